@@ -1,0 +1,28 @@
+"""The sweep's oracle: double-double arithmetic on NumPy blocks. Internal to rotconform.
+
+For θ ≤ LARGEST_THETA and n ≤ 64, `exp` errs by under 2⁻⁸⁰·max(1, θ) in every entry, and for θ < 1 by under
+2⁻⁸⁰·θ + 2⁻¹⁰⁶⁰ off the diagonal. So does `jacobian`, with 2⁻⁷⁴. The derivatives err by under 2⁻⁶⁴·max(1, θ).
+"""
+
+from ._arithmetic import DD, Array, matmul, stack, where
+from ._derivatives import exp_derivatives, jacobian, log, log_derivative
+from ._exp import LARGEST_THETA, exp
+from ._quaternions import matrix_to_quaternion, quaternion_to_matrix
+from ._trigonometry import PI
+
+__all__ = [
+    "DD",
+    "LARGEST_THETA",
+    "PI",
+    "Array",
+    "exp",
+    "exp_derivatives",
+    "jacobian",
+    "log",
+    "log_derivative",
+    "matmul",
+    "matrix_to_quaternion",
+    "quaternion_to_matrix",
+    "stack",
+    "where",
+]
