@@ -1,0 +1,28 @@
+"""rotconform grades rotation code against high-precision oracles.
+
+The public interface is what this module names, and the modules `reference`, `oracles`, `strategies` and `testing`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .errors import GradingError
+
+if TYPE_CHECKING:
+    from .api import grade
+    from .reports.model import Report
+    from .reports.storage import load_report
+
+__version__ = "0.1.0"
+__all__ = ["GradingError", "Report", "grade", "load_report"]
+
+_HOMES = {"grade": ".api", "Report": ".reports.model", "load_report": ".reports.storage"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `rotconform.reference` and every child process import NumPy alone.
+    if name in _HOMES:
+        return getattr(importlib.import_module(_HOMES[name], __name__), name)
+    if name in ("oracles", "reference", "strategies", "testing"):
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,42 @@
+"""The floating-point formats that can be graded."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Dtype: TypeAlias = Literal["float64", "float32"]
+
+
+@dataclass(frozen=True)
+class Precision:
+    name: Dtype
+    bits: int
+    smallest_normal: float
+    largest: float
+
+    @property
+    def epsilon(self) -> float:
+        return 2.0 ** (1 - self.bits)
+
+    @property
+    def digits(self) -> int:
+        return round(self.bits * math.log10(2))
+
+    @property
+    def digits_to_print(self) -> int:
+        """Enough to read back the same number."""
+        return math.ceil(self.bits * math.log10(2)) + 1
+
+    def round(self, values: Array) -> Array:
+        """The nearest finite numbers of this format, still held in float64, with no negative zero."""
+        return np.asarray(np.clip(values, -self.largest, self.largest).astype(self.name, copy=False), np.float64) + 0.0
+
+
+PRECISIONS: dict[str, Precision] = {
+    "float64": Precision("float64", 53, 2.0**-1022, float(np.finfo(np.float64).max)),
+    "float32": Precision("float32", 24, 2.0**-126, float(np.finfo(np.float32).max)),
+}

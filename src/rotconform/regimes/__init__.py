@@ -1,0 +1,10 @@
+"""Regimes: named families of inputs, each a pure function of a point in the unit cube.
+
+The sweep, Hypothesis, the climb and the shrinker all choose points, so none of them can leave the regime.
+"""
+
+from .regime import CORE_THETA, LARGEST_DIM, Regime
+from .rotations import rotation_regimes
+from .skews import skew_regimes
+
+__all__ = ["CORE_THETA", "LARGEST_DIM", "Regime", "rotation_regimes", "skew_regimes"]

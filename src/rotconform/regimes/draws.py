@@ -1,0 +1,115 @@
+"""Turns the coordinates of points, one after another, into the numbers that regimes are built from.
+
+A coordinate of 0 always gives the simplest choice, which is what makes shrinking work.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry import norm
+from ..precision import Array, Precision
+
+NEAR = 0.1
+
+_OWN_COORDINATES = 6
+_ROUND_SHARE = 1 / 32
+
+
+class Span(NamedTuple):
+    low: float
+    high: float
+    logarithmic: bool = False
+    share: float = 1.0
+
+
+class Draws:
+    """Arrays come with the cases last: (N,) for a number, and (m, N) for a vector."""
+
+    def __init__(self, points: Array, dim: int, precision: Precision) -> None:
+        self.dim, self.precision, self.count = dim, precision, len(points)
+        self._coordinates = np.ascontiguousarray(points.T)
+        self.used = 0
+        # People type round numbers, and code has round thresholds. The first coordinate picks the cases that get them.
+        roundness = self.unit() / _ROUND_SHARE
+        self._round_cases = np.flatnonzero(roundness < 1)
+        self._round_digits = (roundness[self._round_cases] * 3).astype(int).tolist()
+
+    def unit(self) -> Array:
+        self.used += 1
+        return np.asarray(self._coordinates[self.used - 1])
+
+    def units(self, count: int) -> Array:
+        """A long vector is hashed from one coordinate, so that points stay short in any dimension."""
+        if count <= _OWN_COORDINATES:
+            self.used += count
+            return self._coordinates[self.used - count : self.used]
+        key = (self.unit() * 2.0**53).astype(np.uint64)
+        # SplitMix64's finaliser. A key of 0 gives zeros.
+        z = key * (np.arange(1, 2 * count, 2, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15))[:, None]
+        for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+            z = (z ^ (z >> np.uint64(shift))) * np.uint64(multiplier)
+        return np.asarray((z >> np.uint64(11)) * 2.0**-53)
+
+    def integer(self, count: int) -> Array:
+        return (self.unit() * count).astype(np.int64)
+
+    def chance(self, probability: float) -> Array:
+        return self.unit() >= 1 - probability
+
+    def sign(self) -> Array:
+        return np.where(self.chance(0.5), -1.0, 1.0)
+
+    def number(self, *spans: Span) -> Array:
+        """A number from one of the spans. Zero is allowed as a span of its own."""
+        shares = np.array([span.share for span in spans])
+        edges = np.concatenate([[0], np.cumsum(shares)]) / shares.sum()
+        position = self.unit()
+        which = np.searchsorted(edges[1:-1], position, side="right")
+        within = (position - edges[which]) / np.diff(edges)[which]
+        low, high, logarithmic = np.array([span[:3] for span in spans]).T
+        start, stop = (np.where(logarithmic, np.log(np.where(logarithmic, end, 1)), end) for end in (low, high))
+        values = start[which] + within * (stop - start)[which]
+        np.exp(values, out=values, where=(logarithmic > 0)[which])
+        chosen = values[self._round_cases].tolist()
+        values[self._round_cases] = [float(f"{x:.{d}e}") for x, d in zip(chosen, self._round_digits, strict=True)]
+        return np.asarray(np.clip(values, low[which], high[which]))
+
+    def distance(self) -> Array:
+        """To a singular set: exactly 0, or log-uniform from below ε up to NEAR."""
+        return self.number(Span(0, 0, share=1 / 15), Span(self.precision.epsilon / 16, NEAR, logarithmic=True))
+
+    def offset(self) -> Array:
+        """A distance, to either side."""
+        return self.distance() * self.sign()
+
+    def one_of(self, values: Sequence[float] | Array) -> Array:
+        return np.asarray(values)[self.integer(len(values))]
+
+    def signed(self, count: int) -> Array:
+        """Uniform in (−1, 1)."""
+        doubled = 2 * self.units(count)
+        return np.where(doubled < 1, -doubled, doubled - 1)
+
+    def direction(self, count: int) -> Array:
+        """A unit vector: mostly generic, but also an axis, a pattern of zeros and signs, or nearly an axis."""
+        style, vector = self.unit(), self.signed(count)
+        special = np.flatnonzero(style < 0.25)
+        part, kind = vector[:, special], style[special] * 12
+        leading = np.arange(count)[:, None] == np.abs(part).argmax(axis=0)
+        nearly = np.where(leading, part, part * self.precision.epsilon ** np.maximum(kind - 2, 0))
+        vector[:, special] = np.where(kind < 1, part * leading, np.where(kind < 2, np.rint(part), nearly))
+        return normalised(vector)
+
+    def permutation(self) -> Array:
+        """(N, n) orders of the axes."""
+        return np.argsort(self.units(self.dim), axis=0, kind="stable").T
+
+
+def normalised(vector: Array) -> Array:
+    """Unit vectors. Zero becomes −e₁, which as entries of S is a positive turn about z."""
+    size = norm(vector)
+    unit: Array = vector / np.where(size > 0, size, 1)
+    unit[0] -= size == 0
+    return unit

@@ -1,0 +1,75 @@
+"""A regime, and its seeded sweep."""
+
+import functools
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..precision import PRECISIONS, Array, Precision
+from .draws import Draws
+
+CORE_THETA = 100.0
+LARGEST_DIM = 64
+
+_WIDEST_POINT = 256
+_GOLDEN_STEP = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio
+
+
+@dataclass(frozen=True)
+class Regime:
+    name: str
+    about: str
+    build: Callable[[Draws], Array]
+    weight: int = 1
+    core: bool = True
+    most_cases: int | None = None
+    # How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused.
+    quality: Literal["rounded", "drifted", "noisy"] = "rounded"
+
+    def cases(self, points: Array, dim: int, precision: Precision) -> Array:
+        """(N, n, n) inputs in float64, each a value of the given precision."""
+        with np.errstate(over="ignore", under="ignore"):
+            matrices = precision.round(self.build(Draws(points, dim, precision)))
+        if self.core:
+            matrices[np.abs(matrices) < precision.smallest_normal] = 0.0
+        return matrices
+
+    def width(self, dim: int) -> int:
+        """How many coordinates a point has."""
+        return _width(self.build, dim)
+
+    def seed(self, seed: int, stage: str) -> np.random.SeedSequence:
+        return np.random.SeedSequence([seed, zlib.crc32(f"{self.name} {stage}".encode())])
+
+    def sweep(self, seed: int, dim: int, start: int, stop: int) -> Array:
+        """Points `start` to `stop` of an endless sequence, which depends on neither block sizes nor Hypothesis."""
+        width = self.width(dim)
+        # The raw stream is stable across NumPy's versions, which its distributions are not.
+        stream = np.random.PCG64(self.seed(seed, "sweep"))
+        origin = np.uint64(stream.random_raw())
+        raw = stream.advance(start * width).random_raw((stop - start, width))
+        # Each regime draws its main quantity first. A golden-ratio sequence leaves no gap in it wider than 2/N.
+        raw[:, 1] = origin + np.arange(start, stop, dtype=np.uint64) * np.uint64(_GOLDEN_STEP)
+        return np.asarray((raw >> np.uint64(11)).view(np.int64) * 2.0**-53)
+
+
+@functools.cache
+def _width(build: Callable[[Draws], Array], dim: int) -> int:
+    draws = Draws(np.zeros((1, _WIDEST_POINT)), dim, PRECISIONS["float64"])
+    with np.errstate(under="ignore"):
+        build(draws)
+    return max(2, draws.used)
+
+
+def share_out(regimes: Sequence[Regime], total: int) -> list[int]:
+    """The cases of each regime: by weight, at least one, and `total` in all unless that is too few."""
+    whole = sum(regime.weight for regime in regimes)
+    counts = [max(1, min(total * regime.weight // whole, regime.most_cases or total)) for regime in regimes]
+    open_ended = [k for k, regime in enumerate(regimes) if regime.most_cases is None]
+    each, odd = divmod(max(0, total - sum(counts)), len(open_ended))
+    for rank, k in enumerate(open_ended):
+        counts[k] += each + (rank < odd)
+    return counts

@@ -1,0 +1,1 @@
+"""The conformance suite. `rotconform conformance` runs it."""
