@@ -4,12 +4,15 @@ import functools
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from ..precision import PRECISIONS, Array, Precision
 from .draws import Draws
+
+# How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused.
+Quality: TypeAlias = Literal["rounded", "drifted", "noisy"]
 
 CORE_THETA = 100.0
 LARGEST_DIM = 64
@@ -26,8 +29,7 @@ class Regime:
     weight: int = 1
     core: bool = True
     most_cases: int | None = None
-    # How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused.
-    quality: Literal["rounded", "drifted", "noisy"] = "rounded"
+    quality: Quality = "rounded"
 
     def cases(self, points: Array, dim: int, precision: Precision) -> Array:
         """(N, n, n) inputs in float64, each a value of the given precision."""
@@ -53,7 +55,11 @@ class Regime:
         raw = stream.advance(start * width).random_raw((stop - start, width))
         # Each regime draws its main quantity first. A golden-ratio sequence leaves no gap in it wider than 2/N.
         raw[:, 1] = origin + np.arange(start, stop, dtype=np.uint64) * np.uint64(_GOLDEN_STEP)
-        return np.asarray((raw >> np.uint64(11)).view(np.int64) * 2.0**-53)
+        return unit_interval(raw)
+
+
+def unit_interval(raw: Array) -> Array:
+    return np.asarray((raw >> np.uint64(11)).view(np.int64) * 2.0**-53)
 
 
 @functools.cache

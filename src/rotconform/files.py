@@ -1,0 +1,84 @@
+"""Reads files up to a size, and writes them atomically."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+from .errors import GradingError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+LARGEST_FILE = 128 * 2**20
+
+_MARKS = [
+    (b"\xff\xfe\0\0", "utf-32"),
+    (b"\0\0\xfe\xff", "utf-32"),
+    (b"\xff\xfe", "utf-16"),
+    (b"\xfe\xff", "utf-16"),
+]
+
+
+def read_text(path: PathLike) -> str:
+    """The text of a file in whichever encoding an editor, PowerShell or a spreadsheet gave it."""
+    try:
+        with open(path, "rb") as file:
+            data = b"" if os.fstat(file.fileno()).st_size > LARGEST_FILE else file.read(LARGEST_FILE + 1)
+            too_large = max(len(data), os.fstat(file.fileno()).st_size) > LARGEST_FILE
+    except OSError as error:
+        raise GradingError(f"Can't read {path}: {error.strerror}.") from None
+    if too_large:
+        raise GradingError(f"{path} is larger than the limit of {LARGEST_FILE >> 20} MB.")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8-sig")
+    except UnicodeDecodeError:
+        if encoding:
+            raise GradingError(f"{path} starts as {encoding.upper()} text, but is cut off or damaged.") from None
+        text = data.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_writable(path: PathLike) -> None:
+    """Fails now, rather than after a long run."""
+    with _beside(path) as (_, draft):
+        if draft:
+            draft.touch()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """The file is either whole or as it was."""
+    with _beside(path) as (final, draft):
+        (draft or final).write_bytes(text.encode(errors="backslashreplace"))
+        if draft:
+            if final.exists():
+                shutil.copymode(final, draft)
+            draft.replace(final)
+
+
+@contextmanager
+def _beside(path: PathLike) -> Iterator[tuple[Path, Path | None]]:
+    """(the file, a draft in its folder). A pipe or a device can't be replaced, so it has no draft."""
+    draft = None
+    try:
+        final = Path(path)
+        if final.is_dir():
+            raise GradingError(f"Can't write {path}: it is a folder.")
+        if final.is_file() or not final.exists():
+            final = final.resolve()
+            if final.exists() and not os.access(final, os.W_OK):
+                raise GradingError(f"Can't write {path}: it is read-only.")
+            if not final.parent.is_dir():
+                raise GradingError(f"Can't write {path}: the folder {Path(path).parent} doesn't exist.")
+            draft = final.with_name(f".rotconform-{secrets.token_hex(6)}.tmp")
+        yield final, draft
+    except OSError as error:
+        raise GradingError(f"Can't write {path}: {error.strerror}.") from None
+    finally:
+        if draft and os.path.exists(draft):
+            draft.unlink()

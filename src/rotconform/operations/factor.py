@@ -1,0 +1,43 @@
+"""S → (angles, P), judged by the residual of S = P·B·Pᵀ."""
+
+import numpy as np
+
+from ..conventions import Setup
+from ..forms import Shapes
+from ..geometry import largest_entry
+from ..oracles.fast import DD
+from ..precision import Array
+from .measures import gram_defect, tamed
+from .operation import Given, Measured, Operation
+from .oracle import Oracle
+
+
+class Factor(Operation):
+    name = "factor"
+    gating = ("residual", "orthogonality")
+    strict = ("order",)
+    compared = "P·B·Pᵀ"
+    trivial = "returns zero angles"
+    uses = ("tangent", "transposed")
+
+    def output_shapes(self, setup: Setup) -> Shapes:
+        return (setup.dim // 2,), (setup.dim, setup.dim)
+
+    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
+        n, planes = given.setup.dim, given.setup.dim // 2
+        # Everything is scaled to θ ≈ 1, where double-double neither overflows nor underflows.
+        exponent = np.frexp(np.maximum(given.theta, given.relative_unit))[1]
+        unit = np.ldexp(given.relative_unit, -exponent)
+        S = given.matrices.map(lambda M: np.ldexp(M, -exponent[:, None, None]))
+        angles = tamed(np.ldexp(answers[:, :planes], -exponent[:, None])).hi
+        P = tamed(answers[:, planes:].reshape(-1, n, n))
+        P = P.T if given.setup.conventions.transposed else P
+        U, V = P[:, :, 0 : 2 * planes : 2], P[:, :, 1 : 2 * planes : 2]
+        half = oracle.matmul(U * DD(angles[:, None, :]) + 0.0, V.T)
+        product = half - half.T
+        ratios = {
+            "residual": largest_entry(product.minus(S)) / unit,
+            "orthogonality": largest_entry(gram_defect(P, oracle)) / given.setup.precision.epsilon,
+            "order": np.maximum(0, -np.diff(angles, axis=1, prepend=0).min(axis=1)) / unit,
+        }
+        return Measured(ratios, product.map(lambda M: np.ldexp(M, exponent[:, None, None])), given.matrices)

@@ -1,0 +1,95 @@
+"""The derivatives that PyTorch or JAX take of the target's own exp and log.
+
+An answer is the function's value, followed by its whole Jacobian, output by output.
+"""
+
+import math
+
+import numpy as np
+
+from ..conventions import Setup
+from ..forms import Form, RotationForm, Shapes, TangentForm, size_of
+from ..geometry import largest_entry, skew_from_entries
+from ..grades import LIMIT
+from ..oracles.fast import DD
+from ..precision import Array
+from .measures import accuracy, decidable, gram_defect, tamed
+from .operation import NOT_APPLICABLE, Given, Measured, Operation
+from .oracle import Oracle
+
+
+class _Gradient(Operation):
+    gating = ("derivative",)
+    trivial = "has a derivative of exactly zero"
+    uses = ("tangent", "rotation", "transposed")
+
+    def output_form(self, setup: Setup) -> Form:
+        return TangentForm.of(setup) if self.takes_rotations else RotationForm.of(setup)
+
+    def output_shapes(self, setup: Setup) -> Shapes:
+        return self.output_form(setup).shapes
+
+    def answer_size(self, setup: Setup) -> int:
+        return size_of(self.output_shapes(setup)) * (1 + size_of(self.input_form(setup).shapes))
+
+    def _along(self, setup: Setup, answers: Array, velocities: Array, oracle: Oracle) -> DD:
+        """The change of the output's matrix for each of m velocities (N, m, k) of the input, as (N, m, n·n)."""
+        form, (count, m, _) = self.output_form(setup), velocities.shape
+        size = size_of(form.shapes)
+        values = tamed(answers[:, None, :size])
+        changes = oracle.matmul(DD(velocities), tamed(answers[:, size:].reshape(count, size, -1)).T)
+        # Every form is linear or quadratic in its row, so a central difference is exact.
+        ahead, behind = (
+            form.decode((changes.scaled(sign) + values).map(lambda rows: rows.reshape(-1, size))) for sign in (1, -1)
+        )
+        return (ahead - behind).scaled(0.5).map(lambda M: M.reshape(count, m, -1))
+
+
+class ExpGradient(_Gradient):
+    name = "exp-grad"
+    compared = "dR"
+    differentiates = "exp"
+    dims = range(2, 9)
+
+    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
+        basis = _basis(given.setup.dim)
+        velocities = np.tile(TangentForm.of(given.setup).encode(basis), (len(answers), 1, 1))
+        actual = self._along(given.setup, answers, velocities, oracle)
+        expected = oracle.exp_derivatives(decidable(given), basis).map(lambda M: M.reshape(actual.hi.shape))
+        return Measured({"derivative": accuracy(given, actual.minus(expected), actual)}, actual, expected)
+
+
+class LogGradient(_Gradient):
+    name = "log-grad"
+    compared = "dS"
+    differentiates = "log"
+    dims = range(2, 4)
+    takes_rotations = True
+
+    def objection(self, setup: Setup) -> str | None:
+        if setup.conventions.any_branch:
+            return "log-grad is graded on the principal branch only"
+        return super().objection(setup)
+
+    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
+        setup, basis = given.setup, _basis(given.setup.dim)
+        velocities = np.stack([RotationForm.of(setup).velocity(given.rows, E) for E in basis], axis=1)
+        actual = self._along(setup, answers, velocities, oracle)
+        generators = basis.reshape(len(basis), -1)
+        if setup.dim == 2:
+            expected = DD(np.tile(generators, (len(answers), 1, 1)))
+        else:
+            expected = oracle.log_derivative(given.matrices).T.map(lambda columns: columns @ generators)
+        u = np.maximum(setup.precision.epsilon, largest_entry(gram_defect(given.matrices, oracle)))
+        unit = u * np.maximum(1, given.theta) if given.quality == "noisy" else given.unit
+        # This near the cut, a log may land on either side of it, or be clamped to it.
+        at_cut = math.pi - given.theta <= LIMIT * math.pi * u
+        ratios = np.where(at_cut, NOT_APPLICABLE, largest_entry(actual.minus(expected)) / unit)
+        return Measured({"derivative": ratios}, actual, expected)
+
+
+def _basis(dim: int) -> Array:
+    """The generators of the coordinate planes. In 3D they are those of the axes x, y and z."""
+    if dim == 3:
+        return TangentForm("rotvec", 3).decode(DD(np.eye(3))).hi
+    return skew_from_entries(np.eye(dim * (dim - 1) // 2))

@@ -1,0 +1,29 @@
+"""S → J, the right or left Jacobian of 3D exp."""
+
+from ..conventions import Setup
+from ..forms import Shapes
+from ..precision import Array
+from .measures import accuracy, decidable, small_angle, tamed
+from .operation import Given, Measured, Operation
+from .oracle import Oracle
+
+
+class Jacobian(Operation):
+    name = "jacobian"
+    gating = ("accuracy",)
+    strict = ("small-angle",)
+    compared = "J"
+    uses = ("tangent", "side", "transposed")
+    dims = range(3, 4)
+
+    def output_shapes(self, setup: Setup) -> Shapes:
+        return ((3, 3),)
+
+    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
+        conventions = given.setup.conventions
+        actual, right = tamed(answers.reshape(-1, 3, 3)), oracle.jacobian(decidable(given))
+        actual = actual.T if conventions.transposed else actual
+        expected = right if conventions.side == "right" else right.T
+        error = actual.minus(expected)
+        ratios = {"accuracy": accuracy(given, error, actual), "small-angle": small_angle(given, error)}
+        return Measured(ratios, actual, expected)

@@ -1,0 +1,116 @@
+"""What every operation provides."""
+
+import functools
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ..conventions import OperationName, Setup
+from ..forms import Form, RotationForm, Shapes, TangentForm, size_of
+from ..geometry import norm, rotation_angles, skew_angles
+from ..oracles.fast import DD
+from ..precision import Array
+from ..regimes import LARGEST_DIM, Quality, Regime, rotation_regimes, skew_regimes
+from .oracle import Oracle
+
+# Not NaN, so that a NaN from an overflow in a check can never be mistaken for it.
+NOT_APPLICABLE = -1.0
+
+
+@dataclass(frozen=True)
+class Given:
+    """A block of inputs, exactly as the target got them."""
+
+    setup: Setup
+    rows: Array
+    matrices: DD
+    angles: Array
+    quality: Quality
+
+    @functools.cached_property
+    def theta(self) -> Array:
+        return norm(self.angles)
+
+    @functools.cached_property
+    def unit(self) -> Array:
+        """ε·max(1, θ)."""
+        return np.asarray(self.setup.precision.epsilon * np.maximum(1, self.theta))
+
+    @functools.cached_property
+    def relative_unit(self) -> Array:
+        """εθ, floored at the smallest normal number."""
+        precision = self.setup.precision
+        return np.asarray(np.maximum(precision.epsilon * self.theta, precision.smallest_normal))
+
+    def only(self, cases: Array) -> "Given":
+        return Given(self.setup, self.rows[cases], self.matrices[cases], self.angles[:, cases], self.quality)
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A ratio for each check and case, and the two stacks of matrices that the first check compares."""
+
+    ratios: dict[str, Array]
+    actual: DD
+    expected: DD
+
+
+class Operation(ABC):
+    name: ClassVar[OperationName]
+    gating: ClassVar[tuple[str, ...]]
+    strict: ClassVar[tuple[str, ...]] = ()
+    # The symbol of what the first check compares, and the words for an answer that leaves it trivial.
+    compared: ClassVar[str]
+    trivial: ClassVar[str] = "returns the identity"
+    # The conventions that mean something here.
+    uses: ClassVar[tuple[str, ...]]
+    dims: ClassVar[range] = range(2, LARGEST_DIM + 1)
+    takes_rotations: ClassVar[bool] = False
+    # The operation that the target itself computes, where this one grades its derivative.
+    differentiates: ClassVar[OperationName | None] = None
+
+    @property
+    def checks(self) -> tuple[str, ...]:
+        return self.gating + self.strict
+
+    def regimes(self, dim: int) -> tuple[Regime, ...]:
+        return rotation_regimes(dim) if self.takes_rotations else skew_regimes(dim)
+
+    def angles(self, matrices: Array) -> Array:
+        return rotation_angles(matrices) if self.takes_rotations else skew_angles(matrices)
+
+    def input_form(self, setup: Setup) -> Form:
+        return RotationForm.of(setup) if self.takes_rotations else TangentForm.of(setup)
+
+    def given(self, setup: Setup, rows: Array, quality: Quality = "rounded") -> Given:
+        with np.errstate(all="ignore"):
+            matrices = self.input_form(setup).decode(DD(rows))
+            return Given(setup, rows, matrices, self.angles(matrices.hi), quality)
+
+    def answer_size(self, setup: Setup) -> int:
+        return size_of(self.output_shapes(setup))
+
+    def objection(self, setup: Setup) -> str | None:
+        """Why this can't be graded, if it can't."""
+        if setup.dim not in self.dims:
+            span = f"{self.dims[0]}D" + (f" to {self.dims[-1]}D" if len(self.dims) > 1 else "")
+            return f"{self.name} is graded in {span}, not in {setup.dim}D"
+        if not TangentForm.of(setup).exists:
+            return f"--tangent {setup.conventions.tangent} doesn't exist in {setup.dim}D"
+        if "rotation" in self.uses and not RotationForm.of(setup).exists:
+            return f"--rotation {setup.conventions.rotation} doesn't exist in {setup.dim}D"
+        if setup.conventions.degrees and "degrees" not in self.uses:
+            return f"{self.name} can't be graded in degrees"
+        if TangentForm.of(setup).has_axis and self.differentiates:
+            return f"{self.name} needs a tangent that is a vector, not an axis and an angle"
+        return None
+
+    @abstractmethod
+    def output_shapes(self, setup: Setup) -> Shapes:
+        """What the target's function returns."""
+
+    @abstractmethod
+    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
+        """Answers are finite rows."""

@@ -1,0 +1,92 @@
+"""The two oracles that checks run against: a fast one for the search, and mpmath as the judge."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .. import oracles
+from ..geometry import largest_entry
+from ..oracles import fast
+from ..oracles._exact import rational
+from ..oracles.fast import DD
+from ..precision import Array
+
+_DIGITS = 40
+_POINT = 1074  # every double is a whole number of 2⁻¹⁰⁷⁴
+
+
+@dataclass(frozen=True)
+class Oracle:
+    """Each function takes and gives stacks of matrices."""
+
+    exp: Callable[[DD], DD]
+    jacobian: Callable[[DD], DD]
+    exp_derivatives: Callable[[DD, Array], DD]
+    log_derivative: Callable[[DD], DD]
+    matmul: Callable[[DD, DD], DD]
+
+
+def _fractions(M: DD) -> Array:
+    return np.asarray(np.frompyfunc(lambda hi, lo: Fraction(hi) + Fraction(lo), 2, 1)(M.hi, M.lo))
+
+
+def _skews(S: DD) -> Array:
+    upper = np.triu(_fractions(S), 1)
+    return np.asarray(upper - upper.swapaxes(1, 2))
+
+
+def _double_double(values: Array) -> DD:
+    hi = values.astype(np.float64)
+    return DD(hi, (values - _fractions(DD(hi))).astype(np.float64))
+
+
+def _stacked(matrices: Iterable[Any], *shape: int) -> DD:
+    return _double_double(np.array([rational(x) for M in matrices for x in M], dtype=object).reshape(shape))
+
+
+def _exact_exp(S: DD) -> DD:
+    return _stacked((oracles.exp(M, _DIGITS) for M in _skews(S)), *S.hi.shape)
+
+
+def _exact_jacobian(S: DD) -> DD:
+    return _stacked((oracles.jacobian(M, "right", _DIGITS) for M in _skews(S)), *S.hi.shape)
+
+
+def _exact_exp_derivatives(S: DD, directions: Array) -> DD:
+    derivatives = (oracles.exp_derivative(M, E, _DIGITS) for M in _skews(S) for E in directions)
+    return _stacked(derivatives, len(S), *directions.shape)
+
+
+def _exact_log_derivative(R: DD) -> DD:
+    return _stacked((oracles.log_derivative(M, _DIGITS) for M in _fractions(R)), *R.hi.shape)
+
+
+def _exact_matmul(A: DD, B: DD) -> DD:
+    first, second = (np.frompyfunc(int, 1, 1)(_fractions(M) * 2**_POINT) for M in (A, B))
+    return _double_double((first @ second) * Fraction(1, 4**_POINT))
+
+
+def _within_domain(quick: Callable[..., DD], exact: Callable[..., DD]) -> Callable[..., DD]:
+    def evaluate(S: DD, *more: Array) -> DD:
+        bound = fast.LARGEST_THETA / S.hi.shape[-1]
+        if S.hi.max(initial=0.0) <= bound:
+            return quick(S, *more)
+        outside = largest_entry(S.hi) > bound
+        values = quick(S.scaled(~outside[:, None, None]), *more)
+        values[outside] = exact(S[outside], *more)
+        return values
+
+    return evaluate
+
+
+EXACT = Oracle(_exact_exp, _exact_jacobian, _exact_exp_derivatives, _exact_log_derivative, _exact_matmul)
+FAST = Oracle(
+    _within_domain(fast.exp, EXACT.exp),
+    _within_domain(fast.jacobian, EXACT.jacobian),
+    _within_domain(fast.exp_derivatives, EXACT.exp_derivatives),
+    fast.log_derivative,
+    lambda A, B: fast.matmul(A, B, fine=False),
+)

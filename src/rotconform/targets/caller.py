@@ -1,0 +1,91 @@
+"""Runs a Python function on a block of rows, and pins each misbehaviour on its input."""
+
+import warnings
+from collections.abc import Callable
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ..precision import Array
+from .frameworks import Call, Function, call_for
+from .outcome import Fault, Outcome, describe
+from .signature import Signature, WrongShapeError
+
+# "one-by-one" calls with batches of one row, to find the row that brings a batch down.
+Mode: TypeAlias = Literal["single", "batch", "one-by-one"]
+
+_NARROW = ("float32", "float16", "complex64")
+
+
+class Caller:
+    def __init__(self, function: Function, starting: Callable[[int], None] = lambda row: None) -> None:
+        """`starting` is told the first row of each call, before it is made."""
+        self._function, self._starting = function, starting
+        self._calls: dict[Signature, Call] = {}
+
+    def run(self, signature: Signature, rows: Array, mode: Mode) -> Outcome:
+        if signature not in self._calls:
+            self._calls[signature] = call_for(self._function, signature)
+        block = _Block(self._calls[signature], rows, self._starting)
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            if mode == "batch":
+                block.batch(0, len(rows))
+            else:
+                for k in range(len(rows)):
+                    fault = block.attempt(k, k if mode == "single" else slice(k, k + 1))
+                    if fault:
+                        block.outcome.faults[k] = fault
+        return block.finished()
+
+
+class _Block:
+    def __init__(self, call: Call, rows: Array, starting: Callable[[int], None]) -> None:
+        self._call, self._starting = call, starting
+        self._original = np.ascontiguousarray(rows, call.signature.dtype)
+        self._handed = self._original.copy()
+        self.outcome = Outcome(np.full((len(rows), call.signature.answer_size), np.nan))
+        self._dtypes: set[np.dtype[np.generic]] = set()
+
+    def attempt(self, first: int, cases: int | slice) -> Fault | None:
+        self._starting(first)
+        try:
+            answers = self._call(self._handed[cases])
+        except WrongShapeError as error:
+            return Fault("shape", str(error))
+        except SystemExit as error:
+            return Fault("crash", f"tried to end the process with {describe(error)}")
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # a panic in a Rust extension is no Exception
+            return Fault("exception", f"raised {describe(error)}")
+        self._dtypes.add(answers.dtype)
+        if answers.dtype.kind == "c":
+            for offset in np.flatnonzero(np.atleast_2d(answers.imag).any(axis=1)).tolist():
+                self.outcome.faults[first + offset] = Fault("complex", "returned numbers that aren't real")
+        # Copied at once, because the target may use the same buffer for its next answer.
+        self.outcome.answers[cases] = answers.real
+        return None
+
+    def batch(self, start: int, stop: int) -> bool:
+        """Halves a batch that fails, down to the rows that cause it. Tells whether it failed."""
+        fault = self.attempt(start, slice(start, stop))
+        if fault is None:
+            return False
+        self._handed[start:stop] = self._original[start:stop]
+        middle = (start + stop) // 2
+        if stop - start == 1:
+            self.outcome.faults[start] = fault
+        elif not self.batch(start, middle) | self.batch(middle, stop):
+            message = f"{fault.message}, in a batch of {stop - start} that starts with this input, but in neither half"
+            self.outcome.faults[start] = Fault(fault.kind, message)
+        return True
+
+    def finished(self) -> Outcome:
+        changed = self._handed != self._original
+        if changed.any():
+            for k in np.flatnonzero(changed.any(axis=1)).tolist():
+                self.outcome.faults.setdefault(k, Fault("mutation", "changed its input"))
+        self.outcome.dtype = next((dtype.name for dtype in self._dtypes if dtype.name in _NARROW), "float64")
+        self.outcome.framework = self._call.returned
+        return self.outcome

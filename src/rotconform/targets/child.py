@@ -1,0 +1,79 @@
+"""A Python child process that runs module-level functions on request."""
+
+import json
+import mmap
+import os
+import pickle
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from ..errors import GradingError
+from .outcome import Fault
+from .processes import Process
+
+_T = TypeVar("_T")
+_BOOT = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from rotconform.targets.serve import main; main()"
+
+
+class ChildLostError(Exception):
+    def __init__(self, fault: Fault, row: int) -> None:
+        self.fault, self.row = fault, row
+
+
+class Child:
+    def __init__(self, environment: Mapping[str, str]) -> None:
+        # The child notes each call that it starts in shared memory, which outlasts its crash.
+        descriptor, self._progress_path = tempfile.mkstemp(prefix="rotconform-")
+        os.write(descriptor, bytes(16))
+        self._progress = memoryview(mmap.mmap(descriptor, 16)).cast("q")
+        os.close(descriptor)
+        path = json.dumps([os.fspath(folder) for folder in sys.path])
+        self.process = Process([sys.executable, "-P", "-c", _BOOT, path, self._progress_path], environment)
+        self._hung = False
+
+    def call(self, function: Callable[..., _T], *arguments: Any, timeout: float | None = None) -> _T:
+        """The timeout starts afresh whenever the child reports progress."""
+        self._progress[0] = 0
+        done = threading.Event()
+        threading.Thread(target=self._watch, args=(done, timeout), daemon=True).start()
+        try:
+            pickle.dump((function, arguments), self.process.input, pickle.HIGHEST_PROTOCOL)
+            self.process.input.flush()
+            value = pickle.load(self.process.output)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            self.process.status(patience=2)
+            row = self._progress[0]
+            self.close()
+            if self._hung:
+                raise ChildLostError(Fault("hang", f"gave no answer in {timeout:g} s"), row) from None
+            raise ChildLostError(Fault("crash", self.process.ending() + self.process.last_words()), row) from None
+        finally:
+            done.set()
+        if isinstance(value, GradingError):
+            raise value
+        result: _T = value
+        return result
+
+    def close(self) -> None:
+        self.process.close()
+        if os.path.exists(self._progress_path):
+            self._progress.release()
+            os.unlink(self._progress_path)
+
+    def _watch(self, done: threading.Event, timeout: float | None) -> None:
+        beat, since = None, time.monotonic()
+        while not done.wait(0.05):
+            try:
+                if beat != self._progress[1]:
+                    beat, since = self._progress[1], time.monotonic()
+            except ValueError:  # closed meanwhile
+                return
+            self._hung = timeout is not None and time.monotonic() - since > timeout
+            # A dead child's own children may still hold its pipe open.
+            if self._hung or self.process.status() is not None:
+                self.process.kill()
+                return

@@ -1,0 +1,133 @@
+"""Calls a function with NumPy, PyTorch or JAX arrays. A framework is imported only when a target needs it."""
+
+import contextlib
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..precision import Array
+from .signature import Signature, WrongShapeError, flattened
+
+Function = Callable[..., Any]
+
+
+class Call:
+    """Takes one row or a stack of rows, and gives the same of answers."""
+
+    def __init__(self, function: Function, signature: Signature) -> None:
+        self.function, self.signature = function, signature
+        self.returned = "numpy"
+
+    def __call__(self, rows: Array) -> Array:
+        return self.joined(self.function(*self.signature.split(self.converted(rows))), rows.shape[:-1])
+
+    def converted(self, rows: Array) -> Any:
+        return rows
+
+    def joined(self, answer: Any, batch: tuple[int, ...]) -> Array:
+        parts = [flattened(self._numbers(piece), shape, batch) for piece, shape in self.signature.pieces(answer)]
+        return np.asarray(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))
+
+    def _numbers(self, piece: Any) -> Array:
+        if type(piece) is not np.ndarray:
+            if hasattr(piece, "detach"):
+                piece, self.returned = piece.detach().cpu(), "torch"
+            elif type(piece).__module__.startswith("jax"):
+                self.returned = "jax"
+        with contextlib.suppress(TypeError, ValueError):
+            array = np.ma.filled(piece, np.nan) if isinstance(piece, np.ma.MaskedArray) else np.asarray(piece)
+            if array.dtype.kind in "fiuc":
+                return array
+            if array.dtype.kind == "O" and array.ndim:
+                return array.astype(np.float64)
+        raise WrongShapeError(f"returned {'None' if piece is None else 'a ' + type(piece).__name__}, not an array")
+
+
+class _TorchCall(Call):
+    def converted(self, rows: Array) -> Any:
+        import torch
+
+        return torch.from_numpy(rows)
+
+
+class _TorchGradient(Call):
+    def __call__(self, rows: Array) -> Array:
+        import torch
+
+        leaf, batch = torch.from_numpy(rows).requires_grad_(), rows.shape[:-1]
+        with torch.enable_grad():
+            handed = leaf.clone()
+            answer = self.function(*self.signature.split(handed))
+            if not isinstance(answer, torch.Tensor):
+                raise WrongShapeError(f"returned a {type(answer).__name__}, which PyTorch can't differentiate")
+            values = flattened(answer, self.signature.outputs[0], batch)
+            parts = [values]
+            # Reverse mode, as in training: a NaN from an unused branch shows there, and not in forward mode.
+            for k in range(values.shape[-1]):
+                gradient = None
+                if values.requires_grad:
+                    (gradient,) = torch.autograd.grad(values[..., k].sum(), leaf, retain_graph=True, allow_unused=True)
+                parts.append(torch.zeros_like(leaf) if gradient is None else gradient)
+        result = np.concatenate([part.detach().numpy() for part in parts], axis=-1)
+        rows[...] = handed.detach().numpy()
+        return result.astype(values.detach().numpy().dtype)
+
+
+class _JaxCall(Call):
+    def __call__(self, rows: Array) -> Array:
+        if rows.ndim == 1:
+            return self.evaluate(rows)
+        # JAX compiles anew for each size of batch, so there are only a few sizes.
+        size = 4
+        while size < len(rows):
+            size *= 32
+        return self.evaluate(np.resize(rows, (size, rows.shape[1])))[: len(rows)]
+
+    def evaluate(self, rows: Array) -> Array:
+        import jax.numpy as jnp
+
+        return self.joined(self.function(*map(jnp.asarray, self.signature.split(rows))), rows.shape[:-1])
+
+
+class _JaxGradient(_JaxCall):
+    def __init__(self, function: Function, signature: Signature) -> None:
+        import jax
+
+        super().__init__(function, signature)
+        self._compiled: Function | None = jax.jit(self._with_jacobian)
+
+    def evaluate(self, rows: Array) -> Array:
+        import jax.numpy as jnp
+
+        if self._compiled:
+            try:
+                return np.asarray(self._compiled(rows))
+            except Exception:
+                # Code that branches in Python can be differentiated, but not compiled.
+                self._compiled = None
+        return np.asarray(self._with_jacobian(jnp.asarray(rows)))
+
+    def _with_jacobian(self, rows: Any) -> Any:
+        import jax
+        import jax.numpy as jnp
+
+        def flat(given: Any) -> Any:
+            answer = jnp.asarray(self.function(*self.signature.split(given)))
+            return flattened(answer, self.signature.outputs[0], rows.shape[:-1])
+
+        values, pull_back = jax.vjp(flat, rows)
+        units = jnp.eye(values.shape[-1], dtype=values.dtype)
+        gradients = jax.vmap(lambda unit: pull_back(jnp.broadcast_to(unit, values.shape))[0], out_axes=-2)(units)
+        return jnp.concatenate([values, gradients.reshape((*rows.shape[:-1], -1)).astype(values.dtype)], axis=-1)
+
+
+def call_for(function: Function, signature: Signature) -> Call:
+    plain = {"numpy": Call, "torch": _TorchCall, "jax": _JaxCall}
+    gradients = {"torch": _TorchGradient, "jax": _JaxGradient}
+    return (gradients if signature.differentiate else plain)[signature.framework](function, signature)
+
+
+def loaded_frameworks() -> list[str]:
+    return [name for name in ("numpy", "torch", "jax") if name in sys.modules]

@@ -1,0 +1,85 @@
+"""Finds the object that `package.module:name` or `path/file.py:name` refers to."""
+
+import importlib
+import importlib.util
+import os
+import sys
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..errors import GradingError, did_you_mean
+from .outcome import describe
+
+
+def load(reference: str) -> Any:
+    where, _, attributes = reference.rpartition(":")
+    found: Any = import_module(where)
+    for name in attributes.split("."):
+        try:
+            found = getattr(found, name)
+        except AttributeError:
+            owner = getattr(found, "__name__", type(found).__name__) if not isinstance(found, ModuleType) else where
+            raise GradingError(f"{owner} has no attribute {name!r}.{did_you_mean(name, dir(found))}") from None
+    return found
+
+
+def import_module(where: str) -> ModuleType:
+    if os.getcwd() not in sys.path:
+        sys.path.insert(0, os.getcwd())
+    try:
+        return _import_file(Path(where)) if where.endswith(".py") else importlib.import_module(where)
+    except GradingError:
+        raise
+    except ModuleNotFoundError as error:
+        if f"{where}.".startswith(f"{error.name}."):
+            raise GradingError(
+                f"There is no module {error.name!r}, in the current folder or installed beside rotconform."
+            ) from None
+        raise GradingError(f"{where} needs the package {error.name!r}, which isn't installed.") from None
+    except (Exception, SystemExit) as error:
+        raise GradingError(f"Importing {where} raised {describe(error)}") from None
+
+
+def library_of(reference: str) -> tuple[str, str]:
+    """The top-level package of a loaded reference and its version, or blanks where it has none."""
+    from importlib import metadata
+
+    where = reference.rpartition(":")[0]
+    if where.endswith(".py"):
+        return "", ""
+    top = where.partition(".")[0]
+    version = getattr(sys.modules.get(top), "__version__", None)
+    try:
+        return top, version if isinstance(version, str) else metadata.version(top)
+    except (metadata.PackageNotFoundError, ValueError):
+        return "", ""
+
+
+def _import_file(path: Path) -> ModuleType:
+    if not path.is_file():
+        raise GradingError(f"There is no file {path}.")
+    path = path.resolve()
+    # A file inside a package is imported through it, so that its relative imports work.
+    root, parts = path.parent, [] if path.stem == "__init__" else [path.stem]
+    while (root / "__init__.py").is_file() and root != root.parent:
+        root, parts = root.parent, [root.name, *parts]
+    if str(root) not in sys.path:
+        sys.path.insert(0, str(root))
+    if root != path.parent:
+        module = importlib.import_module(".".join(parts))
+        if Path(module.__file__ or "").resolve() == path:
+            return module
+    # A name of its own, because the file may be called like a module that is already loaded.
+    name = f"_rotconform_target_{path.stem}"
+    if getattr(sys.modules.get(name), "__file__", None) != str(path):
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec is not None
+        assert spec.loader is not None
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]

@@ -1,0 +1,77 @@
+"""Starts and ends process groups, so that nothing a target started outlives the run."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Mapping, Sequence
+from typing import IO
+
+from ..text import plain
+
+_TAIL = 2000
+# The cores are shared out by process. Threads would only compete, and could make sums depend on --jobs.
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+class Process:
+    """A child with its own process group, whose standard error is drained and its end kept."""
+
+    def __init__(self, argv: Sequence[str], environment: Mapping[str, str]) -> None:
+        self._popen = subprocess.Popen(
+            argv,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={**_ONE_THREAD, **os.environ, **environment},
+            start_new_session=True,
+        )
+        assert self._popen.stdin
+        assert self._popen.stdout
+        assert self._popen.stderr
+        self.input: IO[bytes] = self._popen.stdin
+        self.output: IO[bytes] = self._popen.stdout
+        self._tail = b""
+        self._drain = threading.Thread(target=self._keep_tail, args=(self._popen.stderr,), daemon=True)
+        self._drain.start()
+
+    def status(self, patience: float = 0) -> int | None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._popen.wait(patience)
+        return self._popen.returncode
+
+    def ask_to_end(self) -> None:
+        self._popen.terminate()
+
+    def kill(self) -> None:
+        if sys.platform == "win32":
+            self._popen.kill()
+        else:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._popen.pid, signal.SIGKILL)
+        self._popen.wait()
+
+    def close(self) -> None:
+        self.kill()
+        self._drain.join(1)
+        for pipe in (self.input, self.output):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+    def ending(self) -> str:
+        """How it ended, once it has."""
+        status = self._popen.returncode
+        with contextlib.suppress(ValueError):
+            return f"was killed by {signal.Signals(-status).name}"
+        return f"exited with status {status}"
+
+    def last_words(self) -> str:
+        text = self._tail.decode(errors="replace").strip()
+        return f"; its standard error ends: {plain(text[-600:])}" if text else ""
+
+    def _keep_tail(self, pipe: IO[bytes]) -> None:
+        with pipe:
+            while chunk := os.read(pipe.fileno(), 65536):
+                self._tail = (self._tail + chunk)[-_TAIL:]

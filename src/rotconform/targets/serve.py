@@ -1,0 +1,79 @@
+"""What runs inside a child process."""
+
+import contextlib
+import ctypes
+import mmap
+import os
+import pickle
+import signal
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import GradingError
+from ..precision import Array
+from .caller import Caller, Mode
+from .loading import import_module, library_of, load
+from .outcome import Outcome
+from .signature import Signature
+
+_SET_PARENT_DEATH_SIGNAL = 1
+
+# The row of the call under way, and a count of calls.
+_progress = memoryview(bytearray(16)).cast("q")
+_callers: dict[str, Caller] = {}
+
+
+def main() -> None:
+    global _progress
+    with open(sys.argv[2], "r+b") as file:
+        _progress = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
+    del sys.argv[1:]
+    die_with_parent(signal.SIGKILL if sys.platform != "win32" else signal.SIGTERM)
+    # The pipes move aside, so that a target that prints or reads can't touch them.
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    with contextlib.suppress(BrokenPipeError):
+        while requests.peek(1):
+            function, arguments = pickle.load(requests)
+            try:
+                value = function(*arguments)
+            except GradingError as error:
+                value = error
+            pickle.dump(value, replies, pickle.HIGHEST_PROTOCOL)
+            replies.flush()
+
+
+def die_with_parent(by: int) -> None:
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, int(by))
+
+
+def prepare(reference: str, modules: tuple[str, ...]) -> tuple[str, str]:
+    """Imports a function, and the modules that it would import on its first call. Gives its library and version."""
+    for module in modules:
+        import_module(module)
+    function = load(reference)
+    if not callable(function):
+        raise GradingError(f"{reference} is a {type(function).__name__}, not a function.")
+    _callers[reference] = Caller(function, _starting)
+    return library_of(reference)
+
+
+def run(reference: str, signature: Signature, rows: Array, mode: Mode) -> Outcome:
+    return _callers[reference].run(signature, rows, mode)
+
+
+def registered(reference: str) -> list[dict[str, Any]]:
+    """What an entry point refers to, as tables of options: it is a function, a table, or a list of tables."""
+    found = load(reference)
+    tables = [{"target": reference}] if callable(found) else found if isinstance(found, list | tuple) else [found]
+    if not all(isinstance(table, Mapping) for table in tables):
+        raise GradingError(f"The entry point {reference} is not a function, a table of options, or a list of tables.")
+    return [dict(table) for table in tables]
+
+
+def _starting(row: int) -> None:
+    _progress[0] = row
+    _progress[1] += 1

@@ -1,0 +1,144 @@
+"""The protocol of targets, and the two kinds of Python target."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..conventions import Setup
+from ..errors import GradingError
+from ..operations import OPERATIONS
+from ..precision import Array
+from . import serve
+from .caller import Caller, Mode
+from .child import Child, ChildLostError
+from .frameworks import Function, loaded_frameworks
+from .outcome import Fault, Outcome
+from .signature import Signature
+
+# Importing a library, and JAX's compiling for a new shape, get this long on top of the timeout.
+START_UP = 60.0
+
+
+class Target(ABC):
+    # A command takes only lines of text, and each block costs a new process.
+    is_command = False
+
+    @abstractmethod
+    def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome: ...
+
+    def frameworks(self) -> list[str]:
+        """Those that the target has imported."""
+        return ["numpy"]
+
+    def library(self) -> tuple[str, str]:
+        """Its name and version, where they are known."""
+        return "", ""
+
+    def close(self) -> None:  # noqa: B027
+        """Ends any process."""
+
+
+def signature_of(setup: Setup) -> Signature:
+    operation = OPERATIONS[setup.operation]
+    return Signature(
+        operation.input_form(setup).shapes,
+        operation.output_shapes(setup),
+        operation.answer_size(setup),
+        setup.dtype,
+        setup.conventions.framework,
+        setup.conventions.arguments,
+        operation.differentiates is not None,
+    )
+
+
+class InProcess(Target):
+    def __init__(self, function: Function) -> None:
+        self._caller = Caller(function)
+
+    def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
+        return self._caller.run(signature_of(setup), rows, "batch" if batched else "single")
+
+    def frameworks(self) -> list[str]:
+        return loaded_frameworks()
+
+
+class Isolated(Target):
+    """A function in a child process, which is started again after a crash or a hang."""
+
+    def __init__(self, reference: str, modules: tuple[str, ...], environment: Mapping[str, str], timeout: float) -> None:
+        self._reference, self._modules, self._environment, self._timeout = reference, modules, environment, timeout
+        self._child: Child | None = None
+        self._library = ("", "")
+        self._too_slow_for_batches: set[Signature] = set()
+
+    def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
+        signature = signature_of(setup)
+        if not batched:
+            return self._traced(signature, rows, "single")
+        if signature in self._too_slow_for_batches or len(rows) == 1:
+            return self._traced(signature, rows, "one-by-one")
+        try:
+            return self._attempt(signature, rows, "batch")
+        except ChildLostError as lost:
+            fault = lost.fault
+        self._started()
+        start = time.monotonic()
+        outcome = self._traced(signature, rows, "one-by-one")
+        if any(found.kind == fault.kind for found in outcome.faults.values()) or len(outcome.answers) < len(rows):
+            return outcome
+        if fault.kind == "hang" and time.monotonic() - start > self._timeout / 2:
+            self._too_slow_for_batches.add(signature)
+            return outcome
+        message = f"{fault.message}, in a batch of {len(rows)} that starts with this input, but on no input alone"
+        return Outcome(outcome.answers[:0]).ending_in(Fault(fault.kind, message))
+
+    def frameworks(self) -> list[str]:
+        return self._started().call(loaded_frameworks)
+
+    def library(self) -> tuple[str, str]:
+        self._started()
+        return self._library
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+            self._child = None
+
+    def _traced(self, signature: Signature, rows: Array, mode: Mode) -> Outcome:
+        """The rows up to the first that brings the child down."""
+        fault = None
+        while len(rows):
+            try:
+                outcome = self._attempt(signature, rows, mode)
+                break
+            except ChildLostError as lost:
+                # The answers before it were lost with the child.
+                fault, rows = lost.fault, rows[: lost.row]
+        else:
+            outcome = Outcome(np.empty((0, signature.answer_size)))
+        return outcome.ending_in(fault) if fault else outcome
+
+    def _attempt(self, signature: Signature, rows: Array, mode: Mode) -> Outcome:
+        timeout = self._timeout + START_UP * (signature.framework == "jax")
+        try:
+            return self._started().call(serve.run, self._reference, signature, rows, mode, timeout=timeout)
+        except ChildLostError:
+            self._child = None
+            raise
+
+    def _started(self) -> Child:
+        if self._child is None:
+            self._child = Child(self._environment)
+            try:
+                self._library = self._child.call(
+                    serve.prepare, self._reference, self._modules, timeout=self._timeout + START_UP
+                )
+            except ChildLostError as lost:
+                self._child = None
+                raise GradingError(f"While importing {self._reference}, Python {lost.fault.message}") from None
+            except BaseException:
+                self.close()
+                raise
+        return self._child
