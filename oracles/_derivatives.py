@@ -20,7 +20,9 @@ def jacobian(S: Any, side: Literal["right", "left"] = "right", digits: int = 50)
         return mpmath.eye(3)
     with mpmath.workprec(bits_for_closed_form(exact, digits)):
         A, theta = matrix(-M if side == "right" else M), mpmath.sqrt(real(exact.theta_squared))
-        return mpmath.eye(3) + A * ((1 - mpmath.cos(theta)) / theta**2) + A * A * ((theta - mpmath.sin(theta)) / theta**3)
+        return (
+            mpmath.eye(3) + A * ((1 - mpmath.cos(theta)) / theta**2) + A * A * ((theta - mpmath.sin(theta)) / theta**3)
+        )
 
 
 def exp_derivative(S: Any, direction: Any, digits: int = 50) -> Matrix:

@@ -10,13 +10,14 @@ from .errors import GradingError
 
 if TYPE_CHECKING:
     from .api import grade
+    from .reports.formats import render
     from .reports.model import Report
     from .reports.storage import load_report
 
 __version__ = "0.1.0"
-__all__ = ["GradingError", "Report", "grade", "load_report"]
+__all__ = ["GradingError", "Report", "grade", "load_report", "render"]
 
-_HOMES = {"grade": ".api", "Report": ".reports.model", "load_report": ".reports.storage"}
+_HOMES = {"grade": ".api", "Report": ".reports.model", "load_report": ".reports.storage", "render": ".reports.formats"}
 
 
 def __getattr__(name: str) -> Any:

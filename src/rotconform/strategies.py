@@ -5,17 +5,16 @@
 [-0.7071, 0.7071]
 """
 
-from collections.abc import Callable
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.errors import InvalidArgument
 from numpy.typing import DTypeLike
 
+from . import regimes
 from .errors import did_you_mean
 from .precision import PRECISIONS, Array
-from . import regimes
 from .regimes.points import points
 
 __all__ = [

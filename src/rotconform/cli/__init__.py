@@ -1,0 +1,55 @@
+"""The command line. Exit status: 0 meets the gate, 1 doesn't, 2 couldn't grade."""
+
+import io
+import os
+import signal
+import sys
+import tempfile
+import traceback
+from typing import Any, NoReturn
+
+# Set before NumPy loads. Its threads only get in the way of the worker processes.
+_SET_HERE = {"OPENBLAS_NUM_THREADS": "1"}
+_INTERRUPTED = 130
+
+
+def main() -> NoReturn:
+    for name, value in _SET_HERE.items():
+        os.environ.setdefault(name, value)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, _interrupt)
+    # Hypothesis would otherwise leave a folder wherever the command is run.
+    with tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True) as folder:
+        os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", folder)
+        status = _run()
+    sys.exit(status)
+
+
+def _run() -> int:
+    import click
+
+    from ..errors import GradingError
+    from ..text import plain_lines
+
+    try:
+        from .commands import rotconform
+
+        return int(rotconform.main(prog_name="rotconform", standalone_mode=False) or 0)
+    except GradingError as error:
+        print(f"rotconform: {plain_lines(str(error))}", file=sys.stderr)
+    except click.ClickException as error:
+        error.show()
+    except (KeyboardInterrupt, click.Abort):
+        print("rotconform: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except Exception:
+        # Python's own status would be 1, which here accuses the target.
+        traceback.print_exc()
+        print("rotconform: this is a bug in rotconform, and says nothing of the target.", file=sys.stderr)
+    return 2
+
+
+def _interrupt(*_: Any) -> None:
+    raise KeyboardInterrupt

@@ -1,0 +1,1 @@
+"""regime → cases → target → checks → result."""

@@ -65,7 +65,7 @@ def printing_remark(words: Sequence[str], precision: Precision) -> str:
         return f"No number has more than {digits} digits, and that rounding is charged to the target. {cure}."
     parts = [match for word in words if (match := _DECIMAL.fullmatch(word.strip())) and match[2]]
     fixed = len({len(match[2]) for match in parts}) == 1 and not any(match[3] for match in parts)
-    if fixed and len(parts) > 5 and any(match[2].startswith("00") and match[2].strip("0") for match in parts):
-        if len(parts[0][2]) < 300:
-            return f"Numbers have a fixed {len(parts[0][2])} decimals, so small ones lose their digits. {cure}."
+    padded = any(match[2].startswith("00") and match[2].strip("0") for match in parts)
+    if fixed and padded and len(parts) > 5 and len(parts[0][2]) < 300:
+        return f"Numbers have a fixed {len(parts[0][2])} decimals, so small ones lose their digits. {cure}."
     return ""

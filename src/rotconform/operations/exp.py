@@ -6,8 +6,8 @@ from ..conventions import Setup
 from ..forms import RotationForm, Shapes
 from ..geometry import largest_entry
 from ..precision import Array
-from .measures import accuracy, can_fail, decidable, gram_defect, small_angle, tamed
-from .operation import Given, Measured, Operation
+from .measures import accuracy, decidable, gram_defect, small_angle, tamed
+from .operation import Errors, Given, Measured, Operation
 from .oracle import FAST, Oracle
 
 
@@ -26,7 +26,7 @@ class Exp(Operation):
         actual = RotationForm.of(given.setup).decode(tamed(answers))
         expected = oracle.exp(decidable(given))
         error = actual.minus(expected)
-        close = can_fail(given) & (largest_entry(error) < 1e-5)
+        close = given.decidable & (largest_entry(error) < 1e-5)
         if oracle is FAST and close.all():
             # For R̂ = R + E, R̂ᵀR̂ − I is the symmetric part of (R̂ + R)ᵀE, which is small enough for plain doubles.
             product = np.einsum("nki,nkj->nij", actual.hi + expected.hi, error / 2)
@@ -40,10 +40,10 @@ class Exp(Operation):
         unsure = np.flatnonzero(~(close & nearly_orthogonal))
         rough = np.linalg.det(actual.hi[unsure])
         determinant[unsure] = np.where(nearly_orthogonal[unsure] & (rough > 0), determinant[unsure], np.abs(rough - 1))
-        ratios = {
+        errors: Errors = {
             "accuracy": accuracy(given, error, actual),
             "small-angle": small_angle(given, error),
-            "orthogonality": orthogonality / epsilon,
-            "determinant": determinant / (n * epsilon),
+            "orthogonality": (orthogonality, epsilon),
+            "determinant": (determinant, n * epsilon),
         }
-        return Measured(ratios, actual, expected)
+        return Measured(errors, actual, expected)

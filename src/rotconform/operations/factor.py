@@ -8,7 +8,7 @@ from ..geometry import largest_entry
 from ..oracles.fast import DD
 from ..precision import Array
 from .measures import gram_defect, tamed
-from .operation import Given, Measured, Operation
+from .operation import Errors, Given, Measured, Operation
 from .oracle import Oracle
 
 
@@ -23,11 +23,13 @@ class Factor(Operation):
     def output_shapes(self, setup: Setup) -> Shapes:
         return (setup.dim // 2,), (setup.dim, setup.dim)
 
+    def has_truth(self, given: Given) -> Array:
+        return np.ones(len(given.rows), dtype=bool)
+
     def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
         n, planes = given.setup.dim, given.setup.dim // 2
         # Everything is scaled to θ ≈ 1, where double-double neither overflows nor underflows.
         exponent = np.frexp(np.maximum(given.theta, given.relative_unit))[1]
-        unit = np.ldexp(given.relative_unit, -exponent)
         S = given.matrices.map(lambda M: np.ldexp(M, -exponent[:, None, None]))
         angles = tamed(np.ldexp(answers[:, :planes], -exponent[:, None])).hi
         P = tamed(answers[:, planes:].reshape(-1, n, n))
@@ -35,9 +37,10 @@ class Factor(Operation):
         U, V = P[:, :, 0 : 2 * planes : 2], P[:, :, 1 : 2 * planes : 2]
         half = oracle.matmul(U * DD(angles[:, None, :]) + 0.0, V.T)
         product = half - half.T
-        ratios = {
-            "residual": largest_entry(product.minus(S)) / unit,
-            "orthogonality": largest_entry(gram_defect(P, oracle)) / given.setup.precision.epsilon,
-            "order": np.maximum(0, -np.diff(angles, axis=1, prepend=0).min(axis=1)) / unit,
+        descent = np.maximum(0, -np.diff(angles, axis=1, prepend=0).min(axis=1))
+        errors: Errors = {
+            "residual": (np.ldexp(largest_entry(product.minus(S)), exponent), given.relative_unit),
+            "orthogonality": (largest_entry(gram_defect(P, oracle)), given.setup.precision.epsilon),
+            "order": (np.ldexp(descent, exponent), given.relative_unit),
         }
-        return Measured(ratios, product.map(lambda M: np.ldexp(M, exponent[:, None, None])), given.matrices)
+        return Measured(errors, product.map(lambda M: np.ldexp(M, exponent[:, None, None])), given.matrices)

@@ -4,6 +4,7 @@ An answer is the function's value, followed by its whole Jacobian, output by out
 """
 
 import math
+from abc import abstractmethod
 
 import numpy as np
 
@@ -15,10 +16,10 @@ from ..oracles.fast import DD
 from ..precision import Array
 from .measures import accuracy, decidable, gram_defect, tamed
 from .operation import NOT_APPLICABLE, Given, Measured, Operation
-from .oracle import Oracle
+from .oracle import FAST, Oracle
 
 
-class _Gradient(Operation):
+class Gradient(Operation):
     gating = ("derivative",)
     trivial = "has a derivative of exactly zero"
     uses = ("tangent", "rotation", "transposed")
@@ -32,9 +33,14 @@ class _Gradient(Operation):
     def answer_size(self, setup: Setup) -> int:
         return size_of(self.output_shapes(setup)) * (1 + size_of(self.input_form(setup).shapes))
 
-    def _along(self, setup: Setup, answers: Array, velocities: Array, oracle: Oracle) -> DD:
-        """The change of the output's matrix for each of m velocities (N, m, k) of the input, as (N, m, n·n)."""
-        form, (count, m, _) = self.output_form(setup), velocities.shape
+    @abstractmethod
+    def velocities(self, setup: Setup, rows: Array) -> Array:
+        """(N, m, k): how each row moves along each of the m directions of the tangent basis."""
+
+    def _along(self, given: Given, answers: Array, oracle: Oracle) -> DD:
+        """The change of the output's matrix along each direction, as (N, m, n·n)."""
+        velocities = self.velocities(given.setup, given.rows)
+        form, (count, m, _) = self.output_form(given.setup), velocities.shape
         size = size_of(form.shapes)
         values = tamed(answers[:, None, :size])
         changes = oracle.matmul(DD(velocities), tamed(answers[:, size:].reshape(count, size, -1)).T)
@@ -45,26 +51,35 @@ class _Gradient(Operation):
         return (ahead - behind).scaled(0.5).map(lambda M: M.reshape(count, m, -1))
 
 
-class ExpGradient(_Gradient):
+class ExpGradient(Gradient):
     name = "exp-grad"
     compared = "dR"
     differentiates = "exp"
     dims = range(2, 9)
 
+    def velocities(self, setup: Setup, rows: Array) -> Array:
+        return np.tile(TangentForm.of(setup).encode(_basis(setup.dim)), (len(rows), 1, 1))
+
     def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
         basis = _basis(given.setup.dim)
-        velocities = np.tile(TangentForm.of(given.setup).encode(basis), (len(answers), 1, 1))
-        actual = self._along(given.setup, answers, velocities, oracle)
+        actual = self._along(given, answers, oracle)
         expected = oracle.exp_derivatives(decidable(given), basis).map(lambda M: M.reshape(actual.hi.shape))
         return Measured({"derivative": accuracy(given, actual.minus(expected), actual)}, actual, expected)
 
 
-class LogGradient(_Gradient):
+class LogGradient(Gradient):
     name = "log-grad"
     compared = "dS"
     differentiates = "log"
     dims = range(2, 4)
     takes_rotations = True
+
+    def velocities(self, setup: Setup, rows: Array) -> Array:
+        return np.stack([RotationForm.of(setup).velocity(rows, E) for E in _basis(setup.dim)], axis=1)
+
+    def has_truth(self, given: Given) -> Array:
+        # Any nearer to the cut, a conforming log may land on either side of it.
+        return np.asarray(math.pi - given.theta > LIMIT * math.pi * _off_orthogonal(given))
 
     def objection(self, setup: Setup) -> str | None:
         if setup.conventions.any_branch:
@@ -73,19 +88,19 @@ class LogGradient(_Gradient):
 
     def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
         setup, basis = given.setup, _basis(given.setup.dim)
-        velocities = np.stack([RotationForm.of(setup).velocity(given.rows, E) for E in basis], axis=1)
-        actual = self._along(setup, answers, velocities, oracle)
+        actual = self._along(given, answers, oracle)
         generators = basis.reshape(len(basis), -1)
         if setup.dim == 2:
             expected = DD(np.tile(generators, (len(answers), 1, 1)))
         else:
             expected = oracle.log_derivative(given.matrices).T.map(lambda columns: columns @ generators)
-        u = np.maximum(setup.precision.epsilon, largest_entry(gram_defect(given.matrices, oracle)))
-        unit = u * np.maximum(1, given.theta) if given.quality == "noisy" else given.unit
-        # This near the cut, a log may land on either side of it, or be clamped to it.
-        at_cut = math.pi - given.theta <= LIMIT * math.pi * u
-        ratios = np.where(at_cut, NOT_APPLICABLE, largest_entry(actual.minus(expected)) / unit)
-        return Measured({"derivative": ratios}, actual, expected)
+        unit = _off_orthogonal(given) * np.maximum(1, given.theta) if given.quality == "noisy" else given.unit
+        error = np.where(self.has_truth(given), largest_entry(actual.minus(expected)), NOT_APPLICABLE)
+        return Measured({"derivative": (error, unit)}, actual, expected)
+
+
+def _off_orthogonal(given: Given) -> Array:
+    return np.asarray(np.maximum(given.setup.precision.epsilon, largest_entry(gram_defect(given.matrices, FAST))))
 
 
 def _basis(dim: int) -> Array:

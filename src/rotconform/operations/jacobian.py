@@ -4,7 +4,7 @@ from ..conventions import Setup
 from ..forms import Shapes
 from ..precision import Array
 from .measures import accuracy, decidable, small_angle, tamed
-from .operation import Given, Measured, Operation
+from .operation import Errors, Given, Measured, Operation
 from .oracle import Oracle
 
 
@@ -25,5 +25,5 @@ class Jacobian(Operation):
         actual = actual.T if conventions.transposed else actual
         expected = right if conventions.side == "right" else right.T
         error = actual.minus(expected)
-        ratios = {"accuracy": accuracy(given, error, actual), "small-angle": small_angle(given, error)}
-        return Measured(ratios, actual, expected)
+        errors: Errors = {"accuracy": accuracy(given, error, actual), "small-angle": small_angle(given, error)}
+        return Measured(errors, actual, expected)

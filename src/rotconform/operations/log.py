@@ -11,7 +11,7 @@ from ..oracles.fast import DD, PI
 from ..precision import Array
 from ..regimes import CORE_THETA
 from .measures import gram_defect, off_diagonal, small_angle, tamed
-from .operation import NOT_APPLICABLE, Given, Measured, Operation
+from .operation import NOT_APPLICABLE, Errors, Given, Measured, Operation
 from .oracle import Oracle
 
 # No logarithm is this long. The cap keeps a wild answer inside the fast oracle's domain.
@@ -46,13 +46,13 @@ class Log(Operation):
         # A correctly rounded small rotation is orthogonal to εθ off the diagonal. Others can't be matched that well.
         rounded = (given.quality == "rounded") & (off_diagonal(defect) <= 4 * given.relative_unit)
         never = np.full(len(answers), NOT_APPLICABLE)
-        ratios = {
-            "backward-error": np.where(absurd, largest_entry(answer.hi), largest_entry(error)) / unit,
-            "skewness": largest_entry((answer + answer.T).hi) / 2 / unit if form.name == "skew" else never,
-            "branch": never if setup.conventions.any_branch else _past_pi(S, turns[-1], oracle) / (math.pi * u),
-            "small-angle": np.where(rounded & (theta < 1), small_angle(given, error), NOT_APPLICABLE),
+        errors: Errors = {
+            "backward-error": (np.where(absurd, largest_entry(answer.hi), largest_entry(error)), unit),
+            "skewness": (largest_entry((answer + answer.T).hi) / 2 if form.name == "skew" else never, unit),
+            "branch": (never if setup.conventions.any_branch else _past_pi(S, turns[-1], oracle), math.pi * u),
+            "small-angle": small_angle(given, error, rounded & (theta < 1)),
         }
-        return Measured(ratios, actual, given.matrices)
+        return Measured(errors, actual, given.matrices)
 
 
 def _past_pi(S: DD, largest: Array, oracle: Oracle) -> Array:

@@ -17,28 +17,23 @@ def tamed(answers: Array) -> DD:
     return DD(np.clip(answers, -_WILD, _WILD))
 
 
-def can_fail(given: Given) -> Array:
-    """Once the limit on accuracy reaches 1, any rotation is as right as another."""
-    return np.asarray(LIMIT * given.unit < 1)
-
-
 def decidable(given: Given) -> DD:
     """The inputs, with zero for those that need no true value."""
-    wanted = can_fail(given)
+    wanted = given.decidable
     return given.matrices if wanted.all() else given.matrices.scaled(wanted[:, None, None])
 
 
-def accuracy(given: Given, error: Array, actual: DD) -> Array:
+def accuracy(given: Given, error: Array, actual: DD) -> tuple[Array, Array]:
     """For true values of size at most 1. Where no digit is left to get right, an answer far above 1 still fails."""
-    ratios, applies = largest_entry(error) / given.unit, can_fail(given)
-    if applies.all():
-        return np.asarray(ratios)
-    excess = (largest_entry(actual.hi) - 1) / given.unit
-    return np.where(applies, ratios, np.where(excess > LIMIT, excess, NOT_APPLICABLE))
+    largest, applies = largest_entry(error), given.decidable
+    if not applies.all():
+        excess = largest_entry(actual.hi) - 1
+        largest = np.where(applies, largest, np.where(excess > LIMIT * given.unit, excess, NOT_APPLICABLE))
+    return largest, given.unit
 
 
-def small_angle(given: Given, error: Array) -> Array:
-    return np.where(given.theta < 1, off_diagonal(error) / given.relative_unit, NOT_APPLICABLE)
+def small_angle(given: Given, error: Array, applies: Array | bool = True) -> tuple[Array, Array]:
+    return np.where(applies & (given.theta < 1), off_diagonal(error), NOT_APPLICABLE), given.relative_unit
 
 
 def off_diagonal(M: Array) -> Array:

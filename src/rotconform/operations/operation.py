@@ -3,20 +3,24 @@
 import functools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from ..conventions import OperationName, Setup
 from ..forms import Form, RotationForm, Shapes, TangentForm, size_of
-from ..geometry import norm, rotation_angles, skew_angles
+from ..geometry import largest_entry, norm, rotation_angles, skew_angles
+from ..grades import LIMIT
 from ..oracles.fast import DD
 from ..precision import Array
 from ..regimes import LARGEST_DIM, Quality, Regime, rotation_regimes, skew_regimes
 from .oracle import Oracle
 
-# Not NaN, so that a NaN from an overflow in a check can never be mistaken for it.
+Errors: TypeAlias = dict[str, tuple[Array, Array | float]]
+
+# Stands for the error and the ratio of a check that could not fail.
 NOT_APPLICABLE = -1.0
+_LARGEST_RATIO = 1e300
 
 
 @dataclass(frozen=True)
@@ -44,17 +48,29 @@ class Given:
         precision = self.setup.precision
         return np.asarray(np.maximum(precision.epsilon * self.theta, precision.smallest_normal))
 
+    @functools.cached_property
+    def decidable(self) -> Array:
+        """Once the limit on accuracy reaches 1, any rotation is as right as another."""
+        return np.asarray(LIMIT * self.unit < 1)
+
     def only(self, cases: Array) -> "Given":
         return Given(self.setup, self.rows[cases], self.matrices[cases], self.angles[:, cases], self.quality)
 
 
 @dataclass(frozen=True)
 class Measured:
-    """A ratio for each check and case, and the two stacks of matrices that the first check compares."""
+    """For each check, the errors and the errors that rounding explains. Then the matrices of the first check."""
 
-    ratios: dict[str, Array]
+    errors: Errors
     actual: DD
     expected: DD
+
+    def ratios(self) -> dict[str, Array]:
+        # fmin turns a NaN into the largest ratio, so that an overflow in a check can't pass.
+        return {
+            check: np.where(error < 0, NOT_APPLICABLE, np.fmin(error / unit, _LARGEST_RATIO))
+            for check, (error, unit) in self.errors.items()
+        }
 
 
 class Operation(ABC):
@@ -84,10 +100,29 @@ class Operation(ABC):
     def input_form(self, setup: Setup) -> Form:
         return RotationForm.of(setup) if self.takes_rotations else TangentForm.of(setup)
 
+    def encode(self, setup: Setup, matrices: Array) -> Array:
+        """The rows to hand to the target."""
+        with np.errstate(all="ignore"):
+            return setup.precision.round(self.input_form(setup).encode(matrices))
+
+    def are_inputs(self, setup: Setup, rows: Array) -> Array:
+        """For rows that come from outside: whether each is a rotation, or skew-symmetric, as it must be."""
+        finite = (np.abs(rows) <= setup.precision.largest).all(axis=1)
+        with np.errstate(all="ignore"):
+            M = self.input_form(setup).decode(DD(np.where(finite[:, None], rows, 0.0))).hi
+            if not self.takes_rotations:
+                return np.asarray(finite & (M == -M.swapaxes(1, 2)).all(axis=(1, 2)) & np.isfinite(M).all(axis=(1, 2)))
+            orthogonal = largest_entry(M.swapaxes(1, 2) @ M - np.eye(setup.dim)) < 5e-3
+            return np.asarray(finite & orthogonal & (np.linalg.det(np.where(orthogonal[:, None, None], M, 0)) > 0))
+
     def given(self, setup: Setup, rows: Array, quality: Quality = "rounded") -> Given:
         with np.errstate(all="ignore"):
             matrices = self.input_form(setup).decode(DD(rows))
             return Given(setup, rows, matrices, self.angles(matrices.hi), quality)
+
+    def has_truth(self, given: Given) -> Array:
+        """Whether the first check can fail."""
+        return given.decidable
 
     def answer_size(self, setup: Setup) -> int:
         return size_of(self.output_shapes(setup))

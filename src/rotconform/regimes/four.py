@@ -19,7 +19,9 @@ def with_tiny(name: str, about: str, build: Callable[[Draws, Array], Array]) -> 
     """A family of entries at usual angles, and again at tiny ones."""
     return (
         Regime(name, about, lambda draw: skew_from_entries(build(draw, angles.usual(draw)))),
-        Regime(f"{name}-tiny", "the same, θ below 1e-6", lambda draw: skew_from_entries(build(draw, angles.tiny(draw)))),
+        Regime(
+            f"{name}-tiny", "the same, θ below 1e-6", lambda draw: skew_from_entries(build(draw, angles.tiny(draw)))
+        ),
     )
 
 
@@ -119,7 +121,9 @@ FOUR_D = (
     ),
     Regime("alpha-pi", "α at and near multiples of π", _near_pi(lambda special, free: (special, special + free))),
     Regime("beta-pi", "β at and near multiples of π", _near_pi(lambda special, free: (free, special))),
-    Regime("sum-pi", "β + α at and near multiples of π", _near_pi(lambda special, free: (free / 2, special - free / 2))),
+    Regime(
+        "sum-pi", "β + α at and near multiples of π", _near_pi(lambda special, free: (free / 2, special - free / 2))
+    ),
     Regime("difference-pi", "β − α at and near multiples of π", _near_pi(lambda special, free: (free, special + free))),
     Regime("both-pi", "α and β both at and near multiples of π", _both_near_pi),
 )

@@ -30,6 +30,8 @@ class Regime:
     core: bool = True
     most_cases: int | None = None
     quality: Quality = "rounded"
+    # Also tried in batches as short as a vector, where code can mistake one axis for another.
+    short_batches: bool = False
 
     def cases(self, points: Array, dim: int, precision: Precision) -> Array:
         """(N, n, n) inputs in float64, each a value of the given precision."""

@@ -1,5 +1,6 @@
 """The regimes of skew-symmetric inputs that every dimension has."""
 
+import dataclasses
 import functools
 import math
 
@@ -126,7 +127,10 @@ _CORE = (
     Regime("pattern", "every pattern of zeros and signs (a sample above 4D)", _pattern, 2),
     Regime("near-pattern", "those patterns, disturbed", _near_pattern),
     Regime("mixed-scales", "entries that differ in size by up to 1/ε²", _mixed_scales),
-    _by_angle("mixed-batch", "zero, tiny and ordinary θ side by side in one batch", _all_scales),
+    dataclasses.replace(
+        _by_angle("mixed-batch", "zero, tiny and ordinary θ side by side, in long and short batches", _all_scales),
+        short_batches=True,
+    ),
 )
 
 _EXTENDED = (

@@ -25,14 +25,14 @@ class ChildLostError(Exception):
 
 
 class Child:
-    def __init__(self, environment: Mapping[str, str]) -> None:
+    def __init__(self, environment: Mapping[str, str], folder: str | None = None) -> None:
         # The child notes each call that it starts in shared memory, which outlasts its crash.
         descriptor, self._progress_path = tempfile.mkstemp(prefix="rotconform-")
         os.write(descriptor, bytes(16))
         self._progress = memoryview(mmap.mmap(descriptor, 16)).cast("q")
         os.close(descriptor)
-        path = json.dumps([os.fspath(folder) for folder in sys.path])
-        self.process = Process([sys.executable, "-P", "-c", _BOOT, path, self._progress_path], environment)
+        path = json.dumps([os.path.abspath(place) for place in sys.path])
+        self.process = Process([sys.executable, "-P", "-c", _BOOT, path, self._progress_path], environment, folder)
         self._hung = False
 
     def call(self, function: Callable[..., _T], *arguments: Any, timeout: float | None = None) -> _T:

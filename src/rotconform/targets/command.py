@@ -35,14 +35,14 @@ class _Transcript:
 class Command(Target):
     is_command = True
 
-    def __init__(self, command: str, timeout: float) -> None:
+    def __init__(self, command: str, folder: str | None, timeout: float) -> None:
         try:
             self._argv = shlex.split(command, posix=os.name != "nt")
         except ValueError as error:
             raise GradingError(f"Can't split the command into words: {error}.") from None
         if not self._argv:
             raise GradingError("The command is empty.")
-        self._timeout = timeout
+        self._folder, self._timeout = folder, timeout
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
         transcript = self._traced(setup, rows)
@@ -96,7 +96,7 @@ class Command(Target):
         text = "".join(" ".join(map(repr, row)) + "\n" for row in rows.tolist())
         most = _SPARE_BYTES + _BYTES_A_NUMBER * len(rows) * OPERATIONS[setup.operation].answer_size(setup)
         try:
-            process = Process(self._argv, environment)
+            process = Process(self._argv, environment, self._folder)
         except (OSError, ValueError) as error:
             raise GradingError(f"Can't start {self._argv[0]}: {getattr(error, 'strerror', error)}.") from None
         output = bytearray()

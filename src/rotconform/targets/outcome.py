@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..precision import Array
 from ..text import plain
 
 FaultKind: TypeAlias = Literal["crash", "hang", "exception", "shape", "complex", "mutation", "nan"]
+FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)  # the gravest first
 
 # Each of these costs a process or a timeout, so the first one ends its regime.
 FATAL = ("crash", "hang")

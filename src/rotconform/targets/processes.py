@@ -19,13 +19,14 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THR
 class Process:
     """A child with its own process group, whose standard error is drained and its end kept."""
 
-    def __init__(self, argv: Sequence[str], environment: Mapping[str, str]) -> None:
+    def __init__(self, argv: Sequence[str], environment: Mapping[str, str], folder: str | None = None) -> None:
         self._popen = subprocess.Popen(
             argv,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             env={**_ONE_THREAD, **os.environ, **environment},
+            cwd=folder,
             start_new_session=True,
         )
         assert self._popen.stdin

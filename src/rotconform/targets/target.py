@@ -67,10 +67,14 @@ class InProcess(Target):
 class Isolated(Target):
     """A function in a child process, which is started again after a crash or a hang."""
 
-    def __init__(self, reference: str, modules: tuple[str, ...], environment: Mapping[str, str], timeout: float) -> None:
-        self._reference, self._modules, self._environment, self._timeout = reference, modules, environment, timeout
+    def __init__(
+        self, modules: tuple[str, ...], environment: Mapping[str, str], folder: str | None, timeout: float
+    ) -> None:
+        self.reference = ""
+        self._modules, self._environment, self._folder, self._timeout = modules, environment, folder, timeout
         self._child: Child | None = None
-        self._library = ("", "")
+        # Of the functions that this child has imported.
+        self._libraries: dict[str, tuple[str, str]] = {}
         self._too_slow_for_batches: set[Signature] = set()
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
@@ -99,7 +103,7 @@ class Isolated(Target):
 
     def library(self) -> tuple[str, str]:
         self._started()
-        return self._library
+        return self._libraries[self.reference]
 
     def close(self) -> None:
         if self._child:
@@ -123,21 +127,22 @@ class Isolated(Target):
     def _attempt(self, signature: Signature, rows: Array, mode: Mode) -> Outcome:
         timeout = self._timeout + START_UP * (signature.framework == "jax")
         try:
-            return self._started().call(serve.run, self._reference, signature, rows, mode, timeout=timeout)
+            return self._started().call(serve.run, self.reference, signature, rows, mode, timeout=timeout)
         except ChildLostError:
             self._child = None
             raise
 
     def _started(self) -> Child:
         if self._child is None:
-            self._child = Child(self._environment)
+            self._child, self._libraries = Child(self._environment, self._folder), {}
+        if self.reference not in self._libraries:
             try:
-                self._library = self._child.call(
-                    serve.prepare, self._reference, self._modules, timeout=self._timeout + START_UP
+                self._libraries[self.reference] = self._child.call(
+                    serve.prepare, self.reference, self._modules, timeout=self._timeout + START_UP
                 )
             except ChildLostError as lost:
                 self._child = None
-                raise GradingError(f"While importing {self._reference}, Python {lost.fault.message}") from None
+                raise GradingError(f"While importing {self.reference}, Python {lost.fault.message}") from None
             except BaseException:
                 self.close()
                 raise

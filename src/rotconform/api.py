@@ -1,0 +1,24 @@
+"""The Python interface."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .grading.run import run
+from .options import parse_options
+from .reports.model import Report
+from .settings import Settings, find_settings
+
+
+def grade(target: str | Callable[..., Any] | None = None, *, update_baseline: bool = False, **options: Any) -> Report:
+    """Grades a function, or what `rotconform grade TARGET` would. Options are its flags, with underscores.
+
+    A function object runs in this process, on one core, and pyproject.toml is not read for it. A string runs in
+    child processes. Raises GradingError where the command would exit with status 2.
+
+    >>> import rotconform
+    >>> report = rotconform.grade(rotconform.reference.exp, dim=2, effort="quick")
+    >>> report.grade, report.passed
+    ('A', True)
+    """
+    asked = parse_options({"target": target, **options})
+    return run(asked, Settings() if callable(target) else find_settings(), update_baseline=update_baseline)

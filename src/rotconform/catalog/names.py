@@ -1,0 +1,118 @@
+"""From what the user typed to the functions, commands and files to grade."""
+
+from dataclasses import dataclass
+from importlib import metadata
+
+from ..errors import GradingError, did_you_mean
+from ..operations import OPERATIONS
+from ..options import TIMEOUT, Options, parse_options
+from ..settings import Settings
+from ..targets import serve
+from ..targets.child import Child, ChildLostError
+from ..targets.target import START_UP
+from .entries import CATALOG
+
+ENTRY_POINTS = "rotconform.targets"
+USUAL_DIMS = (2, 3, 4)
+
+
+@dataclass(frozen=True)
+class Request:
+    """One function, command or file, with all its options."""
+
+    name: str | None
+    options: Options
+    folder: str | None = None
+
+
+def registered_names() -> dict[str, metadata.EntryPoint]:
+    return {point.name: point for point in metadata.entry_points(group=ENTRY_POINTS) if point.name not in CATALOG}
+
+
+def requests_for(asked: Options, settings: Settings) -> list[Request]:
+    if asked.target is None and asked.command is None and asked.answers is None:
+        if not settings.targets:
+            raise GradingError(
+                "Name what to grade: package.module:function, path/file.py:function, a name from `rotconform list`, "
+                "--command or --answers. Or name the project's targets under [tool.rotconform] in pyproject.toml."
+            )
+        names = list(settings.targets)
+    elif isinstance(asked.target, str) and asked.target in settings.targets:
+        names = [asked.target]
+    else:
+        return _expanded(Request(None, asked.over(settings.shared)), settings)
+    requests = []
+    for name in names:
+        own = settings.targets[name].over(settings.shared)
+        if narrowed := _narrowed(own, asked.but(target=None), anything=_is_name(own.target) or len(names) == 1):
+            requests += _expanded(Request(name, narrowed, settings.folder), settings, optional=len(names) > 1)
+    if not requests:
+        raise GradingError(f"None of the targets {', '.join(names)} has that --op and --dim.")
+    return requests
+
+
+def _is_name(target: object) -> bool:
+    return isinstance(target, str) and ":" not in target
+
+
+def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Options | None:
+    """--op and --dim choose among what a target declares. With `anything`, an undeclared op may be any."""
+    declared = own.op or (asked.op if anything else ("exp",))
+    ops = tuple(op for op in asked.op if op in declared)
+    dims = tuple(dim for dim in asked.dim if not own.dim or dim in own.dim)
+    if (asked.op and not ops) or (asked.dim and not dims):
+        return None
+    return asked.but(op=ops, dim=dims).over(own)
+
+
+def _expanded(request: Request, settings: Settings, *, optional: bool = False) -> list[Request]:
+    target, asked = request.options.target, request.options.but(target=None)
+    if not _is_name(target):
+        return [request]
+    if target in CATALOG:
+        offers = _from_catalog(target, asked)
+    elif target in (registered := registered_names()):
+        offers = [offer for table in _tables(registered[target]) if (offer := _narrowed(table, asked))]
+    else:
+        hint = did_you_mean(target, [*CATALOG, *registered, *settings.targets])
+        if not hint and "." in target:
+            spelled = f"{target}:function" if target.endswith(".py") else ":".join(target.rsplit(".", 1))
+            hint = f" A function is written with a colon, as in {spelled}."
+        raise GradingError(f"There is no target named {target!r}.{hint} `rotconform list` shows the names.")
+    if not offers and not optional:
+        raise GradingError(f"{target} doesn't offer that --op, --dim and --side. `rotconform list` shows what it does.")
+    return [Request(request.name or target, offer, request.folder) for offer in offers]
+
+
+def _from_catalog(name: str, asked: Options) -> list[Options]:
+    entry = CATALOG[name]
+    if not entry.installed:
+        package = entry.packages[0]
+        raise GradingError(f"{name} needs the package {package}, which isn't installed: pip install {package}")
+    if unsupported := [dtype for dtype in asked.dtype if dtype not in entry.dtypes]:
+        raise GradingError(f"{name} computes in {' and '.join(entry.dtypes)} only, not in {unsupported[0]}.")
+    offers: list[Options] = []
+    for offer in entry.offers:
+        for op in offer.op:
+            dims = tuple(dim for dim in asked.dim or USUAL_DIMS if dim in offer.dim and dim in OPERATIONS[op].dims)
+            repeated = any(earlier.op == (op,) and earlier.dim == dims for earlier in offers)
+            other_side = asked.side and offer.side and asked.side != offer.side
+            if dims and op in (asked.op or (op,)) and not repeated and not other_side:
+                offers.append(asked.but(op=(op,), dim=dims, dtype=asked.dtype or ("float64",)).over(offer))
+    # What was asked for by name is never dropped in silence.
+    served = {item for offer in offers for item in (*offer.op, *offer.dim)}
+    return offers if served >= {*asked.op, *asked.dim} else []
+
+
+def _tables(point: metadata.EntryPoint) -> list[Options]:
+    child = Child({})
+    try:
+        tables = child.call(serve.registered, f"{point.module}:{point.attr}", timeout=TIMEOUT + START_UP)
+    except ChildLostError as lost:
+        raise GradingError(f"While loading the entry point {point.name}, Python {lost.fault.message}") from None
+    finally:
+        child.close()
+    offers = [parse_options(table, f"The entry point {point.name}: ") for table in tables]
+    if any(_is_name(offer.target) or not (isinstance(offer.target, str) or offer.command) for offer in offers):
+        raise GradingError(f'Each table of the entry point {point.name} needs a "module:function" or a command.')
+    return offers

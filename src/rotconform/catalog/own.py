@@ -1,0 +1,8 @@
+"""The one adapter that the reference needs."""
+
+from .. import reference
+from ..precision import Array
+
+
+def left_jacobian(S: Array) -> Array:
+    return reference.jacobian(S, "left")

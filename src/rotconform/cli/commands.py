@@ -1,0 +1,149 @@
+"""The commands. Each imports what only it needs, so that `grade` starts quickly."""
+
+import os
+import sys
+from importlib import resources, util
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..errors import GradingError
+from ..files import write_text
+from ..grading.run import run
+from ..options import FLAGS, parse_options
+from ..reports.formats import check_paths
+from ..reports.storage import load_report
+from ..reports.storage import schema as report_schema
+from ..settings import find_settings
+from . import shared
+from .listing import list_targets
+from .replay import replay
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="rotconform")
+def rotconform() -> None:
+    """Grades rotation code against high-precision oracles.
+
+    Exit status: 0 meets the gate, 1 doesn't, 2 couldn't grade.
+    """
+
+
+rotconform.add_command(list_targets)
+rotconform.add_command(replay)
+
+
+@rotconform.command()
+@click.argument("target", required=False)
+@shared.flags(FLAGS)
+@click.option("--update-baseline", is_flag=True, help="Write this run's results to the baseline.")
+@click.option("--shard", metavar="I/N", help="Do one of N parts of the run; `merge` joins their reports.")
+@shared.outputs
+def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any) -> int:
+    """Grade a function, a program or a file of answers.
+
+    TARGET is package.module:function, path/file.py:function, or a name from `rotconform list`. Without one, the
+    targets under [tool.rotconform] in pyproject.toml are graded. Conventions that you leave open are worked out.
+    """
+    paths, asked, settings = shared.take_paths(values), parse_options(values), find_settings()
+    check_paths(paths, sparing=[asked.baseline or settings.shared.baseline, asked.answers, asked.vectors])
+    with shared.progress() as progress:
+        report = run(
+            asked, settings, update_baseline=update_baseline, shard=shared.parse_shard(shard), progress=progress
+        )
+    if update_baseline:
+        click.echo(f"Wrote the baseline {report.run.baseline}.", err=True)
+    return shared.deliver(report, paths, verbose=verbose)
+
+
+@rotconform.command()
+@click.argument("stored", metavar="REPORT.json")
+@shared.outputs
+def report(stored: str, verbose: bool, **values: Any) -> None:
+    """Show a stored report, or write it in other formats."""
+    paths, loaded = shared.take_paths(values), load_report(stored)
+    check_paths(paths, sparing=[stored])
+    shared.deliver(loaded, paths, verbose=verbose)
+
+
+@rotconform.command()
+@click.argument("shards", metavar="SHARD.json...", nargs=-1, required=True)
+@shared.outputs
+def merge(shards: tuple[str, ...], verbose: bool, **values: Any) -> int:
+    """Join the reports of all the shards of a run, and gate on the whole."""
+    from ..reports.merge import merged
+
+    paths, whole = shared.take_paths(values), merged([(path, load_report(path)) for path in shards])
+    check_paths(paths, sparing=list(shards))
+    return shared.deliver(whole, paths, verbose=verbose)
+
+
+@rotconform.command()
+@click.argument("old")
+@click.argument("new")
+def compare(old: str, new: str) -> None:
+    """Show what changed between two JSON reports."""
+    from ..reports.compare import changes
+
+    click.echo("\n".join(changes(load_report(old), load_report(new))))
+
+
+@rotconform.command()
+def schema() -> None:
+    """Print the JSON schema of reports."""
+    click.echo(report_schema(), nl=False)
+
+
+@rotconform.command()
+@shared.flags([*shared.CONVENTIONS, "cases", "seed"])
+@click.option("--json", metavar="FILE", help="Write them as JSON, which `grade --vectors` takes back.")
+@click.option("--csv", metavar="FILE", help="Write them as CSV. With no file named, this goes to standard output.")
+@click.option("--inputs", metavar="FILE", help="Write the inputs alone, one a line.")
+def vectors(json: str | None, csv: str | None, inputs: str | None, **values: Any) -> None:
+    """Export test vectors, for code that can't be called from here.
+
+    The default is exp in 3D and float64, with S as a matrix. `grade --answers` grades what comes back.
+    """
+    from ..offline.vectors import make_vectors
+
+    paths = {kind: path for kind, path in {"json": json, "csv": csv, "inputs": inputs}.items() if path} or {"csv": "-"}
+    check_paths(paths, sparing=[])
+    made = make_vectors(parse_options(values))
+    for kind, path in paths.items():
+        if path == "-":
+            click.echo(getattr(made, kind)(), nl=False)
+        else:
+            write_text(path, getattr(made, kind)())
+
+
+@rotconform.command(context_settings={"ignore_unknown_options": True})
+@click.argument("numbers", nargs=-1)
+@click.option("--entries", "form", flag_value="entries", help="The numbers are a, b, c, ...: the default for 1 or 6.")
+@click.option("--rotvec", "form", flag_value="rotvec", help="They are a rotation vector: the default for 3.")
+@click.option("--matrix", "form", flag_value="matrix", help="They are S, row by row.")
+@click.option("--digits", type=click.IntRange(1, 1000), default=17, help="Default: 17.")
+def explain(numbers: tuple[str, ...], form: str | None, digits: int) -> None:
+    """Describe one S: its invariants, its case in the paper, its planes, and exp(S).
+
+    Decimals and fractions are taken exactly as typed. A hex float names a double.
+    """
+    from ..explain import explanation, numbers_in, skew_from
+
+    click.echo(explanation(skew_from(numbers_in(" ".join(numbers)), form or None), digits))
+
+
+@rotconform.command(context_settings={"ignore_unknown_options": True, "help_option_names": []})
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+def conformance(arguments: tuple[str, ...]) -> int:
+    """Run the pytest suite: a test for each regime and property. It takes --target, grade's flags and pytest's."""
+    if not (util.find_spec("pytest") and util.find_spec("xdist")):
+        raise GradingError("The suite needs pytest and pytest-xdist: pip install pytest pytest-xdist")
+    import pytest
+
+    # Other plugins have flags of the same names, such as --timeout and --html.
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    sys.dont_write_bytecode = True
+    suite = str(resources.files("rotconform.conformance"))
+    status = pytest.main([suite, "-c", os.path.join(suite, "pytest.ini"), "--confcutdir", suite, *arguments])
+    return min(int(status), 2)

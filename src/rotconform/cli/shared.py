@@ -1,0 +1,98 @@
+"""What the commands have in common."""
+
+import contextlib
+import re
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+import click
+from rich.console import Console
+
+from ..errors import GradingError
+from ..grading.run import Progress
+from ..options import FLAGS
+from ..reports import terminal
+from ..reports.formats import FORMATS, write_all
+from ..reports.model import Report
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+CONVENTIONS = ("op", "dim", "dtype", "tangent", "rotation", "transposed", "degrees", "side", "any_branch", "max_angle")
+
+_ABOUT = {
+    "json": "JSON",
+    "markdown": "Markdown",
+    "html": "one HTML page",
+    "junit": "JUnit XML",
+    "badge": "an SVG badge",
+}
+_QUIET_SECONDS = 15
+
+
+def flags(names: Iterable[str]) -> Callable[[_F], _F]:
+    def decorate(command: _F) -> _F:
+        for name in reversed(list(names)):
+            flag, spelled = FLAGS[name], name.replace("_", "-")
+            if flag.kind is bool:
+                option = click.option(f"--{spelled}/--no-{spelled}", default=None, help=flag.help)
+            else:
+                metavar = flag.metavar or "|".join(flag.choices)
+                about = flag.help + " May be repeated." * flag.many
+                option = click.option(f"--{spelled}", type=flag.kind, multiple=flag.many, metavar=metavar, help=about)
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def outputs(command: _F) -> _F:
+    command = click.option("--verbose", "-v", is_flag=True, help="Show every table, and every case below A.")(command)
+    for format in reversed(FORMATS):
+        about = f"Write the report as {_ABOUT[format]}. - is standard output."
+        command = click.option(f"--{format}", metavar="FILE", help=about)(command)
+    return command
+
+
+def take_paths(values: dict[str, Any]) -> dict[str, str]:
+    return {format: path for format in FORMATS if (path := values.pop(format)) is not None}
+
+
+def deliver(report: Report, paths: dict[str, str], *, verbose: bool) -> int:
+    # The files come first, so that a closed pipe can't lose them.
+    try:
+        write_all(report, paths)
+    finally:
+        terminal.show(report, Console(stderr="-" in paths.values(), highlight=False), verbose=verbose)
+    return 0 if report.passed else 1
+
+
+def parse_shard(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"(\d{1,4})/(\d{1,4})", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise GradingError(f"--shard must be I/N with I from 1 to N, such as 2/4, not {text!r}.")
+    return int(match[1]), int(match[2])
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Progress]:
+    """A bar in a terminal, and elsewhere a line now and then."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def line(done: int, total: int, label: str) -> None:
+            nonlocal last
+            if time.monotonic() - last > _QUIET_SECONDS and done < total:
+                print(f"rotconform: {done} of {total} regimes graded", file=sys.stderr)
+                last = time.monotonic()
+
+        yield line
+        return
+    from rich import progress as bars
+
+    with bars.Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("probing", total=None)
+        yield lambda done, total, label: bar.update(task, completed=done, total=total, description=label or "grading")

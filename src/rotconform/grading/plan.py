@@ -1,0 +1,136 @@
+"""From options to the results to fill in, and the tasks that fill them."""
+
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib import metadata
+
+from msgspec.structs import replace
+
+from .. import __version__
+from ..catalog.entries import entry_of
+from ..catalog.names import Request, requests_for
+from ..errors import GradingError, did_you_mean
+from ..offline.answers import graded_answers
+from ..operations import OPERATIONS
+from ..options import TIMEOUT, Options, reference_of
+from ..regimes import Regime, share_out
+from ..reports.model import RegimeResult, Report, Result, Run, Search, Subject
+from ..settings import Settings
+from ..targets.opening import Targets
+from ..targets.probe import probe
+from .baseline import Baseline, Entry
+from .effort import default_cases
+from .gate import judged
+from .profile import Profile, joined
+from .task import Task
+
+# The one regime that is graded when a target hangs on everything.
+_WITNESS = "ordinary"
+
+
+@dataclass
+class Plan:
+    asked: Options
+    baseline: Baseline | None
+    results: list[Result] = field(default_factory=list)
+    tasks: list[Task] = field(default_factory=list)
+
+    def entry(self, result: Result) -> Entry | None:
+        if self.baseline is None:
+            return None
+        return self.baseline.entries_for(self.results)[[other.key for other in self.results].index(result.key)]
+
+    def report(
+        self, done: Sequence[tuple[Task, RegimeResult, Profile]], shard: tuple[int, int] | None = None
+    ) -> Report:
+        results = []
+        for result in self.results:
+            own = [(regime, profile) for task, regime, profile in done if task.result.key == result.key]
+            entry = self.entry(result)
+            regimes = [judged(regime, result, entry) for regime in result.regimes + [regime for regime, _ in own]]
+            results.append(result.with_regimes(regimes, joined([result.profile, *(profile for _, profile in own)])))
+        versions = {"rotconform": __version__, "python": platform.python_version()}
+        versions |= {name: metadata.version(name) for name in ("numpy", "mpmath", "hypothesis")}
+        versions |= {result.target.library: result.target.version for result in results if result.target.version}
+        # What can't change the results is left out, so that reports of the same run are the same.
+        seeds = {result.search.seed for result in results}
+        flags = self.asked.but(jobs=None, seed=seeds.pop() if len(seeds) == 1 else None).flags()
+        run = Run(
+            command=f"rotconform grade {flags}",
+            versions=versions,
+            platform=f"{platform.system()} {platform.machine()}",
+            baseline=self.asked.baseline,
+            shard=shard,
+        )
+        return Report(format=1, run=run, results=results, stale=self.baseline.stale(results) if self.baseline else [])
+
+
+def make_plan(asked: Options, settings: Settings, baseline: Baseline | None, targets: Targets) -> Plan:
+    plan, stuck = Plan(asked, baseline), set()
+    for request in requests_for(asked, settings):
+        if request.options.answers is not None:
+            plan.results += graded_answers(request.name or request.options.answers, request.options)
+            continue
+        if request.options.vectors is not None:
+            raise GradingError("--vectors goes with --answers.")
+        for result, hangs in _probed(request, targets):
+            plan.results.append(result)
+            stuck |= {result.key} if hangs else set()
+    keys = [result.key for result in plan.results]
+    if len(set(keys)) < len(keys):
+        twice = next(key for key in keys if keys.count(key) > 1)
+        raise GradingError("{} names {} in {}D and {} twice.".format(*twice))
+    known = {regime.name for result in plan.results for regime in OPERATIONS[result.operation].regimes(result.dim)}
+    for name in {name for result in plan.results for name in result.search.only} - known:
+        raise GradingError(f"There is no regime {name!r} here.{did_you_mean(name, known)}")
+    for result in plan.results:
+        if result.target.answers is None:
+            plan.tasks += _tasks(result, plan.entry(result), stuck=result.key in stuck)
+    return plan
+
+
+def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
+    options = request.options
+    function = options.target if not callable(options.target) else reference_of(options.target)
+    name = request.name or function or options.command or ""
+    subject = Subject(name=name, function=function, command=options.command, folder=request.folder)
+    timeout, effort = options.timeout or TIMEOUT, options.effort or "standard"
+    target, entry = targets.get(subject, timeout), entry_of(function)
+    library, version = entry.library() if entry else target.library()
+    found = []
+    for op in options.op or ("exp",):
+        for dtype in options.dtype or (None,):
+            for finding in probe(target, name, op, dtype, options):
+                setup = finding.setup
+                cases = options.cases or default_cases(setup, effort)
+                result = Result(
+                    operation=op,
+                    dim=setup.dim,
+                    dtype=setup.dtype,
+                    target=replace(subject, library=library, version=version),
+                    conventions=setup.conventions,
+                    search=Search(
+                        seed=options.seed or 0, cases=cases, effort=effort, timeout=timeout, only=options.regime
+                    ),
+                    min_grade=options.min_grade or "B",
+                    extended=bool(options.extended),
+                    notes=finding.notes,
+                )
+                found.append((result, finding.stuck))
+    return sorted(found, key=lambda pair: (list(OPERATIONS).index(pair[0].operation), pair[0].dim))
+
+
+def _tasks(result: Result, entry: Entry | None, *, stuck: bool) -> list[Task]:
+    regimes: Sequence[Regime] = OPERATIONS[result.operation].regimes(result.dim)
+    witnesses = result.search.only[:1] or (_WITNESS,)
+    return [
+        Task(
+            result,
+            regime.name,
+            0 if stuck and regime.name not in witnesses else cases,
+            entry and entry.regime(regime.name),
+        )
+        for regime, cases in zip(regimes, share_out(regimes, result.search.cases), strict=True)
+        if regime.name in (result.search.only or (regime.name,))
+    ]

@@ -1,0 +1,77 @@
+"""The largest gating ratio in each bin of a few quantities: all that the plots need, at any number of cases."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from ..geometry import quantities
+from ..precision import Array
+from .bench import Trial
+
+Profile: TypeAlias = dict[str, list[tuple[int, int]]]
+
+FAULT = 999
+# The (α, β) plane has this many cells a side, from 0 to 2π.
+CELLS = 36
+_LOWEST, _HIGHEST, _EMPTY = -20, 200, -1000
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Logarithmic bins between two powers of ten. The first also holds all that is smaller, zero included."""
+
+    first_decade: int
+    last_decade: int
+    per_decade: int = 8
+
+    @property
+    def bins(self) -> int:
+        return (self.last_decade - self.first_decade) * self.per_decade
+
+    def bin_of(self, values: Array) -> Array:
+        decades = np.log10(np.maximum(values, 10.0**self.first_decade), dtype=np.float32) - self.first_decade
+        return np.asarray(np.minimum((decades * self.per_decade).astype(np.intp), self.bins - 1))
+
+
+AXES = {"theta": Axis(-18, 2), "half-turn": Axis(-17, 1), "delta": Axis(-18, 0), "rho": Axis(-18, 0)}
+
+
+class Profiler:
+    def __init__(self) -> None:
+        self._levels: dict[str, Array] = {}
+
+    def add(self, trial: Trial) -> None:
+        with np.errstate(all="ignore"):
+            levels = np.clip(np.rint(10 * np.log10(np.maximum(trial.largest(), 1e-9))), _LOWEST, _HIGHEST)
+            found = quantities(trial.given.angles)
+            found["half-turn"] = np.abs(found["beta"] - math.tau * np.floor(found["beta"] / math.tau) - math.pi)
+            levels[list(trial.faults)] = FAULT
+            four = trial.given.setup.dim == 4
+            for name in AXES if four else ("theta", "half-turn"):
+                self._raise(name, AXES[name].bins, AXES[name].bin_of(found[name]), levels)
+        if four:
+            inside = np.flatnonzero(found["beta"] < math.tau)
+            alpha, beta = (trial.given.angles[:, inside] * (CELLS / math.tau)).astype(np.intp).clip(0, CELLS - 1)
+            self._raise("plane", CELLS**2, alpha * CELLS + beta, levels[inside])
+
+    def profile(self) -> Profile:
+        return {
+            name: [(k, int(level)) for k, level in enumerate(levels.tolist()) if level != _EMPTY]
+            for name, levels in self._levels.items()
+        }
+
+    def _raise(self, name: str, size: int, bins: Array, levels: Array) -> None:
+        np.maximum.at(self._levels.setdefault(name, np.full(size, float(_EMPTY))), bins, levels)
+
+
+def joined(profiles: Iterable[Profile]) -> Profile:
+    levels: dict[str, dict[int, int]] = {}
+    for profile in profiles:
+        for name, pairs in profile.items():
+            known = levels.setdefault(name, {})
+            for k, level in pairs:
+                known[k] = max(level, known.get(k, level))
+    return {name: sorted(levels[name].items()) for name in sorted(levels)}

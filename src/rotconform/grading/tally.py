@@ -1,0 +1,63 @@
+"""Keeps the worst of a stream of trials, in constant memory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..grades import LIMIT
+from ..precision import Array
+from ..targets.outcome import FATAL, Fault
+from .bench import Trial
+
+
+@dataclass(frozen=True, eq=False)
+class Specimen:
+    """One case, copied out of its block."""
+
+    input: Array
+    row: Array
+    answer: Array
+    batched: bool
+    fault: Fault | None
+    # Where in its regime it came from. A replayed input has no point.
+    point: Array | None
+
+    @classmethod
+    def of(cls, trial: Trial, k: int, points: Array | None = None) -> "Specimen":
+        point = None if points is None else points[trial.source[k]].copy()
+        parts = (trial.inputs[k].copy(), trial.given.rows[k].copy(), trial.answers[k].copy())
+        return cls(*parts, trial.batched, trial.faults.get(k), point)
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.cases = self.failures = 0
+        self.by_check: dict[str, tuple[float, Specimen]] = {}
+        self.by_fault: dict[str, Specimen] = {}
+        # Where to climb from, by whether the call is batched and whether the checks are the strict ones.
+        self.leaders: dict[tuple[bool, bool], tuple[float, Array]] = {}
+        self.failing_thetas = (np.inf, 0.0)
+
+    @property
+    def halted(self) -> bool:
+        return any(kind in self.by_fault for kind in FATAL)
+
+    def add(self, trial: Trial, points: Array | None = None) -> None:
+        self.cases += len(trial)
+        failing = trial.given.theta[trial.severity() > LIMIT]
+        self.failures += len(failing)
+        low, high = self.failing_thetas
+        self.failing_thetas = (float(failing.min(initial=low)), float(failing.max(initial=high)))
+        specimens: dict[int, Specimen] = {}
+        for check, ratios in trial.ratios.items():
+            k = int(ratios.argmax())
+            if ratios[k] > self.by_check.get(check, (-0.5,))[0]:
+                self.by_check[check] = float(ratios[k]), specimens.setdefault(k, Specimen.of(trial, k, points))
+        for k, fault in sorted(trial.faults.items()):
+            if fault.kind not in self.by_fault:
+                self.by_fault[fault.kind] = Specimen.of(trial, k, points)
+        for strict in (False, True) if points is not None else ():
+            ratios = trial.largest(strict=strict)
+            k = int(ratios.argmax())
+            if points is not None and ratios[k] > self.leaders.get((trial.batched, strict), (0.0,))[0]:
+                self.leaders[trial.batched, strict] = float(ratios[k]), points[trial.source[k]].copy()

@@ -1,0 +1,139 @@
+"""Test vectors: the start of each regime's sweep, with true values."""
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import Literal
+
+import msgspec
+import numpy as np
+from msgspec import Struct
+
+from ..conventions import Conventions, OperationName, Setup
+from ..errors import GradingError
+from ..files import PathLike
+from ..forms import size_of
+from ..grades import LIMIT
+from ..operations import EXACT, OPERATIONS
+from ..options import Options
+from ..precision import Array, Dtype
+from ..regimes import Regime, share_out
+from ..stored import compact, load_stored, one_a_line
+
+FORMAT = 1
+CASES = 2000
+MOST_NUMBERS = 1_000_000
+
+
+class Vector(Struct, frozen=True):
+    """`expected` + `expected_low` is the true matrix, row by row. The three are null where any answer would do."""
+
+    regime: str
+    core: bool
+    input: list[float]
+    expected: list[float] | None
+    expected_low: list[float] | None
+    tolerance: float | None
+
+
+class Vectors(Struct, frozen=True, kw_only=True):
+    format: Literal[1]
+    operation: OperationName
+    dim: int
+    dtype: Dtype
+    conventions: Conventions
+    seed: int
+    cases: int
+    # What `expected` is to be compared with, such as R, or exp(S) of the answer S.
+    compare_with: str
+    vectors: list[Vector]
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(self.operation, self.dim, self.dtype, self.conventions)
+
+    def json(self) -> str:
+        head = {name: value for name, value in msgspec.structs.asdict(self).items() if name != "vectors"}
+        return f'{compact(head)[:-1]}, "vectors": {one_a_line(list(map(compact, self.vectors)), "  ")}}}\n'
+
+    def csv(self) -> str:
+        text, blank = io.StringIO(), [None] * self.dim**2
+        writer = csv.writer(text, lineterminator="\n")
+        sizes = {"input": len(self.vectors[0].input), "expected": len(blank), "expected_low": len(blank)}
+        numbered = [f"{name}_{k}" for name, size in sizes.items() for k in range(size)]
+        writer.writerow(["format", "regime", "core", *numbered, "tolerance"])
+        for v in self.vectors:
+            numbers = [*v.input, *(v.expected or blank), *(v.expected_low or blank), v.tolerance]
+            writer.writerow([self.format, v.regime, int(v.core), *numbers])
+        return text.getvalue()
+
+    def inputs(self) -> str:
+        """As a --command program would get them."""
+        return "".join(" ".join(map(repr, vector.input)) + "\n" for vector in self.vectors)
+
+
+def declared_setup(options: Options, op: OperationName, dim: int, dtype: Dtype, **forms: str) -> Setup:
+    chosen = {key: value for key, value in options.chosen().items() if key in Conventions.__struct_fields__}
+    return Setup(op, dim, dtype, Conventions(**(chosen | forms)))
+
+
+def sweep_rows(setup: Setup, seed: int, cases: int) -> Iterator[tuple[Regime, Array]]:
+    operation = OPERATIONS[setup.operation]
+    regimes = operation.regimes(setup.dim)
+    for regime, count in zip(regimes, share_out(regimes, cases), strict=True):
+        matrices = regime.cases(regime.sweep(seed, setup.dim, 0, count), setup.dim, setup.precision)
+        rows = operation.encode(setup, matrices)
+        if setup.conventions.max_angle is not None:
+            rows = rows[operation.given(setup, rows).theta <= setup.conventions.max_angle]
+        yield regime, rows
+
+
+def make_vectors(options: Options) -> Vectors:
+    if max(map(len, (options.op, options.dim, options.dtype))) > 1:
+        raise GradingError("A file of vectors is for one --op, --dim and --dtype.")
+    dim = (*options.dim, 2 if options.tangent == "angle" else 3)[0]
+    setup = declared_setup(options, (*options.op, "exp")[0], dim, (*options.dtype, "float64")[0])
+    operation, seed, cases = OPERATIONS[setup.operation], options.seed or 0, options.cases or CASES
+    if objection := "derivatives need a live function" if operation.differentiates else operation.objection(setup):
+        raise GradingError(f"There are no such vectors: {objection}.")
+    if options.cases is None:
+        cases = min(cases, 32 * CASES // dim**2)
+    if cases * dim**2 > MOST_NUMBERS:
+        raise GradingError(f"The limit for vectors in {dim}D is --cases {MOST_NUMBERS // dim**2}.")
+    vectors = []
+    for regime, rows in sweep_rows(setup, seed, cases):
+        if not len(rows):
+            continue
+        given = operation.given(setup, rows, regime.quality)
+        with np.errstate(all="ignore"):
+            measured = operation.measure(given, np.zeros((len(rows), operation.answer_size(setup))), EXACT)
+        limits = LIMIT * np.broadcast_to(measured.errors[operation.gating[0]][1], len(rows))
+        for k, decidable in enumerate(operation.has_truth(given)):
+            high, low = (part[k].ravel() + 0.0 for part in (measured.expected.hi, measured.expected.lo))
+            truth = (high.tolist(), low.tolist(), float(limits[k])) if decidable else (None, None, None)
+            vectors.append(Vector(regime.name, regime.core, rows[k].tolist(), *truth))
+    return Vectors(
+        format=1,
+        operation=setup.operation,
+        dim=dim,
+        dtype=setup.dtype,
+        conventions=setup.conventions,
+        seed=seed,
+        cases=cases,
+        compare_with=operation.compared,
+        vectors=vectors,
+    )
+
+
+def load_vectors(path: PathLike) -> Vectors:
+    stored = load_stored(path, "vector file", Vectors, FORMAT)
+    operation = OPERATIONS[stored.operation]
+    flaw = operation.objection(stored.setup)
+    if not flaw:
+        size = size_of(operation.input_form(stored.setup).shapes)
+        names = {regime.name for regime in operation.regimes(stored.dim)}
+        if any(len(vector.input) != size or vector.regime not in names for vector in stored.vectors):
+            flaw = "a vector doesn't fit its operation"
+    if flaw:
+        raise GradingError(f"{path} is not a whole rotconform vector file: {flaw}.")
+    return stored

@@ -1,0 +1,41 @@
+"""The files that a report can be written as."""
+
+import importlib
+import os
+from collections.abc import Mapping
+
+from ..errors import GradingError
+from ..files import check_writable, write_text
+from .model import Report
+
+# Each is imported when it is used, so that a plain run doesn't wait for a template engine.
+_MODULES = {"json": "storage", "markdown": "markdown", "html": "html", "junit": "junit", "badge": "badge"}
+FORMATS = tuple(_MODULES)
+
+
+def render(report: Report, format: str) -> str:
+    """The report as "json", "markdown", "html", "junit" (XML) or "badge" (SVG)."""
+    if format not in FORMATS:
+        raise GradingError(f"The format must be one of {', '.join(FORMATS)}, not {format!r}.")
+    return str(getattr(importlib.import_module(f".{_MODULES[format]}", __package__), f"to_{format}")(report))
+
+
+def check_paths(paths: Mapping[str, str], *, sparing: list[str | None]) -> None:
+    """Before the work starts. `sparing` are the files that the run reads, which a report must not replace."""
+    taken = {os.path.realpath(path) for path in sparing if path}
+    for format, path in paths.items():
+        if path != "-":
+            check_writable(path)
+        if (place := path if path == "-" else os.path.realpath(path)) in taken and not os.path.realpath(
+            path
+        ).startswith("/dev/"):
+            raise GradingError(f"--{format} would write over {path}, which this run also uses.")
+        taken.add(place)
+
+
+def write_all(report: Report, paths: Mapping[str, str]) -> None:
+    for format, path in paths.items():
+        if path == "-":
+            print(render(report, format), end="")
+        else:
+            write_text(path, render(report, format))

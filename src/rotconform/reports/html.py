@@ -1,0 +1,51 @@
+"""The report as one offline HTML file."""
+
+import functools
+
+import jinja2
+
+from ..operations import OPERATIONS
+from ..text import exact, plain, rough
+from . import phrases, plots
+from .model import Matrix, Report
+from .snippet import pasted_test
+
+BUDGET = 1_900_000
+# How many of each result's failures get their matrices and their test. The first that fits the budget is used.
+_DETAIL = (1000, 12, 3, 1, 0)
+
+
+@functools.cache
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__ or "", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.globals |= {"phrases": phrases, "plots": plots, "pasted_test": pasted_test, "operations": OPERATIONS}
+    environment.filters |= {"plain": plain, "rough": rough, "matrix": _matrix}
+    return environment
+
+
+def to_html(report: Report) -> str:
+    by_core = sorted((regime for result in report.results for regime in result.regimes), key=lambda r: not r.core)
+    names = list(dict.fromkeys((regime.name, regime.core) for regime in by_core))
+    grid = [
+        (name, core, [next((r for r in result.regimes if r.name == name), None) for result in report.results])
+        for name, core in names
+    ]
+    several = len({result.target.name for result in report.results}) > 1
+    for detail in _DETAIL:
+        page = templates().get_template("report.jinja").render(report=report, grid=grid, several=several, detail=detail)
+        if len(page.encode(errors="replace")) <= BUDGET:
+            break
+    return page
+
+
+def _matrix(rows: Matrix) -> str:
+    cells = [[exact(x) for x in row] for row in rows]
+    width = max((len(cell) for row in cells for cell in row), default=0)
+    return "\n".join("  ".join(cell.rjust(width) for cell in row) for row in cells)

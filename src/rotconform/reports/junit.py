@@ -1,0 +1,40 @@
+"""The report as JUnit XML: a suite for each result, and a test for each regime."""
+
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from ..text import plain
+from . import phrases
+from .model import Report
+from .snippet import pasted_test
+
+_SKIPPED = ("known", "advisory", "skipped")
+
+
+def to_junit(report: Report) -> str:
+    root = Element("testsuites", name="rotconform")
+    for result in report.results:
+        name = plain(f"{result.target.name}.{result.operation}.{result.dim}D.{result.dtype}")
+        suite = SubElement(root, "testsuite", name=name)
+        properties = SubElement(suite, "properties")
+        facts = [("grade", phrases.grade_text(result.grade)), *phrases.provenance(report)]
+        for label, text in [*facts, *(("note", plain(note)) for note in result.notes)]:
+            SubElement(properties, "property", name=label, value=text)
+        for regime in result.regimes:
+            test = SubElement(suite, "testcase", classname=name, name=plain(regime.name))
+            message = f"grade {phrases.grade_text(regime.grade)}: {phrases.remark(regime) or plain(regime.reason)}"
+            if regime.verdict == "failed":
+                texts = [phrases.failure_text(result, regime), pasted_test(result, regime)]
+                SubElement(test, "failure", message=message).text = "\n\n".join(filter(None, texts))
+            elif regime.verdict in _SKIPPED:
+                SubElement(test, "skipped", message=message)
+    for element in [root, *root]:
+        for attribute, tag in (
+            ("tests", "testcase"),
+            ("failures", "failure"),
+            ("errors", "error"),
+            ("skipped", "skipped"),
+        ):
+            element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'

@@ -1,0 +1,165 @@
+"""The words that all formats share."""
+
+import shlex
+
+from ..catalog.entries import entry_of
+from ..grades import LIMIT
+from ..operations import OPERATIONS
+from ..options import Options
+from ..text import exact, exact_list, plain, rough
+from .model import Case, RegimeResult, Report, Result
+
+MEANINGS = {
+    "A": "conforms, and passes the strict checks too",
+    "B": "conforms",
+    "C": "loses up to half its digits",
+    "F": "loses more than half its digits, or gives no answer",
+    None: "incomplete",
+}
+EVIDENCE = (
+    "A grade is evidence from a search, not a proof. "
+    f"A ratio is the error over what rounding explains, and the limit is {LIMIT:g}."
+)
+
+_MOST_NUMBERS = 36
+
+
+def name_of(result: Result) -> str:
+    target = result.target
+    library = f"{target.library} " * (target.library != target.name)
+    return plain(f"{target.name} ({library}{target.version})" if target.version else target.name)
+
+
+def grade_text(grade: str | None) -> str:
+    return grade or "–"
+
+
+def pinned(result: Result) -> Options:
+    """The options that pin what probing found."""
+    conventions, uses = result.conventions, OPERATIONS[result.operation].uses
+    python = result.target.function is not None
+    return Options(
+        op=(result.operation,),
+        dim=(result.dim,),
+        dtype=(result.dtype,),
+        tangent=conventions.tangent,
+        rotation=conventions.rotation if "rotation" in uses else None,
+        batch={"single": False, "both": True}.get(conventions.calls) if python else None,
+        batch_only=(python and conventions.calls == "batch") or None,
+        framework=conventions.framework if conventions.framework != "numpy" else None,
+        arguments=conventions.arguments if python and conventions.arguments != "natural" else None,
+        transposed=conventions.transposed or None,
+        degrees=conventions.degrees or None,
+        side=conventions.side if "side" in uses else None,
+        any_branch=conventions.any_branch or None,
+        max_angle=conventions.max_angle,
+    )
+
+
+def replay_command(result: Result, regime: RegimeResult, case: Case) -> str | None:
+    target, options = result.target, pinned(result)
+    if target.answers is not None:
+        return None
+    if entry_of(target.function) and target.name != target.function:
+        options = Options(op=options.op, dim=options.dim, dtype=options.dtype, side=options.side)
+    options = options.but(regime=(regime.name,), min_grade="A" if regime.grade == "B" else None)
+    if len(case.arguments) > _MOST_NUMBERS:
+        chosen = Options(op=options.op, dim=options.dim, dtype=options.dtype, regime=options.regime)
+        return plain(f"rotconform replay REPORT.json {chosen.but(command=target.command).flags()}")
+    options = options.but(command=target.command) if target.name == target.command else options.but(target=target.name)
+    numbers = shlex.quote(",".join(map(exact, case.arguments)))
+    return plain(f"rotconform replay {options.flags()} --input={numbers}")
+
+
+def input_text(result: Result, case: Case) -> str:
+    """The input as the target gets it."""
+    form, numbers = OPERATIONS[result.operation].input_form(result.setup), case.arguments
+    if len(numbers) > _MOST_NUMBERS:
+        return f"a {result.dim}×{result.dim} matrix, which the JSON report holds"
+    if form.name in ("skew", "matrix"):
+        rows = (exact_list(numbers[k : k + result.dim]) for k in range(0, len(numbers), result.dim))
+        return f"{'S' if form.name == 'skew' else 'R'} = [[{'], ['.join(rows)}]]"
+    return f"{form.name} ({exact_list(numbers)})"
+
+
+def outcome_text(result: Result, case: Case) -> str:
+    """What went wrong on this input, and how badly."""
+    call = f"{'in a batch' if case.batched else 'called alone'}: " * (result.conventions.calls == "both")
+    if case.ratio is None:
+        return plain(call + case.message)
+    text = f"{call}{case.check} ratio {rough(case.ratio)}"
+    comparison, operation = case.comparison, OPERATIONS[result.operation]
+    if comparison is None or comparison.error is None:
+        return text
+    text += f", error {rough(max(0.0, comparison.error))}"
+    if comparison.actual and comparison.expected and case.check in (operation.checks[0], "small-angle"):
+        i, j = comparison.entry
+        got, expected = exact(comparison.actual[i][j]), exact(comparison.expected[i][j])
+        text += f"; got {operation.compared}[{i},{j}] = {got}, expected {expected}"
+    return text
+
+
+def ratio_text(regime: RegimeResult) -> str:
+    """The worst gating ratio, or the fault."""
+    if regime.worst is None:
+        return "n/a" if regime.grade else ""
+    return regime.worst.check if regime.worst.ratio is None else rough(round(regime.worst.ratio, 2))
+
+
+def remark(regime: RegimeResult) -> str:
+    parts = [regime.diagnosis.text if regime.diagnosis else ""]
+    if regime.strict and regime.strict.ratio:
+        parts.insert(0, f"{regime.strict.check} ratio {rough(regime.strict.ratio)}")
+    if regime.verdict in ("known", "fixed", "skipped") or regime.absence or regime.reason.startswith("regression"):
+        parts.insert(0, f"fixed: {regime.reason}" if regime.verdict == "fixed" else regime.reason)
+    return plain("; ".join(filter(None, parts)))
+
+
+def failure_facts(result: Result, regime: RegimeResult) -> list[tuple[str, str]]:
+    """Labelled lines, as in a colleague's bug report."""
+    worst, simplest = regime.failure, regime.simplest
+    if worst is None:
+        return []
+    same = simplest is not None and simplest.arguments == worst.arguments
+    facts = [("worst and simplest" if same else "worst input", input_text(result, worst))]
+    facts.append(("", outcome_text(result, worst)))
+    if simplest and not same:
+        facts += [("simplest input", input_text(result, simplest)), ("", outcome_text(result, simplest))]
+    if command := replay_command(result, regime, worst):
+        facts.append(("rerun", command))
+    return facts
+
+
+def failure_text(result: Result, regime: RegimeResult) -> str:
+    head = f"{name_of(result)} {result.title} · {plain(regime.name)}: grade {grade_text(regime.grade)}"
+    facts = (f"  {label:18} {text}" for label, text in failure_facts(result, regime))
+    return "\n".join([f"{head}; {remark(regime)}" if remark(regime) else head, *facts])
+
+
+def verdict(report: Report) -> str:
+    regimes = [regime for result in report.results for regime in result.regimes]
+    failed = list(dict.fromkeys(plain(regime.name) for regime in regimes if regime.verdict == "failed"))
+    known, fixed = (sum(regime.verdict == kind for regime in regimes) for kind in ("known", "fixed"))
+    gates = " or ".join(sorted({result.min_grade for result in report.results}))
+    gate = "against the baseline" if report.run.baseline else f"the gate of {gates}"
+    text = f"{'Passes' if report.passed else 'Fails'} {gate}"
+    text += f", in shard {report.run.shard[0]} of {report.run.shard[1]}" if report.run.shard else ""
+    text += f": {', '.join(failed)}." if failed else "."
+    text += f" Known failures: {known}." * bool(known)
+    text += f" Fixed: {fixed}; --update-baseline records that." * bool(fixed)
+    if only := sorted({name for result in report.results for name in result.search.only}):
+        text += plain(f" Only these regimes were graded: {', '.join(only)}.")
+    return text
+
+
+def provenance(report: Report) -> list[tuple[str, str]]:
+    run = report.run
+    seeds = sorted({result.search.seed for result in report.results})
+    facts = [
+        ("command", run.command),
+        ("seed", ", ".join(map(str, seeds))),
+        ("cases", f"{sum(result.cases for result in report.results):,}"),
+        ("versions", ", ".join(f"{name} {version}" for name, version in run.versions.items())),
+        ("platform", run.platform),
+    ]
+    return [(label, plain(text)) for label, text in facts]

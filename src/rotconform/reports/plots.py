@@ -1,0 +1,136 @@
+"""A result's profile as SVG plots. Marks differ in shape, so none relies on colour."""
+
+import math
+from html import escape
+
+from ..grades import LIMIT
+from ..grading.profile import AXES, CELLS, FAULT
+from .model import Result
+
+LABELS = {
+    "theta": "θ",
+    "half-turn": "distance of the largest angle to a half turn",
+    "delta": "|δ|",
+    "rho": "ρ",
+    "plane": "α and β",
+}
+
+STYLE = """
+.plot{font:12px system-ui,sans-serif;fill:var(--ink)}
+.plot .grid{stroke:var(--line);fill:none}
+.plot .limit{stroke:var(--ink);stroke-dasharray:5 4;fill:none}
+.plot .within{stroke:var(--within);stroke-width:3.5;stroke-linecap:round;fill:none}
+.plot .above{stroke:var(--above);stroke-width:1.4;fill:none}
+.plot .fault{fill:var(--above)}
+"""
+_STANDALONE = "svg{--ink:#1f2328;--line:#d8dee4;--within:#0b6e99;--above:#cf222e;background:#fff}"
+
+_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 52, 424, 34, 224
+_LIMIT_LEVEL = 10 * math.log10(LIMIT)
+
+
+def plots(result: Result) -> list[tuple[str, str]]:
+    """(caption, SVG) for each quantity that the result has."""
+    return [(f"Error ratio against {LABELS[name]}", plot(result, name)) for name in LABELS if result.profile.get(name)]
+
+
+def plot(result: Result, name: str, *, standalone: bool = False) -> str:
+    pairs = result.profile[name]
+    height, shapes = (420, _plane(pairs)) if name == "plane" else (268, _against(name, pairs))
+    head = (
+        f'<svg class="plot" viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="Error ratio against {LABELS[name]}"'
+    )
+    if standalone:
+        head += f' xmlns="http://www.w3.org/2000/svg" width="{_WIDTH * 1.25:g}"'
+        shapes.insert(0, f"<style>{_STANDALONE}{STYLE}</style>")
+    return f"{head}>{''.join(shapes)}</svg>"
+
+
+def _against(name: str, pairs: list[tuple[int, int]]) -> list[str]:
+    axis = AXES[name]
+    highest = max([4, *(math.ceil(level / 20) * 2 for _, level in pairs if level != FAULT)])
+
+    def x_of(bins: float) -> float:
+        return _LEFT + (_RIGHT - _LEFT) * bins / axis.bins
+
+    def y_of(level: float) -> float:
+        return _BOTTOM - (_BOTTOM - _TOP - 12) * (level + 20) / (highest * 10 + 20)
+
+    shapes, grid = [], ""
+    for decade in range(axis.last_decade, axis.first_decade, -4):
+        x = x_of((decade - axis.first_decade) * axis.per_decade)
+        grid += f"M{x:.0f} {_TOP}V{_BOTTOM}"
+        shapes.append(_text(x, _BOTTOM + 16, _power(decade)))
+    for decade in range(-2 if highest <= 10 else 0, highest + 1, 2 if highest <= 10 else 4):
+        grid += f"M{_LEFT} {y_of(decade * 10):.0f}H{_RIGHT}"
+        shapes.append(_text(_LEFT - 6, y_of(decade * 10) + 4, _power(decade), "end"))
+    points = [(x_of(k + 0.5), _TOP + 4 if level == FAULT else y_of(level), level) for k, level in pairs]
+    return [
+        f'<path class="grid" d="{grid}M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}"/>',
+        *shapes,
+        *_marks(points, 2.2),
+        f'<path class="limit" d="M{_LEFT} {y_of(_LIMIT_LEVEL):.1f}H{_RIGHT}"/>',
+        _text(_LEFT + 4, y_of(_LIMIT_LEVEL) - 5, f"limit {LIMIT:g}", "start"),
+        _text((_LEFT + _RIGHT) / 2, _BOTTOM + 36, f"{LABELS[name]} (smaller values are at the left edge)"),
+        *_legend(),
+    ]
+
+
+def _plane(pairs: list[tuple[int, int]]) -> list[str]:
+    side = 342
+    size, left, bottom = side / CELLS, 62, _TOP + side
+    points = [(left + (k % CELLS + 0.5) * size, bottom - (k // CELLS + 0.5) * size, level) for k, level in pairs]
+    frame = f"M{left} {_TOP}V{bottom}h{side}V{_TOP}zm{side / 2} 0v{side}M{left} {_TOP + side / 2}h{side}"
+    shapes = [f'<path class="grid" d="{frame}"/>']
+    for share, label in ((0, "0"), (0.5, "π"), (1, "2π")):
+        shapes += [
+            _text(left + share * side, bottom + 16, label),
+            _text(left - 6, bottom - share * side + 4, label, "end"),
+        ]
+    shapes += [_text(left + side / 2, bottom + 36, "β"), _text(left - 36, _TOP + side / 2 + 4, "α")]
+    # The limit is the boundary between the cells that are within it and those that are above.
+    above = {k for k, level in pairs if level > _LIMIT_LEVEL}
+    boundary = ""
+    for k in above:
+        x, y = left + k % CELLS * size, bottom - (k // CELLS + 1) * size
+        edges = {k - 1: (x, y, "v"), k + 1: (x + size, y, "v"), k + CELLS: (x, y, "h"), k - CELLS: (x, y + size, "h")}
+        boundary += "".join(f"M{a:g} {b:g}{way}{size:g}" for other, (a, b, way) in edges.items() if other not in above)
+    caption = f"dashed: the limit, {LIMIT:g}" if above else f"all within the limit, {LIMIT:g}"
+    shapes += [
+        *_marks(points, 2.8),
+        f'<path class="limit" d="{boundary}"/>',
+        _text(left + 8, _TOP + 18, caption, "start"),
+    ]
+    return [*shapes, *_legend()]
+
+
+def _marks(points: list[tuple[float, float, int]], r: float) -> list[str]:
+    paths = {"within": "", "above": "", "fault": ""}
+    for x, y, level in points:
+        if level == FAULT:
+            paths["fault"] += f"M{x:.1f} {y - r - 1:.1f}l{r + 1:g} {2 * r + 2:g}h{-2 * r - 2:g}z"
+        elif level > _LIMIT_LEVEL:
+            paths["above"] += f"M{x - r:.1f} {y - r:.1f}l{2 * r:g} {2 * r:g}m0 {-2 * r:g}l{-2 * r:g} {2 * r:g}"
+        else:
+            paths["within"] += f"M{x:.1f} {y:.1f}h0"
+    return [f'<path class="{kind}" d="{path}"/>' for kind, path in paths.items() if path]
+
+
+def _legend() -> list[str]:
+    entries = (
+        (_LEFT + 4, 0, "within the limit"),
+        (_LEFT + 128, 100, "above it"),
+        (_LEFT + 212, FAULT, "NaN or other fault"),
+    )
+    return [
+        *_marks([(x, 14, level) for x, level, _ in entries], 3),
+        *(_text(x + 9, 18, text, "start") for x, _, text in entries),
+    ]
+
+
+def _power(decade: int) -> str:
+    return f"{10.0**decade:g}" if -2 <= decade <= 2 else f"1e{decade}"
+
+
+def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
+    return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}">{escape(text)}</text>'

@@ -1,0 +1,140 @@
+"""A failure as a pytest test that needs NumPy and the target, and nothing of rotconform."""
+
+import inspect
+import keyword
+import re
+import shlex
+import textwrap
+
+import numpy as np
+
+from ..catalog.entries import entry_of
+from ..forms import Form, RotationForm, TangentForm, size_of
+from ..grades import LIMIT
+from ..operations import OPERATIONS
+from ..operations.gradients import Gradient
+from ..targets.loading import load
+from ..targets.target import signature_of
+from ..text import exact, exact_list
+from . import snippet_parts as parts
+from .model import Case, RegimeResult, Result
+
+
+def pasted_test(result: Result, regime: RegimeResult) -> str | None:
+    """None where there is no failure, or no target to call."""
+    case = regime.failure
+    if case is None or case.comparison is None or result.target.answers is not None:
+        return None
+    operation = OPERATIONS[result.operation]
+    check = operation.checks[0] if case.ratio is None else case.check
+    body = [*_call(result, case), "assert np.isfinite(answer).all()"]
+    helpers = []
+    if case.comparison.expected is not None or (case.ratio is not None and check != operation.checks[0]):
+        lines, error = parts.MEASURES[result.operation][check]
+        body += [line.format(**_facts(result, case)) for line in ["answer = exact(answer)", *lines]]
+        body.append(f"assert {error} <= {LIMIT * case.comparison.units[check]!r}  # {check}: {LIMIT:g} times rounding")
+        helpers = [parts.EXACT, *_helpers(result, "\n".join(body))]
+    elif case.ratio is not None:
+        body.append(f"assert np.abs(answer).max() <= {1 + LIMIT * case.comparison.units[check]!r}")
+    name = re.sub(r"\W", "_", f"test_{result.operation}_{result.dim}d_{result.dtype}_{regime.name}", flags=re.ASCII)
+    imports, definition = _function(result)
+    imports = ["from decimal import Decimal"] * bool(helpers) + ["import numpy as np", *imports]
+    test = f"def {name}():\n" + textwrap.indent("\n".join(body), "    ")
+    return "\n\n\n".join(filter(None, ["\n".join(imports), definition, *helpers, test])) + "\n"
+
+
+def _function(result: Result) -> tuple[list[str], str]:
+    """The imports, and the code that binds the name `function`."""
+    target, conventions = result.target, result.conventions
+    if target.command is not None:
+        told = {"OP": result.operation, "DIM": str(result.dim), "DTYPE": result.dtype}
+        told |= {"TANGENT": conventions.tangent, "ROTATION": conventions.rotation}
+        environment = {f"ROTCONFORM_{name}": value for name, value in told.items()}
+        return ["import os", "import subprocess"], parts.COMMAND.format(
+            argv=ascii(_words(target.command)), environment=ascii(environment), timeout=result.search.timeout
+        )
+    imports = {"numpy": [], "torch": ["import torch"], "jax": ["import jax"]}[conventions.framework]
+    entry = entry_of(target.function)
+    if conventions.framework == "jax" and entry:
+        imports.append('jax.config.update("jax_enable_x64", True)')
+    where, _, attributes = (target.function or "").rpartition(":")
+    if entry and where.endswith("_libraries"):
+        source = inspect.getsource(load(f"{where}:{attributes}")).strip()
+        return imports, re.sub(r"def \w+\((\w+): Any\) -> Any", r"def function(\1)", source)
+    if not _is_dotted(attributes) or not (where.endswith(".py") or _is_dotted(where)):
+        return imports, "function = ...  # the function that was graded"
+    first, dot, rest = attributes.partition(".")
+    if where.endswith(".py"):
+        return ["import runpy", "import sys", *imports], parts.FILE.format(
+            folder=ascii(re.sub(r"[^/\\]*$", "", where) or "."), path=ascii(where), name=ascii(first), rest=dot + rest
+        )
+    if not rest:
+        return [*imports, f"from {where} import {first} as function"], ""
+    return [*imports, f"from {where} import {first}"], f"function = {attributes}"
+
+
+def _words(command: str) -> list[str]:
+    try:
+        return shlex.split(command)
+    except ValueError:
+        return [command]
+
+
+def _is_dotted(name: str) -> bool:
+    return all(part.isidentifier() and not keyword.iskeyword(part) for part in name.split("."))
+
+
+def _call(result: Result, case: Case) -> list[str]:
+    signature, framework = signature_of(result.setup), result.conventions.framework
+    batched = case.batched and result.target.command is None
+    rows = [case.arguments, case.beside or case.arguments]
+    numbers = f"[[{exact_list(rows[0])}],\n    [{exact_list(rows[1])}]]" if batched else f"[{exact_list(rows[0])}]"
+    lines = [f"given = np.array({numbers}, dtype=np.{result.dtype})", "x = given.copy()"]
+    if result.target.command is not None or signature.arguments == "flat":
+        arguments = "x"
+    elif signature.arguments == "scalars":
+        arguments = "*x.T" if batched else "*x"
+    else:
+        lead = "-1, " * batched
+        arguments = parts.ARGUMENTS.get(OPERATIONS[result.operation].input_form(result.setup).name, "x")
+        arguments = arguments.format(shape=f"{lead}{result.dim}, {result.dim}", all=":, " * batched)
+    first = "[0]" * batched
+    array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]
+    if signature.differentiate:
+        flat = f"flat = lambda x: function({arguments}).reshape({'2, ' * batched}-1){first}"
+        jacobian = "torch.autograd.functional.jacobian(flat, x)" if framework == "torch" else "jax.jacrev(flat)(x)"
+        return [*lines, f"x = {array}", flat, f"answer = np.append(flat(x), {jacobian}{'[:, 0]' * batched})"]
+    call = f"function({arguments})" if framework == "numpy" else f"(lambda x: function({arguments}))({array})"
+    if len(signature.outputs) > 1 and result.target.command is None:
+        joined = f"np.hstack([np.reshape(np.asarray(part), ({len(rows) if batched else 1}, -1)) for part in pieces])[0]"
+        lines += [f"returned = {call}", "pieces = returned if isinstance(returned, (tuple, list)) else [returned]"]
+        lines.append(f"answer = {joined}")
+    else:
+        lines.append(f"answer = np.asarray({call}).reshape({'2, ' * batched}{signature.output_size}){first}")
+    lines += ["assert (x == given).all()"] * (case.check == "mutation")
+    return lines + ["assert np.isreal(answer).all()"] * (case.check == "complex")
+
+
+def _facts(result: Result, case: Case) -> dict[str, object]:
+    operation = OPERATIONS[result.operation]
+    assert case.comparison
+    rows = (f"[{', '.join(map(exact, row))}]" for row in case.comparison.expected or [])
+    facts: dict[str, object] = {"n": result.dim, "planes": result.dim // 2, "T": ".T" * result.conventions.transposed}
+    facts["expected"] = "exact([\n    " + ",\n    ".join(rows) + ",\n])"
+    if isinstance(operation, Gradient):
+        facts["velocities"] = operation.velocities(result.setup, np.array([case.arguments]))[0].tolist()
+        facts["size"] = size_of(operation.output_shapes(result.setup))
+    return facts
+
+
+def _helpers(result: Result, body: str) -> list[str]:
+    helpers = [source for name, source in parts.HELPERS.items() if f" {name}(" in body or f"({name}(" in body]
+    if "matrix(" in body:
+        takes_rotations = OPERATIONS[result.operation].takes_rotations
+        form: Form = TangentForm.of(result.setup) if takes_rotations else RotationForm.of(result.setup)
+        scale = f" * {parts.PI} / 180" if takes_rotations and result.conventions.degrees else ""
+        turn = ".T" if not takes_rotations and result.conventions.transposed else ""
+        *steps, matrix = parts.MATRICES[form.name]
+        lines = "".join(f"    {step.format(n=result.dim)}\n" for step in steps)
+        helpers.insert(0, f"def matrix(numbers):\n{lines}    return {matrix.format(n=result.dim)}{turn}{scale}")
+    return helpers

@@ -1,0 +1,66 @@
+"""The JSON form of a report."""
+
+import json
+from typing import Any
+
+import msgspec
+
+from ..errors import GradingError
+from ..files import PathLike
+from ..forms import size_of
+from ..operations import OPERATIONS
+from ..stored import compact, load_stored, one_a_line
+from ..targets.outcome import FAULT_KINDS
+from .model import FORMAT, Case, Report, Result
+
+
+def to_json(report: Report) -> str:
+    def result_text(result: Result) -> str:
+        head = msgspec.to_builtins(result)
+        regimes, profile = head.pop("regimes"), head.pop("profile")
+        listed = one_a_line([compact(regime) for regime in regimes], " " * 4)
+        return f'{compact(head)[:-1]}, "regimes": {listed}, "profile": {compact(profile)}}}'
+
+    results = one_a_line([result_text(result) for result in report.results], "  ")
+    head = compact({"format": report.format, "run": report.run, "stale": report.stale})
+    return f'{head[:-1]}, "results": {results}}}\n'
+
+
+def load_report(path: PathLike) -> Report:
+    """A report that `--json` wrote. Raises GradingError for anything else."""
+    report = load_stored(path, "report", Report, FORMAT)
+    for result in report.results:
+        if flaw := _flaw(result):
+            raise GradingError(f"{path} is not a whole rotconform report: {flaw}.")
+    return report
+
+
+def schema() -> str:
+    document: dict[str, Any] = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return json.dumps(document | msgspec.json.schema(Report), indent=1, ensure_ascii=False) + "\n"
+
+
+def _flaw(result: Result) -> str | None:
+    """What the schema can't see."""
+    if objection := OPERATIONS[result.operation].objection(result.setup):
+        return objection
+    for regime in result.regimes:
+        cases = [case for case in (regime.worst, regime.strict, regime.simplest) if case]
+        unexplained = regime.grade not in (None, "A") and not (regime.failure and regime.failure.comparison)
+        if unexplained or not all(_fits(case, result) for case in cases):
+            return f"a case of the regime {regime.name!r} doesn't fit its result"
+    return None
+
+
+def _fits(case: Case, result: Result) -> bool:
+    operation = OPERATIONS[result.operation]
+    size = size_of(operation.input_form(result.setup).shapes)
+    fits = [len(row) for row in case.input] == [result.dim] * result.dim
+    fits &= all(len(row) == size for row in (case.arguments, case.beside) if row is not None)
+    fits &= case.check in (operation.checks if case.ratio is not None else FAULT_KINDS)
+    if comparison := case.comparison:
+        i, j = comparison.entry
+        matrices = [M for M in (comparison.expected, comparison.actual) if M is not None]
+        fits &= all(0 <= i < len(M) and 0 <= j < len(M[i]) and len(set(map(len, M))) == 1 for M in matrices)
+        fits &= all(check in comparison.units for check in operation.checks)
+    return fits

@@ -1,0 +1,41 @@
+"""rotconform inside your own pytest suite."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pytest
+
+from .errors import GradingError
+from .grading.suite import Suite, plan_for
+from .options import parse_options
+from .reports import phrases
+
+__all__ = ["regime_tests"]
+
+
+def regime_tests(target: str | Callable[..., Any] | None = None, **options: Any) -> Callable[..., None]:
+    """A test for each operation and regime. Bind it to a name that starts with `test_`.
+
+    The arguments are those of `rotconform.grade`. What a `baseline` knows is an expected failure, and so is an
+    extended regime that is under the gate.
+    """
+    try:
+        suite = Suite(plan_for(parse_options({"target": target, **options})))
+    except GradingError as error:
+        message = str(error)
+        # One failing test, rather than an error at collection, which would stop all the others.
+        return lambda: pytest.fail(message, pytrace=False)
+    cases = suite.cases()
+
+    @pytest.mark.parametrize("regime", list(cases))
+    def test(regime: str) -> None:
+        result, name = cases[regime]
+        graded, _ = suite.graded(result, name)
+        if graded.verdict == "failed":
+            pytest.fail("\n".join([phrases.failure_text(result, graded), *result.notes]), pytrace=False)
+        if graded.verdict == "skipped":
+            pytest.skip(graded.reason)
+        if graded.verdict in ("known", "advisory"):
+            pytest.xfail(f"grade {graded.grade}: {phrases.remark(graded)}")
+
+    return test

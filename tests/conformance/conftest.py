@@ -1,0 +1,146 @@
+"""The suite's options and parameters, and the reports that it writes."""
+
+import os
+import pickle
+
+import msgspec
+import pytest
+
+from rotconform.errors import GradingError
+from rotconform.grading.profile import Profile
+from rotconform.grading.suite import Suite, plan_for
+from rotconform.laws import LAWS
+from rotconform.operations import OPERATIONS
+from rotconform.options import FLAGS, parse_options
+from rotconform.reports import phrases
+from rotconform.reports.formats import FORMATS, check_paths, write_all
+from rotconform.reports.model import RegimeResult
+from rotconform.text import plain, plain_lines
+
+_SUITE = pytest.StashKey[Suite]()
+_GRADED = pytest.StashKey[str]()
+_FLAGS = {name: flag for name, flag in FLAGS.items() if name != "jobs"}
+_FILES = {
+    "json": "report.json",
+    "markdown": "report.md",
+    "html": "report.html",
+    "junit": "junit.xml",
+    "badge": "badge.svg",
+}
+
+
+def pytest_addoption(parser):
+    group = parser.getgroup("rotconform")
+    group.addoption("--target", help="What `rotconform grade` takes as TARGET. Default: reference.")
+    group.addoption("--reports", metavar="FOLDER", help="Write the report there, in every format.")
+    for format in FORMATS:
+        group.addoption(f"--{format}", metavar="FILE", help="Write the report in this format.")
+    for name, flag in _FLAGS.items():
+        spelled = name.replace("_", "-")
+        if flag.kind is bool:
+            group.addoption(f"--{spelled}", dest=name, action="store_const", const=True, help=flag.help)
+            group.addoption(f"--no-{spelled}", dest=name, action="store_const", const=False, help="The opposite.")
+        else:
+            metavar = flag.metavar or "|".join(flag.choices)
+            action = "append" if flag.many else "store"
+            group.addoption(f"--{spelled}", dest=name, action=action, type=flag.kind, metavar=metavar, help=flag.help)
+
+
+def pytest_sessionstart(session):
+    config = session.config
+    if hasattr(config, "workerinput"):
+        config.stash[_SUITE] = Suite(pickle.loads(config.workerinput["rotconform"]))
+    else:
+        _suite(config)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node):
+    # The target is probed once, so that all workers collect the same tests.
+    node.workerinput["rotconform"] = pickle.dumps(_suite(node.config).plan)
+
+
+def _suite(config):
+    if _SUITE not in config.stash:
+        values = {name: config.getoption(name) for name in ("target", *_FLAGS)}
+        if not (values["target"] or values["command"] or values["answers"]):
+            values["target"] = "reference"
+        try:
+            config.stash[_SUITE] = Suite(plan_for(parse_options(values)))
+            config.pluginmanager.register(_Reporter(config))
+        except GradingError as error:
+            raise pytest.UsageError(plain_lines(str(error))) from None
+    return config.stash[_SUITE]
+
+
+def pytest_generate_tests(metafunc):
+    parameters = []
+    for number, (label, (result, name)) in enumerate(metafunc.config.stash[_SUITE].cases().items()):
+        operation = OPERATIONS[result.operation]
+        core = any(regime.name == name and regime.core for regime in operation.regimes(result.dim))
+        if "law" not in metafunc.fixturenames:
+            properties = ["answers", *operation.checks]
+        elif result.operation == "exp" and core and result.target.answers is None:
+            properties = [law for law in LAWS if result.dim in (LAWS[law].dims or [result.dim])]
+        else:
+            properties = []
+        group = pytest.mark.xdist_group(str(number))
+        parameters += [pytest.param(result, name, one, id=f"{label}-{one}", marks=group) for one in properties]
+    metafunc.parametrize(["result", "name", "law" if "law" in metafunc.fixturenames else "check"], parameters)
+
+
+@pytest.fixture
+def suite(request):
+    return request.config.stash[_SUITE]
+
+
+@pytest.fixture
+def regime(request, suite, result, name):
+    """The graded regime, which also travels to the process that writes the reports."""
+    graded, profile = suite.graded(result, name)
+    request.node.stash[_GRADED] = msgspec.json.encode((result.key, graded, profile)).decode()
+    return graded
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if call.when == "call":
+        report.rotconform = item.stash.get(_GRADED, None)
+    return report
+
+
+class _Reporter:
+    def __init__(self, config):
+        self.plan, self.graded, self.lines = config.stash[_SUITE].plan, {}, []
+        folder = config.getoption("reports")
+        self.paths = {format: os.path.join(folder, name) for format, name in _FILES.items()} if folder else {}
+        self.paths |= {format: config.getoption(format) for format in FORMATS if config.getoption(format)}
+        try:
+            os.makedirs(folder or ".", exist_ok=True)
+        except OSError as error:
+            raise GradingError(f"Can't make the folder {folder}: {error.strerror}.") from None
+        check_paths(self.paths, sparing=[self.plan.asked.baseline, self.plan.asked.answers, self.plan.asked.vectors])
+
+    def pytest_runtest_logreport(self, report):
+        if encoded := getattr(report, "rotconform", None):
+            model = tuple[tuple[str, str, int, str], RegimeResult, Profile]
+            key, regime, profile = msgspec.json.decode(encoded, type=model)
+            self.graded[key, regime.name] = regime, profile
+
+    def pytest_sessionfinish(self):
+        keys = [(task.result.key, task.regime_name) for task in self.plan.tasks]
+        if not all(key in self.graded for key in keys):
+            self.lines = ["Not every regime was graded, so there is no grade and no report."]
+            return
+        report = self.plan.report([(task, *self.graded[key]) for task, key in zip(self.plan.tasks, keys, strict=True)])
+        write_all(report, self.paths)
+        for result in report.results:
+            self.lines.append(f"{phrases.grade_text(result.grade)}  {phrases.name_of(result)}  {result.title}")
+            self.lines += [f"   note: {plain(note)}" for note in result.notes]
+        self.lines += [phrases.verdict(report), *(f"Wrote {plain(path)}" for path in self.paths.values())]
+
+    def pytest_terminal_summary(self, terminalreporter):
+        terminalreporter.section("rotconform")
+        for line in self.lines:
+            terminalreporter.line(line)

@@ -1,0 +1,60 @@
+"""The paper's laws, on inputs that Hypothesis draws from each core regime and shrinks."""
+
+import contextlib
+
+import hypothesis
+import pytest
+from hypothesis import strategies as st
+
+from rotconform import strategies
+from rotconform.grades import LIMIT, half_the_digits, meets
+from rotconform.grading.bench import Bench
+from rotconform.grading.effort import BUDGETS
+from rotconform.laws import LAWS, FaultError, OutsideError
+from rotconform.text import rough
+
+_FRACTIONS = st.integers(-64, 64).map(lambda k: k / 128)
+
+
+class _Broken(Exception):
+    pass
+
+
+def test_law(suite, result, name, law):
+    graded, _ = suite.graded(result, name)
+    if graded.absence or {"crash", "hang"} & set(graded.faults):
+        pytest.skip(graded.reason if graded.absence else "it crashes or hangs here")
+    bench = Bench(result.setup, suite.targets.get(result.target, result.search.timeout))
+    limit = half_the_digits(result.setup.precision) if result.min_grade == "C" else LIMIT
+    entry = suite.plan.entry(result)
+    # A law calls the target on inputs of other regimes too, so any known failure can break it.
+    expected_to_break = entry and any(not meets(known.grade, result.min_grade) for known in entry.regimes)
+    ratios = []
+
+    @hypothesis.seed(result.search.seed)
+    @hypothesis.settings(
+        max_examples=BUDGETS[result.search.effort].explored,
+        phases=[hypothesis.Phase.generate, *[hypothesis.Phase.shrink] * (graded.verdict == "passed")],
+        database=None,
+        deadline=None,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        report_multiple_bugs=False,
+    )
+    @hypothesis.given(strategies.skews(dim=result.dim, regime=name, dtype=result.dtype), _FRACTIONS, _FRACTIONS)
+    def holds(S, s, t):
+        with contextlib.suppress(OutsideError):
+            ratios.append(LAWS[law].ratio(bench, S.astype(float), s, t))
+            if ratios[-1] > limit:
+                raise _Broken(f"ratio {rough(ratios[-1])} for S = {S.tolist()}, s = {s}, t = {t}")
+
+    problem = None
+    try:
+        holds()
+    except (_Broken, FaultError) as error:
+        problem = f"{LAWS[law].statement} is broken: {error}"
+    if problem and expected_to_break:
+        pytest.xfail(problem)
+    if problem:
+        pytest.fail(problem, pytrace=False)
+    if not ratios:
+        pytest.skip("outside --max-angle")
