@@ -19,7 +19,7 @@ def plain_lines(text: str) -> str:
 def rough(value: float, digits: int = 2) -> str:
     """0.2, 89, 1.0e6: a figure to read, not to compute with."""
     if value == 0 or 0.01 <= abs(value) < 1000:
-        return f"{float(f'{value:.{digits}g}'):g}" if abs(value) < 10**digits else f"{value:.0f}"
+        return f"{value:.{digits}g}" if abs(value) < 10**digits - 0.5 else f"{value:.0f}"
     mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
 

@@ -1,12 +1,12 @@
 """Says in a sentence what the data shows about a failure."""
 
+import dataclasses
 import math
 
 import numpy as np
 
 from .. import reference
 from ..conventions import Setup
-from ..geometry import entries_of, norm
 from ..grades import LIMIT
 from ..operations import OPERATIONS
 from ..precision import Array
@@ -31,14 +31,14 @@ _FAULTS = {
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def observed(setup: Setup, case: Case, tally: Tally) -> Diagnosis:
+def observed(setup: Setup, case: Case, tally: Tally, *, scattered: bool = False) -> Diagnosis:
     """From the cases at hand alone, for when the target can't be asked again."""
-    low, high = tally.failing_thetas
-    if case.ratio is not None and case.check not in OPERATIONS[setup.operation].gating:
+    low, high = tally.failing_thetas[case.check in OPERATIONS[setup.operation].strict]
+    if low > high:
         return Diagnosis(_loss(setup, case))
-    where = f"at θ = {rough(low, 4)}" if low >= high else f"on inputs with θ from {rough(low, 3)} to {rough(high, 3)}"
-    window = Window("theta", 0.0, low, high) if low <= high else None
-    return Diagnosis(f"{_loss(setup, case)} {where}" if window else _loss(setup, case), window)
+    inputs = f"on {'scattered ' * scattered}inputs with θ from {rough(low, 3)} to {rough(high, 3)}"
+    where = inputs if rough(low, 3) != rough(high, 3) else f"at θ = {rough(low, 4)}"
+    return Diagnosis(f"{_loss(setup, case)} {where}", Window("theta", 0.0, low, high))
 
 
 def diagnose(bench: Bench, case: Case, specimen: Specimen, tally: Tally) -> tuple[Diagnosis, Array | None]:
@@ -51,13 +51,11 @@ def diagnose(bench: Bench, case: Case, specimen: Specimen, tally: Tally) -> tupl
     try:
         about_calls, beside = _calls(scanner, specimen)
         scan = scanner.best_scan(S)
-        diagnosis = _from_scan(scanner, case, scan, S) if scan else observed(setup, case, tally)
+        diagnosis = _from_scan(scanner, case, scan, S) if scan else observed(setup, case, tally, scattered=True)
     except ScanHaltedError:
         return observed(setup, case, tally), None
-    if not scan and not S.any():
+    if not scan and not S.any() and tally.failing_thetas[scanner.strict][1] == 0:
         diagnosis = Diagnosis(f"{_loss(setup, case)} only at exactly zero", Window("theta", 0.0, 0.0, 0.0))
-    elif not scan and not about_calls:
-        diagnosis = Diagnosis(f"{diagnosis.text}, but not on the inputs tried next to the worst", diagnosis.window)
     return Diagnosis("; ".join(filter(None, [diagnosis.text, about_calls])), diagnosis.window), beside
 
 
@@ -96,16 +94,16 @@ def _from_scan(scanner: Scanner, case: Case, scan: Scan, S: Array) -> Diagnosis:
     window = Window(family.quantity, family.centre, 0.0 if scan.open_below else scan.low, scan.high)
     mostly = 0.9 * len(scan.samples)
     if sum(sample.trivial and not sample.fault for sample in scan.samples) >= mostly:
-        clauses = [f"{OPERATIONS[setup.operation].trivial} {_where(scan)}"]
+        whole = dataclasses.replace(scan, low=0.0) if scan.trivial_below else scan
+        clauses = [f"{OPERATIONS[setup.operation].trivial} {_where(whole)}"]
     elif case.ratio is None and sum(sample.fault == case.check for sample in scan.samples) < mostly:
         clauses = [f"{_loss(setup, case)} or lost digits {_where(scan)}"]
     else:
         clauses = [f"{_loss(setup, case)} {_where(scan)}", _growth(setup, case, scan)]
-    if family.quantity == "theta" and not family.centre and S.any() and setup.dim > 2:
-        angles = np.full(4, norm(entries_of(S[None]))[0])
+    if family.is_ray and S.any() and setup.dim > 2 and scan.high > 1e3 * scan.low:
+        angles = np.array([sample.x for sample in scan.samples[:: len(scan.samples) // 8 + 1]])
         elsewhere = scanner.samples(generic_skews(setup.dim, angles), angles)
-        if scan.high > 1e3 * scan.low and (case.ratio or math.inf) > 100 * LIMIT:
-            clauses.append("only in some directions" * all(sample.severity <= LIMIT for sample in elsewhere))
+        clauses.append("only in some directions" * all(sample.severity <= LIMIT for sample in elsewhere))
     return Diagnosis("; ".join(filter(None, clauses)), window)
 
 
@@ -119,7 +117,7 @@ def _loss(setup: Setup, case: Case) -> str:
     lost, digits = round(math.log10(max(case.ratio, 1))), setup.precision.digits
     first = case.check == OPERATIONS[setup.operation].checks[0]
     which = "" if first else " off the diagonal" if case.check == "small-angle" else f" of {case.check}"
-    return f"loses {f'{lost} of' if lost < digits else 'all'} {digits} digits{which}"
+    return f"loses up to {f'{lost} of' if lost < digits else 'all'} {digits} digits{which}"
 
 
 def _distance(scan: Scan) -> str:
@@ -136,8 +134,10 @@ def _where(scan: Scan) -> str:
         return f"at every {name} tried"
     if scan.open_below or scan.open_above:
         return f"for {name} < {rough(scan.high)}" if scan.open_below else f"for {name} > {rough(scan.low)}"
+    if scan.low > (1 - 1e-6) * scan.high:
+        return f"for {name} within {rough((scan.high - scan.low) / 2)} of {rough(scan.high, 10)}"
     # Enough digits to tell the edges apart.
-    digits = min(9, 2 + max(0, round(-math.log10(max(1 - scan.low / scan.high, 1e-9)))))
+    digits = 2 + round(-math.log10(1 - scan.low / scan.high))
     return f"for {name} in about [{rough(scan.low, digits)}, {rough(scan.high, digits)}]"
 
 
@@ -152,7 +152,8 @@ def _growth(setup: Setup, case: Case, scan: Scan) -> str:
         return f"{error} grows as 1/{name}, which points to cancellation"
     if scan.open_above:
         return f"{error} grows as {name}"
-    return f"{error} grows as {name} up to a jump at {rough(scan.high)}, which points to a series"
+    cause = "a series" if power > 1 else "a shortcut or a series"
+    return f"{error} grows as {name} up to a jump at {rough(scan.high)}, which points to {cause}"
 
 
 def _power(samples: list[Sample], scan: Scan) -> int:
@@ -160,7 +161,7 @@ def _power(samples: list[Sample], scan: Scan) -> int:
     if len(samples) < 8:
         return 0
     x, y = np.log10([(sample.x, sample.severity) for sample in samples]).T
-    if scan.family.quantity == "theta" and not scan.family.centre:
+    if scan.family.is_ray:
         y = y + np.maximum(x, 0)
     peak = x[y.argmax()]
     side = x >= peak if x.max() - peak > 0.25 * np.ptp(x) else x <= peak

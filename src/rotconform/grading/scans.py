@@ -1,51 +1,29 @@
 """Follows a failure along a family of inputs, to find where it starts and stops."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..geometry import (
-    entries_of,
-    from_isoclinic_halves,
-    isoclinic_halves,
     largest_entry,
-    norm,
-    quantities,
-    skew_angles,
-    skew_from_entries,
 )
 from ..grades import LIMIT
 from ..operations import FAST, NOT_APPLICABLE, OPERATIONS
 from ..oracles.fast import DD
 from ..precision import Array
 from ..regimes import CORE_THETA
-from ..reports.model import Quantity
-from ..targets.attempts import generic_skews
 from ..targets.outcome import FATAL
 from .bench import Bench
 from .effort import slowness
+from .families import NEAR_MULTIPLE, NEAR_SINGULAR, Family, about_multiples, about_singular_sets, ray
 
 # Noise makes a failure come and go. A window ends only at this many passes in a row, spread over this factor.
 _GAP_CASES, _GAP_FACTOR = 6, 1.25
-_NEAR_MULTIPLE, _NEAR_SINGULAR = 0.5, 0.15
 
 
 class ScanHaltedError(Exception):
     """The target crashed or hung on the way."""
-
-
-@dataclass(frozen=True)
-class Family:
-    """Skew matrices along which |quantity − centre| runs from `bottom` to `top`. The failure is at `anchor`."""
-
-    quantity: Quantity
-    centre: float
-    at: Callable[[Array], Array]
-    anchor: float
-    bottom: float
-    top: float
 
 
 @dataclass(frozen=True)
@@ -62,11 +40,13 @@ class Scan:
     low: float
     high: float
     # The failing samples from low to high.
-    samples: list[Sample] = field(default_factory=list)
+    samples: list[Sample]
+    trivial_below: bool = False
 
     @property
     def open_below(self) -> bool:
-        return self.low <= self.family.bottom
+        # Near the smallest normal number, no error is large enough to fail.
+        return self.low <= self.family.bottom * (1e3 if self.family.is_ray else 1)
 
     @property
     def open_above(self) -> bool:
@@ -82,14 +62,28 @@ class Scanner:
     def best_scan(self, S: Array) -> Scan | None:
         """By the distance to a singular set if the failure is confined to one, and otherwise by θ."""
         with np.errstate(all="ignore"):
-            for family in _singular_families(S):
-                if (scan := self._scan(family)) and scan.high < _NEAR_SINGULAR:
+            for family in about_singular_sets(S):
+                if (scan := self._scan(family)) and scan.high < NEAR_SINGULAR:
                     return scan
-            for near, far in _multiple_families(S, self.bench.setup.precision.epsilon):
+            for near, far in about_multiples(S, self.bench.setup.precision.epsilon):
                 scan = self._scan(near)
-                if scan and scan.high < _NEAR_MULTIPLE / 2 and _is_about_centre(scan, self._scan(far)):
+                if (
+                    scan
+                    and scan.high < NEAR_MULTIPLE
+                    and (self._is_cut(near) or _is_about_centre(scan, self._scan(far)))
+                ):
                     return scan
-            return self._scan(self._ray(S))
+            return self._along_theta(S)
+
+    def _along_theta(self, S: Array) -> Scan | None:
+        scan = self._scan(ray(self.bench.setup, S))
+        # Code that branches on another norm of S has an edge that moves with the direction, and is widest on an axis.
+        if scan and not scan.open_above and scan.high > 1.5 * scan.low and np.count_nonzero(S) > 2:
+            on_axis = np.zeros_like(S)
+            on_axis[np.unravel_index(S.argmax(), S.shape)] = scan.family.anchor
+            other = self._scan(ray(self.bench.setup, on_axis - on_axis.T))
+            return other if other and 1.02 * scan.high < other.high < len(S) * scan.high else scan
+        return scan
 
     def samples(self, skews: Array, positions: Array) -> list[Sample]:
         setup = self.bench.setup
@@ -110,23 +104,15 @@ class Scanner:
                 found[source] = Sample(float(positions[source]), severity, fault and fault.kind, bool(trivial[k]))
         return list(found.values())
 
-    def _ray(self, S: Array) -> Family:
-        setup, angles = self.bench.setup, skew_angles(S[None])
-        theta = float(norm(angles)[0])
-        unit = S / theta if theta else generic_skews(setup.dim, np.ones(1))[0]
-        if OPERATIONS[setup.operation].takes_rotations:
-            top = math.pi / float(skew_angles(unit[None])[-1, 0])
-        else:
-            top = CORE_THETA if theta <= CORE_THETA else setup.precision.largest / 2
-        top = min(top, setup.conventions.max_angle or top)
-        normal = setup.precision.smallest_normal
-        bottom = 16 * normal if theta == 0 or theta > normal else normal * setup.precision.epsilon * 4
-        return Family("theta", 0.0, lambda x: x[:, None, None] * unit, theta, bottom, top)
+    def _is_cut(self, family: Family) -> bool:
+        """No rotation lies beyond a half turn, so a window near it has only one side."""
+        largest = family.quantity == ("theta" if self.bench.setup.dim <= 3 else "beta")
+        return largest and family.centre == math.pi and OPERATIONS[self.bench.setup.operation].takes_rotations
 
     def _scan(self, family: Family) -> Scan | None:
         anchor = min(max(family.anchor, family.bottom), family.top)
         thinning = 2 if slowness(self.bench.setup, self.batched) > 8 else 1
-        steps = np.geomspace(1e-7, 0.5, 14 // thinning)
+        steps = np.geomspace(64 * self.bench.setup.precision.epsilon, 0.5, 24 // thinning)
         grid = [[anchor, family.bottom, family.top], anchor * (1 + steps), anchor * (1 - steps)]
         for start, stop, count in ((family.bottom, family.top, 40), (1e-18, 0.1, 86), (0.1, CORE_THETA, 160)):
             grid.append(np.geomspace(start, stop, count // thinning))
@@ -140,6 +126,9 @@ class Scanner:
         start = min(failing, key=lambda k: abs(k - home))
         first, last = (_reach(samples, [k for k in failing if (k - start) * way >= 0][::way]) for way in (-1, 1))
         scan = Scan(family, samples[first].x, samples[last].x, [samples[k] for k in failing if first <= k <= last])
+        if scan.high < 1.05 * scan.low and len(scan.samples) < max(3, 0.7 * (last - first + 1)):
+            return None  # noise, not a window
+        scan.trivial_below = all(sample.trivial for sample in samples[:first])
         # There are no samples where the check doesn't apply, and a window that reaches that far has no edge there.
         scan.low = self._edge(scan, scan.low, samples[first - 1].x) if first > 0 else family.bottom
         scan.high = self._edge(scan, scan.high, samples[last + 1].x) if last + 1 < len(samples) else family.top
@@ -175,48 +164,3 @@ def _is_about_centre(scan: Scan, mirrored: Scan | None) -> bool:
     if mirrored is None or mirrored.high < 1e-3 * scan.high:
         return scan.open_below
     return abs(math.log(scan.high / mirrored.high)) < (1.5 if scan.high < 0.02 else 0.15)
-
-
-def _multiple_families(S: Array, epsilon: float) -> Iterator[tuple[Family, Family]]:
-    """For each angle that is near a multiple of π/2: the families on its side of that multiple, and on the other."""
-    found = {name: float(value[0]) for name, value in quantities(skew_angles(S[None])).items()}
-    names: tuple[Quantity, ...] = ("theta",) if len(S) <= 3 else ("beta", "alpha", "sum", "difference", "theta")
-    centres = {name: round(found[name] / (math.pi / 2)) * (math.pi / 2) for name in names if found.get(name, 1e9) < 200}
-    near = [name for name, centre in centres.items() if centre and abs(found[name] - centre) < _NEAR_MULTIPLE / 2]
-    for name in sorted(near, key=lambda name: max(abs(found[name] - centres[name]), 1e3 * epsilon))[:2]:
-        centre, unit, offset = centres[name], S / found[name], found[name] - centres[name]
-
-        def family(
-            side: float, name: Quantity = name, centre: float = centre, unit: Array = unit, offset: float = offset
-        ) -> Family:
-            return Family(
-                name,
-                centre,
-                lambda x: (centre + side * x)[:, None, None] * unit,
-                abs(offset),
-                epsilon / 4,
-                _NEAR_MULTIPLE,
-            )
-
-        yield family(math.copysign(1, offset)), family(-math.copysign(1, offset))
-
-
-def _singular_families(S: Array) -> Iterator[Family]:
-    """In 4D: δ and ρ, at the same θ and with the same directions of the two isoclinic halves."""
-    if len(S) != 4 or not S.any():
-        return
-    found = {name: float(value[0]) for name, value in quantities(skew_angles(S[None])).items()}
-    halves = isoclinic_halves(entries_of(S[None] / found["theta"]))
-    way = 1 if norm(halves[0]) >= norm(halves[1]) else -1
-    longer, shorter = (
-        half / norm(half) if half.any() else np.array([[0.48], [-0.6], [0.64]]) for half in halves[::way]
-    )
-
-    def tilted(tilt: Array) -> Array:
-        parts = (longer * np.cos(tilt), shorter * np.sin(tilt))[::way]
-        return skew_from_entries(from_isoclinic_halves(*parts) * (found["theta"] * math.sqrt(0.5)))
-
-    if found["delta"] < _NEAR_SINGULAR:
-        yield Family("delta", 0.0, lambda x: tilted(np.arccos(2 * x) / 2), found["delta"], 1e-17, 0.45)
-    if found["rho"] < _NEAR_SINGULAR:
-        yield Family("rho", 0.0, lambda x: tilted(np.arcsin(x) / 2), found["rho"], 1e-17, 0.9)

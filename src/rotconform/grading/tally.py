@@ -36,7 +36,8 @@ class Tally:
         self.by_fault: dict[str, Specimen] = {}
         # Where to climb from, by whether the call is batched and whether the checks are the strict ones.
         self.leaders: dict[tuple[bool, bool], tuple[float, Array]] = {}
-        self.failing_thetas = (np.inf, 0.0)
+        # The smallest and largest θ that failed, by whether the checks are the strict ones.
+        self.failing_thetas = {False: (np.inf, 0.0), True: (np.inf, 0.0)}
 
     @property
     def halted(self) -> bool:
@@ -44,20 +45,21 @@ class Tally:
 
     def add(self, trial: Trial, points: Array | None = None) -> None:
         self.cases += len(trial)
-        failing = trial.given.theta[trial.severity() > LIMIT]
-        self.failures += len(failing)
-        low, high = self.failing_thetas
-        self.failing_thetas = (float(failing.min(initial=low)), float(failing.max(initial=high)))
         specimens: dict[int, Specimen] = {}
         for check, ratios in trial.ratios.items():
             k = int(ratios.argmax())
             if ratios[k] > self.by_check.get(check, (-0.5,))[0]:
-                self.by_check[check] = float(ratios[k]), specimens.setdefault(k, Specimen.of(trial, k, points))
+                specimens[k] = specimens.get(k) or Specimen.of(trial, k, points)
+                self.by_check[check] = float(ratios[k]), specimens[k]
         for k, fault in sorted(trial.faults.items()):
             if fault.kind not in self.by_fault:
                 self.by_fault[fault.kind] = Specimen.of(trial, k, points)
-        for strict in (False, True) if points is not None else ():
+        for strict, (low, high) in self.failing_thetas.items():
             ratios = trial.largest(strict=strict)
             k = int(ratios.argmax())
+            if ratios[k] > LIMIT or trial.faults:
+                failing = trial.given.theta[trial.severity(strict=strict) > LIMIT]
+                self.failures += 0 if strict else len(failing)
+                self.failing_thetas[strict] = float(failing.min(initial=low)), float(failing.max(initial=high))
             if points is not None and ratios[k] > self.leaders.get((trial.batched, strict), (0.0,))[0]:
                 self.leaders[trial.batched, strict] = float(ratios[k]), points[trial.source[k]].copy()

@@ -79,11 +79,10 @@ class _JaxCall(Call):
     def __call__(self, rows: Array) -> Array:
         if rows.ndim == 1:
             return self.evaluate(rows)
-        # JAX compiles anew for each size of batch, so there are only a few sizes.
-        size = 4
-        while size < len(rows):
-            size *= 32
-        return self.evaluate(np.resize(rows, (size, rows.shape[1])))[: len(rows)]
+        # JAX compiles anew for each size of batch, so there are only two sizes.
+        size = 4 if len(rows) <= 4 else 256
+        parts = [np.resize(rows[start : start + size], (size, rows.shape[1])) for start in range(0, len(rows), size)]
+        return np.concatenate([np.array(self.evaluate(part)) for part in parts])[: len(rows)]
 
     def evaluate(self, rows: Array) -> Array:
         import jax.numpy as jnp

@@ -1,0 +1,57 @@
+"""The fast oracle against mpmath, in ratio units. Run: python benchmarks/agreement.py [CASES]"""
+
+import multiprocessing
+import sys
+
+import numpy as np
+
+from rotconform.conventions import Conventions, Setup
+from rotconform.operations import EXACT, FAST, OPERATIONS
+from rotconform.operations.measures import off_diagonal
+from rotconform.regimes import share_out
+
+# The share of the cases for each operation and dimension.
+SHARES = {
+    ("exp", 2): 0.1, ("exp", 3): 0.25, ("exp", 4): 0.5, ("exp", 5): 0.03, ("exp", 8): 0.01,
+    ("jacobian", 3): 0.05, ("exp-grad", 3): 0.01, ("exp-grad", 4): 0.005, ("log-grad", 3): 0.045,
+}  # fmt: skip
+
+
+def disagreement(op, dim, regime_name, count):
+    """The largest, in the unit of the first check, and off the diagonal in the unit of the small-angle check."""
+    operation, setup = OPERATIONS[op], Setup(op, dim, "float64", Conventions())
+    (regime,) = (regime for regime in operation.regimes(dim) if regime.name == regime_name)
+    matrices = regime.cases(regime.sweep(0, dim, 0, count), dim, setup.precision)
+    given = operation.given(setup, operation.encode(setup, matrices), regime.quality)
+    with np.errstate(all="ignore"):
+        quick, true = (
+            operation.measure(given, np.zeros((count, operation.answer_size(setup))), o) for o in (FAST, EXACT)
+        )
+    difference = np.abs(quick.expected.minus(true.expected))[operation.has_truth(given)]
+    given = given.only(np.flatnonzero(operation.has_truth(given)))
+    worst = (difference.max(axis=(1, 2)) / given.unit).max(initial=0)
+    if "small-angle" in operation.checks:
+        worst = max(worst, (off_diagonal(difference) / given.relative_unit)[given.theta < 1].max(initial=0))
+    return float(worst)
+
+
+def jobs(total):
+    for (op, dim), share in SHARES.items():
+        regimes = [regime for regime in OPERATIONS[op].regimes(dim) if regime.core]
+        for regime, count in zip(regimes, share_out(regimes, round(total * share)), strict=True):
+            yield op, dim, regime.name, count
+
+
+def main():
+    planned = list(jobs(int(sys.argv[1]) if len(sys.argv) > 1 else 100_000))
+    with multiprocessing.Pool() as pool:
+        found = pool.starmap(disagreement, planned, chunksize=1)
+    for key in SHARES:
+        own = [(worst, job[3]) for worst, job in zip(found, planned, strict=True) if job[:2] == key]
+        print(f"{key[0]} {key[1]}D: {sum(count for _, count in own):,} cases, at most {max(own)[0]:.1e}")
+    print(f"all: {sum(job[3] for job in planned):,} cases, at most {max(found):.1e} of a ratio unit")
+    return int(max(found) > 1e-3)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,51 @@
+"""One implementation and what is known about it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotconform import oracles, reference
+
+
+@dataclass(frozen=True)
+class Plant:
+    name: str
+    op: str
+    dim: int
+    dtype: str
+    function: Callable
+    # An input on which it fails, as S or R. None for a sound implementation.
+    witness: np.ndarray | None = None
+    # Where the fault has hard edges: (centre, low, high) of |quantity − centre|, with None for a soft edge.
+    edges: tuple[float, float | None, float | None] | None = None
+    framework: str = "numpy"
+
+    @property
+    def options(self):
+        return {"op": self.op, "dim": self.dim, "dtype": self.dtype}
+
+
+def planter(op, dim, dtype="float64", framework="numpy"):
+    def plant(name, function, witness=None, edges=None):
+        return Plant(f"{op}-{dim}d-{dtype}-{name}", op, dim, dtype, function, witness, edges, framework)
+
+    return plant
+
+
+def about(theta, axis=(2, -3, 6)):
+    return reference.from_rotvec(theta * np.array(axis) / np.linalg.norm(axis))
+
+
+def turning(dim, *angles, mixed=True):
+    """S with these angles, in a generic frame."""
+    S = np.zeros((dim, dim))
+    for k, angle in enumerate(angles):
+        S[2 * k + 1, 2 * k], S[2 * k, 2 * k + 1] = angle, -angle
+    Q = reference.random_rotation(np.random.default_rng(1), dim) if mixed and dim > 2 else np.eye(dim)
+    turned = Q @ S @ Q.T
+    return (turned - turned.T) / 2
+
+
+def rotation(S):
+    return np.array(oracles.exp(S).tolist(), dtype=float)

@@ -1,0 +1,133 @@
+"""What default settings catch, beside two common habits. Run: python benchmarks/power.py [--seeds 20] [NAME...]"""
+
+import argparse
+import math
+import multiprocessing
+import os
+import sys
+
+import hypothesis
+import numpy as np
+import witness
+from hypothesis import strategies as st
+from planted import PLANTS
+
+import rotconform
+from rotconform import reference
+from rotconform.grades import LIMIT
+from rotconform.grading.bench import Bench
+from rotconform.operations import FAST, OPERATIONS
+from rotconform.oracles.fast import DD
+from rotconform.targets.target import InProcess
+
+HABIT_CASES = 1000
+# No float32 code meets 1e-8, so the habit gets the tolerance that people use there.
+HABIT_TOLERANCE = {"float64": 1e-8, "float32": 1e-4}
+
+
+def graded(plant, seed=0, **options):
+    (result,) = rotconform.grade(plant.function, **plant.options, seed=seed, **options).results
+    return result
+
+
+def proved_ratio(plant, result):
+    """Arb's ratio: at a fault's own witness, or at the worst cases that the grader found for a sound plant."""
+    bench = Bench(result.setup, InProcess(plant.function))
+    if plant.witness is None:
+        rows = np.array([regime.worst.arguments for regime in result.regimes if regime.core and regime.worst])
+    else:
+        rows = bench.encode(result.setup.precision.round(plant.witness)[None])
+    # With a zero in the batch, for the fault that needs one there.
+    rows = np.array([*rows, bench.company(rows[0])[1]])
+    outcomes = [bench.target.run(result.setup, rows, batched) for batched in result.conventions.call_modes]
+    cases = [
+        (row, answer) for o in outcomes for row, answer in zip(rows[:-1].tolist(), o.answers.tolist(), strict=False)
+    ]
+    return max(witness.worst(result.setup, row, answer)[0] for row, answer in cases)
+
+
+def edge_error(plant, result):
+    """How far the diagnosis of the worst regime is from the planted edges, relative to them."""
+    centre, low, high = plant.edges
+    failing = [regime for regime in result.regimes if regime.core and regime.grade > "B"]
+    window = max(failing, key=lambda regime: regime.worst.ratio or math.inf).diagnosis.window
+    if window is None or not math.isclose(window.centre, centre):
+        return math.inf
+    return max(abs(found / true - 1) for found, true in ((window.low, low), (window.high, high)) if true)
+
+
+def habits(plant, result, seed):
+    """Whether uniform inputs with a fixed tolerance catch it, and whether Hypothesis's floats do with our checks."""
+    count, drawn = plant.dim * (plant.dim - 1) // 2, []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(max_examples=HABIT_CASES, database=None, suppress_health_check=list(hypothesis.HealthCheck))
+    @hypothesis.given(st.lists(st.floats(-10, 10, width=int(plant.dtype[-2:])), min_size=count, max_size=count))
+    def draw(entries):
+        drawn.append(entries)
+
+    draw()
+    uniform = np.random.default_rng(seed).uniform(-math.pi, math.pi, (HABIT_CASES, count))
+    bench, trials = Bench(result.setup, InProcess(plant.function)), []
+    for entries in (uniform, np.array(drawn)):
+        S = reference.from_entries(entries)
+        inputs = FAST.exp(DD(S)).hi if OPERATIONS[plant.op].takes_rotations else S
+        trials.append(bench.run(result.setup.precision.round(inputs), result.conventions.call_modes[-1]))
+    error = np.abs(trials[0].measured.actual.minus(trials[0].measured.expected)).max()
+    return bool(trials[0].faults or error > HABIT_TOLERANCE[plant.dtype]), bool((trials[1].severity() > LIMIT).any())
+
+
+def measure(job):
+    name, seed = job
+    plant, result = PLANTS[name], graded(PLANTS[name], seed)
+    row = {"name": name, "seed": seed, "failed": not result.passed, "faulty": plant.witness is not None}
+    row["arb"] = proved_ratio(plant, result)
+    if row["faulty"] and seed == 0:
+        row["uniform"], row["hypothesis"] = habits(plant, result, seed)
+    if row["faulty"] and row["failed"] and plant.edges:
+        row["edge"] = edge_error(plant, result)
+    return row
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="only the plants whose names hold one of these")
+    parser.add_argument("--seeds", type=int, default=20, help="for each sound implementation")
+    parser.add_argument("--fault-seeds", type=int, default=1, help="for each planted fault")
+    arguments = parser.parse_args()
+    os.environ |= {"JAX_ENABLE_X64": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    names = [name for name in PLANTS if any(part in name for part in arguments.names or [""])]
+    seeds = {name: arguments.seeds if PLANTS[name].witness is None else arguments.fault_seeds for name in names}
+    rows, wrong = [], 0
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        for row in pool.imap(measure, [(name, seed) for name in names for seed in range(seeds[name])]):
+            rows.append(row)
+            bad = row["failed"] != row["faulty"] or (row["arb"] > LIMIT) != row["faulty"] or row.get("edge", 0) > 0.1
+            wrong += bad
+            if bad or row["seed"] == 0:
+                print(
+                    "WRONG" if bad else "     ",
+                    *(f"{key}={value:.3g}" if type(value) is float else f"{key}={value}" for key, value in row.items()),
+                    flush=True,
+                )
+    summarise([row for row in rows if row["faulty"]], [row for row in rows if not row["faulty"]])
+    return int(wrong > 0)
+
+
+def summarise(faulty, sound):
+    first = [row for row in faulty if row["seed"] == 0]
+    subtle = sum(row["arb"] <= 10_000 for row in first)
+    print(f"\n{len(first)} planted faults, {subtle} of them with a ratio of at most 10,000 at their witness")
+    print(f"rotconform, default settings: caught in {sum(row['failed'] for row in faulty)} of {len(faulty)} runs")
+    print(f"uniform inputs, fixed tolerance: caught {sum(row['uniform'] for row in first)}")
+    print(f"Hypothesis floats, exact oracle: caught {sum(row['hypothesis'] for row in first)}")
+    edges = [row["edge"] for row in faulty if "edge" in row]
+    print(f"diagnosed edges: {len(edges)}, the worst off by {max(edges, default=0):.1%}")
+    print(
+        f"{len({row['name'] for row in sound})} sound implementations: accused in {sum(row['failed'] for row in sound)} of {len(sound)} runs"
+    )
+    print(f"their largest gating ratio, by Arb: {max((row['arb'] for row in sound), default=0):.1f}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())
