@@ -107,7 +107,10 @@ def main():
             if bad or row["seed"] == 0:
                 print(
                     "WRONG" if bad else "     ",
-                    *(f"{key}={value:.3g}" if type(value) is float else f"{key}={value}" for key, value in row.items()),
+                    *(
+                        f"{key}={value:.3g}" if isinstance(value, float) else f"{key}={value}"
+                        for key, value in row.items()
+                    ),
                     flush=True,
                 )
     summarise([row for row in rows if row["faulty"]], [row for row in rows if not row["faulty"]])
@@ -123,9 +126,8 @@ def summarise(faulty, sound):
     print(f"Hypothesis floats, exact oracle: caught {sum(row['hypothesis'] for row in first)}")
     edges = [row["edge"] for row in faulty if "edge" in row]
     print(f"diagnosed edges: {len(edges)}, the worst off by {max(edges, default=0):.1%}")
-    print(
-        f"{len({row['name'] for row in sound})} sound implementations: accused in {sum(row['failed'] for row in sound)} of {len(sound)} runs"
-    )
+    names, accused = {row["name"] for row in sound}, sum(row["failed"] for row in sound)
+    print(f"{len(names)} sound implementations: accused in {accused} of {len(sound)} runs")
     print(f"their largest gating ratio, by Arb: {max((row['arb'] for row in sound), default=0):.1f}")
 
 

@@ -80,9 +80,7 @@ def whole_process(*arguments):
 
 def main():
     ours, arb, expm = oracles()
-    print(
-        f"fast oracle: {ours * 1e6:.2f} µs a case, {arb / ours:.0f} times Arb's speed, {expm / ours:,.0f} times mpmath's"
-    )
+    print(f"fast oracle: {ours * 1e6:.2f} µs a case, {arb / ours:.0f}× Arb's speed, {expm / ours:,.0f}× mpmath's")
     usual = home_made()
     print(f"home-made check: {1000 / usual:.0f} cases a second")
     elapsed, cases, _ = whole_process("scipy.rotation", "--op", "exp")
@@ -91,9 +89,8 @@ def main():
     )
     small, large = (whole_process(*FOUR_D, "--cases", str(cases)) for cases in (10**6, 10**7))
     for elapsed, cases, memory in (small, large):
-        print(
-            f"{cases:,} cases: {elapsed:.1f} s, {cases / elapsed * usual / 1000:,.0f} times the home-made rate, {memory:.0f} MB"
-        )
+        rate = cases / elapsed * usual / 1000
+        print(f"{cases:,} cases: {elapsed:.1f} s, {rate:,.0f}× the home-made rate, {memory:.0f} MB")
     print(f"ten times the cases: {large[0] / small[0]:.1f} times the time, {large[2] / small[2]:.2f} times the memory")
 
 

@@ -62,6 +62,18 @@ def worst(setup, arguments, answer):
         return max((error / unit, error, check) for check, (error, unit) in errors.items())
 
 
+def assert_is_input(setup, arguments):
+    with flint.ctx.workprec(400):
+        if setup.operation.startswith("log"):
+            R, _, u = _rotation(setup, list(arguments))
+            assert u < 32 * EPSILON[setup.dtype]
+            assert R.det() > 0
+        else:
+            S, theta, _ = _skew(setup, list(arguments))
+            assert theta <= 100
+            assert largest(S + S.transpose()) == 0
+
+
 def _planes(n):
     return [(i, j) for j in range(n) for i in range(j)]
 

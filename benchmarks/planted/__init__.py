@@ -1,4 +1,7 @@
-"""Implementations with one planted fault each, and sound ones beside them. Labels are model-labelled, and Arb proves each."""
+"""Implementations with one planted fault each, and sound ones beside them.
+
+They are model-labelled, and `power.py` proves each label with Arb.
+"""
 
 from . import exps, gradients, logs, others
 from .plant import Plant

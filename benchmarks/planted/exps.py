@@ -138,10 +138,10 @@ def printed_formula_until(rho):
     def exp(S):
         left, right = (length(half)[..., None] for half in halves(S))
         a, b, square = left - right, left + right, S @ S
-        on_alpha = (square + b * b * np.eye(4)) @ (np.cos(a) * np.eye(4) + sinc(a) * S)
-        on_beta = (square + a * a * np.eye(4)) @ (np.cos(b) * np.eye(4) + sinc(b) * S)
+        even = (b * b * np.cos(a) - a * a * np.cos(b)) * np.eye(4) + (np.cos(a) - np.cos(b)) * square
+        odd = (b * b * sinc(a) - a * a * sinc(b)) * S + (sinc(a) - sinc(b)) * square @ S
         usable = (b * b - a * a > rho * (a * a + b * b)) & (b > 1e-9)
-        return np.where(usable, (on_alpha - on_beta) / (b * b - a * a), split(S))
+        return np.where(usable, (even + odd) / (b * b - a * a), split(S))
 
     return exp
 

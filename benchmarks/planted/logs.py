@@ -1,7 +1,6 @@
 """log, from 2D to 5D."""
 
 import numpy as np
-import scipy.linalg
 
 from rotconform import reference
 
@@ -60,10 +59,15 @@ def strict_maximum(diagonal):
 
 def by_schur(below=0.0):
     def schur_log(R):
+        import scipy.linalg
+
         n = len(R)
         if R.shape != (n, n):
             raise ValueError("one matrix at a time")
-        T, Q = scipy.linalg.schur(R)
+        # Without the shift and the Newton step, LAPACK's own error brings the backward error near the limit.
+        T, Q = scipy.linalg.schur(R - np.eye(n))
+        Q -= Q @ (Q.T @ Q - np.eye(n)) / 2
+        T = np.where(T != 0, Q.T @ (R - np.eye(n)) @ Q, 0) + np.eye(n)
         B, flips, k = np.zeros((n, n)), [], 0
         while k < n:
             if k + 1 < n and T[k + 1, k] != 0:

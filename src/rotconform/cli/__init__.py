@@ -8,14 +8,15 @@ import tempfile
 import traceback
 from typing import Any, NoReturn
 
-# Set before NumPy loads. Its threads only get in the way of the worker processes.
-_SET_HERE = {"OPENBLAS_NUM_THREADS": "1"}
+from ..linux import keep_freed_memory
+
 _INTERRUPTED = 130
 
 
 def main() -> NoReturn:
-    for name, value in _SET_HERE.items():
-        os.environ.setdefault(name, value)
+    # Before NumPy loads. Its threads would only get in the way of the worker processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -117,7 +117,7 @@ def _loss(setup: Setup, case: Case) -> str:
     lost, digits = round(math.log10(max(case.ratio, 1))), setup.precision.digits
     first = case.check == OPERATIONS[setup.operation].checks[0]
     which = "" if first else " off the diagonal" if case.check == "small-angle" else f" of {case.check}"
-    return f"loses up to {f'{lost} of' if lost < digits else 'all'} {digits} digits{which}"
+    return f"loses {f'up to {lost} of' if lost < digits else 'all'} {digits} digits{which}"
 
 
 def _distance(scan: Scan) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import reference
 from ..conventions import Setup
 from ..geometry import (
     entries_of,
@@ -62,15 +63,26 @@ def about_multiples(S: Array, epsilon: float) -> Iterator[tuple[Family, Family]]
     centres = {name: round(found[name] / (math.pi / 2)) * (math.pi / 2) for name in names if found.get(name, 1e9) < 200}
     offsets = {name: found[name] - centre for name, centre in centres.items() if centre}
 
+    moves = _moves(S)
+
     def family(name: Quantity, side: float) -> Family:
         def at(x: Array) -> Array:
-            return np.asarray((centres[name] + side * x)[:, None, None] * (S / found[name]))
+            return np.asarray(S + (side * x - offsets[name])[:, None, None] * moves.get(name, S / found[name]))
 
         return Family(name, centres[name], at, abs(offsets[name]), epsilon / 4, 2 * NEAR_MULTIPLE)
 
-    for name in sorted(offsets, key=lambda name: max(abs(offsets[name]), 64 * epsilon))[:3]:
+    for name in sorted(offsets, key=lambda name: abs(offsets[name]) > 1e-3)[:4]:
         if abs(offsets[name]) < NEAR_MULTIPLE:
             yield family(name, math.copysign(1, offsets[name])), family(name, -math.copysign(1, offsets[name]))
+
+
+def _moves(S: Array) -> dict[str, Array]:
+    """Where there are two planes: how S changes to raise one quantity by 1, and leave its partner alone."""
+    if len(S) // 2 != 2:
+        return {}
+    P = reference.factor(S)[1]
+    alpha, beta = (np.outer(P[:, k], P[:, k + 1]) - np.outer(P[:, k + 1], P[:, k]) for k in (0, 2))
+    return {"alpha": alpha, "beta": beta, "sum": (beta + alpha) / 2, "difference": (beta - alpha) / 2}
 
 
 def about_singular_sets(S: Array) -> Iterator[Family]:

@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..errors import GradingError
+from ..linux import die_with_parent
 from ..reports.model import RegimeResult
 from ..targets.child import Child, ChildLostError
 from ..targets.opening import Targets
-from ..targets.serve import die_with_parent
 from .profile import Profile
 from .task import Task, run_task
 

@@ -32,7 +32,9 @@ class Axis:
         return (self.last_decade - self.first_decade) * self.per_decade
 
     def bin_of(self, values: Array) -> Array:
-        decades = np.log10(np.maximum(values, 10.0**self.first_decade), dtype=np.float32) - self.first_decade
+        decades = (
+            np.log10(np.fmin(np.fmax(values, 10.0**self.first_decade), 1e30), dtype=np.float32) - self.first_decade
+        )
         return np.asarray(np.minimum((decades * self.per_decade).astype(np.intp), self.bins - 1))
 
 

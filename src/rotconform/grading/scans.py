@@ -20,6 +20,8 @@ from .families import NEAR_MULTIPLE, NEAR_SINGULAR, Family, about_multiples, abo
 
 # Noise makes a failure come and go. A window ends only at this many passes in a row, spread over this factor.
 _GAP_CASES, _GAP_FACTOR = 6, 1.25
+# A window in θ whose edges are within this factor may really be about a multiple of π/2.
+_NARROW = 1.4
 
 
 class ScanHaltedError(Exception):
@@ -62,18 +64,16 @@ class Scanner:
     def best_scan(self, S: Array) -> Scan | None:
         """By the distance to a singular set if the failure is confined to one, and otherwise by θ."""
         with np.errstate(all="ignore"):
+            along_theta = self._along_theta(S)
+            if along_theta is None or along_theta.high < _NARROW * along_theta.low:
+                for near, far in about_multiples(S, self.bench.setup.precision.epsilon):
+                    scan = self._scan(near)
+                    if scan and scan.high < NEAR_MULTIPLE and (self._is_cut(near) or _is_about(scan, self._scan(far))):
+                        return scan
             for family in about_singular_sets(S):
                 if (scan := self._scan(family)) and scan.high < NEAR_SINGULAR:
                     return scan
-            for near, far in about_multiples(S, self.bench.setup.precision.epsilon):
-                scan = self._scan(near)
-                if (
-                    scan
-                    and scan.high < NEAR_MULTIPLE
-                    and (self._is_cut(near) or _is_about_centre(scan, self._scan(far)))
-                ):
-                    return scan
-            return self._along_theta(S)
+            return along_theta
 
     def _along_theta(self, S: Array) -> Scan | None:
         scan = self._scan(ray(self.bench.setup, S))
@@ -121,7 +121,8 @@ class Scanner:
         samples = self.samples(family.at(positions), positions)
         failing = [k for k, sample in enumerate(samples) if sample.severity > LIMIT]
         home = min(range(len(samples)), key=lambda k: abs(samples[k].x - anchor), default=0)
-        if not any(abs(k - home) <= _GAP_CASES for k in failing):
+        # The worst case is often at the very edge, which rounding may put on the other side.
+        if not any(abs(k - home) <= _GAP_CASES or abs(samples[k].x / anchor - 1) < 0.05 for k in failing):
             return None
         start = min(failing, key=lambda k: abs(k - home))
         first, last = (_reach(samples, [k for k in failing if (k - start) * way >= 0][::way]) for way in (-1, 1))
@@ -159,7 +160,7 @@ def _reach(samples: list[Sample], outwards: list[int]) -> int:
     return edge
 
 
-def _is_about_centre(scan: Scan, mirrored: Scan | None) -> bool:
+def _is_about(scan: Scan, mirrored: Scan | None) -> bool:
     """A window that only happens to hold the centre reaches unequally far on its two sides."""
     if mirrored is None or mirrored.high < 1e-3 * scan.high:
         return scan.open_below

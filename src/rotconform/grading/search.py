@@ -100,8 +100,8 @@ class RegimeSearch:
         stream = np.random.PCG64(self.regime.seed(self._seed, "climb"))
         for step in range(self._budget.climbs):
             for batched in self._modes:
-                starts = [point for (mode, _), (_, point) in sorted(self.tally.leaders.items()) if mode == batched]
-                count = _CLIMBERS // min(6, slowness(self._setup, batched) * (1 if batched == self._modes[0] else 4))
+                starts = [point for _, mode, point in self.tally.leaders.values() if mode == batched]
+                count = _CLIMBERS // min(4, slowness(self._setup, batched))
                 if starts:
                     centres = np.array(starts)[np.arange(count) % len(starts)]
                     self.attempt(_neighbours(centres, stream, widest=0.3 ** (1 + step % 3)), batched)

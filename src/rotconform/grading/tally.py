@@ -34,8 +34,8 @@ class Tally:
         self.cases = self.failures = 0
         self.by_check: dict[str, tuple[float, Specimen]] = {}
         self.by_fault: dict[str, Specimen] = {}
-        # Where to climb from, by whether the call is batched and whether the checks are the strict ones.
-        self.leaders: dict[tuple[bool, bool], tuple[float, Array]] = {}
+        # Where to climb from, by whether the checks are the strict ones: a ratio, whether in a batch, and a point.
+        self.leaders: dict[bool, tuple[float, bool, Array]] = {}
         # The smallest and largest θ that failed, by whether the checks are the strict ones.
         self.failing_thetas = {False: (np.inf, 0.0), True: (np.inf, 0.0)}
 
@@ -61,5 +61,5 @@ class Tally:
                 failing = trial.given.theta[trial.severity(strict=strict) > LIMIT]
                 self.failures += 0 if strict else len(failing)
                 self.failing_thetas[strict] = float(failing.min(initial=low)), float(failing.max(initial=high))
-            if points is not None and ratios[k] > self.leaders.get((trial.batched, strict), (0.0,))[0]:
-                self.leaders[trial.batched, strict] = float(ratios[k]), points[trial.source[k]].copy()
+            if points is not None and ratios[k] > self.leaders.get(strict, (0.0,))[0]:
+                self.leaders[strict] = float(ratios[k]), trial.batched, points[trial.source[k]].copy()

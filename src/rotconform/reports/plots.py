@@ -31,11 +31,14 @@ _LIMIT_LEVEL = 10 * math.log10(LIMIT)
 
 def plots(result: Result) -> list[tuple[str, str]]:
     """(caption, SVG) for each quantity that the result has."""
-    return [(f"Error ratio against {LABELS[name]}", plot(result, name)) for name in LABELS if result.profile.get(name)]
+    return [
+        (f"Error ratio against {LABELS[name]}", plot(name, result.profile[name]))
+        for name in LABELS
+        if result.profile.get(name)
+    ]
 
 
-def plot(result: Result, name: str, *, standalone: bool = False) -> str:
-    pairs = result.profile[name]
+def plot(name: str, pairs: list[tuple[int, int]], *, standalone: bool = False) -> str:
     height, shapes = (420, _plane(pairs)) if name == "plane" else (268, _against(name, pairs))
     head = (
         f'<svg class="plot" viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="Error ratio against {LABELS[name]}"'

@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from ..errors import GradingError
+from ..linux import widen
 from .outcome import Fault
 from .processes import Process
 
@@ -34,6 +35,8 @@ class Child:
         path = json.dumps([os.path.abspath(place) for place in sys.path])
         self.process = Process([sys.executable, "-P", "-c", _BOOT, path, self._progress_path], environment, folder)
         self._hung = False
+        widen(self.process.input)
+        widen(self.process.output)
 
     def call(self, function: Callable[..., _T], *arguments: Any, timeout: float | None = None) -> _T:
         """The timeout starts afresh whenever the child reports progress."""

@@ -1,7 +1,6 @@
 """What runs inside a child process."""
 
 import contextlib
-import ctypes
 import mmap
 import os
 import pickle
@@ -11,13 +10,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import GradingError
+from ..linux import die_with_parent, keep_freed_memory
 from ..precision import Array
 from .caller import Caller, Mode
 from .loading import import_module, library_of, load
 from .outcome import Outcome
 from .signature import Signature
-
-_SET_PARENT_DEATH_SIGNAL = 1
 
 # The row of the call under way, and a count of calls.
 _progress = memoryview(bytearray(16)).cast("q")
@@ -29,7 +27,8 @@ def main() -> None:
     with open(sys.argv[2], "r+b") as file:
         _progress = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
     del sys.argv[1:]
-    die_with_parent(signal.SIGKILL if sys.platform != "win32" else signal.SIGTERM)
+    die_with_parent(getattr(signal, "SIGKILL", signal.SIGTERM))
+    keep_freed_memory()
     # The pipes move aside, so that a target that prints or reads can't touch them.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -43,11 +42,6 @@ def main() -> None:
                 value = error
             pickle.dump(value, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
-
-
-def die_with_parent(by: int) -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, int(by))
 
 
 def prepare(reference: str, modules: tuple[str, ...]) -> tuple[str, str]:

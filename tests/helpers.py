@@ -1,0 +1,73 @@
+"""What the tests share."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import mpmath
+import numpy as np
+
+import rotconform
+from rotconform.precision import PRECISIONS
+
+ROOT = Path(__file__).parent.parent
+FAKES = ROOT / "tests" / "fakes.py"
+EPSILON = 2.0**-52
+# Enough to reach every stage of a run, in a second or two.
+BRIEF = ("--effort", "quick", "--jobs", "1")
+
+
+def environment():
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT / "benchmarks"), str(ROOT / "tests")])}
+
+
+def cli(*arguments, cwd=None, status=None, env=None):
+    """Runs the real command. No run may end in a traceback."""
+    command = [sys.executable, "-P", "-m", "rotconform", *map(str, arguments)]
+    done = subprocess.run(
+        command, cwd=cwd, env=environment() | (env or {}), capture_output=True, text=True, timeout=600
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert status is None or done.returncode == status, done.stdout[-3000:] + done.stderr
+    return done
+
+
+def cli_report(*arguments, **options):
+    return json.loads(cli("grade", *arguments, "--json", "-", **options).stdout)
+
+
+def refusal(*arguments, **options):
+    """The message of a command that must exit with status 2."""
+    done = cli(*arguments, status=2, **options)
+    assert not done.stdout
+    return done.stderr
+
+
+def quick(target, **options):
+    """The one result of a quick grade."""
+    (result,) = rotconform.grade(target, **{"effort": "quick", "jobs": 1} | options).results
+    return result
+
+
+def regime_of(result, name):
+    return next(regime for regime in result.regimes if regime.name == name)
+
+
+def failing(result):
+    return {regime.name for regime in result.regimes if regime.core and regime.grade and regime.grade > "B"}
+
+
+def cases(regime, dim, count, dtype="float64", seed=0):
+    return regime.cases(regime.sweep(seed, dim, 0, count), dim, PRECISIONS[dtype])
+
+
+def floats(M):
+    return np.array(M.tolist(), dtype=float)
+
+
+def distance(A, B):
+    """Between two mpmath matrices, at a precision that can see it."""
+    with mpmath.workprec(4000):
+        return max(abs(x) for row in (mpmath.matrix(A) - mpmath.matrix(B)).tolist() for x in row)

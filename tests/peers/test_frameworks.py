@@ -1,0 +1,96 @@
+"""Real PyTorch and real JAX."""
+
+import itertools
+import json
+
+import jax.numpy as jnp
+import leaderboard
+import numpy as np
+import power
+import pytest
+import torch
+from conventional import FORMS, dressed
+from helpers import cli_report, quick
+from pasting import assert_tells_apart
+from planted import FAULTY, PLANTS
+from planted.gradients import exp_in, log_in
+
+import rotconform
+from rotconform.grades import LIMIT
+from rotconform.options import Options
+from rotconform.targets.probe import probe
+from rotconform.targets.target import InProcess
+
+both_frameworks = pytest.mark.parametrize("framework", ["torch", "jax"])
+
+
+@both_frameworks
+@pytest.mark.parametrize("op", ["exp", "log"])
+def test_every_mix_is_recognised(framework, op):
+    arrays = {"torch": {"unwrap": torch.Tensor.numpy, "wrap": torch.from_numpy}, "jax": {"wrap": jnp.asarray}}[
+        framework
+    ]
+    mixes = itertools.cycle(itertools.product(["single", "both", "batch"], [False, True], ["float64", "float32"]))
+    for (dim, tangent, rotation), (calls, flat, dtype) in zip(FORMS * 2, mixes, strict=False):
+        function = dressed(op, dim, tangent, rotation, calls, flat=flat, dtype=dtype, **arrays)
+        (finding,) = probe(InProcess(function), "it", op, None, Options())
+        setup, found = finding.setup, finding.setup.conventions
+        assert (setup.dim, found.tangent, found.rotation, found.calls) == (dim, tangent, rotation, calls)
+        assert (found.framework, setup.dtype) == (framework, dtype)
+
+
+@both_frameworks
+@pytest.mark.parametrize(("op", "faults"), [
+    ("exp-grad", {"zero": {"guarded": False}}),
+    ("log-grad", {"symmetric-half-turn": {"quotient": True}, "below-half-turn": {"clamp": 1e-5}}),
+])  # fmt: skip
+def test_field_faults_fail_and_their_twin_passes(framework, op, faults):
+    """A NaN through the unused branch, at zero and at a half turn, and a silent zero near a half turn."""
+    build = exp_in if op == "exp-grad" else log_in
+    for regime, fault in faults.items():
+        result = quick(build(framework, **fault), op=op, regime=regime, effort="standard")
+        assert (result.grade, result.conventions.framework) == ("F", framework)
+        assert_tells_apart(result, build(framework, **fault), build(framework))
+    assert rotconform.grade(build(framework), op=op).grade == "A"
+
+
+@pytest.mark.parametrize("name", [name for name in FAULTY if PLANTS[name].framework != "numpy"])
+def test_arb_proves_each_label(name):
+    assert power.proved_ratio(PLANTS[name], power.graded(PLANTS[name], effort="quick", regime="zero")) > LIMIT
+
+
+def test_a_constant_at_zero_is_a_silent_zero():
+    def exp(S):
+        return torch.linalg.matrix_exp(S) if S.any() else torch.eye(3, dtype=S.dtype).expand(S.shape)
+
+    (regime,) = quick(exp, op="exp-grad", dim=3, regime="zero").regimes
+    assert (regime.grade, regime.worst.check) == ("F", "derivative")
+
+
+def test_jax_code_that_branches_in_python():
+    def exp(v):
+        return exp_in("jax")(v) if v[0] > 0 else exp_in("jax")(v + 0)
+
+    assert quick(exp, op="exp-grad", regime="zero", batch=False).grade == "A"
+
+
+def test_a_transposed_quaternion_log_is_differentiated_rightly():
+    log = log_in("torch")
+    result = quick(lambda q: -log(q.roll(1, -1)), op="log-grad", transposed=True, regime="ordinary")
+    assert (result.grade, result.conventions.rotation) == ("A", "quat-xyzw")
+
+
+def test_jax_without_x64_is_told_so(tmp_path):
+    (tmp_path / "mine.py").write_text("import jax\nexp = jax.scipy.linalg.expm\n")
+    arguments = ("mine:exp", "--dim", 2, "--regime", "zero", "--jobs", 1)
+    (result,) = cli_report(*arguments, cwd=tmp_path, env={"JAX_ENABLE_X64": "0"})["results"]
+    assert result["dtype"] == "float32"
+    assert "JAX_ENABLE_X64" in result["notes"][0]
+
+
+def test_the_leaderboard_is_written_and_confirmed(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["leaderboard", "numpy-quaternion", "--folder", str(tmp_path)])
+    leaderboard.main()
+    rows = json.loads((tmp_path / "leaderboard.json").read_text())["rows"]
+    assert np.allclose([row["evidence"]["arb_ratio"] for row in rows], 90, atol=2)
+    assert "numpy-quaternion" in (tmp_path / "README.md").read_text()

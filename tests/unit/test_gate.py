@@ -1,0 +1,140 @@
+import json
+
+import numpy as np
+import pytest
+from helpers import BRIEF, cli, cli_report, quick, refusal, regime_of
+from planted import exps, parts
+
+import rotconform
+from rotconform import GradingError
+
+FAULTY = exps.first_order_below(1e-6)
+REGIMES = ["tiny", "ordinary", "mixed-batch"]
+
+
+def off_by(ratio, low=1.0, high=1.5, base=parts.rodrigues):
+    """An error of about this many units, for θ in a window."""
+
+    def exp(v):
+        theta = parts.length(v)[..., None]
+        return base(v) + ((theta > low) & (theta < high)) * ratio * 2.0**-52 * theta * np.eye(3)
+
+    return exp
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "baseline.json"
+
+
+@pytest.fixture
+def against(path):
+    def gate(before, after, **options):
+        assert quick(before, baseline=path, update_baseline=True, regime=REGIMES).passed
+        return quick(after, baseline=path, regime=REGIMES, **options)
+
+    return gate
+
+
+def test_known_failures_pass_and_are_not_shrunk_again(against):
+    tiny = regime_of(against(FAULTY, FAULTY), "tiny")
+    assert (tiny.grade, tiny.verdict, tiny.simplest) == ("C", "known", None)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_second_fault_fails(against, seed):
+    result = against(FAULTY, off_by(200, base=FAULTY), seed=seed)
+    assert not result.passed
+    assert regime_of(result, "ordinary").reason.startswith("regression")
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "passes"), [(28, 36, True), (100, 350, True), (100, 450, False), (4, 40, False)]
+)
+def test_wobble_is_no_regression_and_four_times_worse_is(against, before, after, passes):
+    assert against(off_by(before), off_by(after)).passed == passes
+
+
+def test_a_new_nan_in_a_known_failure_fails(against):
+    result = against(off_by(1e12), off_by(np.nan, base=off_by(1e12), low=1.1, high=1.2), tangent="rotvec")
+    assert regime_of(result, "ordinary").reason == "regression: a new fault (nan)"
+
+
+def test_a_known_input_is_replayed_so_it_cannot_pass_by_luck(path):
+    narrow = off_by(1000, 1.0, 1.001)
+    quick(narrow, baseline=path, update_baseline=True, regime="ordinary", effort="standard")
+    assert quick(narrow, regime="ordinary", cases=20, seed=5).grade == "A"
+    assert quick(narrow, regime="ordinary", cases=20, seed=5, baseline=path).grade == "C"
+
+
+def test_other_seeds_may_meet_the_known_fault_in_other_regimes(path):
+    narrow = off_by(1000, 2.0, 2.004)
+    quick(narrow, baseline=path, update_baseline=True)
+    results = [quick(narrow, baseline=path, seed=seed) for seed in (1, 2, 3)]
+    assert all(result.passed for result in results)
+    assert any(regime.reason.startswith("within the baseline") for result in results for regime in result.regimes)
+
+
+def test_fixed_and_stale_entries_are_reported(path):
+    options = {"baseline": path, "effort": "quick", "regime": "tiny"}
+    rotconform.grade(FAULTY, update_baseline=True, dtype=["float64", "float32"], **options)
+    report = rotconform.grade(parts.rodrigues, **options)
+    assert report.results[0].regimes[0].verdict == "fixed"
+    assert "float32: not graded in this run" in report.stale[0]
+    assert "Fixed: 1" in rotconform.render(report, "markdown")
+
+
+def test_the_file_is_sorted_stable_and_a_line_a_regime(path):
+    arguments = ("grade", "planted.exps:underflowing", *BRIEF, "--baseline", path)
+    cli(*arguments, "--update-baseline", status=0)
+    first = path.read_text()
+    (entry,) = json.loads(first)["entries"]
+    names = [regime["name"] for regime in entry["regimes"]]
+    assert names == sorted(names)
+    assert sum('"grade"' in line for line in first.splitlines()) == len(names) == 18
+    assert len(first) < 8000
+    cli(*arguments, "--update-baseline", status=0)
+    assert path.read_text() == first
+
+
+def test_an_update_of_one_part_keeps_the_others(path):
+    for options in ({"dtype": "float32", "regime": "zero"}, {"regime": "zero"}, {"regime": "tiny"}):
+        quick(parts.rodrigues, baseline=path, update_baseline=True, **options)
+    entries = json.loads(path.read_text())["entries"]
+    assert [(entry["dtype"], len(entry["regimes"])) for entry in entries] == [("float32", 1), ("float64", 2)]
+
+
+@pytest.mark.parametrize(("spoil", "cause"), [
+    (lambda text: text[:100], "cut off"),
+    (lambda text: text.replace('"format": 1', '"format": 2'), "Upgrade rotconform"),
+    (lambda text: '{"name": "other"}', "no format number"),
+    (lambda text: '{"format": 1, "results": []}', "is a report, not a baseline"),
+    (lambda text: "<<<<<<< HEAD\n" + text, "unfinished merge"),
+    (lambda text: text.replace("[[0.0", "[[1.0"), "isn't one for exp"),
+])  # fmt: skip
+def test_a_bad_baseline_is_refused_and_left_untouched(path, spoil, cause):
+    quick(parts.rodrigues, baseline=path, update_baseline=True, regime="zero")
+    path.write_text(spoiled := spoil(path.read_text()))
+    with pytest.raises(GradingError, match=cause):
+        quick(parts.rodrigues, baseline=path, update_baseline=True, regime="zero")
+    assert path.read_text() == spoiled
+
+
+def test_jobs_and_shards_change_nothing(tmp_path):
+    run = ("planted.exps:short_quaternion", "--effort", "quick", "--seed", 7)
+    whole = cli_report(*run, "--jobs", 1, status=1)
+    assert cli_report(*run, "--jobs", 3, status=1) == whole
+    for index in (1, 2):
+        cli("grade", *run, "--jobs", 1, "--shard", f"{index}/2", "--json", f"{index}.json", cwd=tmp_path)
+    assert json.loads(cli("merge", "2.json", "1.json", "--json", "-", cwd=tmp_path, status=1).stdout) == whole
+    assert "missing: 2" in refusal("merge", "1.json", cwd=tmp_path)
+    assert "both shard 1" in refusal("merge", "1.json", "1.json", cwd=tmp_path)
+    (tmp_path / "other.json").write_text((tmp_path / "2.json").read_text().replace('"seed": 7', '"seed": 8'))
+    assert "differ in the seed" in refusal("merge", "1.json", "other.json", cwd=tmp_path)
+    (tmp_path / "whole.json").write_text(json.dumps(whole))
+    assert "not a shard" in refusal("merge", "whole.json", cwd=tmp_path)
+
+
+def test_another_seed_tries_other_inputs():
+    first, second = (quick(parts.rodrigues, regime="ordinary", seed=seed).regimes[0].worst.input for seed in (1, 2))
+    assert first != second

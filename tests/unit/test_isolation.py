@@ -1,0 +1,125 @@
+"""Real child processes, misbehaving for real."""
+
+import math
+import shlex
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+from helpers import BRIEF, FAKES, ROOT, cli_report, environment, quick, refusal, regime_of
+
+from rotconform import GradingError
+
+REGIMES = ["half-turn", "many-turns"]
+
+
+def program(habit):
+    return shlex.join([sys.executable, "-S", str(ROOT / "tests/filter.py"), habit])
+
+
+def assert_traced(result, kind, says):
+    worst = regime_of(result, "half-turn").worst
+    assert (result.grade, worst.check, worst.ratio) == ("F", kind, None)
+    assert says in worst.message
+    assert 3 < math.hypot(*worst.arguments) < 3.2
+    assert regime_of(result, "many-turns").grade == "A"
+
+
+@pytest.mark.parametrize(("name", "kind", "says"), [
+    ("segfaults", "crash", "SIGSEGV"), ("batch_segfaults", "crash", "SIGSEGV"), ("hangs", "hang", "no answer in 2 s"),
+    ("exits", "crash", "SystemExit"), ("exits_hard", "crash", "status 7"), ("raises", "exception", "ValueError"),
+    ("overwrites", "mutation", "changed its input"),
+])  # fmt: skip
+def test_a_function_is_traced_to_its_input_and_the_run_goes_on(name, kind, says):
+    assert_traced(quick(f"{FAKES}:{name}", regime=REGIMES, timeout=2), kind, says)
+
+
+@pytest.mark.parametrize(("habit", "kind", "says"), [
+    ("aborts", "crash", "out of cheese"), ("hangs", "hang", "no answer in 1.5 s"), ("skips", "crash", "0 lines for 1"),
+    ("floods", "crash", "too much"), ("babbles", "shape", "oops"),
+])  # fmt: skip
+def test_a_command_is_traced_to_its_input_and_the_run_goes_on(habit, kind, says):
+    result = quick(None, command=program(habit), regime=REGIMES, timeout=1.5, dim=3, tangent="rotvec", cases=1000)
+    assert_traced(result, kind, says)
+
+
+def test_a_command_that_never_flushes_needs_no_flags():
+    (result,) = cli_report("--command", program("sound"), *BRIEF, status=0)["results"]
+    assert (result["grade"], result["dim"], result["conventions"]["rotation"]) == ("A", 3, "quat-wxyz")
+
+
+def test_a_command_is_told_what_is_graded():
+    assert quick(None, command=program("told"), dtype="float32", regime="tiny").grade == "A"
+
+
+@pytest.mark.parametrize(("command", "cause"), [
+    (program("broken"), "cannot open libfoo.so"), (program("short"), "too few digits"), ("./absent", "Can't start"),
+    ("'open", "split"), (" ", "empty"),
+])  # fmt: skip
+def test_a_broken_adapter_is_not_bad_code(command, cause):
+    with pytest.raises(GradingError, match=cause):
+        quick(None, command=command, dim=3)
+
+
+def test_printing_warning_reading_and_a_reused_buffer_disturb_nothing():
+    (result,) = cli_report(f"{FAKES}:noisy", *BRIEF, "--cases", 500, status=0)["results"]
+    assert result["grade"] == "A"
+
+
+def test_a_target_that_always_hangs_is_asked_only_a_few_times():
+    result = quick(f"{FAKES}:always_hangs", timeout=0.3)
+    assert result.grade == "F"
+    assert [(regime.name, regime.cases) for regime in result.regimes if regime.cases] == [("ordinary", 1)]
+
+
+def test_a_target_that_always_crashes():
+    result = quick(f"{FAKES}:always_segfaults", regime="tiny", dim=3, tangent="rotvec")
+    assert result.regimes[0].faults == ["crash"]
+
+
+def test_a_crash_that_needs_a_batch_is_not_lost():
+    worst = quick(f"{FAKES}:segfaults_in_long_batches", regime="tiny").regimes[0].worst
+    assert "on no input alone" in worst.message
+
+
+def test_a_slow_batch_is_not_a_hang():
+    assert quick(f"{FAKES}:slow_batches", regime="ordinary", cases=2500, timeout=1, batch_only=True).grade == "A"
+
+
+def test_a_crash_on_import(tmp_path):
+    (tmp_path / "bomb.py").write_text("import ctypes\nctypes.string_at(0)\n")
+    assert "While importing bomb:exp, Python was killed by SIGSEGV" in refusal("grade", "bomb:exp", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
+    target = f"{FAKES}:hangs_with_a_child"
+    command = [
+        sys.executable,
+        "-m",
+        "rotconform",
+        "grade",
+        target,
+        "--jobs",
+        "2",
+        "--timeout",
+        "500",
+        "--json",
+        "out.json",
+    ]
+    process = psutil.Popen(command, cwd=tmp_path, env=environment(), stderr=subprocess.PIPE, text=True)
+    marker = tmp_path / "hanging"
+    while not (marker.exists() and len(marker.read_text()) == 2):
+        assert process.poll() is None
+        time.sleep(0.1)
+    children = process.children(recursive=True)
+    assert len(children) == 5  # a worker, two targets, and the two that they started
+    process.send_signal(ending)
+    errors = process.communicate()[1]
+    assert (process.returncode, errors.splitlines()[-1]) == (130, "rotconform: interrupted")
+    alive = psutil.wait_procs(children, timeout=2)[1]
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    assert [path.name for path in tmp_path.iterdir()] == ["hanging"]
