@@ -24,7 +24,9 @@ class Example:
 _BOTH = {"op": ["exp", "log"], "dim": 3}
 EXAMPLES = {
     "c": Example("cc -O2 rotation.c -o rotation -lm", "./rotation", _BOTH | {"rotation": "quat-wxyz"}),
-    "rust": Example("rustc -O rotation.rs", "./rotation", {"op": ["exp"], "dim": 3, "tangent": "rotvec"}),
+    "rust": Example(
+        "rustc -O --edition 2021 rotation.rs", "./rotation", {"op": ["exp"], "dim": 3, "tangent": "rotvec"}
+    ),
     "eigen": Example(_CPP, "./rotation", _BOTH | {"tangent": "angle-axis", "rotation": "matrix"}, "Eigen"),
     "ceres": Example(f"{_CPP} -lglog", "./rotation", _BOTH | {"tangent": "rotvec", "rotation": "matrix"}, "Ceres"),
     "threejs": Example(

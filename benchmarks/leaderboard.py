@@ -50,7 +50,9 @@ def row_of(name, library, report, result):
         result.target.library or "rotconform",
         result.target.version or rotconform.__version__,
     )
-    core = [regime for regime in result.regimes if regime.core and regime.worst]
+    core = [
+        regime for regime in result.regimes if regime.core and (regime.worst.is_fault or regime.worst.ratio is not None)
+    ]
     deciding = [regime for regime in core if regime.grade == result.grade]
     # Of equally bad regimes, one with a NaN; and otherwise the one with the largest ratio.
     regime = max(

@@ -1,5 +1,5 @@
 //! exp in plain Rust, from a rotation vector to a matrix.
-//!   rustc -O rotation.rs && rotconform grade --command ./rotation
+//!   rustc -O --edition 2021 rotation.rs && rotconform grade --command ./rotation
 use std::io::{self, BufRead, BufWriter, Write};
 
 fn exp(v: [f64; 3]) -> [[f64; 3]; 3] {

@@ -8,7 +8,7 @@ import mpmath
 import numpy as np
 
 from .._exact import Real, rational
-from ._arithmetic import DD, where
+from ._arithmetic import DD, Array, where
 
 with mpmath.workprec(160):
     _PI = rational(+mpmath.pi)
@@ -53,7 +53,8 @@ def arctan2(y: DD, x: DD) -> DD:
     """One Newton step from the float64 value."""
     first = DD(np.arctan2(y.hi, x.hi))
     sine, cosine = sin_cos(first)
-    return first + (y * cosine).minus(x * sine) / (x.hi * cosine.hi + y.hi * sine.hi)
+    step: Array = (y * cosine).minus(x * sine) / (x.hi * cosine.hi + y.hi * sine.hi)
+    return first + step
 
 
 @functools.cache

@@ -168,7 +168,8 @@ def _checked(name: str, value: Any, label: str) -> Any:
     if flag.choices and value not in flag.choices:
         hint = did_you_mean(str(value), flag.choices)
         raise GradingError(f"{label} must be one of {', '.join(flag.choices)}, not {value!r}.{hint}")
-    if type(value) is not flag.kind:
+    given_kind: type = type(value)
+    if given_kind is not flag.kind:
         raise GradingError(f"{label} must be {_KIND_NAMES[flag.kind]}, not {value!r}.")
     if flag.span and not (flag.span[0] <= value <= flag.span[1] and math.isfinite(value)):
         low, high = flag.span

@@ -45,7 +45,7 @@ def test_opencv_and_modern_robotics():
 def test_each_example_builds_and_is_graded(name, tmp_path, monkeypatch):
     example = adapters.EXAMPLES[name]
     monkeypatch.chdir(folder := adapters.built(name, tmp_path))
-    narrow = {"regime": "ordinary", "max_angle": 3} if example.library else {}
+    narrow = {"regime": "quarter-turn"} if example.library else {}
     report = rotconform.grade(command=example.command, effort="quick", jobs=1, **example.options, **narrow)
     assert [result.operation for result in report.results] == example.options["op"]
     assert not any(result.notes for result in report.results)

@@ -59,14 +59,17 @@ def test_the_report_in_light_and_dark_and_on_a_phone(browser, tmp_path):
         assert contrast > 180 if scheme == "light" else contrast < -180
         assert browser.find_element(By.ID, "verdict").text.startswith("Fails")
         assert browser.find_element(By.ID, "grid").location["y"] < 500
-        assert [cell.text[0] for cell in browser.find_elements(By.CSS_SELECTOR, "#grid td")][-2:] == ["F", "C"]
+        assert [cell.text[0] for cell in browser.find_elements(By.CSS_SELECTOR, "#grid td:not(.words)")][-2:] == [
+            "F",
+            "F",
+        ]
         plots = browser.find_elements(By.CSS_SELECTOR, "svg.plot")
         assert len(plots) == 5
         assert all(plot.size["width"] > 300 and plot.find_elements(By.CLASS_NAME, "limit") for plot in plots)
         if folder := os.environ.get("SCREENSHOTS"):
             browser.save_screenshot(os.path.join(folder, f"{width}-{scheme}.png"))
     browser.find_elements(By.CSS_SELECTOR, "#grid td a")[-1].click()
-    failure = browser.find_elements(By.TAG_NAME, "details")[-1]
+    failure = browser.find_element(By.ID, "failure-1-rho-near-left")
     assert all(words in failure.text for words in ("worst", "expected R", "actual R", "def test_"))
 
 

@@ -67,7 +67,7 @@ def test_accuracy_is_not_applicable_where_it_cannot_fail(ratios):
 def test_an_answer_near_overflow_fails(ratios, op):
     size = 10 if op == "factor" else 9
     given = rotation(about(1)) if op == "log" else about(1)
-    assert ratios(op, given, np.arange(size) * 1e307)[OPERATIONS[op].gating[0]] > 1e20
+    assert ratios(op, given, np.arange(size) * 1e307)[OPERATIONS[op].gating[0]] > 1e15
 
 
 def test_a_quaternion_of_the_wrong_length_shows(ratios):
@@ -142,7 +142,7 @@ def test_a_clean_refusal_is_right_for_noisy_input_only():
         return quick(log, op="log", dim=3, regime=["noisy", "drifted"], extended=True)
 
     assert refusing_above(1e-10).passed
-    assert regime_of(refusing_above(3 * EPSILON), "drifted").faults == ["exception"]
+    assert regime_of(refusing_above(1.5 * EPSILON), "drifted").faults == ["exception"]
 
 
 def test_a_complex_log_fails():

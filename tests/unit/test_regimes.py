@@ -44,7 +44,7 @@ def test_inputs_are_what_they_claim(dim, dtype):
         assert np.array_equal(S, -S.swapaxes(1, 2))
         assert np.array_equal(S, S.astype(dtype))
         if regime.core:
-            assert reference.angle(S).max() <= 100 * (1.1 if regime.name == "round-numbers" else 1), regime.name
+            assert reference.angle(S).max() <= 100, regime.name
             assert np.abs(S[S != 0]).min(initial=1) >= precision.smallest_normal
     for regime in rotation_regimes(dim):
         R = cases(regime, dim, 40, dtype)

@@ -42,7 +42,8 @@ class Trial:
         """The largest ratio of each case, over the gating checks or over the strict ones."""
         operation = OPERATIONS[self.given.setup.operation]
         checks = operation.strict if strict else operation.gating
-        return np.max([self.ratios[check] for check in checks] or [np.full(len(self), NOT_APPLICABLE)], axis=0)
+        ratios = [self.ratios[check] for check in checks] or [np.full(len(self), NOT_APPLICABLE)]
+        return np.asarray(np.max(ratios, axis=0))
 
     def severity(self, *, strict: bool = False) -> Array:
         """The same, with infinity for a fault."""

@@ -94,8 +94,10 @@ def _from_scan(scanner: Scanner, case: Case, scan: Scan, S: Array) -> Diagnosis:
     window = Window(family.quantity, family.centre, 0.0 if scan.open_below else scan.low, scan.high)
     mostly = 0.9 * len(scan.samples)
     if sum(sample.trivial and not sample.fault for sample in scan.samples) >= mostly:
-        whole = dataclasses.replace(scan, low=0.0) if scan.trivial_below else scan
-        clauses = [f"{OPERATIONS[setup.operation].trivial} {_where(whole)}"]
+        reach = max(sample.x for sample in scan.samples if sample.trivial)
+        trivial = dataclasses.replace(scan, low=0.0 if scan.trivial_below else scan.low, high=reach)
+        beyond = f"loses digits up to {rough(scan.high)}" * (scan.high > 1.1 * reach)
+        clauses = [f"{OPERATIONS[setup.operation].trivial} {_where(trivial)}", beyond]
     elif case.ratio is None and sum(sample.fault == case.check for sample in scan.samples) < mostly:
         clauses = [f"{_loss(setup, case)} or lost digits {_where(scan)}"]
     else:

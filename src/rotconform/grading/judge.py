@@ -35,7 +35,7 @@ class Judge:
         )
         faults = [kind for kind in FAULT_KINDS if kind in tally.by_fault]
         grade = grade_of(math.inf if faults else gating, strict, self._setup.precision)
-        worst = tally.by_fault[faults[0]] if faults else leader(self._operation.gating) if gating >= 0 else None
+        worst = tally.by_fault[faults[0]] if faults else leader(self._operation.gating) if gating >= 0 else tally.first
         strictest = leader(self._operation.strict) if grade == "B" else None
         result = RegimeResult(
             name=regime.name,
@@ -59,12 +59,14 @@ class Judge:
         answered = not fault or fault.kind in ("nan", "mutation", "complex")
         return Case(
             check=fault.kind if fault else name,
-            ratio=None if fault else max(0.0, self._ratio(specimen, name)),
+            ratio=None if fault or self._ratio(specimen, name) < 0 else self._ratio(specimen, name),
             input=(specimen.input + 0.0).tolist(),
             arguments=specimen.row.tolist(),
             batched=specimen.batched,
             answer=answer if detailed and answered else None,
-            message=fault.message if fault else "",
+            message=fault.message
+            if fault
+            else "not applicable: it can't fail here" * (self._ratio(specimen, name) < 0),
             comparison=self._comparison(specimen, name) if detailed else None,
         )
 

@@ -129,7 +129,7 @@ def _tasks(result: Result, entry: Entry | None, *, stuck: bool) -> list[Task]:
             result,
             regime.name,
             0 if stuck and regime.name not in witnesses else cases,
-            entry and entry.regime(regime.name),
+            entry.regime(regime.name) if entry else None,
         )
         for regime, cases in zip(regimes, share_out(regimes, result.search.cases), strict=True)
         if regime.name in (result.search.only or (regime.name,))

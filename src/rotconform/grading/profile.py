@@ -8,12 +8,15 @@ from typing import TypeAlias
 import numpy as np
 
 from ..geometry import quantities
+from ..grades import LIMIT
 from ..precision import Array
 from .bench import Trial
 
 Profile: TypeAlias = dict[str, list[tuple[int, int]]]
 
 FAULT = 999
+# A level is about 10·log₁₀ of a ratio, rounded so that the limit is exactly this.
+LIMIT_LEVEL = 15
 # The (α, β) plane has this many cells a side, from 0 to 2π.
 CELLS = 36
 _LOWEST, _HIGHEST, _EMPTY = -20, 200, -1000
@@ -43,11 +46,14 @@ AXES = {"theta": Axis(-18, 2), "half-turn": Axis(-17, 1), "delta": Axis(-18, 0),
 
 class Profiler:
     def __init__(self) -> None:
+        # Two slots for each bin: its largest level, and a mark if it has a fault.
         self._levels: dict[str, Array] = {}
 
     def add(self, trial: Trial) -> None:
         with np.errstate(all="ignore"):
-            levels = np.clip(np.rint(10 * np.log10(np.maximum(trial.largest(), 1e-9))), _LOWEST, _HIGHEST)
+            levels = np.clip(
+                np.ceil(10 * np.log10(np.maximum(trial.largest(), 1e-9) / LIMIT)) + LIMIT_LEVEL, _LOWEST, _HIGHEST
+            )
             found = quantities(trial.given.angles)
             found["half-turn"] = np.abs(found["beta"] - math.tau * np.floor(found["beta"] / math.tau) - math.pi)
             levels[list(trial.faults)] = FAULT
@@ -61,19 +67,21 @@ class Profiler:
 
     def profile(self) -> Profile:
         return {
-            name: [(k, int(level)) for k, level in enumerate(levels.tolist()) if level != _EMPTY]
+            name: [(slot // 2, int(level)) for slot, level in enumerate(levels.tolist()) if level != _EMPTY]
             for name, levels in self._levels.items()
         }
 
     def _raise(self, name: str, size: int, bins: Array, levels: Array) -> None:
-        np.maximum.at(self._levels.setdefault(name, np.full(size, float(_EMPTY))), bins, levels)
+        if name not in self._levels:
+            self._levels[name] = np.full(2 * size, float(_EMPTY))
+        np.maximum.at(self._levels[name], 2 * bins + (levels == FAULT), levels)
 
 
 def joined(profiles: Iterable[Profile]) -> Profile:
-    levels: dict[str, dict[int, int]] = {}
+    levels: dict[str, dict[tuple[int, bool], tuple[int, int]]] = {}
     for profile in profiles:
         for name, pairs in profile.items():
             known = levels.setdefault(name, {})
             for k, level in pairs:
-                known[k] = max(level, known.get(k, level))
-    return {name: sorted(levels[name].items()) for name in sorted(levels)}
+                known[k, level == FAULT] = max((k, level), known.get((k, level == FAULT), (k, level)))
+    return {name: sorted(levels[name].values()) for name in sorted(levels)}

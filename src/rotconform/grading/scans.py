@@ -113,7 +113,7 @@ class Scanner:
         anchor = min(max(family.anchor, family.bottom), family.top)
         thinning = 2 if slowness(self.bench.setup, self.batched) > 8 else 1
         steps = np.geomspace(64 * self.bench.setup.precision.epsilon, 0.5, 24 // thinning)
-        grid = [[anchor, family.bottom, family.top], anchor * (1 + steps), anchor * (1 - steps)]
+        grid = [np.array([anchor, family.bottom, family.top]), anchor * (1 + steps), anchor * (1 - steps)]
         for start, stop, count in ((family.bottom, family.top, 40), (1e-18, 0.1, 86), (0.1, CORE_THETA, 160)):
             grid.append(np.geomspace(start, stop, count // thinning))
         positions = np.unique(np.concatenate(grid))
@@ -133,6 +133,10 @@ class Scanner:
         # There are no samples where the check doesn't apply, and a window that reaches that far has no edge there.
         scan.low = self._edge(scan, scan.low, samples[first - 1].x) if first > 0 else family.bottom
         scan.high = self._edge(scan, scan.high, samples[last + 1].x) if last + 1 < len(samples) else family.top
+        if 1.1 * scan.low < scan.high < 1e4 * scan.low:
+            # Noise hides a trend unless there are enough samples to show its peaks.
+            inside = np.geomspace(scan.low, scan.high, 64 // thinning)
+            scan.samples += [sample for sample in self.samples(family.at(inside), inside) if sample.severity > LIMIT]
         return scan
 
     def _edge(self, scan: Scan, inside: float, outside: float) -> float:

@@ -7,6 +7,7 @@ from hypothesis.errors import HypothesisException
 
 from ..grades import LIMIT
 from ..precision import Array
+from ..regimes.draws import ROUND_CHOICES
 from .search import RegimeSearch
 from .tally import Specimen
 
@@ -31,6 +32,8 @@ def simplest(search: RegimeSearch, failure: Specimen, *, strict: bool) -> Specim
         shrinker.with_hypothesis()
     for start in {id(s): s.point for s in (failure, shrinker.best) if s.point is not None}.values():
         shrinker.by_blocks(start)
+    if shrinker.best.point is not None:
+        shrinker.to_round_numbers(shrinker.best.point)
     return shrinker.best
 
 
@@ -67,6 +70,13 @@ class _Shrinker:
             for rank, (j, value) in enumerate(harmless.items()):
                 together[rank:, j] = value
             point = together[np.flatnonzero(self._failing(together)).max(initial=0)]
+
+    def to_round_numbers(self, point: Array) -> None:
+        """Tries round numbers near the main quantity. The worst case is often at an edge, so its own may not fail."""
+        steps = [0, *(sign * 2.0**-k for k in range(3, 14) for sign in (1, -1))]
+        nearby = np.tile(point, (len(ROUND_CHOICES) * len(steps), 1))
+        nearby[:, :2] = [(choice, point[1] + step) for choice in ROUND_CHOICES for step in steps]
+        self._failing(nearby[(nearby[:, 1] >= 0) & (nearby[:, 1] < 1)])
 
     def _failing(self, points: Array) -> Array:
         failing = np.zeros(len(points), dtype=bool)

@@ -32,6 +32,7 @@ class Specimen:
 class Tally:
     def __init__(self) -> None:
         self.cases = self.failures = 0
+        self.first: Specimen | None = None
         self.by_check: dict[str, tuple[float, Specimen]] = {}
         self.by_fault: dict[str, Specimen] = {}
         # Where to climb from, by whether the checks are the strict ones: a ratio, whether in a batch, and a point.
@@ -45,6 +46,7 @@ class Tally:
 
     def add(self, trial: Trial, points: Array | None = None) -> None:
         self.cases += len(trial)
+        self.first = self.first or Specimen.of(trial, 0, points)
         specimens: dict[int, Specimen] = {}
         for check, ratios in trial.ratios.items():
             k = int(ratios.argmax())

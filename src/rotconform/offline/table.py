@@ -36,7 +36,8 @@ def read_table(path: str, labels: Collection[str]) -> Table:
     lines = _lines(path)
     separators = re.compile(r"[;|\s]+" if _has_decimal_commas([line for _, line in lines]) else r"[,;|\s]+")
     headers: set[str] = set()
-    rows, words, line_numbers = [], [], []
+    rows: list[list[float | None]] = []
+    words, line_numbers = [], []
     for number, line in lines:
         cells = [cell.replace(",", ".") for cell in separators.split(line) if cell]
         cells = cells[1:] if cells and cells[0] in labels else cells
@@ -55,7 +56,9 @@ def read_table(path: str, labels: Collection[str]) -> Table:
         line_numbers.append(number)
     if not rows:
         raise GradingError(f"{path} has no rows of numbers.")
-    _check_widths(path, [len(row) for row in rows], line_numbers)
+    _check_widths(
+        path, [len(row) for row in rows], line_numbers, only_commas="," in lines[-1][1] and "." not in lines[-1][1]
+    )
     numbers = np.array(rows, dtype=np.float64)
     if len(rows) > 2 and numbers[0, 0] in (0, 1) and (np.diff(numbers[:, 0]) == 1).all():
         numbers, words = numbers[:, 1:], [cells[1:] for cells in words]
@@ -97,9 +100,9 @@ def _number(word: str) -> float | None:
         return None
 
 
-def _check_widths(path: str, widths: list[int], line_numbers: list[int]) -> None:
+def _check_widths(path: str, widths: list[int], line_numbers: list[int], *, only_commas: bool) -> None:
     usual = max(set(widths), key=widths.count)
     for width, number in zip(widths, line_numbers, strict=True):
         if width != usual:
-            cause = " If commas are decimal marks here, part the numbers with semicolons." * (len(set(widths)) > 2)
+            cause = " If commas are decimal marks here, part the numbers with semicolons." * only_commas
             raise GradingError(f"{path}, line {number}: it has {width} numbers, and most lines have {usual}.{cause}")

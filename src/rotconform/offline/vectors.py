@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
 import numpy as np
@@ -72,7 +72,7 @@ class Vectors(Struct, frozen=True, kw_only=True):
         return "".join(" ".join(map(repr, vector.input)) + "\n" for vector in self.vectors)
 
 
-def declared_setup(options: Options, op: OperationName, dim: int, dtype: Dtype, **forms: str) -> Setup:
+def declared_setup(options: Options, op: OperationName, dim: int, dtype: Dtype, **forms: Any) -> Setup:
     chosen = {key: value for key, value in options.chosen().items() if key in Conventions.__struct_fields__}
     return Setup(op, dim, dtype, Conventions(**(chosen | forms)))
 

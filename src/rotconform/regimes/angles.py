@@ -41,4 +41,4 @@ def tiny(draw: Draws) -> Array:
 def multiple(draw: Draws, first: float, step: float, top: float = TOP - 0.2) -> Array:
     """first + k·step. Half are the first itself, since that is where users' angles lie."""
     count = int((top - first) / step) + 1
-    return first + step * np.maximum(0, draw.integer(2 * count) - count)
+    return np.asarray(first + step * np.maximum(0, draw.integer(2 * count) - count))

@@ -20,4 +20,4 @@ def points(width: int) -> st.SearchStrategy[Array]:
 
 def _point(integers: tuple[int, ...]) -> Array:
     # Reversing the bits spreads small integers evenly over [0, 1), and makes shrinking drop binary digits.
-    return np.array([int(f"{integer - _BASE:0{_BITS}b}"[::-1], 2) for integer in integers]) / 2**_BITS
+    return np.array([int(f"{integer - _BASE:0{_BITS}b}"[::-1], 2) / 2**_BITS for integer in integers])

@@ -49,7 +49,8 @@ def _all_scales(draw: Draws) -> Array:
 
 
 def _round_number(draw: Draws) -> Array:
-    return draw.one_of(_ROUND_NUMBERS) * (1 + draw.offset() * draw.chance(0.6))
+    theta = draw.one_of(_ROUND_NUMBERS) * (1 + draw.offset() * draw.chance(0.6))
+    return np.asarray(theta)
 
 
 def _large(draw: Draws) -> Array:

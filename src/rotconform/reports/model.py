@@ -8,7 +8,7 @@ from msgspec import Meta, Struct
 from ..conventions import Conventions, OperationName, Setup
 from ..grades import Gate, Grade, worst_grade
 from ..precision import Dtype
-from ..targets.outcome import FaultKind
+from ..targets.outcome import FAULT_KINDS, FaultKind
 
 FORMAT = 1
 
@@ -32,7 +32,7 @@ class Comparison(Struct, frozen=True):
 
 
 class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """One input. `check` names a check, or a fault such as "nan", which has no ratio."""
+    """One input. `check` names a check, or a fault such as "nan". A fault has no ratio, nor has a check that can't fail."""
 
     check: str
     ratio: Ratio | None
@@ -44,6 +44,10 @@ class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
     answer: list[float | None] | None = None
     message: str = ""
     comparison: Comparison | None = None
+
+    @property
+    def is_fault(self) -> bool:
+        return self.check in FAULT_KINDS
 
 
 class Window(Struct, frozen=True):
@@ -122,7 +126,7 @@ class Result(Struct, frozen=True, kw_only=True):
     extended: bool
     notes: list[str] = []
     regimes: list[RegimeResult] = []
-    # For each plot, pairs of a bin and 10·log₁₀ of its largest ratio. 999 marks a fault.
+    # For each plot, pairs of a bin and about 10·log₁₀ of its largest ratio. 999 marks a fault.
     profile: dict[str, list[tuple[int, int]]] = {}
 
     @property

@@ -102,8 +102,10 @@ def outcome_text(result: Result, case: Case) -> str:
 def ratio_text(regime: RegimeResult) -> str:
     """The worst gating ratio, or the fault."""
     if regime.worst is None:
-        return "n/a" if regime.grade else ""
-    return regime.worst.check if regime.worst.ratio is None else rough(round(regime.worst.ratio, 2))
+        return ""
+    if regime.worst.ratio is None:
+        return regime.worst.check if regime.worst.is_fault else "n/a"
+    return rough(round(regime.worst.ratio, 2))
 
 
 def remark(regime: RegimeResult) -> str:
@@ -136,7 +138,7 @@ def failure_text(result: Result, regime: RegimeResult) -> str:
     return "\n".join([f"{head}; {remark(regime)}" if remark(regime) else head, *facts])
 
 
-def verdict(report: Report) -> str:
+def verdict(report: Report, most_names: int = 100) -> str:
     regimes = [regime for result in report.results for regime in result.regimes]
     failed = list(dict.fromkeys(plain(regime.name) for regime in regimes if regime.verdict == "failed"))
     known, fixed = (sum(regime.verdict == kind for regime in regimes) for kind in ("known", "fixed"))
@@ -144,7 +146,9 @@ def verdict(report: Report) -> str:
     gate = "against the baseline" if report.run.baseline else f"the gate of {gates}"
     text = f"{'Passes' if report.passed else 'Fails'} {gate}"
     text += f", in shard {report.run.shard[0]} of {report.run.shard[1]}" if report.run.shard else ""
-    text += f": {', '.join(failed)}." if failed else "."
+    text += (
+        "." if not failed else f": {', '.join(failed)}." if len(failed) <= most_names else f" in {len(failed)} regimes."
+    )
     text += f" Known failures: {known}." * bool(known)
     text += f" Fixed: {fixed}; --update-baseline records that." * bool(fixed)
     if only := sorted({name for result in report.results for name in result.search.only}):

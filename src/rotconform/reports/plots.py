@@ -4,12 +4,12 @@ import math
 from html import escape
 
 from ..grades import LIMIT
-from ..grading.profile import AXES, CELLS, FAULT
+from ..grading.profile import AXES, CELLS, FAULT, LIMIT_LEVEL
 from .model import Result
 
 LABELS = {
     "theta": "θ",
-    "half-turn": "distance of the largest angle to a half turn",
+    "half-turn": "the distance to a half turn",
     "delta": "|δ|",
     "rho": "ρ",
     "plane": "α and β",
@@ -26,7 +26,6 @@ STYLE = """
 _STANDALONE = "svg{--ink:#1f2328;--line:#d8dee4;--within:#0b6e99;--above:#cf222e;background:#fff}"
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 52, 424, 34, 224
-_LIMIT_LEVEL = 10 * math.log10(LIMIT)
 
 
 def plots(result: Result) -> list[tuple[str, str]]:
@@ -60,7 +59,7 @@ def _against(name: str, pairs: list[tuple[int, int]]) -> list[str]:
         return _BOTTOM - (_BOTTOM - _TOP - 12) * (level + 20) / (highest * 10 + 20)
 
     shapes, grid = [], ""
-    for decade in range(axis.last_decade, axis.first_decade, -4):
+    for decade in range(axis.last_decade, axis.first_decade + 2, -4):
         x = x_of((decade - axis.first_decade) * axis.per_decade)
         grid += f"M{x:.0f} {_TOP}V{_BOTTOM}"
         shapes.append(_text(x, _BOTTOM + 16, _power(decade)))
@@ -72,9 +71,10 @@ def _against(name: str, pairs: list[tuple[int, int]]) -> list[str]:
         f'<path class="grid" d="{grid}M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}"/>',
         *shapes,
         *_marks(points, 2.2),
-        f'<path class="limit" d="M{_LEFT} {y_of(_LIMIT_LEVEL):.1f}H{_RIGHT}"/>',
-        _text(_LEFT + 4, y_of(_LIMIT_LEVEL) - 5, f"limit {LIMIT:g}", "start"),
-        _text((_LEFT + _RIGHT) / 2, _BOTTOM + 36, f"{LABELS[name]} (smaller values are at the left edge)"),
+        f'<path class="limit" d="M{_LEFT} {y_of(LIMIT_LEVEL):.1f}H{_RIGHT}"/>',
+        _text(_LEFT + 4, y_of(LIMIT_LEVEL) - 5, f"limit {LIMIT:g}", "start"),
+        _text((_LEFT + _RIGHT) / 2, _BOTTOM + 36, LABELS[name]),
+        _text(_LEFT, _BOTTOM + 16, f"≤{_power(axis.first_decade)}"),
         *_legend(),
     ]
 
@@ -82,7 +82,8 @@ def _against(name: str, pairs: list[tuple[int, int]]) -> list[str]:
 def _plane(pairs: list[tuple[int, int]]) -> list[str]:
     side = 342
     size, left, bottom = side / CELLS, 62, _TOP + side
-    points = [(left + (k % CELLS + 0.5) * size, bottom - (k // CELLS + 0.5) * size, level) for k, level in pairs]
+    cells = dict(sorted(pairs)).items()
+    points = [(left + (k % CELLS + 0.5) * size, bottom - (k // CELLS + 0.5) * size, level) for k, level in cells]
     frame = f"M{left} {_TOP}V{bottom}h{side}V{_TOP}zm{side / 2} 0v{side}M{left} {_TOP + side / 2}h{side}"
     shapes = [f'<path class="grid" d="{frame}"/>']
     for share, label in ((0, "0"), (0.5, "π"), (1, "2π")):
@@ -92,7 +93,7 @@ def _plane(pairs: list[tuple[int, int]]) -> list[str]:
         ]
     shapes += [_text(left + side / 2, bottom + 36, "β"), _text(left - 36, _TOP + side / 2 + 4, "α")]
     # The limit is the boundary between the cells that are within it and those that are above.
-    above = {k for k, level in pairs if level > _LIMIT_LEVEL}
+    above = {k for k, level in pairs if level > LIMIT_LEVEL}
     boundary = ""
     for k in above:
         x, y = left + k % CELLS * size, bottom - (k // CELLS + 1) * size
@@ -112,7 +113,7 @@ def _marks(points: list[tuple[float, float, int]], r: float) -> list[str]:
     for x, y, level in points:
         if level == FAULT:
             paths["fault"] += f"M{x:.1f} {y - r - 1:.1f}l{r + 1:g} {2 * r + 2:g}h{-2 * r - 2:g}z"
-        elif level > _LIMIT_LEVEL:
+        elif level > LIMIT_LEVEL:
             paths["above"] += f"M{x - r:.1f} {y - r:.1f}l{2 * r:g} {2 * r:g}m0 {-2 * r:g}l{-2 * r:g} {2 * r:g}"
         else:
             paths["within"] += f"M{x:.1f} {y:.1f}h0"

@@ -10,7 +10,6 @@ from ..files import PathLike
 from ..forms import size_of
 from ..operations import OPERATIONS
 from ..stored import compact, load_stored, one_a_line
-from ..targets.outcome import FAULT_KINDS
 from .model import FORMAT, Case, Report, Result
 
 
@@ -57,7 +56,7 @@ def _fits(case: Case, result: Result) -> bool:
     size = size_of(operation.input_form(result.setup).shapes)
     fits = [len(row) for row in case.input] == [result.dim] * result.dim
     fits &= all(len(row) == size for row in (case.arguments, case.beside) if row is not None)
-    fits &= case.check in (operation.checks if case.ratio is not None else FAULT_KINDS)
+    fits &= case.check in operation.checks or (case.is_fault and case.ratio is None)
     if comparison := case.comparison:
         i, j = comparison.entry
         matrices = [M for M in (comparison.expected, comparison.actual) if M is not None]

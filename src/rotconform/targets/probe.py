@@ -115,7 +115,7 @@ class _Prober:
             raise GradingError(f"{objections[0]}.")
 
     def _modes(self) -> tuple[bool, ...]:
-        if self._target.is_command or self._pins.batch or self._pins.batch_only:
+        if self._target.is_command or self._pins.batch_only:
             return (True,)
         return (False,) if self._pins.batch is False else (False, True)
 
@@ -144,9 +144,11 @@ class _Prober:
             return "single", ""
         other = self.attempts.make(attempt.setup, not attempt.batched)
         if attempt.batched:
-            return "both" if other.answered or other.fault_kind in ("crash", "hang") else "batch", ""
-        if other.matched:
+            return "both" if other.answered or other.fault_kind in FATAL else "batch", ""
+        if other.matched or (self._pins.batch and (other.answered or other.fault_kind in FATAL)):
             return "both", ""
+        if self._pins.batch:
+            raise GradingError(f"--batch was given, but on a stack of inputs it {other.summary}")
         # Code for one input often gives a stack of the right shape by accident, with one norm over all of it.
         unsure = "A stack comes back in the right shape but wrong, so only single calls are graded. If it is meant to "
         return "single", f"{unsure}take stacks, that is a fault, and --batch grades it." if other.answered else ""

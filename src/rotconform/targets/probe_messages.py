@@ -23,7 +23,7 @@ def hint(attempt: Attempt) -> str:
         ("side", "left"): ("as the left Jacobian", "--side left"),
         ("side", "right"): ("as the right Jacobian", "--side right"),
     }
-    ways, flags = zip(*(words[change] for change in attempt.changes.items()), strict=True)  # type: ignore[index]
+    ways, flags = zip(*(words[change] for change in attempt.changes.items()), strict=True)
     return f"Its answers match only {' and '.join(ways)}. If that is its convention, declare it with {' '.join(flags)}."
 
 
