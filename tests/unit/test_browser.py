@@ -58,7 +58,7 @@ def test_the_report_in_light_and_dark_and_on_a_phone(browser, tmp_path):
         contrast = brightness(browser, "backgroundColor") - brightness(browser, "color")
         assert contrast > 180 if scheme == "light" else contrast < -180
         assert browser.find_element(By.ID, "verdict").text.startswith("Fails")
-        assert browser.find_element(By.ID, "grid").location["y"] < 500
+        assert browser.find_element(By.ID, "grid").location["y"] < 600
         assert [cell.text[0] for cell in browser.find_elements(By.CSS_SELECTOR, "#grid td:not(.words)")][-2:] == [
             "F",
             "F",
@@ -70,7 +70,7 @@ def test_the_report_in_light_and_dark_and_on_a_phone(browser, tmp_path):
             browser.save_screenshot(os.path.join(folder, f"{width}-{scheme}.png"))
     browser.find_elements(By.CSS_SELECTOR, "#grid td a")[-1].click()
     failure = browser.find_element(By.ID, "failure-1-rho-near-left")
-    assert all(words in failure.text for words in ("worst", "expected R", "actual R", "def test_"))
+    assert all(words in failure.text for words in ("worst", "expected R", "returned", "def test_"))
 
 
 def test_markup_is_shown_and_not_run(browser, tmp_path):

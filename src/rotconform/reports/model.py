@@ -32,7 +32,7 @@ class Comparison(Struct, frozen=True):
 
 
 class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """One input. `check` names a check, or a fault such as "nan". A fault has no ratio, nor has a check that can't fail."""
+    """One input. `check` names a check or a fault. A fault has no ratio, nor has a check that can't fail."""
 
     check: str
     ratio: Ratio | None
