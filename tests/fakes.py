@@ -102,3 +102,9 @@ class Group:
 
 
 group = Group()
+
+
+def segfaults_without_a_batch(v):
+    if v.ndim != 2:
+        ctypes.string_at(0)
+    return rodrigues(v)

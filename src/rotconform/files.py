@@ -22,8 +22,11 @@ _MARKS = [
 ]
 
 
-def read_text(path: PathLike) -> str:
-    """The text of a file in whichever encoding an editor, PowerShell or a spreadsheet gave it."""
+def read_text(path: PathLike, *, any_code_page: bool = False) -> str:
+    """The text of a file in whichever encoding an editor, PowerShell or a spreadsheet gave it.
+
+    A legacy code page can't be told from another, so `any_code_page` is for files in which only ASCII matters.
+    """
     try:
         with open(path, "rb") as file:
             data = b"" if os.fstat(file.fileno()).st_size > LARGEST_FILE else file.read(LARGEST_FILE + 1)
@@ -37,9 +40,12 @@ def read_text(path: PathLike) -> str:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding:
             raise GradingError(f"{path} starts as {encoding.upper()} text, but is cut off or damaged.") from None
+        if not any_code_page:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise GradingError(f"{path}, line {line}: this isn't UTF-8 text. Save the file as UTF-8.") from None
         text = data.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 

@@ -33,11 +33,10 @@ def find_settings() -> Settings:
 
 
 def read_settings(path: Path) -> Settings:
-    text = read_text(path)
-    if "rotconform" not in text:
+    if "rotconform" not in read_text(path, any_code_page=True):
         return Settings()
     try:
-        tools = tomllib.loads(text).get("tool", {})
+        tools = tomllib.loads(read_text(path)).get("tool", {})
     except tomllib.TOMLDecodeError as error:
         raise GradingError(f"{path} isn't valid TOML: {error}.") from None
     where = f"{path}, [tool.rotconform]: "

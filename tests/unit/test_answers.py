@@ -137,6 +137,7 @@ def test_a_nan_answer_is_an_f(graded, text):
     (lambda text: text.replace(" ", ",").replace(".", ","), "semicolons"),
     (lambda text: text + "nan 0 0 1 0 0 0\n", "line 151: its input"),
     (lambda text: text.replace("\n", " 1 2 3 4\n"), "fits no input and output"),
+    (lambda text: "".join(" ".join(line.split()[::-1]) + "\n" for line in text.splitlines()), "order of the columns"),
     (lambda text: "x y z\n", "no rows"),
     (lambda text: b"PK\3\4\0\0", "not text"),
 ])  # fmt: skip
@@ -160,6 +161,14 @@ def test_a_regime_with_no_rows_is_missing_and_never_passes(graded):
     assert (result.grade, result.passed, regime_of(result, "tiny").absence) == (None, False, "missing")
 
 
+def test_column_major_answers_fail_with_the_hint(graded):
+    inputs = np.array([vector.input for vector in make_vectors(Options(cases=100)).vectors])
+    rows = np.hstack([inputs, reference.exp(-inputs.reshape(-1, 3, 3)).reshape(-1, 9)])
+    text = "".join(" ".join(map(repr, row)) + "\n" for row in rows.tolist())
+    assert (graded(text).grade, graded(text, transposed=True).grade) == ("F", "A")
+    assert "--transposed" in graded(text).notes[0]
+
+
 def test_rows_of_ones_own_are_graded_too(graded, text):
     assert regime_of(graded(text + "0 0 0.123 1 0 0 0\n"), "other").grade == "F"
 
@@ -174,8 +183,8 @@ def test_other_operations_and_dtypes(graded, op, dim, dtype):
         return ",".join(f"{x:.{9 if dtype == 'float32' else 17}g}" for x in numbers)
 
     vectors = make_vectors(Options(op=(op,), dim=(dim,), dtype=(dtype,), cases=120)).vectors
-    result = graded("\n".join(row(vector.input) for vector in vectors), op=op)
-    assert (result.dim, result.dtype, result.grade, result.notes) == (dim, dtype, "A", [])
+    result = graded("\n".join(row(vector.input) for vector in vectors))
+    assert (result.operation, result.dim, result.dtype, result.grade, result.notes) == (op, dim, dtype, "A", [])
 
 
 def test_numbers_are_read_exactly():

@@ -26,7 +26,9 @@ def blocks(language):
 def test_docstring_examples():
     packages = [importlib.import_module(f"rotconform.{name}") for name in ("reference", "oracles")]
     names = [f"{p.__name__}.{module.name}" for p in packages for module in pkgutil.iter_modules(p.__path__)]
-    results = [doctest.testmod(importlib.import_module(name)) for name in [*names, "rotconform.api", "rotconform.strategies"]]
+    results = [
+        doctest.testmod(importlib.import_module(name)) for name in [*names, "rotconform.api", "rotconform.strategies"]
+    ]
     assert sum(result.attempted for result in results) > 10
     assert not any(result.failed for result in results)
 
@@ -47,7 +49,9 @@ def test_the_settings_example(tmp_path):
 def test_each_section_of_the_paper_has_its_functions_and_its_test():
     page = PAGES["paper.md"]
     assert set(re.findall(r"^\| ([\d.]+) \|.*`test_\w+` \|$", page, re.MULTILINE)) == set(SECTIONS.split())
-    public = {f"{name}.{function}" for name in ("reference", "oracles") for function in getattr(rotconform, name).__all__}
+    public = {
+        f"{name}.{function}" for name in ("reference", "oracles") for function in getattr(rotconform, name).__all__
+    }
     assert set(re.findall(r"`((?:reference|oracles)\.\w+)`", page)) == public
     assert all(f"def {name}(" in TESTS for name in re.findall(r"`(test_\w+)`", page + PAGES["errata.md"]))
 
@@ -58,7 +62,10 @@ def test_every_regime_check_flag_and_budget_is_documented():
         assert all(f"`{regime.name}`" in PAGES["regimes.md"] for dim in (4, 5) for regime in operation.regimes(dim))
     assert all(f"--{name.replace('_', '-')}" in "".join(PAGES.values()) for name in FLAGS)
     for effort, budget in BUDGETS.items():
-        assert f"| `{effort}` | {budget.sweep:,} | {budget.singles} | {budget.explored} | {budget.climbs} |" in PAGES["grading.md"]
+        assert (
+            f"| `{effort}` | {budget.sweep:,} | {budget.singles} | {budget.explored} | {budget.climbs} |"
+            in PAGES["grading.md"]
+        )
 
 
 @pytest.mark.parametrize("name", PAGES)

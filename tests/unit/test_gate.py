@@ -97,6 +97,13 @@ def test_the_file_is_sorted_stable_and_a_line_a_regime(path):
     assert path.read_text() == first
 
 
+def test_a_projects_baseline_excuses_no_other_target(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
+    (path.parent / "pyproject.toml").write_text('[tool.rotconform]\nbaseline = "baseline.json"\n')
+    quick(FAULTY, baseline=path, update_baseline=True, regime="small")
+    assert not quick("planted.exps:short_quaternion", regime="small").passed
+
+
 def test_an_update_of_one_part_keeps_the_others(path):
     for options in ({"dtype": "float32", "regime": "zero"}, {"regime": "zero"}, {"regime": "tiny"}):
         quick(parts.rodrigues, baseline=path, update_baseline=True, **options)
@@ -118,6 +125,17 @@ def test_a_bad_baseline_is_refused_and_left_untouched(path, spoil, cause):
     with pytest.raises(GradingError, match=cause):
         quick(parts.rodrigues, baseline=path, update_baseline=True, regime="zero")
     assert path.read_text() == spoiled
+
+
+def test_a_baseline_opens_as_windows_saves_it(path):
+    quick(FAULTY, baseline=path, update_baseline=True, regime="tiny")
+    text = path.read_text().replace("\n", "\r\n")
+    for encoding in ("utf-8-sig", "utf-16"):
+        path.write_bytes(text.encode(encoding))
+        assert quick(FAULTY, baseline=path, regime="tiny").passed
+    path.write_bytes(text.replace("planted", "planté").encode("cp1252"))
+    with pytest.raises(GradingError, match="line 2: this isn't UTF-8"):
+        quick(FAULTY, baseline=path, regime="tiny")
 
 
 def test_jobs_and_shards_change_nothing(tmp_path):

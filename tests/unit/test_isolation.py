@@ -85,6 +85,12 @@ def test_a_crash_that_needs_a_batch_is_not_lost():
     assert "on no input alone" in worst.message
 
 
+def test_a_crash_on_a_shape_that_it_does_not_take_is_a_note():
+    result = quick(f"{FAKES}:segfaults_without_a_batch", regime="tiny", tangent="rotvec", dim=3)
+    assert (result.grade, result.conventions.calls) == ("A", "batch")
+    assert "SIGSEGV" in result.notes[0]
+
+
 def test_a_slow_batch_is_not_a_hang():
     assert quick(f"{FAKES}:slow_batches", regime="ordinary", cases=2500, timeout=1, batch_only=True).grade == "A"
 

@@ -91,6 +91,8 @@ def _from_catalog(name: str, asked: Options) -> list[Options]:
         raise GradingError(f"{name} needs the package {package}, which isn't installed: pip install {package}")
     if unsupported := [dtype for dtype in asked.dtype if dtype not in entry.dtypes]:
         raise GradingError(f"{name} computes in {' and '.join(entry.dtypes)} only, not in {unsupported[0]}.")
+    # How an adapter writes things is a fact about it, whatever a project's settings say of its own code.
+    asked = asked.but(tangent=None, rotation=None, framework=None, arguments=None, transposed=None, degrees=None)
     offers: list[Options] = []
     for offer in entry.offers:
         for op in offer.op:

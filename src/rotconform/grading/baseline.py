@@ -54,10 +54,15 @@ class Baseline(Struct, frozen=True):
     entries: list[Entry]
 
     def entries_for(self, results: Sequence[Result]) -> list[Entry | None]:
+        known = {entry.key: entry for entry in self.entries}
+        return [known.get(result.key) for result in results]
+
+    def lent_to(self, results: Sequence[Result]) -> "Baseline":
         """A baseline of one target serves a run of one target under any name, since functions move."""
-        alone = len({entry.target for entry in self.entries}) == 1 == len({result.target.name for result in results})
-        known = {entry.key[alone:]: entry for entry in self.entries}
-        return [known.get(result.key[alone:]) for result in results]
+        ours, theirs = {entry.target for entry in self.entries}, {result.target.name for result in results}
+        if len(ours) != 1 or len(theirs) != 1:
+            return self
+        return Baseline(1, [msgspec.structs.replace(entry, target=results[0].target.name) for entry in self.entries])
 
     def stale(self, results: Sequence[Result]) -> list[str]:
         used = self.entries_for(results)

@@ -1,5 +1,6 @@
 """Says in a sentence what the data shows about a failure."""
 
+import contextlib
 import dataclasses
 import math
 
@@ -61,7 +62,7 @@ def diagnose(bench: Bench, case: Case, specimen: Specimen, tally: Tally) -> tupl
 
 def _logarithm(R: Array) -> Array:
     """Good enough to aim a scan."""
-    if len(R) <= 4:
+    with contextlib.suppress(ValueError):  # above 4D, or too noisy for it
         return reference.log(R)
     angles, P = reference.factor((R - R.T) / 2)
     U, V = P[:, 0 : 2 * len(angles) : 2], P[:, 1 : 2 * len(angles) : 2]

@@ -66,7 +66,9 @@ class Plan:
         return Report(format=1, run=run, results=results, stale=self.baseline.stale(results) if self.baseline else [])
 
 
-def make_plan(asked: Options, settings: Settings, baseline: Baseline | None, targets: Targets) -> Plan:
+def make_plan(
+    asked: Options, settings: Settings, baseline: Baseline | None, targets: Targets, *, any_name: bool
+) -> Plan:
     plan, stuck = Plan(asked, baseline), set()
     for request in requests_for(asked, settings):
         if request.options.answers is not None:
@@ -84,6 +86,10 @@ def make_plan(asked: Options, settings: Settings, baseline: Baseline | None, tar
     known = {regime.name for result in plan.results for regime in OPERATIONS[result.operation].regimes(result.dim)}
     for name in {name for result in plan.results for name in result.search.only} - known:
         raise GradingError(f"There is no regime {name!r} here.{did_you_mean(name, known)}")
+    plan.results = [result for result in plan.results if result.regimes or _tasks(result, None, stuck=False)]
+    if baseline and any_name and (lent := baseline.lent_to(plan.results)) != baseline:
+        note = f"It is compared with the baseline of {baseline.entries[0].target}."
+        plan.baseline, plan.results = lent, [replace(result, notes=[*result.notes, note]) for result in plan.results]
     for result in plan.results:
         if result.target.answers is None:
             plan.tasks += _tasks(result, plan.entry(result), stuck=result.key in stuck)

@@ -22,6 +22,8 @@ Progress = Callable[[int, int, str], None]
 
 @contextlib.contextmanager
 def planned(asked: Options, settings: Settings, *, update_baseline: bool = False) -> Iterator[tuple[Plan, Targets]]:
+    # The project's own baseline says nothing of some other target that is graded in its folder.
+    any_name = asked.baseline is not None and not update_baseline
     asked = asked.but(baseline=asked.baseline or settings.shared.baseline)
     baseline = None
     if update_baseline:
@@ -34,7 +36,7 @@ def planned(asked: Options, settings: Settings, *, update_baseline: bool = False
         elif not update_baseline:
             raise GradingError(f"There is no baseline at {asked.baseline}. --update-baseline writes one.")
     with contextlib.closing(Targets(asked.target if callable(asked.target) else None)) as targets:
-        yield make_plan(asked, settings, baseline, targets), targets
+        yield make_plan(asked, settings, baseline, targets, any_name=any_name), targets
 
 
 def run(

@@ -14,7 +14,7 @@ from .numbers import parse_number
 
 MOST_ROWS = 500_000
 
-_COMMENT = re.compile(r"#(?![a-z/0]+[!a]\b)|%|//|sep=", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![a-z/0]+[!a]\b)|%|//|sep=|```", re.IGNORECASE)
 _QUOTED_DECIMAL_COMMA = re.compile(r'"(\s*[+-]?\d*),(\d+(?:[eEdD][+-]?\d+)?\s*)"')
 _DECORATION = str.maketrans("\"'[]{}\x1a\ufeff", " " * 8)
 _HEX = re.compile(r"0x[0-9a-f.]+|1\.#", re.IGNORECASE)
@@ -66,7 +66,7 @@ def read_table(path: str, labels: Collection[str]) -> Table:
 
 
 def _lines(path: str) -> list[tuple[int, str]]:
-    text = read_text(path)
+    text = read_text(path, any_code_page=True)
     if "\0" in text:
         raise GradingError(f"{path} is not text. Save it as CSV or plain text.")
     if text.count("\n") > 2 * MOST_ROWS:

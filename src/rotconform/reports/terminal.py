@@ -42,6 +42,10 @@ def show(report: Report, console: Console, *, verbose: bool = False) -> None:
     for entry in report.stale:
         say(("stale in the baseline: ", "bold yellow"), plain(entry))
     say((phrases.verdict(report), "bold green" if report.passed else "bold red"))
+    if any(regime.failure and regime.verdict == "failed" for result in report.results for regime in result.regimes):
+        say(
+            ("--html or --markdown gives each failure a test to paste. --update-baseline accepts them as known.", "dim")
+        )
     facts = dict(phrases.provenance(report))
     say((f"{facts['cases']} cases, seed {facts['seed']}. {phrases.EVIDENCE}", "dim"))
 

@@ -85,7 +85,7 @@ class Attempts:
     def _attempt(self, setup: Setup, batched: bool) -> Attempt:
         operation, conventions = OPERATIONS[setup.operation], setup.conventions
         inputs = (operation.input_form(setup).shapes, conventions.arguments, conventions.framework, setup.dtype)
-        if self.exhausted or inputs in self._deadly_inputs:
+        if self.exhausted or (inputs, batched) in self._deadly_inputs:
             return Attempt(setup, batched, Outcome(np.empty((0, 0))))
         all_rows, order = ordinary_rows(setup), np.flatnonzero(self._safe)
         outcome = self._run(setup, all_rows[order], batched)
@@ -102,8 +102,10 @@ class Attempts:
             _score(attempt, all_rows[order[: len(outcome.answers)]])
         if attempt.matched:
             self._safe[[order[k] for k, fault in outcome.faults.items() if fault.kind in FATAL]] = False
-        elif attempt.fault_kind == "hang" or (attempt.fault_kind == "crash" and not self._target.is_command):
-            self._deadly_inputs.add(inputs)
+        elif attempt.fault_kind == "hang":
+            self._deadly_inputs |= {(inputs, False), (inputs, True)}
+        elif attempt.fault_kind == "crash" and not self._target.is_command:
+            self._deadly_inputs.add((inputs, batched))
         return attempt
 
     def _run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:

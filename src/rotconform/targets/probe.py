@@ -143,10 +143,16 @@ class _Prober:
         if self._pins.batch is False:
             return "single", ""
         other = self.attempts.make(attempt.setup, not attempt.batched)
-        if attempt.batched:
-            return "both" if other.answered or other.fault_kind in FATAL else "batch", ""
-        if other.matched or (self._pins.batch and (other.answered or other.fault_kind in FATAL)):
+        deadly = other.fault_kind in FATAL
+        if other.matched or (other.answered and attempt.batched) or (self._pins.batch and (other.answered or deadly)):
             return "both", ""
+        calls: Calls = "batch" if attempt.batched else "single"
+        if deadly:
+            # Compiled code may well crash on a shape that it doesn't take.
+            given = "one input" if attempt.batched else "a stack"
+            return calls, f"Given {given} it {other.summary}, so that isn't graded. If it should work, pass --batch."
+        if attempt.batched:
+            return calls, ""
         if self._pins.batch:
             raise GradingError(f"--batch was given, but on a stack of inputs it {other.summary}")
         # Code for one input often gives a stack of the right shape by accident, with one norm over all of it.

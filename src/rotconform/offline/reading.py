@@ -1,0 +1,154 @@
+"""Works out what the columns of a file of answers are."""
+
+import contextlib
+import dataclasses
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from ..conventions import Rotation, Setup, Tangent
+from ..errors import GradingError
+from ..forms import size_of
+from ..grades import half_the_digits
+from ..grading.bench import check
+from ..operations import OPERATIONS
+from ..options import Options
+from ..precision import Array
+from ..regimes import LARGEST_DIM
+from ..targets.outcome import Outcome
+from .matching import OTHER, Matching, match_generated, match_stored
+from .numbers import TOO_FEW_DIGITS, most_digits, printing_remark
+from .table import Table
+from .vectors import Vectors, declared_setup
+
+
+@dataclass(frozen=True)
+class Reading:
+    setup: Setup
+    matching: Matching
+    answers: Array
+    remark: str
+
+
+def reading_of(table: Table, options: Options, stored: Vectors | None) -> Reading:
+    """Rows for log are as wide as rows for exp, so without --op the inputs must tell which they are."""
+    for op in () if options.op or stored else ("exp", "log", "factor"):
+        with contextlib.suppress(GradingError):
+            reading = _best_reading(table, options.but(op=(op,)), None)
+            if reading.matching.matched * 2 > len(table.numbers):
+                return reading
+    reading = _best_reading(table, options, stored)
+    unknown = reading.matching.matched * 2 <= len(table.numbers) and not options.tangent
+    if unknown and _mostly_wrong(reading, 0.5) and not transposition_hint(reading):
+        raise GradingError(
+            f"Most rows of {table.path} answer no vector, and don't look like an input followed by its output. Check "
+            "the order of the columns, and --op. To grade them all the same, pass --tangent."
+        )
+    return reading
+
+
+def _setups(options: Options, stored: Vectors | None) -> Iterator[Setup]:
+    """Every way to read a row that the options leave open."""
+    op = (*options.op, stored.operation if stored else "exp")[0]
+    operation = OPERATIONS[op]
+    if operation.differentiates:
+        raise GradingError(f"{op} needs a live function, not a file of answers.")
+    dims = options.dim or ([stored.dim] if stored else range(2, LARGEST_DIM + 1))
+    dtypes = options.dtype or ([stored.dtype] if stored else ["float64", "float32"])
+    tangents = [options.tangent] if options.tangent else get_args(Tangent)
+    rotations = (
+        [options.rotation] if options.rotation else get_args(Rotation)[: 3 if "rotation" in operation.uses else 1]
+    )
+    if stored:
+        declared = {key: getattr(stored.conventions, key) for key in ("transposed", "degrees", "side", "any_branch")}
+        options = options.over(Options(max_angle=stored.conventions.max_angle, **declared))
+        rotations = [stored.conventions.rotation] if operation.takes_rotations else rotations
+        tangents = tangents if operation.takes_rotations else [stored.conventions.tangent]
+    for dim, dtype, tangent, rotation in itertools.product(dims, dtypes, tangents, rotations):
+        setup = declared_setup(options, op, dim, dtype, tangent=tangent, rotation=rotation)
+        if not operation.objection(setup) and (len(tangents) == 1 or (tangent, dim) != ("entries", 2)):
+            yield setup
+
+
+def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Reading:
+    width, readings, objections = table.numbers.shape[1], [], []
+    setups = list(_setups(options, stored))
+    for setup in setups:
+        operation = OPERATIONS[setup.operation]
+        size = size_of(operation.input_form(setup).shapes)
+        if size + operation.answer_size(setup) == width:
+            try:
+                readings.append(_reading(table, setup, size, options, stored))
+            except GradingError as error:
+                objections.append(error)
+    # Inputs cut to a few digits are float32 numbers too, by the look of them, but they are none of its vectors.
+    if readings and (not objections or any(reading.matching.matched * 4 > len(table.numbers) for reading in readings)):
+        return max(readings, key=lambda reading: (reading.matching.matched, -_typical_ratio(reading)))
+    if own_inputs := [reading for reading in readings if reading.setup.dtype == setups[0].dtype]:
+        return min(own_inputs, key=_typical_ratio)
+    if objections:
+        raise next((error for error in objections if TOO_FEW_DIGITS in str(error)), objections[0])
+    if not setups:
+        raise GradingError("That --dim, --tangent and --rotation don't go together.")
+    usual = next((setup for setup in setups if setup.dim == 3), setups[0])
+    operation = OPERATIONS[usual.operation]
+    raise GradingError(
+        f"{table.at(0)}: it has {width} numbers, which fits no input and output of {usual.operation}. In {usual.dim}D "
+        f"with --tangent {usual.conventions.tangent}, a row has {size_of(operation.input_form(usual).shapes)} numbers "
+        f"of input, then {operation.answer_size(usual)} of output."
+    )
+
+
+def _reading(table: Table, setup: Setup, size: int, options: Options, stored: Vectors | None) -> Reading:
+    sample = table.words[:: max(1, len(table.words) // 2000)]
+    inputs, outputs = ([word for cells in sample for word in cells[part]] for part in (slice(size), slice(size, None)))
+    remarks = {
+        part: printing_remark(words, setup.precision) for part, words in (("outputs", outputs), ("inputs", inputs))
+    }
+    with np.errstate(over="ignore"):
+        numbers = table.numbers.astype(setup.dtype).astype(np.float64) + 0.0
+    digits = most_digits(inputs)
+    digits = digits if digits and digits < setup.precision.digits_to_print else None
+    rows = numbers[:, :size] if digits is None else table.numbers[:, :size]
+    if stored:
+        matching = match_stored(rows, digits, stored)
+    else:
+        matching = match_generated(rows, digits, setup, options.seed or 0, options.cases)
+    matching = dataclasses.replace(
+        matching, rows=np.where(np.isfinite(matching.rows), setup.precision.round(matching.rows), np.nan)
+    )
+    for part, remark in remarks.items():
+        # Short inputs that are none of ours may well be exact, as 0.5 is.
+        if remark.startswith(TOO_FEW_DIGITS) and (part == "outputs" or matching.matched * 2 > len(rows)):
+            raise GradingError(f"The {part} in {table.path} have {remark}")
+        if remark.startswith("Numbers have a fixed"):
+            raise GradingError(f"The {part} in {table.path} have {TOO_FEW_DIGITS}. {remark}")
+    strays = np.flatnonzero(np.array(matching.regimes) == OTHER)
+    for k in strays[~OPERATIONS[setup.operation].are_inputs(setup, matching.rows[strays])][:1]:
+        kind = "a rotation" if OPERATIONS[setup.operation].takes_rotations else "finite and skew-symmetric"
+        raise GradingError(f"{table.at(k)}: its input, the first {size} numbers, is not {kind}.")
+    return Reading(setup, matching, numbers[:, size:], remarks["outputs"])
+
+
+def _sampled_severity(reading: Reading) -> Array:
+    sample = slice(None, None, max(1, len(reading.answers) // 200))
+    given = OPERATIONS[reading.setup.operation].given(reading.setup, reading.matching.rows[sample])
+    return check(given, Outcome(reading.answers[sample])).severity()
+
+
+def _typical_ratio(reading: Reading) -> float:
+    return float(np.log1p(_sampled_severity(reading).clip(0, 1e30)).mean())
+
+
+def transposition_hint(reading: Reading) -> str:
+    flipped = dataclasses.replace(reading, setup=reading.setup.but(transposed=not reading.setup.conventions.transposed))
+    if _mostly_wrong(reading, 0.3) and not _mostly_wrong(flipped, 0.1):
+        return "Its answers match only when transposed, as in column-major order. --transposed declares that."
+    return ""
+
+
+def _mostly_wrong(reading: Reading, share: float) -> bool:
+    return bool(np.mean(_sampled_severity(reading) > half_the_digits(reading.setup.precision)) > share)
