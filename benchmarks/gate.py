@@ -1,6 +1,7 @@
 """Whether a baseline holds on other seeds. Run: python benchmarks/gate.py [SEEDS]"""
 
 import multiprocessing
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -33,6 +34,7 @@ def regressions(name, seeds):
 
 
 if __name__ == "__main__":
-    with multiprocessing.Pool() as pool:
-        jobs = [(name, int(sys.argv[1]) if len(sys.argv) > 1 else 20) for name in TARGETS]
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        jobs = [(name, int(sys.argv[1]) if len(sys.argv) > 1 else 20) for name in reversed(TARGETS)]
         sys.exit(int(sum(pool.starmap(regressions, jobs, chunksize=1)) > 0))

@@ -98,6 +98,12 @@ def test_a_stack_that_broadcasts_by_accident_is_not_accused():
     assert quick(exp, regime="ordinary", batch=True).grade == "F"
 
 
+@pytest.mark.parametrize("factor", [0, 2, np.nan])
+def test_a_batch_path_that_is_simply_wrong_is_not_hidden(factor):
+    result = quick(lambda v: parts.rodrigues(v * (factor if v.ndim > 1 else 1)), regime="ordinary")
+    assert (result.grade, result.conventions.calls) == ("F", "both")
+
+
 def test_float32_for_float64():
     result = quick(lambda v: parts.rodrigues(v).astype(np.float32), dtype="float64", regime="ordinary")
     assert result.grade == "F"

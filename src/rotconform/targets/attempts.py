@@ -82,6 +82,12 @@ class Attempts:
             self._made[setup, batched] = self._attempt(setup, batched)
         return self._made[setup, batched]
 
+    def keeps_cases_apart(self, attempt: Attempt) -> bool:
+        """Whether two cases get the same answers in a batch of their own as they did among the others."""
+        pair = self._run(attempt.setup, ordinary_rows(attempt.setup)[self._safe][1::-1], True).answers
+        among_others = attempt.outcome.answers[1::-1]
+        return pair.shape == among_others.shape and np.allclose(pair, among_others, rtol=1e-4, equal_nan=True)
+
     def _attempt(self, setup: Setup, batched: bool) -> Attempt:
         operation, conventions = OPERATIONS[setup.operation], setup.conventions
         inputs = (operation.input_form(setup).shapes, conventions.arguments, conventions.framework, setup.dtype)

@@ -13,7 +13,7 @@ from ..options import Options
 from ..precision import Dtype
 from .attempts import Attempt, Attempts
 from .outcome import FATAL
-from .probe_messages import NARROWED, failure, hint
+from .probe_messages import MIXED_UP, NARROWED, failure, hint
 from .target import Target
 
 _USUAL_DIMS, _RARER_DIMS = (3, 2, 4), (5, 6, 7, 8)
@@ -144,7 +144,9 @@ class _Prober:
             return "single", ""
         other = self.attempts.make(attempt.setup, not attempt.batched)
         deadly = other.fault_kind in FATAL
-        if other.matched or (other.answered and attempt.batched) or (self._pins.batch and (other.answered or deadly)):
+        # Code for one input often gives a stack of the right shape by accident, but then it mixes the cases up.
+        meant = attempt.batched or self._pins.batch or other.matched
+        if (other.answered and (meant or self.attempts.keeps_cases_apart(other))) or (deadly and self._pins.batch):
             return "both", ""
         calls: Calls = "batch" if attempt.batched else "single"
         if deadly:
@@ -155,27 +157,22 @@ class _Prober:
             return calls, ""
         if self._pins.batch:
             raise GradingError(f"--batch was given, but on a stack of inputs it {other.summary}")
-        # Code for one input often gives a stack of the right shape by accident, with one norm over all of it.
-        unsure = "A stack comes back in the right shape but wrong, so only single calls are graded. If it is meant to "
-        return "single", f"{unsure}take stacks, that is a fault, and --batch grades it." if other.answered else ""
+        return calls, MIXED_UP * other.answered
 
     def _unmatched(self, dtype: Dtype, matches: list[Attempt]) -> list[Finding]:
         """Wrong answers are graded wherever it is clear what they were meant to be."""
         findings: dict[int, Finding] = {}
         made = [attempt for attempt in self.attempts.made if all(attempt.setup.dim != m.setup.dim for m in matches)]
+        matching = [(match.setup.conventions, match.setup.dtype) for match in matches]
         for attempt in made:
-            dim, conventions = attempt.setup.dim, attempt.setup.conventions
-            like_a_match = any(
-                m.setup.conventions == conventions and m.setup.dtype == attempt.setup.dtype for m in matches
-            )
-            declared = (
-                self._pins.tangent
-                and attempt.setup.dtype == dtype
-                and not matches
-                and dim in (self._pins.dim or _USUAL_DIMS)
-            )
-            usable = attempt.answered and not (self.differentiated and attempt.framework == "numpy")
-            if usable and dim not in findings and (like_a_match or declared):
+            dim, usable = attempt.setup.dim, attempt.answered
+            usable &= not (self.differentiated and attempt.framework == "numpy")
+            if matches:
+                usable &= (attempt.setup.conventions, attempt.setup.dtype) in matching
+            else:
+                usable &= bool(self._pins.tangent) and attempt.setup.dtype == dtype
+                usable &= dim in (self._pins.dim or _USUAL_DIMS)
+            if usable and dim not in findings:
                 note = f"Its {dim}D answers have the right shape, but are wrong on ordinary inputs."
                 findings[dim] = self._finding(attempt, [note + " --dim chooses the dimensions." * (not self._pins.dim)])
         for attempt in made:

@@ -7,6 +7,10 @@ NARROWED = (
     "Given float64, it returned {returned}, and is graded as {graded}. The usual cause is JAX without "
     "JAX_ENABLE_X64=1, or a PyTorch tensor made without dtype=."
 )
+MIXED_UP = (
+    "Given a stack, it mixes the cases up, so only single calls are graded. If it is meant to take stacks, that is a "
+    "fault, and --batch grades it."
+)
 
 _MOST_LINES = 12
 
