@@ -148,12 +148,17 @@ def main():
     folder = arguments.folder.resolve()
     folder.mkdir(exist_ok=True)
     data = folder / "leaderboard.json"
-    kept = json.loads(data.read_text())["rows"] if arguments.names and data.exists() else []
-    rows = [row for row in kept if row["target"] not in arguments.names]
+    rows = json.loads(data.read_text())["rows"] if arguments.names and data.exists() else []
     for name, library, report in reports(arguments.names or everything):
+        rows = [row for row in rows if row["target"] != name]
         rows += msgspec.to_builtins([row_of(name, library, report, result) for result in report.results])
-    rows.sort(key=lambda row: everything.index(row["target"]))
-    write_text(data, f'{{"format": {FORMAT}, "rows": {one_a_line(list(map(compact, rows)), "  ")}}}\n')
+        # After each target, so that a long run that breaks can go on from there.
+        write(sorted(rows, key=lambda row: everything.index(row["target"])), folder)
+
+
+def write(rows, folder):
+    listed = one_a_line(list(map(compact, rows)), "  ")
+    write_text(folder / "leaderboard.json", f'{{"format": {FORMAT}, "rows": {listed}}}\n')
     write_text(folder / "README.md", as_markdown(rows))
     write_text(folder / "leaderboard.html", as_html(rows))
     for row in rows:

@@ -59,7 +59,7 @@ def worst(setup, arguments, answer):
         return math.inf, math.inf, "nan"
     with flint.ctx.workprec(400):
         errors = _MEASURES[setup.operation](setup, list(arguments), list(answer))
-        return max((error / unit, error, check) for check, (error, unit) in errors.items())
+        return max((float(error / unit), float(error), check) for check, (error, unit) in errors.items())
 
 
 def assert_is_input(setup, arguments):
