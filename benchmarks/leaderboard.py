@@ -36,7 +36,8 @@ def reports(names):
     for name in names:
         print(name, flush=True)
         if name in CATALOG:
-            yield name, None, rotconform.grade(name, dtype=CATALOG[name].dtypes)
+            # The reference computes in float64 whatever it is given, so its float32 grades would say nothing.
+            yield name, None, rotconform.grade(name, dtype="float64" if name == "reference" else CATALOG[name].dtypes)
             continue
         key = name.removeprefix("examples/")
         example = adapters.EXAMPLES[key]
@@ -83,7 +84,7 @@ def confirmed(result, regime):
     ratio, error, check = witness.worst(result.setup, case.arguments, case.answer)
     assert ratio > LIMIT, (result.key, ratio)
     assert math.isclose(ratio, case.ratio, rel_tol=0.02), (result.key, ratio, case.ratio)
-    measured = f"{check} error {rough(error)}, ratio {rough(ratio)}"
+    measured = f"{check.removesuffix('-error')} error {rough(error)}, ratio {rough(ratio)}"
     return evidence | {"check": check, "measured": measured, "arb_ratio": ratio, "answer": case.answer}
 
 

@@ -70,7 +70,7 @@ class Scanner:
                     scan = self._scan(near)
                     if scan and scan.high < NEAR_MULTIPLE and (self._is_cut(near) or _is_about(scan, self._scan(far))):
                         return scan
-            for family in about_singular_sets(S):
+            for family in about_singular_sets(_well_inside(S, along_theta)):
                 if (scan := self._scan(family)) and scan.high < NEAR_SINGULAR:
                     return scan
             return along_theta
@@ -151,6 +151,14 @@ class Scanner:
             inside = samples[failing[-1]].x if failing else inside
             outside = samples[beyond].x if beyond < len(samples) else outside
         return inside
+
+
+def _well_inside(S: Array, along_theta: Scan | None) -> Array:
+    """At the edge of a window in θ, any change would end the failure, and seem to be its cause."""
+    if along_theta is None or not along_theta.family.anchor:
+        return S
+    margin, theta = min(2.0, math.sqrt(along_theta.high) / math.sqrt(along_theta.low)), along_theta.family.anchor
+    return S * (min(max(theta, along_theta.low * margin), along_theta.high / margin) / theta)
 
 
 def _reach(samples: list[Sample], outwards: list[int]) -> int:
