@@ -107,7 +107,7 @@ class Operation(ABC):
 
     def are_inputs(self, setup: Setup, rows: Array) -> Array:
         """For rows that come from outside: whether each is a rotation, or skew-symmetric, as it must be."""
-        finite: Array = (np.abs(rows) <= setup.precision.largest).all(axis=1)
+        finite = np.asarray((np.abs(rows) <= setup.precision.largest).all(axis=1))
         with np.errstate(all="ignore"):
             M = self.input_form(setup).decode(DD(np.where(finite[:, None], rows, 0.0))).hi
             if not self.takes_rotations:
