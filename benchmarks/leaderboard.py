@@ -17,7 +17,7 @@ from rotconform.catalog.entries import CATALOG
 from rotconform.files import write_text
 from rotconform.grades import LIMIT
 from rotconform.reports import html, markdown, phrases, plots
-from rotconform.stored import compact, one_a_line
+from rotconform.stored import one_a_line
 from rotconform.text import rough
 
 FORMAT = 1
@@ -158,8 +158,7 @@ def main():
 
 
 def write(rows, folder):
-    listed = one_a_line(list(map(compact, rows)), "  ")
-    write_text(folder / "leaderboard.json", f'{{"format": {FORMAT}, "rows": {listed}}}\n')
+    write_text(folder / "leaderboard.json", one_a_line({"format": FORMAT, "rows": rows}, "rows") + "\n")
     write_text(folder / "README.md", as_markdown(rows))
     write_text(folder / "leaderboard.html", as_html(rows))
     for row in rows:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import msgspec
@@ -54,6 +55,12 @@ def compact(value: object) -> str:
     return json.dumps(msgspec.to_builtins(value), allow_nan=False)
 
 
-def one_a_line(values: list[Any], indent: str) -> str:
-    """A JSON list that reads well in a diff."""
-    return "[" + ",".join(f"\n{indent}{value}" for value in values) + f"\n{indent[:-2]}]"
+def one_a_line(
+    record: msgspec.Struct | dict[str, Any], key: str, *, write: Callable[[Any], str] = compact, depth: int = 1
+) -> str:
+    """A struct or a dict as JSON that reads well in a diff: each item of its list `key` has a line of its own."""
+    fields = msgspec.structs.asdict(record) if isinstance(record, msgspec.Struct) else record
+    items = ",".join(f"\n{'  ' * depth}{write(item)}" for item in fields[key])
+    listed = f"[{items}\n{'  ' * (depth - 1)}]"
+    members = (f"{compact(name)}: {listed if name == key else compact(value)}" for name, value in fields.items())
+    return f"{{{', '.join(members)}}}"

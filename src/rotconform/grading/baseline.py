@@ -15,7 +15,7 @@ from ..grades import Grade
 from ..operations import OPERATIONS
 from ..precision import Dtype
 from ..reports.model import Matrix, Ratio, RegimeResult, Result, Window
-from ..stored import compact, load_stored, one_a_line
+from ..stored import load_stored, one_a_line
 from ..targets.outcome import FaultKind
 
 FORMAT = 1
@@ -53,9 +53,8 @@ class Baseline(Struct, frozen=True):
     format: Literal[1]
     entries: list[Entry]
 
-    def entries_for(self, results: Sequence[Result]) -> list[Entry | None]:
-        known = {entry.key: entry for entry in self.entries}
-        return [known.get(result.key) for result in results]
+    def entry_for(self, result: Result) -> Entry | None:
+        return {entry.key: entry for entry in self.entries}.get(result.key)
 
     def lent_to(self, results: Sequence[Result]) -> "Baseline":
         """A baseline of one target serves a run of one target under any name, since functions move."""
@@ -65,7 +64,7 @@ class Baseline(Struct, frozen=True):
         return Baseline(1, [msgspec.structs.replace(entry, target=results[0].target.name) for entry in self.entries])
 
     def stale(self, results: Sequence[Result]) -> list[str]:
-        used = self.entries_for(results)
+        used = [self.entry_for(result) for result in results]
         stale = []
         for entry in self.entries:
             label = f"{entry.target} {entry.operation} {entry.dim}D {entry.dtype}"
@@ -94,11 +93,7 @@ class Baseline(Struct, frozen=True):
         return Baseline(1, [entries[key] for key in sorted(entries)])
 
     def text(self) -> str:
-        def entry_text(entry: Entry) -> str:
-            head = {name: value for name, value in msgspec.structs.asdict(entry).items() if name != "regimes"}
-            return f'{compact(head)[:-1]}, "regimes": {one_a_line(list(map(compact, entry.regimes)), " " * 4)}}}'
-
-        return f'{{"format": {self.format}, "entries": {one_a_line(list(map(entry_text, self.entries)), "  ")}}}\n'
+        return one_a_line(self, "entries", write=lambda entry: one_a_line(entry, "regimes", depth=2)) + "\n"
 
 
 def load_baseline(path: PathLike) -> Baseline:

@@ -37,9 +37,7 @@ class Plan:
     tasks: list[Task] = field(default_factory=list)
 
     def entry(self, result: Result) -> Entry | None:
-        if self.baseline is None:
-            return None
-        return self.baseline.entries_for(self.results)[[other.key for other in self.results].index(result.key)]
+        return self.baseline.entry_for(result) if self.baseline else None
 
     def report(
         self, done: Sequence[tuple[Task, RegimeResult, Profile]], shard: tuple[int, int] | None = None

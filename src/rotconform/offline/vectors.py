@@ -5,7 +5,6 @@ import io
 from collections.abc import Iterator
 from typing import Any, Literal
 
-import msgspec
 import numpy as np
 from msgspec import Struct
 
@@ -18,7 +17,7 @@ from ..operations import EXACT, OPERATIONS
 from ..options import Options
 from ..precision import Array, Dtype
 from ..regimes import Regime, share_out
-from ..stored import compact, load_stored, one_a_line
+from ..stored import load_stored, one_a_line
 
 FORMAT = 1
 CASES = 2000
@@ -53,8 +52,7 @@ class Vectors(Struct, frozen=True, kw_only=True):
         return Setup(self.operation, self.dim, self.dtype, self.conventions)
 
     def json(self) -> str:
-        head = {name: value for name, value in msgspec.structs.asdict(self).items() if name != "vectors"}
-        return f'{compact(head)[:-1]}, "vectors": {one_a_line(list(map(compact, self.vectors)), "  ")}}}\n'
+        return one_a_line(self, "vectors") + "\n"
 
     def csv(self) -> str:
         text, blank = io.StringIO(), [None] * self.dim**2

@@ -9,20 +9,13 @@ from ..errors import GradingError
 from ..files import PathLike
 from ..forms import size_of
 from ..operations import OPERATIONS
-from ..stored import compact, load_stored, one_a_line
+from ..stored import load_stored, one_a_line
 from .model import FORMAT, Case, Report, Result
 
 
 def to_json(report: Report) -> str:
-    def result_text(result: Result) -> str:
-        head = msgspec.to_builtins(result)
-        regimes, profile = head.pop("regimes"), head.pop("profile")
-        listed = one_a_line([compact(regime) for regime in regimes], " " * 4)
-        return f'{compact(head)[:-1]}, "regimes": {listed}, "profile": {compact(profile)}}}'
-
-    results = one_a_line([result_text(result) for result in report.results], "  ")
-    head = compact({"format": report.format, "run": report.run, "stale": report.stale})
-    return f'{head[:-1]}, "results": {results}}}\n'
+    fields = {"format": report.format, "run": report.run, "stale": report.stale, "results": report.results}
+    return one_a_line(fields, "results", write=lambda result: one_a_line(result, "regimes", depth=2)) + "\n"
 
 
 def load_report(path: PathLike) -> Report:
