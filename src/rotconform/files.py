@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from .errors import GradingError
+from .streams import descriptor_of, is_standard_output, write_out, write_to_descriptor
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -67,6 +68,23 @@ def write_text(path: PathLike, text: str) -> None:
             draft.replace(final)
 
 
+def is_stream(path: str) -> bool:
+    return path == "-" or descriptor_of(path) is not None
+
+
+def send(path: str, text: str) -> None:
+    """Writes to wherever a flag points: a file, `-`, or a stream that is open already."""
+    if is_standard_output(path):
+        write_out(text)
+    elif (descriptor := descriptor_of(path)) is not None:
+        try:
+            write_to_descriptor(descriptor, text)
+        except OSError as error:
+            raise GradingError(f"Can't write {path}: {error.strerror}.") from None
+    else:
+        write_text(path, text)
+
+
 @contextmanager
 def _beside(path: PathLike) -> Iterator[tuple[Path, Path | None]]:
     """(the file, a draft in its folder). A pipe or a device can't be replaced, so it has no draft."""
@@ -83,6 +101,8 @@ def _beside(path: PathLike) -> Iterator[tuple[Path, Path | None]]:
                 raise GradingError(f"Can't write {path}: the folder {Path(path).parent} doesn't exist.")
             draft = final.with_name(f".rotconform-{secrets.token_hex(6)}.tmp")
         yield final, draft
+    except BrokenPipeError:  # its reader has had enough
+        pass
     except OSError as error:
         raise GradingError(f"Can't write {path}: {error.strerror}.") from None
     finally:

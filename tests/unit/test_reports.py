@@ -81,7 +81,9 @@ def test_every_format_says_how_to_repeat_the_run(folder):
 
 def test_junit_counts(folder):
     root = ElementTree.parse(folder / "r.xml").getroot()
-    assert (root.get("tests"), root.get("failures"), root.get("skipped")) == ("3", "1", "1")
+    assert (root.get("tests"), root.get("failures"), root[0].get("skipped")) == ("3", "1", "1")
+    assert set(root.attrib) == {"name", "tests", "failures", "errors", "time"}  # all that Jenkins's schema allows
+    assert all(element.get("time") for tag in ("testsuite", "testcase") for element in root.iter(tag))
 
 
 def test_a_stored_report_renders_the_same(folder, tmp_path):
@@ -141,6 +143,15 @@ def test_html_stays_under_its_budget(folder):
     page = rotconform.render(report, "html")
     assert len(page.encode()) < 2_000_000
     assert "a test to paste" in page
+
+
+@pytest.mark.parametrize("count", [300, 20_000])
+def test_markdown_stays_within_githubs_limit_with_its_tables(folder, count):
+    report = rotconform.load_report(folder / "r.json")
+    result = replace(report.results[0], regimes=report.results[0].regimes * (6000 // count or 1))
+    page = rotconform.render(replace(report, results=[result] * count), "markdown")
+    assert 500_000 < len(page.encode()) < 2**20
+    assert all(words in page for words in ("Fails the gate", "How to repeat this", "cut to size"))
 
 
 def test_files_of_format_1_open_whole():

@@ -1,10 +1,12 @@
 """The conformance suite, and rotconform in a user's own pytest suite."""
 
 import json
+import re
+import shlex
 import subprocess
 import sys
 
-from helpers import cli, cli_report, environment
+from helpers import ROOT, cli, cli_report, environment
 
 FAULTY = "planted.exps:short_quaternion"
 NARROW = ("--effort", "quick", "--regime", "small", "--regime", "many-turns")
@@ -31,6 +33,30 @@ def test_the_suite_checks_the_laws(tmp_path):
 
 def test_the_suite_cannot_grade_a_mistyped_target():
     assert "Did you mean 'reference'" in cli("conformance", "--target", "refrence", status=2).stderr
+
+
+def test_the_suite_leaves_the_users_conftest_alone(tmp_path):
+    (tmp_path / "conftest.py").write_text("def pytest_addoption(parser):\n    parser.addoption('--seed')\n")
+    (tmp_path / "reports").mkdir()
+    run = ("--target", FAULTY, *NARROW, "--baseline", "b.json")
+    cli("grade", *run[1:], "--update-baseline", cwd=tmp_path, status=0)
+    env = {"PYTEST_ADDOPTS": "--cov"}
+    output = cli(
+        "conformance", *run, "--reports", "reports", "-k", "test_check", cwd=tmp_path, env=env, status=0
+    ).stdout
+    assert "xfailed" in output
+    assert (tmp_path / "reports/report.json").exists()
+
+
+def test_the_recipe_for_xdists_workers_starts_them(tmp_path):
+    (recipe,) = re.findall(r"^pytest (--dist .*popen.*)$", (ROOT / "docs/ci.md").read_text(), re.MULTILINE)
+    (tmp_path / "test_mine.py").write_text(
+        "from rotconform.testing import regime_tests\n"
+        "test = regime_tests('planted.parts:rodrigues', effort='quick', regime=['zero', 'tiny'])\n"
+    )
+    command = [sys.executable, "-m", "pytest", "-v", *shlex.split(recipe)]
+    output = subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, text=True).stdout
+    assert all(words in output for words in ("2 workers", "[gw1]", "2 passed"))
 
 
 def test_a_few_lines_in_a_users_suite(tmp_path):

@@ -1,6 +1,5 @@
 """The command line. Exit status: 0 meets the gate, 1 doesn't, 2 couldn't grade."""
 
-import io
 import os
 import signal
 import sys
@@ -9,6 +8,7 @@ import traceback
 from typing import Any, NoReturn
 
 from ..linux import keep_freed_memory
+from ..streams import forgiving
 
 _INTERRUPTED = 130
 
@@ -17,9 +17,7 @@ def main() -> NoReturn:
     # Before NumPy loads. Its threads would only get in the way of the worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     keep_freed_memory()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    sys.stdout, sys.stderr = forgiving(sys.stdout), forgiving(sys.stderr)
     signal.signal(signal.SIGTERM, _interrupt)
     # Hypothesis would otherwise leave a folder wherever the command is run.
     with tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True) as folder:
@@ -45,6 +43,8 @@ def _run() -> int:
     except (KeyboardInterrupt, click.Abort):
         print("rotconform: interrupted", file=sys.stderr)
         return _INTERRUPTED
+    except MemoryError:
+        print("rotconform: there isn't enough memory for this, so there is no grade.", file=sys.stderr)
     except Exception:
         # Python's own status would be 1, which here accuses the target.
         traceback.print_exc()

@@ -9,7 +9,7 @@ import click
 
 from .. import __version__
 from ..errors import GradingError
-from ..files import write_text
+from ..files import send
 from ..grading.run import run
 from ..options import FLAGS, parse_options
 from ..reports.formats import check_paths
@@ -92,7 +92,7 @@ def compare(old: str, new: str) -> None:
 @rotconform.command()
 def schema() -> None:
     """Print the JSON schema of reports."""
-    click.echo(report_schema(), nl=False)
+    send("-", report_schema())
 
 
 @rotconform.command()
@@ -111,10 +111,7 @@ def vectors(json: str | None, csv: str | None, inputs: str | None, **values: Any
     check_paths(paths, sparing=[])
     made = make_vectors(parse_options(values))
     for kind, path in paths.items():
-        if path == "-":
-            click.echo(getattr(made, kind)(), nl=False)
-        else:
-            write_text(path, getattr(made, kind)())
+        send(path, getattr(made, kind)())
 
 
 @rotconform.command(context_settings={"ignore_unknown_options": True})
@@ -143,7 +140,11 @@ def conformance(arguments: tuple[str, ...]) -> int:
 
     # Other plugins have flags of the same names, such as --timeout and --html.
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
+    for variable in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):  # they are meant for the user's own suite
+        os.environ.pop(variable, None)
     sys.dont_write_bytecode = True
     suite = str(resources.files("rotconform.conformance"))
-    status = pytest.main([suite, "-c", os.path.join(suite, "pytest.ini"), "--confcutdir", suite, *arguments])
+    # Until pytest knows our flags it takes their values for paths, and would load the conftest.py above them.
+    own_plugin_only = ["--noconftest", "-p", "rotconform.conformance.conftest"]
+    status = pytest.main([suite, "-c", os.path.join(suite, "pytest.ini"), *own_plugin_only, *arguments])
     return min(int(status), 2)

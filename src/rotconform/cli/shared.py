@@ -16,6 +16,7 @@ from ..options import FLAGS
 from ..reports import terminal
 from ..reports.formats import FORMATS, write_all
 from ..reports.model import Report
+from ..streams import is_standard_output
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -60,11 +61,11 @@ def take_paths(values: dict[str, Any]) -> dict[str, str]:
 
 
 def deliver(report: Report, paths: dict[str, str], *, verbose: bool) -> int:
-    # The files come first, so that a closed pipe can't lose them.
     try:
         write_all(report, paths)
     finally:
-        terminal.show(report, Console(stderr="-" in paths.values(), highlight=False), verbose=verbose)
+        taken = any(map(is_standard_output, paths.values()))
+        terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose)
     return 0 if report.passed else 1
 
 

@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 
 from ..errors import GradingError
-from ..files import check_writable, write_text
+from ..files import check_writable, is_stream, send
 from .model import Report
 
 # Each is imported when it is used, so that a plain run doesn't wait for a template engine.
@@ -24,18 +24,14 @@ def check_paths(paths: Mapping[str, str], *, sparing: list[str | None]) -> None:
     """Before the work starts. `sparing` are the files that the run reads, which a report must not replace."""
     taken = {os.path.realpath(path) for path in sparing if path}
     for format, path in paths.items():
-        if path != "-":
+        if not is_stream(path):
             check_writable(path)
-        if (place := path if path == "-" else os.path.realpath(path)) in taken and not os.path.realpath(
-            path
-        ).startswith("/dev/"):
+        place = path if is_stream(path) else os.path.realpath(path)
+        if place in taken and not place.startswith("/dev/"):
             raise GradingError(f"--{format} would write over {path}, which this run also uses.")
         taken.add(place)
 
 
 def write_all(report: Report, paths: Mapping[str, str]) -> None:
     for format, path in paths.items():
-        if path == "-":
-            print(render(report, format), end="")
-        else:
-            write_text(path, render(report, format))
+        send(path, render(report, format))

@@ -9,6 +9,7 @@ from .model import Report
 from .snippet import pasted_test
 
 _SKIPPED = ("known", "advisory", "skipped")
+_COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error"}
 
 
 def to_junit(report: Report) -> str:
@@ -29,12 +30,12 @@ def to_junit(report: Report) -> str:
             elif regime.verdict in _SKIPPED:
                 SubElement(test, "skipped", message=message)
     for element in [root, *root]:
-        for attribute, tag in (
-            ("tests", "testcase"),
-            ("failures", "failure"),
-            ("errors", "error"),
-            ("skipped", "skipped"),
-        ):
+        # Jenkins's schema has no `skipped` on the root.
+        counted = _COUNTED if element is root else _COUNTED | {"skipped": "skipped"}
+        for attribute, tag in counted.items():
             element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    # Some readers insist on a time. A real one would make two reports of one run differ.
+    for element in [root, *root, *root.iter("testcase")]:
+        element.set("time", "0")
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'

@@ -1,6 +1,7 @@
 """The report as Markdown, small enough for a GitHub job summary."""
 
 import re
+from typing import NamedTuple
 
 from ..text import plain
 from . import phrases
@@ -8,7 +9,14 @@ from .model import RegimeResult, Report, Result
 from .snippet import pasted_test
 
 # GitHub drops a job summary of over 1 MiB.
-_BUDGET = 700_000
+BUDGET = 900_000
+# What is kept when not everything fits, the most wanted first.
+_ALWAYS, _SUMMARY, _OF_A_FAILURE, _OF_A_PASS, _DETAIL = range(5)
+
+
+class _Part(NamedTuple):
+    rank: int
+    text: str
 
 
 def code(text: str) -> str:
@@ -29,31 +37,38 @@ def table(header: list[str], rows: list[list[str]]) -> list[str]:
 
 
 def to_markdown(report: Report) -> str:
-    lines = [
-        f"# rotconform: grade {phrases.grade_text(report.grade)}",
-        "",
-        f"**{escaped(phrases.verdict(report))}**",
-        "",
-    ]
+    title = f"# rotconform: grade {phrases.grade_text(report.grade)}"
     summary = [[code(phrases.name_of(r)), r.title, phrases.grade_text(r.grade), f"{r.cases:,}"] for r in report.results]
-    lines += table(["target", "result", "grade", "cases"], summary)
-    lines += [f"Stale in the baseline: {code(entry)}\n" for entry in report.stale]
-    room = _BUDGET
+    parts = [_Part(_ALWAYS, f"{title}\n\n**{escaped(phrases.verdict(report))}**\n")]
+    parts += [_Part(_SUMMARY, line) for line in table(["target", "result", "grade", "cases"], summary)[:-1]]
+    parts.append(_Part(_ALWAYS, ""))
+    parts += [_Part(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
     for result in report.results:
-        lines += [f"## {code(result.target.name)} {result.title}: grade {phrases.grade_text(result.grade)}", ""]
-        lines += [f"Graded as {code(phrases.pinned(result).flags())}.", ""]
-        lines += [f"> {escaped(note)}\n" for note in result.notes]
-        lines += table(
-            ["regime", "grade", "worst ratio", "cases", "what the data shows"], list(map(_row, result.regimes))
-        )
-        for regime in result.regimes:
-            if regime.failure:
-                details = _failure(result, regime)
-                room -= len(details.encode())
-                lines += [details] * (room > 0)
-    lines += ["More failures are in the JSON report.\n"] * (room <= 0)
-    lines += ["## How to repeat this", "", *(f"- {label}: {code(text)}" for label, text in phrases.provenance(report))]
-    return "\n".join([*lines, "", phrases.EVIDENCE, ""])
+        parts.append(_Part(_OF_A_PASS if result.passed else _OF_A_FAILURE, _result(result)))
+        parts += [_Part(_DETAIL, _failure(result, regime)) for regime in result.regimes if regime.failure]
+    facts = "".join(f"- {label}: {code(text)}\n" for label, text in phrases.provenance(report))
+    parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.EVIDENCE}\n"))
+    return _within_budget(parts)
+
+
+def _within_budget(parts: list[_Part]) -> str:
+    """The parts in their order, but only as many as fit, taken by rank."""
+    room, kept = BUDGET, set()
+    for k in sorted(range(len(parts)), key=lambda k: parts[k].rank):
+        room -= len(parts[k].text.encode(errors="backslashreplace")) + 1
+        if room < 0:
+            break
+        kept.add(k)
+    text = "\n".join(part.text for k, part in enumerate(parts) if k in kept)
+    return text if len(kept) == len(parts) else f"{text}\nThis page is cut to size. The JSON report has the rest.\n"
+
+
+def _result(result: Result) -> str:
+    lines = [f"## {code(result.target.name)} {result.title}: grade {phrases.grade_text(result.grade)}", ""]
+    lines += [f"Graded as {code(phrases.pinned(result).flags())}.", ""]
+    lines += [f"> {escaped(note)}\n" for note in result.notes]
+    lines += table(["regime", "grade", "worst ratio", "cases", "what the data shows"], list(map(_row, result.regimes)))
+    return "\n".join(lines)
 
 
 def _row(regime: RegimeResult) -> list[str]:
