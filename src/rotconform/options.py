@@ -2,7 +2,6 @@
 
 import math
 import os
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
@@ -10,6 +9,7 @@ from typing import Any, get_args
 import msgspec
 import numpy as np
 
+from . import shell
 from .conventions import Arguments, Framework, OperationName, Rotation, Side, Tangent
 from .errors import GradingError, did_you_mean
 from .grades import Gate
@@ -74,7 +74,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
             else:
                 for one in value if isinstance(value, tuple) else [value]:
                     words += [f"--{flag}", str(one)]
-        return shlex.join(words)
+        return shell.join(words)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def test_law(suite, result, name, law):
     graded, _ = suite.graded(result, name)
     if graded.absence or {"crash", "hang"} & set(graded.faults):
         pytest.skip(graded.reason if graded.absence else "it crashes or hangs here")
-    bench = Bench(result.setup, suite.targets.get(result.target, result.search.timeout))
+    bench = Bench(result.setup, suite.targets.get(result.target, result.search.timeout, result.dtype))
     limit = half_the_digits(result.setup.precision) if result.min_grade == "C" else LIMIT
     entry = suite.plan.entry(result)
     # A law calls the target on inputs of other regimes too, so any known failure can break it.

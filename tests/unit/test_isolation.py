@@ -95,6 +95,32 @@ def test_a_slow_batch_is_not_a_hang():
     assert quick(f"{FAKES}:slow_batches", regime="ordinary", cases=2500, timeout=1, batch_only=True).grade == "A"
 
 
+def test_a_file_can_start_a_pool_by_spawning(tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib/pooled.py").write_text("""
+import functools, multiprocessing
+from planted.parts import rodrigues
+
+def work(v):
+    return rodrigues(v.reshape(3))
+
+@functools.cache
+def pool():
+    return multiprocessing.get_context("spawn").Pool(1)
+
+def exp(v):
+    return pool().apply(work, [v])
+""")
+    (result,) = cli_report("lib/pooled.py:exp", *BRIEF, "--regime", "zero", cwd=tmp_path, status=0)["results"]
+    assert result["grade"] == "A"
+
+
+@pytest.mark.parametrize("name", ["json.py", "my.lib.py"])
+def test_a_file_whose_name_is_taken_or_has_a_dot(tmp_path, name):
+    (tmp_path / name).write_text("from planted.parts import rodrigues as exp\n")
+    assert cli_report(f"{name}:exp", *BRIEF, "--regime", "zero", cwd=tmp_path)["results"][0]["grade"] == "A"
+
+
 def test_a_crash_on_import(tmp_path):
     (tmp_path / "bomb.py").write_text("import ctypes\nctypes.string_at(0)\n")
     assert "While importing bomb:exp, Python was killed by SIGSEGV" in refusal("grade", "bomb:exp", cwd=tmp_path)
@@ -116,7 +142,9 @@ def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
         "--json",
         "out.json",
     ]
-    process = psutil.Popen(command, cwd=tmp_path, env=environment(), stderr=subprocess.PIPE, text=True)
+    process = psutil.Popen(
+        command, cwd=tmp_path, env=environment() | {"TMPDIR": str(tmp_path)}, stderr=subprocess.PIPE, text=True
+    )
     marker = tmp_path / "hanging"
     while not (marker.exists() and len(marker.read_text()) == 2):
         assert process.poll() is None
@@ -128,4 +156,4 @@ def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
     assert (process.returncode, errors.splitlines()[-1]) == (130, "rotconform: interrupted")
     alive = psutil.wait_procs(children, timeout=2)[1]
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
-    assert [path.name for path in tmp_path.iterdir()] == ["hanging"]
+    assert [path.name for path in tmp_path.iterdir()] == ["hanging"]  # nor a temporary one

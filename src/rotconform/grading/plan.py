@@ -100,11 +100,12 @@ def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
     name = request.name or function or options.command or ""
     subject = Subject(name=name, function=function, command=options.command, folder=request.folder)
     timeout, effort = options.timeout or TIMEOUT, options.effort or "standard"
-    target, entry = targets.get(subject, timeout), entry_of(function)
-    library, version = entry.library() if entry else target.library()
+    entry = entry_of(function)
     found = []
-    for op in options.op or ("exp",):
-        for dtype in options.dtype or (None,):
+    for dtype in options.dtype or (None,):
+        target = targets.get(subject, timeout, dtype)
+        library, version = entry.library() if entry else target.library()
+        for op in options.op or ("exp",):
             for finding in probe(target, name, op, dtype, options):
                 setup = finding.setup
                 cases = options.cases or default_cases(setup, effort)

@@ -4,6 +4,7 @@ import os
 import queue
 import signal
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -38,7 +39,7 @@ def run_tasks(tasks: Sequence[Task], targets: Targets, jobs: int, finished: Call
     def drive(worker: Child) -> None:
         try:
             # A worker takes no task until it is ready, so a short run never waits for one.
-            worker.call(_start_working)
+            worker.call(_start_working, scratch.name)
             while taken := take():
                 arrivals.put((taken[0], worker.call(_work, taken[1])))
         except ChildLostError as lost:
@@ -48,6 +49,8 @@ def run_tasks(tasks: Sequence[Task], targets: Targets, jobs: int, finished: Call
 
     done: dict[int, Done] = {}
     workers: list[Child] = []
+    # A worker that is killed can't clear up after itself.
+    scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
     try:
         for _ in range(min(jobs, len(tasks)) - 1):
             workers.append(Child({}))
@@ -68,10 +71,12 @@ def run_tasks(tasks: Sequence[Task], targets: Targets, jobs: int, finished: Call
         for worker in workers:
             worker.process.status(patience=3)
             worker.close()
+        scratch.cleanup()
     return [done[index] for index in range(len(tasks))]
 
 
-def _start_working() -> None:
+def _start_working(scratch: str) -> None:
+    tempfile.tempdir = scratch
     signal.signal(signal.SIGTERM, _end)
     die_with_parent(signal.SIGTERM)
 

@@ -48,7 +48,10 @@ def replay(result: Result, regime_name: str, arguments: Sequence[float], targets
         raise GradingError(f"An input for {result.title} has {size} numbers, not {len(arguments)}.")
     if not operation.are_inputs(setup, np.array([arguments]))[0]:
         raise GradingError(f"That input is not {'a rotation' if operation.takes_rotations else 'skew-symmetric'}.")
-    bench, tally = Bench(setup, targets.get(result.target, result.search.timeout), regime.quality), Tally()
+    bench, tally = (
+        Bench(setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality),
+        Tally(),
+    )
     for trial in replays(bench, setup.precision.round(np.array(arguments))):
         tally.add(trial)
     if not tally.cases:

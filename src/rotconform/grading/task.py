@@ -38,7 +38,7 @@ def run_task(task: Task, targets: Targets) -> tuple[RegimeResult, Profile]:
     ungraded = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="not-run")
     if not task.cases:
         return ungraded, {}
-    bench = Bench(result.setup, targets.get(result.target, result.search.timeout), regime.quality)
+    bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality)
     search, judge = RegimeSearch(bench, regime, result.search), Judge(result.setup, regime.quality)
     search.run(task.cases, [np.array(task.known.input)] if task.known and task.known.input else [])
     if not search.tally.cases:

@@ -1,7 +1,6 @@
 """The words that all formats share."""
 
-import shlex
-
+from .. import shell
 from ..catalog.entries import entry_of
 from ..grades import LIMIT
 from ..operations import OPERATIONS
@@ -67,8 +66,8 @@ def replay_command(result: Result, regime: RegimeResult, case: Case) -> str | No
         chosen = Options(op=options.op, dim=options.dim, dtype=options.dtype, regime=options.regime)
         return plain(f"rotconform replay REPORT.json {chosen.but(command=target.command).flags()}")
     options = options.but(command=target.command) if target.name == target.command else options.but(target=target.name)
-    numbers = shlex.quote(",".join(map(exact, case.arguments)))
-    return plain(f"rotconform replay {options.flags()} --input={numbers}")
+    numbers = shell.join([f"--input={','.join(map(exact, case.arguments))}"])
+    return plain(f"rotconform replay {options.flags()} {numbers}")
 
 
 def input_text(result: Result, case: Case) -> str:

@@ -3,17 +3,19 @@
 import inspect
 import keyword
 import re
-import shlex
+import sys
 import textwrap
+from pathlib import Path
 
 import numpy as np
 
+from .. import shell
 from ..catalog.entries import entry_of
 from ..forms import Form, RotationForm, TangentForm, size_of
 from ..grades import LIMIT
 from ..operations import OPERATIONS
 from ..operations.gradients import Gradient
-from ..targets.loading import load
+from ..targets.loading import load, module_of
 from ..targets.target import signature_of
 from ..text import exact, exact_list
 from . import snippet_parts as parts
@@ -55,7 +57,7 @@ def _function(result: Result) -> tuple[list[str], str]:
         )
     imports = {"numpy": [], "torch": ["import torch"], "jax": ["import jax"]}[conventions.framework]
     entry = entry_of(target.function)
-    if conventions.framework == "jax" and entry:
+    if conventions.framework == "jax" and (entry or result.dtype == "float64"):
         imports.append('jax.config.update("jax_enable_x64", True)')
     where, _, attributes = (target.function or "").rpartition(":")
     if entry and where.endswith("_libraries"):
@@ -65,9 +67,12 @@ def _function(result: Result) -> tuple[list[str], str]:
         return imports, "function = ...  # the function that was graded"
     first, dot, rest = attributes.partition(".")
     if where.endswith(".py"):
-        return ["import runpy", "import sys", *imports], parts.FILE.format(
-            folder=ascii(re.sub(r"[^/\\]*$", "", where) or "."), path=ascii(where), name=ascii(first), rest=dot + rest
-        )
+        root, module = module_of(Path(where))
+        if module in sys.stdlib_module_names or "." in Path(where).stem:
+            loader, lookup = "runpy", f"runpy.run_path({where!a})[{first!a}]{dot}{rest}"
+        else:
+            loader, lookup = "importlib", f"importlib.import_module({module!a}).{attributes}"
+        return [f"import {loader}", "import sys", *imports], f"sys.path.insert(0, {str(root)!a})\nfunction = {lookup}"
     if not rest:
         return [*imports, f"from {where} import {first} as function"], ""
     return [*imports, f"from {where} import {first}"], f"function = {attributes}"
@@ -75,7 +80,7 @@ def _function(result: Result) -> tuple[list[str], str]:
 
 def _words(command: str) -> list[str]:
     try:
-        return shlex.split(command)
+        return shell.split(command)
     except ValueError:
         return [command]
 

@@ -13,10 +13,6 @@ def function(x):
     words = output.lower().replace(",", " ").split()
     return np.array([float.fromhex(w) if "x" in w else float(w.replace("d", "e")) for w in words], x.dtype)"""
 
-FILE = """\
-sys.path.insert(0, {folder})
-function = runpy.run_path({path})[{name}]{rest}"""
-
 ARGUMENTS = {
     "skew": "x.reshape({shape})",
     "matrix": "x.reshape({shape})",

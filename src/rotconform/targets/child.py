@@ -30,7 +30,8 @@ class Child:
         # The child notes each call that it starts in shared memory, which outlasts its crash.
         descriptor, self._progress_path = tempfile.mkstemp(prefix="rotconform-")
         os.write(descriptor, bytes(16))
-        self._progress = memoryview(mmap.mmap(descriptor, 16)).cast("q")
+        self._mapping = mmap.mmap(descriptor, 16)
+        self._progress = memoryview(self._mapping).cast("q")
         os.close(descriptor)
         path = json.dumps([os.path.abspath(place) for place in sys.path])
         self.process = Process([sys.executable, "-P", "-c", _BOOT, path, self._progress_path], environment, folder)
@@ -64,7 +65,9 @@ class Child:
     def close(self) -> None:
         self.process.close()
         if os.path.exists(self._progress_path):
+            # Windows can't delete a file that is still mapped.
             self._progress.release()
+            self._mapping.close()
             os.unlink(self._progress_path)
 
     def _watch(self, done: threading.Event, timeout: float | None) -> None:

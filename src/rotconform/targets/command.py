@@ -2,13 +2,13 @@
 
 import contextlib
 import os
-import shlex
 import threading
 import time
 from dataclasses import dataclass
 
 import numpy as np
 
+from .. import shell
 from ..conventions import Setup
 from ..errors import GradingError
 from ..offline.numbers import parse_number, printing_remark
@@ -37,11 +37,12 @@ class Command(Target):
 
     def __init__(self, command: str, folder: str | None, timeout: float) -> None:
         try:
-            self._argv = shlex.split(command, posix=os.name != "nt")
+            self._argv = shell.split(command)
         except ValueError as error:
             raise GradingError(f"Can't split the command into words: {error}.") from None
         if not self._argv:
             raise GradingError("The command is empty.")
+        self._argv[0] = shell.located(self._argv[0], folder)
         self._folder, self._timeout = folder, timeout
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:

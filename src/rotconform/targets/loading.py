@@ -56,21 +56,38 @@ def library_of(reference: str) -> tuple[str, str]:
         return "", ""
 
 
+def module_of(path: Path) -> tuple[Path, str]:
+    """The folder to import a file from, and its name there. A file inside a package goes by the package's name."""
+    root, parts = path.parent, [] if path.stem == "__init__" else [path.stem]
+    while (root.resolve() / "__init__.py").is_file() and root.resolve().name:
+        root, parts = Path(os.path.normpath(root / os.pardir)), [root.resolve().name, *parts]
+    return root, ".".join(parts)
+
+
 def _import_file(path: Path) -> ModuleType:
     if not path.is_file():
         raise GradingError(f"There is no file {path}.")
     path = path.resolve()
-    # A file inside a package is imported through it, so that its relative imports work.
-    root, parts = path.parent, [] if path.stem == "__init__" else [path.stem]
-    while (root / "__init__.py").is_file() and root != root.parent:
-        root, parts = root.parent, [root.name, *parts]
-    if str(root) not in sys.path:
-        sys.path.insert(0, str(root))
-    if root != path.parent:
-        module = importlib.import_module(".".join(parts))
-        if Path(module.__file__ or "").resolve() == path:
-            return module
-    # A name of its own, because the file may be called like a module that is already loaded.
+    root, name = module_of(path)
+    if str(root) in sys.path:
+        sys.path.remove(str(root))
+    sys.path.insert(0, str(root))
+    # Its own name is the one that other processes import it by, and that numba writes into its cache.
+    if _origin(name) == path:
+        return importlib.import_module(name)
+    return _import_privately(path)
+
+
+def _origin(name: str) -> Path | None:
+    try:
+        spec = importlib.util.find_spec(name)
+    except (ImportError, ValueError):
+        return None
+    return Path(spec.origin).resolve() if spec and spec.origin else None
+
+
+def _import_privately(path: Path) -> ModuleType:
+    """For a file whose name is taken by a module that is already loaded, or has a dot in it."""
     name = f"_rotconform_target_{path.stem}"
     if getattr(sys.modules.get(name), "__file__", None) != str(path):
         spec = importlib.util.spec_from_file_location(name, path)

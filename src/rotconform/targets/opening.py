@@ -1,6 +1,7 @@
 """Keeps the target that is being graded open, and no other."""
 
 from ..catalog.entries import entry_of
+from ..precision import Dtype
 from ..reports.model import Subject
 from .command import Command
 from .frameworks import Function
@@ -14,7 +15,8 @@ class Targets:
         self._key: object = None
         self._open: Target | None = None
 
-    def get(self, subject: Subject, timeout: float) -> Target:
+    def get(self, subject: Subject, timeout: float, dtype: Dtype | None) -> Target:
+        """`dtype` is None while it is still open."""
         if self._own:
             return self._own
         key = (subject.name, subject.command, subject.folder, timeout)
@@ -30,6 +32,7 @@ class Targets:
         if isinstance(self._open, Isolated):
             # A library's functions share one child, because importing it can take longer than grading one.
             self._open.reference = subject.function or ""
+            self._open.set_jax_x64(dtype == "float64")
         return self._open
 
     def close(self) -> None:

@@ -4,8 +4,8 @@ from ..operations import OPERATIONS
 from .attempts import Attempt
 
 NARROWED = (
-    "Given float64, it returned {returned}, and is graded as {graded}. The usual cause is JAX without "
-    "JAX_ENABLE_X64=1, or a PyTorch tensor made without dtype=."
+    "Given float64, it returned {returned}, and is graded as {graded}. The usual cause is a PyTorch tensor made "
+    "without dtype=, or JAX without JAX_ENABLE_X64=1, which --dtype float64 sets for a target given by name."
 )
 MIXED_UP = (
     "Given a stack, it mixes the cases up, so only single calls are graded. If it is meant to take stacks, that is a "

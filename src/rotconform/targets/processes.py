@@ -12,8 +12,11 @@ from typing import IO
 from ..text import plain
 
 _TAIL = 2000
+_ON_WINDOWS = sys.platform == "win32"
 # The cores are shared out by process. Threads would only compete, and could make sums depend on --jobs.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+# JAX would take most of a GPU in each worker. XLA sizes its pools of threads by PJRT_NPROC.
+_JAX_ON_ONE_CORE = {"JAX_PLATFORMS": "cpu", "PJRT_NPROC": "1"}
 
 
 class Process:
@@ -25,7 +28,7 @@ class Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env={**_ONE_THREAD, **os.environ, **environment},
+            env={**_ONE_THREAD, **_JAX_ON_ONE_CORE, **os.environ, **environment},
             cwd=folder,
             start_new_session=True,
         )
@@ -44,10 +47,15 @@ class Process:
         return self._popen.returncode
 
     def ask_to_end(self) -> None:
-        self._popen.terminate()
+        if _ON_WINDOWS:  # where a process can't be asked, and ending it alone would leave its children
+            self.kill()
+        else:
+            self._popen.terminate()
 
     def kill(self) -> None:
-        if sys.platform == "win32":
+        if _ON_WINDOWS:
+            if self._popen.poll() is None:
+                subprocess.run(["taskkill", "/F", "/T", "/PID", str(self._popen.pid)], capture_output=True, check=False)
             self._popen.kill()
         else:
             with contextlib.suppress(ProcessLookupError, PermissionError):

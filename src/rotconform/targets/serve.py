@@ -17,6 +17,8 @@ from .loading import import_module, library_of, load
 from .outcome import Outcome
 from .signature import Signature
 
+JAX_X64 = "JAX_ENABLE_X64"
+
 # The row of the call under way, and a count of calls.
 _progress = memoryview(bytearray(16)).cast("q")
 _callers: dict[str, Caller] = {}
@@ -53,6 +55,12 @@ def prepare(reference: str, modules: tuple[str, ...]) -> tuple[str, str]:
         raise GradingError(f"{reference} is a {type(function).__name__}, not a function.")
     _callers[reference] = Caller(function, _starting)
     return library_of(reference)
+
+
+def set_jax_x64(wanted: bool) -> bool:
+    """Tells whether that worked. Once JAX is loaded it is too late, since a module may have made its constants."""
+    os.environ[JAX_X64] = str(int(wanted))
+    return "jax" not in sys.modules
 
 
 def run(reference: str, signature: Signature, rows: Array, mode: Mode) -> Outcome:

@@ -1,5 +1,6 @@
 """The protocol of targets, and the two kinds of Python target."""
 
+import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -73,6 +74,7 @@ class Isolated(Target):
         self.reference = ""
         self._modules, self._environment, self._folder, self._timeout = modules, environment, folder, timeout
         self._child: Child | None = None
+        self._x64 = False
         # Of the functions that this child has imported.
         self._libraries: dict[str, tuple[str, str]] = {}
         self._too_slow_for_batches: set[Signature] = set()
@@ -97,6 +99,13 @@ class Isolated(Target):
             return outcome
         message = f"{fault.message}, in a batch of {len(rows)} that starts with this input, but on no input alone"
         return Outcome(outcome.answers[:0]).ending_in(Fault(fault.kind, message))
+
+    def set_jax_x64(self, wanted: bool) -> None:
+        """Without that mode JAX computes in float32 whatever it is given. The user's own setting rules."""
+        if wanted != self._x64 and serve.JAX_X64 not in {**os.environ, **self._environment}:
+            self._x64 = wanted
+            if self._child and not self._child.call(serve.set_jax_x64, wanted):
+                self.close()
 
     def frameworks(self) -> list[str]:
         return self._started().call(loaded_frameworks)
@@ -134,7 +143,8 @@ class Isolated(Target):
 
     def _started(self) -> Child:
         if self._child is None:
-            self._child, self._libraries = Child(self._environment, self._folder), {}
+            mode = {serve.JAX_X64: "1"} if self._x64 else {}
+            self._child, self._libraries = Child({**self._environment, **mode}, self._folder), {}
         if self.reference not in self._libraries:
             try:
                 self._libraries[self.reference] = self._child.call(
