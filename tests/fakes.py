@@ -69,6 +69,14 @@ def always_segfaults(v):
     ctypes.string_at(0)
 
 
+def always_raises(v):
+    raise ImportError("compiled for NumPy 1")
+
+
+def segfaults_off_zero(v):
+    return ctypes.string_at(0) if v.any() else np.eye(3)
+
+
 def batch_segfaults(v):
     theta = np.linalg.norm(v, axis=1)
     if ((theta > 3) & (theta < 3.2)).any():

@@ -1,5 +1,6 @@
 """A --command program: exp of a rotation vector. Its argument says how it misbehaves for θ between 3 and 3.2."""
 
+import ctypes
 import math
 import os
 import sys
@@ -29,4 +30,7 @@ for line in sys.stdin:
             answer[0] += 1e-12
     if habit == "told":
         assert [os.environ[f"ROTCONFORM_{name}"] for name in ("OP", "DIM", "DTYPE")] == ["exp", "3", "float32"]
-    print(*(f"{number:g}" if habit == "short" else number for number in answer))
+    if habit.startswith("float32"):
+        answer = [ctypes.c_float(number).value for number in answer]
+    digits = {"short": 6, "nine-digits": 9, "float32-printf": 9}.get(habit)
+    print(*(f"{number:.{digits}g}" if digits else number for number in answer))

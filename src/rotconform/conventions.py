@@ -11,7 +11,7 @@ Tangent: TypeAlias = Literal["skew", "rotvec", "entries", "angle", "axis-angle",
 Rotation: TypeAlias = Literal["matrix", "quat-xyzw", "quat-wxyz"]
 Calls: TypeAlias = Literal["single", "both", "batch"]
 Framework: TypeAlias = Literal["numpy", "torch", "jax"]
-Arguments: TypeAlias = Literal["natural", "flat", "scalars"]
+Arguments: TypeAlias = Literal["natural", "flat", "scalars", "stacked"]
 Side: TypeAlias = Literal["right", "left"]
 
 
@@ -28,6 +28,8 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     side: Side = "right"
     any_branch: bool = False
     max_angle: float | None = None
+    # It takes no float32 arrays, so its float32 inputs are handed over as doubles.
+    widened: bool = False
 
     @property
     def call_modes(self) -> tuple[bool, ...]:

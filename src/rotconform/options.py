@@ -99,7 +99,7 @@ FLAGS = {
     "batch": Flag(bool, "The function takes a stack of inputs too."),
     "batch_only": Flag(bool, "It takes nothing but stacks."),
     "framework": Flag(str, "The kind of array that it takes.", get_args(Framework)),
-    "arguments": Flag(str, "Shaped arrays, one flat array, or an argument for each number.", get_args(Arguments)),
+    "arguments": Flag(str, "Shaped arrays, one flat array, a number each, or a stack of one.", get_args(Arguments)),
     "transposed": Flag(bool, "Its matrices are transposed: row vectors, column-major or passive."),
     "degrees": Flag(bool, "Its angles are in degrees."),
     "side": Flag(str, "Which Jacobian it computes. Default: right.", get_args(Side)),

@@ -40,3 +40,9 @@ PRECISIONS: dict[str, Precision] = {
     "float64": Precision("float64", 53, 2.0**-1022, float(np.finfo(np.float64).max)),
     "float32": Precision("float32", 24, 2.0**-126, float(np.finfo(np.float32).max)),
 }
+
+
+def are_float32(values: Array) -> bool:
+    """Whether every finite one of these doubles is a float32."""
+    with np.errstate(over="ignore", under="ignore"):
+        return bool((~np.isfinite(values) | (values.astype(np.float32) == values)).all())

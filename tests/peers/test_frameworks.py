@@ -67,6 +67,14 @@ def test_a_constant_at_zero_is_a_silent_zero():
     assert (regime.grade, regime.worst.check) == ("F", "derivative")
 
 
+def test_torch_code_that_takes_numpy_on_its_main_path_alone():
+    def exp(S):
+        return torch.linalg.matrix_exp(torch.as_tensor(S)) if S.any() else torch.eye(3, dtype=S.dtype)
+
+    result = quick(exp, dim=3, regime="zero", batch=False)
+    assert (result.grade, result.conventions.framework) == ("A", "torch")
+
+
 def test_jax_code_that_branches_in_python():
     def exp(v):
         return exp_in("jax")(v) if v[0] > 0 else exp_in("jax")(v + 0)

@@ -51,12 +51,20 @@ def test_a_command_that_never_flushes_needs_no_flags():
     assert (result["grade"], result["dim"], result["conventions"]["rotation"]) == ("A", 3, "quat-wxyz")
 
 
+@pytest.mark.parametrize("habit", ["float32", "float32-printf"])
+def test_a_command_that_computes_in_float32_is_graded_so(habit):
+    result = quick(None, command=program(habit), regime=["tiny", "ordinary"])
+    assert (result.dtype, result.grade) == ("float32", "A")
+    assert "is a float32" in result.notes[0]
+
+
 def test_a_command_is_told_what_is_graded():
     assert quick(None, command=program("told"), dtype="float32", regime="tiny").grade == "A"
 
 
 @pytest.mark.parametrize(("command", "cause"), [
-    (program("broken"), "cannot open libfoo.so"), (program("short"), "too few digits"), ("./absent", "Can't start"),
+    (program("broken"), "cannot open libfoo.so"), (program("short"), "too few digits"),
+    (program("nine-digits"), "too few digits"), ("./absent", "Can't start"),
     ("'open", "split"), (" ", "empty"),
 ])  # fmt: skip
 def test_a_broken_adapter_is_not_bad_code(command, cause):
@@ -75,8 +83,17 @@ def test_a_target_that_always_hangs_is_asked_only_a_few_times():
     assert [(regime.name, regime.cases) for regime in result.regimes if regime.cases] == [("ordinary", 1)]
 
 
-def test_a_target_that_always_crashes():
-    result = quick(f"{FAKES}:always_segfaults", regime="tiny", dim=3, tangent="rotvec")
+@pytest.mark.parametrize(
+    ("name", "cause"), [("always_segfaults", "SIGSEGV"), ("always_raises", "compiled for NumPy 1")]
+)
+def test_a_target_that_never_answers_is_broken_and_gets_no_grade(name, cause):
+    message = refusal("grade", f"{FAKES}:{name}", "--dim", 3, "--tangent", "rotvec", "--arguments", "natural")
+    assert cause in message
+    assert "isn't installed properly" in message
+
+
+def test_a_target_that_answers_only_the_identity_is_graded():
+    result = quick(f"{FAKES}:segfaults_off_zero", regime="tiny", dim=3, tangent="rotvec", arguments="natural")
     assert result.regimes[0].faults == ["crash"]
 
 

@@ -154,9 +154,19 @@ def test_markdown_stays_within_githubs_limit_with_its_tables(folder, count):
     assert all(words in page for words in ("Fails the gate", "How to repeat this", "cut to size"))
 
 
+def holds(written, stored):
+    """Whether all that was stored is written again. Fields may have been added."""
+    if isinstance(stored, dict):
+        return all(key in written and holds(written[key], value) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(written) == len(stored) and all(map(holds, written, stored))
+    return written == stored
+
+
 def test_files_of_format_1_open_whole():
     report = rotconform.load_report(STORED / "report-1.json")
-    assert json.loads(rotconform.render(report, "json")) == json.loads((STORED / "report-1.json").read_text())
+    assert holds(json.loads(rotconform.render(report, "json")), json.loads((STORED / "report-1.json").read_text()))
     assert load_baseline(STORED / "baseline-1.json").text() == (STORED / "baseline-1.json").read_text()
-    assert load_vectors(STORED / "vectors-1.json").json() == (STORED / "vectors-1.json").read_text()
+    vectors = STORED / "vectors-1.json"
+    assert holds(json.loads(load_vectors(vectors).json()), json.loads(vectors.read_text()))
     assert read_settings(STORED / "settings-1.toml").targets["so3-log"].op == ("log",)

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..precision import Precision
 
 _NAN = re.compile(r"[+-]?([qs]?nan[qs]?(\(.*\))?|1\.#(ind|[qs]nan)\d*|n/?a|#n/a|#num!|#div/0!|#value!|indeterminate)")
@@ -14,6 +16,8 @@ _OTHER_EXPONENT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:(?:[dq]|\*\^)([+-]?\
 _DECIMAL = re.compile(r"[+-]?(\d*)\.?(\d*)(.*)")
 
 TOO_FEW_DIGITS = "too few digits"
+# With fewer digits than this, almost any number is the rounding of some float32.
+_DIGITS_THAT_SHOW_FLOAT32 = 8
 
 
 def parse_number(word: str) -> float:
@@ -49,6 +53,19 @@ def most_digits(words: Sequence[str]) -> int | None:
         if digits.rstrip("0") not in ("", "1"):
             most = max(most or 0, len(digits))
     return most
+
+
+def printed_as_float32(words: Sequence[str]) -> bool:
+    """Whether each is a float32, to as many digits as it was printed with."""
+    most = most_digits(words)
+    return most is not None and most >= _DIGITS_THAT_SHOW_FLOAT32 and all(map(_is_rounded_float32, words))
+
+
+def _is_rounded_float32(word: str) -> bool:
+    value, digits = parse_number(word), most_digits([word]) or 1
+    with np.errstate(over="ignore", under="ignore"):
+        nearest = float(np.float32(value))
+    return not math.isfinite(value) or value in (nearest, float(f"{nearest:.{digits - 1}e}"))
 
 
 def printing_remark(words: Sequence[str], precision: Precision) -> str:

@@ -6,7 +6,7 @@ from ..conventions import Setup
 from ..forms import RotationForm, Shapes
 from ..geometry import largest_entry
 from ..precision import Array
-from .measures import accuracy, decidable, gram_defect, small_angle, tamed
+from .measures import accuracy, decidable, from_a_smaller_formula, gram_defect, small_angle, tamed
 from .operation import Errors, Given, Measured, Operation
 from .oracle import FAST, Oracle
 
@@ -20,6 +20,10 @@ class Exp(Operation):
 
     def output_shapes(self, setup: Setup) -> Shapes:
         return RotationForm.of(setup).shapes
+
+    def suits_fewer_dimensions(self, given: Given, answers: Array) -> bool:
+        S, R = given.matrices.hi, RotationForm.of(given.setup).decode(tamed(answers)).hi
+        return from_a_smaller_formula(R, [np.broadcast_to(np.eye(given.setup.dim), S.shape), S, S @ S])
 
     def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
         n, epsilon = given.setup.dim, given.setup.precision.epsilon

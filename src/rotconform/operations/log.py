@@ -10,7 +10,7 @@ from ..geometry import largest_entry, norm, skew_angles
 from ..oracles.fast import DD, PI
 from ..precision import Array
 from ..regimes import CORE_THETA
-from .measures import gram_defect, off_diagonal, small_angle, tamed
+from .measures import from_a_smaller_formula, gram_defect, off_diagonal, small_angle, tamed
 from .operation import NOT_APPLICABLE, Errors, Given, Measured, Operation
 from .oracle import Oracle
 
@@ -29,6 +29,10 @@ class Log(Operation):
 
     def output_shapes(self, setup: Setup) -> Shapes:
         return TangentForm.of(setup).shapes
+
+    def suits_fewer_dimensions(self, given: Given, answers: Array) -> bool:
+        R, S = given.matrices.hi, TangentForm.of(given.setup).decode(tamed(answers)).hi
+        return from_a_smaller_formula(S, [R - R.swapaxes(1, 2)])
 
     def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
         setup, form = given.setup, TangentForm.of(given.setup)

@@ -11,6 +11,8 @@ from .oracle import Oracle
 
 # Far above any right answer, and low enough that products in double-double don't overflow.
 _WILD = 1e30
+# Above the rounding of float32, and far below the term that a second plane adds.
+_COMBINES_WITHIN = 1e-4
 
 
 def tamed(answers: Array) -> DD:
@@ -44,3 +46,15 @@ def gram_defect(M: DD, oracle: Oracle) -> Array:
     """MᵀM − I."""
     gram = oracle.matmul(M.T, M)
     return np.asarray(gram.hi - np.eye(M.hi.shape[-1]) + gram.lo)
+
+
+def from_a_smaller_formula(answers: Array, terms: list[Array]) -> bool:
+    """Whether each answer is a combination of its `terms`, or all leave the last axis alone."""
+    if not answers[:, -1, :-1].any():
+        return True
+    for answer, *own in zip(answers, *terms, strict=True):
+        basis = np.reshape(own, (len(own), -1)).T
+        weights = np.linalg.lstsq(basis, answer.ravel(), rcond=None)[0]
+        if np.abs(basis @ weights - answer.ravel()).max() > _COMBINES_WITHIN:
+            return False
+    return True

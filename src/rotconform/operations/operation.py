@@ -124,6 +124,10 @@ class Operation(ABC):
         """Whether the first check can fail."""
         return given.decidable
 
+    def suits_fewer_dimensions(self, given: Given, answers: Array) -> bool:
+        """Whether these wrong answers are what a formula for 2D or 3D gives when it is handed another size."""
+        return False
+
     def answer_size(self, setup: Setup) -> int:
         return size_of(self.output_shapes(setup))
 

@@ -94,15 +94,17 @@ def _call(result: Result, case: Case) -> list[str]:
     batched = case.batched and result.target.command is None
     rows = [case.arguments, case.beside or case.arguments]
     numbers = f"[[{exact_list(rows[0])}],\n    [{exact_list(rows[1])}]]" if batched else f"[{exact_list(rows[0])}]"
-    lines = [f"given = np.array({numbers}, dtype=np.{result.dtype})", "x = given.copy()"]
+    lines = [f"given = np.array({numbers}, dtype=np.{signature.dtype})", "x = given.copy()"]
     if result.target.command is not None or signature.arguments == "flat":
         arguments = "x"
     elif signature.arguments == "scalars":
         arguments = "*x.T" if batched else "*x"
     else:
-        lead = "-1, " * batched
+        stacked = signature.arguments == "stacked"
+        lines += ["x = x[None]"] if stacked else []
+        lead, every = ("-1, ", ":, ") if batched or stacked else ("", "")
         arguments = parts.ARGUMENTS.get(OPERATIONS[result.operation].input_form(result.setup).name, "x")
-        arguments = arguments.format(shape=f"{lead}{result.dim}, {result.dim}", all=":, " * batched)
+        arguments = arguments.format(shape=f"{lead}{result.dim}, {result.dim}", all=every)
     first = "[0]" * batched
     array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]
     if signature.differentiate:

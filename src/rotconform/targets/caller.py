@@ -11,8 +11,9 @@ from .frameworks import Call, Function, call_for
 from .outcome import Fault, Outcome, describe
 from .signature import Signature, WrongShapeError
 
-# "one-by-one" calls with batches of one row, to find the row that brings a batch down.
-Mode: TypeAlias = Literal["single", "batch", "one-by-one"]
+# A "batch" that fails is halved, and a "whole" one is not. "one-by-one" calls with batches of one row, to find the row
+# that brings the process down.
+Mode: TypeAlias = Literal["single", "batch", "whole", "one-by-one"]
 
 _NARROW = ("float32", "float16", "complex64")
 
@@ -31,6 +32,9 @@ class Caller:
             warnings.simplefilter("ignore")
             if mode == "batch":
                 block.batch(0, len(rows))
+            elif mode == "whole":
+                if fault := block.attempt(0, slice(None)):
+                    block.outcome.faults = dict.fromkeys(range(len(rows)), fault)
             else:
                 for k in range(len(rows)):
                     fault = block.attempt(k, k if mode == "single" else slice(k, k + 1))

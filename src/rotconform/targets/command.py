@@ -11,7 +11,7 @@ import numpy as np
 from .. import shell
 from ..conventions import Setup
 from ..errors import GradingError
-from ..offline.numbers import parse_number, printing_remark
+from ..offline.numbers import parse_number, printed_as_float32, printing_remark
 from ..operations import OPERATIONS
 from ..precision import Array
 from ..text import plain
@@ -23,6 +23,8 @@ from .target import Target
 _BYTES_A_NUMBER = 400
 _SPARE_BYTES = 65536
 _PIECES = 64
+# Only probing asks how numbers are printed, and it sends no more lines than this.
+_LONGEST_PROBE = 512
 
 
 @dataclass
@@ -65,6 +67,9 @@ class Command(Target):
                 outcome.answers = outcome.answers.astype(np.float32).astype(np.float64)
         sample = [word for k, line in enumerate(words[:16]) if k not in outcome.faults for word in line]
         outcome.remark = printing_remark(sample, setup.precision)
+        if len(rows) <= _LONGEST_PROBE:
+            numbers_printed = [word for k, line in enumerate(words) if k not in outcome.faults for word in line]
+            outcome.printed_as_float32 = printed_as_float32(numbers_printed)
         return outcome.ending_in(transcript.fault) if transcript.fault else outcome
 
     def _traced(self, setup: Setup, rows: Array) -> _Transcript:

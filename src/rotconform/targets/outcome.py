@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from ..precision import Array
+from ..precision import Array, are_float32
 from ..text import plain
 
 FaultKind: TypeAlias = Literal["crash", "hang", "exception", "shape", "complex", "mutation", "nan"]
@@ -33,6 +33,17 @@ class Outcome:
     framework: str = "numpy"
     # About the way that the numbers were printed, where they came as text.
     remark: str = ""
+    # Whether each was printed as a float32 would be.
+    printed_as_float32: bool = False
+
+    @property
+    def lost(self) -> list[int]:
+        """The cases that got no answer of the right shape."""
+        return [k for k, fault in self.faults.items() if fault.kind not in ("mutation", "complex")]
+
+    @property
+    def only_float32(self) -> bool:
+        return self.printed_as_float32 or are_float32(self.answers)
 
     def ending_in(self, fault: Fault) -> "Outcome":
         self.faults[len(self.answers)] = fault

@@ -30,6 +30,8 @@ class Signature:
         """The arguments for one row, or for a stack of rows."""
         if self.arguments == "flat":
             return [rows]
+        if self.arguments == "stacked":
+            rows = rows[None]
         shapes = ((),) * rows.shape[-1] if self.arguments == "scalars" else self.inputs
         parts, start = [], 0
         for shape in shapes:

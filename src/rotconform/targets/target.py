@@ -29,6 +29,10 @@ class Target(ABC):
     @abstractmethod
     def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome: ...
 
+    def run_whole(self, setup: Setup, rows: Array) -> Outcome:
+        """One batched call, and no search for the row that makes it fail."""
+        return self.run(setup, rows, True)
+
     def frameworks(self) -> list[str]:
         """Those that the target has imported."""
         return ["numpy"]
@@ -47,7 +51,7 @@ def signature_of(setup: Setup) -> Signature:
         operation.input_form(setup).shapes,
         operation.output_shapes(setup),
         operation.answer_size(setup),
-        setup.dtype,
+        "float64" if setup.conventions.widened else setup.dtype,
         setup.conventions.framework,
         setup.conventions.arguments,
         operation.differentiates is not None,
@@ -60,6 +64,9 @@ class InProcess(Target):
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
         return self._caller.run(signature_of(setup), rows, "batch" if batched else "single")
+
+    def run_whole(self, setup: Setup, rows: Array) -> Outcome:
+        return self._caller.run(signature_of(setup), rows, "whole")
 
     def frameworks(self) -> list[str]:
         return loaded_frameworks()
@@ -99,6 +106,13 @@ class Isolated(Target):
             return outcome
         message = f"{fault.message}, in a batch of {len(rows)} that starts with this input, but on no input alone"
         return Outcome(outcome.answers[:0]).ending_in(Fault(fault.kind, message))
+
+    def run_whole(self, setup: Setup, rows: Array) -> Outcome:
+        signature = signature_of(setup)
+        try:
+            return self._attempt(signature, rows, "whole")
+        except ChildLostError as lost:
+            return Outcome(np.empty((0, signature.answer_size))).ending_in(lost.fault)
 
     def set_jax_x64(self, wanted: bool) -> None:
         """Without that mode JAX computes in float32 whatever it is given. The user's own setting rules."""
