@@ -35,6 +35,8 @@ def proved_ratio(plant, result):
     bench = Bench(result.setup, InProcess(plant.function))
     if plant.witness is None:
         rows = np.array([regime.worst.arguments for regime in result.regimes if regime.core and regime.worst])
+    elif np.ndim(plant.witness) == 1:
+        rows = np.array([plant.witness], dtype=float)
     else:
         rows = bench.encode(result.setup.precision.round(plant.witness)[None])
     # With a zero in the batch, for the fault that needs one there.

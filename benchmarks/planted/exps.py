@@ -71,6 +71,14 @@ def one_sign_pattern(v):
     return rodrigues(np.where(chosen, v * (1 + 2e-13), v))
 
 
+def is_negative_zero(x):
+    return (x == 0) & np.signbit(x)
+
+
+def stretched_where(condition, exp=rodrigues, by=1e-12):
+    return lambda x: exp(x * (1 + by * condition(x)).astype(x.dtype))
+
+
 def z_shortcut(v):
     nearly = (np.abs(v[..., :2]) < 1e-12 * np.abs(v[..., 2:])).all(axis=-1, keepdims=True)
     return rodrigues(np.where(nearly, v * [0, 0, 1], v))
@@ -240,6 +248,18 @@ PLANTS = [
     three("z-shortcut", z_shortcut, about(1, (9e-13, 0, 1))),
     three("diagonal-shortcut", diagonal_shortcut, about(2, (1, -1, 1))),
     three("one-sign-pattern", one_sign_pattern, about(2, (-1, 0, 2))),
+    three("negative-zero", stretched_where(lambda v: is_negative_zero(v[..., :1])), [-0.0, 1, 2]),
+    three32("negative-zero", stretched_where(lambda v: is_negative_zero(v[..., 2:]), by=1e-4), [1, 2, -0.0]),
+    three(
+        "opposite-pair",
+        stretched_where(lambda v: (v[..., :1] == -v[..., 1:2]) & (v[..., 2:] > abs(v[..., :1])) & (v[..., :1] != 0)),
+        [1, -1, 2],
+    ),
+    four(
+        "negative-zero-diagonal",
+        stretched_where(lambda S: is_negative_zero(S[..., 2:3, 2:3]), split),
+        -turning(4, 1, 2).ravel(),
+    ),
     three("tidies-output", lambda v: flushed(rodrigues(v), 1e-13), about(1e-13)),
     three("window", with_angle(nudged(2.310, 2.312, 1e-12)), about(2.311), (0, 2.310, 2.312)),
     three("window-small", with_angle(nudged(0.0310, 0.0312, 1e-13)), about(0.0311), (0, 0.0310, 0.0312)),

@@ -81,6 +81,17 @@ def by_schur(below=0.0):
     return schur_log
 
 
+def loses_the_quadrant_at_a_tie(R):
+    c, s = R[..., 0, 0], R[..., 1, 0]
+    return np.arctan2(s, np.where((-c == s) & (s > 0), s, c))
+
+
+def sign_of_w(q):
+    """It flips for −0.0 as for a negative w, but leaves out the flip of the angle."""
+    q = q.reshape(*q.shape[:-1], 4)
+    return quaternion_log(q) * np.where((q[..., :1] == 0) & np.signbit(q[..., :1]), 1 - 1e-12, 1)
+
+
 def minus_identity_as_zero(R):
     return np.where((np.trace(R, axis1=-2, axis2=-1) == -4)[..., None, None], 0, reference.log(R))
 
@@ -96,6 +107,8 @@ PLANTS = [
     four("two-quaternions", reference.log),
     planter("log", 5)("schur", by_schur()),
     two("arccos", angle_by_arccos, rotation(turning(2, 1.3e-4)), (0, 1e-4, None)),
+    two("tie", loses_the_quadrant_at_a_tie, np.array([[-1, -1], [1, -1]]) * 0.5**0.5),
+    three("negative-zero-w", sign_of_w, [-0.0, 0.6, 0, 0.8]),
     three("zero-below", log_with_angle(lambda t: flushed(t, 1e-12)), rotation(about(9e-13)), (0, None, 1e-12)),
     three("sine-for-angle", replaced(lambda R, t: t < 2e-4, vee), rotation(about(1.9e-4)), (0, None, 2e-4)),
     three("snaps-half-turn", log_with_angle(snapped(PI, 1e-12)), rotation(about(PI - 9e-13)), (PI, None, 1e-12)),

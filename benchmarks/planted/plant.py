@@ -15,7 +15,7 @@ class Plant:
     dim: int
     dtype: str
     function: Callable
-    # An input on which it fails, as S or R. None for a sound implementation.
+    # An input on which it fails, as S or R, or as a flat row of arguments. None for a sound implementation.
     witness: np.ndarray | None = None
     # Where the fault has hard edges: (centre, low, high) of |quantity − centre|, with None for a soft edge.
     edges: tuple[float, float | None, float | None] | None = None

@@ -16,6 +16,7 @@ from .grades import Gate
 from .precision import Dtype
 from .regimes import LARGEST_DIM
 from .reports.model import Effort
+from .targets.spelling import reference_of
 
 MOST_CASES = 10**9
 MOST_JOBS = 256
@@ -49,6 +50,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     effort: Effort | None = None
     timeout: float | None = None
     min_grade: Gate | None = None
+    max_ratio: float | None = None
     extended: bool | None = None
     baseline: str | None = None
     jobs: int | None = None
@@ -89,8 +91,10 @@ class Flag:
 
 FLAGS = {
     "command": Flag(str, "Grade a program that reads a case a line and writes an answer a line.", metavar='"PROGRAM"'),
-    "answers": Flag(str, "Grade a file whose rows each hold an input and its output.", metavar="FILE"),
-    "vectors": Flag(str, "The file from `rotconform vectors` that --answers answers.", metavar="FILE"),
+    "answers": Flag(
+        str, "Grade a file with an input and its output a row, or outputs alone with --vectors.", metavar="FILE"
+    ),
+    "vectors": Flag(str, "The JSON or CSV from `rotconform vectors` that --answers answers.", metavar="FILE"),
     "op": Flag(str, "Default: exp, or all that a named target offers.", get_args(OperationName), many=True),
     "dim": Flag(int, "Default: those of 2, 3 and 4 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
     "dtype": Flag(str, "Default: float64, or float32 if that comes back.", get_args(Dtype), many=True),
@@ -111,6 +115,9 @@ FLAGS = {
     "effort": Flag(str, "How hard to search. Default: standard.", get_args(Effort)),
     "timeout": Flag(float, f"For one call. Default: {TIMEOUT:g}.", span=(0.01, 1e6), metavar="SECONDS"),
     "min_grade": Flag(str, "The gate. Default: B.", get_args(Gate)),
+    "max_ratio": Flag(
+        float, "Gate on this ratio instead. Grades stay as they are.", span=(1e-300, math.inf), metavar="R"
+    ),
     "extended": Flag(bool, "Gate on the extended regimes too."),
     "baseline": Flag(str, "Fail only on what is worse than in this file.", metavar="FILE"),
     "jobs": Flag(int, "Processes to use. Default: one for each core.", span=(1, MOST_JOBS), metavar="N"),
@@ -144,11 +151,6 @@ def parse_options(values: Mapping[str, Any], where: str = "") -> Options:
     if parsed.get("batch_only") and parsed.get("batch") is False:
         raise GradingError(f"{where}--batch-only and --no-batch contradict each other.")
     return Options(**parsed)
-
-
-def reference_of(function: Any) -> str:
-    """Where a function says that it lives."""
-    return f"{getattr(function, '__module__', '')}:{getattr(function, '__qualname__', type(function).__name__)}"
 
 
 def _is_open(value: object) -> bool:

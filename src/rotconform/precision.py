@@ -31,9 +31,13 @@ class Precision:
         """Enough to read back the same number."""
         return math.ceil(self.bits * math.log10(2)) + 1
 
+    def nearest(self, values: Array) -> Array:
+        """The nearest finite numbers of this format, still held in float64."""
+        return np.asarray(np.clip(values, -self.largest, self.largest).astype(self.name, copy=False), np.float64)
+
     def round(self, values: Array) -> Array:
-        """The nearest finite numbers of this format, still held in float64, with no negative zero."""
-        return np.asarray(np.clip(values, -self.largest, self.largest).astype(self.name, copy=False), np.float64) + 0.0
+        """The same with no negative zero, which our own arithmetic would otherwise leave here and there."""
+        return self.nearest(values) + 0.0
 
 
 PRECISIONS: dict[str, Precision] = {

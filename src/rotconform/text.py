@@ -26,7 +26,10 @@ def rough(value: float, digits: int = 2) -> str:
 
 def exact(value: float | None) -> str:
     """The shortest text that reads back as the same double."""
-    return "nan" if value is None else repr(value + 0.0).removesuffix(".0")
+    if value is None:
+        return "nan"
+    # Python would read "-0" as the integer, which has no sign.
+    return "-0.0" if repr(float(value)) == "-0.0" else repr(float(value)).removesuffix(".0")
 
 
 def exact_list(values: Iterable[float | None]) -> str:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rotconform.grades import LIMIT, grade_of, meets
+from rotconform.grades import LIMIT
 from rotconform.operations import OPERATIONS
 from rotconform.reports import phrases
 from rotconform.text import rough
@@ -14,16 +14,16 @@ def test_check(result, regime, check):
     if check == "answers":
         if not regime.faults and not regime.absence:
             return
-        grade, problem = "F", ", ".join(regime.faults) or regime.reason
+        problem, gates = ", ".join(regime.faults) or regime.reason, True
     else:
         ratio = regime.ratios.get(check)
         if ratio is None:
             pytest.skip("not applicable: it can't fail here")
-        if ratio <= LIMIT:
-            return
         is_strict = check in OPERATIONS[result.operation].strict
-        grade = "B" if is_strict else grade_of(ratio, 0, result.setup.precision)
+        gates = ratio > result.largest_ratio and (result.min_grade == "A" or not is_strict)
+        if ratio <= LIMIT and not gates:
+            return
         problem = f"{check} ratio {rough(ratio)}"
-    if regime.verdict != "failed" or meets(grade, result.min_grade):
+    if regime.verdict != "failed" or not gates:
         pytest.xfail(f"{problem}: {regime.reason or 'within the gate'}")
     pytest.fail(f"{problem}\n{phrases.failure_text(result, regime)}", pytrace=False)

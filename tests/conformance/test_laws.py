@@ -7,9 +7,9 @@ import pytest
 from hypothesis import strategies as st
 
 from rotconform import strategies
-from rotconform.grades import LIMIT, half_the_digits, meets
 from rotconform.grading.bench import Bench
 from rotconform.grading.effort import BUDGETS
+from rotconform.grading.gate import known_to_pass
 from rotconform.laws import LAWS, FaultError, OutsideError
 from rotconform.text import rough
 
@@ -25,10 +25,10 @@ def test_law(suite, result, name, law):
     if graded.absence or {"crash", "hang"} & set(graded.faults):
         pytest.skip(graded.reason if graded.absence else "it crashes or hangs here")
     bench = Bench(result.setup, suite.targets.get(result.target, result.search.timeout, result.dtype))
-    limit = half_the_digits(result.setup.precision) if result.min_grade == "C" else LIMIT
+    limit = result.largest_ratio
     entry = suite.plan.entry(result)
     # A law calls the target on inputs of other regimes too, so any known failure can break it.
-    expected_to_break = entry and any(not meets(known.grade, result.min_grade) for known in entry.regimes)
+    expected_to_break = entry and any(not known_to_pass(known, result) for known in entry.regimes)
     ratios = []
 
     @hypothesis.seed(result.search.seed)

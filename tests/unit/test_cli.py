@@ -24,6 +24,15 @@ def test_scipy_expm_gets_a_c_and_its_rerun_line_works():
     cli(*rerun, "--min-grade", "C", status=0)
 
 
+def test_a_rerun_line_keeps_the_sign_of_a_zero(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from planted import PLANTS\nf = PLANTS['exp-3d-float64-negative-zero'].function\n"
+    )
+    output = cli("grade", "mine:f", *BRIEF, "--regime", "signed-zeros", cwd=tmp_path, status=1).stdout
+    (rerun,) = (line.split()[2:] for line in output.splitlines() if "rerun" in line)
+    assert "(-0.0, " in cli(*rerun, cwd=tmp_path, status=1).stdout
+
+
 def test_the_gate_and_extended_regimes():
     huge = ("scipy.rotation", "--op", "exp", *ONE_REGIME, "--regime", "huge")
     assert cli_report(*huge, status=0)["results"][0]["grade"] == "A"

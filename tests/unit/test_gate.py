@@ -1,8 +1,10 @@
+import importlib
 import json
+import sys
 
 import numpy as np
 import pytest
-from helpers import BRIEF, cli, cli_report, quick, refusal, regime_of
+from helpers import BRIEF, ROOT, cli, cli_report, quick, refusal, regime_of
 from planted import exps, parts
 
 import rotconform
@@ -91,8 +93,8 @@ def test_the_file_is_sorted_stable_and_a_line_a_regime(path):
     (entry,) = json.loads(first)["entries"]
     names = [regime["name"] for regime in entry["regimes"]]
     assert names == sorted(names)
-    assert sum('"grade"' in line for line in first.splitlines()) == len(names) == 18
-    assert len(first) < 8000
+    assert sum('"grade"' in line for line in first.splitlines()) == len(names) == 21
+    assert len(first) < 9000
     cli(*arguments, "--update-baseline", status=0)
     assert path.read_text() == first
 
@@ -102,6 +104,63 @@ def test_a_projects_baseline_excuses_no_other_target(path, monkeypatch):
     (path.parent / "pyproject.toml").write_text('[tool.rotconform]\nbaseline = "baseline.json"\n')
     quick(FAULTY, baseline=path, update_baseline=True, regime="small")
     assert not quick("planted.exps:short_quaternion", regime="small").passed
+
+
+LIBRARY = (
+    "from planted import exps\n\ndef f(v):\n    return exps.short_quaternion(v)\n\ng = exps.first_order_below(1e-6)\n"
+)
+
+
+@pytest.mark.parametrize("written", ["mylib.py:f", "mylib:f", "first"])
+def test_a_baseline_of_several_targets_knows_a_function_however_it_is_spelled(tmp_path, monkeypatch, written):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "mylib", raising=False)
+    (tmp_path / "mylib.py").write_text(LIBRARY)
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other/mylib.py").write_text(LIBRARY)
+    (tmp_path / "pyproject.toml").write_text('[tool.rotconform.targets]\nfirst = "mylib:f"\n')
+    options = {"baseline": "b.json", "regime": "small", "cases": 500}
+    for target in (written, "mylib.py:g"):
+        quick(target, update_baseline=True, **options)
+    mylib = importlib.import_module("mylib")
+    spellings = ["mylib:f", f"{tmp_path}/mylib.py:f", "first", "mylib:g", mylib.g]
+    assert all(quick(target, **options).passed for target in spellings + ([] if written == "first" else [mylib.f]))
+    assert not quick("other/mylib.py:f", **options).passed
+    quick("./mylib.py:f", update_baseline=True, **options)
+    assert len(json.loads((tmp_path / "b.json").read_text())["entries"]) == 2
+
+
+def test_a_baseline_from_before_the_exact_regimes_excuses_its_own_fault_there_and_no_worse_one():
+    def with_negative_zero_fault(v):
+        return exps.short_quaternion(np.where(np.signbit(v) & (v == 0), 1, v))
+
+    options = {"baseline": ROOT / "tests/stored/baseline-1-whole.json"}
+    result = quick(exps.short_quaternion, **options)
+    assert result.passed
+    assert regime_of(result, "ties").verdict == "known"
+    assert regime_of(quick(with_negative_zero_fault, **options), "signed-zeros").verdict == "failed"
+
+
+@pytest.mark.parametrize(("function", "options", "grade", "passes"), [
+    (off_by(100), {"max_ratio": 200}, "C", True), (off_by(100), {"max_ratio": 50}, "C", False),
+    (off_by(100), {"max_ratio": 50, "min_grade": "C"}, "C", False), (off_by(10), {"max_ratio": 5}, "A", False),
+    (off_by(np.nan, 1.0, 1.1), {"max_ratio": 1e300}, "F", False),
+    (exps.textbook, {"max_ratio": 40, "regime": "small"}, "B", True),
+    (exps.textbook, {"max_ratio": 40, "regime": "small", "min_grade": "A"}, "B", False),
+])  # fmt: skip
+def test_max_ratio_moves_the_gate_and_never_the_grade(function, options, grade, passes):
+    report = rotconform.grade(function, **{"effort": "quick", "regime": "ordinary", "tangent": "rotvec"} | options)
+    assert (report.grade, report.passed) == (grade, passes)
+    assert f"--max-ratio {options['max_ratio']:g}" in rotconform.render(report, "markdown").split("|")[0]
+
+
+def test_max_ratio_in_the_settings_and_in_the_suite(tmp_path):
+    (tmp_path / "pyproject.toml").write_text("[tool.rotconform]\nmax-ratio = 1e9\n")
+    run = ("planted.exps:short_quaternion", "--effort", "quick", "--regime", "small")
+    assert cli_report(*run, cwd=tmp_path, status=0)["results"][0]["max_ratio"] == 1e9
+    cli("conformance", "--target", *run, "-n", 0, cwd=tmp_path, status=0)
+    cli("conformance", "--target", *run, "-n", 0, "--max-ratio", 33, "-k", "test_check", cwd=tmp_path, status=1)
 
 
 def test_an_update_of_one_part_keeps_the_others(path):

@@ -57,6 +57,7 @@ def far_log(R):
             {"regime": "huge", "max_angle": 1e100},
         ),
         ("nan", exps.underflowing, parts.rodrigues, {"regime": "underflow"}),
+        ("accuracy", PLANTS["exp-3d-float64-negative-zero"].function, parts.rodrigues, {"regime": "signed-zeros"}),
         ("mutation", mutating, parts.rodrigues, {}),
         ("accuracy", exps.guard_for_whole_batch, parts.rodrigues, {"regime": "mixed-batch"}),
         (

@@ -11,6 +11,8 @@ SUBSET = [
     "exp-2d-float64-window", "exp-3d-float64-window-small", "exp-3d-float64-snaps-half-turn",
     "exp-3d-float32-window", "exp-3d-float64-one-sign-pattern", "exp-4d-float64-right-isoclinic-shortcut",
     "log-3d-float64-late-flip", "log-3d-float64-short-pi", "jacobian-3d-float64-snaps-full-turn",
+    "exp-3d-float64-negative-zero", "exp-3d-float64-opposite-pair", "log-2d-float64-tie",
+    "log-3d-float64-negative-zero-w",
 ]  # fmt: skip
 
 

@@ -125,6 +125,27 @@ def test_half_turns(dtype):
     assert np.diff(np.sort(gaps)).max() < 1e-3
 
 
+@both_dtypes
+@pytest.mark.parametrize("dim", [2, 3, 4, 6])
+@pytest.mark.parametrize("family", [skew_regimes, rotation_regimes])
+def test_each_entry_is_a_zero_of_each_sign_somewhere(family, dim, dtype):
+    M = drawn("signed-zeros", dim, 500, dtype, family)
+    assert all(((M == 0) & (np.signbit(M) == negative)).any(axis=0).all() for negative in (False, True))
+
+
+@both_dtypes
+def test_ties_are_exact(dtype):
+    a, b, c = entries_of(drawn("ties", 3, 500, dtype))
+    assert ((abs(a) == abs(b)) | (abs(b) == abs(c)) | (abs(a) == abs(c))).all()
+    assert all(
+        kind.any() for kind in (a == -b, (a == c) & (b == 0), (a == b) & (b == -c), (b == c) & (abs(a) > abs(b)))
+    )
+    for name in ("ties", "small-integers"):
+        R = drawn(name, 2, 500, dtype, rotation_regimes)
+        tied = R[abs(R[:, 0, 0]) == abs(R[:, 1, 0])]
+        assert len({tuple(signs) for signs in np.sign(tied[:, :, 0]).tolist()}) == 4
+
+
 def test_the_sweep_depends_on_the_seed_alone():
     regime = skew_regimes(4)[4]
     whole = regime.sweep(3, 4, 0, 100)

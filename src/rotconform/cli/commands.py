@@ -97,7 +97,7 @@ def schema() -> None:
 
 @rotconform.command()
 @shared.flags([*shared.CONVENTIONS, "cases", "seed"])
-@click.option("--json", metavar="FILE", help="Write them as JSON, which `grade --vectors` takes back.")
+@click.option("--json", metavar="FILE", help="Write them as JSON. `grade --vectors` takes this or the CSV back.")
 @click.option("--csv", metavar="FILE", help="Write them as CSV. With no file named, this goes to standard output.")
 @click.option("--inputs", metavar="FILE", help="Write the inputs alone, one a line.")
 def vectors(json: str | None, csv: str | None, inputs: str | None, **values: Any) -> None:

@@ -95,6 +95,7 @@ def _again(chosen: list[tuple[Result, RegimeResult]], asked: Options) -> Iterato
                 target=replace(result.target, command=asked.command),
                 search=replace(result.search, timeout=asked.timeout or result.search.timeout),
                 min_grade=asked.min_grade or result.min_grade,
+                max_ratio=asked.max_ratio or result.max_ratio,
             )
             case = regime.failure or regime.worst
             assert case

@@ -1,6 +1,7 @@
 """The baseline file: what a project already knows about its own failures."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from typing import Annotated, Literal
 
 import hypothesis
@@ -14,11 +15,13 @@ from ..files import PathLike
 from ..grades import Grade
 from ..operations import OPERATIONS
 from ..precision import Dtype
+from ..regimes import EDITIONS
 from ..reports.model import Matrix, Ratio, RegimeResult, Result, Window
 from ..stored import load_stored, one_a_line
 from ..targets.outcome import FaultKind
 
 FORMAT = 1
+_GENERATORS = f"hypothesis {hypothesis.__version__}, edition {EDITIONS[0]}"
 
 
 class KnownRegime(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -45,6 +48,12 @@ class Entry(Struct, frozen=True, kw_only=True):
     def key(self) -> tuple[str, str, int, str]:
         return self.target, self.operation, self.dim, self.dtype
 
+    @property
+    def edition(self) -> int:
+        """Of the regimes that it was written with. The first edition didn't say."""
+        match = re.search(r"edition (\d+)$", self.search)
+        return int(match[1]) if match else 1
+
     def regime(self, name: str) -> KnownRegime | None:
         return next((regime for regime in self.regimes if regime.name == name), None)
 
@@ -55,6 +64,15 @@ class Baseline(Struct, frozen=True):
 
     def entry_for(self, result: Result) -> Entry | None:
         return {entry.key: entry for entry in self.entries}.get(result.key)
+
+    def respelled(self, result: Result, names: Collection[str]) -> "Baseline":
+        """With the entry for this result under the result's own name, if it is under one of these."""
+        for name in () if self.entry_for(result) else sorted(names):
+            for entry in self.entries:
+                if entry.key == (name, *result.key[1:]):
+                    renamed = msgspec.structs.replace(entry, target=result.target.name)
+                    return Baseline(1, [renamed if other is entry else other for other in self.entries])
+        return self
 
     def lent_to(self, results: Sequence[Result]) -> "Baseline":
         """A baseline of one target serves a run of one target under any name, since functions move."""
@@ -109,16 +127,16 @@ def load_baseline(path: PathLike) -> Baseline:
 
 def search_label(result: Result) -> str:
     search = result.search
-    return f"seed {search.seed}, {search.cases} cases, {search.effort}, hypothesis {hypothesis.__version__}"
+    return f"seed {search.seed}, {search.cases} cases, {search.effort}, {_GENERATORS}"
 
 
 def largest_ratio(regime: RegimeResult, checks: tuple[str, ...]) -> float | None:
     return max((ratio for check in checks if (ratio := regime.ratios.get(check)) is not None), default=None)
 
 
-def known_form(regime: RegimeResult, result: Result) -> KnownRegime:
+def known_form(regime: RegimeResult, result: Result, *, rounded: bool = True) -> KnownRegime:
     def short(value: float | None) -> float | None:
-        return None if value is None else float(f"{value:.3g}")
+        return value if value is None or not rounded else float(f"{value:.3g}")
 
     operation, case = OPERATIONS[result.operation], regime.failure or regime.worst
     window = regime.diagnosis.window if regime.diagnosis else None

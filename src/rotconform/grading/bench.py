@@ -80,9 +80,9 @@ class Bench:
     def encode(self, matrices: Array) -> Array:
         return OPERATIONS[self.setup.operation].encode(self.setup, matrices)
 
-    def run(self, matrices: Array, batched: bool) -> Trial | None:
-        """None if every input is outside --max-angle."""
-        rows = self.encode(matrices)
+    def run(self, matrices: Array, batched: bool, rows: Array | None = None) -> Trial | None:
+        """None if every input is outside --max-angle. `rows` are the matrices, if they are written out already."""
+        rows = self.encode(matrices) if rows is None else rows
         trial = self.run_rows(rows, batched)
         if trial is None:
             return None

@@ -60,7 +60,7 @@ class Judge:
         return Case(
             check=fault.kind if fault else name,
             ratio=None if fault or self._ratio(specimen, name) < 0 else self._ratio(specimen, name),
-            input=(specimen.input + 0.0).tolist(),
+            input=specimen.input.tolist(),
             arguments=specimen.row.tolist(),
             batched=specimen.batched,
             answer=answer if detailed and answered else None,

@@ -13,12 +13,13 @@ from ..catalog.names import Request, requests_for
 from ..errors import GradingError, did_you_mean
 from ..offline.answers import graded_answers
 from ..operations import OPERATIONS
-from ..options import TIMEOUT, Options, reference_of
+from ..options import TIMEOUT, Options
 from ..regimes import Regime, share_out
 from ..reports.model import RegimeResult, Report, Result, Run, Search, Subject
 from ..settings import Settings
 from ..targets.opening import Targets
 from ..targets.probe import probe
+from ..targets.spelling import reference_of
 from .baseline import Baseline, Entry
 from .effort import default_cases
 from .gate import judged
@@ -67,7 +68,7 @@ class Plan:
 def make_plan(
     asked: Options, settings: Settings, baseline: Baseline | None, targets: Targets, *, any_name: bool
 ) -> Plan:
-    plan, stuck = Plan(asked, baseline), set()
+    plan, stuck, other_names = Plan(asked, baseline), set(), {}
     for request in requests_for(asked, settings):
         if request.options.answers is not None:
             plan.results += graded_answers(request.name or request.options.answers, request.options)
@@ -77,6 +78,8 @@ def make_plan(
         for result, hangs in _probed(request, targets):
             plan.results.append(result)
             stuck |= {result.key} if hangs else set()
+            if baseline and not baseline.entry_for(result):
+                other_names[result.key] = _other_names(result, baseline, settings, targets)
     keys = [result.key for result in plan.results]
     if len(set(keys)) < len(keys):
         twice = next(key for key in keys if keys.count(key) > 1)
@@ -85,6 +88,10 @@ def make_plan(
     for name in {name for result in plan.results for name in result.search.only} - known:
         raise GradingError(f"There is no regime {name!r} here.{did_you_mean(name, known)}")
     plan.results = [result for result in plan.results if result.regimes or _tasks(result, None, stuck=False)]
+    for result in plan.results:
+        if baseline and result.key in other_names:
+            unclaimed = [name for name in other_names[result.key] if (name, *result.key[1:]) not in keys]
+            plan.baseline = baseline = baseline.respelled(result, unclaimed)
     if baseline and any_name and (lent := baseline.lent_to(plan.results)) != baseline:
         note = f"It is compared with the baseline of {baseline.entries[0].target}."
         plan.baseline, plan.results = lent, [replace(result, notes=[*result.notes, note]) for result in plan.results]
@@ -92,6 +99,16 @@ def make_plan(
         if result.target.answers is None:
             plan.tasks += _tasks(result, plan.entry(result), stuck=result.key in stuck)
     return plan
+
+
+def _other_names(result: Result, baseline: Baseline, settings: Settings, targets: Targets) -> list[str]:
+    """The names in the baseline that lead to this result's function, by way of the settings or directly."""
+    spelled = {}
+    for name in {entry.target for entry in baseline.entries}:
+        declared = settings.targets[name].target if name in settings.targets else None
+        spelled[name] = declared if isinstance(declared, str) else name
+    same = targets.get(result.target, result.search.timeout, None).spellings(list(spelled.values()))
+    return [name for name, spelling in spelled.items() if spelling in same]
 
 
 def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
@@ -119,6 +136,7 @@ def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
                         seed=options.seed or 0, cases=cases, effort=effort, timeout=timeout, only=options.regime
                     ),
                     min_grade=options.min_grade or "B",
+                    max_ratio=options.max_ratio,
                     extended=bool(options.extended),
                     notes=finding.notes,
                 )

@@ -52,7 +52,7 @@ def replay(result: Result, regime_name: str, arguments: Sequence[float], targets
         Bench(setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality),
         Tally(),
     )
-    for trial in replays(bench, setup.precision.round(np.array(arguments))):
+    for trial in replays(bench, setup.precision.nearest(np.array(arguments))):
         tally.add(trial)
     if not tally.cases:
         raise GradingError("That input is outside --max-angle.")

@@ -40,7 +40,8 @@ class RegimeSearch:
     def attempt(self, points: Array, batched: bool) -> Trial | None:
         if self.tally.halted:
             return None
-        trial = self.bench.run(self.regime.cases(points, self._setup.dim, self._setup.precision), batched)
+        matrices = self.regime.cases(points, self._setup.dim, self._setup.precision)
+        trial = self.bench.run(matrices, batched, self.regime.signed(self.bench.encode(matrices), points))
         self._count(trial, points)
         return trial
 

@@ -92,6 +92,6 @@ class _Shrinker:
 
 
 def complexity(row: Array, dtype: str) -> tuple[int, int]:
-    """How many numbers aren't zero, then how long a few of them are to write."""
-    numbers = row[row != 0]
+    """How many numbers aren't a plain zero, then how long a few of them are to write."""
+    numbers = row[(row != 0) | np.signbit(row)]
     return len(numbers), sum(len(str(x)) for x in numbers[:16].astype(dtype))

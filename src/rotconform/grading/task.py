@@ -48,7 +48,7 @@ def run_task(task: Task, targets: Targets) -> tuple[RegimeResult, Profile]:
         return graded, search.profiler.profile()
     level = graded.grade == "B"
     smallest = None
-    if not search.tally.halted and not is_known(graded, task.known, result.setup, strict=level):
+    if not search.tally.halted and not is_known(graded, task.known, result, strict=level):
         smallest = simplest(search, failure, strict=level)
         # Shrinking tries more inputs, and what it finds counts.
         graded, failure = judge.result(regime, search.tally)

@@ -3,8 +3,18 @@
 The sweep, Hypothesis, the climb and the shrinker all choose points, so none of them can leave the regime.
 """
 
-from .regime import CORE_THETA, LARGEST_DIM, Quality, Regime, share_out
+from .regime import CORE_THETA, EDITIONS, LARGEST_DIM, Quality, Regime, of_edition, share_out
 from .rotations import rotation_regimes
 from .skews import skew_regimes
 
-__all__ = ["CORE_THETA", "LARGEST_DIM", "Quality", "Regime", "rotation_regimes", "share_out", "skew_regimes"]
+__all__ = [
+    "CORE_THETA",
+    "EDITIONS",
+    "LARGEST_DIM",
+    "Quality",
+    "Regime",
+    "of_edition",
+    "rotation_regimes",
+    "share_out",
+    "skew_regimes",
+]

@@ -42,3 +42,9 @@ def multiple(draw: Draws, first: float, step: float, top: float = TOP - 0.2) -> 
     """first + k·step. Half are the first itself, since that is where users' angles lie."""
     count = int((top - first) / step) + 1
     return np.asarray(first + step * np.maximum(0, draw.integer(2 * count) - count))
+
+
+def usual_or_common(draw: Draws) -> Array:
+    """Exact inputs tend to come with exact angles: some of these are multiples of 15°, and more of those of 90°."""
+    theta, step = usual(draw), draw.one_of([0, 0, 0, math.pi / 12, math.pi / 2])
+    return np.where(step > 0, step * np.ceil(np.minimum(theta, math.tau) / np.where(step > 0, step, 1)), theta)

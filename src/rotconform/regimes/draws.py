@@ -14,6 +14,7 @@ from ..precision import Array, Precision
 NEAR = 0.1
 
 _OWN_COORDINATES = 6
+_LARGEST_INTEGER = 5
 _ROUND_SHARE = 1 / 32
 # First coordinates that give numbers of one, two and three digits.
 ROUND_CHOICES = (0.0, _ROUND_SHARE / 2, _ROUND_SHARE * 3 / 4)
@@ -47,15 +48,16 @@ class Draws:
         if count <= _OWN_COORDINATES:
             self.used += count
             return self._coordinates[self.used - count : self.used]
-        key = (self.unit() * 2.0**53).astype(np.uint64)
-        # SplitMix64's finaliser. A key of 0 gives zeros.
-        z = key * (np.arange(1, 2 * count, 2, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15))[:, None]
-        for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-            z = (z ^ (z >> np.uint64(shift))) * np.uint64(multiplier)
-        return np.asarray((z >> np.uint64(11)) * 2.0**-53)
+        return hashed(self.unit(), count)
 
     def integer(self, count: int) -> Array:
         return (self.unit() * count).astype(np.int64)
+
+    def small_integers(self, count: int) -> Array:
+        """Vectors of whole numbers as people type them, never all zero."""
+        vector = np.rint(self.signed(count) * (self.integer(_LARGEST_INTEGER) + 1.49))
+        vector[0] -= ~vector.any(axis=0)
+        return np.asarray(vector + 0.0)
 
     def chance(self, probability: float) -> Array:
         return self.unit() >= 1 - probability
@@ -107,6 +109,15 @@ class Draws:
     def permutation(self) -> Array:
         """(N, n) orders of the axes."""
         return np.argsort(self.units(self.dim), axis=0, kind="stable").T
+
+
+def hashed(coordinate: Array, count: int) -> Array:
+    """(count, N) numbers in [0, 1) from one for each case, by SplitMix64's finaliser. 0 gives zeros."""
+    key = (coordinate * 2.0**53).astype(np.uint64)
+    z = key * (np.arange(1, 2 * count, 2, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15))[:, None]
+    for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        z = (z ^ (z >> np.uint64(shift))) * np.uint64(multiplier)
+    return np.asarray((z >> np.uint64(11)) * 2.0**-53)
 
 
 def normalised(vector: Array) -> Array:

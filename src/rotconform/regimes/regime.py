@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from ..precision import PRECISIONS, Array, Precision
-from .draws import Draws
+from .draws import Draws, hashed
 
 # How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused.
 Quality: TypeAlias = Literal["rounded", "drifted", "noisy"]
@@ -17,7 +17,12 @@ Quality: TypeAlias = Literal["rounded", "drifted", "noisy"]
 CORE_THETA = 100.0
 LARGEST_DIM = 64
 
+# Each release that adds regimes is a new edition of them. Stored files may be of any.
+EDITIONS = (2, 1)
+
 _WIDEST_POINT = 256
+# Negating a whole input is the usual source of negative zeros, so this share of cases has no other kind.
+_ALL_NEGATIVE = 0.2
 _GOLDEN_STEP = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio
 
 
@@ -32,6 +37,9 @@ class Regime:
     quality: Quality = "rounded"
     # Also tried in batches as short as a vector, where code can mistake one axis for another.
     short_batches: bool = False
+    # Its points have one more coordinate, which gives each zero a sign.
+    signed_zeros: bool = False
+    edition: int = 1
 
     def cases(self, points: Array, dim: int, precision: Precision) -> Array:
         """(N, n, n) inputs in float64, each a value of the given precision."""
@@ -39,11 +47,19 @@ class Regime:
             matrices = precision.round(self.build(Draws(points, dim, precision)))
         if self.core:
             matrices[np.abs(matrices) < precision.smallest_normal] = 0.0
-        return matrices
+        return self.signed(matrices, points)
+
+    def signed(self, numbers: Array, points: Array) -> Array:
+        """Gives their signs to the zeros of each point's matrix, or of the rows that it is written as."""
+        if not self.signed_zeros:
+            return numbers
+        choice = np.repeat(points[:, -1], len(numbers) // len(points))
+        negative = (hashed(choice, numbers[0].size) < 0.5) | (choice < _ALL_NEGATIVE)
+        return np.where((numbers == 0) & negative.T.reshape(numbers.shape), -0.0, numbers)
 
     def width(self, dim: int) -> int:
         """How many coordinates a point has."""
-        return _width(self.build, dim)
+        return _width(self.build, dim) + self.signed_zeros
 
     def seed(self, seed: int, stage: str) -> np.random.SeedSequence:
         return np.random.SeedSequence([seed, zlib.crc32(f"{self.name} {stage}".encode())])
@@ -70,6 +86,10 @@ def _width(build: Callable[[Draws], Array], dim: int) -> int:
     with np.errstate(under="ignore"):
         build(draws)
     return max(2, draws.used)
+
+
+def of_edition(regimes: Sequence[Regime], edition: int) -> tuple[Regime, ...]:
+    return tuple(regime for regime in regimes if regime.edition <= edition)
 
 
 def share_out(regimes: Sequence[Regime], total: int) -> list[int]:

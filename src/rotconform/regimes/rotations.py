@@ -14,6 +14,7 @@ from . import angles
 from .draws import NEAR, Draws, Span, normalised
 from .four import double_rotation
 from .higher import from_angles, permuted
+from .integers import from_small_integers, in_planes, one_of
 from .regime import Regime
 from .skews import pattern, skew_regimes
 
@@ -76,6 +77,20 @@ def _diagonal_tie(draw: Draws) -> Array:
     return permuted(draw, R)
 
 
+def _with_zeros(skews: Regime) -> Regime:
+    def build(draw: Draws) -> Array:
+        return one_of(draw, [skews.build(draw), _signed_permutation(draw), _symmetric_half_turn(draw)])
+
+    return dataclasses.replace(skews, build=build)
+
+
+def _with_ties(skews: Regime) -> Regime:
+    def build(draw: Draws) -> Array:
+        return one_of(draw, [skews.build(draw), in_planes(draw, tied=True)])
+
+    return dataclasses.replace(skews, build=build, quality="drifted")
+
+
 def _drifted(goal: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
     """Qᵀ·(Q·R) in the working precision, for an R that turns by `goal`."""
 
@@ -125,6 +140,8 @@ _OWN = (
 @functools.cache
 def rotation_regimes(dim: int) -> tuple[Regime, ...]:
     skews = {regime.name: _rounded_exp(regime) for regime in skew_regimes(dim)}
+    skews["signed-zeros"], skews["ties"] = _with_zeros(skews["signed-zeros"]), _with_ties(skews["ties"])
+    skews["small-integers"] = dataclasses.replace(skews["small-integers"], build=from_small_integers, quality="drifted")
     own = [regime for regime in _OWN if dim > 2 or regime.build is not _diagonal_tie]
     # The rounded exp of a large S is just another ordinary rotation.
     return (*(regime for regime in skews.values() if regime.core), *own, skews["subnormal"])

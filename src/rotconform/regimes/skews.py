@@ -105,6 +105,27 @@ def _mixed_scales(draw: Draws) -> Array:
     return skew_from_entries(theta * normalised(np.where(exponents > 0, sizes, -sizes)))
 
 
+def _with_zeros(draw: Draws) -> Array:
+    theta = angles.usual_or_common(draw) * draw.chance(0.85)
+    return skew_from_entries(theta * _patterned(draw))
+
+
+def _ties(draw: Draws) -> Array:
+    """Two entries are as large as each other. Each of the rest is that large too, or zero, or of one other size."""
+    theta, count = angles.usual_or_common(draw), _free_entries(draw)
+    choices, other_size = draw.units(count), 3 * draw.unit()
+    sizes = np.where(choices < 0.5, 1.0, np.where(choices < 0.7, 0.0, other_size))
+    sizes[np.argsort(choices, axis=0, kind="stable")[:2], np.arange(draw.count)] = 1.0
+    entries = np.where(draw.signed(count) > 0, sizes, -sizes)
+    return skew_from_entries(entries * (theta / norm(entries)))
+
+
+def _small_integers(draw: Draws) -> Array:
+    theta, entries = angles.usual_or_common(draw), draw.small_integers(_free_entries(draw))
+    as_typed = draw.chance(0.3) & (norm(entries) < TOP)
+    return skew_from_entries(np.where(as_typed, entries, normalised(entries) * theta))
+
+
 def _near(first: float, step: float) -> Angles:
     return lambda draw: draw.offset() + angles.multiple(draw, first, step)
 
@@ -134,6 +155,12 @@ _CORE = (
     ),
 )
 
+_EXACT = (
+    Regime("signed-zeros", "zeros of either sign, in any position", _with_zeros, signed_zeros=True, edition=2),
+    Regime("ties", "equal and opposite entries, as on face and body diagonals", _ties, edition=2),
+    Regime("small-integers", "entries that are small integers, as they are or normalised", _small_integers, edition=2),
+)
+
 _EXTENDED = (
     _by_angle("large", f"θ from {CORE_THETA:g} until the limit on accuracy nears 1", _large, core=False),
     _by_angle("huge", "θ from there to overflow", _huge, core=False),
@@ -143,4 +170,4 @@ _EXTENDED = (
 
 @functools.cache
 def skew_regimes(dim: int) -> tuple[Regime, ...]:
-    return (*_CORE, *(FOUR_D if dim == 4 else HIGHER if dim > 4 else ()), *_EXTENDED)
+    return (*_CORE, *(FOUR_D if dim == 4 else HIGHER if dim > 4 else ()), *_EXACT, *_EXTENDED)

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from ..errors import GradingError
 from ..grading.profile import joined
 from ..operations import OPERATIONS
+from ..regimes import EDITIONS, of_edition
 from .model import Report, Result
 
 
@@ -44,13 +45,18 @@ def _identity(report: Report) -> dict[str, object]:
     }
 
 
+def _names(result: Result, edition: int) -> list[str]:
+    known = [regime.name for regime in of_edition(OPERATIONS[result.operation].regimes(result.dim), edition)]
+    return [name for name in known if name in (result.search.only or known)]
+
+
 def _joined(parts: Sequence[Result]) -> Result:
     result = parts[0]
     regimes = [regime for part in parts for regime in part.regimes]
     if result.target.answers is None:
-        known = [regime.name for regime in OPERATIONS[result.operation].regimes(result.dim)]
-        wanted = [name for name in known if name in (result.search.only or known)]
-        if sorted(regime.name for regime in regimes) != sorted(wanted):
+        held = sorted(regime.name for regime in regimes)
+        wanted = next((names for edition in EDITIONS if sorted(names := _names(result, edition)) == held), None)
+        if wanted is None:
             raise GradingError(f"The shards don't hold each regime of {result.title} exactly once.")
         regimes.sort(key=lambda regime: wanted.index(regime.name))
     return result.with_regimes(regimes, joined(part.profile for part in parts))

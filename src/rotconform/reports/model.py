@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Meta, Struct
 
 from ..conventions import Conventions, OperationName, Setup
-from ..grades import Gate, Grade, worst_grade
+from ..grades import LIMIT, Gate, Grade, half_the_digits, worst_grade
 from ..precision import Dtype
 from ..targets.outcome import FAULT_KINDS, FaultKind
 
@@ -123,6 +123,8 @@ class Result(Struct, frozen=True, kw_only=True):
     conventions: Conventions
     search: Search
     min_grade: Gate
+    # If set, the gate is this ratio, for the checks that `min_grade` looks at.
+    max_ratio: Ratio | None = None
     extended: bool
     notes: list[str] = []
     regimes: list[RegimeResult] = []
@@ -141,6 +143,17 @@ class Result(Struct, frozen=True, kw_only=True):
     def title(self) -> str:
         side = f"{self.conventions.side} " * (self.operation == "jacobian")
         return f"{side}{self.operation} · {self.dim}D · {self.dtype}"
+
+    @property
+    def gate(self) -> str:
+        if self.max_ratio is None:
+            return self.min_grade
+        return f"--max-ratio {self.max_ratio:g}" + (" with the strict checks" if self.min_grade == "A" else "")
+
+    @property
+    def largest_ratio(self) -> float:
+        """That meets the gate."""
+        return self.max_ratio or (half_the_digits(self.setup.precision) if self.min_grade == "C" else LIMIT)
 
     @property
     def cases(self) -> int:

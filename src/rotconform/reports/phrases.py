@@ -62,6 +62,7 @@ def replay_command(result: Result, regime: RegimeResult, case: Case) -> str | No
     if entry_of(target.function) and target.name != target.function:
         options = Options(op=options.op, dim=options.dim, dtype=options.dtype, side=options.side)
     options = options.but(regime=(regime.name,), min_grade="A" if regime.grade == "B" else None)
+    options = options.but(max_ratio=result.max_ratio if regime.verdict == "failed" else None)
     if len(case.arguments) > _MOST_NUMBERS:
         chosen = Options(op=options.op, dim=options.dim, dtype=options.dtype, regime=options.regime)
         return plain(f"rotconform replay REPORT.json {chosen.but(command=target.command).flags()}")
@@ -116,9 +117,14 @@ def remark(regime: RegimeResult) -> str:
     return plain("; ".join(filter(None, parts)))
 
 
+def shown_case(regime: RegimeResult) -> Case | None:
+    """A --max-ratio below the limit can fail a regime that has an A."""
+    return regime.failure or (regime.worst if regime.verdict == "failed" else None)
+
+
 def failure_facts(result: Result, regime: RegimeResult) -> list[tuple[str, str]]:
     """Labelled lines, as in a colleague's bug report."""
-    worst, simplest = regime.failure, regime.simplest
+    worst, simplest = shown_case(regime), regime.simplest
     if worst is None:
         return []
     same = simplest is not None and simplest.arguments == worst.arguments
@@ -141,8 +147,11 @@ def verdict(report: Report, most_names: int = 100) -> str:
     regimes = [regime for result in report.results for regime in result.regimes]
     failed = list(dict.fromkeys(plain(regime.name) for regime in regimes if regime.verdict == "failed"))
     known, fixed = (sum(regime.verdict == kind for regime in regimes) for kind in ("known", "fixed"))
-    gates = " or ".join(sorted({result.min_grade for result in report.results}))
-    gate = "against the baseline" if report.run.baseline else f"the gate of {gates}"
+    gates = " or ".join(sorted({result.gate for result in report.results}))
+    gate = f"the gate of {gates}"
+    if report.run.baseline:
+        own_limit = any(result.max_ratio for result in report.results)
+        gate = f"against the baseline, with {gate}" if own_limit else "against the baseline"
     text = f"{'Passes' if report.passed else 'Fails'} {gate}"
     text += f", in shard {report.run.shard[0]} of {report.run.shard[1]}" if report.run.shard else ""
     text += (

@@ -28,7 +28,7 @@ def show(report: Report, console: Console, *, verbose: bool = False) -> None:
         elif lower := [f"{plain(r.name)} {r.grade}" for r in result.regimes if r.grade != "A"]:
             say(f"  extended, not gating: {', '.join(lower)}")
         for regime in result.regimes:
-            if regime.failure and (verbose or regime.verdict == "failed"):
+            if phrases.shown_case(regime) and (verbose or regime.verdict == "failed"):
                 say("\n  ", (plain(regime.name), "bold"))
                 for label, text in phrases.failure_facts(result, regime):
                     say((f"    {label:19}", "dim"), text)

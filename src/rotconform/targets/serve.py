@@ -16,6 +16,7 @@ from .caller import Caller, Mode
 from .loading import import_module, library_of, load
 from .outcome import Outcome
 from .signature import Signature
+from .spelling import spellings_of
 
 JAX_X64 = "JAX_ENABLE_X64"
 
@@ -55,6 +56,10 @@ def prepare(reference: str, modules: tuple[str, ...]) -> tuple[str, str]:
         raise GradingError(f"{reference} is a {type(function).__name__}, not a function.")
     _callers[reference] = Caller(function, _starting)
     return library_of(reference)
+
+
+def spellings(reference: str, candidates: list[str]) -> list[str]:
+    return spellings_of(load(reference), candidates)
 
 
 def set_jax_x64(wanted: bool) -> bool:

@@ -17,6 +17,7 @@ from .child import Child, ChildLostError
 from .frameworks import Function, loaded_frameworks
 from .outcome import Fault, Outcome
 from .signature import Signature
+from .spelling import spellings_of
 
 # Importing a library, and JAX's compiling for a new shape, get this long on top of the timeout.
 START_UP = 60.0
@@ -41,6 +42,10 @@ class Target(ABC):
         """Its name and version, where they are known."""
         return "", ""
 
+    def spellings(self, candidates: list[str]) -> list[str]:
+        """Those that name this very function."""
+        return []
+
     def close(self) -> None:  # noqa: B027
         """Ends any process."""
 
@@ -60,7 +65,7 @@ def signature_of(setup: Setup) -> Signature:
 
 class InProcess(Target):
     def __init__(self, function: Function) -> None:
-        self._caller = Caller(function)
+        self._function, self._caller = function, Caller(function)
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
         return self._caller.run(signature_of(setup), rows, "batch" if batched else "single")
@@ -70,6 +75,11 @@ class InProcess(Target):
 
     def frameworks(self) -> list[str]:
         return loaded_frameworks()
+
+    def spellings(self, candidates: list[str]) -> list[str]:
+        # All that an earlier release knew of a closure.
+        unbound = f"{getattr(self._function, '__module__', '')}:{getattr(self._function, '__qualname__', '')}"
+        return [*spellings_of(self._function, candidates), unbound]
 
 
 class Isolated(Target):
@@ -127,6 +137,9 @@ class Isolated(Target):
     def library(self) -> tuple[str, str]:
         self._started()
         return self._libraries[self.reference]
+
+    def spellings(self, candidates: list[str]) -> list[str]:
+        return self._started().call(serve.spellings, self.reference, candidates)
 
     def close(self) -> None:
         if self._child:

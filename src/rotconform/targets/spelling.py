@@ -1,0 +1,72 @@
+"""Whether two spellings name one function. It looks only at modules that are loaded already, and imports nothing."""
+
+import functools
+import os
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from importlib.machinery import PathFinder
+from pathlib import Path, PureWindowsPath
+from types import ModuleType
+from typing import Any
+
+
+def reference_of(function: Any) -> str:
+    """Where a function says that it lives. A lambda or a closure goes by the name that its module binds it to."""
+    module = getattr(function, "__module__", "")
+    name = getattr(function, "__qualname__", type(function).__name__)
+    if "<" in name and module in sys.modules:
+        name = next((key for key, value in vars(sys.modules[module]).items() if value is function), name)
+    return f"{module}:{name}"
+
+
+def spellings_of(function: Any, candidates: Iterable[str]) -> list[str]:
+    """Those of `module:name` and `file.py:name` that lead to this function."""
+    return [spelling for spelling in candidates if any(_is_same(found, function) for found in _named(spelling))]
+
+
+def _is_same(found: Any, function: Any) -> bool:
+    # A bound method is a new object each time, and an array's == is no truth value.
+    return found is function or (type(found) is type(function) and (found == function) is True)
+
+
+def _named(spelling: str) -> Iterator[Any]:
+    where, _, attributes = spelling.rpartition(":")
+    for module in _from_file(where) if where.endswith(".py") else _from_name(where):
+        try:
+            yield functools.reduce(getattr, attributes.split("."), module)
+        except AttributeError:
+            continue
+
+
+def _from_name(name: str) -> Iterator[ModuleType]:
+    # A file from another folder may have taken the name of a module in this one.
+    top = name.partition(".")[0]
+    here, loaded = PathFinder.find_spec(top, [os.getcwd()]), getattr(sys.modules.get(top), "__file__", None)
+    displaced = (
+        here
+        and here.origin
+        and loaded
+        and not _is_installed(loaded)
+        and Path(loaded).resolve() != Path(here.origin).resolve()
+    )
+    if name in sys.modules and not displaced:
+        yield sys.modules[name]
+
+
+def _from_file(path: str) -> Iterator[ModuleType]:
+    parts = PureWindowsPath(path).with_suffix("").parts  # it takes either kind of slash
+    parts = parts[:-1] if parts[-1] == "__init__" else parts
+    for name, module in list(sys.modules.items()):
+        origin = vars(module).get("__file__") if isinstance(module, ModuleType) else None
+        if not isinstance(origin, str) or os.path.basename(origin) != PureWindowsPath(path).name:
+            continue
+        if (os.path.exists(path) and os.path.exists(origin) and os.path.samefile(path, origin)) or (
+            parts[-len(name.split(".")) :] == tuple(name.split("."))
+            and (_is_installed(origin) or not os.path.exists(path))
+        ):
+            yield module
+
+
+def _is_installed(origin: str) -> bool:
+    return any(Path(origin).is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))
