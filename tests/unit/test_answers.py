@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import re
 import subprocess
@@ -9,14 +10,16 @@ import mpmath
 import numpy as np
 import pytest
 from helpers import ROOT, cli, cli_report, distance, quick, regime_of
+from planted import parts
 
 from rotconform import GradingError, oracles, reference
 from rotconform.conventions import Conventions, Setup
 from rotconform.grades import grade_of
 from rotconform.grading.bench import Bench
 from rotconform.offline.numbers import parse_number
+from rotconform.offline.vector_csv import load_json_or_csv
 from rotconform.offline.vectors import load_vectors, make_vectors
-from rotconform.options import Options
+from rotconform.options import Options, parse_options
 from rotconform.targets.command import Command
 
 FILTER = [sys.executable, str(ROOT / "tests/filter.py"), "inexact"]
@@ -185,6 +188,117 @@ def test_other_operations_and_dtypes(graded, op, dim, dtype):
     vectors = make_vectors(Options(op=(op,), dim=(dim,), dtype=(dtype,), cases=120)).vectors
     result = graded("\n".join(row(vector.input) for vector in vectors))
     assert (result.operation, result.dim, result.dtype, result.grade, result.notes) == (op, dim, dtype, "A", [])
+
+
+def outputs_of(text):
+    return np.array([line.split()[3:] for line in text.splitlines()], dtype=float)
+
+
+def as_text(rows, spell=repr):
+    return "".join(" ".join(map(spell, row)) + "\n" for row in np.reshape(rows, (len(rows), -1)).tolist())
+
+
+def as_npy(array):
+    np.save(buffer := io.BytesIO(), array)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("vectors", ["vectors.json", "vectors.csv"])
+@pytest.mark.parametrize("write", [as_text, as_npy, lambda rows: as_npy(np.asfortranarray(rows[..., None], ">f8"))])
+def test_outputs_alone_get_the_same_grades(graded, text, exported, vectors, write):
+    assert grades(graded(write(outputs_of(text)), vectors=exported / vectors)) == grades(graded(text))
+
+
+@pytest.mark.parametrize(("spoil", "cause"), [
+    (lambda rows: as_text(rows[1:]), "149 rows of outputs, but there are 150 vectors"),
+    (lambda rows: as_text(rows[::-1]), "out of order"),
+    (lambda rows: as_npy(np.roll(rows, 1, axis=0)), "out of order"),
+    (lambda rows: as_text(rows[[*range(35), 36, 35, *range(37, 150)]]), "out of order: .* line 37 answers vector 36"),
+    (lambda rows: as_npy(rows.astype(object)), "never unpickled"),
+    (lambda rows: as_npy(rows + 0j), "real numbers"),
+    (lambda rows: as_npy(rows)[:-9], "cut off"),
+    (lambda rows: as_npy(rows).replace(b"(150, 4), }        ", b"(15000000000, 4), }"), "cut off"),
+])  # fmt: skip
+def test_outputs_that_cannot_be_matched_are_not_graded(graded, text, exported, spoil, cause):
+    with pytest.raises(GradingError, match=cause):
+        graded(spoil(outputs_of(text)), vectors=exported / "vectors.json")
+
+
+@pytest.mark.parametrize("spoil", [lambda q: q * [1, -1, -1, -1], lambda q: 0 * q + [1, 0, 0, 0], lambda q: q + 0.01])
+def test_wrong_outputs_are_not_taken_for_misplaced_ones(graded, text, exported, spoil):
+    assert graded(as_npy(spoil(outputs_of(text))), vectors=exported / "vectors.json").grade == "F"
+
+
+@pytest.mark.parametrize("options", [
+    {"op": "log", "rotation": "quat-xyzw"}, {"op": "log", "transposed": True}, {"op": "factor", "dim": 4},
+    {"op": "jacobian", "side": "left", "tangent": "rotvec"}, {"tangent": "angle", "degrees": True, "dtype": "float32"},
+    {"tangent": "entries"},
+])  # fmt: skip
+def test_the_csv_shows_what_it_was_exported_for(tmp_path, options):
+    made = make_vectors(parse_options(options | {"cases": 100}))
+    (tmp_path / "v.csv").write_text(made.csv())
+    loaded = load_json_or_csv(str(tmp_path / "v.csv"), Options())
+    assert loaded.setup == made.setup
+    assert loaded.inputs() == made.inputs()
+
+
+@pytest.mark.parametrize(("spoil", "cause"), [
+    (lambda text: re.sub(r"\d+\.\d{12,}", lambda match: f"{float(match[0]):.15g}", text), "rounded"),
+    (lambda text: text.replace("input_0,input_1", "input_1,input_0"), "aren't those of its inputs"),
+    (lambda text: text.replace("\n1,", "\n2,"), "the format is 2"),
+    (lambda text: text.replace("regime", "kind"), "no column 'regime'"),
+    (lambda text: "1 2 3\n", "neither"),
+])  # fmt: skip
+def test_a_spoiled_csv_is_refused(exported, tmp_path, spoil, cause):
+    (tmp_path / "v.csv").write_text(spoil((exported / "vectors.csv").read_text()))
+    with pytest.raises(GradingError, match=cause):
+        load_json_or_csv(str(tmp_path / "v.csv"), Options())
+
+
+@pytest.mark.parametrize("spell", [repr, "{:.9g}".format])
+@pytest.mark.parametrize("columns", ["outputs", "exact inputs", "float32 inputs"])
+def test_float32_answers_to_float64_vectors(graded, text, exported, spell, columns):
+    inputs = np.array([line.split()[:3] for line in text.splitlines()], dtype=float)
+    with np.errstate(all="ignore"):
+        narrow = inputs.astype(np.float32)
+        lines = as_text(parts.quaternion(narrow), spell).splitlines()
+    echo = {
+        "outputs": [""] * len(lines),
+        "exact inputs": as_text(inputs).splitlines(),
+        "float32 inputs": as_text(narrow, spell).splitlines(),
+    }[columns]
+    content = "".join(f"{given} {answer}\n" for given, answer in zip(echo, lines, strict=True))
+    result = graded(content, **{"vectors": exported / "vectors.json"} if columns == "outputs" else {})
+    assert (result.dtype, result.grade) == ("float32", "A")
+    assert ["is a float32" in note for note in result.notes] == [True]
+    if spell is repr and columns != "float32 inputs":
+        assert not graded(content, vectors=exported / "vectors.json", dtype="float64").passed
+
+
+@pytest.mark.parametrize("with_vectors", [False, True])
+def test_answers_to_the_first_releases_vectors_still_pass(graded, with_vectors):
+    path = ROOT / "tests/stored/vectors-1.json"
+    inputs = np.array([vector.input for vector in load_vectors(path).vectors])
+    rows = np.hstack([inputs, reference.exp(reference.from_rotvec(inputs)).reshape(-1, 9)])
+    result = graded(as_text(rows), **{"vectors": path} if with_vectors else {})
+    assert (result.grade, result.passed, len(result.regimes)) == ("A", True, 18)
+
+
+def test_rows_that_lack_the_newer_regimes_do_not_pass_for_older_ones(graded, text, exported):
+    names = [vector.regime for vector in load_vectors(exported / "vectors.json").vectors]
+    kept = [
+        line
+        for line, name in zip(text.splitlines(), names, strict=True)
+        if name not in ("signed-zeros", "ties", "small-integers")
+    ]
+    assert regime_of(graded("\n".join(kept), cases=150), "ties").absence == "missing"
+
+
+def test_one_huge_line_is_refused_under_a_cap_on_memory(tmp_path):
+    (tmp_path / "line.txt").write_text("1 " * 30_000_000)
+    command = f"ulimit -v 2500000; exec {sys.executable} -m rotconform grade --answers line.txt"
+    done = subprocess.run(["sh", "-c", command], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, "line 1: it is longer than the limit" in done.stderr) == (2, True)
 
 
 def test_numbers_are_read_exactly():

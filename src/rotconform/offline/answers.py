@@ -14,13 +14,14 @@ from ..grading.tally import Specimen, Tally
 from ..operations import OPERATIONS
 from ..options import TIMEOUT, Options
 from ..precision import Array
-from ..regimes import Regime
+from ..regimes import EDITIONS, Regime, of_edition
 from ..reports.model import RegimeResult, Result, Search, Subject
 from ..targets.outcome import Outcome
 from .matching import OTHER
+from .order import misplaced
 from .reading import Reading, reading_of, transposition_hint
 from .table import read_table
-from .vectors import load_vectors
+from .vector_csv import load_json_or_csv
 
 _BLOCK = 1024
 _OTHER = Regime(OTHER, "inputs that are not among the vectors", lambda draw: np.empty(0), quality="drifted")
@@ -30,12 +31,20 @@ def graded_answers(name: str, options: Options) -> list[Result]:
     assert options.answers is not None
     if max(map(len, (options.op, options.dim, options.dtype))) > 1:
         raise GradingError("A file of answers is for one --op, --dim and --dtype.")
-    stored = load_vectors(options.vectors) if options.vectors else None
+    stored = load_json_or_csv(options.vectors, options) if options.vectors else None
     labels = {regime.name for dim in (4, 5) for op in ("exp", "log") for regime in OPERATIONS[op].regimes(dim)}
     table = read_table(options.answers, labels)
     reading = reading_of(table, options, stored)
     setup, matching = reading.setup, reading.matching
-    notes = [note for note in (reading.remark, transposition_hint(reading)) if note]
+    notes = [note for note in (*reading.notes, transposition_hint(reading)) if note]
+    if table.numbers.shape[1] == reading.answers.shape[1] and (place := misplaced(reading)):
+        raise GradingError(
+            f"The outputs seem to be out of order: {table.at(place[0])} answers vector {place[1] + 1}, not vector "
+            f"{place[0] + 1}. Keep the vectors' order, or write each input before its output."
+        )
+    known = of_edition(OPERATIONS[setup.operation].regimes(setup.dim), matching.edition)
+    if matching.edition < EDITIONS[0]:
+        notes.append("These vectors are from an earlier release, which had fewer regimes. A new export finds more.")
     if strays := len(matching.regimes) - matching.matched:
         notes.append(
             f"{strays} rows, the first at {table.at(matching.regimes.index(OTHER))}, answer no vector, and are "
@@ -46,7 +55,7 @@ def graded_answers(name: str, options: Options) -> list[Result]:
     profiler, names = Profiler(), np.array(matching.regimes)
     regimes = [
         _graded(regime, reading, np.flatnonzero(names == regime.name), profiler)
-        for regime in [*OPERATIONS[setup.operation].regimes(setup.dim), *[_OTHER] * bool(strays)]
+        for regime in ([*known, _OTHER] if strays else known)
         if regime.name in (options.regime or (regime.name,))
     ]
     seed = stored.seed if stored else options.seed or 0
@@ -58,6 +67,7 @@ def graded_answers(name: str, options: Options) -> list[Result]:
         conventions=setup.conventions,
         search=Search(seed=seed, cases=matching.cases, effort="standard", timeout=TIMEOUT, only=options.regime),
         min_grade=options.min_grade or "B",
+        max_ratio=options.max_ratio,
         extended=bool(options.extended),
         notes=notes,
     )

@@ -1,16 +1,25 @@
 """Finds the test vector, and so the regime, that each returned row answers."""
 
+import dataclasses
+import itertools
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from ..conventions import Setup
+from ..operations import OPERATIONS
 from ..precision import Array
+from ..regimes import EDITIONS
 from .vectors import CASES, MOST_NUMBERS, Vectors, sweep_rows
 
 OTHER = "other"
+
+# What of an input survives being read and written again by the user's program.
+Key: TypeAlias = Callable[[list[float]], tuple[object, ...]]
+_Sent: TypeAlias = tuple[str, list[float]]
 
 
 @dataclass(frozen=True)
@@ -18,47 +27,79 @@ class Matching:
     # For each row: its regime or OTHER, and its exact input.
     regimes: list[str]
     rows: Array
-    # The regimes that were sent out.
+    # The regimes that were sent out, and their edition.
     expected: set[str]
     cases: int
     unanswered: int
+    edition: int = EDITIONS[0]
 
     @property
     def matched(self) -> int:
         return len(self.regimes) - self.regimes.count(OTHER)
 
 
-def match_stored(rows: Array, digits: int | None, stored: Vectors) -> Matching:
-    return _match(rows, digits, [(vector.regime, vector.input) for vector in stored.vectors], stored.cases)
+def to_digits(digits: int | None) -> Key:
+    return tuple if digits is None else lambda row: tuple(f"{x + 0.0:.{digits - 1}e}" for x in row)
 
 
-def match_generated(rows: Array, digits: int | None, setup: Setup, seed: int, cases: int | None) -> Matching:
+def to_float32(row: list[float]) -> tuple[object, ...]:
+    with np.errstate(over="ignore", under="ignore"):
+        return tuple(np.array(row, dtype=np.float32).tolist())
+
+
+def match_stored(rows: Array, key: Key, stored: Vectors) -> Matching:
+    matching = _match(rows, key, [(vector.regime, vector.input) for vector in stored.vectors], stored.cases)
+    return dataclasses.replace(matching, edition=_edition_of(stored))
+
+
+def match_in_order(stored: Vectors) -> Matching:
+    names, rows = [vector.regime for vector in stored.vectors], np.array([vector.input for vector in stored.vectors])
+    return Matching(names, rows, set(names), stored.cases, 0, _edition_of(stored))
+
+
+def match_generated(rows: Array, key: Key, setup: Setup, seed: int, cases: int | None) -> Matching:
     """Without --cases, the likely sizes are tried. A longer sweep begins with every shorter one."""
     most = MOST_NUMBERS // setup.dim**2
     sizes = [cases] if cases else [min(CASES, 32 * CASES // setup.dim**2), len(rows), len(rows) // 2 + 1, 8 * len(rows)]
     found = []
-    for size in sizes:
-        sweep = sweep_rows(setup, seed, min(size, most))
-        found.append(_match(rows, digits, [(r.name, row) for r, block in sweep for row in block.tolist()], size))
-        if found[-1].matched == len(rows) and not found[-1].unanswered:
-            break
-    return max(found, key=lambda matching: (matching.matched, -matching.unanswered))
+    for size, edition in itertools.product(sizes, EDITIONS):
+        sweep = sweep_rows(setup, seed, min(size, most), edition)
+        matching = _match(rows, key, [(r.name, row) for r, block in sweep for row in block.tolist()], size)
+        if matching.matched == len(rows) and not matching.unanswered:
+            return dataclasses.replace(matching, edition=edition)
+        found.append(dataclasses.replace(matching, edition=edition))
+    # Rows that have lost a regime must not pass for an older export, so the newest edition wins a tie.
+    return max(found, key=lambda matching: (matching.matched, -matching.unanswered, matching.edition))
 
 
-def _match(rows: Array, digits: int | None, sent: list[tuple[str, list[float]]], cases: int) -> Matching:
-    def key(row: Iterable[float]) -> tuple[object, ...]:
-        return tuple(row) if digits is None else tuple(f"{x + 0.0:.{digits - 1}e}" for x in row)
+def _edition_of(stored: Vectors) -> int:
+    names = {vector.regime for vector in stored.vectors}
+    regimes = OPERATIONS[stored.operation].regimes(stored.dim)
+    return max((regime.edition for regime in regimes if regime.name in names), default=EDITIONS[0])
 
-    # One input can be in several regimes. Its answers go to them in the order in which it was sent.
-    waiting: dict[tuple[object, ...], list[tuple[str, list[float]]]] = defaultdict(list)
-    for vector in reversed(sent):
-        waiting[key(vector[1])].append(vector)
-    regimes, exact, answered = [], [], set()
+
+def _match(rows: Array, key: Key, sent: list[_Sent], cases: int) -> Matching:
+    # One input can be in several regimes. Its answers go to them in the order in which it was sent. A zero may lose
+    # its sign on the way, so vectors are found without that, and one with the very same signs is preferred.
+    waiting: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    signed: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for k, (_, numbers) in reversed(list(enumerate(sent))):
+        waiting[key(numbers)].append(k)
+        signed[key(numbers), _negative_zeros(numbers)].append(k)
+    regimes, exact, answered = [], [], set[int]()
     for row in rows.tolist():
-        queue = waiting.get(key(row), [(OTHER, row)])
-        vector = queue.pop() if len(queue) > 1 else queue[0]
-        regimes.append(vector[0])
-        exact.append(vector[1])
-        if vector[0] != OTHER:
-            answered.add(id(vector))
+        queues = [signed.get((key(row), _negative_zeros(row)), []), waiting.get(key(row), [])]
+        for queue in queues:
+            while len(queue) > 1 and queue[-1] in answered:
+                queue.pop()
+        candidates = [queue[-1] for queue in queues if queue]
+        chosen = min(candidates, key=answered.__contains__, default=None)
+        name, numbers = (OTHER, row) if chosen is None else sent[chosen]
+        regimes.append(name)
+        exact.append(numbers)
+        answered |= set() if chosen is None else {chosen}
     return Matching(regimes, np.array(exact), {name for name, _ in sent}, cases, len(sent) - len(answered))
+
+
+def _negative_zeros(row: list[float]) -> tuple[int, ...]:
+    return tuple(k for k, x in enumerate(row) if x == 0 and str(x)[0] == "-")

@@ -3,11 +3,12 @@
 import contextlib
 import dataclasses
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
+from msgspec.structs import replace
 
 from ..conventions import Rotation, Setup, Tangent
 from ..errors import GradingError
@@ -16,13 +17,18 @@ from ..grades import half_the_digits
 from ..grading.bench import check
 from ..operations import OPERATIONS
 from ..options import Options
-from ..precision import Array
+from ..precision import PRECISIONS, Array, Dtype, are_float32
 from ..regimes import LARGEST_DIM
 from ..targets.outcome import Outcome
-from .matching import OTHER, Matching, match_generated, match_stored
-from .numbers import TOO_FEW_DIGITS, most_digits, printing_remark
+from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_float32
+from .numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
 from .table import Table
 from .vectors import Vectors, declared_setup
+
+# The regime of a row whose input is beyond the dtype that is graded.
+LEFT_OUT = "left out"
+
+_SAMPLED_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -30,7 +36,7 @@ class Reading:
     setup: Setup
     matching: Matching
     answers: Array
-    remark: str
+    notes: list[str]
 
 
 def reading_of(table: Table, options: Options, stored: Vectors | None) -> Reading:
@@ -57,7 +63,7 @@ def _setups(options: Options, stored: Vectors | None) -> Iterator[Setup]:
     if operation.differentiates:
         raise GradingError(f"{op} needs a live function, not a file of answers.")
     dims = options.dim or ([stored.dim] if stored else range(2, LARGEST_DIM + 1))
-    dtypes = options.dtype or ([stored.dtype] if stored else ["float64", "float32"])
+    dtypes: Sequence[Dtype] = options.dtype or ([stored.dtype] if stored else ["float64", "float32"])
     tangents = [options.tangent] if options.tangent else get_args(Tangent)
     rotations = (
         [options.rotation] if options.rotation else get_args(Rotation)[: 3 if "rotation" in operation.uses else 1]
@@ -79,9 +85,10 @@ def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Rea
     for setup in setups:
         operation = OPERATIONS[setup.operation]
         size = size_of(operation.input_form(setup).shapes)
-        if size + operation.answer_size(setup) == width:
+        outputs_alone = stored is not None and operation.answer_size(setup) == width
+        if outputs_alone or size + operation.answer_size(setup) == width:
             try:
-                readings.append(_reading(table, setup, size, options, stored))
+                readings.append(_reading(table, setup, 0 if outputs_alone else size, options, stored))
             except GradingError as error:
                 objections.append(error)
     # Inputs cut to a few digits are float32 numbers too, by the look of them, but they are none of its vectors.
@@ -98,39 +105,83 @@ def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Rea
     raise GradingError(
         f"{table.at(0)}: it has {width} numbers, which fits no input and output of {usual.operation}. In {usual.dim}D "
         f"with --tangent {usual.conventions.tangent}, a row has {size_of(operation.input_form(usual).shapes)} numbers "
-        f"of input, then {operation.answer_size(usual)} of output."
+        f"of input, then {operation.answer_size(usual)} of output. With --vectors it may have the output alone."
     )
 
 
 def _reading(table: Table, setup: Setup, size: int, options: Options, stored: Vectors | None) -> Reading:
-    sample = table.words[:: max(1, len(table.words) // 2000)]
+    """`size` is how many columns hold the input."""
+    sample = table.words[:: max(1, len(table.words) // _SAMPLED_ROWS)]
     inputs, outputs = ([word for cells in sample for word in cells[part]] for part in (slice(size), slice(size, None)))
-    remarks = {
-        part: printing_remark(words, setup.precision) for part, words in (("outputs", outputs), ("inputs", inputs))
-    }
-    with np.errstate(over="ignore"):
-        numbers = table.numbers.astype(setup.dtype).astype(np.float64) + 0.0
-    digits = most_digits(inputs)
-    digits = digits if digits and digits < setup.precision.digits_to_print else None
-    rows = numbers[:, :size] if digits is None else table.numbers[:, :size]
-    if stored:
-        matching = match_stored(rows, digits, stored)
-    else:
-        matching = match_generated(rows, digits, setup, options.seed or 0, options.cases)
-    matching = dataclasses.replace(
-        matching, rows=np.where(np.isfinite(matching.rows), setup.precision.round(matching.rows), np.nan)
-    )
+    answers, notes = table.numbers[:, size:], []
+    narrow = setup.dtype == "float32" or (not options.dtype and _all_float32(table, size))
+    precision = PRECISIONS["float32" if narrow else "float64"]
+    matching = _matching(table, setup, size, inputs, options, stored, narrow=narrow)
+    remarks = {part: printing_remark(words, precision) for part, words in (("outputs", outputs), ("inputs", inputs))}
     for part, remark in remarks.items():
         # Short inputs that are none of ours may well be exact, as 0.5 is.
-        if remark.startswith(TOO_FEW_DIGITS) and (part == "outputs" or matching.matched * 2 > len(rows)):
+        if remark.startswith(TOO_FEW_DIGITS) and (part == "outputs" or matching.matched * 2 > len(answers)):
             raise GradingError(f"The {part} in {table.path} have {remark}")
         if remark.startswith("Numbers have a fixed"):
             raise GradingError(f"The {part} in {table.path} have {TOO_FEW_DIGITS}. {remark}")
+    if narrow:
+        if setup.dtype != "float32" and not are_float32(matching.rows):
+            notes.append("Every output is a float32, so it is graded as float32; --dtype float64 overrides that.")
+        setup, matching = replace(setup, dtype="float32"), _in_float32(matching)
+        with np.errstate(over="ignore"):
+            answers = answers.astype(np.float32).astype(np.float64)
     strays = np.flatnonzero(np.array(matching.regimes) == OTHER)
     for k in strays[~OPERATIONS[setup.operation].are_inputs(setup, matching.rows[strays])][:1]:
         kind = "a rotation" if OPERATIONS[setup.operation].takes_rotations else "finite and skew-symmetric"
         raise GradingError(f"{table.at(k)}: its input, the first {size} numbers, is not {kind}.")
-    return Reading(setup, matching, numbers[:, size:], remarks["outputs"])
+    return Reading(setup, matching, answers, [note for note in (*notes, remarks["outputs"]) if note])
+
+
+def _all_float32(table: Table, size: int) -> bool:
+    """Whether the outputs show that they were computed in float32. Zeros and ones alone show nothing."""
+    answers = table.numbers[:, size:]
+    if are_float32(answers):
+        return bool((np.isfinite(answers) & (answers != np.rint(answers))).any())
+    return printed_as_float32([word for cells in table.words for word in cells[size:]])
+
+
+def _matching(
+    table: Table, setup: Setup, size: int, inputs: list[str], options: Options, stored: Vectors | None, *, narrow: bool
+) -> Matching:
+    if not size:
+        assert stored
+        if len(table.numbers) != len(stored.vectors):
+            raise GradingError(
+                f"{table.path} has {len(table.numbers):,} rows of outputs, but there are {len(stored.vectors):,} "
+                "vectors. Outputs alone need one row for each vector, in the vectors' order."
+            )
+        if np.array_equal(table.numbers, [vector.input for vector in stored.vectors]):
+            raise GradingError(f"{table.path} holds the vectors' inputs, not the outputs for them.")
+        return match_in_order(stored)
+    rows, digits = table.numbers[:, :size], most_digits(inputs)
+    # A program that computes in float32 may write its inputs back as it read them.
+    as_float32 = narrow and (are_float32(rows) or printed_as_float32(inputs))
+    if as_float32 or (setup.dtype == "float32" and (digits is None or digits >= setup.precision.digits_to_print)):
+        key: Key = to_float32
+    else:
+        key = to_digits(digits if digits and digits < PRECISIONS["float64"].digits_to_print else None)
+    if stored:
+        return match_stored(rows, key, stored)
+    return match_generated(rows, key, setup, options.seed or 0, options.cases)
+
+
+def _in_float32(matching: Matching) -> Matching:
+    """An input that becomes subnormal there is no longer of a core regime."""
+    narrow = PRECISIONS["float32"]
+    with np.errstate(under="ignore"):
+        rows = np.where(np.isfinite(matching.rows), narrow.nearest(matching.rows), np.nan)
+    became_subnormal = ((rows != matching.rows) & (rows != 0) & (np.abs(rows) < narrow.smallest_normal)).any(axis=1)
+    overflowed = np.asarray((np.abs(matching.rows) > narrow.largest).any(axis=1))
+    regimes = [
+        name if name == OTHER else LEFT_OUT if too_large else "subnormal" if too_small else name
+        for name, too_small, too_large in zip(matching.regimes, became_subnormal, overflowed, strict=True)
+    ]
+    return dataclasses.replace(matching, rows=rows, regimes=regimes)
 
 
 def _sampled_severity(reading: Reading) -> Array:

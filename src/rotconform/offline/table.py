@@ -1,6 +1,10 @@
 """Reads a table of numbers as people and programs really save one."""
 
+import contextlib
+import math
+import os
 import re
+import tokenize
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -13,6 +17,10 @@ from ..text import plain
 from .numbers import parse_number
 
 MOST_ROWS = 500_000
+MOST_NUMBERS = 12_000_000
+# A row in 64D, at 100 characters a number, is shorter than this.
+LONGEST_LINE = 2**20
+_NPY_MARK = b"\x93NUMPY"
 
 _COMMENT = re.compile(r"#(?![a-z/0]+[!a]\b)|%|//|sep=|```", re.IGNORECASE)
 _QUOTED_DECIMAL_COMMA = re.compile(r'"(\s*[+-]?\d*),(\d+(?:[eEdD][+-]?\d+)?\s*)"')
@@ -24,15 +32,18 @@ _HEX = re.compile(r"0x[0-9a-f.]+|1\.#", re.IGNORECASE)
 class Table:
     path: str
     numbers: Array
+    # As they were printed. A binary file has neither of these.
     words: list[list[str]]
     line_numbers: list[int]
 
     def at(self, row: int) -> str:
-        return f"{self.path}, line {self.line_numbers[row]}"
+        return f"{self.path}, line {self.line_numbers[row]}" if self.line_numbers else f"{self.path}, row {row + 1}"
 
 
 def read_table(path: str, labels: Collection[str]) -> Table:
     """A first column of `labels`, or of row numbers, is dropped."""
+    if _is_npy(path):
+        return Table(path, _read_npy(path), [], [])
     lines = _lines(path)
     separators = re.compile(r"[;|\s]+" if _has_decimal_commas([line for _, line in lines]) else r"[,;|\s]+")
     headers: set[str] = set()
@@ -51,6 +62,8 @@ def read_table(path: str, labels: Collection[str]) -> Table:
             raise GradingError(f"{path}, line {number}: {plain(cells[values.index(None)], 40)!r} is not a number.")
         if re.search(r"[^,;\s] *([,;\t]) *\1[\s,;]*[^,;\s]", line) and "\t\t" not in line:
             raise GradingError(f"{path}, line {number}: a cell is empty. If it stands for NaN, write NaN.")
+        if (len(rows) + 1) * len(values) > MOST_NUMBERS:
+            raise GradingError(f"{path} has more than the limit of {MOST_NUMBERS:,} numbers.")
         rows.append(values)
         words.append(cells)
         line_numbers.append(number)
@@ -65,13 +78,50 @@ def read_table(path: str, labels: Collection[str]) -> Table:
     return Table(path, numbers, words, line_numbers)
 
 
-def _lines(path: str) -> list[tuple[int, str]]:
+def read_lines(path: str) -> list[str]:
     text = read_text(path, any_code_page=True)
     if "\0" in text:
         raise GradingError(f"{path} is not text. Save it as CSV or plain text.")
     if text.count("\n") > 2 * MOST_ROWS:
         raise GradingError(f"{path} has more than the limit of {MOST_ROWS:,} rows.")
-    stripped = (_QUOTED_DECIMAL_COMMA.sub(r"\1.\2", line).translate(_DECORATION).strip() for line in text.split("\n"))
+    lines = text.split("\n")
+    for number, line in enumerate(lines, 1):
+        if len(line) > LONGEST_LINE:
+            raise GradingError(
+                f"{path}, line {number}: it is longer than the limit of {LONGEST_LINE >> 20} MB. Write one case a line."
+            )
+    return lines
+
+
+def _is_npy(path: str) -> bool:
+    if not os.path.isfile(path):  # a pipe can be read only once
+        return False
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        return file.read(len(_NPY_MARK)) == _NPY_MARK
+    return False
+
+
+def _read_npy(path: str) -> Array:
+    try:
+        # Mapped, so that a header that claims a huge shape costs nothing.
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (ValueError, OSError, EOFError, OverflowError, tokenize.TokenError) as error:
+        cause = (
+            "it holds Python objects, which are never unpickled"
+            if "object" in str(error).lower()
+            else "it is cut off or damaged"
+        )
+        raise GradingError(f"Can't read {path} as an array of numbers: {cause}.") from None
+    if array.dtype.kind not in "fiu" or not array.ndim or not array.size:
+        raise GradingError(f"{path} must hold a row of real numbers for each case, not {array.dtype} {array.shape}.")
+    if len(array) > MOST_ROWS or array.size > MOST_NUMBERS:
+        raise GradingError(f"{path} has more than the limit of {MOST_ROWS:,} rows or {MOST_NUMBERS:,} numbers.")
+    with np.errstate(over="ignore"):
+        return np.array(array, dtype=np.float64).reshape(len(array), math.prod(array.shape[1:]))
+
+
+def _lines(path: str) -> list[tuple[int, str]]:
+    stripped = (_QUOTED_DECIMAL_COMMA.sub(r"\1.\2", line).translate(_DECORATION).strip() for line in read_lines(path))
     lines = [(number, line) for number, line in enumerate(stripped, 1) if line and not _COMMENT.match(line)]
     if len(lines) > MOST_ROWS:
         raise GradingError(f"{path} has more than the limit of {MOST_ROWS:,} rows.")
@@ -84,7 +134,7 @@ def _has_decimal_commas(lines: list[str]) -> bool:
     numeric = numeric[len(numeric) > 4 and 2 :] or lines
     if any("." in _HEX.sub("", line) for line in numeric):
         return False
-    cells = [cell for line in numeric for cell in re.split(r"[;|\s]+", line)]
+    cells = (cell for line in numeric for cell in re.split(r"[;|\s]+", line))
     return all(cell.count(",") <= 1 and not cell.endswith(",") for cell in cells)
 
 

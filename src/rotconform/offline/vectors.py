@@ -16,7 +16,7 @@ from ..grades import LIMIT
 from ..operations import EXACT, OPERATIONS
 from ..options import Options
 from ..precision import Array, Dtype
-from ..regimes import Regime, share_out
+from ..regimes import EDITIONS, Regime, of_edition, share_out
 from ..stored import load_stored, one_a_line
 
 FORMAT = 1
@@ -75,12 +75,12 @@ def declared_setup(options: Options, op: OperationName, dim: int, dtype: Dtype, 
     return Setup(op, dim, dtype, Conventions(**(chosen | forms)))
 
 
-def sweep_rows(setup: Setup, seed: int, cases: int) -> Iterator[tuple[Regime, Array]]:
+def sweep_rows(setup: Setup, seed: int, cases: int, edition: int = EDITIONS[0]) -> Iterator[tuple[Regime, Array]]:
     operation = OPERATIONS[setup.operation]
-    regimes = operation.regimes(setup.dim)
+    regimes = of_edition(operation.regimes(setup.dim), edition)
     for regime, count in zip(regimes, share_out(regimes, cases), strict=True):
-        matrices = regime.cases(regime.sweep(seed, setup.dim, 0, count), setup.dim, setup.precision)
-        rows = operation.encode(setup, matrices)
+        points = regime.sweep(seed, setup.dim, 0, count)
+        rows = regime.signed(operation.encode(setup, regime.cases(points, setup.dim, setup.precision)), points)
         if setup.conventions.max_angle is not None:
             rows = rows[operation.given(setup, rows).theta <= setup.conventions.max_angle]
         yield regime, rows
