@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 
-from rotconform.conventions import Conventions, Setup
+from rotconform.forms.conventions import Conventions, Setup
 from rotconform.operations import EXACT, FAST, OPERATIONS
 from rotconform.operations.measures import off_diagonal
 from rotconform.regimes import share_out

@@ -13,12 +13,12 @@ import msgspec
 import witness
 
 import rotconform
+from rotconform.basics.files import write_text
+from rotconform.basics.grades import LIMIT
+from rotconform.basics.stored import one_a_line
+from rotconform.basics.text import rough
 from rotconform.catalog.entries import CATALOG
-from rotconform.files import write_text
-from rotconform.grades import LIMIT
 from rotconform.reports import html, markdown, phrases, plots
-from rotconform.stored import one_a_line
-from rotconform.text import rough
 
 FORMAT = 1
 OURS = ("reference", "paper", "examples/c", "examples/rust")

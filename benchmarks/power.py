@@ -14,10 +14,10 @@ from planted import PLANTS
 
 import rotconform
 from rotconform import reference
-from rotconform.grades import LIMIT
-from rotconform.grading.bench import Bench
+from rotconform.basics.grades import LIMIT
 from rotconform.operations import FAST, OPERATIONS
 from rotconform.oracles.fast import DD
+from rotconform.search.bench import Bench
 from rotconform.targets.target import InProcess
 
 HABIT_CASES = 1000

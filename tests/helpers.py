@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 
 import rotconform
-from rotconform.precision import PRECISIONS
+from rotconform.basics.precision import PRECISIONS
 
 ROOT = Path(__file__).parent.parent
 FAKES = ROOT / "tests" / "fakes.py"

@@ -6,18 +6,19 @@ The public interface is what this module names, and the modules `reference`, `or
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .errors import GradingError
+from .basics.errors import GradingError
+from .basics.version import VERSION
 
 if TYPE_CHECKING:
     from .api import grade
     from .reports.formats import render
-    from .reports.model import Report
-    from .reports.storage import load_report
+    from .results.model import Report
+    from .results.storage import load_report
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = ["GradingError", "Report", "grade", "load_report", "render"]
 
-_HOMES = {"grade": ".api", "Report": ".reports.model", "load_report": ".reports.storage", "render": ".reports.formats"}
+_HOMES = {"grade": ".api", "Report": ".results.model", "load_report": ".results.storage", "render": ".reports.formats"}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from .grading.run import run
-from .options import parse_options
-from .reports.model import Report
-from .settings import Settings, find_settings
+from .options.options import parse_options
+from .options.settings import Settings, find_settings
+from .results.model import Report
+from .runs.run import run
 
 
 def grade(target: str | Callable[..., Any] | None = None, *, update_baseline: bool = False, **options: Any) -> Report:

@@ -13,8 +13,8 @@ from hypothesis.errors import InvalidArgument
 from numpy.typing import DTypeLike
 
 from . import regimes
-from .errors import did_you_mean
-from .precision import PRECISIONS, Array
+from .basics.errors import did_you_mean
+from .basics.precision import PRECISIONS, Array
 from .regimes.points import points
 
 __all__ = [

@@ -5,10 +5,10 @@ from typing import Any
 
 import pytest
 
-from .errors import GradingError
-from .grading.suite import Suite, plan_for
-from .options import parse_options
+from .basics.errors import GradingError
+from .options.options import parse_options
 from .reports import phrases
+from .runs.suite import Suite, plan_for
 
 __all__ = ["regime_tests"]
 

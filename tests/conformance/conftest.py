@@ -6,16 +6,17 @@ import pickle
 import msgspec
 import pytest
 
-from rotconform.errors import GradingError
-from rotconform.grading.profile import Profile
-from rotconform.grading.suite import Suite, plan_for
-from rotconform.laws import LAWS
+from rotconform.basics.errors import GradingError
+from rotconform.basics.grades import grade_text
+from rotconform.basics.text import plain, plain_lines
 from rotconform.operations import OPERATIONS
-from rotconform.options import FLAGS, parse_options
+from rotconform.options.options import FLAGS, parse_options
 from rotconform.reports import phrases
 from rotconform.reports.formats import FORMATS, check_paths, write_all
-from rotconform.reports.model import RegimeResult
-from rotconform.text import plain, plain_lines
+from rotconform.results.model import RegimeResult
+from rotconform.results.profile import Profile
+from rotconform.runs.suite import Suite, plan_for
+from rotconform.search.laws import LAWS
 
 _SUITE = pytest.StashKey[Suite]()
 _GRADED = pytest.StashKey[str]()
@@ -136,7 +137,7 @@ class _Reporter:
         report = self.plan.report([(task, *self.graded[key]) for task, key in zip(self.plan.tasks, keys, strict=True)])
         write_all(report, self.paths)
         for result in report.results:
-            self.lines.append(f"{phrases.grade_text(result.grade)}  {phrases.name_of(result)}  {result.title}")
+            self.lines.append(f"{grade_text(result.grade)}  {phrases.name_of(result)}  {result.title}")
             self.lines += [f"   note: {plain(note)}" for note in result.notes]
         self.lines += [phrases.verdict(report), *(f"Wrote {plain(path)}" for path in self.paths.values())]
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from rotconform.grades import LIMIT
+from rotconform.basics.grades import LIMIT
+from rotconform.basics.text import rough
 from rotconform.operations import OPERATIONS
 from rotconform.reports import phrases
-from rotconform.text import rough
 
 
 def test_check(result, regime, check):

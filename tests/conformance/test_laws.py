@@ -7,11 +7,11 @@ import pytest
 from hypothesis import strategies as st
 
 from rotconform import strategies
-from rotconform.grading.bench import Bench
-from rotconform.grading.effort import BUDGETS
-from rotconform.grading.gate import known_to_pass
-from rotconform.laws import LAWS, FaultError, OutsideError
-from rotconform.text import rough
+from rotconform.basics.text import rough
+from rotconform.gate.verdicts import known_to_pass
+from rotconform.search.bench import Bench
+from rotconform.search.effort import BUDGETS
+from rotconform.search.laws import LAWS, FaultError, OutsideError
 
 _FRACTIONS = st.integers(-64, 64).map(lambda k: k / 128)
 

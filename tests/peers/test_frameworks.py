@@ -16,9 +16,9 @@ from planted import FAULTY, PLANTS
 from planted.gradients import exp_in, log_in
 
 import rotconform
-from rotconform.grades import LIMIT
-from rotconform.options import Options
-from rotconform.targets.probe import probe
+from rotconform.basics.grades import LIMIT
+from rotconform.options.options import Options
+from rotconform.probing.probe import probe
 from rotconform.targets.target import InProcess
 
 both_frameworks = pytest.mark.parametrize("framework", ["torch", "jax"])

@@ -9,13 +9,13 @@ import pytest
 from helpers import ROOT
 
 import rotconform
-from rotconform.grading.effort import BUDGETS
 from rotconform.operations import OPERATIONS
-from rotconform.options import FLAGS
-from rotconform.settings import read_settings
+from rotconform.options.options import FLAGS
+from rotconform.options.settings import read_settings
+from rotconform.search.effort import BUDGETS
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
-TESTS = "".join(path.read_text() for path in (ROOT / "tests/unit").glob("*.py"))
+TESTS = "".join(path.read_text() for path in (ROOT / "tests/unit").rglob("*.py"))
 SECTIONS = "1.2 1.3 1.4 1.5 1.6 2 3 4 4.1 4.2 4.2.1 4.2.2 4.3 4.4 5.1 5.2 5.3 5.4 5.4.1 5.4.2 5.4.3 5.4.4 5.4.5"
 
 

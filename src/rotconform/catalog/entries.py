@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
-from ..options import Options
-from ..precision import Dtype
+from ..basics.precision import Dtype
+from ..options.options import Options
 from ..regimes import LARGEST_DIM
 
 _ANY_DIM = tuple(range(2, LARGEST_DIM + 1))

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from importlib import metadata
 
-from ..errors import GradingError, did_you_mean
+from ..basics.errors import GradingError, did_you_mean
 from ..operations import OPERATIONS
-from ..options import TIMEOUT, Options, parse_options
-from ..settings import Settings
+from ..options.options import TIMEOUT, Options, parse_options
+from ..options.settings import Settings
 from ..targets import serve
 from ..targets.child import Child, ChildLostError
 from ..targets.target import START_UP

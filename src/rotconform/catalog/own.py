@@ -1,7 +1,7 @@
 """The one adapter that the reference needs."""
 
 from .. import reference
-from ..precision import Array
+from ..basics.precision import Array
 
 
 def left_jacobian(S: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import cos, sin, sqrt
 
-from ..precision import Array
+from ..basics.precision import Array
 
 
 def exp(S: Array) -> Array:

@@ -7,8 +7,8 @@ import tempfile
 import traceback
 from typing import Any, NoReturn
 
-from ..linux import keep_freed_memory
-from ..streams import forgiving
+from ..basics.linux import keep_freed_memory
+from ..basics.streams import forgiving
 
 _INTERRUPTED = 130
 
@@ -29,8 +29,8 @@ def main() -> NoReturn:
 def _run() -> int:
     import click
 
-    from ..errors import GradingError
-    from ..text import plain_lines
+    from ..basics.errors import GradingError
+    from ..basics.text import plain_lines
 
     try:
         from .commands import rotconform

@@ -7,22 +7,22 @@ from typing import Any
 
 import click
 
-from .. import __version__
-from ..errors import GradingError
-from ..files import send
-from ..grading.run import run
-from ..options import FLAGS, parse_options
+from ..basics.errors import GradingError
+from ..basics.files import send
+from ..basics.version import VERSION
+from ..options.options import FLAGS, parse_options
+from ..options.settings import find_settings
 from ..reports.formats import check_paths
-from ..reports.storage import load_report
-from ..reports.storage import schema as report_schema
-from ..settings import find_settings
+from ..results.storage import load_report
+from ..results.storage import schema as report_schema
+from ..runs.run import run
 from . import shared
 from .listing import list_targets
 from .replay import replay
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(__version__, prog_name="rotconform")
+@click.version_option(VERSION, prog_name="rotconform")
 def rotconform() -> None:
     """Grades rotation code against high-precision oracles.
 
@@ -72,7 +72,7 @@ def report(stored: str, verbose: bool, **values: Any) -> None:
 @shared.outputs
 def merge(shards: tuple[str, ...], verbose: bool, **values: Any) -> int:
     """Join the reports of all the shards of a run, and gate on the whole."""
-    from ..reports.merge import merged
+    from ..gate.merge import merged
 
     paths, whole = shared.take_paths(values), merged([(path, load_report(path)) for path in shards])
     check_paths(paths, sparing=list(shards))
@@ -84,7 +84,7 @@ def merge(shards: tuple[str, ...], verbose: bool, **values: Any) -> int:
 @click.argument("new")
 def compare(old: str, new: str) -> None:
     """Show what changed between two JSON reports."""
-    from ..reports.compare import changes
+    from ..gate.compare import changes
 
     click.echo("\n".join(changes(load_report(old), load_report(new))))
 
@@ -125,7 +125,7 @@ def explain(numbers: tuple[str, ...], form: str | None, digits: int) -> None:
 
     Decimals and fractions are taken exactly as typed. A hex float names a double.
     """
-    from ..explain import explanation, numbers_in, skew_from
+    from .explain import explanation, numbers_in, skew_from
 
     click.echo(explanation(skew_from(numbers_in(" ".join(numbers)), form or None), digits))
 

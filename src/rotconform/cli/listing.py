@@ -2,11 +2,11 @@
 
 import click
 
+from ..basics.text import plain
 from ..catalog.entries import CATALOG
 from ..catalog.names import registered_names
 from ..operations import OPERATIONS
-from ..settings import find_settings
-from ..text import plain
+from ..options.settings import find_settings
 
 
 @click.command("list")

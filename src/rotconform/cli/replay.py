@@ -10,18 +10,18 @@ from typing import Any
 import click
 from msgspec.structs import replace
 
-from ..errors import GradingError
-from ..grading import replay as replaying
-from ..grading.run import planned
-from ..offline.numbers import parse_number
-from ..options import FLAGS, Options, parse_options
+from ..basics.errors import GradingError
+from ..basics.numbers import parse_number
+from ..basics.text import plain, rough
+from ..options.options import FLAGS, Options, parse_options
+from ..options.settings import find_settings
 from ..reports import phrases
-from ..reports.model import RegimeResult, Report, Result
 from ..reports.snippet import pasted_test
-from ..reports.storage import load_report
-from ..settings import find_settings
-from ..targets.opening import Targets
-from ..text import plain, rough
+from ..results.model import RegimeResult, Report, Result
+from ..results.storage import load_report
+from ..runs import replay as replaying
+from ..runs.opening import Targets
+from ..runs.run import planned
 from . import shared
 
 _OF_A_SEARCH = ("answers", "vectors", "cases", "seed", "effort", "extended", "baseline", "jobs")

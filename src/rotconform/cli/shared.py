@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 import click
 from rich.console import Console
 
-from ..errors import GradingError
-from ..grading.run import Progress
-from ..options import FLAGS
+from ..basics.errors import GradingError
+from ..basics.streams import is_standard_output
+from ..options.options import FLAGS
 from ..reports import terminal
 from ..reports.formats import FORMATS, write_all
-from ..reports.model import Report
-from ..streams import is_standard_output
+from ..results.model import Report
+from ..runs.run import Progress
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 

@@ -3,20 +3,20 @@
 import numpy as np
 from msgspec.structs import replace
 
-from ..errors import GradingError
-from ..grades import LIMIT
-from ..grading.bench import check
-from ..grading.diagnosis import observed
-from ..grading.judge import Judge
-from ..grading.profile import Profiler
-from ..grading.shrink import complexity
-from ..grading.tally import Specimen, Tally
+from ..basics.answers import Outcome
+from ..basics.errors import GradingError
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..findings.diagnosis import observed
 from ..operations import OPERATIONS
-from ..options import TIMEOUT, Options
-from ..precision import Array
+from ..options.options import TIMEOUT, Options
 from ..regimes import EDITIONS, Regime, of_edition
-from ..reports.model import RegimeResult, Result, Search, Subject
-from ..targets.outcome import Outcome
+from ..results.model import RegimeResult, Result, Search, Subject
+from ..search.bench import check
+from ..search.judge import Judge
+from ..search.profile import Profiler
+from ..search.shrink import complexity
+from ..search.tally import Specimen, Tally
 from .matching import OTHER
 from .order import misplaced
 from .reading import Reading, reading_of, transposition_hint

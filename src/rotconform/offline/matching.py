@@ -9,9 +9,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..conventions import Setup
+from ..basics.precision import Array
+from ..forms.conventions import Setup
 from ..operations import OPERATIONS
-from ..precision import Array
 from ..regimes import EDITIONS
 from .vectors import CASES, MOST_NUMBERS, Vectors, sweep_rows
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..grades import half_the_digits
-from ..grading.bench import check
+from ..basics.answers import Outcome
+from ..basics.grades import half_the_digits
+from ..basics.precision import Array
 from ..operations import OPERATIONS
-from ..precision import Array
-from ..targets.outcome import Outcome
+from ..search.bench import check
 from .reading import Reading
 
 _TRIED = 24

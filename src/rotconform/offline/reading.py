@@ -10,18 +10,18 @@ from typing import get_args
 import numpy as np
 from msgspec.structs import replace
 
-from ..conventions import Rotation, Setup, Tangent
-from ..errors import GradingError
-from ..forms import size_of
-from ..grades import half_the_digits
-from ..grading.bench import check
+from ..basics.answers import Outcome
+from ..basics.errors import GradingError
+from ..basics.grades import half_the_digits
+from ..basics.numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
+from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
+from ..forms.conventions import Rotation, Setup, Tangent
+from ..forms.tangents import size_of
 from ..operations import OPERATIONS
-from ..options import Options
-from ..precision import PRECISIONS, Array, Dtype, are_float32
+from ..options.options import Options
 from ..regimes import LARGEST_DIM
-from ..targets.outcome import Outcome
+from ..search.bench import check
 from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_float32
-from .numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
 from .table import Table
 from .vectors import Vectors, declared_setup
 

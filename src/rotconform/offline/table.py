@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import GradingError
-from ..files import read_text
-from ..precision import Array
-from ..text import plain
-from .numbers import parse_number
+from ..basics.errors import GradingError
+from ..basics.files import read_text
+from ..basics.numbers import parse_number
+from ..basics.precision import Array
+from ..basics.text import plain
 
 MOST_ROWS = 500_000
 MOST_NUMBERS = 12_000_000

@@ -7,16 +7,16 @@ from typing import get_args
 
 import numpy as np
 
-from ..conventions import Rotation, Setup, Tangent
-from ..errors import GradingError
-from ..files import read_text
-from ..forms import size_of
-from ..grades import LIMIT
+from ..basics.errors import GradingError
+from ..basics.files import read_text
+from ..basics.grades import LIMIT
+from ..basics.numbers import most_digits, parse_number
+from ..basics.precision import Dtype
+from ..basics.text import plain
+from ..forms.conventions import Rotation, Setup, Tangent
+from ..forms.tangents import size_of
 from ..operations import FAST, OPERATIONS
-from ..options import Options
-from ..precision import Dtype
-from ..text import plain
-from .numbers import most_digits, parse_number
+from ..options.options import Options
 from .table import read_lines
 from .vectors import FORMAT, Vector, Vectors, declared_setup, load_vectors
 

@@ -8,16 +8,16 @@ from typing import Any, Literal
 import numpy as np
 from msgspec import Struct
 
-from ..conventions import Conventions, OperationName, Setup
-from ..errors import GradingError
-from ..files import PathLike
-from ..forms import size_of
-from ..grades import LIMIT
+from ..basics.errors import GradingError
+from ..basics.files import PathLike
+from ..basics.grades import LIMIT
+from ..basics.precision import Array, Dtype
+from ..basics.stored import load_stored, one_a_line
+from ..forms.conventions import Conventions, OperationName, Setup
+from ..forms.tangents import size_of
 from ..operations import EXACT, OPERATIONS
-from ..options import Options
-from ..precision import Array, Dtype
+from ..options.options import Options
 from ..regimes import EDITIONS, Regime, of_edition, share_out
-from ..stored import load_stored, one_a_line
 
 FORMAT = 1
 CASES = 2000

@@ -1,5 +1,7 @@
 """Each operation names its regimes, its checks and its oracle. Nothing else branches on its name."""
 
+from ..basics.signature import Signature
+from ..forms.conventions import Setup
 from .exp import Exp
 from .factor import Factor
 from .gradients import ExpGradient, LogGradient
@@ -12,4 +14,8 @@ OPERATIONS: dict[str, Operation] = {
     operation.name: operation for operation in (Exp(), Log(), Factor(), Jacobian(), ExpGradient(), LogGradient())
 }
 
-__all__ = ["EXACT", "FAST", "NOT_APPLICABLE", "OPERATIONS", "Given", "Measured", "Operation", "Oracle"]
+__all__ = ["EXACT", "FAST", "NOT_APPLICABLE", "OPERATIONS", "Given", "Measured", "Operation", "Oracle", "signature_of"]
+
+
+def signature_of(setup: Setup) -> Signature:
+    return OPERATIONS[setup.operation].signature(setup)

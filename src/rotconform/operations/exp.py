@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..conventions import Setup
-from ..forms import RotationForm, Shapes
-from ..geometry import largest_entry
-from ..precision import Array
+from ..basics.geometry import largest_entry
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from ..forms.tangents import RotationForm, Shapes
 from .measures import accuracy, decidable, from_a_smaller_formula, gram_defect, small_angle, tamed
 from .operation import Errors, Given, Measured, Operation
 from .oracle import FAST, Oracle

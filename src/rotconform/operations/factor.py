@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..conventions import Setup
-from ..forms import Shapes
-from ..geometry import largest_entry
+from ..basics.geometry import largest_entry
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from ..forms.tangents import Shapes
 from ..oracles.fast import DD
-from ..precision import Array
 from .measures import gram_defect, tamed
 from .operation import Errors, Given, Measured, Operation
 from .oracle import Oracle

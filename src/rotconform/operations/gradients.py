@@ -8,12 +8,12 @@ from abc import abstractmethod
 
 import numpy as np
 
-from ..conventions import Setup
-from ..forms import Form, RotationForm, Shapes, TangentForm, size_of
-from ..geometry import largest_entry, skew_from_entries
-from ..grades import LIMIT
+from ..basics.geometry import largest_entry, skew_from_entries
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from ..forms.tangents import Form, RotationForm, Shapes, TangentForm, size_of
 from ..oracles.fast import DD
-from ..precision import Array
 from .measures import accuracy, decidable, gram_defect, tamed
 from .operation import NOT_APPLICABLE, Given, Measured, Operation
 from .oracle import FAST, Oracle

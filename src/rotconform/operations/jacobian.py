@@ -1,8 +1,8 @@
 """S → J, the right or left Jacobian of 3D exp."""
 
-from ..conventions import Setup
-from ..forms import Shapes
-from ..precision import Array
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from ..forms.tangents import Shapes
 from .measures import accuracy, decidable, small_angle, tamed
 from .operation import Errors, Given, Measured, Operation
 from .oracle import Oracle

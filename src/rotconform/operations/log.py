@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..conventions import Setup
-from ..forms import Shapes, TangentForm
-from ..geometry import largest_entry, norm, skew_angles
+from ..basics.geometry import largest_entry, norm, skew_angles
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from ..forms.tangents import Shapes, TangentForm
 from ..oracles.fast import DD, PI
-from ..precision import Array
 from ..regimes import CORE_THETA
 from .measures import from_a_smaller_formula, gram_defect, off_diagonal, small_angle, tamed
 from .operation import NOT_APPLICABLE, Errors, Given, Measured, Operation

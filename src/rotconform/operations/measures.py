@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..geometry import largest_entry
-from ..grades import LIMIT
+from ..basics.geometry import largest_entry
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
 from ..oracles.fast import DD
-from ..precision import Array
 from .operation import NOT_APPLICABLE, Given
 from .oracle import Oracle
 

@@ -7,12 +7,13 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
-from ..conventions import OperationName, Setup
-from ..forms import Form, RotationForm, Shapes, TangentForm, size_of
-from ..geometry import largest_entry, norm, rotation_angles, skew_angles
-from ..grades import LIMIT
+from ..basics.geometry import largest_entry, norm, rotation_angles, skew_angles
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..basics.signature import Signature
+from ..forms.conventions import OperationName, Setup
+from ..forms.tangents import Form, RotationForm, Shapes, TangentForm, size_of
 from ..oracles.fast import DD
-from ..precision import Array
 from ..regimes import LARGEST_DIM, Quality, Regime, rotation_regimes, skew_regimes
 from .oracle import Oracle
 
@@ -130,6 +131,17 @@ class Operation(ABC):
 
     def answer_size(self, setup: Setup) -> int:
         return size_of(self.output_shapes(setup))
+
+    def signature(self, setup: Setup) -> Signature:
+        return Signature(
+            self.input_form(setup).shapes,
+            self.output_shapes(setup),
+            self.answer_size(setup),
+            "float64" if setup.conventions.widened else setup.dtype,
+            setup.conventions.framework,
+            setup.conventions.arguments,
+            self.differentiates is not None,
+        )
 
     def objection(self, setup: Setup) -> str | None:
         """Why this can't be graded, if it can't."""

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from .. import oracles
-from ..geometry import largest_entry
+from ..basics.geometry import largest_entry
+from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles._exact import rational
 from ..oracles.fast import DD
-from ..precision import Array
 
 _DIGITS = 40
 _POINT = 1074  # every double is a whole number of 2⁻¹⁰⁷⁴

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..precision import Array
+from ..basics.precision import Array
 from .draws import Draws, Span
 from .regime import CORE_THETA
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import norm
-from ..precision import Array, Precision
+from ..basics.geometry import norm
+from ..basics.precision import Array, Precision
 
 NEAR = 0.1
 

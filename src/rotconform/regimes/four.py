@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..geometry import from_isoclinic_halves, skew_from_entries, upper_triangle
-from ..precision import Array
+from ..basics.geometry import from_isoclinic_halves, skew_from_entries, upper_triangle
+from ..basics.precision import Array
 from . import angles
 from .draws import Draws, Span, normalised
 from .regime import Regime

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..geometry import entries_of, norm, skew_from_entries
-from ..precision import Array
+from ..basics.geometry import entries_of, norm, skew_from_entries
+from ..basics.precision import Array
 from . import angles
 from .draws import Draws, Span
 from .four import with_tiny

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..precision import Array
+from ..basics.precision import Array
 from .draws import Draws
 from .higher import permuted
 

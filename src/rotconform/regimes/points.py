@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from hypothesis import strategies as st
 
-from ..precision import Array
+from ..basics.precision import Array
 
 _BITS = 32
 # Hypothesis now and then draws constants that it finds in loaded modules, which would make a seed's results

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..precision import PRECISIONS, Array, Precision
+from ..basics.precision import PRECISIONS, Array, Precision
 from .draws import Draws, hashed
 
 # How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused.

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..geometry import skew_from_entries
+from ..basics.geometry import skew_from_entries
+from ..basics.precision import Array
 from ..oracles import fast
-from ..precision import Array
 from . import angles
 from .draws import NEAR, Draws, Span, normalised
 from .four import double_rotation

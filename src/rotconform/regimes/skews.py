@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ..geometry import norm, skew_from_entries
-from ..precision import Array
+from ..basics.geometry import norm, skew_from_entries
+from ..basics.precision import Array
 from . import angles
 from .angles import TINY_BELOW, TOP, Angles
 from .draws import Draws, Span, normalised

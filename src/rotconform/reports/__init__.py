@@ -1,1 +1,1 @@
-"""The result of a run, and the formats that show it."""
+"""Renders a report. It calls no target."""

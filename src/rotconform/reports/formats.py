@@ -4,12 +4,12 @@ import importlib
 import os
 from collections.abc import Mapping
 
-from ..errors import GradingError
-from ..files import check_writable, is_stream, send
-from .model import Report
+from ..basics.errors import GradingError
+from ..basics.files import check_writable, is_stream, send
+from ..results.model import Report
 
 # Each is imported when it is used, so that a plain run doesn't wait for a template engine.
-_MODULES = {"json": "storage", "markdown": "markdown", "html": "html", "junit": "junit", "badge": "badge"}
+_MODULES = {"json": "..results.storage", "markdown": ".markdown", "html": ".html", "junit": ".junit", "badge": ".badge"}
 FORMATS = tuple(_MODULES)
 
 
@@ -17,7 +17,7 @@ def render(report: Report, format: str) -> str:
     """The report as "json", "markdown", "html", "junit" (XML) or "badge" (SVG)."""
     if format not in FORMATS:
         raise GradingError(f"The format must be one of {', '.join(FORMATS)}, not {format!r}.")
-    return str(getattr(importlib.import_module(f".{_MODULES[format]}", __package__), f"to_{format}")(report))
+    return str(getattr(importlib.import_module(_MODULES[format], __package__), f"to_{format}")(report))
 
 
 def check_paths(paths: Mapping[str, str], *, sparing: list[str | None]) -> None:

@@ -4,10 +4,11 @@ import functools
 
 import jinja2
 
+from ..basics.grades import grade_text
+from ..basics.text import exact, plain, rough
 from ..operations import OPERATIONS
-from ..text import exact, plain, rough
+from ..results.model import Matrix, Report, ratio_text
 from . import phrases, plots
-from .model import Matrix, Report
 from .snippet import pasted_test
 
 BUDGET = 1_900_000
@@ -25,7 +26,14 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals |= {"phrases": phrases, "plots": plots, "pasted_test": pasted_test, "operations": OPERATIONS}
+    environment.globals |= {
+        "grade_text": grade_text,
+        "ratio_text": ratio_text,
+        "phrases": phrases,
+        "plots": plots,
+        "pasted_test": pasted_test,
+        "operations": OPERATIONS,
+    }
     environment.filters |= {"plain": plain, "rough": rough, "matrix": _matrix}
     return environment
 

@@ -3,9 +3,10 @@
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from ..text import plain
+from ..basics.grades import grade_text
+from ..basics.text import plain
+from ..results.model import Report
 from . import phrases
-from .model import Report
 from .snippet import pasted_test
 
 _SKIPPED = ("known", "advisory", "skipped")
@@ -18,12 +19,12 @@ def to_junit(report: Report) -> str:
         name = plain(f"{result.target.name}.{result.operation}.{result.dim}D.{result.dtype}")
         suite = SubElement(root, "testsuite", name=name)
         properties = SubElement(suite, "properties")
-        facts = [("grade", phrases.grade_text(result.grade)), *phrases.provenance(report)]
+        facts = [("grade", grade_text(result.grade)), *phrases.provenance(report)]
         for label, text in [*facts, *(("note", plain(note)) for note in result.notes)]:
             SubElement(properties, "property", name=label, value=text)
         for regime in result.regimes:
             test = SubElement(suite, "testcase", classname=name, name=plain(regime.name))
-            message = f"grade {phrases.grade_text(regime.grade)}: {phrases.remark(regime) or plain(regime.reason)}"
+            message = f"grade {grade_text(regime.grade)}: {phrases.remark(regime) or plain(regime.reason)}"
             if regime.verdict == "failed":
                 texts = [phrases.failure_text(result, regime), pasted_test(result, regime)]
                 SubElement(test, "failure", message=message).text = "\n\n".join(filter(None, texts))

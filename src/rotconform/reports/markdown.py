@@ -3,9 +3,10 @@
 import re
 from typing import NamedTuple
 
-from ..text import plain
+from ..basics.grades import grade_text
+from ..basics.text import plain
+from ..results.model import RegimeResult, Report, Result, ratio_text
 from . import phrases
-from .model import RegimeResult, Report, Result
 from .snippet import pasted_test
 
 # GitHub drops a job summary of over 1 MiB.
@@ -37,8 +38,8 @@ def table(header: list[str], rows: list[list[str]]) -> list[str]:
 
 
 def to_markdown(report: Report) -> str:
-    title = f"# rotconform: grade {phrases.grade_text(report.grade)}"
-    summary = [[code(phrases.name_of(r)), r.title, phrases.grade_text(r.grade), f"{r.cases:,}"] for r in report.results]
+    title = f"# rotconform: grade {grade_text(report.grade)}"
+    summary = [[code(phrases.name_of(r)), r.title, grade_text(r.grade), f"{r.cases:,}"] for r in report.results]
     parts = [_Part(_ALWAYS, f"{title}\n\n**{escaped(phrases.verdict(report))}**\n")]
     parts += [_Part(_SUMMARY, line) for line in table(["target", "result", "grade", "cases"], summary)[:-1]]
     parts.append(_Part(_ALWAYS, ""))
@@ -64,7 +65,7 @@ def _within_budget(parts: list[_Part]) -> str:
 
 
 def _result(result: Result) -> str:
-    lines = [f"## {code(result.target.name)} {result.title}: grade {phrases.grade_text(result.grade)}", ""]
+    lines = [f"## {code(result.target.name)} {result.title}: grade {grade_text(result.grade)}", ""]
     lines += [f"Graded as {code(phrases.pinned(result).flags())}.", ""]
     lines += [f"> {escaped(note)}\n" for note in result.notes]
     lines += table(["regime", "grade", "worst ratio", "cases", "what the data shows"], list(map(_row, result.regimes)))
@@ -73,10 +74,8 @@ def _result(result: Result) -> str:
 
 def _row(regime: RegimeResult) -> list[str]:
     name = escaped(regime.name) + " (extended)" * (not regime.core)
-    grade = (
-        f"**{phrases.grade_text(regime.grade)}**" if regime.verdict == "failed" else phrases.grade_text(regime.grade)
-    )
-    return [name, grade, escaped(phrases.ratio_text(regime)), f"{regime.cases:,}", escaped(phrases.remark(regime))]
+    grade = f"**{grade_text(regime.grade)}**" if regime.verdict == "failed" else grade_text(regime.grade)
+    return [name, grade, escaped(ratio_text(regime)), f"{regime.cases:,}", escaped(phrases.remark(regime))]
 
 
 def _failure(result: Result, regime: RegimeResult) -> str:

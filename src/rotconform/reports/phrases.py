@@ -1,12 +1,11 @@
 """The words that all formats share."""
 
-from .. import shell
-from ..catalog.entries import entry_of
-from ..grades import LIMIT
+from ..basics import shell
+from ..basics.grades import LIMIT, grade_text
+from ..basics.text import exact, exact_list, plain, rough
 from ..operations import OPERATIONS
-from ..options import Options
-from ..text import exact, exact_list, plain, rough
-from .model import Case, RegimeResult, Report, Result
+from ..options.options import Options
+from ..results.model import Case, RegimeResult, Report, Result
 
 MEANINGS = {
     "A": "conforms, and passes the strict checks too",
@@ -27,10 +26,6 @@ def name_of(result: Result) -> str:
     target = result.target
     library = f"{target.library} " * (target.library != target.name)
     return plain(f"{target.name} ({library}{target.version})" if target.version else target.name)
-
-
-def grade_text(grade: str | None) -> str:
-    return grade or "–"
 
 
 def pinned(result: Result) -> Options:
@@ -59,7 +54,7 @@ def replay_command(result: Result, regime: RegimeResult, case: Case) -> str | No
     target, options = result.target, pinned(result)
     if target.answers is not None:
         return None
-    if entry_of(target.function) and target.name != target.function:
+    if target.is_adapter and target.name != target.function:
         options = Options(op=options.op, dim=options.dim, dtype=options.dtype, side=options.side)
     options = options.but(regime=(regime.name,), min_grade="A" if regime.grade == "B" else None)
     options = options.but(max_ratio=result.max_ratio if regime.verdict == "failed" else None)
@@ -97,15 +92,6 @@ def outcome_text(result: Result, case: Case) -> str:
         got, expected = exact(comparison.actual[i][j]), exact(comparison.expected[i][j])
         text += f"; got {operation.compared}[{i},{j}] = {got}, expected {expected}"
     return text
-
-
-def ratio_text(regime: RegimeResult) -> str:
-    """The worst gating ratio, or the fault."""
-    if regime.worst is None:
-        return ""
-    if regime.worst.ratio is None:
-        return regime.worst.check if regime.worst.is_fault else "n/a"
-    return rough(round(regime.worst.ratio, 2))
 
 
 def remark(regime: RegimeResult) -> str:

@@ -3,9 +3,9 @@
 import math
 from html import escape
 
-from ..grades import LIMIT
-from ..grading.profile import AXES, CELLS, FAULT, LIMIT_LEVEL
-from .model import Result
+from ..basics.grades import LIMIT
+from ..results.model import Result
+from ..results.profile import AXES, CELLS, FAULT, LIMIT_LEVEL
 
 LABELS = {
     "theta": "θ",

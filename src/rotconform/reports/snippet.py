@@ -1,25 +1,24 @@
 """A failure as a pytest test that needs NumPy and the target, and nothing of rotconform."""
 
-import inspect
+import ast
 import keyword
 import re
 import sys
 import textwrap
+from importlib import resources
 from pathlib import Path
 
 import numpy as np
 
-from .. import shell
-from ..catalog.entries import entry_of
-from ..forms import Form, RotationForm, TangentForm, size_of
-from ..grades import LIMIT
-from ..operations import OPERATIONS
+from ..basics import shell
+from ..basics.grades import LIMIT
+from ..basics.references import module_of
+from ..basics.text import exact, exact_list
+from ..forms.tangents import Form, RotationForm, TangentForm, size_of
+from ..operations import OPERATIONS, signature_of
 from ..operations.gradients import Gradient
-from ..targets.loading import load, module_of
-from ..targets.target import signature_of
-from ..text import exact, exact_list
+from ..results.model import Case, RegimeResult, Result
 from . import snippet_parts as parts
-from .model import Case, RegimeResult, Result
 
 
 def pasted_test(result: Result, regime: RegimeResult) -> str | None:
@@ -56,13 +55,11 @@ def _function(result: Result) -> tuple[list[str], str]:
             argv=ascii(_words(target.command)), environment=ascii(environment), timeout=result.search.timeout
         )
     imports = {"numpy": [], "torch": ["import torch"], "jax": ["import jax"]}[conventions.framework]
-    entry = entry_of(target.function)
-    if conventions.framework == "jax" and (entry or result.dtype == "float64"):
+    if conventions.framework == "jax" and result.dtype == "float64":
         imports.append('jax.config.update("jax_enable_x64", True)')
     where, _, attributes = (target.function or "").rpartition(":")
-    if entry and where.endswith("_libraries"):
-        source = inspect.getsource(load(f"{where}:{attributes}")).strip()
-        return imports, re.sub(r"def \w+\((\w+): Any\) -> Any", r"def function(\1)", source)
+    if target.is_adapter and (source := _adapter_source(where, attributes)):
+        return imports, source
     if not _is_dotted(attributes) or not (where.endswith(".py") or _is_dotted(where)):
         return imports, "function = ...  # the function that was graded"
     first, dot, rest = attributes.partition(".")
@@ -76,6 +73,20 @@ def _function(result: Result) -> tuple[list[str], str]:
     if not rest:
         return [*imports, f"from {where} import {first} as function"], ""
     return [*imports, f"from {where} import {first}"], f"function = {attributes}"
+
+
+def _adapter_source(module: str, name: str) -> str | None:
+    """An adapter for a library, as a function named `function`. Its file is read, not imported."""
+    file = resources.files("rotconform") / "catalog" / f"{module.rpartition('.')[2]}.py"
+    if not module.endswith("_libraries") or not file.is_file():
+        return None
+    for node in ast.parse(file.read_text(encoding="utf-8")).body:
+        if isinstance(node, ast.FunctionDef) and node.name == name:
+            node.name, node.returns = "function", None
+            for argument in node.args.args:
+                argument.annotation = None
+            return ast.unparse(node)
+    return None
 
 
 def _words(command: str) -> list[str]:

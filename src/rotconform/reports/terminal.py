@@ -3,9 +3,10 @@
 from rich.console import Console
 from rich.text import Text
 
-from ..text import plain
+from ..basics.grades import grade_text
+from ..basics.text import plain
+from ..results.model import Report, Result, ratio_text
 from . import phrases
-from .model import Report, Result
 
 _STYLES = {"A": "bold green", "B": "bold cyan", "C": "bold yellow", "F": "bold red", None: "bold"}
 
@@ -36,7 +37,7 @@ def show(report: Report, console: Console, *, verbose: bool = False) -> None:
     for result in report.results if len(report.results) > 1 else ():
         say(
             "  ",
-            (phrases.grade_text(result.grade), _STYLES[result.grade]),
+            (grade_text(result.grade), _STYLES[result.grade]),
             f"  {plain(result.target.name)}  {result.title}",
         )
     for entry in report.stale:
@@ -58,7 +59,7 @@ def _table(result: Result) -> list[list[str | tuple[str, str]]]:
         if regimes and not core:
             rows.append([("  extended" + ", not gating" * (not result.extended), "dim")])
         for regime in regimes:
-            grade = (f"  {phrases.grade_text(regime.grade)}", _STYLES[regime.grade])
-            tail = f"{phrases.ratio_text(regime):>15}   {phrases.remark(regime)}".rstrip()
+            grade = (f"  {grade_text(regime.grade)}", _STYLES[regime.grade])
+            tail = f"{ratio_text(regime):>15}   {phrases.remark(regime)}".rstrip()
             rows.append([f"  {plain(regime.name):{width}}", grade, tail])
     return rows

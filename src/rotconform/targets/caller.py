@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..precision import Array
+from ..basics.answers import Fault, Outcome, describe
+from ..basics.precision import Array
+from ..basics.signature import Signature, WrongShapeError
 from .frameworks import Call, Function, call_for
-from .outcome import Fault, Outcome, describe
-from .signature import Signature, WrongShapeError
 
 # A "batch" that fails is halved, and a "whole" one is not. "one-by-one" calls with batches of one row, to find the row
 # that brings the process down.

@@ -11,9 +11,9 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from ..errors import GradingError
-from ..linux import widen
-from .outcome import Fault
+from ..basics.answers import Fault
+from ..basics.errors import GradingError
+from ..basics.linux import widen
 from .processes import Process
 
 _T = TypeVar("_T")

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import shell
-from ..conventions import Setup
-from ..errors import GradingError
-from ..offline.numbers import parse_number, printed_as_float32, printing_remark
+from ..basics import shell
+from ..basics.answers import Fault, Outcome
+from ..basics.errors import GradingError
+from ..basics.numbers import parse_number, printed_as_float32, printing_remark
+from ..basics.precision import Array
+from ..basics.text import plain
+from ..forms.conventions import Setup
 from ..operations import OPERATIONS
-from ..precision import Array
-from ..text import plain
-from .outcome import Fault, Outcome
 from .processes import Process
 from .target import Target
 

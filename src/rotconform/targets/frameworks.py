@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..precision import Array
-from .signature import Signature, WrongShapeError, flattened
+from ..basics.precision import Array
+from ..basics.signature import Signature, WrongShapeError, flattened
 
 Function = Callable[..., Any]
 

@@ -8,8 +8,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..errors import GradingError, did_you_mean
-from .outcome import describe
+from ..basics.answers import describe
+from ..basics.errors import GradingError, did_you_mean
+from ..basics.references import module_of
 
 
 def load(reference: str) -> Any:
@@ -54,14 +55,6 @@ def library_of(reference: str) -> tuple[str, str]:
         return top, version if isinstance(version, str) else metadata.version(top)
     except (metadata.PackageNotFoundError, ValueError):
         return "", ""
-
-
-def module_of(path: Path) -> tuple[Path, str]:
-    """The folder to import a file from, and its name there. A file inside a package goes by the package's name."""
-    root, parts = path.parent, [] if path.stem == "__init__" else [path.stem]
-    while (root.resolve() / "__init__.py").is_file() and root.resolve().name:
-        root, parts = Path(os.path.normpath(root / os.pardir)), [root.resolve().name, *parts]
-    return root, ".".join(parts)
 
 
 def _import_file(path: Path) -> ModuleType:

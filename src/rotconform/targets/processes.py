@@ -9,7 +9,7 @@ import threading
 from collections.abc import Mapping, Sequence
 from typing import IO
 
-from ..text import plain
+from ..basics.text import plain
 
 _TAIL = 2000
 _ON_WINDOWS = sys.platform == "win32"

@@ -9,13 +9,13 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import GradingError
-from ..linux import die_with_parent, keep_freed_memory
-from ..precision import Array
+from ..basics.answers import Outcome
+from ..basics.errors import GradingError
+from ..basics.linux import die_with_parent, keep_freed_memory
+from ..basics.precision import Array
+from ..basics.signature import Signature
 from .caller import Caller, Mode
 from .loading import import_module, library_of, load
-from .outcome import Outcome
-from .signature import Signature
 from .spelling import spellings_of
 
 JAX_X64 = "JAX_ENABLE_X64"

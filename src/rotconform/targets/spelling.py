@@ -11,15 +11,6 @@ from types import ModuleType
 from typing import Any
 
 
-def reference_of(function: Any) -> str:
-    """Where a function says that it lives. A lambda or a closure goes by the name that its module binds it to."""
-    module = getattr(function, "__module__", "")
-    name = getattr(function, "__qualname__", type(function).__name__)
-    if "<" in name and module in sys.modules:
-        name = next((key for key, value in vars(sys.modules[module]).items() if value is function), name)
-    return f"{module}:{name}"
-
-
 def spellings_of(function: Any, candidates: Iterable[str]) -> list[str]:
     """Those of `module:name` and `file.py:name` that lead to this function."""
     return [spelling for spelling in candidates if any(_is_same(found, function) for found in _named(spelling))]

@@ -7,16 +7,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..conventions import Setup
-from ..errors import GradingError
-from ..operations import OPERATIONS
-from ..precision import Array
+from ..basics.answers import Fault, Outcome
+from ..basics.errors import GradingError
+from ..basics.precision import Array
+from ..basics.signature import Signature
+from ..forms.conventions import Setup
+from ..operations import signature_of
 from . import serve
 from .caller import Caller, Mode
 from .child import Child, ChildLostError
 from .frameworks import Function, loaded_frameworks
-from .outcome import Fault, Outcome
-from .signature import Signature
 from .spelling import spellings_of
 
 # Importing a library, and JAX's compiling for a new shape, get this long on top of the timeout.
@@ -48,19 +48,6 @@ class Target(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Ends any process."""
-
-
-def signature_of(setup: Setup) -> Signature:
-    operation = OPERATIONS[setup.operation]
-    return Signature(
-        operation.input_form(setup).shapes,
-        operation.output_shapes(setup),
-        operation.answer_size(setup),
-        "float64" if setup.conventions.widened else setup.dtype,
-        setup.conventions.framework,
-        setup.conventions.arguments,
-        operation.differentiates is not None,
-    )
 
 
 class InProcess(Target):

@@ -1,0 +1,1 @@
+"""What everything else is built on: precision, grades, errors, files and text."""

@@ -1,0 +1,36 @@
+"""The one grading rule."""
+
+import math
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+from .precision import Precision
+
+Grade: TypeAlias = Literal["A", "B", "C", "F"]
+Gate: TypeAlias = Literal["A", "B", "C"]
+
+LIMIT = 32.0
+
+
+def half_the_digits(precision: Precision) -> float:
+    """The ratio above which a C becomes an F."""
+    return 1 / math.sqrt(precision.epsilon)
+
+
+def grade_of(gating: float, strict: float, precision: Precision) -> Grade:
+    """The grade for the largest gating and strict ratios. A fault counts as an infinite gating ratio."""
+    if gating <= LIMIT:
+        return "A" if strict <= LIMIT else "B"
+    return "C" if gating <= half_the_digits(precision) else "F"
+
+
+def worst_grade(grades: Iterable[Grade | None]) -> Grade | None:
+    return max((grade for grade in grades if grade), default=None)
+
+
+def meets(grade: Grade | None, gate: Gate) -> bool:
+    return grade is not None and grade <= gate
+
+
+def grade_text(grade: str | None) -> str:
+    return grade or "–"

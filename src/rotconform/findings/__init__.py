@@ -1,0 +1,1 @@
+"""Says what the failing cases have in common."""

@@ -1,0 +1,54 @@
+"""What is graded, and how the target writes it."""
+
+from typing import Literal, TypeAlias
+
+import msgspec
+
+from ..basics.precision import PRECISIONS, Dtype, Precision
+
+OperationName: TypeAlias = Literal["exp", "log", "factor", "jacobian", "exp-grad", "log-grad"]
+Tangent: TypeAlias = Literal["skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis"]
+Rotation: TypeAlias = Literal["matrix", "quat-xyzw", "quat-wxyz"]
+Calls: TypeAlias = Literal["single", "both", "batch"]
+Framework: TypeAlias = Literal["numpy", "torch", "jax"]
+Arguments: TypeAlias = Literal["natural", "flat", "scalars", "stacked"]
+Side: TypeAlias = Literal["right", "left"]
+
+
+class Conventions(msgspec.Struct, frozen=True, kw_only=True):
+    """How a target writes its input and its answer, and how it is called."""
+
+    tangent: Tangent = "skew"
+    rotation: Rotation = "matrix"
+    calls: Calls = "single"
+    framework: Framework = "numpy"
+    arguments: Arguments = "natural"
+    transposed: bool = False
+    degrees: bool = False
+    side: Side = "right"
+    any_branch: bool = False
+    max_angle: float | None = None
+    # It takes no float32 arrays, so its float32 inputs are handed over as doubles.
+    widened: bool = False
+
+    @property
+    def call_modes(self) -> tuple[bool, ...]:
+        """Whether calls are batched, for each way that the target is called. The way of the sweep comes first."""
+        return {"single": (False,), "both": (True, False), "batch": (True,)}[self.calls]
+
+
+class Setup(msgspec.Struct, frozen=True):
+    """All that the checks need to know about one result."""
+
+    operation: OperationName
+    dim: int
+    dtype: Dtype
+    conventions: Conventions
+
+    @property
+    def precision(self) -> Precision:
+        return PRECISIONS[self.dtype]
+
+    def but(self, **changes: object) -> "Setup":
+        """The same, with some conventions changed."""
+        return msgspec.structs.replace(self, conventions=msgspec.structs.replace(self.conventions, **changes))

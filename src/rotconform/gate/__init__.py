@@ -1,0 +1,1 @@
+"""Decides what passes: baselines, verdicts, and comparing and merging reports."""

@@ -1,0 +1,62 @@
+"""Joins the reports of shards into the report of the whole run."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from ..basics.errors import GradingError
+from ..operations import OPERATIONS
+from ..regimes import EDITIONS, of_edition
+from ..results.model import Report, Result
+from ..results.profile import joined
+
+
+def merged(named: Sequence[tuple[str, Report]]) -> Report:
+    first_name, first = named[0]
+    shards: dict[int, str] = {}
+    count = 0
+    for name, report in named:
+        if report.run.shard is None:
+            raise GradingError(f"{name} is not a shard: it comes from a run without --shard.")
+        index, count = report.run.shard[0], count or report.run.shard[1]
+        theirs, ours = _identity(report), _identity(first)
+        for aspect in ours:
+            if theirs[aspect] != ours[aspect]:
+                raise GradingError(f"{name} and {first_name} are not shards of one run: they differ in {aspect}.")
+        if index in shards:
+            raise GradingError(f"{name} and {shards[index]} are both shard {index} of {count}.")
+        shards[index] = name
+    if len(shards) < count or sorted(shards) != list(range(1, count + 1)):
+        missing = [str(index) for index in range(1, min(count, 1000) + 1) if index not in shards]
+        raise GradingError(f"Of {count} shards, these are missing: {', '.join(missing)}.")
+    results = [_joined(parts) for parts in zip(*(report.results for _, report in named), strict=True)]
+    return replace(first, run=replace(first.run, shard=None), results=results)
+
+
+def _identity(report: Report) -> dict[str, object]:
+    return {
+        "the number of shards": report.run.shard and report.run.shard[1],
+        "the seed": {result.search.seed for result in report.results},
+        "the command": report.run.command,
+        "versions": report.run.versions,
+        "the platform": report.run.platform,
+        "the baseline": report.stale,
+        "what they grade": [replace(result, regimes=[], profile={}, grade=None) for result in report.results],
+    }
+
+
+def _names(result: Result, edition: int) -> list[str]:
+    known = [regime.name for regime in of_edition(OPERATIONS[result.operation].regimes(result.dim), edition)]
+    return [name for name in known if name in (result.search.only or known)]
+
+
+def _joined(parts: Sequence[Result]) -> Result:
+    result = parts[0]
+    regimes = [regime for part in parts for regime in part.regimes]
+    if result.target.answers is None:
+        held = sorted(regime.name for regime in regimes)
+        wanted = next((names for edition in EDITIONS if sorted(names := _names(result, edition)) == held), None)
+        if wanted is None:
+            raise GradingError(f"The shards don't hold each regime of {result.title} exactly once.")
+        regimes.sort(key=lambda regime: wanted.index(regime.name))
+    return result.with_regimes(regimes, joined(part.profile for part in parts))

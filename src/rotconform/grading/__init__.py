@@ -1,1 +1,0 @@
-"""regime → cases → target → checks → result."""

@@ -1,0 +1,180 @@
+"""The options of a run. The command line, the settings and the Python API all come down to these."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import msgspec
+import numpy as np
+
+from ..basics import shell
+from ..basics.errors import GradingError, did_you_mean
+from ..basics.grades import Gate
+from ..basics.precision import Dtype
+from ..basics.references import reference_of
+from ..forms.conventions import Arguments, Framework, OperationName, Rotation, Side, Tangent
+from ..regimes import LARGEST_DIM
+from ..results.model import Effort
+
+MOST_CASES = 10**9
+MOST_JOBS = 256
+TIMEOUT = 20.0
+
+
+class Options(msgspec.Struct, frozen=True, kw_only=True):
+    """None, or an empty tuple, is what the user left open."""
+
+    target: Any = None
+    command: str | None = None
+    answers: str | None = None
+    vectors: str | None = None
+    op: tuple[OperationName, ...] = ()
+    dim: tuple[int, ...] = ()
+    dtype: tuple[Dtype, ...] = ()
+    tangent: Tangent | None = None
+    rotation: Rotation | None = None
+    batch: bool | None = None
+    batch_only: bool | None = None
+    framework: Framework | None = None
+    arguments: Arguments | None = None
+    transposed: bool | None = None
+    degrees: bool | None = None
+    side: Side | None = None
+    any_branch: bool | None = None
+    max_angle: float | None = None
+    regime: tuple[str, ...] = ()
+    cases: int | None = None
+    seed: int | None = None
+    effort: Effort | None = None
+    timeout: float | None = None
+    min_grade: Gate | None = None
+    max_ratio: float | None = None
+    extended: bool | None = None
+    baseline: str | None = None
+    jobs: int | None = None
+
+    def chosen(self) -> dict[str, Any]:
+        return {name: value for name, value in msgspec.structs.asdict(self).items() if not _is_open(value)}
+
+    def over(self, defaults: "Options") -> "Options":
+        return msgspec.structs.replace(defaults, **self.chosen())
+
+    def but(self, **changes: Any) -> "Options":
+        return msgspec.structs.replace(self, **changes)
+
+    def flags(self) -> str:
+        """As a shell would take them."""
+        words = []
+        for name, value in self.chosen().items():
+            flag = name.replace("_", "-")
+            if name == "target":
+                words.append(value if isinstance(value, str) else reference_of(value))
+            elif isinstance(value, bool):
+                words.append(f"--{flag}" if value else f"--no-{flag}")
+            else:
+                for one in value if isinstance(value, tuple) else [value]:
+                    words += [f"--{flag}", str(one)]
+        return shell.join(words)
+
+
+@dataclass(frozen=True)
+class Flag:
+    kind: type
+    help: str
+    choices: tuple[str, ...] = ()
+    many: bool = False
+    span: tuple[float, float] | None = None
+    metavar: str | None = None
+
+
+FLAGS = {
+    "command": Flag(str, "Grade a program that reads a case a line and writes an answer a line.", metavar='"PROGRAM"'),
+    "answers": Flag(
+        str, "Grade a file with an input and its output a row, or outputs alone with --vectors.", metavar="FILE"
+    ),
+    "vectors": Flag(str, "The JSON or CSV from `rotconform vectors` that --answers answers.", metavar="FILE"),
+    "op": Flag(str, "Default: exp, or all that a named target offers.", get_args(OperationName), many=True),
+    "dim": Flag(int, "Default: those of 2, 3 and 4 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
+    "dtype": Flag(str, "Default: float64, or float32 if that comes back.", get_args(Dtype), many=True),
+    "tangent": Flag(str, "How S is written.", get_args(Tangent)),
+    "rotation": Flag(str, "How R is written.", get_args(Rotation)),
+    "batch": Flag(bool, "The function takes a stack of inputs too."),
+    "batch_only": Flag(bool, "It takes nothing but stacks."),
+    "framework": Flag(str, "The kind of array that it takes.", get_args(Framework)),
+    "arguments": Flag(str, "Shaped arrays, one flat array, a number each, or a stack of one.", get_args(Arguments)),
+    "transposed": Flag(bool, "Its matrices are transposed: row vectors, column-major or passive."),
+    "degrees": Flag(bool, "Its angles are in degrees."),
+    "side": Flag(str, "Which Jacobian it computes. Default: right.", get_args(Side)),
+    "any_branch": Flag(bool, "Its log may turn by more than π."),
+    "max_angle": Flag(float, "Leave out inputs with θ above this, in radians.", span=(1e-300, math.inf), metavar="θ"),
+    "regime": Flag(str, "Grade only this regime.", many=True, metavar="NAME"),
+    "cases": Flag(int, "The size of the sweep for each result.", span=(1, MOST_CASES), metavar="N"),
+    "seed": Flag(int, "Default: 0.", span=(0, 2**63 - 1), metavar="N"),
+    "effort": Flag(str, "How hard to search. Default: standard.", get_args(Effort)),
+    "timeout": Flag(float, f"For one call. Default: {TIMEOUT:g}.", span=(0.01, 1e6), metavar="SECONDS"),
+    "min_grade": Flag(str, "The gate. Default: B.", get_args(Gate)),
+    "max_ratio": Flag(
+        float, "Gate on this ratio instead. Grades stay as they are.", span=(1e-300, math.inf), metavar="R"
+    ),
+    "extended": Flag(bool, "Gate on the extended regimes too."),
+    "baseline": Flag(str, "Fail only on what is worse than in this file.", metavar="FILE"),
+    "jobs": Flag(int, "Processes to use. Default: one for each core.", span=(1, MOST_JOBS), metavar="N"),
+}
+
+_KIND_NAMES = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
+
+
+def parse_options(values: Mapping[str, Any], where: str = "") -> Options:
+    """Checks each key and value. Keys may be spelled with hyphens or underscores."""
+    parsed: dict[str, Any] = {}
+    for key, value in values.items():
+        name = key.replace("-", "_")
+        if name not in FLAGS and name != "target":
+            known = [known if "_" in key else known.replace("_", "-") for known in ("target", *FLAGS)]
+            raise GradingError(f"{where}There is no option {key!r}.{did_you_mean(key, known)}")
+        if _is_open(value):
+            continue
+        label = where + key.replace("_", "-")
+        if name == "target":
+            if not isinstance(value, str) and not callable(value):
+                raise GradingError(f"{label} must be a function or its name, not {value!r}.")
+            parsed[name] = value
+        elif FLAGS[name].many:
+            listed = value if isinstance(value, list | tuple | range) else [value]
+            parsed[name] = tuple(dict.fromkeys(_checked(name, one, label) for one in listed))
+        else:
+            parsed[name] = _checked(name, value, label)
+    if sum(name in parsed for name in ("target", "command", "answers")) > 1:
+        raise GradingError(f"{where}Give only one of a target, a command and a file of answers.")
+    if parsed.get("batch_only") and parsed.get("batch") is False:
+        raise GradingError(f"{where}--batch-only and --no-batch contradict each other.")
+    return Options(**parsed)
+
+
+def _is_open(value: object) -> bool:
+    return value is None or (isinstance(value, tuple | list) and not value)
+
+
+def _checked(name: str, value: Any, label: str) -> Any:
+    flag = FLAGS[name]
+    if isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    elif isinstance(value, np.generic):
+        value = value.item()
+    elif name == "dtype" and isinstance(value, type | np.dtype):
+        value = np.dtype(value).name
+    if flag.kind is float and type(value) is int:
+        value = float(value)
+    if flag.choices and value not in flag.choices:
+        hint = did_you_mean(str(value), flag.choices)
+        raise GradingError(f"{label} must be one of {', '.join(flag.choices)}, not {value!r}.{hint}")
+    given_kind: type = type(value)
+    if given_kind is not flag.kind:
+        raise GradingError(f"{label} must be {_KIND_NAMES[flag.kind]}, not {value!r}.")
+    if flag.span and not (flag.span[0] <= value <= flag.span[1] and math.isfinite(value)):
+        low, high = flag.span
+        wanted = f"from {low:,} to {high:,}" if math.isfinite(high) else "positive and finite"
+        raise GradingError(f"{label} must be {wanted}, not {value!r}.")
+    return value

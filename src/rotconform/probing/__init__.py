@@ -1,0 +1,1 @@
+"""Works out a target's conventions from its answers."""

@@ -1,0 +1,219 @@
+"""The report. Every format renders these objects, and the JSON schema is made from them."""
+
+from typing import Annotated, Literal, TypeAlias
+
+import msgspec
+from msgspec import Meta, Struct
+
+from ..basics.answers import FAULT_KINDS, FaultKind
+from ..basics.grades import LIMIT, Gate, Grade, half_the_digits, worst_grade
+from ..basics.precision import Dtype
+from ..basics.text import rough
+from ..forms.conventions import Conventions, OperationName, Setup
+
+FORMAT = 1
+
+Effort: TypeAlias = Literal["quick", "standard", "deep"]
+Verdict: TypeAlias = Literal["passed", "failed", "known", "fixed", "advisory", "skipped"]
+Quantity: TypeAlias = Literal["theta", "alpha", "beta", "sum", "difference", "delta", "rho"]
+Ratio: TypeAlias = Annotated[float, Meta(ge=0)]
+Matrix: TypeAlias = list[list[float]]
+
+
+class Comparison(Struct, frozen=True):
+    """The two matrices that the first check compares, rounded to float64, and the entry where they differ most."""
+
+    # Null where no value is right or wrong: at a huge θ, or for a derivative at the cut.
+    expected: Matrix | None
+    actual: Matrix | None
+    entry: tuple[int, int]
+    error: float | None
+    # The error that makes a ratio of 1, for each check.
+    units: dict[str, float]
+
+
+class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """One input. `check` names a check or a fault. A fault has no ratio, nor has a check that can't fail."""
+
+    check: str
+    ratio: Ratio | None
+    input: Matrix
+    arguments: list[float]
+    batched: bool
+    # The arguments of a second input, with which a batch shows the failure again.
+    beside: list[float] | None = None
+    answer: list[float | None] | None = None
+    message: str = ""
+    comparison: Comparison | None = None
+
+    @property
+    def is_fault(self) -> bool:
+        return self.check in FAULT_KINDS
+
+
+class Window(Struct, frozen=True):
+    """Failures were seen where low ≤ |quantity − centre| ≤ high."""
+
+    quantity: Quantity
+    centre: float
+    low: float
+    high: float
+
+
+class Diagnosis(Struct, frozen=True):
+    text: str
+    window: Window | None = None
+
+
+class RegimeResult(Struct, frozen=True, kw_only=True):
+    """`worst` has the worst gating check, and `strict` the worst strict one where that costs the A."""
+
+    name: str
+    core: bool
+    grade: Grade | None
+    cases: int
+    worst: Case | None
+    failures: int = 0
+    # The largest finite ratio of each check. Null where the check could not have failed.
+    ratios: dict[str, Ratio | None] = {}
+    faults: list[FaultKind] = []
+    strict: Case | None = None
+    simplest: Case | None = None
+    diagnosis: Diagnosis | None = None
+    # Why there is no grade, if there is none.
+    absence: Literal["outside", "missing", "not-run"] | None = None
+    verdict: Verdict = "skipped"
+    reason: str = ""
+
+    @property
+    def failure(self) -> Case | None:
+        """The case that decides a grade below A."""
+        return None if self.grade == "A" else self.strict if self.grade == "B" else self.worst
+
+
+class Subject(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """What was graded: a function, a command, or a file of answers."""
+
+    name: str
+    function: str | None = None
+    command: str | None = None
+    answers: str | None = None
+    # Where it runs, if not in the current folder.
+    folder: str | None = None
+    library: str = ""
+    version: str = ""
+
+    @property
+    def is_adapter(self) -> bool:
+        """Whether its function is one of the catalog's own, which users can't be expected to import."""
+        return (self.function or "").partition(":")[0].startswith("rotconform.catalog.")
+
+
+class Search(Struct, frozen=True, kw_only=True):
+    seed: int
+    cases: int
+    effort: Effort
+    timeout: float
+    # The regimes that the run was narrowed to, if it was.
+    only: tuple[str, ...] = ()
+
+
+class Result(Struct, frozen=True, kw_only=True):
+    """One operation, dimension and dtype of one target. Its grade is the worst of its core regimes."""
+
+    operation: OperationName
+    dim: Annotated[int, Meta(ge=2, le=64)]
+    dtype: Dtype
+    grade: Grade | None = None
+    target: Subject
+    conventions: Conventions
+    search: Search
+    min_grade: Gate
+    # If set, the gate is this ratio, for the checks that `min_grade` looks at.
+    max_ratio: Ratio | None = None
+    extended: bool
+    notes: list[str] = []
+    regimes: list[RegimeResult] = []
+    # For each plot, pairs of a bin and about 10·log₁₀ of its largest ratio. 999 marks a fault.
+    profile: dict[str, list[tuple[int, int]]] = {}
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(self.operation, self.dim, self.dtype, self.conventions)
+
+    @property
+    def key(self) -> tuple[str, str, int, str]:
+        return self.target.name, self.operation, self.dim, self.dtype
+
+    @property
+    def title(self) -> str:
+        side = f"{self.conventions.side} " * (self.operation == "jacobian")
+        return f"{side}{self.operation} · {self.dim}D · {self.dtype}"
+
+    @property
+    def gate(self) -> str:
+        if self.max_ratio is None:
+            return self.min_grade
+        return f"--max-ratio {self.max_ratio:g}" + (" with the strict checks" if self.min_grade == "A" else "")
+
+    @property
+    def largest_ratio(self) -> float:
+        """That meets the gate."""
+        return self.max_ratio or (half_the_digits(self.setup.precision) if self.min_grade == "C" else LIMIT)
+
+    @property
+    def cases(self) -> int:
+        return sum(regime.cases for regime in self.regimes)
+
+    @property
+    def passed(self) -> bool:
+        return all(regime.verdict != "failed" for regime in self.regimes)
+
+    def with_regimes(self, regimes: list[RegimeResult], profile: dict[str, list[tuple[int, int]]]) -> "Result":
+        """A core regime that is missing leaves the result without a grade, unless another already has an F."""
+        core = [regime for regime in regimes if regime.core]
+        grade = worst_grade(regime.grade for regime in core)
+        if grade != "F" and any(regime.absence in ("missing", "not-run") for regime in core):
+            grade = None
+        return msgspec.structs.replace(self, regimes=regimes, profile=profile, grade=grade)
+
+
+class Run(Struct, frozen=True, kw_only=True):
+    """What it takes to repeat the run."""
+
+    command: str
+    versions: dict[str, str]
+    platform: str
+    baseline: str | None = None
+    shard: tuple[int, int] | None = None
+
+
+class Report(Struct, frozen=True, kw_only=True):
+    """A rotconform report."""
+
+    format: Literal[1]
+    run: Run
+    results: list[Result]
+    # The baseline's entries that this run had no use for.
+    stale: list[str] = []
+
+    @property
+    def passed(self) -> bool:
+        """Whether the gate is met."""
+        return all(result.passed for result in self.results)
+
+    @property
+    def grade(self) -> Grade | None:
+        """The worst grade of the results. None if one is incomplete and none has an F."""
+        worst = worst_grade(result.grade for result in self.results)
+        incomplete = any(result.grade is None and any(r.core for r in result.regimes) for result in self.results)
+        return None if incomplete and worst != "F" else worst
+
+
+def ratio_text(regime: RegimeResult) -> str:
+    """The worst gating ratio, or the fault."""
+    if regime.worst is None:
+        return ""
+    if regime.worst.ratio is None:
+        return regime.worst.check if regime.worst.is_fault else "n/a"
+    return rough(round(regime.worst.ratio, 2))

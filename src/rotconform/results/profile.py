@@ -1,0 +1,49 @@
+"""The largest gating ratio in each bin of a few quantities: all that the plots need, at any number of cases."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from ..basics.precision import Array
+
+Profile: TypeAlias = dict[str, list[tuple[int, int]]]
+
+FAULT = 999
+# A level is about 10·log₁₀ of a ratio, rounded so that the limit is exactly this.
+LIMIT_LEVEL = 15
+# The (α, β) plane has this many cells a side, from 0 to 2π.
+CELLS = 36
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Logarithmic bins between two powers of ten. The first also holds all that is smaller, zero included."""
+
+    first_decade: int
+    last_decade: int
+    per_decade: int = 8
+
+    @property
+    def bins(self) -> int:
+        return (self.last_decade - self.first_decade) * self.per_decade
+
+    def bin_of(self, values: Array) -> Array:
+        decades = (
+            np.log10(np.fmin(np.fmax(values, 10.0**self.first_decade), 1e30), dtype=np.float32) - self.first_decade
+        )
+        return np.asarray(np.minimum((decades * self.per_decade).astype(np.intp), self.bins - 1))
+
+
+AXES = {"theta": Axis(-18, 2), "half-turn": Axis(-17, 1), "delta": Axis(-18, 0), "rho": Axis(-18, 0)}
+
+
+def joined(profiles: Iterable[Profile]) -> Profile:
+    levels: dict[str, dict[tuple[int, bool], tuple[int, int]]] = {}
+    for profile in profiles:
+        for name, pairs in profile.items():
+            known = levels.setdefault(name, {})
+            for k, level in pairs:
+                known[k, level == FAULT] = max((k, level), known.get((k, level == FAULT), (k, level)))
+    return {name: sorted(levels[name].values()) for name in sorted(levels)}

@@ -1,0 +1,1 @@
+"""From options to a report: the plan, its tasks and the workers."""

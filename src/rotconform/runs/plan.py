@@ -1,0 +1,159 @@
+"""From options to the results to fill in, and the tasks that fill them."""
+
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib import metadata
+
+from msgspec.structs import replace
+
+from ..basics.errors import GradingError, did_you_mean
+from ..basics.references import reference_of
+from ..basics.version import VERSION
+from ..catalog.entries import entry_of
+from ..catalog.names import Request, requests_for
+from ..gate.baseline import Baseline, Entry
+from ..gate.verdicts import judged
+from ..offline.answers import graded_answers
+from ..operations import OPERATIONS
+from ..options.options import TIMEOUT, Options
+from ..options.settings import Settings
+from ..probing.probe import probe
+from ..regimes import Regime, share_out
+from ..results.model import RegimeResult, Report, Result, Run, Search, Subject
+from ..results.profile import Profile, joined
+from ..search.effort import default_cases
+from .opening import Targets
+from .task import Task
+
+# The one regime that is graded when a target hangs on everything.
+_WITNESS = "ordinary"
+
+
+@dataclass
+class Plan:
+    asked: Options
+    baseline: Baseline | None
+    results: list[Result] = field(default_factory=list)
+    tasks: list[Task] = field(default_factory=list)
+
+    def entry(self, result: Result) -> Entry | None:
+        return self.baseline.entry_for(result) if self.baseline else None
+
+    def report(
+        self, done: Sequence[tuple[Task, RegimeResult, Profile]], shard: tuple[int, int] | None = None
+    ) -> Report:
+        results = []
+        for result in self.results:
+            own = [(regime, profile) for task, regime, profile in done if task.result.key == result.key]
+            entry = self.entry(result)
+            regimes = [judged(regime, result, entry) for regime in result.regimes + [regime for regime, _ in own]]
+            results.append(result.with_regimes(regimes, joined([result.profile, *(profile for _, profile in own)])))
+        versions = {"rotconform": VERSION, "python": platform.python_version()}
+        versions |= {name: metadata.version(name) for name in ("numpy", "mpmath", "hypothesis")}
+        versions |= {result.target.library: result.target.version for result in results if result.target.version}
+        # What can't change the results is left out, so that reports of the same run are the same.
+        seeds = {result.search.seed for result in results}
+        flags = self.asked.but(jobs=None, seed=seeds.pop() if len(seeds) == 1 else None).flags()
+        run = Run(
+            command=f"rotconform grade {flags}",
+            versions=versions,
+            platform=f"{platform.system()} {platform.machine()}",
+            baseline=self.asked.baseline,
+            shard=shard,
+        )
+        return Report(format=1, run=run, results=results, stale=self.baseline.stale(results) if self.baseline else [])
+
+
+def make_plan(
+    asked: Options, settings: Settings, baseline: Baseline | None, targets: Targets, *, any_name: bool
+) -> Plan:
+    plan, stuck, other_names = Plan(asked, baseline), set(), {}
+    for request in requests_for(asked, settings):
+        if request.options.answers is not None:
+            plan.results += graded_answers(request.name or request.options.answers, request.options)
+            continue
+        if request.options.vectors is not None:
+            raise GradingError("--vectors goes with --answers.")
+        for result, hangs in _probed(request, targets):
+            plan.results.append(result)
+            stuck |= {result.key} if hangs else set()
+            if baseline and not baseline.entry_for(result):
+                other_names[result.key] = _other_names(result, baseline, settings, targets)
+    keys = [result.key for result in plan.results]
+    if len(set(keys)) < len(keys):
+        twice = next(key for key in keys if keys.count(key) > 1)
+        raise GradingError("{} names {} in {}D and {} twice.".format(*twice))
+    known = {regime.name for result in plan.results for regime in OPERATIONS[result.operation].regimes(result.dim)}
+    for name in {name for result in plan.results for name in result.search.only} - known:
+        raise GradingError(f"There is no regime {name!r} here.{did_you_mean(name, known)}")
+    plan.results = [result for result in plan.results if result.regimes or _tasks(result, None, stuck=False)]
+    for result in plan.results:
+        if baseline and result.key in other_names:
+            unclaimed = [name for name in other_names[result.key] if (name, *result.key[1:]) not in keys]
+            plan.baseline = baseline = baseline.respelled(result, unclaimed)
+    if baseline and any_name and (lent := baseline.lent_to(plan.results)) != baseline:
+        note = f"It is compared with the baseline of {baseline.entries[0].target}."
+        plan.baseline, plan.results = lent, [replace(result, notes=[*result.notes, note]) for result in plan.results]
+    for result in plan.results:
+        if result.target.answers is None:
+            plan.tasks += _tasks(result, plan.entry(result), stuck=result.key in stuck)
+    return plan
+
+
+def _other_names(result: Result, baseline: Baseline, settings: Settings, targets: Targets) -> list[str]:
+    """The names in the baseline that lead to this result's function, by way of the settings or directly."""
+    spelled = {}
+    for name in {entry.target for entry in baseline.entries}:
+        declared = settings.targets[name].target if name in settings.targets else None
+        spelled[name] = declared if isinstance(declared, str) else name
+    same = targets.get(result.target, result.search.timeout, None).spellings(list(spelled.values()))
+    return [name for name, spelling in spelled.items() if spelling in same]
+
+
+def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
+    options = request.options
+    function = options.target if not callable(options.target) else reference_of(options.target)
+    name = request.name or function or options.command or ""
+    subject = Subject(name=name, function=function, command=options.command, folder=request.folder)
+    timeout, effort = options.timeout or TIMEOUT, options.effort or "standard"
+    entry = entry_of(function)
+    found = []
+    for dtype in options.dtype or (None,):
+        target = targets.get(subject, timeout, dtype)
+        library, version = entry.library() if entry else target.library()
+        for op in options.op or ("exp",):
+            for finding in probe(target, name, op, dtype, options):
+                setup = finding.setup
+                cases = options.cases or default_cases(setup, effort)
+                result = Result(
+                    operation=op,
+                    dim=setup.dim,
+                    dtype=setup.dtype,
+                    target=replace(subject, library=library, version=version),
+                    conventions=setup.conventions,
+                    search=Search(
+                        seed=options.seed or 0, cases=cases, effort=effort, timeout=timeout, only=options.regime
+                    ),
+                    min_grade=options.min_grade or "B",
+                    max_ratio=options.max_ratio,
+                    extended=bool(options.extended),
+                    notes=finding.notes,
+                )
+                found.append((result, finding.stuck))
+    return sorted(found, key=lambda pair: (list(OPERATIONS).index(pair[0].operation), pair[0].dim))
+
+
+def _tasks(result: Result, entry: Entry | None, *, stuck: bool) -> list[Task]:
+    regimes: Sequence[Regime] = OPERATIONS[result.operation].regimes(result.dim)
+    witnesses = result.search.only[:1] or (_WITNESS,)
+    return [
+        Task(
+            result,
+            regime.name,
+            0 if stuck and regime.name not in witnesses else cases,
+            entry.regime(regime.name) if entry else None,
+        )
+        for regime, cases in zip(regimes, share_out(regimes, result.search.cases), strict=True)
+        if regime.name in (result.search.only or (regime.name,))
+    ]

@@ -1,0 +1,1 @@
+"""Looks for the worst cases of one regime, and has mpmath judge them."""

@@ -1,0 +1,35 @@
+"""How many cases each stage of the search gets."""
+
+from dataclasses import dataclass
+
+from ..forms.conventions import Setup
+from ..operations import OPERATIONS
+from ..results.model import Effort
+
+
+@dataclass(frozen=True)
+class Budget:
+    sweep: int
+    # For each unit of a regime's weight, where a target that takes batches is also called one case at a time.
+    singles: int
+    explored: int
+    climbs: int
+
+
+BUDGETS: dict[Effort, Budget] = {
+    "quick": Budget(sweep=15_000, singles=16, explored=4, climbs=2),
+    "standard": Budget(sweep=120_000, singles=96, explored=12, climbs=3),
+    "deep": Budget(sweep=1_200_000, singles=960, explored=200, climbs=12),
+}
+
+
+def slowness(setup: Setup, batched: bool) -> int:
+    """Roughly how much more a case costs than a plain one. It is not measured, so that runs repeat exactly."""
+    by_size = 1 if setup.dim <= 4 else min(60, setup.dim**2 // 8)
+    by_gradient = 6 if OPERATIONS[setup.operation].differentiates else 1
+    by_framework = 1 if batched or setup.conventions.framework == "numpy" else 4
+    return by_size * by_gradient * by_framework
+
+
+def default_cases(setup: Setup, effort: Effort) -> int:
+    return BUDGETS[effort].sweep // min(60, slowness(setup, setup.conventions.call_modes[0]))

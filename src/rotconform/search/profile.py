@@ -1,0 +1,46 @@
+"""Builds a result's profile from its trials."""
+
+import math
+
+import numpy as np
+
+from ..basics.geometry import quantities
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..results.profile import AXES, CELLS, FAULT, LIMIT_LEVEL, Profile
+from .bench import Trial
+
+_LOWEST, _HIGHEST, _EMPTY = -20, 200, -1000
+
+
+class Profiler:
+    def __init__(self) -> None:
+        # Two slots for each bin: its largest level, and a mark if it has a fault.
+        self._levels: dict[str, Array] = {}
+
+    def add(self, trial: Trial) -> None:
+        with np.errstate(all="ignore"):
+            levels = np.clip(
+                np.ceil(10 * np.log10(np.maximum(trial.largest(), 1e-9) / LIMIT)) + LIMIT_LEVEL, _LOWEST, _HIGHEST
+            )
+            found = quantities(trial.given.angles)
+            found["half-turn"] = np.abs(found["beta"] - math.tau * np.floor(found["beta"] / math.tau) - math.pi)
+            levels[list(trial.faults)] = FAULT
+            four = trial.given.setup.dim == 4
+            for name in AXES if four else ("theta", "half-turn"):
+                self._raise(name, AXES[name].bins, AXES[name].bin_of(found[name]), levels)
+        if four:
+            inside = np.flatnonzero(found["beta"] < math.tau)
+            alpha, beta = (trial.given.angles[:, inside] * (CELLS / math.tau)).astype(np.intp).clip(0, CELLS - 1)
+            self._raise("plane", CELLS**2, alpha * CELLS + beta, levels[inside])
+
+    def profile(self) -> Profile:
+        return {
+            name: [(slot // 2, int(level)) for slot, level in enumerate(levels.tolist()) if level != _EMPTY]
+            for name, levels in self._levels.items()
+        }
+
+    def _raise(self, name: str, size: int, bins: Array, levels: Array) -> None:
+        if name not in self._levels:
+            self._levels[name] = np.full(2 * size, float(_EMPTY))
+        np.maximum.at(self._levels[name], 2 * bins + (levels == FAULT), levels)

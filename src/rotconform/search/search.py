@@ -1,0 +1,116 @@
+"""The search of one regime: known inputs, the sweep, Hypothesis, and the climb."""
+
+import dataclasses
+from collections.abc import Callable
+
+import hypothesis
+import numpy as np
+
+from ..basics.precision import Array
+from ..regimes import Regime
+from ..regimes.points import points as point_strategy
+from ..regimes.regime import unit_interval
+from ..results.model import Search
+from .bench import Bench, Trial, replays
+from .effort import BUDGETS, slowness
+from .profile import Profiler
+from .tally import Tally
+
+_BLOCK = 4096
+_CLIMBERS = 96
+
+
+class RegimeSearch:
+    def __init__(self, bench: Bench, regime: Regime, search: Search) -> None:
+        self.bench, self.regime, self._seed, self._budget = bench, regime, search.seed, BUDGETS[search.effort]
+        self._setup, self._modes = bench.setup, bench.setup.conventions.call_modes
+        self.tally, self.profiler = Tally(), Profiler()
+        # Of Hypothesis's own examples.
+        self.explored: list[Trial] = []
+
+    def run(self, cases: int, known: list[Array]) -> None:
+        for matrix in known:
+            self._replay(matrix)
+        self._sweep(cases)
+        if self.regime.most_cases is None:
+            self._explore()
+            self._climb()
+
+    def attempt(self, points: Array, batched: bool) -> Trial | None:
+        if self.tally.halted:
+            return None
+        matrices = self.regime.cases(points, self._setup.dim, self._setup.precision)
+        trial = self.bench.run(matrices, batched, self.regime.signed(self.bench.encode(matrices), points))
+        self._count(trial, points)
+        return trial
+
+    def with_hypothesis(self, test: Callable[[Array], None], *, shrink: bool = False) -> None:
+        """Runs the test on the same seeded examples each time."""
+        phases = [hypothesis.Phase.generate, *[hypothesis.Phase.shrink] * shrink]
+
+        @hypothesis.seed(int(self.regime.seed(self._seed, "explore").generate_state(1)[0]))
+        @hypothesis.settings(
+            hypothesis.settings.get_profile("default"),
+            max_examples=self._budget.explored,
+            phases=phases,
+            database=None,
+            deadline=None,
+            derandomize=False,
+            suppress_health_check=list(hypothesis.HealthCheck),
+            verbosity=hypothesis.Verbosity.quiet,
+            report_multiple_bugs=False,
+        )
+        @hypothesis.given(point_strategy(self.regime.width(self._setup.dim)))
+        def examples(point: Array) -> None:
+            test(point)
+
+        examples()
+
+    def _count(self, trial: Trial | None, points: Array | None = None) -> None:
+        if trial:
+            self.tally.add(trial, points)
+            if self.regime.core:
+                self.profiler.add(trial)
+
+    def _replay(self, matrix: Array) -> None:
+        for row in self.bench.encode(matrix[None]):
+            for trial in () if self.tally.halted else replays(self.bench, row):
+                self._count(dataclasses.replace(trial, inputs=matrix[None]))
+
+    def _sweep(self, cases: int) -> None:
+        block = max(16, _BLOCK * 16 // max(16, self._setup.dim**2))
+        for batched in self._modes:
+            sample = self._budget.singles * self.regime.weight // min(8, slowness(self._setup, batched))
+            count = cases if batched == self._modes[0] else min(cases, max(8, sample))
+            for start in range(0, count, block):
+                if self.tally.halted:
+                    return
+                self.attempt(self.regime.sweep(self._seed, self._setup.dim, start, min(count, start + block)), batched)
+        if self.regime.short_batches and self._modes[0] and not self.bench.target.is_command:
+            for size in dict.fromkeys([1, 2, 3, 4, self._setup.dim]):
+                self.attempt(self.regime.sweep(self._seed, self._setup.dim, size * 8, size * 9), True)
+
+    def _explore(self) -> None:
+        # Collected first and run as a block, since a round trip to the target costs more than the draw.
+        drawn: list[Array] = []
+        self.with_hypothesis(drawn.append)
+        self.explored = [trial for batched in self._modes if (trial := self.attempt(np.array(drawn), batched))]
+
+    def _climb(self) -> None:
+        stream = np.random.PCG64(self.regime.seed(self._seed, "climb"))
+        for step in range(self._budget.climbs):
+            for batched in self._modes:
+                starts = [point for _, mode, point in self.tally.leaders.values() if mode == batched]
+                count = _CLIMBERS // min(4, slowness(self._setup, batched))
+                if starts:
+                    centres = np.array(starts)[np.arange(count) % len(starts)]
+                    self.attempt(_neighbours(centres, stream, widest=0.3 ** (1 + step % 3)), batched)
+
+
+def _neighbours(centres: Array, stream: np.random.PCG64, widest: float) -> Array:
+    """Each moves a few coordinates, by steps of all scales up to `widest`. Some moves go all the way to zero."""
+    moves, choices, scales = unit_interval(stream.random_raw((3, *centres.shape)))
+    moving = choices < 2 / centres.shape[1]
+    moving[:, 1] |= choices[:, 1] < 0.7
+    moved = np.clip(centres + moving * (2 * moves - 1) * widest * 1e-4 ** scales[:, :1] ** 2, 0, 1 - 2.0**-53)
+    return np.where(choices > 1 - 0.3 / centres.shape[1], 0.0, moved)
