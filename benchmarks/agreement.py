@@ -5,9 +5,10 @@ import sys
 
 import numpy as np
 
-from rotconform.forms.conventions import Conventions, Setup
-from rotconform.operations import EXACT, FAST, OPERATIONS
+from rotconform.offline.vectors import truths
 from rotconform.operations.measures import off_diagonal
+from rotconform.operations.oracle import EXACT, FAST
+from rotconform.operations.registry import OPERATIONS, regimes_of, usual_setup
 from rotconform.regimes import share_out
 
 # The share of the cases for each operation and dimension.
@@ -19,14 +20,11 @@ SHARES = {
 
 def disagreement(op, dim, regime_name, count):
     """The largest, in the unit of the first check, and off the diagonal in the unit of the small-angle check."""
-    operation, setup = OPERATIONS[op], Setup(op, dim, "float64", Conventions())
-    (regime,) = (regime for regime in operation.regimes(dim) if regime.name == regime_name)
-    matrices = regime.cases(regime.sweep(0, dim, 0, count), dim, setup.precision)
-    given = operation.given(setup, operation.encode(setup, matrices), regime.quality)
-    with np.errstate(all="ignore"):
-        quick, true = (
-            operation.measure(given, np.zeros((count, operation.answer_size(setup))), o) for o in (FAST, EXACT)
-        )
+    operation, setup = OPERATIONS[op], usual_setup(op, dim)
+    (regime,) = (regime for regime in regimes_of(setup) if regime.name == regime_name)
+    values = regime.values(regime.sweep(0, dim, 0, count), dim, setup.precision)
+    given = operation.cases(setup, operation.encode(setup, values), regime.quality)
+    quick, true = truths(given, FAST), truths(given, EXACT)
     difference = np.abs(quick.expected.minus(true.expected))[operation.has_truth(given)]
     given = given.only(np.flatnonzero(operation.has_truth(given)))
     worst = (difference.max(axis=(1, 2)) / given.unit).max(initial=0)
@@ -37,7 +35,7 @@ def disagreement(op, dim, regime_name, count):
 
 def jobs(total):
     for (op, dim), share in SHARES.items():
-        regimes = [regime for regime in OPERATIONS[op].regimes(dim) if regime.core]
+        regimes = [regime for regime in regimes_of(usual_setup(op, dim)) if regime.core]
         for regime, count in zip(regimes, share_out(regimes, round(total * share)), strict=True):
             yield op, dim, regime.name, count
 

@@ -18,12 +18,16 @@ from rotconform.basics.grades import LIMIT
 from rotconform.basics.stored import one_a_line
 from rotconform.basics.text import rough
 from rotconform.catalog.entries import CATALOG
+from rotconform.operations.coordinates import angle_coordinates
+from rotconform.operations.turns import OF_A_SKEW
 from rotconform.reports import html, markdown, phrases, plots
 
 FORMAT = 1
 OURS = ("reference", "paper", "examples/c", "examples/rust")
 # The result whose plot the README shows.
 PLOTTED = ("torch.matrix_exp", "exp", 3, "float64")
+
+THETA = angle_coordinates(OF_A_SKEW, 3)[0]
 
 INTRODUCTION = (
     "Each row is one run with default settings and seed 0. A and B conform; C loses up to half its digits somewhere; "
@@ -134,7 +138,7 @@ def as_html(rows):
         ] = (number, row)
     template = html.templates().overlay(loader=loader).get_template("leaderboard.jinja")
     return template.render(
-        rows=rows, columns=columns, lines=lines, introduction=INTRODUCTION, provenance=provenance(rows)
+        theta=THETA, rows=rows, columns=columns, lines=lines, introduction=INTRODUCTION, provenance=provenance(rows)
     )
 
 
@@ -163,7 +167,7 @@ def write(rows, folder):
     write_text(folder / "leaderboard.html", as_html(rows))
     for row in rows:
         if (row["target"], row["operation"], row["dim"], row["dtype"]) == PLOTTED:
-            write_text(folder / "plot.svg", plots.plot("theta", row["theta_profile"], standalone=True) + "\n")
+            write_text(folder / "plot.svg", plots.plot(THETA, row["theta_profile"], standalone=True) + "\n")
 
 
 if __name__ == "__main__":

@@ -15,8 +15,6 @@ from planted import PLANTS
 import rotconform
 from rotconform import reference
 from rotconform.basics.grades import LIMIT
-from rotconform.operations import FAST, OPERATIONS
-from rotconform.oracles.fast import DD
 from rotconform.search.bench import Bench
 from rotconform.targets.target import InProcess
 
@@ -38,13 +36,11 @@ def proved_ratio(plant, result):
     elif np.ndim(plant.witness) == 1:
         rows = np.array([plant.witness], dtype=float)
     else:
-        rows = bench.encode(result.setup.precision.round(plant.witness)[None])
+        rows = bench.encode((result.setup.precision.round(plant.witness)[None],))
     # With a zero in the batch, for the fault that needs one there.
     rows = np.array([*rows, bench.company(rows[0])[1]])
     outcomes = [bench.target.run(result.setup, rows, batched) for batched in result.conventions.call_modes]
-    cases = [
-        (row, answer) for o in outcomes for row, answer in zip(rows[:-1].tolist(), o.answers.tolist(), strict=False)
-    ]
+    cases = [(row, answer) for o in outcomes for row, answer in zip(rows[:-1].tolist(), o.rows.tolist(), strict=False)]
     return max(witness.worst(result.setup, row, answer)[0] for row, answer in cases)
 
 
@@ -72,10 +68,10 @@ def habits(plant, result, seed):
     uniform = np.random.default_rng(seed).uniform(-math.pi, math.pi, (HABIT_CASES, count))
     bench, trials = Bench(result.setup, InProcess(plant.function)), []
     for entries in (uniform, np.array(drawn)):
-        S = reference.from_entries(entries)
-        inputs = FAST.exp(DD(S)).hi if OPERATIONS[plant.op].takes_rotations else S
-        trials.append(bench.run(result.setup.precision.round(inputs), result.conventions.call_modes[-1]))
-    error = np.abs(trials[0].measured.actual.minus(trials[0].measured.expected)).max()
+        others = bench.operation.ordinary(result.setup, np.ones(len(entries)))
+        values = bench.operation.turn(result.setup).put(others, reference.from_entries(entries))
+        trials.append(bench.run(tuple(map(result.setup.precision.round, values)), result.conventions.call_modes[-1]))
+    error = np.abs(trials[0].errors.actual.minus(trials[0].errors.expected)).max()
     return bool(trials[0].faults or error > HABIT_TOLERANCE[plant.dtype]), bool((trials[1].severity() > LIMIT).any())
 
 

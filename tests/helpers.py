@@ -60,7 +60,7 @@ def failing(result):
 
 
 def cases(regime, dim, count, dtype="float64", seed=0):
-    return regime.cases(regime.sweep(seed, dim, 0, count), dim, PRECISIONS[dtype])
+    return regime.values(regime.sweep(seed, dim, 0, count), dim, PRECISIONS[dtype])[0]
 
 
 def floats(M):

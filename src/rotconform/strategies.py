@@ -96,7 +96,7 @@ def _matrices(family: _Family, dim: int, names: Sequence[str] | None, dtype: DTy
 
     def strategy(regime: regimes.Regime) -> _Matrices:
         return points(regime.width(dim)).map(
-            lambda point: np.ascontiguousarray(regime.cases(point[None], dim, precision)[0], precision.name)
+            lambda point: np.ascontiguousarray(regime.values(point[None], dim, precision)[0][0], precision.name)
         )
 
     chosen = [known[name] for name in names] if names else [regime for regime in known.values() if regime.core]

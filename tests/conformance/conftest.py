@@ -9,14 +9,13 @@ import pytest
 from rotconform.basics.errors import GradingError
 from rotconform.basics.grades import grade_text
 from rotconform.basics.text import plain, plain_lines
-from rotconform.operations import OPERATIONS
+from rotconform.operations.registry import OPERATIONS, regimes_of
 from rotconform.options.options import FLAGS, parse_options
 from rotconform.reports import phrases
 from rotconform.reports.formats import FORMATS, check_paths, write_all
 from rotconform.results.model import RegimeResult
 from rotconform.results.profile import Profile
 from rotconform.runs.suite import Suite, plan_for
-from rotconform.search.laws import LAWS
 
 _SUITE = pytest.StashKey[Suite]()
 _GRADED = pytest.StashKey[str]()
@@ -78,11 +77,11 @@ def pytest_generate_tests(metafunc):
     parameters = []
     for number, (label, (result, name)) in enumerate(metafunc.config.stash[_SUITE].cases().items()):
         operation = OPERATIONS[result.operation]
-        core = any(regime.name == name and regime.core for regime in operation.regimes(result.dim))
+        core = any(regime.name == name and regime.core for regime in regimes_of(result.setup))
         if "law" not in metafunc.fixturenames:
             properties = ["answers", *operation.checks]
-        elif result.operation == "exp" and core and result.target.answers is None:
-            properties = [law for law in LAWS if result.dim in (LAWS[law].dims or [result.dim])]
+        elif core and result.target.answers is None:
+            properties = [name for name, law in operation.laws.items() if result.dim in (law.dims or [result.dim])]
         else:
             properties = []
         group = pytest.mark.xdist_group(str(number))

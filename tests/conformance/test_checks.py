@@ -4,7 +4,7 @@ import pytest
 
 from rotconform.basics.grades import LIMIT
 from rotconform.basics.text import rough
-from rotconform.operations import OPERATIONS
+from rotconform.operations.registry import OPERATIONS
 from rotconform.reports import phrases
 
 

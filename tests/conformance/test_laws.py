@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from rotconform import strategies
 from rotconform.basics.text import rough
 from rotconform.gate.verdicts import known_to_pass
-from rotconform.search.bench import Bench
+from rotconform.search.bench import Bench, FaultError, OutsideError
 from rotconform.search.effort import BUDGETS
-from rotconform.search.laws import LAWS, FaultError, OutsideError
 
+_WITH_SHRINKING = [hypothesis.Phase.generate, hypothesis.Phase.shrink]
 _FRACTIONS = st.integers(-64, 64).map(lambda k: k / 128)
 
 
@@ -29,12 +29,12 @@ def test_law(suite, result, name, law):
     entry = suite.plan.entry(result)
     # A law calls the target on inputs of other regimes too, so any known failure can break it.
     expected_to_break = entry and any(not known_to_pass(known, result) for known in entry.regimes)
-    ratios = []
+    laws, ratios = bench.operation.laws, []
 
     @hypothesis.seed(result.search.seed)
     @hypothesis.settings(
         max_examples=BUDGETS[result.search.effort].explored,
-        phases=[hypothesis.Phase.generate, *[hypothesis.Phase.shrink] * (graded.verdict == "passed")],
+        phases=_WITH_SHRINKING if graded.verdict == "passed" else [hypothesis.Phase.generate],
         database=None,
         deadline=None,
         suppress_health_check=list(hypothesis.HealthCheck),
@@ -43,7 +43,7 @@ def test_law(suite, result, name, law):
     @hypothesis.given(strategies.skews(dim=result.dim, regime=name, dtype=result.dtype), _FRACTIONS, _FRACTIONS)
     def holds(S, s, t):
         with contextlib.suppress(OutsideError):
-            ratios.append(LAWS[law].ratio(bench, S.astype(float), s, t))
+            ratios.append(laws[law].ratio(bench.evaluate, result.setup.precision, S.astype(float), s, t))
             if ratios[-1] > limit:
                 raise _Broken(f"ratio {rough(ratios[-1])} for S = {S.tolist()}, s = {s}, t = {t}")
 
@@ -51,7 +51,7 @@ def test_law(suite, result, name, law):
     try:
         holds()
     except (_Broken, FaultError) as error:
-        problem = f"{LAWS[law].statement} is broken: {error}"
+        problem = f"{laws[law].statement} is broken: {error}"
     if problem and expected_to_break:
         pytest.xfail(problem)
     if problem:

@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT
 
 import rotconform
-from rotconform.operations import OPERATIONS
+from rotconform.operations.registry import OPERATIONS, regimes_of, usual_setup
 from rotconform.options.options import FLAGS
 from rotconform.options.settings import read_settings
 from rotconform.search.effort import BUDGETS
@@ -59,7 +59,11 @@ def test_each_section_of_the_paper_has_its_functions_and_its_test():
 def test_every_regime_check_flag_and_budget_is_documented():
     for operation in OPERATIONS.values():
         assert all(f" {check} |" in PAGES["grading.md"] for check in operation.checks)
-        assert all(f"`{regime.name}`" in PAGES["regimes.md"] for dim in (4, 5) for regime in operation.regimes(dim))
+        assert all(
+            f"`{regime.name}`" in PAGES["regimes.md"]
+            for dim in operation.dims[:4]
+            for regime in regimes_of(usual_setup(operation.name, dim))
+        )
     assert all(f"--{name.replace('_', '-')}" in "".join(PAGES.values()) for name in FLAGS)
     for effort, budget in BUDGETS.items():
         assert (

@@ -23,10 +23,10 @@ class Fault(NamedTuple):
 
 
 @dataclass
-class Outcome:
-    """Answers to the first len(answers) inputs: a fatal fault ends a block early. A faulty case has a row of NaN."""
+class Answers:
+    """Answers to the first len(rows) inputs: a fatal fault ends a block early. A faulty case has a row of NaN."""
 
-    answers: Array
+    rows: Array
     faults: dict[int, Fault] = field(default_factory=dict)
     # What the answers were before they became float64 rows.
     dtype: str = "float64"
@@ -43,11 +43,11 @@ class Outcome:
 
     @property
     def only_float32(self) -> bool:
-        return self.printed_as_float32 or are_float32(self.answers)
+        return self.printed_as_float32 or are_float32(self.rows)
 
-    def ending_in(self, fault: Fault) -> "Outcome":
-        self.faults[len(self.answers)] = fault
-        self.answers = np.vstack([self.answers, np.full(self.answers.shape[1], np.nan)])
+    def ending_in(self, fault: Fault) -> "Answers":
+        self.faults[len(self.rows)] = fault
+        self.rows = np.vstack([self.rows, np.full(self.rows.shape[1], np.nan)])
         return self
 
 

@@ -78,13 +78,15 @@ def rotation_angles(R: Array) -> Array:
 
 
 def quantities(angles: Array) -> dict[str, Array]:
-    """θ and β (the largest angle) for any n; α, β ± α, |δ| and ρ where there are two planes."""
+    """θ, and α and β (the smallest and largest angles); β ± α, |δ| and ρ for two planes; the least gap for more."""
     theta, beta = norm(angles), angles[-1]
-    found = {"theta": theta, "beta": beta}
+    alpha = angles[0]
+    found = {"theta": theta, "beta": beta, "alpha": alpha}
+    if len(angles) > 2:
+        found["gap"] = np.diff(angles, axis=0).min(axis=0)
     if len(angles) == 2:
-        alpha = angles[0]
         low, high = angles / np.where(theta > 0, theta, 1)
-        found |= {"alpha": alpha, "sum": beta + alpha, "difference": beta - alpha}
+        found |= {"sum": beta + alpha, "difference": beta - alpha}
         found |= {"delta": low * high, "rho": (high - low) * (high + low)}
     return found
 

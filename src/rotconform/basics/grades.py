@@ -34,3 +34,7 @@ def meets(grade: Grade | None, gate: Gate) -> bool:
 
 def grade_text(grade: str | None) -> str:
     return grade or "–"
+
+
+def conforms(grade: Grade | None) -> bool:
+    return meets(grade, "B")

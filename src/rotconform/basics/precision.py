@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+# A stack of cases: for each argument its values, with the cases first.
+Values: TypeAlias = tuple[Array, ...]
 Dtype: TypeAlias = Literal["float64", "float32"]
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 from ..basics.errors import GradingError, did_you_mean
-from ..operations import OPERATIONS
+from ..operations.registry import DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, Options, parse_options
 from ..options.settings import Settings
 from ..targets import serve
@@ -57,7 +57,7 @@ def _is_name(target: object) -> bool:
 
 def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Options | None:
     """--op and --dim choose among what a target declares. With `anything`, an undeclared op may be any."""
-    declared = own.op or (asked.op if anything else ("exp",))
+    declared = own.op or (asked.op if anything else (DEFAULT_OPERATION,))
     ops = tuple(op for op in asked.op if op in declared)
     dims = tuple(dim for dim in asked.dim if not own.dim or dim in own.dim)
     if (asked.op and not ops) or (asked.dim and not dims):
@@ -92,7 +92,9 @@ def _from_catalog(name: str, asked: Options) -> list[Options]:
     if unsupported := [dtype for dtype in asked.dtype if dtype not in entry.dtypes]:
         raise GradingError(f"{name} computes in {' and '.join(entry.dtypes)} only, not in {unsupported[0]}.")
     # How an adapter writes things is a fact about it, whatever a project's settings say of its own code.
-    asked = asked.but(tangent=None, rotation=None, framework=None, arguments=None, transposed=None, degrees=None)
+    asked = asked.but(
+        tangent=None, rotation=None, framework=None, arguments=None, transposed=None, degrees=None, arity=None
+    )
     offers: list[Options] = []
     for offer in entry.offers:
         for op in offer.op:

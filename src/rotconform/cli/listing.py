@@ -5,7 +5,7 @@ import click
 from ..basics.text import plain
 from ..catalog.entries import CATALOG
 from ..catalog.names import registered_names
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS
 from ..options.settings import find_settings
 
 

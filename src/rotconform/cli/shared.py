@@ -20,7 +20,19 @@ from ..runs.run import Progress
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
-CONVENTIONS = ("op", "dim", "dtype", "tangent", "rotation", "transposed", "degrees", "side", "any_branch", "max_angle")
+CONVENTIONS = (
+    "op",
+    "dim",
+    "dtype",
+    "tangent",
+    "rotation",
+    "arity",
+    "transposed",
+    "degrees",
+    "side",
+    "any_branch",
+    "max_angle",
+)
 
 _ABOUT = {
     "json": "JSON",
@@ -40,7 +52,7 @@ def flags(names: Iterable[str]) -> Callable[[_F], _F]:
                 option = click.option(f"--{spelled}/--no-{spelled}", default=None, help=flag.help)
             else:
                 metavar = flag.metavar or "|".join(flag.choices)
-                about = flag.help + " May be repeated." * flag.many
+                about = f"{flag.help} May be repeated." if flag.many else flag.help
                 option = click.option(f"--{spelled}", type=flag.kind, multiple=flag.many, metavar=metavar, help=about)
             command = option(command)
         return command

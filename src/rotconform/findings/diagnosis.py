@@ -1,22 +1,21 @@
 """Says in a sentence what the data shows about a failure."""
 
-import contextlib
 import dataclasses
 import math
 
 import numpy as np
 
-from .. import reference
 from ..basics.answers import FATAL
 from ..basics.geometry import generic_skews
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..basics.text import rough
 from ..forms.conventions import Setup
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS
+from ..operations.trial import Trial
 from ..results.model import Case, Diagnosis, Window
 from ..search.bench import Bench
-from ..search.tally import Specimen, Tally
+from ..search.tally import Tally
 from .scans import Sample, Scan, ScanHaltedError, Scanner
 
 _SYMBOLS = {"theta": "θ", "alpha": "α", "beta": "β", "sum": "β + α", "difference": "β − α", "delta": "|δ|", "rho": "ρ"}
@@ -42,15 +41,15 @@ def observed(setup: Setup, case: Case, tally: Tally, *, scattered: bool = False)
     return Diagnosis(f"{_loss(setup, case)} {where}", Window("theta", 0.0, low, high))
 
 
-def diagnose(bench: Bench, case: Case, specimen: Specimen, tally: Tally) -> tuple[Diagnosis, Array | None]:
+def diagnose(bench: Bench, case: Case, failure: Trial, tally: Tally) -> tuple[Diagnosis, Array | None]:
     """Also gives the row to put beside the failing one, where it takes a batch to show the failure."""
     setup, operation = bench.setup, OPERATIONS[bench.setup.operation]
     if case.check in FATAL or tally.halted:
         return observed(setup, case, tally), None
-    scanner = Scanner(bench, specimen.batched, strict=case.check in operation.strict)
-    S = _logarithm(specimen.input) if operation.takes_rotations else specimen.input
+    scanner = Scanner(bench, failure.made, failure.batched, strict=case.check in operation.strict)
+    S = operation.turn(setup).of(failure.made)[0]
     try:
-        about_calls, beside = _calls(scanner, specimen)
+        about_calls, beside = _calls(scanner, failure)
         scan = scanner.best_scan(S)
         diagnosis = _from_scan(scanner, case, scan, S) if scan else observed(setup, case, tally, scattered=True)
     except ScanHaltedError:
@@ -60,32 +59,24 @@ def diagnose(bench: Bench, case: Case, specimen: Specimen, tally: Tally) -> tupl
     return Diagnosis("; ".join(filter(None, [diagnosis.text, about_calls])), diagnosis.window), beside
 
 
-def _logarithm(R: Array) -> Array:
-    """Good enough to aim a scan."""
-    with contextlib.suppress(ValueError):  # above 4D, or too noisy for it
-        return reference.log(R)
-    angles, P = reference.factor((R - R.T) / 2)
-    U, V = P[:, 0 : 2 * len(angles) : 2], P[:, 1 : 2 * len(angles) : 2]
-    half = (U * np.arctan2(angles, (U * (R @ U)).sum(axis=0))) @ V.T
-    return np.asarray(half - half.T)
-
-
-def _calls(scanner: Scanner, specimen: Specimen) -> tuple[str, Array | None]:
+def _calls(scanner: Scanner, failure: Trial) -> tuple[str, Array | None]:
     bench = scanner.bench
     if bench.setup.conventions.calls == "single" or bench.target.is_command:
         return "", None
 
+    row = failure.cases.rows[0]
+
     def fails(batched: bool, *others: Array) -> bool:
-        trial = bench.run_rows(np.array([specimen.row, *others]), batched)
+        trial = bench.run_rows(np.array([row, *others]), batched)
         if trial and any(fault.kind in FATAL for fault in trial.faults.values()):
             raise ScanHaltedError
         return bool(trial and trial.severity(strict=scanner.strict)[0] > LIMIT)
 
     differs = "differs between batched and single calls: only {} fail"
-    if not specimen.batched:
-        return "" if fails(True, specimen.row) else differs.format("single calls"), None
-    beside = next((other for other in bench.company(specimen.row) if fails(True, other)), None)
-    if beside is not specimen.row:
+    if not failure.batched:
+        return "" if fails(True, row) else differs.format("single calls"), None
+    beside = next((other for other in bench.company(row) if fails(True, other)), None)
+    if beside is not row:
         return "the answer depends on what else is in the batch", beside
     return differs.format("batches") if bench.setup.conventions.calls == "both" and not fails(False) else "", beside
 

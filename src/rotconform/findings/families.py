@@ -19,7 +19,7 @@ from ..basics.geometry import (
 )
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS
 from ..regimes import CORE_THETA
 from ..results.model import Quantity
 
@@ -47,7 +47,7 @@ def ray(setup: Setup, S: Array) -> Family:
     """θ, in the direction of S."""
     theta = float(norm(skew_angles(S[None]))[0])
     unit = S / theta if theta else generic_skews(setup.dim, np.ones(1))[0]
-    if OPERATIONS[setup.operation].takes_rotations:
+    if OPERATIONS[setup.operation].turn(setup).principal:
         top = math.pi / float(skew_angles(unit[None])[-1, 0])
     else:
         top = CORE_THETA if theta <= CORE_THETA else setup.precision.largest / 2
@@ -59,7 +59,13 @@ def ray(setup: Setup, S: Array) -> Family:
 def about_multiples(S: Array, epsilon: float) -> Iterator[tuple[Family, Family]]:
     """For each angle that is near a multiple of π/2: the families on its side of that multiple, and on the other."""
     found = {name: float(value[0]) for name, value in quantities(skew_angles(S[None])).items()}
-    names: tuple[Quantity, ...] = ("theta",) if len(S) <= 3 else ("beta", "alpha", "sum", "difference", "theta")
+    names: tuple[Quantity, ...] = (
+        ("theta",)
+        if len(S) <= 3
+        else ("beta", "alpha", "sum", "difference", "theta")
+        if len(S) < 6
+        else ("beta", "theta")
+    )
     centres = {name: round(found[name] / (math.pi / 2)) * (math.pi / 2) for name in names if found.get(name, 1e9) < 200}
     offsets = {name: found[name] - centre for name, centre in centres.items() if centre}
 

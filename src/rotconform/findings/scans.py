@@ -8,9 +8,8 @@ import numpy as np
 from ..basics.answers import FATAL
 from ..basics.geometry import largest_entry
 from ..basics.grades import LIMIT
-from ..basics.precision import Array
-from ..operations import FAST, NOT_APPLICABLE, OPERATIONS
-from ..oracles.fast import DD
+from ..basics.precision import Array, Values
+from ..operations.cases import NOT_APPLICABLE
 from ..regimes import CORE_THETA
 from ..search.bench import Bench
 from ..search.effort import slowness
@@ -56,6 +55,8 @@ class Scan:
 @dataclass(frozen=True)
 class Scanner:
     bench: Bench
+    # The failing case, whose turn is changed.
+    start: Values
     batched: bool
     strict: bool
 
@@ -85,15 +86,16 @@ class Scanner:
 
     def samples(self, skews: Array, positions: Array) -> list[Sample]:
         setup = self.bench.setup
-        matrices = FAST.exp(DD(skews)).hi if OPERATIONS[setup.operation].takes_rotations else skews
-        trial = self.bench.run(setup.precision.round(matrices), self.batched)
+        starts = tuple(np.repeat(value, len(skews), axis=0) for value in self.start)
+        values = self.bench.operation.turn(setup).put(starts, skews)
+        trial = self.bench.run(tuple(map(setup.precision.round, values)), self.batched)
         if trial is None:
             return []
         if any(fault.kind in FATAL for fault in trial.faults.values()):
             raise ScanHaltedError
-        actual = trial.measured.actual.hi
+        actual = trial.errors.actual.hi
         trivial = largest_entry(actual) == 0
-        if actual.shape[1] == actual.shape[2]:
+        if actual.shape[1] == actual.shape[2] == setup.dim:
             trivial |= largest_entry(actual - np.eye(setup.dim)) == 0
         found: dict[int, Sample] = {}
         for k, severity in enumerate(trial.severity(strict=self.strict).tolist()):
@@ -105,7 +107,7 @@ class Scanner:
     def _is_cut(self, family: Family) -> bool:
         """No rotation lies beyond a half turn, so a window near it has only one side."""
         largest = family.quantity == ("theta" if self.bench.setup.dim <= 3 else "beta")
-        return largest and family.centre == math.pi and OPERATIONS[self.bench.setup.operation].takes_rotations
+        return largest and family.centre == math.pi and self.bench.operation.turn(self.bench.setup).principal
 
     def _scan(self, family: Family) -> Scan | None:
         anchor = min(max(family.anchor, family.bottom), family.top)

@@ -6,9 +6,8 @@ import msgspec
 
 from ..basics.precision import PRECISIONS, Dtype, Precision
 
-OperationName: TypeAlias = Literal["exp", "log", "factor", "jacobian", "exp-grad", "log-grad"]
 Tangent: TypeAlias = Literal["skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis"]
-Rotation: TypeAlias = Literal["matrix", "quat-xyzw", "quat-wxyz"]
+Rotation: TypeAlias = Literal["matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axis-angle", "angle-axis"]
 Calls: TypeAlias = Literal["single", "both", "batch"]
 Framework: TypeAlias = Literal["numpy", "torch", "jax"]
 Arguments: TypeAlias = Literal["natural", "flat", "scalars", "stacked"]
@@ -30,6 +29,8 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     max_angle: float | None = None
     # It takes no float32 arrays, so its float32 inputs are handed over as doubles.
     widened: bool = False
+    # How many of its arguments it takes, where an operation may leave one out.
+    arity: int | None = None
 
     @property
     def call_modes(self) -> tuple[bool, ...]:
@@ -40,7 +41,7 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
 class Setup(msgspec.Struct, frozen=True):
     """All that the checks need to know about one result."""
 
-    operation: OperationName
+    operation: str
     dim: int
     dtype: Dtype
     conventions: Conventions

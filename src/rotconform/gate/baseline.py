@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 import hypothesis
 import msgspec
-import numpy as np
 from msgspec import Meta, Struct
 
 from ..basics.answers import FaultKind
@@ -15,10 +14,9 @@ from ..basics.files import PathLike
 from ..basics.grades import Grade
 from ..basics.precision import Dtype
 from ..basics.stored import load_stored, one_a_line
-from ..forms.conventions import Conventions, OperationName, Setup
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS, regimes_of, usual_setup
 from ..regimes import EDITIONS
-from ..results.model import Matrix, Ratio, RegimeResult, Result, Window
+from ..results.model import Matrix, OperationName, Ratio, RegimeResult, Result, Window, check_operation, values_of
 
 FORMAT = 1
 _GENERATORS = f"hypothesis {hypothesis.__version__}, edition {EDITIONS[0]}"
@@ -43,6 +41,9 @@ class Entry(Struct, frozen=True, kw_only=True):
     # Tells whether a later run tries the same inputs.
     search: str
     regimes: list[KnownRegime]
+
+    def __post_init__(self) -> None:
+        check_operation(self.operation)
 
     @property
     def key(self) -> tuple[str, str, int, str]:
@@ -86,7 +87,7 @@ class Baseline(Struct, frozen=True):
         stale = []
         for entry in self.entries:
             label = f"{entry.target} {entry.operation} {entry.dim}D {entry.dtype}"
-            names = [regime.name for regime in OPERATIONS[entry.operation].regimes(entry.dim)]
+            names = [regime.name for regime in regimes_of(usual_setup(entry.operation, entry.dim))]
             if entry not in used:
                 stale.append(f"{label}: not graded in this run")
             stale += [f"{label}: there is no regime {r.name}" for r in entry.regimes if r.name not in names]
@@ -154,7 +155,8 @@ def known_form(regime: RegimeResult, result: Result, *, rounded: bool = True) ->
 
 
 def _is_input(matrix: Matrix, entry: Entry) -> bool:
-    if [len(row) for row in matrix] != [entry.dim] * entry.dim:
-        return False
-    setup = Setup(entry.operation, entry.dim, entry.dtype, Conventions())
-    return bool(OPERATIONS[entry.operation].are_inputs(setup, np.reshape(matrix, (1, -1)))[0])
+    operation, usual = OPERATIONS[entry.operation], usual_setup(entry.operation, entry.dim, entry.dtype)
+    for setup in operation.setups(usual, {}):
+        if not operation.objection(setup) and (values := values_of(matrix, setup)):
+            return all(form.holds(value)[0] for form, value in zip(operation.inputs(setup), values, strict=True))
+    return False

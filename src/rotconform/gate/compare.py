@@ -2,7 +2,7 @@
 
 from ..basics.grades import grade_text
 from ..basics.text import plain
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS
 from ..results.model import RegimeResult, Report, Result, ratio_text
 from .baseline import largest_ratio
 from .verdicts import WOBBLE

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
-from ..operations import OPERATIONS
+from ..operations.registry import regimes_of
 from ..regimes import EDITIONS, of_edition
 from ..results.model import Report, Result
 from ..results.profile import joined
@@ -46,7 +46,7 @@ def _identity(report: Report) -> dict[str, object]:
 
 
 def _names(result: Result, edition: int) -> list[str]:
-    known = [regime.name for regime in of_edition(OPERATIONS[result.operation].regimes(result.dim), edition)]
+    known = [regime.name for regime in of_edition(regimes_of(result.setup), edition)]
     return [name for name in known if name in (result.search.only or known)]
 
 

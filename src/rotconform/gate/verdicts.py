@@ -3,10 +3,9 @@
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.geometry import quantities
 from ..basics.grades import LIMIT, meets
 from ..basics.text import rough
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS, regimes_of
 from ..results.model import Case, RegimeResult, Result, Verdict, Window
 from .baseline import Entry, KnownRegime, known_form, largest_ratio, search_label
 
@@ -54,7 +53,7 @@ def _verdict(regime: RegimeResult, result: Result, entry: Entry | None) -> tuple
     if not worsening:
         return "known", "in the baseline"
     # A regime that is newer than the baseline meets the old faults too.
-    regimes = {one.name: one for one in OPERATIONS[result.operation].regimes(result.dim)}
+    regimes = {one.name: one for one in regimes_of(result.setup)}
     if known is None and regime.name in regimes and regimes[regime.name].edition > entry.edition:
         gating = [old for old in entry.regimes if old.name in regimes and (regimes[old.name].core or result.extended)]
         if gating and not _worsening(regime, gating, result, strict=strict):
@@ -83,7 +82,7 @@ def _worsening(regime: RegimeResult, known: list[KnownRegime], result: Result, *
 
 def _covers(window: Window, case: Case, result: Result) -> bool:
     with np.errstate(all="ignore"):
-        found = quantities(OPERATIONS[result.operation].angles(np.array([case.input])))
+        found = OPERATIONS[result.operation].cases(result.setup, np.array([case.arguments])).quantities
     if window.quantity not in found:
         return False
     position = abs(float(found[window.quantity][0]) - window.centre)

@@ -3,20 +3,20 @@
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import Outcome
+from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..findings.diagnosis import observed
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS, regime_names, regimes_of
+from ..operations.trial import Trial, check
 from ..options.options import TIMEOUT, Options
 from ..regimes import EDITIONS, Regime, of_edition
 from ..results.model import RegimeResult, Result, Search, Subject
-from ..search.bench import check
 from ..search.judge import Judge
 from ..search.profile import Profiler
 from ..search.shrink import complexity
-from ..search.tally import Specimen, Tally
+from ..search.tally import Tally
 from .matching import OTHER
 from .order import misplaced
 from .reading import Reading, reading_of, transposition_hint
@@ -32,8 +32,7 @@ def graded_answers(name: str, options: Options) -> list[Result]:
     if max(map(len, (options.op, options.dim, options.dtype))) > 1:
         raise GradingError("A file of answers is for one --op, --dim and --dtype.")
     stored = load_json_or_csv(options.vectors, options) if options.vectors else None
-    labels = {regime.name for dim in (4, 5) for op in ("exp", "log") for regime in OPERATIONS[op].regimes(dim)}
-    table = read_table(options.answers, labels)
+    table = read_table(options.answers, regime_names())
     reading = reading_of(table, options, stored)
     setup, matching = reading.setup, reading.matching
     notes = [note for note in (*reading.notes, transposition_hint(reading)) if note]
@@ -42,7 +41,7 @@ def graded_answers(name: str, options: Options) -> list[Result]:
             f"The outputs seem to be out of order: {table.at(place[0])} answers vector {place[1] + 1}, not vector "
             f"{place[0] + 1}. Keep the vectors' order, or write each input before its output."
         )
-    known = of_edition(OPERATIONS[setup.operation].regimes(setup.dim), matching.edition)
+    known = of_edition(regimes_of(setup), matching.edition)
     if matching.edition < EDITIONS[0]:
         notes.append("These vectors are from an earlier release, which had fewer regimes. A new export finds more.")
     if strays := len(matching.regimes) - matching.matched:
@@ -80,24 +79,24 @@ def _graded(regime: Regime, reading: Reading, cases: Array, profiler: Profiler) 
         absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="missing")
         outside = setup.conventions.max_angle and regime.name not in reading.matching.expected
         return replace(absent, absence="outside") if outside else absent
-    failing: dict[bool, list[Specimen]] = {False: [], True: []}
+    failing: dict[bool, list[Trial]] = {False: [], True: []}
     for block in np.array_split(cases, len(cases) // _BLOCK + 1):
-        given = OPERATIONS[setup.operation].given(setup, reading.matching.rows[block], regime.quality)
-        trial = check(given, Outcome(reading.answers[block]))
+        given = OPERATIONS[setup.operation].cases(setup, reading.matching.rows[block], regime.quality)
+        trial = check(given, Answers(reading.answers[block]))
         tally.add(trial)
         if regime.core:
             profiler.add(trial)
-        for strict, specimens in failing.items():
+        for strict, simplest_ones in failing.items():
             bad = np.flatnonzero(trial.severity(strict=strict) > LIMIT).tolist()
-            specimens += [
-                Specimen.of(trial, k) for k in sorted(bad, key=lambda k: complexity(given.rows[k], setup.dtype))[:1]
+            simplest_ones += [
+                trial.one(k) for k in sorted(bad, key=lambda k: complexity(given.rows[k], setup.dtype))[:1]
             ]
     judge = Judge(setup, regime.quality)
     result, failure = judge.result(regime, tally)
     if failure is None or result.failure is None:
         return result
     strict = result.grade == "B"
-    simplest = min(failing[strict], key=lambda specimen: complexity(specimen.row, setup.dtype), default=failure)
+    simplest = min(failing[strict], key=lambda one: complexity(one.cases.rows[0], setup.dtype), default=failure)
     return replace(
         result, simplest=judge.case(simplest, strict=strict), diagnosis=observed(setup, result.failure, tally)
     )

@@ -11,11 +11,12 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from ..operations import OPERATIONS
-from ..regimes import EDITIONS
+from ..operations.registry import regimes_of
+from ..regimes import EDITIONS, of_edition
 from .vectors import CASES, MOST_NUMBERS, Vectors, sweep_rows
 
 OTHER = "other"
+_FEW = 4
 
 # What of an input survives being read and written again by the user's program.
 Key: TypeAlias = Callable[[list[float]], tuple[object, ...]]
@@ -61,10 +62,14 @@ def match_generated(rows: Array, key: Key, setup: Setup, seed: int, cases: int |
     """Without --cases, the likely sizes are tried. A longer sweep begins with every shorter one."""
     most = MOST_NUMBERS // setup.dim**2
     sizes = [cases] if cases else [min(CASES, 32 * CASES // setup.dim**2), len(rows), len(rows) // 2 + 1, 8 * len(rows)]
-    found = []
-    for size, edition in itertools.product(sizes, EDITIONS):
+    found: list[Matching] = []
+    editions = [edition for edition in EDITIONS if of_edition(regimes_of(setup), edition)]
+    for size, edition in itertools.product(sizes, editions):
         sweep = sweep_rows(setup, seed, min(size, most), edition)
         matching = _match(rows, key, [(r.name, row) for r, block in sweep for row in block.tolist()], size)
+        # Every sweep starts each regime alike, so if the first has almost none of these rows, no other has.
+        if not found and matching.matched * _FEW < min(len(rows), size):
+            return matching
         if matching.matched == len(rows) and not matching.unanswered:
             return dataclasses.replace(matching, edition=edition)
         found.append(dataclasses.replace(matching, edition=edition))
@@ -74,7 +79,7 @@ def match_generated(rows: Array, key: Key, setup: Setup, seed: int, cases: int |
 
 def _edition_of(stored: Vectors) -> int:
     names = {vector.regime for vector in stored.vectors}
-    regimes = OPERATIONS[stored.operation].regimes(stored.dim)
+    regimes = regimes_of(stored.setup)
     return max((regime.edition for regime in regimes if regime.name in names), default=EDITIONS[0])
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..basics.answers import Outcome
+from ..basics.answers import Answers
 from ..basics.grades import half_the_digits
 from ..basics.precision import Array
-from ..operations import OPERATIONS
-from ..search.bench import check
+from ..operations.registry import OPERATIONS
+from ..operations.trial import check
 from .reading import Reading
 
 _TRIED = 24
@@ -24,7 +24,7 @@ def misplaced(reading: Reading) -> tuple[int, int] | None:
     """
     rows, answers = reading.matching.rows, reading.answers
     wrong = np.flatnonzero(_plainly_wrong(reading, rows, answers) & np.isfinite(answers).all(axis=1))
-    given = OPERATIONS[reading.setup.operation].given(reading.setup, rows[wrong])
+    given = OPERATIONS[reading.setup.operation].cases(reading.setup, rows[wrong])
     generic = wrong[np.isin(np.array(reading.matching.regimes)[wrong], _GENERIC) & given.decidable]
     if len(wrong) < 2 or not len(generic):
         return None
@@ -38,5 +38,5 @@ def misplaced(reading: Reading) -> tuple[int, int] | None:
 
 
 def _plainly_wrong(reading: Reading, rows: Array, answers: Array) -> Array:
-    given = OPERATIONS[reading.setup.operation].given(reading.setup, rows)
-    return np.asarray(check(given, Outcome(answers)).severity() > half_the_digits(reading.setup.precision))
+    given = OPERATIONS[reading.setup.operation].cases(reading.setup, rows)
+    return np.asarray(check(given, Answers(answers)).severity() > half_the_digits(reading.setup.precision))

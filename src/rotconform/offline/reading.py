@@ -5,22 +5,19 @@ import dataclasses
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import get_args
 
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import Outcome
+from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.grades import half_the_digits
 from ..basics.numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
-from ..forms.conventions import Rotation, Setup, Tangent
-from ..forms.tangents import size_of
-from ..operations import OPERATIONS
+from ..forms.conventions import Setup
+from ..operations.registry import DEFAULT_OPERATION, OPERATIONS
+from ..operations.trial import check
 from ..options.options import Options
-from ..regimes import LARGEST_DIM
-from ..search.bench import check
 from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_float32
 from .table import Table
 from .vectors import Vectors, declared_setup
@@ -41,42 +38,41 @@ class Reading:
 
 def reading_of(table: Table, options: Options, stored: Vectors | None) -> Reading:
     """Rows for log are as wide as rows for exp, so without --op the inputs must tell which they are."""
-    for op in () if options.op or stored else ("exp", "log", "factor"):
+    offline = [name for name, operation in OPERATIONS.items() if not operation.differentiates]
+    for op in () if options.op or stored else offline:
         with contextlib.suppress(GradingError):
             reading = _best_reading(table, options.but(op=(op,)), None)
             if reading.matching.matched * 2 > len(table.numbers):
                 return reading
     reading = _best_reading(table, options, stored)
-    unknown = reading.matching.matched * 2 <= len(table.numbers) and not options.tangent
+    telling = OPERATIONS[reading.setup.operation].telling_convention
+    unknown = reading.matching.matched * 2 <= len(table.numbers) and telling not in options.chosen()
     if unknown and _mostly_wrong(reading, 0.5) and not transposition_hint(reading):
         raise GradingError(
             f"Most rows of {table.path} answer no vector, and don't look like an input followed by its output. Check "
-            "the order of the columns, and --op. To grade them all the same, pass --tangent."
+            f"the order of the columns, and --op. To grade them all the same, pass --{telling}."
         )
     return reading
 
 
 def _setups(options: Options, stored: Vectors | None) -> Iterator[Setup]:
     """Every way to read a row that the options leave open."""
-    op = (*options.op, stored.operation if stored else "exp")[0]
+    op = (*options.op, stored.operation if stored else DEFAULT_OPERATION)[0]
     operation = OPERATIONS[op]
     if operation.differentiates:
         raise GradingError(f"{op} needs a live function, not a file of answers.")
-    dims = options.dim or ([stored.dim] if stored else range(2, LARGEST_DIM + 1))
+    dims = options.dim or ([stored.dim] if stored else operation.dims)
     dtypes: Sequence[Dtype] = options.dtype or ([stored.dtype] if stored else ["float64", "float32"])
-    tangents = [options.tangent] if options.tangent else get_args(Tangent)
-    rotations = (
-        [options.rotation] if options.rotation else get_args(Rotation)[: 3 if "rotation" in operation.uses else 1]
-    )
     if stored:
-        declared = {key: getattr(stored.conventions, key) for key in ("transposed", "degrees", "side", "any_branch")}
-        options = options.over(Options(max_angle=stored.conventions.max_angle, **declared))
-        rotations = [stored.conventions.rotation] if operation.takes_rotations else rotations
-        tangents = tangents if operation.takes_rotations else [stored.conventions.tangent]
-    for dim, dtype, tangent, rotation in itertools.product(dims, dtypes, tangents, rotations):
-        setup = declared_setup(options, op, dim, dtype, tangent=tangent, rotation=rotation)
-        if not operation.objection(setup) and (len(tangents) == 1 or (tangent, dim) != ("entries", 2)):
-            yield setup
+        # How the inputs were written is settled. How the outputs are is not.
+        settled = [name for kind in operation.takes.values() for name in kind.choices]
+        declared = {name: getattr(stored.conventions, name) for name in (*operation.declarable, "max_angle")}
+        options = options.over(Options(**declared))
+        options = options.but(**{name: getattr(stored.conventions, name) for name in (*settled, *operation.choices)})
+    for dim, dtype in itertools.product(dims, dtypes):
+        for setup in operation.setups(declared_setup(options, op, dim, dtype), options.chosen()):
+            if not operation.objection(setup):
+                yield setup
 
 
 def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Reading:
@@ -84,7 +80,7 @@ def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Rea
     setups = list(_setups(options, stored))
     for setup in setups:
         operation = OPERATIONS[setup.operation]
-        size = size_of(operation.input_form(setup).shapes)
+        size = operation.input_size(setup)
         outputs_alone = stored is not None and operation.answer_size(setup) == width
         if outputs_alone or size + operation.answer_size(setup) == width:
             try:
@@ -104,7 +100,7 @@ def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Rea
     operation = OPERATIONS[usual.operation]
     raise GradingError(
         f"{table.at(0)}: it has {width} numbers, which fits no input and output of {usual.operation}. In {usual.dim}D "
-        f"with --tangent {usual.conventions.tangent}, a row has {size_of(operation.input_form(usual).shapes)} numbers "
+        f"and by default, a row has {operation.input_size(usual)} numbers "
         f"of input, then {operation.answer_size(usual)} of output. With --vectors it may have the output alone."
     )
 
@@ -132,7 +128,7 @@ def _reading(table: Table, setup: Setup, size: int, options: Options, stored: Ve
             answers = answers.astype(np.float32).astype(np.float64)
     strays = np.flatnonzero(np.array(matching.regimes) == OTHER)
     for k in strays[~OPERATIONS[setup.operation].are_inputs(setup, matching.rows[strays])][:1]:
-        kind = "a rotation" if OPERATIONS[setup.operation].takes_rotations else "finite and skew-symmetric"
+        kind = OPERATIONS[setup.operation].nouns(setup)
         raise GradingError(f"{table.at(k)}: its input, the first {size} numbers, is not {kind}.")
     return Reading(setup, matching, answers, [note for note in (*notes, remarks["outputs"]) if note])
 
@@ -186,8 +182,8 @@ def _in_float32(matching: Matching) -> Matching:
 
 def _sampled_severity(reading: Reading) -> Array:
     sample = slice(None, None, max(1, len(reading.answers) // 200))
-    given = OPERATIONS[reading.setup.operation].given(reading.setup, reading.matching.rows[sample])
-    return check(given, Outcome(reading.answers[sample])).severity()
+    given = OPERATIONS[reading.setup.operation].cases(reading.setup, reading.matching.rows[sample])
+    return check(given, Answers(reading.answers[sample])).severity()
 
 
 def _typical_ratio(reading: Reading) -> float:

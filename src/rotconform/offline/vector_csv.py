@@ -3,6 +3,7 @@
 import csv
 import itertools
 import re
+from collections.abc import Iterator
 from typing import get_args
 
 import numpy as np
@@ -13,14 +14,14 @@ from ..basics.grades import LIMIT
 from ..basics.numbers import most_digits, parse_number
 from ..basics.precision import Dtype
 from ..basics.text import plain
-from ..forms.conventions import Rotation, Setup, Tangent
-from ..forms.tangents import size_of
-from ..operations import FAST, OPERATIONS
+from ..forms.conventions import Setup
+from ..operations.oracle import FAST
+from ..operations.registry import OPERATIONS, regime_names, regimes_of
 from ..options.options import Options
 from .table import read_lines
-from .vectors import FORMAT, Vector, Vectors, declared_setup, load_vectors
+from .vectors import FORMAT, Vector, Vectors, declared_setup, load_vectors, truths
 
-_HEADER = re.compile(r"""["']?format["']?\s*([,;\t|])""", re.IGNORECASE)
+_HEADER = re.compile(r"""\b(?:format|regime|core)["']? *([,;\t|])""", re.IGNORECASE)
 _CHECKED_VECTORS = 64
 # A spreadsheet keeps 15 digits, and the export has up to 17.
 _EXPORTED_DIGITS = 16
@@ -54,14 +55,14 @@ def load_json_or_csv(path: str, options: Options) -> Vectors:
 
 def _vectors(path: str) -> list[Vector]:
     lines = read_lines(path)
-    start, match = next(((k, m) for k, line in enumerate(lines) if (m := _HEADER.match(line.strip()))), (0, None))
+    start, match = next(((k, m) for k, line in enumerate(lines) if (m := _HEADER.search(line))), (0, None))
     if match is None:
         raise GradingError(f"{path} is not a rotconform vector file: it is neither its JSON nor its CSV.")
     rows = [
         [cell.strip() for cell in row] for row in csv.reader(lines[start:], delimiter=match[1], skipinitialspace=True)
     ]
     header = [name.lower() for name in rows[0]]
-    for name in ("regime", "core", "input_0", "expected_0", "tolerance"):
+    for name in ("format", "regime", "core", "input_0", "expected_0", "tolerance"):
         if name not in header:
             raise GradingError(f"{path} is not a whole rotconform vector file: it has no column {name!r}.")
     vectors, inputs = [], []
@@ -70,6 +71,8 @@ def _vectors(path: str) -> list[Vector]:
             cells = dict(itertools.zip_longest(header, row[: len(header)], fillvalue=""))
             vectors.append(_vector(cells, f"{path}, line {number}"))
             inputs += _numbered(cells, "input")
+    if not vectors:
+        raise GradingError(f"{path} has a header, but no vectors.")
     if (most_digits(inputs) or _EXPORTED_DIGITS) < _EXPORTED_DIGITS:
         raise GradingError(f"The inputs in {path} have been rounded, as a spreadsheet does. Export them again.")
     return vectors
@@ -92,6 +95,8 @@ def _vector(cells: dict[str, str], where: str) -> Vector:
 
     if numbers([cells["format"].replace(",", ".")]) != [FORMAT]:
         raise GradingError(f"{where}: the format is {cells['format']}, and this rotconform reads up to {FORMAT}.")
+    if cells["regime"] not in regime_names():
+        raise GradingError(f"{where}: there is no regime {plain(cells['regime'], 40)!r}.")
     expected, inputs = _numbered(cells, "expected"), numbers(_numbered(cells, "input"))
     core = cells["core"].lower() not in ("0", "false")
     if not any(expected):
@@ -100,37 +105,32 @@ def _vector(cells: dict[str, str], where: str) -> Vector:
     return Vector(cells["regime"], core, inputs, numbers(expected), None, tolerance)
 
 
-def _setups(options: Options, vectors: list[Vector]) -> list[Setup]:
+def _setups(options: Options, vectors: list[Vector]) -> Iterator[Setup]:
     """All whose inputs have this size and these regimes, the usual ones first."""
     names, size = {vector.regime for vector in vectors}, len(vectors[0].input)
-    dim = max(round(len(vector.expected or ()) ** 0.5) for vector in vectors)
-    setups = []
-    for degrees, transposed, side, op, dtype, tangent, rotation in itertools.product(
+    for degrees, transposed, side, op, dtype in itertools.product(
         [False, True] if options.degrees is None else [options.degrees],
         [False, True] if options.transposed is None else [options.transposed],
         [options.side] if options.side else ["right", "left"],
         options.op or OPERATIONS,
         get_args(Dtype),
-        get_args(Tangent),
-        get_args(Rotation),
     ):
-        forms = {"degrees": degrees, "transposed": transposed, "side": side, "tangent": tangent, "rotation": rotation}
-        setup, operation = declared_setup(options, op, dim, dtype, **forms), OPERATIONS[op]
-        gradable = not (operation.differentiates or operation.objection(setup))
-        if gradable and size_of(operation.input_form(setup).shapes) == size:
-            setups += [setup] if names <= {regime.name for regime in operation.regimes(dim)} else []
-    return setups
+        operation, declared = OPERATIONS[op], options.but(degrees=degrees, transposed=transposed, side=side)
+        # No form of an n×n matrix has fewer than n(n − 1)/2 numbers.
+        for dim in () if operation.differentiates else (n for n in operation.dims if n * (n - 1) <= 2 * size):
+            for setup in operation.setups(declared_setup(declared, op, dim, dtype), options.chosen()):
+                fits = not operation.objection(setup) and operation.input_size(setup) == size
+                if fits and names <= {regime.name for regime in regimes_of(setup)}:
+                    yield setup
 
 
 def _fits(setup: Setup, vectors: list[Vector]) -> bool:
     operation, rows = OPERATIONS[setup.operation], np.array([vector.input for vector in vectors])
     if not operation.are_inputs(setup, rows).all():
         return False
-    with np.errstate(all="ignore"):
-        given = operation.given(setup, rows)
-        measured = operation.measure(given, np.zeros((len(rows), operation.answer_size(setup))), FAST)
-    expected, limits = measured.expected.hi.reshape(len(rows), -1), LIMIT * measured.errors[operation.gating[0]][1]
-    return bool(
+    errors = truths(operation.cases(setup, rows), FAST)
+    expected, limits = errors.expected.hi.reshape(len(rows), -1), LIMIT * errors.by_check[operation.gating[0]][1]
+    return expected.shape[1] == len(vectors[0].expected or ()) and bool(
         np.allclose(expected, np.array([vector.expected for vector in vectors]), rtol=0, atol=_AGREES_WITHIN)
         and np.allclose(limits, np.array([vector.tolerance for vector in vectors]), rtol=0.01, atol=0)
     )

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from msgspec import Struct
@@ -13,11 +13,13 @@ from ..basics.files import PathLike
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Dtype
 from ..basics.stored import load_stored, one_a_line
-from ..forms.conventions import Conventions, OperationName, Setup
-from ..forms.tangents import size_of
-from ..operations import EXACT, OPERATIONS
+from ..forms.conventions import Conventions, Setup
+from ..operations.cases import Cases, Errors
+from ..operations.oracle import EXACT, FAST, Oracle
+from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, regimes_of, usual_setup
 from ..options.options import Options
 from ..regimes import EDITIONS, Regime, of_edition, share_out
+from ..results.model import check_operation
 
 FORMAT = 1
 CASES = 2000
@@ -37,7 +39,7 @@ class Vector(Struct, frozen=True):
 
 class Vectors(Struct, frozen=True, kw_only=True):
     format: Literal[1]
-    operation: OperationName
+    operation: str
     dim: int
     dtype: Dtype
     conventions: Conventions
@@ -47,6 +49,9 @@ class Vectors(Struct, frozen=True, kw_only=True):
     compare_with: str
     vectors: list[Vector]
 
+    def __post_init__(self) -> None:
+        check_operation(self.operation)
+
     @property
     def setup(self) -> Setup:
         return Setup(self.operation, self.dim, self.dtype, self.conventions)
@@ -55,7 +60,7 @@ class Vectors(Struct, frozen=True, kw_only=True):
         return one_a_line(self, "vectors") + "\n"
 
     def csv(self) -> str:
-        text, blank = io.StringIO(), [None] * self.dim**2
+        text, blank = io.StringIO(), [None] * truth_size(self.setup)
         writer = csv.writer(text, lineterminator="\n")
         sizes = {"input": len(self.vectors[0].input), "expected": len(blank), "expected_low": len(blank)}
         numbered = [f"{name}_{k}" for name, size in sizes.items() for k in range(size)]
@@ -70,19 +75,31 @@ class Vectors(Struct, frozen=True, kw_only=True):
         return "".join(" ".join(map(repr, vector.input)) + "\n" for vector in self.vectors)
 
 
-def declared_setup(options: Options, op: OperationName, dim: int, dtype: Dtype, **forms: Any) -> Setup:
-    chosen = {key: value for key, value in options.chosen().items() if key in Conventions.__struct_fields__}
-    return Setup(op, dim, dtype, Conventions(**(chosen | forms)))
+def declared_setup(options: Options, op: str, dim: int, dtype: Dtype) -> Setup:
+    return usual_setup(op, dim, dtype, **options.but(dim=(), dtype=()).chosen())
+
+
+def truths(cases: Cases, oracle: Oracle) -> Errors:
+    """The true values and the units, which don't depend on the answers."""
+    operation = OPERATIONS[cases.setup.operation]
+    with np.errstate(all="ignore"):
+        return operation.measure(cases, np.zeros((len(cases), operation.answer_size(cases.setup))), oracle)
+
+
+def truth_size(setup: Setup) -> int:
+    operation = OPERATIONS[setup.operation]
+    cases = operation.cases(setup, operation.encode(setup, operation.ordinary(setup, np.ones(1))))
+    return int(truths(cases, FAST).expected.hi[0].size)
 
 
 def sweep_rows(setup: Setup, seed: int, cases: int, edition: int = EDITIONS[0]) -> Iterator[tuple[Regime, Array]]:
     operation = OPERATIONS[setup.operation]
-    regimes = of_edition(operation.regimes(setup.dim), edition)
+    regimes = of_edition(regimes_of(setup), edition)
     for regime, count in zip(regimes, share_out(regimes, cases), strict=True):
         points = regime.sweep(seed, setup.dim, 0, count)
-        rows = regime.signed(operation.encode(setup, regime.cases(points, setup.dim, setup.precision)), points)
+        rows = regime.signed(operation.encode(setup, regime.values(points, setup.dim, setup.precision)), points)
         if setup.conventions.max_angle is not None:
-            rows = rows[operation.given(setup, rows).theta <= setup.conventions.max_angle]
+            rows = rows[operation.cases(setup, rows).theta <= setup.conventions.max_angle]
         yield regime, rows
 
 
@@ -90,7 +107,7 @@ def make_vectors(options: Options) -> Vectors:
     if max(map(len, (options.op, options.dim, options.dtype))) > 1:
         raise GradingError("A file of vectors is for one --op, --dim and --dtype.")
     dim = (*options.dim, 2 if options.tangent == "angle" else 3)[0]
-    setup = declared_setup(options, (*options.op, "exp")[0], dim, (*options.dtype, "float64")[0])
+    setup = declared_setup(options, (*options.op, DEFAULT_OPERATION)[0], dim, (*options.dtype, "float64")[0])
     operation, seed, cases = OPERATIONS[setup.operation], options.seed or 0, options.cases or CASES
     if objection := "derivatives need a live function" if operation.differentiates else operation.objection(setup):
         raise GradingError(f"There are no such vectors: {objection}.")
@@ -102,12 +119,11 @@ def make_vectors(options: Options) -> Vectors:
     for regime, rows in sweep_rows(setup, seed, cases):
         if not len(rows):
             continue
-        given = operation.given(setup, rows, regime.quality)
-        with np.errstate(all="ignore"):
-            measured = operation.measure(given, np.zeros((len(rows), operation.answer_size(setup))), EXACT)
-        limits = LIMIT * np.broadcast_to(measured.errors[operation.gating[0]][1], len(rows))
-        for k, decidable in enumerate(operation.has_truth(given)):
-            high, low = (part[k].ravel() + 0.0 for part in (measured.expected.hi, measured.expected.lo))
+        block = operation.cases(setup, rows, regime.quality)
+        errors = truths(block, EXACT)
+        limits = LIMIT * np.broadcast_to(errors.by_check[operation.gating[0]][1], len(rows))
+        for k, decidable in enumerate(operation.has_truth(block)):
+            high, low = (part[k].ravel() + 0.0 for part in (errors.expected.hi, errors.expected.lo))
             truth = (high.tolist(), low.tolist(), float(limits[k])) if decidable else (None, None, None)
             vectors.append(Vector(regime.name, regime.core, rows[k].tolist(), *truth))
     return Vectors(
@@ -128,8 +144,8 @@ def load_vectors(path: PathLike) -> Vectors:
     operation = OPERATIONS[stored.operation]
     flaw = operation.objection(stored.setup)
     if not flaw:
-        size = size_of(operation.input_form(stored.setup).shapes)
-        names = {regime.name for regime in operation.regimes(stored.dim)}
+        size = operation.input_size(stored.setup)
+        names = {regime.name for regime in regimes_of(stored.setup)}
         if any(len(vector.input) != size or vector.regime not in names for vector in stored.vectors):
             flaw = "a vector doesn't fit its operation"
     if flaw:

@@ -1,36 +1,45 @@
 """S → R."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from ..basics.geometry import largest_entry
 from ..basics.precision import Array
-from ..forms.conventions import Setup
-from ..forms.tangents import RotationForm, Shapes
-from .measures import accuracy, decidable, from_a_smaller_formula, gram_defect, small_angle, tamed
-from .operation import Errors, Given, Measured, Operation
+from ..forms.rotations import ROTATION
+from .cases import ByCheck, Cases, Errors
+from .laws import LAWS
+from .measures import accuracy, decidable, from_a_smaller_formula, gram_defect, small_angle
+from .operation import OnSkews
 from .oracle import FAST, Oracle
+from .pasted import ACCURACY, DECODED, ORTHOGONALITY, SMALL_ANGLE, Pasted
 
 
-class Exp(Operation):
+class Exp(OnSkews):
     name = "exp"
+    gives = (ROTATION,)
+    declarable = ("transposed", "degrees")
     gating = ("accuracy",)
     strict = ("small-angle", "orthogonality", "determinant")
     compared = "R"
-    uses = ("tangent", "rotation", "transposed", "degrees")
+    laws = LAWS
+    pasted: ClassVar = {
+        "accuracy": ACCURACY,
+        "small-angle": SMALL_ANGLE,
+        "orthogonality": ORTHOGONALITY,
+        "determinant": Pasted((DECODED,), "abs(det(actual) - 1)"),
+    }
 
-    def output_shapes(self, setup: Setup) -> Shapes:
-        return RotationForm.of(setup).shapes
+    def suits_fewer_dimensions(self, cases: Cases, answers: Array) -> bool:
+        S, R = cases.values[0].hi, self.answered(cases.setup, answers)[0].hi
+        return from_a_smaller_formula(R, [np.broadcast_to(np.eye(cases.setup.dim), S.shape), S, S @ S])
 
-    def suits_fewer_dimensions(self, given: Given, answers: Array) -> bool:
-        S, R = given.matrices.hi, RotationForm.of(given.setup).decode(tamed(answers)).hi
-        return from_a_smaller_formula(R, [np.broadcast_to(np.eye(given.setup.dim), S.shape), S, S @ S])
-
-    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
-        n, epsilon = given.setup.dim, given.setup.precision.epsilon
-        actual = RotationForm.of(given.setup).decode(tamed(answers))
-        expected = oracle.exp(decidable(given))
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        n, epsilon = cases.setup.dim, cases.setup.precision.epsilon
+        (actual,) = self.answered(cases.setup, answers)
+        expected = oracle.exp(decidable(cases))
         error = actual.minus(expected)
-        close = given.decidable & (largest_entry(error) < 1e-5)
+        close = cases.decidable & (largest_entry(error) < 1e-5)
         if oracle is FAST and close.all():
             # For R̂ = R + E, R̂ᵀR̂ − I is the symmetric part of (R̂ + R)ᵀE, which is small enough for plain doubles.
             product = np.einsum("nki,nkj->nij", actual.hi + expected.hi, error / 2)
@@ -44,10 +53,10 @@ class Exp(Operation):
         unsure = np.flatnonzero(~(close & nearly_orthogonal))
         rough = np.linalg.det(actual.hi[unsure])
         determinant[unsure] = np.where(nearly_orthogonal[unsure] & (rough > 0), determinant[unsure], np.abs(rough - 1))
-        errors: Errors = {
-            "accuracy": accuracy(given, error, actual),
-            "small-angle": small_angle(given, error),
+        errors: ByCheck = {
+            "accuracy": accuracy(cases, error, actual),
+            "small-angle": small_angle(cases, error),
             "orthogonality": (orthogonality, epsilon),
             "determinant": (determinant, n * epsilon),
         }
-        return Measured(errors, actual, expected)
+        return Errors(errors, actual, expected)

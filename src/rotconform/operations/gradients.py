@@ -5,6 +5,7 @@ An answer is the function's value, followed by its whole Jacobian, output by out
 
 import math
 from abc import abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,36 +13,51 @@ from ..basics.geometry import largest_entry, skew_from_entries
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from ..forms.tangents import Form, RotationForm, Shapes, TangentForm, size_of
+from ..forms.rotations import ROTATION, rotation_form
+from ..forms.tangents import SKEW, TangentForm
 from ..oracles.fast import DD
-from .measures import accuracy, decidable, gram_defect, tamed
-from .operation import NOT_APPLICABLE, Given, Measured, Operation
+from .cases import NOT_APPLICABLE, Cases, Errors
+from .measures import accuracy, decidable, off_orthogonal, tamed
+from .operation import OnRotations, OnSkews, Operation
 from .oracle import FAST, Oracle
+from .pasted import EVERYWHERE, EXPECTED, Pasted
+
+_DERIVATIVE = (
+    "value, jacobian = answer[:{size}], answer[{size}:].reshape({size}, -1)",
+    "changes = exact({velocities}) @ jacobian.T  # one for each direction of the tangent basis",
+    "actual = np.array([(decode(value + change) - decode(value - change)).ravel() / 2 for change in changes])",
+    EXPECTED,
+)
 
 
 class Gradient(Operation):
+    declarable: ClassVar[tuple[str, ...]] = ("transposed",)
     gating = ("derivative",)
     trivial = "has a derivative of exactly zero"
-    uses = ("tangent", "rotation", "transposed")
-
-    def output_form(self, setup: Setup) -> Form:
-        return TangentForm.of(setup) if self.takes_rotations else RotationForm.of(setup)
-
-    def output_shapes(self, setup: Setup) -> Shapes:
-        return self.output_form(setup).shapes
+    pasted: ClassVar = {"derivative": Pasted(_DERIVATIVE, EVERYWHERE)}
 
     def answer_size(self, setup: Setup) -> int:
-        return size_of(self.output_shapes(setup)) * (1 + size_of(self.input_form(setup).shapes))
+        return super().answer_size(setup) * (1 + self.input_size(setup))
+
+    def objection(self, setup: Setup) -> str | None:
+        if objection := super().objection(setup):
+            return objection
+        if TangentForm.of(setup).has_axis:
+            return f"{self.name} needs a tangent that is a vector, not an axis and an angle"
+        return None
+
+    def pasted_facts(self, setup: Setup, row: Array) -> dict[str, object]:
+        return {"velocities": self.velocities(setup, row[None])[0].tolist(), "size": self.outputs(setup)[0].size}
 
     @abstractmethod
     def velocities(self, setup: Setup, rows: Array) -> Array:
         """(N, m, k): how each row moves along each of the m directions of the tangent basis."""
 
-    def _along(self, given: Given, answers: Array, oracle: Oracle) -> DD:
+    def _along(self, cases: Cases, answers: Array, oracle: Oracle) -> DD:
         """The change of the output's matrix along each direction, as (N, m, n·n)."""
-        velocities = self.velocities(given.setup, given.rows)
-        form, (count, m, _) = self.output_form(given.setup), velocities.shape
-        size = size_of(form.shapes)
+        velocities = self.velocities(cases.setup, cases.rows)
+        form, (count, m, _) = self.outputs(cases.setup)[0], velocities.shape
+        size = form.size
         values = tamed(answers[:, None, :size])
         changes = oracle.matmul(DD(velocities), tamed(answers[:, size:].reshape(count, size, -1)).T)
         # Every form is linear or quadratic in its row, so a central difference is exact.
@@ -51,8 +67,9 @@ class Gradient(Operation):
         return (ahead - behind).scaled(0.5).map(lambda M: M.reshape(count, m, -1))
 
 
-class ExpGradient(Gradient):
+class ExpGradient(Gradient, OnSkews):
     name = "exp-grad"
+    gives = (ROTATION,)
     compared = "dR"
     differentiates = "exp"
     dims = range(2, 9)
@@ -60,47 +77,44 @@ class ExpGradient(Gradient):
     def velocities(self, setup: Setup, rows: Array) -> Array:
         return np.tile(TangentForm.of(setup).encode(_basis(setup.dim)), (len(rows), 1, 1))
 
-    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
-        basis = _basis(given.setup.dim)
-        actual = self._along(given, answers, oracle)
-        expected = oracle.exp_derivatives(decidable(given), basis).map(lambda M: M.reshape(actual.hi.shape))
-        return Measured({"derivative": accuracy(given, actual.minus(expected), actual)}, actual, expected)
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        basis = _basis(cases.setup.dim)
+        actual = self._along(cases, answers, oracle)
+        expected = oracle.exp_derivatives(decidable(cases), basis).map(lambda M: M.reshape(actual.hi.shape))
+        return Errors({"derivative": accuracy(cases, actual.minus(expected), actual)}, actual, expected)
 
 
-class LogGradient(Gradient):
+class LogGradient(Gradient, OnRotations):
     name = "log-grad"
+    gives = (SKEW,)
+    declarable = ("transposed", "any_branch")
     compared = "dS"
     differentiates = "log"
     dims = range(2, 4)
-    takes_rotations = True
 
     def velocities(self, setup: Setup, rows: Array) -> Array:
-        return np.stack([RotationForm.of(setup).velocity(rows, E) for E in _basis(setup.dim)], axis=1)
+        return np.stack([rotation_form(setup).velocity(rows, E) for E in _basis(setup.dim)], axis=1)
 
-    def has_truth(self, given: Given) -> Array:
+    def has_truth(self, cases: Cases) -> Array:
         # Any nearer to the cut, a conforming log may land on either side of it.
-        return np.asarray(math.pi - given.theta > LIMIT * math.pi * _off_orthogonal(given))
+        return np.asarray(math.pi - cases.theta > LIMIT * math.pi * off_orthogonal(cases, FAST, 0))
 
     def objection(self, setup: Setup) -> str | None:
         if setup.conventions.any_branch:
             return "log-grad is graded on the principal branch only"
         return super().objection(setup)
 
-    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
-        setup, basis = given.setup, _basis(given.setup.dim)
-        actual = self._along(given, answers, oracle)
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        setup, basis = cases.setup, _basis(cases.setup.dim)
+        actual = self._along(cases, answers, oracle)
         generators = basis.reshape(len(basis), -1)
         if setup.dim == 2:
             expected = DD(np.tile(generators, (len(answers), 1, 1)))
         else:
-            expected = oracle.log_derivative(given.matrices).T.map(lambda columns: columns @ generators)
-        unit = _off_orthogonal(given) * np.maximum(1, given.theta) if given.quality == "noisy" else given.unit
-        error = np.where(self.has_truth(given), largest_entry(actual.minus(expected)), NOT_APPLICABLE)
-        return Measured({"derivative": (error, unit)}, actual, expected)
-
-
-def _off_orthogonal(given: Given) -> Array:
-    return np.asarray(np.maximum(given.setup.precision.epsilon, largest_entry(gram_defect(given.matrices, FAST))))
+            expected = oracle.log_derivative(cases.values[0]).T.map(lambda columns: columns @ generators)
+        unit = off_orthogonal(cases, FAST, 0) * np.maximum(1, cases.theta) if cases.quality == "noisy" else cases.unit
+        error = np.where(self.has_truth(cases), largest_entry(actual.minus(expected)), NOT_APPLICABLE)
+        return Errors({"derivative": (error, unit)}, actual, expected)
 
 
 def _basis(dim: int) -> Array:

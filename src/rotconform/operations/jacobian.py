@@ -1,29 +1,29 @@
 """S → J, the right or left Jacobian of 3D exp."""
 
+from typing import ClassVar
+
 from ..basics.precision import Array
-from ..forms.conventions import Setup
-from ..forms.tangents import Shapes
-from .measures import accuracy, decidable, small_angle, tamed
-from .operation import Errors, Given, Measured, Operation
+from ..forms.arrays import MATRIX
+from .cases import ByCheck, Cases, Errors
+from .measures import accuracy, decidable, small_angle
+from .operation import OnSkews
 from .oracle import Oracle
+from .pasted import ACCURACY, SMALL_ANGLE
 
 
-class Jacobian(Operation):
+class Jacobian(OnSkews):
     name = "jacobian"
+    gives = (MATRIX,)
+    dims = range(3, 4)
+    declarable = ("side", "transposed")
     gating = ("accuracy",)
     strict = ("small-angle",)
     compared = "J"
-    uses = ("tangent", "side", "transposed")
-    dims = range(3, 4)
+    pasted: ClassVar = {"accuracy": ACCURACY, "small-angle": SMALL_ANGLE}
 
-    def output_shapes(self, setup: Setup) -> Shapes:
-        return ((3, 3),)
-
-    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
-        conventions = given.setup.conventions
-        actual, right = tamed(answers.reshape(-1, 3, 3)), oracle.jacobian(decidable(given))
-        actual = actual.T if conventions.transposed else actual
-        expected = right if conventions.side == "right" else right.T
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        (actual,), right = self.answered(cases.setup, answers), oracle.jacobian(decidable(cases))
+        expected = right if cases.setup.conventions.side == "right" else right.T
         error = actual.minus(expected)
-        errors: Errors = {"accuracy": accuracy(given, error, actual), "small-angle": small_angle(given, error)}
-        return Measured(errors, actual, expected)
+        errors: ByCheck = {"accuracy": accuracy(cases, error, actual), "small-angle": small_angle(cases, error)}
+        return Errors(errors, actual, expected)

@@ -1,62 +1,71 @@
 """R → S, judged by backward error because the answer need not be unique."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
 from ..basics.geometry import largest_entry, norm, skew_angles
 from ..basics.precision import Array
-from ..forms.conventions import Setup
-from ..forms.tangents import Shapes, TangentForm
+from ..forms.tangents import PI_SOURCE, SKEW, TangentForm
 from ..oracles.fast import DD, PI
 from ..regimes import CORE_THETA
+from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .measures import from_a_smaller_formula, gram_defect, off_diagonal, small_angle, tamed
-from .operation import NOT_APPLICABLE, Errors, Given, Measured, Operation
+from .operation import OnRotations
 from .oracle import Oracle
+from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, Pasted
 
 # No logarithm is this long. The cap keeps a wild answer inside the fast oracle's domain.
 _ABSURD = 1e9
 
 
-class Log(Operation):
+_EXP_OF_S = ("S = decode(answer)", "actual = exp((S - S.T) / 2)", EXPECTED)
+
+
+class Log(OnRotations):
     name = "log"
+    gives = (SKEW,)
+    declarable = ("transposed", "degrees", "any_branch")
     gating = ("backward-error", "skewness", "branch")
     strict = ("small-angle",)
     compared = "exp(S)"
     trivial = "returns zero"
-    uses = ("tangent", "rotation", "transposed", "degrees", "any_branch")
-    takes_rotations = True
+    by_residual = True
+    pasted: ClassVar = {
+        "backward-error": Pasted(_EXP_OF_S, EVERYWHERE),
+        "skewness": Pasted(("S = decode(answer)",), "np.abs(S + S.T).max() / 2"),
+        "branch": Pasted(("S = decode(answer)",), f"largest_angle(S) - {PI_SOURCE}"),
+        "small-angle": Pasted(_EXP_OF_S, OFF_DIAGONAL),
+    }
 
-    def output_shapes(self, setup: Setup) -> Shapes:
-        return TangentForm.of(setup).shapes
-
-    def suits_fewer_dimensions(self, given: Given, answers: Array) -> bool:
-        R, S = given.matrices.hi, TangentForm.of(given.setup).decode(tamed(answers)).hi
+    def suits_fewer_dimensions(self, cases: Cases, answers: Array) -> bool:
+        R, S = cases.values[0].hi, TangentForm.of(cases.setup).decode(tamed(answers)).hi
         return from_a_smaller_formula(S, [R - R.swapaxes(1, 2)])
 
-    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
-        setup, form = given.setup, TangentForm.of(given.setup)
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        setup, form = cases.setup, TangentForm.of(cases.setup)
         answer = form.decode(tamed(answers))
         absurd = largest_entry(answer.hi) > _ABSURD
         S = (answer - answer.T).scaled(np.where(absurd, 0.0, 0.5)[:, None, None])
         turns = skew_angles(S.hi)
-        defect = gram_defect(given.matrices, oracle)
+        defect = gram_defect(cases.values[0], oracle)
         u = np.maximum(setup.precision.epsilon, largest_entry(defect))
         # Another branch is a longer S, whose own rounding is larger.
-        theta = np.clip(norm(turns), given.theta, CORE_THETA) if setup.conventions.any_branch else given.theta
+        theta = np.clip(norm(turns), cases.theta, CORE_THETA) if setup.conventions.any_branch else cases.theta
         unit = u * np.maximum(1, theta)
         actual = oracle.exp(S)
-        error = actual.minus(given.matrices)
+        error = actual.minus(cases.values[0])
         # A correctly rounded small rotation is orthogonal to εθ off the diagonal. Others can't be matched that well.
-        rounded = (given.quality == "rounded") & (off_diagonal(defect) <= 4 * given.relative_unit)
+        rounded = (cases.quality == "rounded") & (off_diagonal(defect) <= 4 * cases.relative_unit)
         never = np.full(len(answers), NOT_APPLICABLE)
-        errors: Errors = {
+        errors: ByCheck = {
             "backward-error": (np.where(absurd, largest_entry(answer.hi), largest_entry(error)), unit),
             "skewness": (largest_entry((answer + answer.T).hi) / 2 if form.name == "skew" else never, unit),
             "branch": (never if setup.conventions.any_branch else _past_pi(S, turns[-1], oracle), math.pi * u),
-            "small-angle": small_angle(given, error, rounded & (theta < 1)),
+            "small-angle": small_angle(cases, error, rounded & (theta < 1)),
         }
-        return Measured(errors, actual, given.matrices)
+        return Errors(errors, actual, cases.values[0])
 
 
 def _past_pi(S: DD, largest: Array, oracle: Oracle) -> Array:

@@ -6,7 +6,7 @@ from ..basics.geometry import largest_entry
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..oracles.fast import DD
-from .operation import NOT_APPLICABLE, Given
+from .cases import NOT_APPLICABLE, Cases
 from .oracle import Oracle
 
 # Far above any right answer, and low enough that products in double-double don't overflow.
@@ -19,23 +19,23 @@ def tamed(answers: Array) -> DD:
     return DD(np.clip(answers, -_WILD, _WILD))
 
 
-def decidable(given: Given) -> DD:
+def decidable(cases: Cases) -> DD:
     """The inputs, with zero for those that need no true value."""
-    wanted = given.decidable
-    return given.matrices if wanted.all() else given.matrices.scaled(wanted[:, None, None])
+    wanted = cases.decidable
+    return cases.values[0] if wanted.all() else cases.values[0].scaled(wanted[:, None, None])
 
 
-def accuracy(given: Given, error: Array, actual: DD) -> tuple[Array, Array]:
+def accuracy(cases: Cases, error: Array, actual: DD) -> tuple[Array, Array]:
     """For true values of size at most 1. Where no digit is left to get right, an answer far above 1 still fails."""
-    largest, applies = largest_entry(error), given.decidable
+    largest, applies = largest_entry(error), cases.decidable
     if not applies.all():
         excess = largest_entry(actual.hi) - 1
-        largest = np.where(applies, largest, np.where(excess > LIMIT * given.unit, excess, NOT_APPLICABLE))
-    return largest, given.unit
+        largest = np.where(applies, largest, np.where(excess > LIMIT * cases.unit, excess, NOT_APPLICABLE))
+    return largest, cases.unit
 
 
-def small_angle(given: Given, error: Array, applies: Array | bool = True) -> tuple[Array, Array]:
-    return np.where(applies & (given.theta < 1), off_diagonal(error), NOT_APPLICABLE), given.relative_unit
+def small_angle(cases: Cases, error: Array, applies: Array | bool = True) -> tuple[Array, Array]:
+    return np.where(applies & (cases.theta < 1), off_diagonal(error), NOT_APPLICABLE), cases.relative_unit
 
 
 def off_diagonal(M: Array) -> Array:
@@ -58,3 +58,9 @@ def from_a_smaller_formula(answers: Array, terms: list[Array]) -> bool:
         if np.abs(basis @ weights - answer.ravel()).max() > _COMBINES_WITHIN:
             return False
     return True
+
+
+def off_orthogonal(cases: Cases, oracle: Oracle, *arguments: int) -> Array:
+    """u: the larger of ε and how far these arguments are from orthogonal."""
+    defects = [largest_entry(gram_defect(cases.values[k], oracle)) for k in arguments]
+    return np.asarray(np.maximum(cases.setup.precision.epsilon, np.max(defects, axis=0)))

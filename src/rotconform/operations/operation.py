@@ -1,141 +1,158 @@
-"""What every operation provides."""
+"""What an operation declares. The search, probing, findings, vectors and reports work from this alone."""
 
 import functools
+import itertools
+import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, TypeAlias
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ..basics.geometry import largest_entry, norm, rotation_angles, skew_angles
-from ..basics.grades import LIMIT
-from ..basics.precision import Array
+from ..basics.geometry import generic_skews, rotation_angles, skew_angles
+from ..basics.precision import Array, Values
 from ..basics.signature import Signature
-from ..forms.conventions import OperationName, Setup
-from ..forms.tangents import Form, RotationForm, Shapes, TangentForm, size_of
+from ..forms.conventions import Setup
+from ..forms.form import Form, Kind, decoded
+from ..forms.rotations import ROTATION
+from ..forms.tangents import SKEW
 from ..oracles.fast import DD
 from ..regimes import LARGEST_DIM, Quality, Regime, rotation_regimes, skew_regimes
+from .cases import Cases, Errors
+from .coordinates import Coordinate, angle_coordinates
+from .laws import Law
+from .measures import tamed
 from .oracle import Oracle
-
-Errors: TypeAlias = dict[str, tuple[Array, Array | float]]
-
-# Stands for the error and the ratio of a check that could not fail.
-NOT_APPLICABLE = -1.0
-_LARGEST_RATIO = 1e300
-
-
-@dataclass(frozen=True)
-class Given:
-    """A block of inputs, exactly as the target got them."""
-
-    setup: Setup
-    rows: Array
-    matrices: DD
-    angles: Array
-    quality: Quality
-
-    @functools.cached_property
-    def theta(self) -> Array:
-        return norm(self.angles)
-
-    @functools.cached_property
-    def unit(self) -> Array:
-        """ε·max(1, θ)."""
-        return np.asarray(self.setup.precision.epsilon * np.maximum(1, self.theta))
-
-    @functools.cached_property
-    def relative_unit(self) -> Array:
-        """εθ, floored at the smallest normal number."""
-        precision = self.setup.precision
-        return np.asarray(np.maximum(precision.epsilon * self.theta, precision.smallest_normal))
-
-    @functools.cached_property
-    def decidable(self) -> Array:
-        """Once the limit on accuracy reaches 1, any rotation is as right as another."""
-        return np.asarray(LIMIT * self.unit < 1)
-
-    def only(self, cases: Array) -> "Given":
-        return Given(self.setup, self.rows[cases], self.matrices[cases], self.angles[:, cases], self.quality)
-
-
-@dataclass(frozen=True)
-class Measured:
-    """For each check, the errors and the errors that rounding explains. Then the matrices of the first check."""
-
-    errors: Errors
-    actual: DD
-    expected: DD
-
-    def ratios(self) -> dict[str, Array]:
-        # fmin turns a NaN into the largest ratio, so that an overflow in a check can't pass.
-        return {
-            check: np.where(error < 0, NOT_APPLICABLE, np.fmin(error / unit, _LARGEST_RATIO))
-            for check, (error, unit) in self.errors.items()
-        }
+from .pasted import Pasted
+from .turns import OF_A_ROTATION, OF_A_SKEW, Turn
 
 
 class Operation(ABC):
-    name: ClassVar[OperationName]
+    name: ClassVar[str]
+    # The kinds of its arguments, by their symbols, and of its answers.
+    takes: ClassVar[Mapping[str, Kind]]
+    gives: ClassVar[tuple[Kind, ...]]
+    dims: ClassVar[range] = range(2, LARGEST_DIM + 1)
+    # Conventions that choose no form. Probing tries each value of the first. The second are the user's to declare.
+    choices: ClassVar[Mapping[str, tuple[Any, ...]]] = {}
+    declarable: ClassVar[tuple[str, ...]] = ()
+
     gating: ClassVar[tuple[str, ...]]
     strict: ClassVar[tuple[str, ...]] = ()
+    pasted: ClassVar[Mapping[str, Pasted]]
+    laws: ClassVar[Mapping[str, Law]] = {}
     # The symbol of what the first check compares, and the words for an answer that leaves it trivial.
     compared: ClassVar[str]
     trivial: ClassVar[str] = "returns the identity"
-    # The conventions that mean something here.
-    uses: ClassVar[tuple[str, ...]]
-    dims: ClassVar[range] = range(2, LARGEST_DIM + 1)
-    takes_rotations: ClassVar[bool] = False
+    # The answer isn't unique, so what is compared is made from it.
+    by_residual: ClassVar[bool] = False
     # The operation that the target itself computes, where this one grades its derivative.
-    differentiates: ClassVar[OperationName | None] = None
+    differentiates: ClassVar[str | None] = None
+
+    @abstractmethod
+    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
+        """Their names depend on the dimension alone."""
+
+    @abstractmethod
+    def turn(self, setup: Setup) -> Turn: ...
+
+    @abstractmethod
+    def angles(self, values: Values) -> Array:
+        """Those of the turn, ascending, with shape (planes, N)."""
+
+    @abstractmethod
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        """Answers are finite rows."""
+
+    def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
+        return angle_coordinates(self.turn(setup), setup.dim)
+
+    def ordinary(self, setup: Setup, angles: Array) -> Values:
+        """Cases with these θ, far from every other special case."""
+        return self.turn(setup).put((), generic_skews(setup.dim, angles))
+
+    def arguments(self, setup: Setup) -> Mapping[str, Kind]:
+        return self.takes
+
+    def has_truth(self, cases: Cases) -> Array:
+        """Whether the first check can fail."""
+        return cases.decidable
+
+    def suits_fewer_dimensions(self, cases: Cases, answers: Array) -> bool:
+        """Whether these wrong answers are what a formula for 2D or 3D gives when it is handed another size."""
+        return False
+
+    def pasted_facts(self, setup: Setup, row: Array) -> dict[str, object]:
+        return {}
+
+    def title(self, setup: Setup) -> str:
+        return f"{setup.conventions.side} {self.name}" if "side" in self.uses else self.name
+
+    def objection(self, setup: Setup) -> str | None:
+        """Why this can't be graded, if it can't."""
+        if setup.dim not in self.dims:
+            span = f"{self.dims[0]}D" + (f" to {self.dims[-1]}D" if len(self.dims) > 1 else "")
+            return f"{self.name} is graded in {span}, not in {setup.dim}D"
+        for name, values in self.open_conventions.items():
+            if (value := getattr(setup.conventions, name)) not in values:
+                return f"{self.name} has no --{name} {value}"
+        if setup.conventions.degrees and "degrees" not in self.uses:
+            return f"{self.name} can't be graded in degrees"
+        return next((form.objection for form in (*self.inputs(setup), *self.outputs(setup)) if form.objection), None)
+
+    # The rest follows from the declaration.
 
     @property
     def checks(self) -> tuple[str, ...]:
         return self.gating + self.strict
 
-    def regimes(self, dim: int) -> tuple[Regime, ...]:
-        return rotation_regimes(dim) if self.takes_rotations else skew_regimes(dim)
+    @functools.cached_property
+    def open_conventions(self) -> dict[str, tuple[Any, ...]]:
+        """What probing works out, with the values that it tries."""
+        found = dict(self.choices)
+        for kind in (*self.takes.values(), *self.gives):
+            found |= kind.choices
+        return dict(sorted(found.items()))
 
-    def angles(self, matrices: Array) -> Array:
-        return rotation_angles(matrices) if self.takes_rotations else skew_angles(matrices)
+    @property
+    def uses(self) -> tuple[str, ...]:
+        """The conventions that mean something here."""
+        return (*self.open_conventions, *self.declarable)
 
-    def input_form(self, setup: Setup) -> Form:
-        return RotationForm.of(setup) if self.takes_rotations else TangentForm.of(setup)
+    @property
+    def telling_convention(self) -> str:
+        """The one that a user pins to have wrong answers graded all the same."""
+        return next((name for name in ("tangent", "rotation") if name in self.open_conventions), "dim")
 
-    def encode(self, setup: Setup, matrices: Array) -> Array:
-        """The rows to hand to the target."""
-        with np.errstate(all="ignore"):
-            return setup.precision.round(self.input_form(setup).encode(matrices))
+    def setups(self, setup: Setup, pins: Mapping[str, Any]) -> Iterator[Setup]:
+        """The setup under each mix of the open conventions that the pins allow. Some may have an `objection`."""
+        choices = {name: (pins[name],) if name in pins else values for name, values in self.open_conventions.items()}
+        for mix in itertools.product(*choices.values()):
+            candidate = setup.but(**dict(zip(choices, mix, strict=True)))
+            forms = () if self.objection(candidate) else (*self.inputs(candidate), *self.outputs(candidate))
+            if all(form.guessable or form.name in pins.values() for form in forms):
+                yield candidate
 
-    def are_inputs(self, setup: Setup, rows: Array) -> Array:
-        """For rows that come from outside: whether each is a rotation, or skew-symmetric, as it must be."""
-        finite = np.asarray((np.abs(rows) <= setup.precision.largest).all(axis=1))
-        with np.errstate(all="ignore"):
-            M = self.input_form(setup).decode(DD(np.where(finite[:, None], rows, 0.0))).hi
-            if not self.takes_rotations:
-                return np.asarray(finite & (M == -M.swapaxes(1, 2)).all(axis=(1, 2)) & np.isfinite(M).all(axis=(1, 2)))
-            orthogonal = largest_entry(M.swapaxes(1, 2) @ M - np.eye(setup.dim)) < 5e-3
-            return np.asarray(finite & orthogonal & (np.linalg.det(np.where(orthogonal[:, None, None], M, 0)) > 0))
+    def inputs(self, setup: Setup) -> tuple[Form, ...]:
+        return tuple(kind.form(setup) for kind in self.arguments(setup).values())
 
-    def given(self, setup: Setup, rows: Array, quality: Quality = "rounded") -> Given:
-        with np.errstate(all="ignore"):
-            matrices = self.input_form(setup).decode(DD(rows))
-            return Given(setup, rows, matrices, self.angles(matrices.hi), quality)
+    def outputs(self, setup: Setup) -> tuple[Form, ...]:
+        return tuple(kind.form(setup) for kind in self.gives)
 
-    def has_truth(self, given: Given) -> Array:
-        """Whether the first check can fail."""
-        return given.decidable
-
-    def suits_fewer_dimensions(self, given: Given, answers: Array) -> bool:
-        """Whether these wrong answers are what a formula for 2D or 3D gives when it is handed another size."""
-        return False
+    def input_size(self, setup: Setup) -> int:
+        return sum(form.size for form in self.inputs(setup))
 
     def answer_size(self, setup: Setup) -> int:
-        return size_of(self.output_shapes(setup))
+        return sum(form.size for form in self.outputs(setup))
+
+    def copies(self, setup: Setup) -> int:
+        """How many rows one case is written as."""
+        return math.prod(form.copies for form in self.inputs(setup))
 
     def signature(self, setup: Setup) -> Signature:
         return Signature(
-            self.input_form(setup).shapes,
-            self.output_shapes(setup),
+            tuple(shape for form in self.inputs(setup) for shape in form.shapes),
+            tuple(shape for form in self.outputs(setup) for shape in form.shapes),
             self.answer_size(setup),
             "float64" if setup.conventions.widened else setup.dtype,
             setup.conventions.framework,
@@ -143,25 +160,67 @@ class Operation(ABC):
             self.differentiates is not None,
         )
 
-    def objection(self, setup: Setup) -> str | None:
-        """Why this can't be graded, if it can't."""
-        if setup.dim not in self.dims:
-            span = f"{self.dims[0]}D" + (f" to {self.dims[-1]}D" if len(self.dims) > 1 else "")
-            return f"{self.name} is graded in {span}, not in {setup.dim}D"
-        if not TangentForm.of(setup).exists:
-            return f"--tangent {setup.conventions.tangent} doesn't exist in {setup.dim}D"
-        if "rotation" in self.uses and not RotationForm.of(setup).exists:
-            return f"--rotation {setup.conventions.rotation} doesn't exist in {setup.dim}D"
-        if setup.conventions.degrees and "degrees" not in self.uses:
-            return f"{self.name} can't be graded in degrees"
-        if TangentForm.of(setup).has_axis and self.differentiates:
-            return f"{self.name} needs a tangent that is a vector, not an axis and an angle"
-        return None
+    def encode(self, setup: Setup, values: Values) -> Array:
+        """The rows to hand to the target: for each case, every mix of its arguments' copies."""
+        with np.errstate(all="ignore"):
+            rows, *others = (
+                form.encode(value).reshape(len(value), form.copies, form.size)
+                for form, value in zip(self.inputs(setup), values, strict=True)
+            )
+            for other in others:
+                pairs = [np.repeat(rows, other.shape[1], axis=1), np.tile(other, (1, rows.shape[1], 1))]
+                rows = np.concatenate(pairs, axis=2)
+            return setup.precision.round(rows.reshape(-1, rows.shape[2]))
 
-    @abstractmethod
-    def output_shapes(self, setup: Setup) -> Shapes:
-        """What the target's function returns."""
+    def cases(self, setup: Setup, rows: Array, quality: Quality = "rounded") -> Cases:
+        with np.errstate(all="ignore"):
+            values = decoded(self.inputs(setup), DD(rows))
+            return Cases(setup, rows, values, self.angles(tuple(value.hi for value in values)), quality)
 
-    @abstractmethod
-    def measure(self, given: Given, answers: Array, oracle: Oracle) -> Measured:
-        """Answers are finite rows."""
+    def answered(self, setup: Setup, answers: Array) -> tuple[DD, ...]:
+        """What finite rows of answers stand for."""
+        return decoded(self.outputs(setup), tamed(answers))
+
+    def are_inputs(self, setup: Setup, rows: Array) -> Array:
+        """For rows that come from outside: whether each argument is of its kind."""
+        valid = np.asarray((np.abs(rows) <= setup.precision.largest).all(axis=1))
+        forms = self.inputs(setup)
+        with np.errstate(all="ignore"):
+            for form, value in zip(forms, decoded(forms, DD(np.where(valid[:, None], rows, 0.0))), strict=True):
+                valid &= np.isfinite(value.hi).all(axis=tuple(range(1, value.hi.ndim)))
+                valid &= form.holds(value.hi)
+        return valid
+
+    def nouns(self, setup: Setup) -> str:
+        """What `are_inputs` asks for."""
+        return " and ".join(dict.fromkeys(form.noun for form in self.inputs(setup)))
+
+
+class OnSkews(Operation):
+    """An operation whose argument is S."""
+
+    takes: ClassVar[Mapping[str, Kind]] = {"S": SKEW}
+
+    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
+        return skew_regimes(setup.dim)
+
+    def turn(self, setup: Setup) -> Turn:
+        return OF_A_SKEW
+
+    def angles(self, values: Values) -> Array:
+        return skew_angles(values[0])
+
+
+class OnRotations(Operation):
+    """An operation whose argument is R."""
+
+    takes: ClassVar[Mapping[str, Kind]] = {"R": ROTATION}
+
+    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
+        return rotation_regimes(setup.dim)
+
+    def turn(self, setup: Setup) -> Turn:
+        return OF_A_ROTATION
+
+    def angles(self, values: Values) -> Array:
+        return rotation_angles(values[0])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles._exact import rational
 from ..oracles.fast import DD
+
+_F = TypeVar("_F", bound=Callable[..., Any])
 
 _DIGITS = 40
 _POINT = 1074  # every double is a whole number of 2⁻¹⁰⁷⁴
@@ -27,6 +29,20 @@ class Oracle:
     exp_derivatives: Callable[[DD, Array], DD]
     log_derivative: Callable[[DD], DD]
     matmul: Callable[[DD, DD], DD]
+
+    def either(self, quick: _F, exact: _F) -> _F:
+        """For a true value that one operation alone needs: the function of `oracles.fast`, or the one by mpmath."""
+        return exact if self is EXACT else quick
+
+
+def case_by_case(function: Callable[..., Any], *shape: int) -> Callable[..., DD]:
+    """A function of `oracles`, as one that takes and gives stacks. `shape` is that of its value for one case."""
+
+    def evaluate(*stacks: DD) -> DD:
+        values = (function(*arguments, digits=_DIGITS) for arguments in zip(*map(_fractions, stacks), strict=True))
+        return _stacked((value if shape else [value] for value in values), len(stacks[0]), *shape)
+
+    return evaluate
 
 
 def _fractions(M: DD) -> Array:

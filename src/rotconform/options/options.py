@@ -14,7 +14,8 @@ from ..basics.errors import GradingError, did_you_mean
 from ..basics.grades import Gate
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
-from ..forms.conventions import Arguments, Framework, OperationName, Rotation, Side, Tangent
+from ..forms.conventions import Arguments, Framework, Rotation, Side, Tangent
+from ..operations.registry import OPERATIONS
 from ..regimes import LARGEST_DIM
 from ..results.model import Effort
 
@@ -30,11 +31,12 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     command: str | None = None
     answers: str | None = None
     vectors: str | None = None
-    op: tuple[OperationName, ...] = ()
+    op: tuple[str, ...] = ()
     dim: tuple[int, ...] = ()
     dtype: tuple[Dtype, ...] = ()
     tangent: Tangent | None = None
     rotation: Rotation | None = None
+    arity: int | None = None
     batch: bool | None = None
     batch_only: bool | None = None
     framework: Framework | None = None
@@ -95,11 +97,12 @@ FLAGS = {
         str, "Grade a file with an input and its output a row, or outputs alone with --vectors.", metavar="FILE"
     ),
     "vectors": Flag(str, "The JSON or CSV from `rotconform vectors` that --answers answers.", metavar="FILE"),
-    "op": Flag(str, "Default: exp, or all that a named target offers.", get_args(OperationName), many=True),
+    "op": Flag(str, "Default: exp, or all that a named target offers.", tuple(OPERATIONS), many=True),
     "dim": Flag(int, "Default: those of 2, 3 and 4 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
     "dtype": Flag(str, "Default: float64, or float32 if that comes back.", get_args(Dtype), many=True),
     "tangent": Flag(str, "How S is written.", get_args(Tangent)),
     "rotation": Flag(str, "How R is written.", get_args(Rotation)),
+    "arity": Flag(int, "How many rotations it takes, where one may be left out.", span=(1, 2), metavar="1|2"),
     "batch": Flag(bool, "The function takes a stack of inputs too."),
     "batch_only": Flag(bool, "It takes nothing but stacks."),
     "framework": Flag(str, "The kind of array that it takes.", get_args(Framework)),

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..basics.answers import FATAL, FaultKind, Outcome
-from ..basics.geometry import generic_skews, largest_entry
+from ..basics.answers import FATAL, Answers, FaultKind
+from ..basics.geometry import largest_entry
 from ..basics.precision import PRECISIONS, Array
 from ..forms.conventions import Framework, Setup
-from ..operations import FAST, OPERATIONS, signature_of
-from ..oracles.fast import DD
+from ..operations.oracle import FAST
+from ..operations.registry import OPERATIONS, regimes_of, signature_of
 from ..targets.target import Target
 from .stacks import ANGLES as STACK_ANGLES
 from .stacks import try_stacks
@@ -25,10 +25,10 @@ _MOST_HANGS = 3
 
 
 @dataclass(eq=False)
-class Attempt:
+class Guess:
     setup: Setup
     batched: bool
-    outcome: Outcome
+    answers: Answers
     # How many answers are close, and minus their typical error, under the reading of them that fits best.
     score: tuple[int, float] = (0, 0.0)
     # How that reading differs from the setup.
@@ -58,137 +58,138 @@ class Attempt:
     @property
     def fault_kind(self) -> FaultKind | None:
         """The first fault, if no input got an answer of the right shape."""
-        return None if self.answered or not self.outcome.faults else self.outcome.faults[0].kind
+        return None if self.answered or not self.answers.faults else self.answers.faults[0].kind
 
     @property
     def answered(self) -> bool:
-        return len(self.outcome.lost) < len(self.outcome.answers)
+        return len(self.answers.lost) < len(self.answers.rows)
 
     @property
     def summary(self) -> str:
         if not self.answered:
-            return self.outcome.faults[0].message
+            return self.answers.faults[0].message
         if self.mixed_up:
             return "gave the right shape, but with its cases mixed up"
-        finite = np.isfinite(self.outcome.answers).all(axis=1).any()
+        finite = np.isfinite(self.answers.rows).all(axis=1).any()
         return f"gave the right shape, but {'wrong values' if finite else 'NaN or infinity'}"
 
 
-class Attempts:
-    """Makes each attempt once, and spends few processes and timeouts on a target that crashes or hangs."""
+class Guesser:
+    """Makes each guess once, and spends few processes and timeouts on a target that crashes or hangs."""
 
     def __init__(self, target: Target, *, stacks_declared: bool = False) -> None:
         self._target, self._stacks_declared = target, stacks_declared
-        self._made: dict[tuple[Setup, bool], Attempt] = {}
+        self._made: dict[tuple[Setup, bool], Guess] = {}
         self._safe = np.ones(len(_ANGLES), dtype=bool)
         self._deadly_inputs: set[object] = set()
         self._hangs = 0
 
     @property
-    def made(self) -> list[Attempt]:
-        return [attempt for attempt in self._made.values() if len(attempt.outcome.answers)]
+    def made(self) -> list[Guess]:
+        return [guess for guess in self._made.values() if len(guess.answers.rows)]
 
     @property
     def exhausted(self) -> bool:
-        return self._hangs >= _MOST_HANGS and not any(attempt.matched for attempt in self._made.values())
+        return self._hangs >= _MOST_HANGS and not any(guess.matched for guess in self._made.values())
 
-    def make(self, setup: Setup, batched: bool) -> Attempt:
+    def make(self, setup: Setup, batched: bool) -> Guess:
         if (setup, batched) not in self._made:
-            self._made[setup, batched] = self._attempt(setup, batched)
+            self._made[setup, batched] = self._guess(setup, batched)
         return self._made[setup, batched]
 
-    def answers_the_identity(self, attempt: Attempt) -> bool:
-        return not self._run(attempt.setup, rows_at(attempt.setup, np.zeros(1)), attempt.batched).lost
+    def answers_the_identity(self, guess: Guess) -> bool:
+        return not self._run(guess.setup, rows_at(guess.setup, np.zeros(1)), guess.batched).lost
 
-    def returns_only_float32(self, attempt: Attempt) -> bool:
+    def returns_only_float32(self, guess: Guess) -> bool:
         """Given doubles, on inputs from every core regime. Those are float32 numbers, which a shortcut may pass on."""
-        if not attempt.outcome.only_float32:
+        if not guess.answers.only_float32:
             return False
-        setup, narrow = attempt.setup, PRECISIONS["float32"]
+        setup, narrow = guess.setup, PRECISIONS["float32"]
         operation = OPERATIONS[setup.operation]
         samples = [
-            regime.cases(regime.sweep(0, setup.dim, 0, _SAMPLES_A_REGIME), setup.dim, narrow)
-            for regime in operation.regimes(setup.dim)
+            operation.encode(setup, regime.values(regime.sweep(0, setup.dim, 0, _SAMPLES_A_REGIME), setup.dim, narrow))
+            for regime in regimes_of(setup)
             if regime.core
         ]
-        rows = narrow.round(operation.encode(setup, np.concatenate(samples)))
-        return self._run(setup, rows, attempt.batched).only_float32
+        rows = narrow.round(np.concatenate(samples))
+        return self._run(setup, rows, guess.batched).only_float32
 
-    def _attempt(self, setup: Setup, batched: bool) -> Attempt:
+    def _guess(self, setup: Setup, batched: bool) -> Guess:
         signature = signature_of(setup)
         inputs = (signature.inputs, signature.arguments, signature.framework, signature.dtype)
         if self.exhausted or (inputs, batched) in self._deadly_inputs:
-            return Attempt(setup, batched, Outcome(np.empty((0, 0))))
-        attempt = self._stacked(setup) if batched else self._ordinary(setup, batched)
-        if attempt.fault_kind == "hang":
+            return Guess(setup, batched, Answers(np.empty((0, 0))))
+        guess = self._stacked(setup) if batched else self._ordinary(setup, batched)
+        if guess.fault_kind == "hang":
             self._deadly_inputs |= {(inputs, False), (inputs, True)}
-        elif attempt.fault_kind == "crash" and not self._target.is_command:
+        elif guess.fault_kind == "crash" and not self._target.is_command:
             self._deadly_inputs.add((inputs, batched))
-        return attempt
+        return guess
 
-    def _stacked(self, setup: Setup) -> Attempt:
+    def _stacked(self, setup: Setup) -> Guess:
         if self._target.is_command or OPERATIONS[setup.operation].differentiates:
             return self._ordinary(setup, True)
         rows = rows_at(setup, STACK_ANGLES)
         stacks = try_stacks(lambda stack: self._counted(self._target.run_whole(setup, stack)), rows, setup.dim)
         if stacks.refusal:
-            return Attempt(setup, True, Outcome(np.empty((0, 1))).ending_in(stacks.refusal))
-        attempt = self._ordinary(setup, True)
-        attempt.mixed_up = not (stacks.taken or self._stacks_declared)
-        return attempt
+            return Guess(setup, True, Answers(np.empty((0, 1))).ending_in(stacks.refusal))
+        guess = self._ordinary(setup, True)
+        guess.mixed_up = not (stacks.taken or self._stacks_declared)
+        return guess
 
-    def _ordinary(self, setup: Setup, batched: bool) -> Attempt:
+    def _ordinary(self, setup: Setup, batched: bool) -> Guess:
         all_rows, order = rows_at(setup, _ANGLES), np.flatnonzero(self._safe)
-        outcome = self._run(setup, all_rows[order], batched)
-        done = len(outcome.answers)
+        answers = self._run(setup, all_rows[order], batched)
+        done = len(answers.rows)
         if done < min(4, len(order)) and self._hangs <= 1:
             # It may be these inputs that are deadly, and not their form: try the rest, from the other end.
             order = np.concatenate([order[:done], order[done:][::-1]])
             rest = self._run(setup, all_rows[order[done:]], batched)
-            rest.faults = outcome.faults | {done + k: fault for k, fault in rest.faults.items()}
-            rest.answers = np.vstack([outcome.answers, rest.answers])
-            outcome = rest
-        attempt = Attempt(setup, batched, outcome, rows=all_rows[order[: len(outcome.answers)]])
+            rest.faults = answers.faults | {done + k: fault for k, fault in rest.faults.items()}
+            rest.rows = np.vstack([answers.rows, rest.rows])
+            answers = rest
+        guess = Guess(setup, batched, answers, rows=all_rows[order[: len(answers.rows)]])
         if not OPERATIONS[setup.operation].differentiates:
-            _score(attempt)
-        if attempt.matched:
-            self._safe[[order[k] for k, fault in outcome.faults.items() if fault.kind in FATAL]] = False
-        return attempt
+            _score(guess)
+        if guess.matched:
+            self._safe[[order[k] for k, fault in answers.faults.items() if fault.kind in FATAL]] = False
+        return guess
 
-    def _run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
+    def _run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         return self._counted(self._target.run(setup, rows, batched))
 
-    def _counted(self, outcome: Outcome) -> Outcome:
-        self._hangs += any(fault.kind == "hang" for fault in outcome.faults.values())
-        return outcome
+    def _counted(self, answers: Answers) -> Answers:
+        self._hangs += any(fault.kind == "hang" for fault in answers.faults.values())
+        return answers
 
 
 def rows_at(setup: Setup, angles: Array) -> Array:
-    operation, S = OPERATIONS[setup.operation], generic_skews(setup.dim, angles)
-    rows = operation.input_form(setup).encode(FAST.exp(DD(S)).hi if operation.takes_rotations else S)
-    return setup.precision.round(rows[:: len(rows) // len(S)])
+    operation = OPERATIONS[setup.operation]
+    return operation.encode(setup, operation.ordinary(setup, angles))[:: operation.copies(setup)]
 
 
-def _score(attempt: Attempt) -> None:
-    setup, operation = attempt.setup, OPERATIONS[attempt.setup.operation]
-    finite = np.isfinite(attempt.outcome.answers).all(axis=1)
+def _score(guess: Guess) -> None:
+    setup, operation = guess.setup, OPERATIONS[guess.setup.operation]
+    finite = np.isfinite(guess.answers.rows).all(axis=1)
     if finite.sum() < 2:
         return
     conventions = setup.conventions
     flips: dict[str, object] = {"transposed": not conventions.transposed, "degrees": not conventions.degrees}
-    if "side" in operation.uses:
+    if "side" in operation.declarable:
         flips = {"side": "left" if conventions.side == "right" else "right"}
-    names = [name for name in flips if name in operation.uses]
+    names = [name for name in flips if name in operation.declarable]
     for chosen in itertools.chain.from_iterable(itertools.combinations(names, k) for k in range(len(names) + 1)):
         changes = {name: flips[name] for name in chosen}
         with np.errstate(all="ignore"):
-            given = operation.given(setup.but(**changes), attempt.rows[finite])
-            measured = operation.measure(given, attempt.outcome.answers[finite], FAST)
+            cases = operation.cases(setup.but(**changes), guess.rows[finite])
+            measured = operation.measure(cases, guess.answers.rows[finite], FAST)
             expected = measured.expected.hi
-            scale = np.minimum(largest_entry(expected), largest_entry(expected - np.eye(setup.dim)))
+            # Relative to what sets the true value apart from zero, and from the identity.
+            identity = np.eye(expected.shape[1]) if expected.shape[1] == expected.shape[2] > 1 else 0
+            scale = np.minimum(largest_entry(expected), largest_entry(expected - identity))
             errors = largest_entry(measured.actual.hi - expected) / scale
         close = errors[errors < _CLOSE]
-        if len(close) > attempt.score[0]:
-            attempt.score, attempt.changes = (len(close), -float(np.median(close))), changes
-        if attempt.convincing:
+        if len(close) > guess.score[0]:
+            guess.score, guess.changes = (len(close), -float(np.median(close))), changes
+        if guess.convincing:
             return

@@ -1,7 +1,10 @@
 """What probing tells the user."""
 
-from ..operations import OPERATIONS
-from .guesses import Attempt
+from collections.abc import Collection
+
+from ..operations.registry import OPERATIONS
+from ..options.options import Options
+from .guesses import Guess
 
 TAKES_FLOAT32 = "It answers only when given float32, so that is what is graded."
 A_GUESS = "It answered no ordinary input, so its conventions are a guess. If they are wrong, pass the right ones."
@@ -41,27 +44,45 @@ def other_dimensions(dims: list[int]) -> str:
     )
 
 
-def other_forms(flag: str, forms: list[str]) -> str:
-    if not forms:
-        return ""
-    return f"It also answers as {' and as '.join(f'--{flag} {form}' for form in forms)}, which isn't graded here."
+def other_forms(other_paths: list[str], other_names: list[str]) -> str:
+    sentences = []
+    if other_names:
+        sentences.append(f"It is the same function as {' and as '.join(other_names)}, so it is graded once.")
+    if other_paths:
+        sentences.append(f"It also answers as {' and as '.join(other_paths)}, which isn't graded here.")
+    return " ".join(sentences)
 
 
-def flags_of(attempt: Attempt, *, is_command: bool) -> str:
-    setup, conventions = attempt.setup, attempt.setup.conventions
-    flags = [f"--dim {setup.dim}", f"--tangent {conventions.tangent}"]
-    if "rotation" in OPERATIONS[setup.operation].uses:
-        flags.append(f"--rotation {conventions.rotation}")
+def flags_of(guess: Guess, *, is_command: bool) -> str:
+    setup, conventions = guess.setup, guess.setup.conventions
+    flags = [f"--dim {setup.dim}"]
+    chosen = {name: getattr(conventions, name) for name in reversed(OPERATIONS[setup.operation].open_conventions)}
+    flags += [flag(name, value) for name, value in chosen.items() if value]
     if not is_command:
-        flags += ["--batch"] if attempt.batched else []
+        flags += ["--batch"] if guess.batched else []
         flags += [f"--framework {conventions.framework}"] if conventions.framework != "numpy" else []
         flags += [f"--arguments {conventions.arguments}"] if conventions.arguments != "natural" else []
     return " ".join(flags)
 
 
-def hint(attempt: Attempt) -> str:
+def flag(name: str, value: object) -> str:
+    return Options().but(**{name: value}).flags()
+
+
+def inferred(guess: Guess, pinned: Collection[str]) -> str:
+    """For a convention that was worked out, but that a fault could pass for."""
+    conventions, open_conventions = guess.setup.conventions, OPERATIONS[guess.setup.operation].open_conventions
+    words = {"transposed": "transposed (or conjugated)", "degrees": "in degrees"}
+    taken = [name for name in words if name in open_conventions and name not in pinned and getattr(conventions, name)]
+    if not taken:
+        return ""
+    opposites = " ".join(flag(name, False) for name in taken)
+    return f"It is taken as {' and '.join(words[name] for name in taken)}. If that isn't meant, pass {opposites}."
+
+
+def hint(guess: Guess) -> str:
     """For answers that are right only under a convention that wasn't declared."""
-    if not attempt.changes:
+    if not guess.changes:
         return ""
     words = {
         ("transposed", True): ("when transposed (or, for a quaternion, conjugated)", "--transposed"),
@@ -71,30 +92,32 @@ def hint(attempt: Attempt) -> str:
         ("side", "left"): ("as the left Jacobian", "--side left"),
         ("side", "right"): ("as the right Jacobian", "--side right"),
     }
-    ways, flags = zip(*(words[change] for change in attempt.changes.items()), strict=True)
+    ways, flags = zip(*(words[change] for change in guess.changes.items()), strict=True)
     text = f"Its answers match only {' and '.join(ways)}. If that is its convention, declare it with {' '.join(flags)}."
     # The same function under another name.
-    if "side" in attempt.changes:
+    if "side" in guess.changes:
         return f"{text} One Jacobian is the other's transpose, so --transposed fits as well."
-    if attempt.setup.conventions.tangent == "angle" and attempt.changes == {"transposed": True}:
+    if guess.setup.conventions.tangent == "angle" and guess.changes == {"transposed": True}:
         return f"{text} In 2D that is also what --tangent entries means."
     return text
 
 
-def failure(name: str, op: str, tried: list[Attempt], *, is_command: bool) -> str:
+def failure(name: str, op: str, tried: list[Guess], *, is_command: bool) -> str:
     """Each distinct thing that happened, with the first guess that led to it, the most promising first."""
     lines: dict[object, str] = {}
-    for attempt in sorted(
-        tried, key=lambda attempt: (not attempt.answered, attempt.fault_kind not in ("shape", "crash"))
-    ):
-        same = (attempt.setup.dim, attempt.setup.conventions.tangent) if attempt.answered else attempt.summary
-        lines.setdefault(same, f"  {flags_of(attempt, is_command=is_command)}: {attempt.summary}")
+    for guess in sorted(tried, key=lambda guess: (not guess.answered, guess.fault_kind not in ("shape", "crash"))):
+        same = (
+            (guess.setup.dim, guess.setup.conventions.tangent, guess.setup.conventions.arity)
+            if guess.answered
+            else guess.summary
+        )
+        lines.setdefault(same, f"  {flags_of(guess, is_command=is_command)}: {guess.summary}")
     shown = list(lines.values())[:_MOST_LINES]
     if len(tried) > len(shown):
         shown.append(f"  and {len(tried) - len(shown)} more")
-    if any(attempt.answered for attempt in tried):
+    if any(guess.answered for guess in tried):
         advice = "To grade it all the same, pass the flags of the line that it is meant to fit."
-    elif all(attempt.fault_kind in ("crash", "exception") for attempt in tried):
+    elif all(guess.fault_kind in ("crash", "exception") for guess in tried):
         advice = (
             "It crashed or raised on every call, which says nothing of its arithmetic. Either it isn't installed "
             "properly, or it takes none of these forms and needs a small wrapper."

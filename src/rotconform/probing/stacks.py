@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.answers import FATAL, Fault, Outcome
+from ..basics.answers import FATAL, Answers, Fault
 from ..basics.precision import Array
 
 _LENGTHS = (2, 5, 7, 11)
@@ -28,16 +28,16 @@ class Stacks:
     refusal: Fault | None = None
 
 
-def try_stacks(call: Callable[[Array], Outcome], rows: Array, dim: int) -> Stacks:
+def try_stacks(call: Callable[[Array], Answers], rows: Array, dim: int) -> Stacks:
     """`rows` are inputs with the `ANGLES`."""
     returned: list[Array] = []
     refusals: list[Fault] = []
     for shift, length in enumerate(length for length in _LENGTHS if length != dim):
-        outcome = call(np.roll(rows[:length], shift, axis=0))
-        if not outcome.lost:
-            returned.append(outcome.answers)
+        answers = call(np.roll(rows[:length], shift, axis=0))
+        if not answers.lost:
+            returned.append(answers.rows)
         else:
-            refusals.append(outcome.faults[outcome.lost[0]])
+            refusals.append(answers.faults[answers.lost[0]])
         if any(_all_among(shorter, longer) for shorter, longer in itertools.combinations(returned, 2)):
             return Stacks(taken=True)
         if refusals and refusals[-1].kind in FATAL:

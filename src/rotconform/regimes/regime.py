@@ -1,14 +1,15 @@
 """A regime, and its seeded sweep."""
 
+import dataclasses
 import functools
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ..basics.precision import PRECISIONS, Array, Precision
+from ..basics.precision import PRECISIONS, Array, Precision, Values
 from .draws import Draws, hashed
 
 # How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused.
@@ -30,7 +31,8 @@ _GOLDEN_STEP = 0x9E3779B97F4A7C15  # 2⁶⁴ over the golden ratio
 class Regime:
     name: str
     about: str
-    build: Callable[[Draws], Array]
+    # Gives one array, or a tuple with one for each argument.
+    build: Callable[[Draws], Any]
     weight: int = 1
     core: bool = True
     most_cases: int | None = None
@@ -41,16 +43,23 @@ class Regime:
     signed_zeros: bool = False
     edition: int = 1
 
-    def cases(self, points: Array, dim: int, precision: Precision) -> Array:
-        """(N, n, n) inputs in float64, each a value of the given precision."""
+    def values(self, points: Array, dim: int, precision: Precision) -> Values:
+        """Each in float64, and a value of the given precision."""
         with np.errstate(over="ignore", under="ignore"):
-            matrices = precision.round(self.build(Draws(points, dim, precision)))
-        if self.core:
-            matrices[np.abs(matrices) < precision.smallest_normal] = 0.0
-        return self.signed(matrices, points)
+            built = self.build(Draws(points, dim, precision))
+            values = tuple(map(precision.round, built if isinstance(built, tuple) else [built]))
+        for value in values if self.core else ():
+            value[np.abs(value) < precision.smallest_normal] = 0.0
+        if not self.signed_zeros:
+            return values
+        flat = [value.reshape(len(value), -1) for value in values]
+        parts = np.split(
+            self.signed(np.hstack(flat), points), np.cumsum([part.shape[1] for part in flat[:-1]], dtype=int), axis=1
+        )
+        return tuple(part.reshape(value.shape) for part, value in zip(parts, values, strict=True))
 
     def signed(self, numbers: Array, points: Array) -> Array:
-        """Gives their signs to the zeros of each point's matrix, or of the rows that it is written as."""
+        """Gives their signs to the zeros in the rows that the points' values are written as."""
         if not self.signed_zeros:
             return numbers
         choice = np.repeat(points[:, -1], len(numbers) // len(points))
@@ -81,11 +90,16 @@ def unit_interval(raw: Array) -> Array:
 
 
 @functools.cache
-def _width(build: Callable[[Draws], Array], dim: int) -> int:
+def _width(build: Callable[[Draws], Any], dim: int) -> int:
     draws = Draws(np.zeros((1, _WIDEST_POINT)), dim, PRECISIONS["float64"])
     with np.errstate(under="ignore"):
         build(draws)
     return max(2, draws.used)
+
+
+def newest(regimes: Iterable[Regime]) -> tuple[Regime, ...]:
+    """For an operation that the first edition didn't have."""
+    return tuple(dataclasses.replace(regime, edition=EDITIONS[0]) for regime in regimes)
 
 
 def of_edition(regimes: Sequence[Regime], edition: int) -> tuple[Regime, ...]:

@@ -6,7 +6,7 @@ import jinja2
 
 from ..basics.grades import grade_text
 from ..basics.text import exact, plain, rough
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS
 from ..results.model import Matrix, Report, ratio_text
 from . import phrases, plots
 from .snippet import pasted_test

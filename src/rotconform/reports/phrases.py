@@ -1,9 +1,13 @@
 """The words that all formats share."""
 
+import itertools
+
+import numpy as np
+
 from ..basics import shell
 from ..basics.grades import LIMIT, grade_text
 from ..basics.text import exact, exact_list, plain, rough
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS
 from ..options.options import Options
 from ..results.model import Case, RegimeResult, Report, Result
 
@@ -36,18 +40,12 @@ def pinned(result: Result) -> Options:
         op=(result.operation,),
         dim=(result.dim,),
         dtype=(result.dtype,),
-        tangent=conventions.tangent,
-        rotation=conventions.rotation if "rotation" in uses else None,
         batch={"single": False, "both": True}.get(conventions.calls) if python else None,
         batch_only=(python and conventions.calls == "batch") or None,
         framework=conventions.framework if conventions.framework != "numpy" else None,
         arguments=conventions.arguments if python and conventions.arguments != "natural" else None,
-        transposed=conventions.transposed or None,
-        degrees=conventions.degrees or None,
-        side=conventions.side if "side" in uses else None,
-        any_branch=conventions.any_branch or None,
         max_angle=conventions.max_angle,
-    )
+    ).but(**{name: getattr(conventions, name) or None for name in uses})
 
 
 def replay_command(result: Result, regime: RegimeResult, case: Case) -> str | None:
@@ -68,13 +66,23 @@ def replay_command(result: Result, regime: RegimeResult, case: Case) -> str | No
 
 def input_text(result: Result, case: Case) -> str:
     """The input as the target gets it."""
-    form, numbers = OPERATIONS[result.operation].input_form(result.setup), case.arguments
-    if len(numbers) > _MOST_NUMBERS:
+    if len(case.arguments) > _MOST_NUMBERS:
         return f"a {result.dim}×{result.dim} matrix, which the JSON report holds"
-    if form.name in ("skew", "matrix"):
-        rows = (exact_list(numbers[k : k + result.dim]) for k in range(0, len(numbers), result.dim))
-        return f"{'S' if form.name == 'skew' else 'R'} = [[{'], ['.join(rows)}]]"
-    return f"{form.name} ({exact_list(numbers)})"
+    operation, numbers = OPERATIONS[result.operation], iter(case.arguments)
+    named = list(zip(operation.arguments(result.setup), operation.inputs(result.setup), strict=True))
+    texts = []
+    for symbol, form in named:
+        own = list(itertools.islice(numbers, form.size))
+        if len(form.shapes) == 1 and len(form.shapes[0]) == 2:
+            rows = np.reshape(own, form.shapes[0]).tolist()
+            texts.append(f"{symbol} = [[{'], ['.join(map(exact_list, rows))}]]")
+        elif len(named) == 1:
+            texts.append(f"{form.name} ({exact_list(own)})")
+        else:
+            texts.append(
+                f"{symbol} = {exact(own[0])}" if form.size == 1 else f"{symbol} = {form.name} ({exact_list(own)})"
+            )
+    return ", ".join(texts)
 
 
 def outcome_text(result: Result, case: Case) -> str:
@@ -90,7 +98,8 @@ def outcome_text(result: Result, case: Case) -> str:
     if comparison.actual and comparison.expected and case.check in (operation.checks[0], "small-angle"):
         i, j = comparison.entry
         got, expected = exact(comparison.actual[i][j]), exact(comparison.expected[i][j])
-        text += f"; got {operation.compared}[{i},{j}] = {got}, expected {expected}"
+        entry = f"[{i},{j}]" if np.size(comparison.actual) > 1 else ""
+        text += f"; got {operation.compared}{entry} = {got}, expected {expected}"
     return text
 
 

@@ -4,16 +4,12 @@ import math
 from html import escape
 
 from ..basics.grades import LIMIT
+from ..operations.coordinates import Coordinate
+from ..operations.registry import OPERATIONS
 from ..results.model import Result
-from ..results.profile import AXES, CELLS, FAULT, LIMIT_LEVEL
+from ..results.profile import CELLS, FAULT, LIMIT_LEVEL, Axis
 
-LABELS = {
-    "theta": "θ",
-    "half-turn": "the distance to a half turn",
-    "delta": "|δ|",
-    "rho": "ρ",
-    "plane": "α and β",
-}
+_PLANE = "α and β"
 
 STYLE = """
 .plot{font:12px system-ui,sans-serif;fill:var(--ink)}
@@ -29,27 +25,33 @@ _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 52, 424, 34, 224
 
 
 def plots(result: Result) -> list[tuple[str, str]]:
-    """(caption, SVG) for each quantity that the result has."""
-    return [
-        (f"Error ratio against {LABELS[name]}", plot(name, result.profile[name]))
-        for name in LABELS
-        if result.profile.get(name)
+    """(caption, SVG) for each coordinate that the result has a profile of."""
+    found = [
+        (f"Error ratio against {coordinate.symbol}", plot(coordinate, result.profile[coordinate.name]))
+        for coordinate in OPERATIONS[result.operation].coordinates(result.setup)
+        if coordinate.decades and result.profile.get(coordinate.name)
     ]
+    if result.profile.get("plane"):
+        found.append((f"Error ratio against {_PLANE}", _svg(_PLANE, 420, _plane(result.profile["plane"]))))
+    return found
 
 
-def plot(name: str, pairs: list[tuple[int, int]], *, standalone: bool = False) -> str:
-    height, shapes = (420, _plane(pairs)) if name == "plane" else (268, _against(name, pairs))
-    head = (
-        f'<svg class="plot" viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="Error ratio against {LABELS[name]}"'
+def plot(coordinate: Coordinate, pairs: list[tuple[int, int]], *, standalone: bool = False) -> str:
+    assert coordinate.decades
+    return _svg(
+        coordinate.symbol, 268, _against(coordinate.symbol, Axis(*coordinate.decades), pairs), standalone=standalone
     )
+
+
+def _svg(label: str, height: int, shapes: list[str], *, standalone: bool = False) -> str:
+    head = f'<svg class="plot" viewBox="0 0 {_WIDTH} {height}" role="img" aria-label="Error ratio against {label}"'
     if standalone:
         head += f' xmlns="http://www.w3.org/2000/svg" width="{_WIDTH * 1.25:g}"'
         shapes.insert(0, f"<style>{_STANDALONE}{STYLE}</style>")
     return f"{head}>{''.join(shapes)}</svg>"
 
 
-def _against(name: str, pairs: list[tuple[int, int]]) -> list[str]:
-    axis = AXES[name]
+def _against(label: str, axis: Axis, pairs: list[tuple[int, int]]) -> list[str]:
     highest = max([4, *(math.ceil(level / 20) * 2 for _, level in pairs if level != FAULT)])
 
     def x_of(bins: float) -> float:
@@ -73,7 +75,7 @@ def _against(name: str, pairs: list[tuple[int, int]]) -> list[str]:
         *_marks(points, 2.2),
         f'<path class="limit" d="M{_LEFT} {y_of(LIMIT_LEVEL):.1f}H{_RIGHT}"/>',
         _text(_LEFT + 4, y_of(LIMIT_LEVEL) - 5, f"limit {LIMIT:g}", "start"),
-        _text((_LEFT + _RIGHT) / 2, _BOTTOM + 36, LABELS[name]),
+        _text((_LEFT + _RIGHT) / 2, _BOTTOM + 36, label),
         _text(_LEFT, _BOTTOM + 16, f"≤{_power(axis.first_decade)}"),
         *_legend(),
     ]

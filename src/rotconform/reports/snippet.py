@@ -2,6 +2,7 @@
 
 import ast
 import keyword
+import math
 import re
 import sys
 import textwrap
@@ -13,10 +14,9 @@ import numpy as np
 from ..basics import shell
 from ..basics.grades import LIMIT
 from ..basics.references import module_of
-from ..basics.text import exact, exact_list
-from ..forms.tangents import Form, RotationForm, TangentForm, size_of
-from ..operations import OPERATIONS, signature_of
-from ..operations.gradients import Gradient
+from ..basics.text import exact_list
+from ..forms.form import Shapes
+from ..operations.registry import OPERATIONS, signature_of, told
 from ..results.model import Case, RegimeResult, Result
 from . import snippet_parts as parts
 
@@ -31,7 +31,7 @@ def pasted_test(result: Result, regime: RegimeResult) -> str | None:
     body = [*_call(result, case), "assert np.isfinite(answer).all()"]
     helpers = []
     if case.comparison.expected is not None or (case.ratio is not None and check != operation.checks[0]):
-        lines, error = parts.MEASURES[result.operation][check]
+        lines, error = operation.pasted[check]
         body += [line.format(**_facts(result, case)) for line in ["answer = exact(answer)", *lines]]
         body.append(f"assert {error} <= {LIMIT * case.comparison.units[check]!r}  # {check}: {LIMIT:g} times rounding")
         helpers = [parts.EXACT, *_helpers(result, "\n".join(body))]
@@ -39,7 +39,7 @@ def pasted_test(result: Result, regime: RegimeResult) -> str | None:
         body.append(f"assert np.abs(answer).max() <= {1 + LIMIT * case.comparison.units[check]!r}")
     name = re.sub(r"\W", "_", f"test_{result.operation}_{result.dim}d_{result.dtype}_{regime.name}", flags=re.ASCII)
     imports, definition = _function(result)
-    imports = ["from decimal import Decimal"] * bool(helpers) + ["import numpy as np", *imports]
+    imports = [*(["from decimal import Decimal"] if helpers else []), "import numpy as np", *imports]
     test = f"def {name}():\n" + textwrap.indent("\n".join(body), "    ")
     return "\n\n\n".join(filter(None, ["\n".join(imports), definition, *helpers, test])) + "\n"
 
@@ -48,11 +48,8 @@ def _function(result: Result) -> tuple[list[str], str]:
     """The imports, and the code that binds the name `function`."""
     target, conventions = result.target, result.conventions
     if target.command is not None:
-        told = {"OP": result.operation, "DIM": str(result.dim), "DTYPE": result.dtype}
-        told |= {"TANGENT": conventions.tangent, "ROTATION": conventions.rotation}
-        environment = {f"ROTCONFORM_{name}": value for name, value in told.items()}
         return ["import os", "import subprocess"], parts.COMMAND.format(
-            argv=ascii(_words(target.command)), environment=ascii(environment), timeout=result.search.timeout
+            argv=ascii(_words(target.command)), environment=ascii(told(result.setup)), timeout=result.search.timeout
         )
     imports = {"numpy": [], "torch": ["import torch"], "jax": ["import jax"]}[conventions.framework]
     if conventions.framework == "jax" and result.dtype == "float64":
@@ -113,9 +110,7 @@ def _call(result: Result, case: Case) -> list[str]:
     else:
         stacked = signature.arguments == "stacked"
         lines += ["x = x[None]"] if stacked else []
-        lead, every = ("-1, ", ":, ") if batched or stacked else ("", "")
-        arguments = parts.ARGUMENTS.get(OPERATIONS[result.operation].input_form(result.setup).name, "x")
-        arguments = arguments.format(shape=f"{lead}{result.dim}, {result.dim}", all=every)
+        arguments = _arguments(signature.inputs, stacked=batched or stacked)
     first = "[0]" * batched
     array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]
     if signature.differentiate:
@@ -129,30 +124,40 @@ def _call(result: Result, case: Case) -> list[str]:
         lines.append(f"answer = {joined}")
     else:
         lines.append(f"answer = np.asarray({call}).reshape({'2, ' * batched}{signature.output_size}){first}")
-    lines += ["assert (x == given).all()"] * (case.check == "mutation")
-    return lines + ["assert np.isreal(answer).all()"] * (case.check == "complex")
+    if case.check == "mutation":
+        lines.append("assert (x == given).all()")
+    if case.check == "complex":
+        lines.append("assert np.isreal(answer).all()")
+    return lines
+
+
+def _arguments(shapes: Shapes, *, stacked: bool) -> str:
+    """The expressions that cut `x` into a function's arguments."""
+    every, lead = (":, ", (-1,)) if stacked else ("", ())
+    expressions, start = [], 0
+    for shape in shapes:
+        stop = start + math.prod(shape)
+        part = f"x[{every}{start}]" if not shape else "x" if len(shapes) == 1 else f"x[{every}{start}:{stop}]"
+        expressions.append(f"{part}.reshape{lead + shape}" if len(shape) > 1 else part)
+        start = stop
+    return ", ".join(expressions)
 
 
 def _facts(result: Result, case: Case) -> dict[str, object]:
-    operation = OPERATIONS[result.operation]
     assert case.comparison
-    rows = (f"[{', '.join(map(exact, row))}]" for row in case.comparison.expected or [])
-    facts: dict[str, object] = {"n": result.dim, "planes": result.dim // 2, "T": ".T" * result.conventions.transposed}
-    facts["expected"] = "exact([\n    " + ",\n    ".join(rows) + ",\n])"
-    if isinstance(operation, Gradient):
-        facts["velocities"] = operation.velocities(result.setup, np.array([case.arguments]))[0].tolist()
-        facts["size"] = size_of(operation.output_shapes(result.setup))
-    return facts
+    rows = ",\n    ".join(f"[{exact_list(row)}]" for row in case.comparison.expected or [])
+    facts = {
+        "n": result.dim,
+        "expected": f"exact([\n    {rows},\n])",
+        "given": f"exact([{exact_list(case.arguments)}])",
+    }
+    return facts | OPERATIONS[result.operation].pasted_facts(result.setup, np.array(case.arguments))
 
 
 def _helpers(result: Result, body: str) -> list[str]:
-    helpers = [source for name, source in parts.HELPERS.items() if f" {name}(" in body or f"({name}(" in body]
-    if "matrix(" in body:
-        takes_rotations = OPERATIONS[result.operation].takes_rotations
-        form: Form = TangentForm.of(result.setup) if takes_rotations else RotationForm.of(result.setup)
-        scale = f" * {parts.PI} / 180" if takes_rotations and result.conventions.degrees else ""
-        turn = ".T" if not takes_rotations and result.conventions.transposed else ""
-        *steps, matrix = parts.MATRICES[form.name]
-        lines = "".join(f"    {step.format(n=result.dim)}\n" for step in steps)
-        helpers.insert(0, f"def matrix(numbers):\n{lines}    return {matrix.format(n=result.dim)}{turn}{scale}")
-    return helpers
+    helpers = []
+    if "decode(" in body:
+        *steps, value = OPERATIONS[result.operation].outputs(result.setup)[0].source()
+        helpers.append("def decode(numbers):\n" + textwrap.indent("\n".join([*steps, f"return {value}"]), "    "))
+    used = "\n".join([body, *helpers])
+    return helpers + [source for name, source in parts.HELPERS.items() if re.search(rf"(?<![\w.]){name}\(", used)]

@@ -1,23 +1,33 @@
 """The report. Every format renders these objects, and the JSON schema is made from them."""
 
+import math
 from typing import Annotated, Literal, TypeAlias
 
 import msgspec
+import numpy as np
 from msgspec import Meta, Struct
 
 from ..basics.answers import FAULT_KINDS, FaultKind
 from ..basics.grades import LIMIT, Gate, Grade, half_the_digits, worst_grade
-from ..basics.precision import Dtype
+from ..basics.precision import Dtype, Values
 from ..basics.text import rough
-from ..forms.conventions import Conventions, OperationName, Setup
+from ..forms.conventions import Conventions, Setup
+from ..operations.registry import OPERATIONS
 
 FORMAT = 1
 
 Effort: TypeAlias = Literal["quick", "standard", "deep"]
 Verdict: TypeAlias = Literal["passed", "failed", "known", "fixed", "advisory", "skipped"]
 Quantity: TypeAlias = Literal["theta", "alpha", "beta", "sum", "difference", "delta", "rho"]
+OperationName: TypeAlias = Annotated[str, Meta(extra_json_schema={"enum": list(OPERATIONS)})]
 Ratio: TypeAlias = Annotated[float, Meta(ge=0)]
 Matrix: TypeAlias = list[list[float]]
+
+
+def check_operation(name: str) -> None:
+    """For a struct that is being read from a file."""
+    if name not in OPERATIONS:
+        raise ValueError(f"there is no operation {name!r}; a newer rotconform may know it")
 
 
 class Comparison(Struct, frozen=True):
@@ -37,6 +47,7 @@ class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     check: str
     ratio: Ratio | None
+    # The value of each argument, one under the other, and the flat row of numbers that the target was given.
     input: Matrix
     arguments: list[float]
     batched: bool
@@ -137,6 +148,9 @@ class Result(Struct, frozen=True, kw_only=True):
     # For each plot, pairs of a bin and about 10·log₁₀ of its largest ratio. 999 marks a fault.
     profile: dict[str, list[tuple[int, int]]] = {}
 
+    def __post_init__(self) -> None:
+        check_operation(self.operation)
+
     @property
     def setup(self) -> Setup:
         return Setup(self.operation, self.dim, self.dtype, self.conventions)
@@ -147,8 +161,7 @@ class Result(Struct, frozen=True, kw_only=True):
 
     @property
     def title(self) -> str:
-        side = f"{self.conventions.side} " * (self.operation == "jacobian")
-        return f"{side}{self.operation} · {self.dim}D · {self.dtype}"
+        return f"{OPERATIONS[self.operation].title(self.setup)} · {self.dim}D · {self.dtype}"
 
     @property
     def gate(self) -> str:
@@ -217,3 +230,15 @@ def ratio_text(regime: RegimeResult) -> str:
     if regime.worst.ratio is None:
         return regime.worst.check if regime.worst.is_fault else "n/a"
     return rough(round(regime.worst.ratio, 2))
+
+
+def values_of(input: Matrix, setup: Setup) -> Values | None:
+    """A case's `input` as a block of one case. None if it isn't of this setup."""
+    shapes = [value.shape for value in OPERATIONS[setup.operation].ordinary(setup, np.ones(1))]
+    rows = [row for shape in shapes for row in np.atleast_2d(np.empty(shape[1:]))]
+    if list(map(len, input)) != list(map(len, rows)):
+        return None
+    numbers = np.split(
+        np.concatenate(input, dtype=float), np.cumsum([math.prod(shape) for shape in shapes[:-1]], dtype=int)
+    )
+    return tuple(part.reshape(shape) for part, shape in zip(numbers, shapes, strict=True))

@@ -36,9 +36,6 @@ class Axis:
         return np.asarray(np.minimum((decades * self.per_decade).astype(np.intp), self.bins - 1))
 
 
-AXES = {"theta": Axis(-18, 2), "half-turn": Axis(-17, 1), "delta": Axis(-18, 0), "rho": Axis(-18, 0)}
-
-
 def joined(profiles: Iterable[Profile]) -> Profile:
     levels: dict[str, dict[tuple[int, bool], tuple[int, int]]] = {}
     for profile in profiles:

@@ -8,9 +8,8 @@ import msgspec
 from ..basics.errors import GradingError
 from ..basics.files import PathLike
 from ..basics.stored import load_stored, one_a_line
-from ..forms.tangents import size_of
-from ..operations import OPERATIONS
-from .model import FORMAT, Case, Report, Result
+from ..operations.registry import OPERATIONS
+from .model import FORMAT, Case, Report, Result, values_of
 
 
 def to_json(report: Report) -> str:
@@ -46,8 +45,8 @@ def _flaw(result: Result) -> str | None:
 
 def _fits(case: Case, result: Result) -> bool:
     operation = OPERATIONS[result.operation]
-    size = size_of(operation.input_form(result.setup).shapes)
-    fits = [len(row) for row in case.input] == [result.dim] * result.dim
+    size = operation.input_size(result.setup)
+    fits = values_of(case.input, result.setup) is not None
     fits &= all(len(row) == size for row in (case.arguments, case.beside) if row is not None)
     fits &= case.check in operation.checks or (case.is_fault and case.ratio is None)
     if comparison := case.comparison:

@@ -15,7 +15,7 @@ from ..catalog.names import Request, requests_for
 from ..gate.baseline import Baseline, Entry
 from ..gate.verdicts import judged
 from ..offline.answers import graded_answers
-from ..operations import OPERATIONS
+from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, regimes_of
 from ..options.options import TIMEOUT, Options
 from ..options.settings import Settings
 from ..probing.probe import probe
@@ -84,7 +84,7 @@ def make_plan(
     if len(set(keys)) < len(keys):
         twice = next(key for key in keys if keys.count(key) > 1)
         raise GradingError("{} names {} in {}D and {} twice.".format(*twice))
-    known = {regime.name for result in plan.results for regime in OPERATIONS[result.operation].regimes(result.dim)}
+    known = {regime.name for result in plan.results for regime in regimes_of(result.setup)}
     for name in {name for result in plan.results for name in result.search.only} - known:
         raise GradingError(f"There is no regime {name!r} here.{did_you_mean(name, known)}")
     plan.results = [result for result in plan.results if result.regimes or _tasks(result, None, stuck=False)]
@@ -122,7 +122,7 @@ def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
     for dtype in options.dtype or (None,):
         target = targets.get(subject, timeout, dtype)
         library, version = entry.library() if entry else target.library()
-        for op in options.op or ("exp",):
+        for op in options.op or (DEFAULT_OPERATION,):
             for finding in probe(target, name, op, dtype, options):
                 setup = finding.setup
                 cases = options.cases or default_cases(setup, effort)
@@ -145,7 +145,7 @@ def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
 
 
 def _tasks(result: Result, entry: Entry | None, *, stuck: bool) -> list[Task]:
-    regimes: Sequence[Regime] = OPERATIONS[result.operation].regimes(result.dim)
+    regimes: Sequence[Regime] = regimes_of(result.setup)
     witnesses = result.search.only[:1] or (_WITNESS,)
     return [
         Task(

@@ -6,36 +6,35 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError, did_you_mean
-from ..forms.tangents import size_of
 from ..gate.verdicts import judged
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS, regimes_of
 from ..results.model import RegimeResult, Result
-from ..search.bench import Bench, replays
+from ..search.bench import Bench
 from ..search.judge import Judge
 from ..search.tally import Tally
 from .opening import Targets
 
 
 def input_size(result: Result) -> int:
-    return size_of(OPERATIONS[result.operation].input_form(result.setup).shapes)
+    return OPERATIONS[result.operation].input_size(result.setup)
 
 
 def replay(result: Result, regime_name: str, arguments: Sequence[float], targets: Targets) -> RegimeResult:
     """Its `worst` has the details, even if it passes."""
     setup, operation = result.setup, OPERATIONS[result.operation]
-    regimes = {regime.name: regime for regime in operation.regimes(result.dim)}
+    regimes = {regime.name: regime for regime in regimes_of(result.setup)}
     if regime_name not in regimes:
         raise GradingError(f"There is no regime {regime_name!r} here.{did_you_mean(regime_name, regimes)}")
     regime, size = regimes[regime_name], input_size(result)
     if len(arguments) != size:
         raise GradingError(f"An input for {result.title} has {size} numbers, not {len(arguments)}.")
     if not operation.are_inputs(setup, np.array([arguments]))[0]:
-        raise GradingError(f"That input is not {'a rotation' if operation.takes_rotations else 'skew-symmetric'}.")
+        raise GradingError(f"That input is not {operation.nouns(setup)}.")
     bench, tally = (
         Bench(setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality),
         Tally(),
     )
-    for trial in replays(bench, setup.precision.nearest(np.array(arguments))):
+    for trial in bench.replays(setup.precision.nearest(np.array(arguments))):
         tally.add(trial)
     if not tally.cases:
         raise GradingError("That input is outside --max-angle.")

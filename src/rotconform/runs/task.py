@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from msgspec.structs import replace
 
 from ..findings.diagnosis import diagnose
 from ..gate.baseline import KnownRegime
 from ..gate.verdicts import is_known
-from ..operations import OPERATIONS
+from ..operations.registry import regimes_of
 from ..regimes import Regime
-from ..results.model import RegimeResult, Result
+from ..results.model import RegimeResult, Result, values_of
 from ..results.profile import Profile
 from ..search.bench import Bench
 from ..search.judge import Judge
@@ -29,7 +28,7 @@ class Task:
 
     @property
     def regime(self) -> Regime:
-        regimes = OPERATIONS[self.result.operation].regimes(self.result.dim)
+        regimes = regimes_of(self.result.setup)
         return next(regime for regime in regimes if regime.name == self.regime_name)
 
 
@@ -40,7 +39,10 @@ def run_task(task: Task, targets: Targets) -> tuple[RegimeResult, Profile]:
         return ungraded, {}
     bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality)
     search, judge = RegimeSearch(bench, regime, result.search), Judge(result.setup, regime.quality)
-    search.run(task.cases, [np.array(task.known.input)] if task.known and task.known.input else [])
+    search.run(
+        task.cases,
+        [known] if task.known and task.known.input and (known := values_of(task.known.input, result.setup)) else [],
+    )
     if not search.tally.cases:
         return replace(ungraded, absence="outside"), {}
     graded, failure = judge.result(regime, search.tally)

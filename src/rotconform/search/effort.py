@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..forms.conventions import Setup
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS
 from ..results.model import Effort
 
 
@@ -32,4 +32,6 @@ def slowness(setup: Setup, batched: bool) -> int:
 
 
 def default_cases(setup: Setup, effort: Effort) -> int:
-    return BUDGETS[effort].sweep // min(60, slowness(setup, setup.conventions.call_modes[0]))
+    # Each quaternion doubles the rows of a case. One such doubling is afforded.
+    doublings = max(1, OPERATIONS[setup.operation].copies(setup) // 2)
+    return BUDGETS[effort].sweep // min(60, slowness(setup, setup.conventions.call_modes[0])) // doublings

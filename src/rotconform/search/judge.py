@@ -4,30 +4,33 @@ import math
 
 import numpy as np
 
-from ..basics.answers import FAULT_KINDS, Outcome
-from ..basics.grades import grade_of
-from ..basics.precision import Array
+from ..basics.answers import FAULT_KINDS, Answers
+from ..basics.grades import conforms, grade_of
+from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
-from ..operations import EXACT, OPERATIONS
+from ..operations.oracle import EXACT
+from ..operations.registry import OPERATIONS
+from ..operations.trial import Trial, check
 from ..regimes import Quality, Regime
 from ..results.model import Case, Comparison, RegimeResult
-from .bench import Trial, check
-from .tally import Specimen, Tally
+from .tally import Tally
+
+_NOT_APPLICABLE = "not applicable: it can't fail here"
 
 
 class Judge:
     def __init__(self, setup: Setup, quality: Quality) -> None:
         self._setup, self._quality, self._operation = setup, quality, OPERATIONS[setup.operation]
-        self._trials: dict[Specimen, tuple[Trial, int]] = {}
+        self._trials: dict[Trial, tuple[Trial, int]] = {}
 
-    def result(self, regime: Regime, tally: Tally, *, detailed: bool = False) -> tuple[RegimeResult, Specimen | None]:
-        """The regime's result, and the specimen that decides a grade below A."""
-        specimens = list(dict.fromkeys(specimen for _, specimen in tally.by_check.values()))
-        self._measure(specimens)
-        ratios = {name: max((self._ratio(s, name) for s in specimens), default=-1.0) for name in self._operation.checks}
+    def result(self, regime: Regime, tally: Tally, *, detailed: bool = False) -> tuple[RegimeResult, Trial | None]:
+        """The regime's result, and the case that decides a grade below A."""
+        kept = list(dict.fromkeys(one for _, one in tally.by_check.values()))
+        self._measure(kept)
+        ratios = {name: max((self._ratio(s, name) for s in kept), default=-1.0) for name in self._operation.checks}
 
-        def leader(checks: tuple[str, ...]) -> Specimen | None:
-            return max(specimens, key=lambda s: max((self._ratio(s, name) for name in checks), default=0), default=None)
+        def leader(checks: tuple[str, ...]) -> Trial | None:
+            return max(kept, key=lambda s: max((self._ratio(s, name) for name in checks), default=0), default=None)
 
         gating, strict = (
             max((ratios[name] for name in checks), default=0.0)
@@ -42,62 +45,65 @@ class Judge:
             core=regime.core,
             grade=grade,
             cases=tally.cases,
-            worst=self.case(worst, detailed=detailed or grade > "B") if worst else None,
-            failures=max(tally.failures, 1) if grade > "B" else 0,
+            worst=self.case(worst, detailed=detailed or not conforms(grade)) if worst else None,
+            failures=0 if conforms(grade) else max(tally.failures, 1),
             ratios={name: ratio if ratio >= 0 else None for name, ratio in ratios.items()},
             faults=faults,
             strict=self.case(strictest, strict=True) if strictest else None,
         )
-        return result, worst if grade > "B" else strictest
+        return result, strictest if conforms(grade) else worst
 
-    def case(self, specimen: Specimen, *, strict: bool = False, detailed: bool = True) -> Case:
-        self._measure([specimen])
+    def case(self, one: Trial, *, strict: bool = False, detailed: bool = True) -> Case:
+        self._measure([one])
         checks = self._operation.strict if strict else self._operation.gating
-        name = max(checks, key=lambda name: self._ratio(specimen, name))
-        fault = specimen.fault
-        answer = [x if math.isfinite(x) else None for x in specimen.answer.tolist()]
+        name = max(checks, key=lambda name: self._ratio(one, name))
+        fault, ratio = one.faults.get(0), self._ratio(one, name)
+        answer = [x if math.isfinite(x) else None for x in one.answers[0].tolist()]
         answered = not fault or fault.kind in ("nan", "mutation", "complex")
         return Case(
             check=fault.kind if fault else name,
-            ratio=None if fault or self._ratio(specimen, name) < 0 else self._ratio(specimen, name),
-            input=specimen.input.tolist(),
-            arguments=specimen.row.tolist(),
-            batched=specimen.batched,
+            ratio=None if fault or ratio < 0 else ratio,
+            input=as_rows(one.made),
+            arguments=one.cases.rows[0].tolist(),
+            batched=one.batched,
             answer=answer if detailed and answered else None,
-            message=fault.message
-            if fault
-            else "not applicable: it can't fail here" * (self._ratio(specimen, name) < 0),
-            comparison=self._comparison(specimen, name) if detailed else None,
+            message=fault.message if fault else _NOT_APPLICABLE if ratio < 0 else "",
+            comparison=self._comparison(one, name) if detailed else None,
         )
 
-    def _measure(self, specimens: list[Specimen]) -> None:
-        new = [specimen for specimen in specimens if specimen not in self._trials]
+    def _measure(self, kept: list[Trial]) -> None:
+        new = [one for one in kept if one not in self._trials]
         if new:
-            given = self._operation.given(self._setup, np.array([s.row for s in new]), self._quality)
-            faults = {k: specimen.fault for k, specimen in enumerate(new) if specimen.fault}
-            trial = check(given, Outcome(np.array([s.answer for s in new]), faults), EXACT)
-            self._trials |= {specimen: (trial, k) for k, specimen in enumerate(new)}
+            cases = self._operation.cases(self._setup, np.array([s.cases.rows[0] for s in new]), self._quality)
+            faults = {k: one.faults[0] for k, one in enumerate(new) if one.faults}
+            trial = check(cases, Answers(np.array([s.answers[0] for s in new]), faults), EXACT)
+            self._trials |= {one: (trial, k) for k, one in enumerate(new)}
 
-    def _ratio(self, specimen: Specimen, name: str) -> float:
-        trial, k = self._trials[specimen]
+    def _ratio(self, one: Trial, name: str) -> float:
+        trial, k = self._trials[one]
         return float(trial.ratios[name][k])
 
-    def _comparison(self, specimen: Specimen, name: str) -> Comparison:
-        trial, k = self._trials[specimen]
-        measured = trial.measured
-        actual, expected = _finite(measured.actual.hi[k]), _finite(measured.expected.hi[k])
+    def _comparison(self, one: Trial, name: str) -> Comparison:
+        trial, k = self._trials[one]
+        errors = trial.errors
+        actual, expected = _finite(errors.actual.hi[k]), _finite(errors.expected.hi[k])
         with np.errstate(all="ignore"):
             differences = np.abs(actual - expected)
         if name == "small-angle":
             np.fill_diagonal(differences, 0)
         i, j = np.unravel_index(differences.argmax(), differences.shape)
         return Comparison(
-            expected=expected.tolist() if self._operation.has_truth(trial.given)[k] else None,
-            actual=None if specimen.fault else actual.tolist(),
+            expected=expected.tolist() if self._operation.has_truth(trial.cases)[k] else None,
+            actual=None if one.faults.get(0) else actual.tolist(),
             entry=(int(i), int(j)),
-            error=None if specimen.fault else float(_finite(measured.errors[name][0][k])),
-            units={check: float(np.broadcast_to(unit, len(trial))[k]) for check, (_, unit) in measured.errors.items()},
+            error=None if one.faults.get(0) else float(_finite(errors.by_check[name][0][k])),
+            units={check: float(np.broadcast_to(unit, len(trial))[k]) for check, (_, unit) in errors.by_check.items()},
         )
+
+
+def as_rows(made: Values) -> list[list[float]]:
+    """One case's values, one under the other."""
+    return [row for value in made for row in np.atleast_2d(value[0]).tolist()]
 
 
 def _finite(values: Array) -> Array:

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..basics.geometry import quantities
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..results.profile import AXES, CELLS, FAULT, LIMIT_LEVEL, Profile
-from .bench import Trial
+from ..operations.registry import OPERATIONS
+from ..operations.trial import Trial
+from ..results.profile import CELLS, FAULT, LIMIT_LEVEL, Axis, Profile
 
 _LOWEST, _HIGHEST, _EMPTY = -20, 200, -1000
 
@@ -23,15 +23,14 @@ class Profiler:
             levels = np.clip(
                 np.ceil(10 * np.log10(np.maximum(trial.largest(), 1e-9) / LIMIT)) + LIMIT_LEVEL, _LOWEST, _HIGHEST
             )
-            found = quantities(trial.given.angles)
-            found["half-turn"] = np.abs(found["beta"] - math.tau * np.floor(found["beta"] / math.tau) - math.pi)
             levels[list(trial.faults)] = FAULT
-            four = trial.given.setup.dim == 4
-            for name in AXES if four else ("theta", "half-turn"):
-                self._raise(name, AXES[name].bins, AXES[name].bin_of(found[name]), levels)
-        if four:
-            inside = np.flatnonzero(found["beta"] < math.tau)
-            alpha, beta = (trial.given.angles[:, inside] * (CELLS / math.tau)).astype(np.intp).clip(0, CELLS - 1)
+            for coordinate in OPERATIONS[trial.cases.setup.operation].coordinates(trial.cases.setup):
+                if coordinate.decades:
+                    axis = Axis(*coordinate.decades)
+                    self._raise(coordinate.name, axis.bins, axis.bin_of(coordinate.measure(trial.cases)), levels)
+        if trial.cases.setup.dim == 4 and len(trial.cases.angles) == 2:
+            inside = np.flatnonzero(trial.cases.angles[1] < math.tau)
+            alpha, beta = (trial.cases.angles[:, inside] * (CELLS / math.tau)).astype(np.intp).clip(0, CELLS - 1)
             self._raise("plane", CELLS**2, alpha * CELLS + beta, levels[inside])
 
     def profile(self) -> Profile:

@@ -6,12 +6,13 @@ from collections.abc import Callable
 import hypothesis
 import numpy as np
 
-from ..basics.precision import Array
+from ..basics.precision import Array, Values
+from ..operations.trial import Trial
 from ..regimes import Regime
 from ..regimes.points import points as point_strategy
 from ..regimes.regime import unit_interval
 from ..results.model import Search
-from .bench import Bench, Trial, replays
+from .bench import Bench
 from .effort import BUDGETS, slowness
 from .profile import Profiler
 from .tally import Tally
@@ -28,25 +29,26 @@ class RegimeSearch:
         # Of Hypothesis's own examples.
         self.explored: list[Trial] = []
 
-    def run(self, cases: int, known: list[Array]) -> None:
-        for matrix in known:
-            self._replay(matrix)
+    def run(self, cases: int, known: list[Values]) -> None:
+        for values in known:
+            self._replay(values)
         self._sweep(cases)
         if self.regime.most_cases is None:
             self._explore()
             self._climb()
 
-    def attempt(self, points: Array, batched: bool) -> Trial | None:
+    def run_points(self, points: Array, batched: bool) -> Trial | None:
         if self.tally.halted:
             return None
-        matrices = self.regime.cases(points, self._setup.dim, self._setup.precision)
-        trial = self.bench.run(matrices, batched, self.regime.signed(self.bench.encode(matrices), points))
-        self._count(trial, points)
+        values = self.regime.values(points, self._setup.dim, self._setup.precision)
+        trial = self.bench.run(values, batched, self.regime.signed(self.bench.encode(values), points))
+        trial = dataclasses.replace(trial, points=points) if trial else None
+        self._count(trial)
         return trial
 
     def with_hypothesis(self, test: Callable[[Array], None], *, shrink: bool = False) -> None:
         """Runs the test on the same seeded examples each time."""
-        phases = [hypothesis.Phase.generate, *[hypothesis.Phase.shrink] * shrink]
+        phases = [hypothesis.Phase.generate, hypothesis.Phase.shrink] if shrink else [hypothesis.Phase.generate]
 
         @hypothesis.seed(int(self.regime.seed(self._seed, "explore").generate_state(1)[0]))
         @hypothesis.settings(
@@ -66,16 +68,16 @@ class RegimeSearch:
 
         examples()
 
-    def _count(self, trial: Trial | None, points: Array | None = None) -> None:
+    def _count(self, trial: Trial | None) -> None:
         if trial:
-            self.tally.add(trial, points)
+            self.tally.add(trial)
             if self.regime.core:
                 self.profiler.add(trial)
 
-    def _replay(self, matrix: Array) -> None:
-        for row in self.bench.encode(matrix[None]):
-            for trial in () if self.tally.halted else replays(self.bench, row):
-                self._count(dataclasses.replace(trial, inputs=matrix[None]))
+    def _replay(self, values: Values) -> None:
+        for row in self.bench.encode(values):
+            for trial in () if self.tally.halted else self.bench.replays(row):
+                self._count(dataclasses.replace(trial, made=values))
 
     def _sweep(self, cases: int) -> None:
         block = max(16, _BLOCK * 16 // max(16, self._setup.dim**2))
@@ -85,16 +87,18 @@ class RegimeSearch:
             for start in range(0, count, block):
                 if self.tally.halted:
                     return
-                self.attempt(self.regime.sweep(self._seed, self._setup.dim, start, min(count, start + block)), batched)
+                self.run_points(
+                    self.regime.sweep(self._seed, self._setup.dim, start, min(count, start + block)), batched
+                )
         if self.regime.short_batches and self._modes[0] and not self.bench.target.is_command:
             for size in dict.fromkeys([1, 2, 3, 4, self._setup.dim]):
-                self.attempt(self.regime.sweep(self._seed, self._setup.dim, size * 8, size * 9), True)
+                self.run_points(self.regime.sweep(self._seed, self._setup.dim, size * 8, size * 9), True)
 
     def _explore(self) -> None:
         # Collected first and run as a block, since a round trip to the target costs more than the draw.
         drawn: list[Array] = []
         self.with_hypothesis(drawn.append)
-        self.explored = [trial for batched in self._modes if (trial := self.attempt(np.array(drawn), batched))]
+        self.explored = [trial for batched in self._modes if (trial := self.run_points(np.array(drawn), batched))]
 
     def _climb(self) -> None:
         stream = np.random.PCG64(self.regime.seed(self._seed, "climb"))
@@ -104,7 +108,7 @@ class RegimeSearch:
                 count = _CLIMBERS // min(4, slowness(self._setup, batched))
                 if starts:
                     centres = np.array(starts)[np.arange(count) % len(starts)]
-                    self.attempt(_neighbours(centres, stream, widest=0.3 ** (1 + step % 3)), batched)
+                    self.run_points(_neighbours(centres, stream, widest=0.3 ** (1 + step % 3)), batched)
 
 
 def _neighbours(centres: Array, stream: np.random.PCG64, widest: float) -> Array:

@@ -7,9 +7,9 @@ from hypothesis.errors import HypothesisException
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..operations.trial import Trial
 from ..regimes.draws import ROUND_CHOICES
 from .search import RegimeSearch
-from .tally import Specimen
 
 _HYPOTHESIS_CALLS = 24
 _DIGITS_TO_KEEP = (0, 1, 2, 4, 8, 16)
@@ -24,21 +24,22 @@ class _StillFailsError(Exception):
     pass
 
 
-def simplest(search: RegimeSearch, failure: Specimen, *, strict: bool) -> Specimen:
+def simplest(search: RegimeSearch, failure: Trial, *, strict: bool) -> Trial:
     shrinker = _Shrinker(search, failure, strict)
     explored = (trial for trial in search.explored if trial.batched == failure.batched)
     # Hypothesis can shrink only what it found itself, and one call at a time, which is too dear for a command.
     if not search.bench.target.is_command and any((trial.severity(strict=strict) > LIMIT).any() for trial in explored):
         shrinker.with_hypothesis()
-    for start in {id(s): s.point for s in (failure, shrinker.best) if s.point is not None}.values():
-        shrinker.by_blocks(start)
-    if shrinker.best.point is not None:
-        shrinker.to_round_numbers(shrinker.best.point)
+    for start in dict.fromkeys([failure, shrinker.best]):
+        if start.points is not None:
+            shrinker.by_blocks(start.points[0])
+    if shrinker.best.points is not None:
+        shrinker.to_round_numbers(shrinker.best.points[0])
     return shrinker.best
 
 
 class _Shrinker:
-    def __init__(self, search: RegimeSearch, failure: Specimen, strict: bool) -> None:
+    def __init__(self, search: RegimeSearch, failure: Trial, strict: bool) -> None:
         self._search, self._strict, self.best = search, strict, failure
         self._calls = 0
 
@@ -80,14 +81,14 @@ class _Shrinker:
 
     def _failing(self, points: Array) -> Array:
         failing = np.zeros(len(points), dtype=bool)
-        trial = self._search.attempt(points, self.best.batched)
+        trial = self._search.run_points(points, self.best.batched)
         if trial:
             cases = np.flatnonzero(trial.severity(strict=self._strict) > LIMIT)
             failing[trial.source[cases]] = True
-            dtype = trial.given.setup.dtype
-            k = min(cases.tolist(), key=lambda k: complexity(trial.given.rows[k], dtype), default=None)
-            if k is not None and complexity(trial.given.rows[k], dtype) < complexity(self.best.row, dtype):
-                self.best = Specimen.of(trial, k, points)
+            dtype = trial.cases.setup.dtype
+            k = min(cases.tolist(), key=lambda k: complexity(trial.cases.rows[k], dtype), default=None)
+            if k is not None and complexity(trial.cases.rows[k], dtype) < complexity(self.best.cases.rows[0], dtype):
+                self.best = trial.one(k)
         return failing
 
 

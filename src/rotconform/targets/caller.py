@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..basics.answers import Fault, Outcome, describe
+from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
 from ..basics.signature import Signature, WrongShapeError
 from .frameworks import Call, Function, call_for
@@ -24,7 +24,7 @@ class Caller:
         self._function, self._starting = function, starting
         self._calls: dict[Signature, Call] = {}
 
-    def run(self, signature: Signature, rows: Array, mode: Mode) -> Outcome:
+    def run(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
         if signature not in self._calls:
             self._calls[signature] = call_for(self._function, signature)
         block = _Block(self._calls[signature], rows, self._starting)
@@ -34,12 +34,12 @@ class Caller:
                 block.batch(0, len(rows))
             elif mode == "whole":
                 if fault := block.attempt(0, slice(None)):
-                    block.outcome.faults = dict.fromkeys(range(len(rows)), fault)
+                    block.answers.faults = dict.fromkeys(range(len(rows)), fault)
             else:
                 for k in range(len(rows)):
                     fault = block.attempt(k, k if mode == "single" else slice(k, k + 1))
                     if fault:
-                        block.outcome.faults[k] = fault
+                        block.answers.faults[k] = fault
         return block.finished()
 
 
@@ -48,13 +48,13 @@ class _Block:
         self._call, self._starting = call, starting
         self._original = np.ascontiguousarray(rows, call.signature.dtype)
         self._handed = self._original.copy()
-        self.outcome = Outcome(np.full((len(rows), call.signature.answer_size), np.nan))
+        self.answers = Answers(np.full((len(rows), call.signature.answer_size), np.nan))
         self._dtypes: set[np.dtype[np.generic]] = set()
 
     def attempt(self, first: int, cases: int | slice) -> Fault | None:
         self._starting(first)
         try:
-            answers = self._call(self._handed[cases])
+            returned = self._call(self._handed[cases])
         except WrongShapeError as error:
             return Fault("shape", str(error))
         except SystemExit as error:
@@ -63,12 +63,12 @@ class _Block:
             raise
         except BaseException as error:  # a panic in a Rust extension is no Exception
             return Fault("exception", f"raised {describe(error)}")
-        self._dtypes.add(answers.dtype)
-        if answers.dtype.kind == "c":
-            for offset in np.flatnonzero(np.atleast_2d(answers.imag).any(axis=1)).tolist():
-                self.outcome.faults[first + offset] = Fault("complex", "returned numbers that aren't real")
+        self._dtypes.add(returned.dtype)
+        if returned.dtype.kind == "c":
+            for offset in np.flatnonzero(np.atleast_2d(returned.imag).any(axis=1)).tolist():
+                self.answers.faults[first + offset] = Fault("complex", "returned numbers that aren't real")
         # Copied at once, because the target may use the same buffer for its next answer.
-        self.outcome.answers[cases] = answers.real
+        self.answers.rows[cases] = returned.real
         return None
 
     def batch(self, start: int, stop: int) -> bool:
@@ -79,17 +79,17 @@ class _Block:
         self._handed[start:stop] = self._original[start:stop]
         middle = (start + stop) // 2
         if stop - start == 1:
-            self.outcome.faults[start] = fault
+            self.answers.faults[start] = fault
         elif not self.batch(start, middle) | self.batch(middle, stop):
             message = f"{fault.message}, in a batch of {stop - start} that starts with this input, but in neither half"
-            self.outcome.faults[start] = Fault(fault.kind, message)
+            self.answers.faults[start] = Fault(fault.kind, message)
         return True
 
-    def finished(self) -> Outcome:
+    def finished(self) -> Answers:
         changed = self._handed != self._original
         if changed.any():
             for k in np.flatnonzero(changed.any(axis=1)).tolist():
-                self.outcome.faults.setdefault(k, Fault("mutation", "changed its input"))
-        self.outcome.dtype = next((dtype.name for dtype in self._dtypes if dtype.name in _NARROW), "float64")
-        self.outcome.framework = self._call.returned
-        return self.outcome
+                self.answers.faults.setdefault(k, Fault("mutation", "changed its input"))
+        self.answers.dtype = next((dtype.name for dtype in self._dtypes if dtype.name in _NARROW), "float64")
+        self.answers.framework = self._call.returned
+        return self.answers

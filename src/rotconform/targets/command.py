@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..basics import shell
-from ..basics.answers import Fault, Outcome
+from ..basics.answers import Answers, Fault
 from ..basics.errors import GradingError
 from ..basics.numbers import parse_number, printed_as_float32, printing_remark
 from ..basics.precision import Array
 from ..basics.text import plain
 from ..forms.conventions import Setup
-from ..operations import OPERATIONS
+from ..operations.registry import OPERATIONS, told
 from .processes import Process
 from .target import Target
 
@@ -47,30 +47,30 @@ class Command(Target):
         self._argv[0] = shell.located(self._argv[0], folder)
         self._folder, self._timeout = folder, timeout
 
-    def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
+    def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         transcript = self._traced(setup, rows)
         size = OPERATIONS[setup.operation].answer_size(setup)
-        outcome = Outcome(np.full((len(transcript.lines), size), np.nan))
+        answers = Answers(np.full((len(transcript.lines), size), np.nan))
         words = [line.replace(",", " ").split() for line in transcript.lines]
         for k, line in enumerate(words):
             try:
                 numbers = [parse_number(word) for word in line]
             except ValueError:
-                outcome.faults[k] = Fault("shape", f"wrote a line that isn't numbers: {plain(transcript.lines[k], 80)}")
+                answers.faults[k] = Fault("shape", f"wrote a line that isn't numbers: {plain(transcript.lines[k], 80)}")
                 continue
             if len(numbers) == size:
-                outcome.answers[k] = numbers
+                answers.rows[k] = numbers
             else:
-                outcome.faults[k] = Fault("shape", f"wrote {len(numbers)} numbers on a line, not {size}")
+                answers.faults[k] = Fault("shape", f"wrote {len(numbers)} numbers on a line, not {size}")
         if setup.dtype == "float32":
             with np.errstate(over="ignore"):
-                outcome.answers = outcome.answers.astype(np.float32).astype(np.float64)
-        sample = [word for k, line in enumerate(words[:16]) if k not in outcome.faults for word in line]
-        outcome.remark = printing_remark(sample, setup.precision)
+                answers.rows = answers.rows.astype(np.float32).astype(np.float64)
+        sample = [word for k, line in enumerate(words[:16]) if k not in answers.faults for word in line]
+        answers.remark = printing_remark(sample, setup.precision)
         if len(rows) <= _LONGEST_PROBE:
-            numbers_printed = [word for k, line in enumerate(words) if k not in outcome.faults for word in line]
-            outcome.printed_as_float32 = printed_as_float32(numbers_printed)
-        return outcome.ending_in(transcript.fault) if transcript.fault else outcome
+            numbers_printed = [word for k, line in enumerate(words) if k not in answers.faults for word in line]
+            answers.printed_as_float32 = printed_as_float32(numbers_printed)
+        return answers.ending_in(transcript.fault) if transcript.fault else answers
 
     def _traced(self, setup: Setup, rows: Array) -> _Transcript:
         """The lines up to the first case that breaks the program. Unflushed output says nothing of which that is."""
@@ -92,13 +92,7 @@ class Command(Target):
         return _Transcript([], Fault(whole.fault.kind, message))
 
     def _once(self, setup: Setup, rows: Array) -> _Transcript:
-        environment = {
-            "ROTCONFORM_OP": setup.operation,
-            "ROTCONFORM_DIM": str(setup.dim),
-            "ROTCONFORM_DTYPE": setup.dtype,
-            "ROTCONFORM_TANGENT": setup.conventions.tangent,
-            "ROTCONFORM_ROTATION": setup.conventions.rotation,
-        }
+        environment = told(setup)
         text = "".join(" ".join(map(repr, row)) + "\n" for row in rows.tolist())
         most = _SPARE_BYTES + _BYTES_A_NUMBER * len(rows) * OPERATIONS[setup.operation].answer_size(setup)
         try:

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from ..basics.answers import Outcome
+from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.linux import die_with_parent, keep_freed_memory
 from ..basics.precision import Array
@@ -68,7 +68,7 @@ def set_jax_x64(wanted: bool) -> bool:
     return "jax" not in sys.modules
 
 
-def run(reference: str, signature: Signature, rows: Array, mode: Mode) -> Outcome:
+def run(reference: str, signature: Signature, rows: Array, mode: Mode) -> Answers:
     return _callers[reference].run(signature, rows, mode)
 
 

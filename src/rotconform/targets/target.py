@@ -7,12 +7,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..basics.answers import Fault, Outcome
+from ..basics.answers import Answers, Fault
 from ..basics.errors import GradingError
 from ..basics.precision import Array
 from ..basics.signature import Signature
 from ..forms.conventions import Setup
-from ..operations import signature_of
+from ..operations.registry import signature_of
 from . import serve
 from .caller import Caller, Mode
 from .child import Child, ChildLostError
@@ -28,9 +28,9 @@ class Target(ABC):
     is_command = False
 
     @abstractmethod
-    def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome: ...
+    def run(self, setup: Setup, rows: Array, batched: bool) -> Answers: ...
 
-    def run_whole(self, setup: Setup, rows: Array) -> Outcome:
+    def run_whole(self, setup: Setup, rows: Array) -> Answers:
         """One batched call, and no search for the row that makes it fail."""
         return self.run(setup, rows, True)
 
@@ -54,10 +54,10 @@ class InProcess(Target):
     def __init__(self, function: Function) -> None:
         self._function, self._caller = function, Caller(function)
 
-    def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
+    def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         return self._caller.run(signature_of(setup), rows, "batch" if batched else "single")
 
-    def run_whole(self, setup: Setup, rows: Array) -> Outcome:
+    def run_whole(self, setup: Setup, rows: Array) -> Answers:
         return self._caller.run(signature_of(setup), rows, "whole")
 
     def frameworks(self) -> list[str]:
@@ -83,7 +83,7 @@ class Isolated(Target):
         self._libraries: dict[str, tuple[str, str]] = {}
         self._too_slow_for_batches: set[Signature] = set()
 
-    def run(self, setup: Setup, rows: Array, batched: bool) -> Outcome:
+    def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         signature = signature_of(setup)
         if not batched:
             return self._traced(signature, rows, "single")
@@ -95,21 +95,21 @@ class Isolated(Target):
             fault = lost.fault
         self._started()
         start = time.monotonic()
-        outcome = self._traced(signature, rows, "one-by-one")
-        if any(found.kind == fault.kind for found in outcome.faults.values()) or len(outcome.answers) < len(rows):
-            return outcome
+        answers = self._traced(signature, rows, "one-by-one")
+        if any(found.kind == fault.kind for found in answers.faults.values()) or len(answers.rows) < len(rows):
+            return answers
         if fault.kind == "hang" and time.monotonic() - start > self._timeout / 2:
             self._too_slow_for_batches.add(signature)
-            return outcome
+            return answers
         message = f"{fault.message}, in a batch of {len(rows)} that starts with this input, but on no input alone"
-        return Outcome(outcome.answers[:0]).ending_in(Fault(fault.kind, message))
+        return Answers(answers.rows[:0]).ending_in(Fault(fault.kind, message))
 
-    def run_whole(self, setup: Setup, rows: Array) -> Outcome:
+    def run_whole(self, setup: Setup, rows: Array) -> Answers:
         signature = signature_of(setup)
         try:
             return self._attempt(signature, rows, "whole")
         except ChildLostError as lost:
-            return Outcome(np.empty((0, signature.answer_size))).ending_in(lost.fault)
+            return Answers(np.empty((0, signature.answer_size))).ending_in(lost.fault)
 
     def set_jax_x64(self, wanted: bool) -> None:
         """Without that mode JAX computes in float32 whatever it is given. The user's own setting rules."""
@@ -133,21 +133,21 @@ class Isolated(Target):
             self._child.close()
             self._child = None
 
-    def _traced(self, signature: Signature, rows: Array, mode: Mode) -> Outcome:
+    def _traced(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
         """The rows up to the first that brings the child down."""
         fault = None
         while len(rows):
             try:
-                outcome = self._attempt(signature, rows, mode)
+                answers = self._attempt(signature, rows, mode)
                 break
             except ChildLostError as lost:
                 # The answers before it were lost with the child.
                 fault, rows = lost.fault, rows[: lost.row]
         else:
-            outcome = Outcome(np.empty((0, signature.answer_size)))
-        return outcome.ending_in(fault) if fault else outcome
+            answers = Answers(np.empty((0, signature.answer_size)))
+        return answers.ending_in(fault) if fault else answers
 
-    def _attempt(self, signature: Signature, rows: Array, mode: Mode) -> Outcome:
+    def _attempt(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
         timeout = self._timeout + START_UP * (signature.framework == "jax")
         try:
             return self._started().call(serve.run, self.reference, signature, rows, mode, timeout=timeout)

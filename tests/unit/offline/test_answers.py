@@ -243,7 +243,7 @@ def test_the_csv_shows_what_it_was_exported_for(tmp_path, options):
 
 
 @pytest.mark.parametrize(("spoil", "cause"), [
-    (lambda text: re.sub(r"\d+\.\d{12,}", lambda match: f"{float(match[0]):.15g}", text), "rounded"),
+    (lambda text: re.sub(r"\d+\.\d+", lambda match: f"{float(match[0]):.15g}", text), "rounded"),
     (lambda text: text.replace("input_0,input_1", "input_1,input_0"), "aren't those of its inputs"),
     (lambda text: text.replace("\n1,", "\n2,"), "the format is 2"),
     (lambda text: text.replace("regime", "kind"), "no column 'regime'"),
@@ -280,7 +280,7 @@ def test_answers_to_the_first_releases_vectors_still_pass(graded, with_vectors):
     path = ROOT / "tests/stored/vectors-1.json"
     inputs = np.array([vector.input for vector in load_vectors(path).vectors])
     rows = np.hstack([inputs, reference.exp(reference.from_rotvec(inputs)).reshape(-1, 9)])
-    result = graded(as_text(rows), **{"vectors": path} if with_vectors else {})
+    result = graded(as_text(rows), **{"vectors": path} if with_vectors else {"cases": 18})
     assert (result.grade, result.passed, len(result.regimes)) == ("A", True, 18)
 
 

@@ -7,13 +7,16 @@ from planted import parts
 from planted.plant import about, rotation, turning
 
 from rotconform import oracles, reference
-from rotconform.basics.answers import Outcome
+from rotconform.basics.answers import Answers
 from rotconform.basics.grades import LIMIT, grade_of
 from rotconform.basics.precision import PRECISIONS
 from rotconform.forms.conventions import Conventions, Setup
-from rotconform.operations import EXACT, FAST, NOT_APPLICABLE, OPERATIONS
-from rotconform.search.bench import Bench, check
-from rotconform.search.laws import LAWS
+from rotconform.operations.cases import NOT_APPLICABLE
+from rotconform.operations.laws import LAWS
+from rotconform.operations.oracle import EXACT, FAST
+from rotconform.operations.registry import OPERATIONS
+from rotconform.operations.trial import check
+from rotconform.search.bench import Bench
 from rotconform.targets.target import InProcess
 
 ONE_ENTRY = np.array([[0, 1, 0], [0, 0, 0], [0, 0, 0]])
@@ -23,9 +26,9 @@ ONE_ENTRY = np.array([[0, 1, 0], [0, 0, 0], [0, 0, 0]])
 def ratios(request):
     def measure(op, given, *answer, **conventions):
         setup = Setup(op, len(given), "float64", Conventions(**conventions))
-        rows = OPERATIONS[op].encode(setup, np.array([given], dtype=float))[:1]
+        rows = OPERATIONS[op].encode(setup, (np.array([given], dtype=float),))[:1]
         answers = np.concatenate([np.ravel(part) for part in answer])[None]
-        trial = check(OPERATIONS[op].given(setup, rows), Outcome(answers), request.param)
+        trial = check(OPERATIONS[op].cases(setup, rows), Answers(answers), request.param)
         return {name: float(values[0]) for name, values in trial.ratios.items()}
 
     return measure
@@ -157,7 +160,7 @@ def test_each_law_can_fail(name):
     setup, S = Setup("exp", dim, "float64", Conventions()), turning(dim, 1.0)
 
     def ratio(function):
-        return law.ratio(Bench(setup, InProcess(function)), S, 0.25, 0.375)
+        return law.ratio(Bench(setup, InProcess(function)).evaluate, setup.precision, S, 0.25, 0.375)
 
     assert ratio(reference.exp) < 2
     assert ratio(lambda S: reference.exp(S) + 1e-11 * np.tri(dim)) > LIMIT

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from rotconform import reference
-from rotconform.operations import EXACT, FAST
+from rotconform.operations.oracle import EXACT, FAST
 from rotconform.oracles.fast import DD
 
 

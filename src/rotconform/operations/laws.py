@@ -3,50 +3,30 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from ..basics.geometry import generic_skews, largest_entry, norm, skew_angles
-from ..basics.precision import Array
+from ..basics.precision import Array, Precision
 from ..oracles import fast
 from ..oracles.fast import DD
-from .bench import Bench
 
-
-class FaultError(Exception):
-    """The target gave no usable answer."""
-
-
-class OutsideError(Exception):
-    """An input that the law needs is beyond --max-angle."""
+_Exp: TypeAlias = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
 class Law:
     statement: str
     # Takes the target's exp, S, and two numbers from [−½, ½]. Gives an error, and how many units of accuracy it may be.
-    measure: Callable[["_Exp", Array, float, float], tuple[Array, float]]
+    measure: Callable[[_Exp, Array, float, float], tuple[Array, float]]
     dims: tuple[int, ...] | None = None
 
-    def ratio(self, bench: Bench, S: Array, s: float, t: float) -> float:
+    def ratio(self, exp: _Exp, precision: Precision, S: Array, s: float, t: float) -> float:
         with np.errstate(all="ignore"):
-            error, units = self.measure(_Exp(bench), S, s, t)
-            unit = bench.setup.precision.epsilon * max(1.0, float(norm(skew_angles(S[None]))[0]))
+            error, units = self.measure(exp, S, s, t)
+            unit = precision.epsilon * max(1.0, float(norm(skew_angles(S[None]))[0]))
             return float(np.nan_to_num(largest_entry(np.atleast_2d(error)[None])[0] / (units * unit), nan=np.inf))
-
-
-@dataclass(frozen=True)
-class _Exp:
-    bench: Bench
-
-    def __call__(self, S: Array) -> Array:
-        setup = self.bench.setup
-        trial = self.bench.run(setup.precision.round(S)[None], setup.conventions.call_modes[-1])
-        if trial is None:
-            raise OutsideError
-        if trial.faults:
-            raise FaultError(f"it {trial.faults[0].message} for S = {S.tolist()}")
-        return np.asarray(trial.measured.actual.hi[0])
 
 
 # An error E in one factor of a product of rotations shows as at most √n·|E|. The 1s are for our own rounding.

@@ -1,0 +1,89 @@
+"""A kind of value, such as a rotation, and a form that a target may write it in, such as a quaternion.
+
+Rows are decoded in double-double, so the oracle sees what the target saw, and our rounding is never charged to it.
+"""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeAlias
+
+import numpy as np
+
+from ..basics.precision import Array
+from ..oracles.fast import DD
+from .conventions import Setup
+
+Shapes: TypeAlias = tuple[tuple[int, ...], ...]
+
+
+class Form(ABC):
+    """Values come in stacks, with the cases first, and are written as flat rows."""
+
+    name: str
+    # What a valid value is, to end "That input is not ...".
+    noun: ClassVar[str] = "finite"
+
+    @property
+    @abstractmethod
+    def shapes(self) -> Shapes:
+        """Of the arrays that a function takes or returns for one value."""
+
+    @abstractmethod
+    def encode(self, values: Array) -> Array:
+        """`copies` rows for each value."""
+
+    @abstractmethod
+    def decode(self, rows: DD) -> DD: ...
+
+    @abstractmethod
+    def source(self) -> list[str]:
+        """For a pasted test: steps that decode one row of `numbers`, and then the value."""
+
+    @property
+    def size(self) -> int:
+        return size_of(self.shapes)
+
+    @property
+    def copies(self) -> int:
+        """How many ways of writing one value are tried."""
+        return 1
+
+    @property
+    def objection(self) -> str | None:
+        """Why there is no such form, if there isn't."""
+        return None
+
+    @property
+    def guessable(self) -> bool:
+        return True
+
+    def holds(self, values: Array) -> Array:
+        """For finite values that come from outside: whether each is of this kind."""
+        return np.ones(len(values), dtype=bool)
+
+
+@dataclass(frozen=True)
+class Kind:
+    form: Callable[[Setup], Form]
+    # The conventions that choose its form, each with its values in the order that they are tried.
+    choices: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+
+
+def size_of(shapes: Shapes) -> int:
+    return sum(map(math.prod, shapes))
+
+
+def times(values: DD, factor: DD) -> DD:
+    """A product whose first operand may be near overflow or underflow."""
+    exponent = np.frexp(values.hi)[1]
+    product = values.map(lambda part: np.ldexp(part, -exponent)) * factor + 0.0
+    return product.map(lambda part: np.ldexp(part, exponent))
+
+
+def decoded(forms: Sequence[Form], rows: DD) -> tuple[DD, ...]:
+    """Rows that hold one value of each form, side by side."""
+    ends = itertools.accumulate(form.size for form in forms)
+    return tuple(form.decode(rows[:, end - form.size : end]) for form, end in zip(forms, ends, strict=True))

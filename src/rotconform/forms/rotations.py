@@ -1,0 +1,153 @@
+"""The forms of a rotation."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from ..basics.geometry import entries_of, largest_entry
+from ..basics.precision import Array
+from ..oracles import fast
+from ..oracles.fast import DD
+from .conventions import Rotation, Setup
+from .form import Form, Kind, Shapes
+from .tangents import FLIP, HAT_SOURCE, TangentForm
+
+# Inputs from outside may be as far from orthogonal as the regime `noisy`, in any dimension.
+_ORTHOGONAL_WITHIN = 5e-3
+
+
+# Far above any angle, and inside the fast oracle's domain.
+_WILD_ANGLE = 1e4
+
+
+@dataclass(frozen=True)
+class RotationForm(Form):
+    name: str
+    dim: int
+    transposed: bool = False
+    noun = "a rotation"
+
+    @property
+    def objection(self) -> str | None:
+        return None if self.dim == 3 else f"--rotation {self.name} doesn't exist in {self.dim}D"
+
+    def encode(self, values: Array) -> Array:
+        return self._written(values.swapaxes(1, 2) if self.transposed else values)
+
+    def decode(self, rows: DD) -> DD:
+        return self._read(rows).T if self.transposed else self._read(rows)
+
+    def holds(self, values: Array) -> Array:
+        orthogonal = largest_entry(values.swapaxes(1, 2) @ values - np.eye(self.dim)) < _ORTHOGONAL_WITHIN
+        return np.asarray(orthogonal & (np.linalg.det(np.where(orthogonal[:, None, None], values, 0)) > 0))
+
+    def source(self) -> list[str]:
+        *steps, matrix = self._source()
+        return [*steps, f"{matrix}.T" if self.transposed else matrix]
+
+    def velocity(self, rows: Array, generator: Array) -> Array:
+        """d/dt of the rows of R·exp(t·generator), for a form that is linear in R."""
+        return self.encode(self.decode(DD(rows)).hi @ generator)
+
+    @abstractmethod
+    def _written(self, R: Array) -> Array: ...
+
+    @abstractmethod
+    def _read(self, rows: DD) -> DD: ...
+
+    @abstractmethod
+    def _source(self) -> list[str]: ...
+
+
+class AsMatrix(RotationForm):
+    @property
+    def shapes(self) -> Shapes:
+        return ((self.dim, self.dim),)
+
+    @property
+    def objection(self) -> None:
+        return None
+
+    def _written(self, R: Array) -> Array:
+        return R.reshape(len(R), self.dim**2)
+
+    def _read(self, rows: DD) -> DD:
+        return rows.map(lambda values: values.reshape(len(values), self.dim, self.dim))
+
+    def _source(self) -> list[str]:
+        return [f"numbers.reshape({self.dim}, {self.dim})"]
+
+
+class AsQuaternion(RotationForm):
+    """It is given as q and as −q, and stands for |q|² times its rotation."""
+
+    @property
+    def shapes(self) -> Shapes:
+        return ((4,),)
+
+    @property
+    def copies(self) -> int:
+        return 2
+
+    def velocity(self, rows: Array, generator: Array) -> Array:
+        """With a generator of one plane, nothing is rounded."""
+        q, spin = self.to_wxyz(rows), entries_of(generator[None])[::-1, 0] * FLIP / 2
+        w, v = q[:, :1], q[:, 1:]
+        sign = -1 if self.transposed else 1
+        return self.from_wxyz(np.hstack([-sign * v @ spin[:, None], sign * w * spin + np.cross(v, spin)]))
+
+    def to_wxyz(self, q: Array) -> Array:
+        return np.roll(q, 1, axis=1) if self.name == "quat-xyzw" else q
+
+    def from_wxyz(self, q: Array) -> Array:
+        return np.roll(q, -1, axis=1) if self.name == "quat-xyzw" else q
+
+    def _written(self, R: Array) -> Array:
+        q = self.from_wxyz(fast.matrix_to_quaternion(DD(R)).rounded())
+        return np.stack([q, -q], axis=1).reshape(-1, 4)
+
+    def _read(self, rows: DD) -> DD:
+        return fast.quaternion_to_matrix(rows.map(self.to_wxyz)) + 0.0
+
+    def _source(self) -> list[str]:
+        return [
+            f"{', '.join(self.name.removeprefix('quat-'))} = numbers",
+            f"K, v = {HAT_SOURCE}, np.array([x, y, z])",
+            "((w * w - v @ v) * np.eye(3, dtype=int) + 2 * np.outer(v, v) + 2 * w * K)",
+        ]
+
+
+class AsTurn(RotationForm):
+    """A rotation vector, or an axis and an angle."""
+
+    @property
+    def _tangent(self) -> TangentForm:
+        return TangentForm(self.name, 3)
+
+    @property
+    def shapes(self) -> Shapes:
+        return self._tangent.shapes
+
+    def _written(self, R: Array) -> Array:
+        return self._tangent.encode(TangentForm("rotvec", 3).decode(fast.log(DD(R))).hi)
+
+    def _read(self, rows: DD) -> DD:
+        return fast.exp(self._tangent.decode(DD(rows.hi.clip(-_WILD_ANGLE, _WILD_ANGLE), rows.lo)))
+
+    def _source(self) -> list[str]:
+        *steps, skew = self._tangent.source()
+        return [*steps, f"exp({skew})"]
+
+
+def rotation_form(setup: Setup) -> RotationForm:
+    name = setup.conventions.rotation
+    form = AsMatrix if name == "matrix" else AsQuaternion if name in QUATERNIONS else AsTurn
+    return form(name, setup.dim, setup.conventions.transposed)
+
+
+QUATERNIONS = ("quat-xyzw", "quat-wxyz")
+ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS)})
+# For operations other than exp and log, where a rotation vector is one more way to write a rotation.
+ANY_ROTATION = Kind(rotation_form, {"rotation": get_args(Rotation)})

@@ -1,0 +1,131 @@
+"""The named numbers in which failures are located and plotted, each with a way to move a case along it."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import reference
+from ..basics.geometry import entries_of, generic_skews, norm, skew_from_entries
+from ..basics.precision import Array, Values
+from ..regimes import CORE_THETA
+from .cases import Cases
+from .turns import Turn, from_factors
+
+_CHOICES, _TURNS = 1024, 4
+
+_Angles: TypeAlias = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    name: str
+    symbol: str
+    measure: Callable[[Cases], Array]
+    # The same cases, at these values of it. Where there is no such case it may give any, so measure what comes back.
+    move: Callable[[Values, Array], Values]
+    # Its largest value in the core regimes.
+    top: float
+    # The values near which code has special cases.
+    centres: tuple[float, ...] = (0.0,)
+    # Whether values far below ε can be told apart, as those of a length can and those of a difference can't.
+    scales: bool = False
+    # The powers of ten between which it is plotted, if it is.
+    decades: tuple[int, int] | None = None
+
+
+@functools.cache
+def angle_coordinates(turn: Turn, dim: int) -> tuple[Coordinate, ...]:
+    """θ for any n, and more from 4D on. The plainest come first."""
+    planes = dim // 2
+    widest = math.pi if turn.principal else CORE_THETA
+    multiples = tuple(k * math.pi / 2 for k in range(3 if turn.principal else int(2 * CORE_THETA / math.pi) + 1))
+
+    def move_theta(values: Values, theta: Array) -> Values:
+        S = turn.of(values)
+        S = np.where(S.any(axis=(1, 2), keepdims=True), S, generic_skews(dim, np.ones(1)))
+        return turn.put(values, skew_from_entries(entries_of(S) / norm(entries_of(S)) * theta))
+
+    def by_angles(change: _Angles) -> Callable[[Values, Array], Values]:
+        def move(values: Values, goal: Array) -> Values:
+            angles, P = reference.factor(turn.of(values))
+            return turn.put(values, from_factors(change(angles.T.copy(), goal).T, P))
+
+        return move
+
+    def of_planes(name: str, symbol: str, change: _Angles, top: float, **more: Any) -> Coordinate:
+        return Coordinate(name, symbol, lambda cases: cases.quantities[name], by_angles(change), top, **more)
+
+    top = min(CORE_THETA, widest * math.sqrt(planes))
+    found = [Coordinate("theta", "θ", lambda cases: cases.theta, move_theta, top, multiples, True, (-18, 2))]
+    if planes > 1:
+        found += [
+            of_planes("beta", "β", _with_largest, widest, centres=multiples, scales=True),
+            of_planes("alpha", "α", _with_smallest, widest, centres=multiples),
+        ]
+    if planes == 2:
+        plotted = (-18, 0) if dim == 4 else None
+        found += [
+            of_planes("delta", "|δ|", _with_delta, 0.5, decades=plotted),
+            of_planes("rho", "ρ", _with_rho, 1.0, decades=plotted),
+            of_planes("difference", "β − α", _with_gap, widest, centres=multiples),
+            of_planes("sum", "β + α", _with_sum, 2 * widest, centres=multiples),
+        ]
+    if planes > 2:
+        found.append(of_planes("gap", "the gap between two angles", _with_gap, widest / planes))
+
+    def near(name: str, words: str, first: float, **more: Any) -> Coordinate:
+        """The distance of the largest angle from the nearest of first, first + 2π, ..."""
+
+        def measure(cases: Cases) -> Array:
+            beyond = cases.quantities["beta"] + (math.pi - first)
+            return np.asarray(np.abs(beyond - math.tau * np.floor(beyond / math.tau) - math.pi))
+
+        def change(angles: Array, distance: Array) -> Array:
+            # Each case keeps a side and a number of turns of its own, which the digits of its angle choose.
+            digits = np.floor(np.frexp(angles[-1])[0] * _CHOICES)
+            turns, side = (0, -1) if turn.principal else (digits // 2 % _TURNS, 1 - 2 * (digits % 2))
+            return _with_largest(angles, first + math.tau * turns + side * distance)
+
+        return Coordinate(name, words, measure, by_angles(change), 1.0, **more)
+
+    found.append(near("half-turn", "the distance to a half turn", math.pi, decades=(-17, 1)))
+    if not turn.principal:
+        found.append(near("full-turn", "the distance to a full turn", math.tau))
+    return tuple(found)
+
+
+# Each of these takes ascending angles (planes, N), and changes as little else as it can.
+
+
+def _with_largest(angles: Array, beta: Array) -> Array:
+    return np.asarray(np.where(angles[-1] > 0, angles / np.where(angles[-1] > 0, angles[-1], 1), 1) * beta)
+
+
+def _with_smallest(angles: Array, alpha: Array) -> Array:
+    return np.asarray(np.vstack([alpha, np.where(angles[1:] > alpha, angles[1:], angles[1:] + (alpha - angles[0]))]))
+
+
+def _with_gap(angles: Array, gap: Array) -> Array:
+    """Between the two that are closest."""
+    lower, each = np.diff(angles, axis=0).argmin(axis=0), np.arange(angles.shape[1])
+    above = np.arange(len(angles))[:, None] > lower
+    moved = angles + above * (gap - (angles[lower + 1, each] - angles[lower, each]))
+    moved[lower + 1, each] = angles[lower, each] + gap
+    return np.asarray(moved)
+
+
+def _with_sum(angles: Array, total: Array) -> Array:
+    return np.asarray(angles / np.where(angles.any(axis=0), angles.sum(axis=0), 1) * total)
+
+
+def _with_delta(angles: Array, delta: Array) -> Array:
+    tilt = np.arcsin(np.minimum(2 * delta, 1)) / 2
+    return np.asarray(norm(angles) * np.array([np.sin(tilt), np.cos(tilt)]))
+
+
+def _with_rho(angles: Array, rho: Array) -> Array:
+    return np.asarray(norm(angles) * np.sqrt(np.array([1 - np.minimum(rho, 1), 1 + rho]) / 2))

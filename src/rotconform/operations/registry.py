@@ -1,0 +1,59 @@
+"""Every operation, in the order that reports list them."""
+
+import functools
+from typing import Any
+
+from ..basics.precision import Dtype
+from ..basics.signature import Signature
+from ..forms.conventions import Conventions, Setup
+from ..regimes import Regime
+from .exp import Exp
+from .factor import Factor
+from .gradients import ExpGradient, LogGradient
+from .jacobian import Jacobian
+from .log import Log
+from .operation import Operation
+
+_DECLARED = (
+    Exp(),
+    Log(),
+    Factor(),
+    Jacobian(),
+    ExpGradient(),
+    LogGradient(),
+)
+
+OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}
+# What a function is graded as when nothing says otherwise.
+DEFAULT_OPERATION = Exp.name
+
+
+def regimes_of(setup: Setup) -> tuple[Regime, ...]:
+    return OPERATIONS[setup.operation].regimes(setup)
+
+
+def signature_of(setup: Setup) -> Signature:
+    return OPERATIONS[setup.operation].signature(setup)
+
+
+def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> Setup:
+    """With these conventions, and for the rest the first that probing would try."""
+    operation = OPERATIONS[name]
+    usual = {convention: values[0] for convention, values in operation.open_conventions.items()}
+    meant = {key: value for key, value in pins.items() if key in (*operation.uses, "degrees", "max_angle")}
+    return Setup(name, dim, dtype, Conventions(**(usual | meant)))
+
+
+def told(setup: Setup) -> dict[str, str]:
+    """The variables that tell a command what it is asked for."""
+    names = dict.fromkeys(["tangent", "rotation", *OPERATIONS[setup.operation].open_conventions])
+    facts = {"op": setup.operation, "dim": setup.dim, "dtype": setup.dtype}
+    facts |= {name: getattr(setup.conventions, name) for name in names}
+    return {f"ROTCONFORM_{name.upper()}": str(value) for name, value in facts.items()}
+
+
+@functools.cache
+def regime_names() -> frozenset[str]:
+    """Of every operation and dimension. Above 5D there are no others."""
+    setups = [usual_setup(name, dim) for name, operation in OPERATIONS.items() for dim in operation.dims[:4]]
+    return frozenset(regime.name for setup in setups for regime in regimes_of(setup))

@@ -1,0 +1,84 @@
+"""Cases, the answers to them, and how those fare in the checks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.answers import FATAL, Answers, Fault
+from ..basics.precision import Array, Values
+from .cases import NOT_APPLICABLE, Cases, Errors
+from .oracle import FAST, Oracle
+from .registry import OPERATIONS
+
+_NOT_FINITE = Fault("nan", "returned NaN or infinity")
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A faulty case has no ratios."""
+
+    cases: Cases
+    answers: Array
+    faults: dict[int, Fault]
+    errors: Errors
+    ratios: dict[str, Array]
+    batched: bool
+    # For each case: its values before they were written as a row, and its place in the block that was asked for.
+    made: Values
+    source: Array
+    # Where in their regime they came from, if they did.
+    points: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.cases)
+
+    def one(self, k: int) -> "Trial":
+        """A copy of one case, which keeps nothing of its block alive."""
+        at = np.array([k])
+        return Trial(
+            self.cases.only(at),
+            self.answers[at],
+            {0: self.faults[k]} if k in self.faults else {},
+            self.errors.only(at),
+            {check: ratios[at] for check, ratios in self.ratios.items()},
+            self.batched,
+            tuple(value[at] for value in self.made),
+            np.zeros(1, dtype=int),
+            None if self.points is None else self.points[self.source[at]],
+        )
+
+    @property
+    def halted(self) -> bool:
+        """Whether the target crashed or hung."""
+        return any(fault.kind in FATAL for fault in self.faults.values())
+
+    def largest(self, *, strict: bool = False) -> Array:
+        """The largest ratio of each case, over the gating checks or over the strict ones."""
+        operation = OPERATIONS[self.cases.setup.operation]
+        checks = operation.strict if strict else operation.gating
+        ratios = [self.ratios[check] for check in checks] or [np.full(len(self), NOT_APPLICABLE)]
+        return np.asarray(np.max(ratios, axis=0))
+
+    def severity(self, *, strict: bool = False) -> Array:
+        """The same, with infinity for a fault."""
+        severity = self.largest(strict=strict)
+        severity[list(self.faults)] = np.inf
+        return severity
+
+
+def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: bool = False) -> Trial:
+    faults, rows = dict(answers.faults), answers.rows
+    if not np.isfinite(rows).all():
+        for k in np.flatnonzero(~np.isfinite(rows).all(axis=1)).tolist():
+            faults.setdefault(k, _NOT_FINITE)
+    # The fast oracle runs along the cases for small n, so that is how they should lie in memory.
+    sound = np.array(rows, order="F" if cases.setup.dim <= 4 else "C")
+    sound[list(faults)] = 0
+    with np.errstate(all="ignore"):
+        errors = OPERATIONS[cases.setup.operation].measure(cases, sound, oracle)
+        ratios = errors.ratios()
+    for values in ratios.values():
+        values[list(faults)] = NOT_APPLICABLE
+    if cases.quality == "noisy":
+        faults = {k: fault for k, fault in faults.items() if fault.kind != "exception"}
+    return Trial(cases, rows, faults, errors, ratios, batched, cases.plain, np.arange(len(rows)))
