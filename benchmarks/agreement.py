@@ -15,6 +15,7 @@ from rotconform.regimes import share_out
 SHARES = {
     ("exp", 2): 0.1, ("exp", 3): 0.25, ("exp", 4): 0.5, ("exp", 5): 0.03, ("exp", 8): 0.01,
     ("jacobian", 3): 0.05, ("exp-grad", 3): 0.01, ("exp-grad", 4): 0.005, ("log-grad", 3): 0.045,
+    ("distance", 3): 0.05,
 }  # fmt: skip
 
 

@@ -34,7 +34,7 @@ def proved_ratio(plant, result):
     if plant.witness is None:
         rows = np.array([regime.worst.arguments for regime in result.regimes if regime.core and regime.worst])
     elif np.ndim(plant.witness) == 1:
-        rows = np.array([plant.witness], dtype=float)
+        rows = result.setup.precision.nearest(np.array([plant.witness], dtype=float))
     else:
         rows = bench.encode((result.setup.precision.round(plant.witness)[None],))
     # With a zero in the batch, for the fault that needs one there.

@@ -129,6 +129,34 @@ def _jacobian(setup, arguments, answer):
     return {"accuracy": (largest(arb_mat(3, 3, answer) - J), unit)}
 
 
+def _rotations(setup, arguments, count):
+    """The first `count` arguments, and u."""
+    size = {"matrix": 9, "rotvec": 3}.get(setup.conventions.rotation, 4)
+    found = [rotation(setup, arguments[k * size : (k + 1) * size]) for k in range(count)]
+    return found, max(EPSILON[setup.dtype], *(largest(R.transpose() * R - identity(3)) for R in found))
+
+
+def rotation(setup, numbers):
+    form = setup.conventions.rotation
+    R = matrix(form, setup.dim, numbers)
+    return R if form == "matrix" or form.startswith("quat") else R.exp()
+
+
+def _angle(R):
+    """By the chord to the identity, or to a half turn, whichever is shorter."""
+    chord = (sum(x * x for x in (R - identity(3)).entries()) / 8).mid().sqrt()
+    if chord < 0.7:
+        return 2 * chord.asin()
+    sine = (sum(x * x for x in (R - R.transpose()).entries()) / 8).mid().sqrt()
+    return arb.atan2(sine, (R.trace() - 1) / 2)
+
+
+def _distance(setup, arguments, answer):
+    rotations, u = _rotations(setup, arguments, setup.conventions.arity)
+    theta = _angle(rotations[0].transpose() * rotations[1] if len(rotations) == 2 else rotations[0])
+    return {"accuracy": (abs(answer[0] - theta), u * max(1, float(theta)))}
+
+
 def _change(form, n, answer, velocity):
     """Of the output's matrix, for this velocity of the input."""
     size = len(answer) // (len(velocity) + 1)
@@ -180,6 +208,7 @@ _MEASURES = {
     "log": _log,
     "factor": _factor,
     "jacobian": _jacobian,
+    "distance": _distance,
     "exp-grad": _exp_grad,
     "log-grad": _log_grad,
 }

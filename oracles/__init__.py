@@ -8,6 +8,7 @@ from ._cayley_hamilton import cayley_hamilton_coefficients, exp_cayley_hamilton,
 from ._closed_form import exp, exp_closed_form, invariants
 from ._derivatives import exp_derivative, jacobian, log, log_derivative
 from ._difference import solve_difference_equation
+from ._distance import distance
 from ._factorisations import factor, factor_case
 from ._polynomials import characteristic_polynomial
 from ._powers import f, g, power
@@ -18,6 +19,7 @@ __all__ = [
     "cayley_hamilton_coefficients",
     "characteristic_polynomial",
     "cos_series",
+    "distance",
     "exp",
     "exp_cayley_hamilton",
     "exp_closed_form",

@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 
 from ._closed_form import bits_for_closed_form, exact_invariants, exp
-from ._exact import Matrix, Rationals, bits, log2, matrix, norm, real, skew, square
+from ._exact import Matrix, Rationals, bits, log2, matrix, norm, real, rotation, skew
 
 
 def jacobian(S: Any, side: Literal["right", "left"] = "right", digits: int = 50) -> Matrix:
@@ -57,11 +57,7 @@ def log_derivative(R: Any, digits: int = 50) -> Matrix:
 
 def _quaternion(R: Any) -> Rationals:
     """A positive multiple of (w, x, y, z), with w ≥ 0."""
-    M = square(R)
-    if len(M) != 3:
-        raise ValueError(f"this is defined in 3D, but R is {len(M)}×{len(M)}")
-    if np.abs(M.T @ M - np.eye(3, dtype=int)).max() > Fraction(1, 100) or np.linalg.det(M.astype(float)) < 0:
-        raise ValueError("R is not a rotation: it is a reflection, or far from orthogonal")
+    M = rotation(R)
     trace = np.trace(M)
     outer = np.empty((4, 4), dtype=object)  # 4·q·qᵀ
     outer[0, 0] = 1 + trace

@@ -54,6 +54,15 @@ def skew(S: Any, dims: tuple[int, ...] | None = None) -> Rationals:
     return M
 
 
+def rotation(R: Any) -> Rationals:
+    M = square(R)
+    if len(M) != 3:
+        raise ValueError(f"this is defined in 3D, but R is {len(M)}×{len(M)}")
+    if np.abs(M.T @ M - np.eye(3, dtype=int)).max() > Fraction(1, 100) or np.linalg.det(M.astype(float)) < 0:
+        raise ValueError("R is not a rotation: it is a reflection, or far from orthogonal")
+    return M
+
+
 def six_entries(S: Rationals) -> list[Fraction]:
     """(a, b, c, d, e, f) of an S up to 4D, with zeros for those it lacks."""
     entries = [S[i, j] for j in range(len(S)) for i in range(j)]

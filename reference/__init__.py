@@ -1,5 +1,6 @@
 """Rotations in float64, with NumPy alone. Numbers in parentheses are equations of Eberly's paper."""
 
+from ._distance import distance
 from ._exp import exp
 from ._factor import factor
 from ._invariants import Invariants, invariants
@@ -13,6 +14,7 @@ __all__ = [
     "Invariants",
     "angle",
     "direct_sum",
+    "distance",
     "exp",
     "factor",
     "fixed_subspace",

@@ -19,8 +19,10 @@ def log(R: ArrayLike) -> Array:
     >>> log([[0, -1], [1, 0]]).round(4).tolist()
     [[0.0, -1.5708], [1.5708, 0.0]]
     """
-    rotation = _as_rotation(R)
+    rotation = as_rotation(R)
     n = rotation.shape[-1]
+    if n > 4:
+        raise ValueError(f"log takes 2D, 3D and 4D rotations, but R is {n}D")
     if n == 2:
         sine, cosine = rotation[..., 0, 1] - rotation[..., 1, 0], rotation[..., 0, 0] + rotation[..., 1, 1]
         return from_entries(np.arctan2(sine, cosine)[..., None])
@@ -32,11 +34,11 @@ def log(R: ArrayLike) -> Array:
     return np.asarray(_log_isoclinic(sign * left, +1) + _log_isoclinic(sign * right, -1))[..., :n, :n]
 
 
-def _as_rotation(values: ArrayLike) -> Array:
+def as_rotation(values: ArrayLike, *, dim: int | None = None) -> Array:
     R = as_square(values, "R")
     n = R.shape[-1]
-    if n > 4:
-        raise ValueError(f"log takes 2D, 3D and 4D rotations, but R is {n}D")
+    if dim not in (None, n):
+        raise ValueError(f"R must be a {dim}D rotation, but it is {n}D")
     with np.errstate(all="ignore"):
         defect = largest(transpose(R) @ R - np.eye(n)).max(initial=0.0)
     if not defect <= FARTHEST_FROM_ORTHOGONAL:

@@ -3,9 +3,11 @@
 They are model-labelled, and `power.py` proves each label with Arb.
 """
 
-from . import exps, gradients, logs, others
+from . import distances, exps, gradients, logs, others
 from .plant import Plant
 
-PLANTS: dict[str, Plant] = {plant.name: plant for module in (exps, logs, others, gradients) for plant in module.PLANTS}
+PLANTS: dict[str, Plant] = {
+    plant.name: plant for module in (exps, logs, others, gradients, distances) for plant in module.PLANTS
+}
 FAULTY = [name for name, plant in PLANTS.items() if plant.witness is not None]
 SOUND = [name for name, plant in PLANTS.items() if plant.witness is None]

@@ -6,6 +6,7 @@ For θ ≤ LARGEST_THETA and n ≤ 64, `exp` errs by under 2⁻⁸⁰·max(1, θ
 
 from ._arithmetic import DD, Array, matmul, stack, where
 from ._derivatives import exp_derivatives, jacobian, log, log_derivative
+from ._distance import distance
 from ._exp import LARGEST_THETA, exp
 from ._quaternions import matrix_to_quaternion, quaternion_to_matrix
 from ._trigonometry import PI
@@ -15,6 +16,7 @@ __all__ = [
     "LARGEST_THETA",
     "PI",
     "Array",
+    "distance",
     "exp",
     "exp_derivatives",
     "jacobian",

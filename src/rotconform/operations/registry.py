@@ -7,6 +7,7 @@ from ..basics.precision import Dtype
 from ..basics.signature import Signature
 from ..forms.conventions import Conventions, Setup
 from ..regimes import Regime
+from .distance import Distance
 from .exp import Exp
 from .factor import Factor
 from .gradients import ExpGradient, LogGradient
@@ -21,6 +22,7 @@ _DECLARED = (
     Jacobian(),
     ExpGradient(),
     LogGradient(),
+    Distance(),
 )
 
 OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}

@@ -91,6 +91,13 @@ def _with_ties(skews: Regime) -> Regime:
     return dataclasses.replace(skews, build=build, quality="drifted")
 
 
+def rounded_product(draw: Draws, first: Array, second: Array) -> Array:
+    """In the graded dtype, and term by term, so that the roundings are the same whatever BLAS is installed."""
+    left, right = first.astype(draw.precision.name), second.astype(draw.precision.name)
+    terms = (left[:, :, k, None] * right[:, None, k, :] for k in range(draw.dim))
+    return np.asarray(functools.reduce(np.add, terms), np.float64)
+
+
 def _drifted(goal: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
     """Qᵀ·(Q·R) in the working precision, for an R that turns by `goal`."""
 
@@ -99,10 +106,8 @@ def _drifted(goal: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
         R = _exp(_turning(draw, turn, turn * draw.unit()))
         Q = draw.precision.round(_exp(_turning(draw, draw.number(Span(0.1, 3)), draw.number(Span(0.1, 3)))))
         for factor in (Q, Q.swapaxes(1, 2)):
-            # Term by term, so that the roundings are the same whatever BLAS is installed.
-            left, right = factor.astype(draw.precision.name), R.astype(draw.precision.name)
-            R = functools.reduce(np.add, (left[:, :, k, None] * right[:, None, k, :] for k in range(draw.dim)))
-        return R.astype(np.float64)
+            R = rounded_product(draw, factor, R)
+        return R
 
     return build
 

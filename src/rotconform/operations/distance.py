@@ -1,0 +1,60 @@
+"""(R₀, R₁) → θ, the angle between them. Or R → θ, its angle from the identity."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from .. import oracles
+from ..basics.geometry import generic_skews, rotation_angles
+from ..basics.precision import Array, Values
+from ..forms.arrays import ANGLE
+from ..forms.conventions import Setup
+from ..forms.form import Kind
+from ..forms.rotations import ANY_ROTATION
+from ..oracles import fast
+from ..regimes import Regime
+from ..regimes.pairs import made_rotation_regimes, pair_regimes
+from .cases import Cases, Errors
+from .measures import off_orthogonal
+from .operation import Operation
+from .oracle import Oracle, case_by_case
+from .pasted import ACCURACY
+from .turns import BETWEEN_ROTATIONS, OF_A_ROTATION, Turn, rounded_exp
+
+
+class Distance(Operation):
+    name = "distance"
+    takes: ClassVar = {"R0": ANY_ROTATION, "R1": ANY_ROTATION}
+    gives = (ANGLE,)
+    dims = range(3, 4)
+    choices: ClassVar = {"arity": (2, 1), "degrees": (False, True)}
+    gating = ("accuracy",)
+    compared = "θ"
+    trivial = "returns zero"
+    pasted: ClassVar = {"accuracy": ACCURACY}
+
+    def arguments(self, setup: Setup) -> Mapping[str, Kind]:
+        return {"R": ANY_ROTATION} if setup.conventions.arity == 1 else self.takes
+
+    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
+        return made_rotation_regimes() if setup.conventions.arity == 1 else pair_regimes()
+
+    def turn(self, setup: Setup) -> Turn:
+        return OF_A_ROTATION if setup.conventions.arity == 1 else BETWEEN_ROTATIONS
+
+    def ordinary(self, setup: Setup, angles: Array) -> Values:
+        start = rounded_exp(generic_skews(3, 1 + angles)[:, ::-1, ::-1])
+        others = () if setup.conventions.arity == 1 else (start, start)
+        return self.turn(setup).put(others, generic_skews(3, angles))
+
+    def angles(self, values: Values) -> Array:
+        return rotation_angles(values[0] if len(values) == 1 else values[0].swapaxes(1, 2) @ values[1])
+
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        (actual,) = self.answered(cases.setup, answers)
+        expected = oracle.either(fast.distance, case_by_case(oracles.distance))(*cases.values)
+        unit = off_orthogonal(cases, oracle, *range(len(cases.values))) * np.maximum(1, cases.theta)
+        return Errors(
+            {"accuracy": (np.abs(actual.minus(expected)), unit)}, actual[:, None, None], expected[:, None, None]
+        )

@@ -1,0 +1,62 @@
+"""Pairs of 3D rotations: each regime of rotations, as the turn from a first rotation to a second."""
+
+import dataclasses
+import functools
+
+import numpy as np
+
+from ..basics.precision import Array, Values
+from ..oracles import fast
+from ..oracles.fast import DD
+from .draws import Draws, normalised
+from .integers import from_small_integers, matrix_of, one_of
+from .regime import Quality, Regime, newest
+from .rotations import rotation_regimes, rounded_product
+
+
+def as_programs_make(draw: Draws, R: Array) -> Array:
+    """Half stay correctly rounded. The rest are built from a quaternion in the graded dtype, or are products."""
+    q = fast.matrix_to_quaternion(DD(R)).rounded().T.astype(draw.precision.name)
+    Q = any_rotation(draw)
+    product = rounded_product(draw, Q.swapaxes(1, 2), rounded_product(draw, Q, R))
+    return one_of(draw, [R, R, matrix_of(q), product])
+
+
+def any_rotation(draw: Draws) -> Array:
+    return fast.quaternion_to_matrix(DD(normalised(draw.signed(4)).T)).hi
+
+
+def _start(draw: Draws) -> Array:
+    """Exact starts keep a special turn exact: q₁·q₀ = 0, or an angle far below ε."""
+    identity, generic = np.tile(np.eye(3), (draw.count, 1, 1)), as_programs_make(draw, any_rotation(draw))
+    return draw.precision.round(one_of(draw, [identity, from_small_integers(draw), generic, generic]))
+
+
+def _from_any_start(regime: Regime) -> Regime:
+    def build(draw: Draws) -> Values:
+        turn = draw.precision.round(regime.build(draw))
+        start = _start(draw)
+        return start, one_of(draw, [fast.matmul(DD(start), DD(turn)).hi, rounded_product(draw, start, turn)])
+
+    return dataclasses.replace(regime, build=build, most_cases=None, quality=_drifted(regime))
+
+
+def _made(regime: Regime) -> Regime:
+    if regime.quality != "rounded":
+        return regime
+    return dataclasses.replace(regime, build=lambda draw: as_programs_make(draw, regime.build(draw)), most_cases=None)
+
+
+def _drifted(regime: Regime) -> Quality:
+    return "drifted" if regime.quality == "rounded" else regime.quality
+
+
+@functools.cache
+def pair_regimes() -> tuple[Regime, ...]:
+    return newest(map(_from_any_start, rotation_regimes(3)))
+
+
+@functools.cache
+def made_rotation_regimes() -> tuple[Regime, ...]:
+    """Those of log in 3D, with the rotations as programs make them."""
+    return newest(map(_made, rotation_regimes(3)))
