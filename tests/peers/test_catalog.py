@@ -10,8 +10,11 @@ from rotconform.catalog.entries import CATALOG
 
 @pytest.mark.parametrize("name", [name for name in CATALOG if name not in ("reference", "paper")])
 def test_each_adapter_has_the_right_conventions(name):
-    report = rotconform.grade(name, dim=3, regime="ordinary", max_angle=3, cases=300, effort="quick", jobs=1)
-    assert {result.operation for result in report.results} == {op for offer in CATALOG[name].offers for op in offer.op}
+    offered = {op for offer in CATALOG[name].offers for op in offer.op}
+    report = rotconform.grade(
+        name, op=sorted(offered), dim=3, regime="ordinary", max_angle=3, cases=300, effort="quick", jobs=1
+    )
+    assert {result.operation for result in report.results} == offered
     for result in report.results:
         assert not result.notes
         assert result.grade in "ABC"
@@ -30,6 +33,11 @@ def test_default_settings_find_pytorchs_fault_and_its_edge():
     assert small.diagnosis.window.high == pytest.approx(0.05, rel=0.1)
     assert "points to a series" in small.diagnosis.text
     assert "only single calls fail" in small.diagnosis.text
+
+
+def test_distances():
+    assert quick("scipy.rotation", op="distance").grade == "A"
+    assert quick("roma:rotmat_geodesic_distance", op="distance", regime="half-turn").grade in "CF"
 
 
 def test_opencv_and_modern_robotics():

@@ -9,6 +9,9 @@ from ..basics.precision import Dtype
 from ..options.options import Options
 from ..regimes import LARGEST_DIM
 
+# What a name is graded in without --op. It never grows, so that no gate turns red on an upgrade.
+USUAL_OPERATIONS = ("exp", "log", "factor", "jacobian", "exp-grad", "log-grad")
+
 _ANY_DIM = tuple(range(2, LARGEST_DIM + 1))
 _NUMPY, _TORCH, _JAX = (f"rotconform.catalog.{name}_libraries" for name in ("numpy", "torch", "jax"))
 
@@ -35,7 +38,7 @@ class Entry:
         return self.packages[0], ""
 
 
-def _offer(ops: str, function: str, tangent: str, dims: tuple[int, ...] = (3,), **more: Any) -> Options:
+def _offer(ops: str, function: str, tangent: str | None, dims: tuple[int, ...] = (3,), **more: Any) -> Options:
     pinned = {"tangent": tangent, "rotation": "matrix", "batch": False, "framework": "numpy", "arguments": "natural"}
     return Options(target=function, dim=dims).but(op=tuple(ops.split()), **(pinned | more))
 
@@ -66,6 +69,7 @@ CATALOG = {
             _offer("factor", "rotconform.reference:factor", "skew", _ANY_DIM, batch=True),
             _offer("jacobian", "rotconform.reference:jacobian", "skew", batch=True, side="right"),
             _offer("jacobian", "rotconform.catalog.own:left_jacobian", "skew", batch=True, side="left"),
+            _offer("distance", "rotconform.reference:distance", None, batch=True, arity=2),
         ],
         _BOTH,
     ),
@@ -83,6 +87,7 @@ CATALOG = {
         "scipy.spatial.transform",
         _offer("exp", f"{_NUMPY}:scipy_rotation_exp", "rotvec", batch=True),
         _offer("log", f"{_NUMPY}:scipy_rotation_log", "rotvec", batch=True),
+        _offer("distance", f"{_NUMPY}:scipy_rotation_distance", None, batch=True, arity=2),
     ),
     "scipy.expm": Entry(
         ("scipy",), "scipy.linalg", [_offer("exp", "scipy.linalg:expm", "skew", _ANY_DIM, batch=True)], _BOTH
@@ -108,7 +113,11 @@ CATALOG = {
         _BOTH,
     ),
     "roma": _in_torch(
-        "roma", "roma", _offer(_EXP, "roma:rotvec_to_rotmat", "rotvec"), _offer(_LOG, "roma:rotmat_to_rotvec", "rotvec")
+        "roma",
+        "roma",
+        _offer(_EXP, "roma:rotvec_to_rotmat", "rotvec"),
+        _offer(_LOG, "roma:rotmat_to_rotvec", "rotvec"),
+        _offer("distance", "roma:rotmat_geodesic_distance", None, arity=2),
     ),
     "kornia": _in_torch(
         "kornia",

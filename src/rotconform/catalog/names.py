@@ -10,7 +10,7 @@ from ..options.settings import Settings
 from ..targets import serve
 from ..targets.child import Child, ChildLostError
 from ..targets.target import START_UP
-from .entries import CATALOG
+from .entries import CATALOG, USUAL_OPERATIONS
 
 ENTRY_POINTS = "rotconform.targets"
 USUAL_DIMS = (2, 3, 4)
@@ -101,7 +101,7 @@ def _from_catalog(name: str, asked: Options) -> list[Options]:
             dims = tuple(dim for dim in asked.dim or USUAL_DIMS if dim in offer.dim and dim in OPERATIONS[op].dims)
             repeated = any(earlier.op == (op,) and earlier.dim == dims for earlier in offers)
             other_side = asked.side and offer.side and asked.side != offer.side
-            if dims and op in (asked.op or (op,)) and not repeated and not other_side:
+            if dims and op in (asked.op or USUAL_OPERATIONS) and not repeated and not other_side:
                 offers.append(asked.but(op=(op,), dim=dims, dtype=asked.dtype or ("float64",)).over(offer))
     # What was asked for by name is never dropped in silence.
     served = {item for offer in offers for item in (*offer.op, *offer.dim)}

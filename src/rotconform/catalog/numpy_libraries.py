@@ -15,6 +15,12 @@ def scipy_rotation_log(R: Any) -> Any:
     return Rotation.from_matrix(R).as_rotvec()
 
 
+def scipy_rotation_distance(R0: Any, R1: Any) -> Any:
+    from scipy.spatial.transform import Rotation
+
+    return (Rotation.from_matrix(R0).inv() * Rotation.from_matrix(R1)).magnitude()
+
+
 def opencv_rodrigues(rotvec_or_matrix: Any) -> Any:
     import cv2
 
