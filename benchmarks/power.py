@@ -45,11 +45,10 @@ def proved_ratio(plant, result):
 
 
 def edge_error(plant, result):
-    """How far the diagnosis of the worst regime is from the planted edges, relative to them."""
+    """How far the worst finding is from the planted edges, relative to them."""
     centre, low, high = plant.edges
-    failing = [regime for regime in result.regimes if regime.core and regime.grade > "B"]
-    window = max(failing, key=lambda regime: regime.worst.ratio or math.inf).diagnosis.window
-    if window is None or not math.isclose(window.centre, centre):
+    window = result.findings[0].extent[0]
+    if not math.isclose(window.centre, centre):
         return math.inf
     return max(abs(found / true - 1) for found, true in ((window.low, low), (window.high, high)) if true)
 

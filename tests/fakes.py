@@ -45,6 +45,10 @@ exits_hard = _when_near_pi(lambda v: os._exit(7))
 raises = _when_near_pi(_raise)
 
 
+def crashes_and_errs(v):
+    return segfaults(v * (1 + 1e-10 * (5 < np.linalg.norm(v) < 5.02)))
+
+
 def overwrites(v):
     R = sound(v)
     if 3 < np.linalg.norm(v) < 3.2:

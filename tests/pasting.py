@@ -6,9 +6,13 @@ import pytest
 from rotconform.reports.snippet import pasted_test
 
 
+def pasted(result):
+    return pasted_test(result, result.findings[0].worst, result.regimes[0].name)
+
+
 def assert_tells_apart(result, faulty, sound):
     names = {}
-    exec(pasted_test(result, result.regimes[0]), names)
+    exec(pasted(result), names)
     (test,) = (value for name, value in names.items() if name.startswith("test_"))
     with np.errstate(all="ignore"):
         names["function"] = sound

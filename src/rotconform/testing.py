@@ -30,9 +30,10 @@ def regime_tests(target: str | Callable[..., Any] | None = None, **options: Any)
     @pytest.mark.parametrize("regime", list(cases))
     def test(regime: str) -> None:
         result, name = cases[regime]
-        graded, _ = suite.graded(result, name)
+        part = suite.graded(result, name)
+        (graded,) = part.regimes
         if graded.verdict == "failed":
-            pytest.fail("\n".join([phrases.failure_text(result, graded), *result.notes]), pytrace=False)
+            pytest.fail("\n".join([phrases.failure_text(part, graded), *result.notes]), pytrace=False)
         if graded.verdict == "skipped":
             pytest.skip(graded.reason)
         if graded.verdict in ("known", "advisory"):

@@ -9,12 +9,12 @@ import pytest
 from rotconform.basics.errors import GradingError
 from rotconform.basics.grades import grade_text
 from rotconform.basics.text import plain, plain_lines
+from rotconform.gate.merge import joined_results
 from rotconform.operations.registry import OPERATIONS, regimes_of
 from rotconform.options.options import FLAGS, parse_options
 from rotconform.reports import phrases
 from rotconform.reports.formats import FORMATS, check_paths, write_all
-from rotconform.results.model import RegimeResult
-from rotconform.results.profile import Profile
+from rotconform.results.model import Result
 from rotconform.runs.suite import Suite, plan_for
 
 _SUITE = pytest.StashKey[Suite]()
@@ -95,10 +95,10 @@ def suite(request):
 
 
 @pytest.fixture
-def regime(request, suite, result, name):
-    """The graded regime, which also travels to the process that writes the reports."""
-    graded, profile = suite.graded(result, name)
-    request.node.stash[_GRADED] = msgspec.json.encode((result.key, graded, profile)).decode()
+def part(request, suite, result, name):
+    """The result with one regime graded, which also travels to the process that writes the reports."""
+    graded = suite.graded(result, name)
+    request.node.stash[_GRADED] = msgspec.json.encode(graded).decode()
     return graded
 
 
@@ -124,20 +124,23 @@ class _Reporter:
 
     def pytest_runtest_logreport(self, report):
         if encoded := getattr(report, "rotconform", None):
-            model = tuple[tuple[str, str, int, str], RegimeResult, Profile]
-            key, regime, profile = msgspec.json.decode(encoded, type=model)
-            self.graded[key, regime.name] = regime, profile
+            part = msgspec.json.decode(encoded, type=Result)
+            self.graded[part.key, part.regimes[0].name] = part
 
     def pytest_sessionfinish(self):
-        keys = [(task.result.key, task.regime_name) for task in self.plan.tasks]
-        if not all(key in self.graded for key in keys):
+        by_result = [[self.graded.get((one.result.key, name)) for name in one.names] for one in self.plan.gradings]
+        if not all(part for parts in by_result for part in parts):
             self.lines = ["Not every regime was graded, so there is no grade and no report."]
             return
-        report = self.plan.report([(task, *self.graded[key]) for task, key in zip(self.plan.tasks, keys, strict=True)])
+        report = self.plan.report([joined_results(parts, [part.regimes[0] for part in parts]) for parts in by_result])
         write_all(report, self.paths)
         for result in report.results:
             self.lines.append(f"{grade_text(result.grade)}  {phrases.name_of(result)}  {result.title}")
             self.lines += [f"   note: {plain(note)}" for note in result.notes]
+            self.lines += [
+                f"   {phrases.summary(finding)}" for finding in result.findings if finding.core or result.extended
+            ]
+            self.lines += [f"   {phrases.gone_text(text)}" for text in result.gone]
         self.lines += [phrases.verdict(report), *(f"Wrote {plain(path)}" for path in self.paths.values())]
 
     def pytest_terminal_summary(self, terminalreporter):

@@ -8,7 +8,8 @@ from rotconform.operations.registry import OPERATIONS
 from rotconform.reports import phrases
 
 
-def test_check(result, regime, check):
+def test_check(part, check):
+    result, (regime,) = part, part.regimes
     if regime.verdict == "skipped":
         pytest.skip(regime.reason)
     if check == "answers":

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from rotconform import strategies
 from rotconform.basics.text import rough
-from rotconform.gate.verdicts import known_to_pass
+from rotconform.gate.verdicts import excuses_anything
 from rotconform.search.bench import Bench, FaultError, OutsideError
 from rotconform.search.effort import BUDGETS
 
@@ -21,14 +21,14 @@ class _Broken(Exception):
 
 
 def test_law(suite, result, name, law):
-    graded, _ = suite.graded(result, name)
+    (graded,) = suite.graded(result, name).regimes
     if graded.absence or {"crash", "hang"} & set(graded.faults):
         pytest.skip(graded.reason if graded.absence else "it crashes or hangs here")
     bench = Bench(result.setup, suite.targets.get(result.target, result.search.timeout, result.dtype))
     limit = result.largest_ratio
     entry = suite.plan.entry(result)
     # A law calls the target on inputs of other regimes too, so any known failure can break it.
-    expected_to_break = entry and any(not known_to_pass(known, result) for known in entry.regimes)
+    expected_to_break = excuses_anything(entry, result)
     laws, ratios = bench.operation.laws, []
 
     @hypothesis.seed(result.search.seed)

@@ -2,7 +2,7 @@
 
 import adapters
 import pytest
-from helpers import failing, quick, regime_of
+from helpers import failing, quick
 
 import rotconform
 from rotconform.catalog.entries import CATALOG
@@ -28,11 +28,10 @@ def test_the_other_offers():
 
 
 def test_default_settings_find_pytorchs_fault_and_its_edge():
-    small = regime_of(quick("torch.matrix_exp", op="exp", dim=3, regime="small", effort="standard"), "small")
-    assert (small.grade, small.worst.batched) == ("C", False)
-    assert small.diagnosis.window.high == pytest.approx(0.05, rel=0.1)
-    assert "points to a series" in small.diagnosis.text
-    assert "only single calls fail" in small.diagnosis.text
+    finding = quick("torch.matrix_exp", op="exp", dim=3, regime="small", effort="standard").findings[0]
+    assert (finding.grade, finding.cause, finding.depends_on) == ("C", "series", ["batch"])
+    assert finding.window.high == pytest.approx(0.05, rel=0.03)
+    assert "on single calls only" in finding.text
 
 
 def test_distances():
@@ -46,7 +45,7 @@ def test_opencv_and_modern_robotics():
     assert quick("opencv", op="exp", regime="small").grade == "B"
     assert "below-half-turn" in failing(quick("modern-robotics", op="log", regime=regimes))
     tiny = quick("modern-robotics", op="exp", regime="tiny").regimes[0]
-    assert tiny.diagnosis.text == "returns the identity for θ < 1.0e-6"
+    assert tiny.diagnosis.text.startswith("returns the identity for θ < 1.0e-6")
 
 
 @pytest.mark.parametrize("name", adapters.EXAMPLES)

@@ -38,3 +38,8 @@ def grade_text(grade: str | None) -> str:
 
 def conforms(grade: Grade | None) -> bool:
     return meets(grade, "B")
+
+
+def no_digits(precision: Precision) -> float:
+    """The ratio above which no digit is right, so that one wrong answer is no worse than another."""
+    return 0.1 / precision.epsilon

@@ -60,6 +60,16 @@ class Form(ABC):
     def guessable(self) -> bool:
         return True
 
+    def quaternions(self, rows: Array) -> Array:
+        """For a form whose copies are q and −q: those, as wxyz."""
+        raise NotImplementedError
+
+    def labels(self, symbol: str) -> list[str]:
+        """What to call each number of a row."""
+        if len(self.shapes[0]) == 2:
+            return [f"{symbol}[{i},{j}]" for i, j in np.ndindex(self.shapes[0])]
+        return [f"number {k + 1} of {symbol}" for k in range(self.size)] if self.size > 1 else [symbol]
+
     def holds(self, values: Array) -> Array:
         """For finite values that come from outside: whether each is of this kind."""
         return np.ones(len(values), dtype=bool)

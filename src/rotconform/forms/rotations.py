@@ -98,6 +98,12 @@ class AsQuaternion(RotationForm):
         sign = -1 if self.transposed else 1
         return self.from_wxyz(np.hstack([-sign * v @ spin[:, None], sign * w * spin + np.cross(v, spin)]))
 
+    def labels(self, symbol: str) -> list[str]:
+        return [f"the {name} of {symbol}" for name in self.name.removeprefix("quat-")]
+
+    def quaternions(self, rows: Array) -> Array:
+        return self.to_wxyz(rows)
+
     def to_wxyz(self, q: Array) -> Array:
         return np.roll(q, 1, axis=1) if self.name == "quat-xyzw" else q
 

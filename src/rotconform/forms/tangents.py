@@ -83,6 +83,16 @@ class TangentForm(Form):
             rows = times(rows, RADIAN)
         return rows.map(self._arranged)
 
+    def labels(self, symbol: str) -> list[str]:
+        axis = [f"the axis's {name}" for name in "xyz"]
+        named = {
+            "rotvec": list("xyz"),
+            "axis-angle": [*axis, "the angle"],
+            "angle-axis": ["the angle", *axis],
+            "angle": ["the angle"],
+        }
+        return named.get(self.name) or super().labels(symbol)
+
     def holds(self, values: Array) -> Array:
         return np.asarray((values == -values.swapaxes(1, 2)).all(axis=(1, 2)))
 

@@ -1,11 +1,14 @@
 """What changed between two reports."""
 
-from ..basics.grades import grade_text
+import math
+
+from ..basics.grades import grade_text, meets, no_digits
 from ..basics.text import plain
-from ..operations.registry import OPERATIONS
-from ..results.model import RegimeResult, Report, Result, ratio_text
-from .baseline import largest_ratio
-from .verdicts import WOBBLE
+from ..results.extents import are_one, widened
+from ..results.model import Finding, Report, Result
+from .by_regime import WOBBLE
+
+_CLEARLY_WIDER = 1.5
 
 
 def changes(old: Report, new: Report) -> list[str]:
@@ -20,7 +23,7 @@ def changes(old: Report, new: Report) -> list[str]:
             result = after.get(key) or before[key]
             which = "new" if key in after else "old"
             lines.append(f"{_label(result)}: only in the {which} report, grade {grade_text(result.grade)}")
-    lines = lines or [f"No grade changed, and no ratio moved by more than {WOBBLE:g} times."]
+    lines = lines or ["No grade changed, and no finding is new, worse, better or gone."]
     for name in old.run.versions | new.run.versions:
         if (first := old.run.versions.get(name, "none")) != (second := new.run.versions.get(name, "none")):
             lines.append(f"{name}: {first} → {second}")
@@ -34,23 +37,39 @@ def _label(result: Result) -> str:
 
 
 def _result(old: Result, new: Result) -> list[str]:
-    before, after = ({regime.name: regime for regime in result.regimes} for result in (old, new))
     lines = []
-    for name in before | after:
-        if name not in before or name not in after:
-            lines.append(f"  {'added' if name in after else 'removed':8}{name}")
-        elif way := _way(before[name], after[name], OPERATIONS[new.operation].gating):
-            states = (f"{grade_text(r.grade)} ({r.absence or ratio_text(r)})" for r in (before[name], after[name]))
-            lines.append(f"  {way:8}{name}: {' → '.join(states)}")
+    for finding in new.findings:
+        earlier = [other for other in old.findings if are_one(other, old.setup, finding, new.setup)]
+        if not earlier:
+            lines.append(f"  new     {finding.grade}  {finding.text}")
+        elif way := _way(earlier[0], finding, new):
+            lines.append(f"  {way:8}{finding.grade}  {finding.text}; it was {earlier[0].grade}: {earlier[0].text}")
+    for finding in old.findings:
+        if not any(are_one(finding, old.setup, other, new.setup) for other in new.findings):
+            lines.append(f"  gone    {finding.grade}  {finding.text}")
+    before, after = ([regime.name for regime in result.regimes] for result in (old, new))
+    for which, names, others in (("new", after, before), ("old", before, after)):
+        if only := [name for name in names if name not in others]:
+            lines.append(f"  only the {which} report has the regimes {', '.join(only)}")
     grades = " → ".join(grade_text(result.grade) for result in (old, new))
     return [f"{_label(new)}: {grades}", *lines] if lines or old.grade != new.grade else []
 
 
-def _way(old: RegimeResult, new: RegimeResult, checks: tuple[str, ...]) -> str | None:
+def _way(old: Finding, new: Finding, result: Result) -> str | None:
     if old.grade != new.grade:
-        return "changed" if not (old.grade and new.grade) else "worse" if new.grade > old.grade else "better"
-    if old.faults != new.faults:
-        return "worse" if set(new.faults) - set(old.faults) else "better"
-    # Below 1 a ratio is only rounding.
-    before, after = (max(1.0, largest_ratio(regime, checks) or 0.0) for regime in (old, new))
-    return "worse" if after > WOBBLE * before else "better" if before > WOBBLE * after else None
+        return "better" if meets(new.grade, "C") and not meets(old.grade, "C") else "worse"
+    ceiling = no_digits(result.setup.precision)
+    before, after = (math.inf if one.worst.ratio is None else min(one.worst.ratio, ceiling) for one in (old, new))
+    if after > WOBBLE * before or _is_wider(new, old):
+        return "worse"
+    return "better" if before > WOBBLE * after or _is_wider(old, new) else None
+
+
+def _is_wider(one: Finding, other: Finding) -> bool:
+    if not (one.window and other.window) or (one.window.quantity, one.window.centre) != (
+        other.window.quantity,
+        other.window.centre,
+    ):
+        return False
+    allowed = widened(other.window, _CLEARLY_WIDER)
+    return one.window.low < allowed.low or one.window.high > allowed.high

@@ -7,7 +7,8 @@ from msgspec.structs import replace
 from ..basics.errors import GradingError
 from ..operations.registry import regimes_of
 from ..regimes import EDITIONS, of_edition
-from ..results.model import Report, Result
+from ..results.extents import combined
+from ..results.model import RegimeResult, Report, Result
 from ..results.profile import joined
 
 
@@ -41,7 +42,7 @@ def _identity(report: Report) -> dict[str, object]:
         "versions": report.run.versions,
         "the platform": report.run.platform,
         "the baseline": report.stale,
-        "what they grade": [replace(result, regimes=[], profile={}, grade=None) for result in report.results],
+        "what they grade": [_unfilled(result) for result in report.results],
     }
 
 
@@ -59,4 +60,16 @@ def _joined(parts: Sequence[Result]) -> Result:
         if wanted is None:
             raise GradingError(f"The shards don't hold each regime of {result.title} exactly once.")
         regimes.sort(key=lambda regime: wanted.index(regime.name))
-    return result.with_regimes(regimes, joined(part.profile for part in parts))
+    return joined_results(parts, regimes)
+
+
+def joined_results(parts: Sequence[Result], regimes: list[RegimeResult]) -> Result:
+    """Each part that met a failure has all the findings of that kind, and one that met none has none."""
+    findings = combined((finding for part in parts for finding in part.findings), parts[0].setup)
+    gone = [text for text in parts[0].gone if all(text in part.gone for part in parts)]
+    whole = replace(parts[0], findings=findings, gone=gone, unfinished=any(part.unfinished for part in parts))
+    return whole.with_regimes(regimes, joined(part.profile for part in parts))
+
+
+def _unfilled(result: Result) -> Result:
+    return replace(result, regimes=[], profile={}, grade=None, findings=[], gone=[], unfinished=False)

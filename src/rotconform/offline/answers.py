@@ -7,12 +7,12 @@ from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..findings.diagnosis import observed
 from ..operations.registry import OPERATIONS, regime_names, regimes_of
 from ..operations.trial import Trial, check
 from ..options.options import TIMEOUT, Options
 from ..regimes import EDITIONS, Regime, of_edition
 from ..results.model import RegimeResult, Result, Search, Subject
+from ..search.failures import Collector, Searched
 from ..search.judge import Judge
 from ..search.profile import Profiler
 from ..search.shrink import complexity
@@ -27,7 +27,7 @@ _BLOCK = 1024
 _OTHER = Regime(OTHER, "inputs that are not among the vectors", lambda draw: np.empty(0), quality="drifted")
 
 
-def graded_answers(name: str, options: Options) -> list[Result]:
+def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]:
     assert options.answers is not None
     if max(map(len, (options.op, options.dim, options.dtype))) > 1:
         raise GradingError("A file of answers is for one --op, --dim and --dtype.")
@@ -51,9 +51,9 @@ def graded_answers(name: str, options: Options) -> list[Result]:
         )
     if matching.unanswered and (stored or options.cases):
         notes.append(f"{matching.unanswered} of the vectors have no row.")
-    profiler, names = Profiler(), np.array(matching.regimes)
-    regimes = [
-        _graded(regime, reading, np.flatnonzero(names == regime.name), profiler)
+    names = np.array(matching.regimes)
+    searched = [
+        _graded(regime, reading, np.flatnonzero(names == regime.name))
         for regime in ([*known, _OTHER] if strays else known)
         if regime.name in (options.regime or (regime.name,))
     ]
@@ -70,20 +70,21 @@ def graded_answers(name: str, options: Options) -> list[Result]:
         extended=bool(options.extended),
         notes=notes,
     )
-    return [result.with_regimes(regimes, profiler.profile())]
+    return result, searched
 
 
-def _graded(regime: Regime, reading: Reading, cases: Array, profiler: Profiler) -> RegimeResult:
-    setup, tally = reading.setup, Tally()
+def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
+    setup, tally, profiler, collector = reading.setup, Tally(), Profiler(), Collector(regime.name)
     if not len(cases):
         absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="missing")
         outside = setup.conventions.max_angle and regime.name not in reading.matching.expected
-        return replace(absent, absence="outside") if outside else absent
+        return Searched(replace(absent, absence="outside") if outside else absent, {}, None)
     failing: dict[bool, list[Trial]] = {False: [], True: []}
     for block in np.array_split(cases, len(cases) // _BLOCK + 1):
         given = OPERATIONS[setup.operation].cases(setup, reading.matching.rows[block], regime.quality)
         trial = check(given, Answers(reading.answers[block]))
         tally.add(trial)
+        collector.add(trial)
         if regime.core:
             profiler.add(trial)
         for strict, simplest_ones in failing.items():
@@ -93,10 +94,8 @@ def _graded(regime: Regime, reading: Reading, cases: Array, profiler: Profiler) 
             ]
     judge = Judge(setup, regime.quality)
     result, failure = judge.result(regime, tally)
-    if failure is None or result.failure is None:
-        return result
-    strict = result.grade == "B"
-    simplest = min(failing[strict], key=lambda one: complexity(one.cases.rows[0], setup.dtype), default=failure)
-    return replace(
-        result, simplest=judge.case(simplest, strict=strict), diagnosis=observed(setup, result.failure, tally)
-    )
+    if failure:
+        strict = result.grade == "B"
+        simplest = min(failing[strict], key=lambda one: complexity(one.cases.rows[0], setup.dtype), default=failure)
+        result = replace(result, simplest=judge.case(simplest, strict=strict))
+    return Searched(result, profiler.profile(), collector.failures())

@@ -35,6 +35,12 @@ class Coordinate:
     scales: bool = False
     # The powers of ten between which it is plotted, if it is.
     decades: tuple[int, int] | None = None
+    # For one that is about which way a case points: words for the cases where it is 0, with {} for how nearly.
+    direction: str | None = None
+    # It is 0 where some condition holds, and 1 elsewhere.
+    discrete: bool = False
+    # False for one that is only plotted, since another says the same.
+    locates: bool = True
 
 
 @functools.cache
@@ -92,7 +98,9 @@ def angle_coordinates(turn: Turn, dim: int) -> tuple[Coordinate, ...]:
 
         return Coordinate(name, words, measure, by_angles(change), 1.0, **more)
 
-    found.append(near("half-turn", "the distance to a half turn", math.pi, decades=(-17, 1)))
+    found.append(
+        near("half-turn", "the distance to a half turn", math.pi, decades=(-17, 1), locates=not turn.principal)
+    )
     if not turn.principal:
         found.append(near("full-turn", "the distance to a full turn", math.tau))
     return tuple(found)

@@ -19,12 +19,23 @@ from ..forms.tangents import SKEW
 from ..oracles.fast import DD
 from ..regimes import LARGEST_DIM, Quality, Regime, rotation_regimes, skew_regimes
 from .cases import Cases, Errors
+from .conditions import NEGATIVE_ZERO, quaternion_signs
 from .coordinates import Coordinate, angle_coordinates
+from .directions import direction_named
 from .laws import Law
 from .measures import tamed
 from .oracle import Oracle
 from .pasted import Pasted
 from .turns import OF_A_ROTATION, OF_A_SKEW, Turn
+
+SYMPTOMS = {
+    "small-angle": "{loss} off the diagonal",
+    "orthogonality": "drifts from orthogonal by up to {ratio} ε",
+    "determinant": "has a determinant that is off by up to {ratio} nε",
+    "skewness": "gives a matrix that isn't skew-symmetric",
+    "branch": "turns by more than π (--any-branch allows that)",
+    "order": "gives angles that are negative or out of order",
+}
 
 
 class Operation(ABC):
@@ -44,6 +55,8 @@ class Operation(ABC):
     # The symbol of what the first check compares, and the words for an answer that leaves it trivial.
     compared: ClassVar[str]
     trivial: ClassVar[str] = "returns the identity"
+    # Words for failing a check, where {loss} of digits alone isn't right. They may use the {ratio}.
+    symptoms: ClassVar[Mapping[str, str]] = SYMPTOMS
     # The answer isn't unique, so what is compared is made from it.
     by_residual: ClassVar[bool] = False
     # The operation that the target itself computes, where this one grades its derivative.
@@ -132,6 +145,13 @@ class Operation(ABC):
             forms = () if self.objection(candidate) else (*self.inputs(candidate), *self.outputs(candidate))
             if all(form.guessable or form.name in pins.values() for form in forms):
                 yield candidate
+
+    def coordinate(self, setup: Setup, name: str) -> Coordinate:
+        """Raises ValueError if there is none of that name."""
+        for coordinate in (*self.coordinates(setup), NEGATIVE_ZERO, *quaternion_signs(self.inputs(setup))):
+            if coordinate.name == name:
+                return coordinate
+        return direction_named(self.turn(setup), setup.dim, name)
 
     def inputs(self, setup: Setup) -> tuple[Form, ...]:
         return tuple(kind.form(setup) for kind in self.arguments(setup).values())

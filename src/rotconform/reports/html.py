@@ -12,7 +12,7 @@ from . import phrases, plots
 from .snippet import pasted_test
 
 BUDGET = 1_900_000
-# How many of each result's failures get their matrices and their test. The first that fits the budget is used.
+# How many of each result's findings get their matrices and their test. The first that fits the budget is used.
 _DETAIL = (1000, 12, 3, 1, 0)
 
 
@@ -39,15 +39,9 @@ def templates() -> jinja2.Environment:
 
 
 def to_html(report: Report) -> str:
-    by_core = sorted((regime for result in report.results for regime in result.regimes), key=lambda r: not r.core)
-    names = list(dict.fromkeys((regime.name, regime.core) for regime in by_core))
-    grid = [
-        (name, core, [next((r for r in result.regimes if r.name == name), None) for result in report.results])
-        for name, core in names
-    ]
     several = len({result.target.name for result in report.results}) > 1
     for detail in _DETAIL:
-        page = templates().get_template("report.jinja").render(report=report, grid=grid, several=several, detail=detail)
+        page = templates().get_template("report.jinja").render(report=report, several=several, detail=detail)
         if len(page.encode(errors="replace")) <= BUDGET:
             break
     return page

@@ -26,7 +26,9 @@ def to_junit(report: Report) -> str:
             test = SubElement(suite, "testcase", classname=name, name=plain(regime.name))
             message = f"grade {grade_text(regime.grade)}: {phrases.remark(regime) or plain(regime.reason)}"
             if regime.verdict == "failed":
-                texts = [phrases.failure_text(result, regime), pasted_test(result, regime)]
+                failing = [one for one in phrases.findings_in(result, regime) if one.verdict == "failed"]
+                tests = [pasted_test(result, finding.worst, regime.name) for finding in failing[:1]]
+                texts = [phrases.failure_text(result, regime), *tests]
                 SubElement(test, "failure", message=message).text = "\n\n".join(filter(None, texts))
             elif regime.verdict in _SKIPPED:
                 SubElement(test, "skipped", message=message)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from ..basics.grades import grade_text
 from ..basics.text import plain
-from ..results.model import RegimeResult, Report, Result, ratio_text
+from ..results.model import Finding, RegimeResult, Report, Result, ratio_text
 from . import phrases
 from .snippet import pasted_test
 
 # GitHub drops a job summary of over 1 MiB.
 BUDGET = 900_000
 # What is kept when not everything fits, the most wanted first.
-_ALWAYS, _SUMMARY, _OF_A_FAILURE, _OF_A_PASS, _DETAIL = range(5)
+_ALWAYS, _SUMMARY, _OF_A_FAILURE, _OF_A_PASS, _DETAIL, _REGIMES = range(6)
 
 
 class _Part(NamedTuple):
@@ -45,8 +45,11 @@ def to_markdown(report: Report) -> str:
     parts.append(_Part(_ALWAYS, ""))
     parts += [_Part(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
     for result in report.results:
-        parts.append(_Part(_OF_A_PASS if result.passed else _OF_A_FAILURE, _result(result)))
-        parts += [_Part(_DETAIL, _failure(result, regime)) for regime in result.regimes if regime.failure]
+        parts.append(_Part(_OF_A_PASS if result.passed else _OF_A_FAILURE, _result(report, result)))
+        parts += [
+            _Part(_DETAIL, _finding(result, finding)) for finding in result.findings if finding.verdict != "advisory"
+        ]
+        parts.append(_Part(_REGIMES, _regimes(result)))
     facts = "".join(f"- {label}: {code(text)}\n" for label, text in phrases.provenance(report))
     parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.EVIDENCE}\n"))
     return _within_budget(parts)
@@ -64,35 +67,40 @@ def _within_budget(parts: list[_Part]) -> str:
     return text if len(kept) == len(parts) else f"{text}\nThis page is cut to size. The JSON report has the rest.\n"
 
 
-def _result(result: Result) -> str:
+def _result(report: Report, result: Result) -> str:
     lines = [f"## {code(result.target.name)} {result.title}: grade {grade_text(result.grade)}", ""]
     lines += [f"Graded as {code(phrases.pinned(result).flags())}.", ""]
-    lines += [f"> {escaped(note)}\n" for note in result.notes]
-    lines += table(["regime", "grade", "worst ratio", "cases", "what the data shows"], list(map(_row, result.regimes)))
-    return "\n".join(lines)
+    lines += [f"> {escaped(note)}\n" for note in [*result.notes, *([phrases.UNFINISHED] if result.unfinished else [])]]
+    lines += [
+        f"{k}. {escaped(phrases.summary(finding))} {escaped(finding.detail)}"
+        for k, finding in enumerate(result.findings, 1)
+    ]
+    others = [
+        *map(phrases.untold_text, phrases.untold(result)),
+        *map(phrases.gone_text, phrases.gone_from(report, result)),
+    ]
+    return "\n".join([*lines, *(f"\n{escaped(text)}" for text in others), ""])
+
+
+def _regimes(result: Result) -> str:
+    rows = table(["regime", "grade", "worst ratio", "cases", "what the data shows"], list(map(_row, result.regimes)))
+    return _folded("Every regime", rows)
+
+
+def _folded(summary: str, lines: list[str]) -> str:
+    return "\n".join([f"<details><summary>{summary}</summary>", "", *lines, "</details>", ""])
 
 
 def _row(regime: RegimeResult) -> list[str]:
-    name = escaped(regime.name) + " (extended)" * (not regime.core)
+    name = escaped(regime.name if regime.core else f"{regime.name} (extended)")
     grade = f"**{grade_text(regime.grade)}**" if regime.verdict == "failed" else grade_text(regime.grade)
     return [name, grade, escaped(ratio_text(regime)), f"{regime.cases:,}", escaped(phrases.remark(regime))]
 
 
-def _failure(result: Result, regime: RegimeResult) -> str:
-    lines = [f"### {escaped(regime.name)}: grade {regime.grade}", ""]
-    lines += [
-        f"- {label}: {code(text)}" if label else f"  - {code(text)}"
-        for label, text in phrases.failure_facts(result, regime)
-    ]
-    if test := pasted_test(result, regime):
+def _finding(result: Result, finding: Finding) -> str:
+    lines = [f"### Finding {result.findings.index(finding) + 1}", ""]
+    lines += [f"- {label}: {code(text)}" for label, text in phrases.finding_facts(result, finding)]
+    if test := pasted_test(result, finding.worst, phrases.regime_of(result, finding)):
         fence = "`" * max(3, 1 + max(map(len, re.findall("`+", test)), default=0))
-        lines += [
-            "",
-            "<details><summary>A test to paste</summary>",
-            "",
-            f"{fence}python",
-            test + fence,
-            "",
-            "</details>",
-        ]
+        lines += ["", _folded("A test to paste", [f"{fence}python", test + fence, ""])]
     return "\n".join([*lines, ""])

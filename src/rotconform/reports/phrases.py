@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 
 from ..basics import shell
-from ..basics.grades import LIMIT, grade_text
+from ..basics.grades import LIMIT, conforms, grade_text
 from ..basics.text import exact, exact_list, plain, rough
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
-from ..results.model import Case, RegimeResult, Report, Result
+from ..results.model import Case, Finding, RegimeResult, Report, Result, ratio_text
 
 MEANINGS = {
     "A": "conforms, and passes the strict checks too",
@@ -22,13 +22,15 @@ EVIDENCE = (
     "A grade is evidence from a search, not a proof. "
     f"A ratio is the error over what rounding explains, and the limit is {LIMIT:g}."
 )
+UNFINISHED = "The search for findings spent its budget, so the last may stand for several faults."
 
 _MOST_NUMBERS = 36
+_MOST_CALLS = 4
 
 
 def name_of(result: Result) -> str:
     target = result.target
-    library = f"{target.library} " * (target.library != target.name)
+    library = f"{target.library} " if target.library != target.name else ""
     return plain(f"{target.name} ({library}{target.version})" if target.version else target.name)
 
 
@@ -48,27 +50,40 @@ def pinned(result: Result) -> Options:
     ).but(**{name: getattr(conventions, name) or None for name in uses})
 
 
-def replay_command(result: Result, regime: RegimeResult, case: Case) -> str | None:
+def regime_of(result: Result, finding: Finding) -> str:
+    """The regime to run a finding's worst case in. That matters only where a refusal is right, or a check is strict."""
+    cases = {regime.name: regime.failure for regime in result.regimes if regime.name in finding.regimes}
+    holding = (name for name, case in cases.items() if case and case.arguments == finding.worst.arguments)
+    return next(holding, finding.regimes[0])
+
+
+def replay_command(result: Result, case: Case, regime: str, number: int | None = None) -> str | None:
+    """`number` is that of the case's finding."""
     target, options = result.target, pinned(result)
     if target.answers is not None:
         return None
+    which = Options(op=options.op, dim=options.dim, dtype=options.dtype)
+    strict = case.check in OPERATIONS[result.operation].strict
+    under_the_gate = case.ratio is None or case.ratio > result.largest_ratio
+    gate = Options(min_grade="A" if strict else None, max_ratio=result.max_ratio if under_the_gate else None)
+    rows = [*(case.before or []), case.arguments]
+    if len(case.arguments) > _MOST_NUMBERS or len(rows) > _MOST_CALLS:
+        chosen = gate.over(which.but(command=target.command, regime=() if number else (regime,))).flags()
+        return plain(f"rotconform replay REPORT.json {chosen}" + (f" --finding {number}" if number else ""))
     if target.is_adapter and target.name != target.function:
-        options = Options(op=options.op, dim=options.dim, dtype=options.dtype, side=options.side)
-    options = options.but(regime=(regime.name,), min_grade="A" if regime.grade == "B" else None)
-    options = options.but(max_ratio=result.max_ratio if regime.verdict == "failed" else None)
-    if len(case.arguments) > _MOST_NUMBERS:
-        chosen = Options(op=options.op, dim=options.dim, dtype=options.dtype, regime=options.regime)
-        return plain(f"rotconform replay REPORT.json {chosen.but(command=target.command).flags()}")
+        options = which.but(side=options.side)
+    options = gate.over(options.but(regime=(regime,)))
     options = options.but(command=target.command) if target.name == target.command else options.but(target=target.name)
-    numbers = shell.join([f"--input={','.join(map(exact, case.arguments))}"])
+    flags = ["--after"] * (len(rows) - 1) + ["--input"]
+    numbers = shell.join(f"{flag}={','.join(map(exact, row))}" for flag, row in zip(flags, rows, strict=True))
     return plain(f"rotconform replay {options.flags()} {numbers}")
 
 
-def input_text(result: Result, case: Case) -> str:
+def input_text(result: Result, arguments: list[float]) -> str:
     """The input as the target gets it."""
-    if len(case.arguments) > _MOST_NUMBERS:
+    if len(arguments) > _MOST_NUMBERS:
         return f"a {result.dim}×{result.dim} matrix, which the JSON report holds"
-    operation, numbers = OPERATIONS[result.operation], iter(case.arguments)
+    operation, numbers = OPERATIONS[result.operation], iter(arguments)
     named = list(zip(operation.arguments(result.setup), operation.inputs(result.setup), strict=True))
     texts = []
     for symbol, form in named:
@@ -87,7 +102,14 @@ def input_text(result: Result, case: Case) -> str:
 
 def outcome_text(result: Result, case: Case) -> str:
     """What went wrong on this input, and how badly."""
-    call = f"{'in a batch' if case.batched else 'called alone'}: " * (result.conventions.calls == "both")
+    way = (
+        "called alone"
+        if not case.batched
+        else f"in a batch of {case.batch_length}"
+        if case.batch_length
+        else "in a batch"
+    )
+    call = f"{way}: " if result.conventions.calls == "both" else ""
     if case.ratio is None:
         return plain(call + case.message)
     text = f"{call}{case.check} ratio {rough(case.ratio)}"
@@ -112,51 +134,120 @@ def remark(regime: RegimeResult) -> str:
     return plain("; ".join(filter(None, parts)))
 
 
-def shown_case(regime: RegimeResult) -> Case | None:
-    """A --max-ratio below the limit can fail a regime that has an A."""
-    return regime.failure or (regime.worst if regime.verdict == "failed" else None)
+def sentence(finding: Finding) -> str:
+    return plain(f"{finding.text[:1].upper()}{finding.text[1:]}.")
 
 
-def failure_facts(result: Result, regime: RegimeResult) -> list[tuple[str, str]]:
+def standing(finding: Finding) -> str:
+    """What the gate makes of it, where its grade doesn't say."""
+    if finding.verdict == "advisory":
+        return "extended"
+    if finding.verdict == "passed":
+        return "" if conforms(finding.grade) else "within the gate"
+    return (
+        "known"
+        if finding.verdict == "known"
+        else ""
+        if finding.reason.startswith(("below", "beyond"))
+        else plain(finding.reason)
+    )
+
+
+def summary(finding: Finding) -> str:
+    """On one line."""
+    mark = standing(finding)
+    return f"{finding.grade}  {f'[{mark}] ' if mark else ''}{sentence(finding)}"
+
+
+def gone_text(text: str) -> str:
+    return plain(f"Gone: it no longer {text}.")
+
+
+def case_facts(
+    result: Result, case: Case, regime: str, number: int | None = None, simplest: Case | None = None
+) -> list[tuple[str, str]]:
     """Labelled lines, as in a colleague's bug report."""
-    worst, simplest = shown_case(regime), regime.simplest
-    if worst is None:
-        return []
-    same = simplest is not None and simplest.arguments == worst.arguments
-    facts = [("worst and simplest" if same else "worst input", input_text(result, worst))]
-    facts.append(("", outcome_text(result, worst)))
-    if simplest and not same:
-        facts += [("simplest input", input_text(result, simplest)), ("", outcome_text(result, simplest))]
-    if command := replay_command(result, regime, worst):
+    before = case.before or []
+    facts = (
+        [("after", input_text(result, row)) for row in before]
+        if len(before) < _MOST_CALLS
+        else [("after", f"{len(before)} calls, which the JSON report holds")]
+    )
+    facts.append(("input", input_text(result, case.arguments)))
+    if case.beside and case.beside != case.arguments:
+        facts.append(("beside", input_text(result, case.beside)))
+    facts.append(("got", outcome_text(result, case)))
+    if simplest and simplest.arguments != case.arguments and len(case.arguments) <= _MOST_NUMBERS:
+        facts.append(("simplest", input_text(result, simplest.arguments)))
+    if command := replay_command(result, case, regime, number):
         facts.append(("rerun", command))
     return facts
 
 
+def finding_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
+    number = result.findings.index(finding) + 1
+    return case_facts(result, finding.worst, regime_of(result, finding), number, finding.simplest)
+
+
+def untold(result: Result) -> list[RegimeResult]:
+    """The regimes that fail with no finding: those with no cases, and those that only a low --max-ratio fails."""
+    return [regime for regime in result.regimes if regime.verdict == "failed" and not regime.diagnosis]
+
+
+def untold_text(regime: RegimeResult) -> str:
+    ratio = f": its worst ratio is {ratio_text(regime)}" if regime.worst else ""
+    return plain(f"The regime {regime.name} is {regime.reason}{ratio}.")
+
+
+def findings_in(result: Result, regime: RegimeResult) -> list[Finding]:
+    """Those that a regime's failure is part of."""
+    story = regime.diagnosis.text if regime.diagnosis else None
+    return [one for one in result.findings if regime.name in one.regimes or (story and story.startswith(one.text))]
+
+
 def failure_text(result: Result, regime: RegimeResult) -> str:
-    head = f"{name_of(result)} {result.title} · {plain(regime.name)}: grade {grade_text(regime.grade)}"
-    facts = (f"  {label:18} {text}" for label, text in failure_facts(result, regime))
-    return "\n".join([f"{head}; {remark(regime)}" if remark(regime) else head, *facts])
+    """For a test of one regime."""
+    lines = []
+    for finding in findings_in(result, regime):
+        lines += [summary(finding), *(f"   {plain(text)}" for text in [finding.detail] if text)]
+        lines += [f"   {label:9}{text}" for label, text in finding_facts(result, finding)]
+    if not lines and (case := regime.failure or regime.worst):
+        lines += [f"   {label:9}{text}" for label, text in case_facts(result, case, regime.name)]
+    where = f"{name_of(result)} {result.title} · {plain(regime.name)}: grade {grade_text(regime.grade)}"
+    return "\n".join([*lines, f"{where}; {plain(regime.reason)}" if regime.reason else where])
 
 
-def verdict(report: Report, most_names: int = 100) -> str:
-    regimes = [regime for result in report.results for regime in result.regimes]
-    failed = list(dict.fromkeys(plain(regime.name) for regime in regimes if regime.verdict == "failed"))
-    known, fixed = (sum(regime.verdict == kind for regime in regimes) for kind in ("known", "fixed"))
+def verdict(report: Report) -> str:
+    findings = [finding for result in report.results for finding in result.findings]
+    failed, known = (sum(finding.verdict == kind for finding in findings) for kind in ("failed", "known"))
     gates = " or ".join(sorted({result.gate for result in report.results}))
     gate = f"the gate of {gates}"
     if report.run.baseline:
         own_limit = any(result.max_ratio for result in report.results)
         gate = f"against the baseline, with {gate}" if own_limit else "against the baseline"
     text = f"{'Passes' if report.passed else 'Fails'} {gate}"
-    text += f", in shard {report.run.shard[0]} of {report.run.shard[1]}" if report.run.shard else ""
-    text += (
-        "." if not failed else f": {', '.join(failed)}." if len(failed) <= most_names else f" in {len(failed)} regimes."
-    )
-    text += f" Known failures: {known}." * bool(known)
-    text += f" Fixed: {fixed}; --update-baseline records that." * bool(fixed)
+    if report.run.shard:
+        text += f", in shard {report.run.shard[0]} of {report.run.shard[1]}"
+    sentences = [f"{text}, on {_counted(failed, 'finding')}." if failed else f"{text}."]
+    if known:
+        sentences.append(f"Known: {_counted(known, 'finding')}.")
+    fixed = sum(regime.verdict == "fixed" for result in report.results for regime in result.regimes)
+    gone = sum(len(gone_from(report, result)) for result in report.results)
+    if fixed or gone:
+        what = f"Gone: {_counted(gone, 'finding')}" if gone else f"Fixed: {_counted(fixed, 'regime')}"
+        sentences.append(plain(f"{what}. To record that: {report.run.command} --update-baseline"))
     if only := sorted({name for result in report.results for name in result.search.only}):
-        text += plain(f" Only these regimes were graded: {', '.join(only)}.")
-    return text
+        sentences.insert(1, plain(f"Only these regimes were graded: {', '.join(only)}."))
+    return " ".join(sentences)
+
+
+def gone_from(report: Report, result: Result) -> list[str]:
+    """A shard can't tell: another may have met it."""
+    return [] if report.run.shard else result.gone
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def provenance(report: Report) -> list[tuple[str, str]]:

@@ -1,12 +1,17 @@
 """A result's profile as SVG plots. Marks differ in shape, so none relies on colour."""
 
 import math
+from collections.abc import Sequence
 from html import escape
+from typing import NamedTuple
+
+import numpy as np
 
 from ..basics.grades import LIMIT
+from ..basics.text import rough
 from ..operations.coordinates import Coordinate
 from ..operations.registry import OPERATIONS
-from ..results.model import Result
+from ..results.model import Finding, Result
 from ..results.profile import CELLS, FAULT, LIMIT_LEVEL, Axis
 
 _PLANE = "α and β"
@@ -17,6 +22,7 @@ STYLE = """
 .plot .limit{stroke:var(--ink);stroke-dasharray:5 4;fill:none}
 .plot .within{stroke:var(--within);stroke-width:3.5;stroke-linecap:round;fill:none}
 .plot .above{stroke:var(--above);stroke-width:1.4;fill:none}
+.plot .band{fill:var(--above);opacity:.13}
 .plot .fault{fill:var(--above)}
 """
 _STANDALONE = "svg{--ink:#1f2328;--line:#d8dee4;--within:#0b6e99;--above:#cf222e;background:#fff}"
@@ -24,10 +30,24 @@ _STANDALONE = "svg{--ink:#1f2328;--line:#d8dee4;--within:#0b6e99;--above:#cf222e
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 52, 424, 34, 224
 
 
+_FINE_BINS = 300
+
+
+class Band(NamedTuple):
+    """Where a finding is."""
+
+    number: int
+    low: float
+    high: float
+
+
 def plots(result: Result) -> list[tuple[str, str]]:
     """(caption, SVG) for each coordinate that the result has a profile of."""
     found = [
-        (f"Error ratio against {coordinate.symbol}", plot(coordinate, result.profile[coordinate.name]))
+        (
+            f"Error ratio against {coordinate.symbol}",
+            plot(coordinate, result.profile[coordinate.name], _bands(result, coordinate)),
+        )
         for coordinate in OPERATIONS[result.operation].coordinates(result.setup)
         if coordinate.decades and result.profile.get(coordinate.name)
     ]
@@ -36,11 +56,47 @@ def plots(result: Result) -> list[tuple[str, str]]:
     return found
 
 
-def plot(coordinate: Coordinate, pairs: list[tuple[int, int]], *, standalone: bool = False) -> str:
+def plot(
+    coordinate: Coordinate, pairs: list[tuple[int, int]], bands: Sequence[Band] = (), *, standalone: bool = False
+) -> str:
     assert coordinate.decades
     return _svg(
-        coordinate.symbol, 268, _against(coordinate.symbol, Axis(*coordinate.decades), pairs), standalone=standalone
+        coordinate.symbol,
+        268,
+        _against(coordinate.symbol, Axis(*coordinate.decades), pairs, bands),
+        standalone=standalone,
     )
+
+
+def finding_plot(result: Result, finding: Finding) -> str | None:
+    """The scan that located it, with its window marked. None if it has none."""
+    places = [x for x, _ in finding.profile if x > 0]
+    if len(set(places)) < 2:
+        return None
+    window = finding.extent[0]
+    symbol = OPERATIONS[result.operation].coordinate(result.setup, window.quantity).symbol
+    label = f"|{symbol} − {rough(window.centre, 4)}|" if window.centre else symbol
+    first, last = math.floor(math.log10(min(places))), math.ceil(math.log10(max(places)))
+    axis = Axis(first, max(last, first + 1), _FINE_BINS // max(1, last - first) + 1)
+    bins = axis.bin_of(np.array([x for x, _ in finding.profile])).tolist()
+    pairs = [(k, level) for k, (_, level) in zip(bins, finding.profile, strict=True)]
+    return _svg(
+        label, 268, _against(label, axis, pairs, [Band(result.findings.index(finding) + 1, window.low, window.high)])
+    )
+
+
+def _bands(result: Result, coordinate: Coordinate) -> list[Band]:
+    bands = []
+    for number, finding in enumerate(result.findings, 1):
+        window = finding.extent[0]
+        about_a_half_turn = window.quantity in ("theta", "beta") and window.centre == math.pi
+        if finding.core and (
+            coordinate.name == "half-turn"
+            if about_a_half_turn
+            else (window.quantity, window.centre) == (coordinate.name, 0)
+        ):
+            bands.append(Band(number, window.low, window.high))
+    return bands
 
 
 def _svg(label: str, height: int, shapes: list[str], *, standalone: bool = False) -> str:
@@ -51,7 +107,7 @@ def _svg(label: str, height: int, shapes: list[str], *, standalone: bool = False
     return f"{head}>{''.join(shapes)}</svg>"
 
 
-def _against(label: str, axis: Axis, pairs: list[tuple[int, int]]) -> list[str]:
+def _against(label: str, axis: Axis, pairs: list[tuple[int, int]], bands: Sequence[Band]) -> list[str]:
     highest = max([4, *(math.ceil(level / 20) * 2 for _, level in pairs if level != FAULT)])
 
     def x_of(bins: float) -> float:
@@ -61,7 +117,12 @@ def _against(label: str, axis: Axis, pairs: list[tuple[int, int]]) -> list[str]:
         return _BOTTOM - (_BOTTOM - _TOP - 12) * (level + 20) / (highest * 10 + 20)
 
     shapes, grid = [], ""
-    for decade in range(axis.last_decade, axis.first_decade + 2, -4):
+    for band in bands:
+        left, right = (x_of(k) for k in axis.bin_of(np.array([band.low, band.high])) + np.array([0, 1]))
+        shapes.append(f'<path class="band" d="M{left:.1f} {_TOP}H{max(right, left + 2):.1f}V{_BOTTOM}H{left:.1f}z"/>')
+        shapes.append(_text((left + right) / 2, _TOP - 3, str(band.number)))
+    stride = math.ceil((axis.last_decade - axis.first_decade) / 5)
+    for decade in range(axis.last_decade, axis.first_decade + stride // 2, -stride):
         x = x_of((decade - axis.first_decade) * axis.per_decade)
         grid += f"M{x:.0f} {_TOP}V{_BOTTOM}"
         shapes.append(_text(x, _BOTTOM + 16, _power(decade)))

@@ -6,6 +6,7 @@ import math
 import re
 import sys
 import textwrap
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 
@@ -17,14 +18,25 @@ from ..basics.references import module_of
 from ..basics.text import exact_list
 from ..forms.form import Shapes
 from ..operations.registry import OPERATIONS, signature_of, told
-from ..results.model import Case, RegimeResult, Result
+from ..results.model import Case, Result
 from . import snippet_parts as parts
 
 
-def pasted_test(result: Result, regime: RegimeResult) -> str | None:
-    """None where there is no failure, or no target to call."""
-    case = regime.failure
-    if case is None or case.comparison is None or result.target.answers is not None:
+def pasted_tests(cases: Sequence[tuple[Result, Case, str]]) -> str:
+    """One file. Each test has its own `function` and helpers, so with several, each is a scope of its own."""
+    tests = [test for result, case, regime in cases if (test := pasted_test(result, case, regime))]
+    if len(tests) == 1:
+        return tests[0]
+    scoped = []
+    for number, test in enumerate(tests, 1):
+        name = re.findall(r"^def (test_\w+)", test, re.MULTILINE)[-1]
+        scoped.append(f"def {name}_{number}():\n" + textwrap.indent(f"{test}\n{name}()\n", "    "))
+    return "\n\n".join(scoped)
+
+
+def pasted_test(result: Result, case: Case, regime: str) -> str | None:
+    """None where there is no target to call."""
+    if case.comparison is None or result.target.answers is not None:
         return None
     operation = OPERATIONS[result.operation]
     check = operation.checks[0] if case.ratio is None else case.check
@@ -37,7 +49,7 @@ def pasted_test(result: Result, regime: RegimeResult) -> str | None:
         helpers = [parts.EXACT, *_helpers(result, "\n".join(body))]
     elif case.ratio is not None:
         body.append(f"assert np.abs(answer).max() <= {1 + LIMIT * case.comparison.units[check]!r}")
-    name = re.sub(r"\W", "_", f"test_{result.operation}_{result.dim}d_{result.dtype}_{regime.name}", flags=re.ASCII)
+    name = re.sub(r"\W", "_", f"test_{result.operation}_{result.dim}d_{result.dtype}_{regime}", flags=re.ASCII)
     imports, definition = _function(result)
     imports = [*(["from decimal import Decimal"] if helpers else []), "import numpy as np", *imports]
     test = f"def {name}():\n" + textwrap.indent("\n".join(body), "    ")
@@ -100,8 +112,13 @@ def _is_dotted(name: str) -> bool:
 def _call(result: Result, case: Case) -> list[str]:
     signature, framework = signature_of(result.setup), result.conventions.framework
     batched = case.batched and result.target.command is None
-    rows = [case.arguments, case.beside or case.arguments]
-    numbers = f"[[{exact_list(rows[0])}],\n    [{exact_list(rows[1])}]]" if batched else f"[{exact_list(rows[0])}]"
+    count = case.batch_length or 2
+    if not batched:
+        numbers = f"[{exact_list(case.arguments)}]"
+    elif case.batch_length:
+        numbers = f"[[{exact_list(case.arguments)}]] * {count}"
+    else:
+        numbers = f"[[{exact_list(case.arguments)}],\n    [{exact_list(case.beside or case.arguments)}]]"
     lines = [f"given = np.array({numbers}, dtype=np.{signature.dtype})", "x = given.copy()"]
     if result.target.command is not None or signature.arguments == "flat":
         arguments = "x"
@@ -111,19 +128,29 @@ def _call(result: Result, case: Case) -> list[str]:
         stacked = signature.arguments == "stacked"
         lines += ["x = x[None]"] if stacked else []
         arguments = _arguments(signature.inputs, stacked=batched or stacked)
-    first = "[0]" * batched
+    lead, first = (f"{count}, ", "[0]") if batched else ("", "")
     array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]
     if signature.differentiate:
-        flat = f"flat = lambda x: function({arguments}).reshape({'2, ' * batched}-1){first}"
+        flat = f"flat = lambda x: function({arguments}).reshape({lead}-1){first}"
         jacobian = "torch.autograd.functional.jacobian(flat, x)" if framework == "torch" else "jax.jacrev(flat)(x)"
-        return [*lines, f"x = {array}", flat, f"answer = np.append(flat(x), {jacobian}{'[:, 0]' * batched})"]
+        return [*lines, f"x = {array}", flat, f"answer = np.append(flat(x), {jacobian}{'[:, 0]' if batched else ''})"]
     call = f"function({arguments})" if framework == "numpy" else f"(lambda x: function({arguments}))({array})"
+    if case.before:
+        earlier = "".join(f"    [{exact_list(row)}],\n" for row in case.before)
+        if result.target.command is not None:
+            call = f"function(x, before=[\n{earlier}])"
+        else:
+            shaped = "[:, None]" if batched or signature.arguments == "stacked" else ""
+            lines[:0] = [
+                f"for x in np.array([\n{earlier}], dtype=np.{signature.dtype}){shaped}:  # it needs these calls",
+                f"    {call}",
+            ]
     if len(signature.outputs) > 1 and result.target.command is None:
-        joined = f"np.hstack([np.reshape(np.asarray(part), ({len(rows) if batched else 1}, -1)) for part in pieces])[0]"
+        joined = f"np.hstack([np.reshape(np.asarray(part), ({count if batched else 1}, -1)) for part in pieces])[0]"
         lines += [f"returned = {call}", "pieces = returned if isinstance(returned, (tuple, list)) else [returned]"]
         lines.append(f"answer = {joined}")
     else:
-        lines.append(f"answer = np.asarray({call}).reshape({'2, ' * batched}{signature.output_size}){first}")
+        lines.append(f"answer = np.asarray({call}).reshape({lead}{signature.output_size}){first}")
     if case.check == "mutation":
         lines.append("assert (x == given).all()")
     if case.check == "complex":

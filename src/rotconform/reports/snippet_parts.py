@@ -5,10 +5,11 @@ def exact(numbers):
     return np.frompyfunc(Decimal, 1, 1)(np.asarray(numbers, dtype=float))"""
 
 COMMAND = """\
-def function(x):
-    line, environment = " ".join(map(repr, x.tolist())) + "\\n", os.environ | {environment}
-    output = subprocess.check_output({argv}, input=line, env=environment, timeout={timeout}, text=True)
-    words = output.lower().replace(",", " ").split()
+def function(x, before=()):
+    lines = "".join(" ".join(map(repr, map(float, row))) + "\\n" for row in [*before, x])
+    environment = os.environ | {environment}
+    output = subprocess.check_output({argv}, input=lines, env=environment, timeout={timeout}, text=True)
+    words = output.strip().splitlines()[-1].lower().replace(",", " ").split()
     return np.array([float.fromhex(w) if "x" in w else float(w.replace("d", "e")) for w in words], x.dtype)"""
 
 HELPERS = {

@@ -1,65 +1,99 @@
 """The report in a terminal. Everything is printed as Text, so that nothing is ever read as markup."""
 
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
 from rich.console import Console
 from rich.text import Text
 
-from ..basics.grades import grade_text
+from ..basics.grades import Grade, grade_text
 from ..basics.text import plain
-from ..results.model import Report, Result, ratio_text
+from ..results.model import Finding, RegimeResult, Report, Result, ratio_text
 from . import phrases
 
 _STYLES = {"A": "bold green", "B": "bold cyan", "C": "bold yellow", "F": "bold red", None: "bold"}
 
 
-def show(report: Report, console: Console, *, verbose: bool = False) -> None:
-    def say(*parts: str | tuple[str, str]) -> None:
-        console.print(Text.assemble(*parts), soft_wrap=True)
+_Line: TypeAlias = Sequence[str | tuple[str, str]]
 
-    for result in report.results:
-        grade = (f"grade {result.grade}" if result.grade else "no grade", _STYLES[result.grade])
-        say((phrases.name_of(result), "bold"), f"   {result.title}   ", grade, f"   {result.cases:,} cases")
-        say((f"  as {phrases.pinned(result).flags()}", "dim"))
-        for note in result.notes:
-            say(("  note: ", "bold yellow"), plain(note))
-        uneventful = result.grade == "A" and all(r.verdict in ("passed", "advisory") for r in result.regimes)
-        if verbose or not uneventful or len(report.results) <= 3:
-            say()
-            for row in _table(result):
-                say(*row)
-        elif lower := [f"{plain(r.name)} {r.grade}" for r in result.regimes if r.grade != "A"]:
-            say(f"  extended, not gating: {', '.join(lower)}")
-        for regime in result.regimes:
-            if phrases.shown_case(regime) and (verbose or regime.verdict == "failed"):
-                say("\n  ", (plain(regime.name), "bold"))
-                for label, text in phrases.failure_facts(result, regime):
-                    say((f"    {label:19}", "dim"), text)
-        say()
-    for result in report.results if len(report.results) > 1 else ():
-        say(
-            "  ",
-            (grade_text(result.grade), _STYLES[result.grade]),
-            f"  {plain(result.target.name)}  {result.title}",
-        )
-    for entry in report.stale:
-        say(("stale in the baseline: ", "bold yellow"), plain(entry))
-    say((phrases.verdict(report), "bold green" if report.passed else "bold red"))
-    if any(regime.failure and regime.verdict == "failed" for result in report.results for regime in result.regimes):
-        say(
-            ("--html or --markdown gives each failure a test to paste. --update-baseline accepts them as known.", "dim")
+
+def show(report: Report, console: Console, *, verbose: bool = False) -> None:
+    lines = [line for result in report.results for line in _result(report, result, verbose=verbose)]
+    if len(report.results) > 1:
+        lines += [
+            ["  ", _graded(result.grade), f"  {plain(result.target.name)}  {result.title}"] for result in report.results
+        ]
+    lines += [[("stale in the baseline: ", "bold yellow"), plain(entry)] for entry in report.stale]
+    lines.append([(phrases.verdict(report), "bold green" if report.passed else "bold red")])
+    advice = [] if verbose else ["-v shows every regime."]
+    if any(finding.verdict == "failed" for result in report.results for finding in result.findings):
+        advice.append(
+            "--html or --markdown gives each finding a test to paste. --update-baseline accepts them as known."
         )
     facts = dict(phrases.provenance(report))
-    say((f"{facts['cases']} cases, seed {facts['seed']}. {phrases.EVIDENCE}", "dim"))
+    lines += [
+        [(text, "dim")]
+        for text in (" ".join(advice), f"{facts['cases']} cases, seed {facts['seed']}. {phrases.EVIDENCE}")
+        if text
+    ]
+    for line in lines:
+        console.print(Text.assemble(*line), soft_wrap=True)
+
+
+def _graded(grade: Grade | None) -> tuple[str, str]:
+    return grade_text(grade), _STYLES[grade]
+
+
+def _result(report: Report, result: Result, *, verbose: bool) -> Iterator[_Line]:
+    grade = (f"grade {result.grade}" if result.grade else "no grade", _STYLES[result.grade])
+    yield [(phrases.name_of(result), "bold"), f"   {result.title}   ", grade, f"   {result.cases:,} cases"]
+    yield [(f"  as {phrases.pinned(result).flags()}", "dim")]
+    for note in [*result.notes, *([phrases.UNFINISHED] if result.unfinished else [])]:
+        yield [("  note: ", "bold yellow"), plain(note)]
+    spaced = True
+    for number, finding in enumerate(result.findings, 1):
+        detailed = verbose or finding.verdict == "failed"
+        if detailed or spaced:
+            yield []
+        yield from _finding(result, finding, number, detailed=detailed)
+        spaced = detailed
+    for regime in phrases.untold(result):
+        yield ["  ", phrases.untold_text(regime)]
+        for label, text in phrases.case_facts(result, regime.worst, regime.name) if regime.worst else ():
+            yield [(f"        {label:9}", "dim"), text]
+    for text in phrases.gone_from(report, result):
+        yield ["  ", (phrases.gone_text(text), "green")]
+    if verbose:
+        yield []
+        yield from _table(result)
+    yield []
+
+
+def _finding(result: Result, finding: Finding, number: int, *, detailed: bool) -> Iterator[_Line]:
+    standing = phrases.standing(finding)
+    mark = (f"[{standing}] " if standing else "", "bold red" if finding.verdict == "failed" else "dim")
+    yield [f"{number:3}. ", _graded(finding.grade), "  ", mark, phrases.sentence(finding)]
+    if detailed:
+        if finding.detail:
+            yield [f"        {plain(finding.detail)}"]
+        for label, text in phrases.finding_facts(result, finding):
+            yield [(f"        {label:9}", "dim"), text]
 
 
 def _table(result: Result) -> list[list[str | tuple[str, str]]]:
-    width = max((len(regime.name) for regime in result.regimes), default=0) + 2
+    width = max((len(regime.name) for regime in result.regimes), default=6) + 2
     rows: list[list[str | tuple[str, str]]] = [[(f"  {'regime':{width}}grade  worst ratio", "dim")]]
     for core in (True, False):
         regimes = [regime for regime in result.regimes if regime.core == core]
         if regimes and not core:
-            rows.append([("  extended" + ", not gating" * (not result.extended), "dim")])
+            rows.append([("  extended" if result.extended else "  extended, not gating", "dim")])
         for regime in regimes:
             grade = (f"  {grade_text(regime.grade)}", _STYLES[regime.grade])
-            tail = f"{ratio_text(regime):>15}   {phrases.remark(regime)}".rstrip()
+            tail = f"{ratio_text(regime):>15}   {_numbers(result, regime)}".rstrip()
             rows.append([f"  {plain(regime.name):{width}}", grade, tail])
     return rows
+
+
+def _numbers(result: Result, regime: RegimeResult) -> str:
+    numbers = [str(result.findings.index(finding) + 1) for finding in phrases.findings_in(result, regime)]
+    return f"see {', '.join(numbers)}" if numbers else phrases.remark(regime)

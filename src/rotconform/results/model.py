@@ -18,7 +18,8 @@ FORMAT = 1
 
 Effort: TypeAlias = Literal["quick", "standard", "deep"]
 Verdict: TypeAlias = Literal["passed", "failed", "known", "fixed", "advisory", "skipped"]
-Quantity: TypeAlias = Literal["theta", "alpha", "beta", "sum", "difference", "delta", "rho"]
+Dependence: TypeAlias = Literal["direction", "sign", "batch", "history"]
+Cause: TypeAlias = Literal["series", "cancellation", "shortcut"]
 OperationName: TypeAlias = Annotated[str, Meta(extra_json_schema={"enum": list(OPERATIONS)})]
 Ratio: TypeAlias = Annotated[float, Meta(ge=0)]
 Matrix: TypeAlias = list[list[float]]
@@ -53,6 +54,10 @@ class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
     batched: bool
     # The arguments of a second input, with which a batch shows the failure again.
     beside: list[float] | None = None
+    # Or the length of a batch of its own copies that does.
+    batch_length: Annotated[int, Meta(ge=1, le=4096)] | None = None
+    # The arguments of the calls that must come first, in a fresh process.
+    before: list[list[float]] | None = None
     answer: list[float | None] | None = None
     message: str = ""
     comparison: Comparison | None = None
@@ -65,7 +70,7 @@ class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
 class Window(Struct, frozen=True):
     """Failures were seen where low ≤ |quantity − centre| ≤ high."""
 
-    quantity: Quantity
+    quantity: str
     centre: float
     low: float
     high: float
@@ -74,6 +79,38 @@ class Window(Struct, frozen=True):
 class Diagnosis(Struct, frozen=True):
     text: str
     window: Window | None = None
+
+
+class Finding(Struct, frozen=True, kw_only=True):
+    """One set of failing inputs with one story. Each claim in it was tested on fresh inputs."""
+
+    check: str
+    grade: Grade
+    core: bool
+    # What is wrong and where, and then what more is known of it.
+    text: str
+    detail: str = ""
+    # Fresh inputs inside it fail, in any direction.
+    window: Window | None = None
+    # Where the error changes tenfold, in the coordinate of the extent's first window, along the worst input's axis.
+    jump: float | None = None
+    cause: Cause | None = None
+    depends_on: list[Dependence] = []
+    regimes: list[str]
+    worst: Case
+    simplest: Case
+    # Every failing case that was seen lies in all of these. Unlike `window`, they promise nothing of other inputs.
+    extent: list[Window]
+    # For the plot: places along the extent's first window, and the level of the largest ratio at each.
+    profile: list[tuple[float, int]] = []
+    verdict: Verdict = "failed"
+    reason: str = ""
+
+    @property
+    def rank(self) -> tuple[object, ...]:
+        """Sorts the worst first."""
+        ratio = math.inf if self.worst.ratio is None else self.worst.ratio
+        return not self.core, "FCBA".index(self.grade), -ratio, self.text
 
 
 class RegimeResult(Struct, frozen=True, kw_only=True):
@@ -144,6 +181,11 @@ class Result(Struct, frozen=True, kw_only=True):
     max_ratio: Ratio | None = None
     extended: bool
     notes: list[str] = []
+    findings: list[Finding] = []
+    # The search for findings spent its budget, so the last may stand for several faults.
+    unfinished: bool = False
+    # What the baseline records, and is no longer there.
+    gone: list[str] = []
     regimes: list[RegimeResult] = []
     # For each plot, pairs of a bin and about 10·log₁₀ of its largest ratio. 999 marks a fault.
     profile: dict[str, list[tuple[int, int]]] = {}
@@ -180,12 +222,16 @@ class Result(Struct, frozen=True, kw_only=True):
 
     @property
     def passed(self) -> bool:
-        return all(regime.verdict != "failed" for regime in self.regimes)
+        return all(regime.verdict != "failed" for regime in self.regimes) and all(
+            finding.verdict != "failed" for finding in self.findings
+        )
 
     def with_regimes(self, regimes: list[RegimeResult], profile: dict[str, list[tuple[int, int]]]) -> "Result":
         """A core regime that is missing leaves the result without a grade, unless another already has an F."""
         core = [regime for regime in regimes if regime.core]
-        grade = worst_grade(regime.grade for regime in core)
+        # Looking again may find worse than any regime did. With --extended, a finding's worst case may be extended.
+        found_again = [] if self.extended else [finding.grade for finding in self.findings if finding.core]
+        grade = worst_grade([*(regime.grade for regime in core), *found_again]) if core else None
         if grade != "F" and any(regime.absence in ("missing", "not-run") for regime in core):
             grade = None
         return msgspec.structs.replace(self, regimes=regimes, profile=profile, grade=grade)

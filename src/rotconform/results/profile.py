@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ..basics.grades import LIMIT
 from ..basics.precision import Array
 
 Profile: TypeAlias = dict[str, list[tuple[int, int]]]
@@ -15,6 +16,7 @@ FAULT = 999
 LIMIT_LEVEL = 15
 # The (α, β) plane has this many cells a side, from 0 to 2π.
 CELLS = 36
+_LOWEST, _HIGHEST = -20, 200
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,15 @@ class Axis:
         return (self.last_decade - self.first_decade) * self.per_decade
 
     def bin_of(self, values: Array) -> Array:
-        decades = (
-            np.log10(np.fmin(np.fmax(values, 10.0**self.first_decade), 1e30), dtype=np.float32) - self.first_decade
-        )
+        with np.errstate(all="ignore"):
+            decades = np.fmin(np.fmax(np.log10(values), self.first_decade), self.last_decade) - self.first_decade
         return np.asarray(np.minimum((decades * self.per_decade).astype(np.intp), self.bins - 1))
+
+
+def levels_of(ratios: Array) -> Array:
+    with np.errstate(all="ignore"):
+        levels = np.ceil(10 * np.log10(np.maximum(ratios, 1e-9) / LIMIT)) + LIMIT_LEVEL
+    return np.where(ratios == np.inf, FAULT, np.clip(levels, _LOWEST, _HIGHEST))
 
 
 def joined(profiles: Iterable[Profile]) -> Profile:

@@ -4,12 +4,14 @@ import json
 from typing import Any
 
 import msgspec
+import numpy as np
+from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..basics.files import PathLike
 from ..basics.stored import load_stored, one_a_line
 from ..operations.registry import OPERATIONS
-from .model import FORMAT, Case, Report, Result, values_of
+from .model import FORMAT, Case, Finding, Report, Result, Window, values_of
 
 
 def to_json(report: Report) -> str:
@@ -23,7 +25,31 @@ def load_report(path: PathLike) -> Report:
     for result in report.results:
         if flaw := _flaw(result):
             raise GradingError(f"{path} is not a whole rotconform report: {flaw}.")
-    return report
+    return replace(report, results=[_with_findings(result) for result in report.results])
+
+
+def _with_findings(result: Result) -> Result:
+    """The first release told each regime's failure on its own, and tested no claim. Equal stories are joined."""
+    if result.findings:
+        return result
+    findings: dict[tuple[str, bool], Finding] = {}
+    for regime in sorted(result.regimes, key=lambda regime: regime.grade or "", reverse=True):
+        if (case := regime.failure) and regime.grade and regime.diagnosis:
+            theta = float(OPERATIONS[result.operation].cases(result.setup, np.array([case.arguments])).theta[0])
+            finding = Finding(
+                check=case.check,
+                grade=regime.grade,
+                core=regime.core,
+                text=regime.diagnosis.text,
+                regimes=[],
+                worst=case,
+                simplest=regime.simplest or case,
+                extent=[regime.diagnosis.window or Window("theta", 0.0, theta, theta)],
+                verdict="passed" if regime.verdict == "fixed" else regime.verdict,
+                reason=regime.reason,
+            )
+            findings.setdefault((finding.text + finding.verdict, finding.core), finding).regimes.append(regime.name)
+    return replace(result, findings=sorted(findings.values(), key=lambda finding: finding.rank))
 
 
 def schema() -> str:
@@ -40,6 +66,16 @@ def _flaw(result: Result) -> str | None:
         unexplained = regime.grade not in (None, "A") and not (regime.failure and regime.failure.comparison)
         if unexplained or not all(_fits(case, result) for case in cases):
             return f"a case of the regime {regime.name!r} doesn't fit its result"
+    for finding in result.findings:
+        if not all(_fits(case, result) and case.comparison for case in (finding.worst, finding.simplest)):
+            return "a case of a finding doesn't fit its result"
+    windows = [window for finding in result.findings for window in finding.extent]
+    windows += [r.diagnosis.window for r in result.regimes if r.diagnosis and r.diagnosis.window]
+    try:
+        for window in windows:
+            OPERATIONS[result.operation].coordinate(result.setup, window.quantity)
+    except ValueError as error:
+        return str(error)
     return None
 
 
@@ -47,7 +83,7 @@ def _fits(case: Case, result: Result) -> bool:
     operation = OPERATIONS[result.operation]
     size = operation.input_size(result.setup)
     fits = values_of(case.input, result.setup) is not None
-    fits &= all(len(row) == size for row in (case.arguments, case.beside) if row is not None)
+    fits &= all(len(row) == size for row in (case.arguments, case.beside, *(case.before or [])) if row is not None)
     fits &= case.check in operation.checks or (case.is_fault and case.ratio is None)
     if comparison := case.comparison:
         i, j = comparison.entry

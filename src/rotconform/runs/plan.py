@@ -12,43 +12,43 @@ from ..basics.references import reference_of
 from ..basics.version import VERSION
 from ..catalog.entries import entry_of
 from ..catalog.names import Request, requests_for
-from ..gate.baseline import Baseline, Entry
-from ..gate.verdicts import judged
+from ..gate.baseline import Baseline
+from ..gate.known import Entry
 from ..offline.answers import graded_answers
 from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, regimes_of
 from ..options.options import TIMEOUT, Options
 from ..options.settings import Settings
 from ..probing.probe import probe
 from ..regimes import Regime, share_out
-from ..results.model import RegimeResult, Report, Result, Run, Search, Subject
-from ..results.profile import Profile, joined
+from ..results.model import Report, Result, Run, Search, Subject
 from ..search.effort import default_cases
+from .grading import Grading
 from .opening import Targets
 from .task import Task
 
 # The one regime that is graded when a target hangs on everything.
 _WITNESS = "ordinary"
+_OLD_BASELINE = (
+    "Its baseline is of format 1, where a large known fault can hide a new one. While the gate passes, run with "
+    "--update-baseline to record findings instead."
+)
 
 
 @dataclass
 class Plan:
     asked: Options
     baseline: Baseline | None
-    results: list[Result] = field(default_factory=list)
-    tasks: list[Task] = field(default_factory=list)
+    gradings: list[Grading] = field(default_factory=list)
+
+    @property
+    def results(self) -> list[Result]:
+        """Without regimes as yet."""
+        return [grading.result for grading in self.gradings]
 
     def entry(self, result: Result) -> Entry | None:
         return self.baseline.entry_for(result) if self.baseline else None
 
-    def report(
-        self, done: Sequence[tuple[Task, RegimeResult, Profile]], shard: tuple[int, int] | None = None
-    ) -> Report:
-        results = []
-        for result in self.results:
-            own = [(regime, profile) for task, regime, profile in done if task.result.key == result.key]
-            entry = self.entry(result)
-            regimes = [judged(regime, result, entry) for regime in result.regimes + [regime for regime, _ in own]]
-            results.append(result.with_regimes(regimes, joined([result.profile, *(profile for _, profile in own)])))
+    def report(self, results: list[Result], shard: tuple[int, int] | None = None) -> Report:
         versions = {"rotconform": VERSION, "python": platform.python_version()}
         versions |= {name: metadata.version(name) for name in ("numpy", "mpmath", "hypothesis")}
         versions |= {result.target.library: result.target.version for result in results if result.target.version}
@@ -66,39 +66,52 @@ class Plan:
 
 
 def make_plan(
-    asked: Options, settings: Settings, baseline: Baseline | None, targets: Targets, *, any_name: bool
+    asked: Options, settings: Settings, baseline: Baseline | None, targets: Targets, *, any_name: bool, updating: bool
 ) -> Plan:
-    plan, stuck, other_names = Plan(asked, baseline), set(), {}
+    results: list[Result] = []
+    answered, stuck, other_names = {}, set(), {}
     for request in requests_for(asked, settings):
         if request.options.answers is not None:
-            plan.results += graded_answers(request.name or request.options.answers, request.options)
+            result, searched = graded_answers(request.name or request.options.answers, request.options)
+            results.append(result)
+            answered[result.key] = searched
             continue
         if request.options.vectors is not None:
             raise GradingError("--vectors goes with --answers.")
         for result, hangs in _probed(request, targets):
-            plan.results.append(result)
+            results.append(result)
             stuck |= {result.key} if hangs else set()
             if baseline and not baseline.entry_for(result):
                 other_names[result.key] = _other_names(result, baseline, settings, targets)
-    keys = [result.key for result in plan.results]
+    _check(results)
+    keys = [result.key for result in results]
+    results = [result for result in results if answered.get(result.key) or _tasks(result, None, stuck=False)]
+    for result in results:
+        if baseline and result.key in other_names:
+            baseline = baseline.respelled(
+                result, [name for name in other_names[result.key] if (name, *result.key[1:]) not in keys]
+            )
+    if baseline and any_name and (lent := baseline.lent_to(results)) != baseline:
+        note = f"It is compared with the baseline of {baseline.entries[0].target}."
+        baseline, results = lent, [replace(result, notes=[*result.notes, note]) for result in results]
+    plan = Plan(asked, baseline)
+    for result in results:
+        entry = plan.entry(result)
+        if entry and entry.findings is None and not updating:
+            result = replace(result, notes=[*result.notes, _OLD_BASELINE])
+        tasks = [] if result.key in answered else _tasks(result, entry, stuck=result.key in stuck)
+        plan.gradings.append(Grading(result, tasks, answered.get(result.key, ())))
+    return plan
+
+
+def _check(results: Sequence[Result]) -> None:
+    keys = [result.key for result in results]
     if len(set(keys)) < len(keys):
         twice = next(key for key in keys if keys.count(key) > 1)
         raise GradingError("{} names {} in {}D and {} twice.".format(*twice))
-    known = {regime.name for result in plan.results for regime in regimes_of(result.setup)}
-    for name in {name for result in plan.results for name in result.search.only} - known:
+    known = {regime.name for result in results for regime in regimes_of(result.setup)}
+    for name in {name for result in results for name in result.search.only} - known:
         raise GradingError(f"There is no regime {name!r} here.{did_you_mean(name, known)}")
-    plan.results = [result for result in plan.results if result.regimes or _tasks(result, None, stuck=False)]
-    for result in plan.results:
-        if baseline and result.key in other_names:
-            unclaimed = [name for name in other_names[result.key] if (name, *result.key[1:]) not in keys]
-            plan.baseline = baseline = baseline.respelled(result, unclaimed)
-    if baseline and any_name and (lent := baseline.lent_to(plan.results)) != baseline:
-        note = f"It is compared with the baseline of {baseline.entries[0].target}."
-        plan.baseline, plan.results = lent, [replace(result, notes=[*result.notes, note]) for result in plan.results]
-    for result in plan.results:
-        if result.target.answers is None:
-            plan.tasks += _tasks(result, plan.entry(result), stuck=result.key in stuck)
-    return plan
 
 
 def _other_names(result: Result, baseline: Baseline, settings: Settings, targets: Targets) -> list[str]:
@@ -152,7 +165,7 @@ def _tasks(result: Result, entry: Entry | None, *, stuck: bool) -> list[Task]:
             result,
             regime.name,
             0 if stuck and regime.name not in witnesses else cases,
-            entry.regime(regime.name) if entry else None,
+            entry,
         )
         for regime, cases in zip(regimes, share_out(regimes, result.search.cases), strict=True)
         if regime.name in (result.search.only or (regime.name,))

@@ -11,13 +11,10 @@ from typing import Any
 
 from ..basics.errors import GradingError
 from ..basics.linux import die_with_parent
-from ..results.model import RegimeResult
-from ..results.profile import Profile
+from ..search.failures import Searched
 from ..targets.child import Child, ChildLostError
 from .opening import Targets
 from .task import Task, run_task
-
-Done = tuple[Task, RegimeResult, Profile]
 
 _workers_targets = Targets()
 
@@ -26,11 +23,11 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_tasks(tasks: Sequence[Task], targets: Targets, jobs: int, finished: Callable[[Task], None]) -> list[Done]:
+def run_tasks(tasks: Sequence[Task], targets: Targets, jobs: int, finished: Callable[[Task], None]) -> list[Searched]:
     """In the order of the tasks, whoever ran them."""
     pending = iter(enumerate(tasks))
     lock = threading.Lock()
-    arrivals: queue.SimpleQueue[tuple[int, tuple[RegimeResult, Profile]] | BaseException] = queue.SimpleQueue()
+    arrivals: queue.SimpleQueue[tuple[int, Searched] | BaseException] = queue.SimpleQueue()
 
     def take() -> tuple[int, Task] | None:
         with lock:
@@ -47,7 +44,7 @@ def run_tasks(tasks: Sequence[Task], targets: Targets, jobs: int, finished: Call
         except Exception as error:
             arrivals.put(error)
 
-    done: dict[int, Done] = {}
+    done: dict[int, Searched] = {}
     workers: list[Child] = []
     # A worker that is killed can't clear up after itself.
     scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
@@ -61,8 +58,8 @@ def run_tasks(tasks: Sequence[Task], targets: Targets, jobs: int, finished: Call
             arrival = arrivals.get()
             if isinstance(arrival, BaseException):
                 raise arrival
-            index, (regime, profile) = arrival
-            done[index] = (tasks[index], regime, profile)
+            index, searched = arrival
+            done[index] = searched
             finished(tasks[index])
     finally:
         # Asked first, so that each can end its own target.
@@ -81,7 +78,7 @@ def _start_working(scratch: str) -> None:
     die_with_parent(signal.SIGTERM)
 
 
-def _work(task: Task) -> tuple[RegimeResult, Profile]:
+def _work(task: Task) -> Searched:
     try:
         return run_task(task, _workers_targets)
     except SystemExit:

@@ -6,10 +6,10 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError, did_you_mean
-from ..gate.verdicts import judged
+from ..gate.by_regime import judged
 from ..operations.registry import OPERATIONS, regimes_of
 from ..results.model import RegimeResult, Result
-from ..search.bench import Bench
+from ..search.bench import Bench, Witness
 from ..search.judge import Judge
 from ..search.tally import Tally
 from .opening import Targets
@@ -19,22 +19,25 @@ def input_size(result: Result) -> int:
     return OPERATIONS[result.operation].input_size(result.setup)
 
 
-def replay(result: Result, regime_name: str, arguments: Sequence[float], targets: Targets) -> RegimeResult:
+def replay(
+    result: Result, regime_name: str, arguments: Sequence[float], before: Sequence[Sequence[float]], targets: Targets
+) -> RegimeResult:
     """Its `worst` has the details, even if it passes."""
     setup, operation = result.setup, OPERATIONS[result.operation]
     regimes = {regime.name: regime for regime in regimes_of(result.setup)}
     if regime_name not in regimes:
         raise GradingError(f"There is no regime {regime_name!r} here.{did_you_mean(regime_name, regimes)}")
     regime, size = regimes[regime_name], input_size(result)
-    if len(arguments) != size:
-        raise GradingError(f"An input for {result.title} has {size} numbers, not {len(arguments)}.")
-    if not operation.are_inputs(setup, np.array([arguments]))[0]:
+    for row in (arguments, *before):
+        if len(row) != size:
+            raise GradingError(f"An input for {result.title} has {size} numbers, not {len(row)}.")
+    if not operation.are_inputs(setup, np.array([arguments, *before])).all():
         raise GradingError(f"That input is not {operation.nouns(setup)}.")
     bench, tally = (
         Bench(setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality),
         Tally(),
     )
-    for trial in bench.replays(setup.precision.nearest(np.array(arguments))):
+    for trial in bench.replays(Witness(*(setup.precision.nearest(np.array(rows)) for rows in (arguments, before)))):
         tally.add(trial)
     if not tally.cases:
         raise GradingError("That input is outside --max-angle.")

@@ -1,10 +1,9 @@
 """A whole run: plan, tasks, report, and the baseline's update."""
 
 import contextlib
+import itertools
 import os
 from collections.abc import Callable, Iterator
-
-from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..basics.files import check_writable, write_text
@@ -12,9 +11,11 @@ from ..gate.baseline import Baseline, load_baseline
 from ..options.options import Options
 from ..options.settings import Settings
 from ..results.model import Report
+from .grading import Grading
 from .opening import Targets
 from .plan import Plan, make_plan
 from .pool import cores, run_tasks
+from .task import Task
 
 # Is told how many tasks are done, how many there are, and what the last one was about.
 Progress = Callable[[int, int, str], None]
@@ -36,7 +37,7 @@ def planned(asked: Options, settings: Settings, *, update_baseline: bool = False
         elif not update_baseline:
             raise GradingError(f"There is no baseline at {asked.baseline}. --update-baseline writes one.")
     with contextlib.closing(Targets(asked.target if callable(asked.target) else None)) as targets:
-        yield make_plan(asked, settings, baseline, targets, any_name=any_name), targets
+        yield make_plan(asked, settings, baseline, targets, any_name=any_name, updating=update_baseline), targets
 
 
 def run(
@@ -50,23 +51,40 @@ def run(
     if shard and update_baseline:
         raise GradingError("A baseline is updated from a whole run, not from a shard.")
     with planned(asked, settings, update_baseline=update_baseline) as (plan, targets):
-        tasks = plan.tasks
-        if shard:
-            tasks = tasks[shard[0] - 1 :: shard[1]]
-            # A file of answers is graded whole, by the first shard.
-            plan.results = [r if shard[0] == 1 else replace(r, regimes=[], profile={}) for r in plan.results]
-        counter = iter(range(1, len(tasks) + 1))
+        shares = _shares(plan.gradings, shard)
         jobs = 1 if callable(asked.target) else asked.jobs or settings.shared.jobs or cores()
-        progress(0, len(tasks), "")
-        done = run_tasks(tasks, targets, jobs, lambda task: progress(next(counter), len(tasks), task.result.title))
-    report = plan.report(done, shard)
-    if not shard and not any(result.cases for result in report.results):
+        own = [grading.tasks[name] for grading, names in shares for name in names if name in grading.tasks]
+        _search(plan, own, targets, jobs, progress)
+        _search(plan, [task for grading, names in shares for task in grading.lacking(names)], targets, jobs, progress)
+        for grading, names in shares:
+            progress(len(own), len(own), f"findings of {grading.result.title}")
+            grading.find(names, targets)
+    if not shard and not any(one.regime.cases for grading in plan.gradings for one in grading.searched.values()):
         raise GradingError("No case ran, so there is nothing to grade.")
     if update_baseline and plan.asked.baseline is not None:
-        whole = not (asked.op or asked.dim or asked.dtype or any(result.search.only for result in report.results))
+        whole = not (asked.op or asked.dim or asked.dtype or any(result.search.only for result in plan.results))
         bare = asked.target is None and asked.command is None and asked.answers is None
-        earlier = plan.baseline or Baseline(1, [])
-        plan.baseline = earlier.updated(report.results, whole_targets=whole, whole_project=whole and bare)
+        entries = [grading.to_record(plan.entry(grading.result)) for grading in plan.gradings]
+        earlier = plan.baseline or Baseline(2, [])
+        plan.baseline = earlier.updated(entries, whole_targets=whole, whole_project=whole and bare)
         write_text(plan.asked.baseline, plan.baseline.text())
-        report = plan.report(done)
-    return report
+    return plan.report([grading.judged(names, plan.entry(grading.result)) for grading, names in shares], shard)
+
+
+def _shares(gradings: list[Grading], shard: tuple[int, int] | None) -> list[tuple[Grading, list[str]]]:
+    """The regimes of each result that are this shard's. Whole results are shared out if there are enough of them."""
+    index, count = shard or (1, 1)
+    turns, shares = itertools.count(), []
+    for number, grading in enumerate(gradings):
+        if len(gradings) >= count or not grading.tasks:
+            shares.append((grading, grading.names if number % count == index - 1 else []))
+        else:
+            shares.append((grading, [name for name in grading.names if next(turns) % count == index - 1]))
+    return shares
+
+
+def _search(plan: Plan, tasks: list[Task], targets: Targets, jobs: int, progress: Progress) -> None:
+    gradings, counter = {grading.result.key: grading for grading in plan.gradings}, itertools.count(1)
+    searched = run_tasks(tasks, targets, jobs, lambda task: progress(next(counter), len(tasks), task.result.title))
+    for task, one in zip(tasks, searched, strict=True):
+        gradings[task.result.key].searched[task.regime_name] = one

@@ -2,15 +2,12 @@
 
 import atexit
 
-from ..gate.verdicts import judged
 from ..options.options import Options
 from ..options.settings import Settings, find_settings
-from ..results.model import RegimeResult, Result
-from ..results.profile import Profile
+from ..results.model import Result
 from .opening import Targets
 from .plan import Plan
 from .run import planned
-from .task import run_task
 
 
 def plan_for(asked: Options) -> Plan:
@@ -23,28 +20,25 @@ class Suite:
         self.plan = plan
         self.targets = Targets(plan.asked.target if callable(plan.asked.target) else None)
         atexit.register(self.targets.close)
-        self._tasks = {(task.result.key, task.regime_name): task for task in plan.tasks}
-        # A file of answers is graded already.
-        self._graded: dict[object, tuple[RegimeResult, Profile]] = {
-            (result.key, regime.name): (regime, {}) for result in plan.results for regime in result.regimes
-        }
+        self._gradings = {grading.result.key: grading for grading in plan.gradings}
+        self._graded: dict[object, Result] = {}
 
     def cases(self) -> dict[str, tuple[Result, str]]:
         """Each result and regime, by the name of its test."""
         several = len({result.target.name for result in self.plan.results}) > 1
-        pairs = [(task.result, task.regime_name) for task in self.plan.tasks]
-        pairs += [(result, regime.name) for result in self.plan.results for regime in result.regimes]
-        return {
-            f"{f'{result.target.name}-' * several}{result.operation}-{result.dim}D-{result.dtype}-{name}": (
-                result,
-                name,
-            )
-            for result, name in pairs
-        }
+        found: dict[str, tuple[Result, str]] = {}
+        for grading in self.plan.gradings:
+            result = grading.result
+            words = [result.target.name] if several else []
+            words += [result.operation, f"{result.dim}D", result.dtype]
+            found |= {"-".join([*words, name]): (result, name) for name in grading.names}
+        return found
 
-    def graded(self, result: Result, name: str) -> tuple[RegimeResult, Profile]:
-        key = (result.key, name)
-        if key not in self._graded:
-            self._graded[key] = run_task(self._tasks[key], self.targets)
-        regime, profile = self._graded[key]
-        return judged(regime, result, self.plan.entry(result)), profile
+    def graded(self, result: Result, name: str) -> Result:
+        """With that one regime, and the findings of every regime of its kind if it has a failure."""
+        if (result.key, name) not in self._graded:
+            grading = self._gradings[result.key]
+            grading.search(name, self.targets)
+            grading.find([name], self.targets)
+            self._graded[result.key, name] = grading.judged([name], self.plan.entry(result))
+        return self._graded[result.key, name]

@@ -1,17 +1,16 @@
-"""The unit of work: one regime of one result. It depends on no other, so it can run anywhere."""
+"""The unit of work: the search of one regime of one result. It depends on no other, so it can run anywhere."""
 
 from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from ..findings.diagnosis import diagnose
-from ..gate.baseline import KnownRegime
-from ..gate.verdicts import is_known
+from ..gate.by_regime import is_known
+from ..gate.known import Entry
 from ..operations.registry import regimes_of
 from ..regimes import Regime
-from ..results.model import RegimeResult, Result, values_of
-from ..results.profile import Profile
+from ..results.model import RegimeResult, Result
 from ..search.bench import Bench
+from ..search.failures import Searched
 from ..search.judge import Judge
 from ..search.search import RegimeSearch
 from ..search.shrink import simplest
@@ -24,42 +23,32 @@ class Task:
     result: Result
     regime_name: str
     cases: int
-    known: KnownRegime | None = None
+    entry: Entry | None = None
 
     @property
     def regime(self) -> Regime:
-        regimes = regimes_of(self.result.setup)
-        return next(regime for regime in regimes if regime.name == self.regime_name)
+        return next(regime for regime in regimes_of(self.result.setup) if regime.name == self.regime_name)
 
 
-def run_task(task: Task, targets: Targets) -> tuple[RegimeResult, Profile]:
+def run_task(task: Task, targets: Targets) -> Searched:
     result, regime = task.result, task.regime
     ungraded = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="not-run")
     if not task.cases:
-        return ungraded, {}
+        return Searched(ungraded, {}, None)
     bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality)
     search, judge = RegimeSearch(bench, regime, result.search), Judge(result.setup, regime.quality)
-    search.run(
-        task.cases,
-        [known] if task.known and task.known.input and (known := values_of(task.known.input, result.setup)) else [],
-    )
+    search.run(task.cases, task.entry.witnesses(result.setup, regime.name) if task.entry else [])
     if not search.tally.cases:
-        return replace(ungraded, absence="outside"), {}
+        return Searched(replace(ungraded, absence="outside"), {}, None)
     graded, failure = judge.result(regime, search.tally)
-    if failure is None:
-        return graded, search.profiler.profile()
-    level = graded.grade == "B"
-    smallest = None
-    if not search.tally.halted and not is_known(graded, task.known, result, strict=level):
-        smallest = simplest(search, failure, strict=level)
-        # Shrinking tries more inputs, and what it finds counts.
+    strict, known = graded.grade == "B", task.entry.regime(regime.name) if task.entry else None
+    if failure and not search.tally.halted and not is_known(graded, known, result, strict=strict):
+        smallest = simplest(search, failure, strict=strict)
+        # Shrinking tries more inputs, and what it finds counts. If that makes a B a C, the simplest B is no use.
         graded, failure = judge.result(regime, search.tally)
-    assert failure
-    assert graded.failure
-    strict = graded.grade == "B"
-    diagnosis, beside = diagnose(bench, graded.failure, failure, search.tally)
-    case = replace(graded.failure, beside=None if beside is None else beside.tolist())
-    graded = replace(graded, diagnosis=diagnosis, **{"strict" if strict else "worst": case})
-    if smallest:
-        graded = replace(graded, simplest=judge.case(smallest if strict == level else failure, strict=strict))
-    return graded, search.profiler.profile()
+        assert failure
+        still_strict = graded.grade == "B"
+        graded = replace(
+            graded, simplest=judge.case(smallest if still_strict == strict else failure, strict=still_strict)
+        )
+    return Searched(graded, search.profiler.profile(), search.collector.failures())

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,25 @@ from ..targets.target import Target
 
 # A batch's largest angle often decides the branch for all of it.
 _FAR = 50.0
+
+
+_LONG_BATCH, _SHORTEST_LONG_BATCH, _LONG_BATCH_NUMBERS = 4096, 16, 65536
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """How a row is put to the target: alone, in a batch of its own copies, or in a batch beside another."""
+
+    batched: bool
+    length: int | None = None
+    beside: Array | None = None
+
+
+class Witness(NamedTuple):
+    """A row that is known to fail, and the calls that must come before it."""
+
+    row: Array
+    before: Array = np.empty(0)
 
 
 class FaultError(Exception):
@@ -78,16 +98,36 @@ class Bench:
         angles = np.array([0.0, 1.0, np.pi if self.operation.turn(self.setup).principal else _FAR])
         return [row, *self.encode(self.operation.ordinary(self.setup, angles))[:: self.operation.copies(self.setup)]]
 
-    def replays(self, row: Array) -> Iterator[Trial]:
-        """The row in each way that the target is called, and in a batch with each kind of company."""
+    def ways(self, row: Array) -> list[Way]:
+        """Every way of calling that a row is tried in, the plainest first."""
         modes = self.setup.conventions.call_modes
-        blocks = [(row[None], batched) for batched in modes]
-        if modes[0] and not self.target.is_command:
-            blocks += [(np.array([row, other]), True) for other in self.company(row)]
-        for rows, batched in blocks:
-            trial = self.run_rows(rows, batched)
-            if trial and trial.source[0] == 0:
-                # The company isn't what is being graded.
-                yield trial.one(0)
-            if trial and trial.halted:
-                return
+        if self.target.is_command or not modes[0]:
+            return [Way(modes[0])]
+        longest = max(_LONG_BATCH_NUMBERS // len(row), _SHORTEST_LONG_BATCH)
+        lengths = dict.fromkeys([2, 1, 3, 4, self.setup.dim, min(_LONG_BATCH, longest)])
+        ways = [Way(False)] if False in modes else []
+        return (
+            ways + [Way(True, length=n) for n in lengths] + [Way(True, beside=other) for other in self.company(row)[1:]]
+        )
+
+    def run_alone(self, row: Array, way: Way) -> Trial | None:
+        """The company isn't what is being graded, so it is left out of the trial."""
+        rows = np.tile(row, (way.length or 1, 1)) if way.beside is None else np.array([row, way.beside])
+        trial = self.run_rows(rows, way.batched)
+        return trial.one(0) if trial and trial.source[0] == 0 else None
+
+    def run_after(self, before: Array, row: Array) -> Trial | None:
+        """In a fresh process, where there is one to be had, and after these calls."""
+        self.target.restart()
+        trial = self.run_rows(np.vstack([before.reshape(-1, len(row)), row]), self.setup.conventions.call_modes[-1])
+        return trial.one(len(trial) - 1) if trial and trial.source[-1] == before.size // len(row) else None
+
+    def replays(self, witness: Witness) -> Iterator[Trial]:
+        if len(witness.before):
+            yield from filter(None, [self.run_after(witness.before, witness.row)])
+            return
+        for way in self.ways(witness.row):
+            if trial := self.run_alone(witness.row, way):
+                yield trial
+                if trial.halted:
+                    return

@@ -53,10 +53,10 @@ class Judge:
         )
         return result, strictest if conforms(grade) else worst
 
-    def case(self, one: Trial, *, strict: bool = False, detailed: bool = True) -> Case:
+    def case(self, one: Trial, *, strict: bool = False, check: str | None = None, detailed: bool = True) -> Case:
         self._measure([one])
         checks = self._operation.strict if strict else self._operation.gating
-        name = max(checks, key=lambda name: self._ratio(one, name))
+        name = check or max(checks, key=lambda name: self._ratio(one, name))
         fault, ratio = one.faults.get(0), self._ratio(one, name)
         answer = [x if math.isfinite(x) else None for x in one.answers[0].tolist()]
         answered = not fault or fault.kind in ("nan", "mutation", "complex")

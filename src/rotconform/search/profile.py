@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial
-from ..results.profile import CELLS, FAULT, LIMIT_LEVEL, Axis, Profile
+from ..results.profile import CELLS, FAULT, Axis, Profile, levels_of
 
-_LOWEST, _HIGHEST, _EMPTY = -20, 200, -1000
+_EMPTY = -1000
 
 
 class Profiler:
@@ -20,10 +19,7 @@ class Profiler:
 
     def add(self, trial: Trial) -> None:
         with np.errstate(all="ignore"):
-            levels = np.clip(
-                np.ceil(10 * np.log10(np.maximum(trial.largest(), 1e-9) / LIMIT)) + LIMIT_LEVEL, _LOWEST, _HIGHEST
-            )
-            levels[list(trial.faults)] = FAULT
+            levels = levels_of(trial.severity())
             for coordinate in OPERATIONS[trial.cases.setup.operation].coordinates(trial.cases.setup):
                 if coordinate.decades:
                     axis = Axis(*coordinate.decades)

@@ -1,19 +1,21 @@
 """The search of one regime: known inputs, the sweep, Hypothesis, and the climb."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import hypothesis
 import numpy as np
 
-from ..basics.precision import Array, Values
+from ..basics.precision import Array
+from ..operations.cases import Cases
 from ..operations.trial import Trial
 from ..regimes import Regime
 from ..regimes.points import points as point_strategy
 from ..regimes.regime import unit_interval
 from ..results.model import Search
-from .bench import Bench
+from .bench import Bench, Witness
 from .effort import BUDGETS, slowness
+from .failures import Collector
 from .profile import Profiler
 from .tally import Tally
 
@@ -26,22 +28,39 @@ class RegimeSearch:
         self.bench, self.regime, self._seed, self._budget = bench, regime, search.seed, BUDGETS[search.effort]
         self._setup, self._modes = bench.setup, bench.setup.conventions.call_modes
         self.tally, self.profiler = Tally(), Profiler()
+        self.collector = Collector(regime.name)
+        self._left_out: Callable[[Cases], Array] | None = None
         # Of Hypothesis's own examples.
         self.explored: list[Trial] = []
 
-    def run(self, cases: int, known: list[Values]) -> None:
-        for values in known:
-            self._replay(values)
+    def run(self, cases: int, known: Sequence[Witness]) -> None:
+        for witness in known:
+            self._replay(witness)
         self._sweep(cases)
         if self.regime.most_cases is None:
             self._explore()
             self._climb()
 
+    def look_again(self, start: int, cases: int, left_out: Callable[[Cases], Array]) -> None:
+        """Goes on with the sweep and climbs, but never asks the target about cases that are known to fail."""
+        self._left_out = left_out
+        self._sweep(cases, start)
+        self._climb()
+
     def run_points(self, points: Array, batched: bool) -> Trial | None:
         if self.tally.halted:
             return None
         values = self.regime.values(points, self._setup.dim, self._setup.precision)
-        trial = self.bench.run(values, batched, self.regime.signed(self.bench.encode(values), points))
+        rows = self.regime.signed(self.bench.encode(values), points)
+        if self._left_out:
+            known = self._left_out(self.bench.operation.cases(self._setup, rows)).reshape(len(points), -1)
+            new = ~known.any(axis=1)
+            points, values, rows = (
+                points[new],
+                tuple(value[new] for value in values),
+                rows[np.repeat(new, known.shape[1])],
+            )
+        trial = self.bench.run(values, batched, rows) if len(points) else None
         trial = dataclasses.replace(trial, points=points) if trial else None
         self._count(trial)
         return trial
@@ -71,24 +90,24 @@ class RegimeSearch:
     def _count(self, trial: Trial | None) -> None:
         if trial:
             self.tally.add(trial)
+            self.collector.add(trial)
             if self.regime.core:
                 self.profiler.add(trial)
 
-    def _replay(self, values: Values) -> None:
-        for row in self.bench.encode(values):
-            for trial in () if self.tally.halted else self.bench.replays(row):
-                self._count(dataclasses.replace(trial, made=values))
+    def _replay(self, witness: Witness) -> None:
+        for trial in () if self.tally.halted else self.bench.replays(witness):
+            self._count(trial)
 
-    def _sweep(self, cases: int) -> None:
+    def _sweep(self, cases: int, first: int = 0) -> None:
         block = max(16, _BLOCK * 16 // max(16, self._setup.dim**2))
         for batched in self._modes:
             sample = self._budget.singles * self.regime.weight // min(8, slowness(self._setup, batched))
             count = cases if batched == self._modes[0] else min(cases, max(8, sample))
-            for start in range(0, count, block):
+            for start in range(first, first + count, block):
                 if self.tally.halted:
                     return
                 self.run_points(
-                    self.regime.sweep(self._seed, self._setup.dim, start, min(count, start + block)), batched
+                    self.regime.sweep(self._seed, self._setup.dim, start, min(first + count, start + block)), batched
                 )
         if self.regime.short_batches and self._modes[0] and not self.bench.target.is_command:
             for size in dict.fromkeys([1, 2, 3, 4, self._setup.dim]):

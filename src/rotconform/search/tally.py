@@ -1,7 +1,5 @@
 """Keeps the worst of a stream of trials, in constant memory."""
 
-import numpy as np
-
 from ..basics.answers import FATAL
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
@@ -18,8 +16,6 @@ class Tally:
         self.by_fault: dict[str, Trial] = {}
         # Where to climb from, by whether the checks are the strict ones: a ratio, whether in a batch, and a point.
         self.leaders: dict[bool, tuple[float, bool, Array]] = {}
-        # The smallest and largest θ that failed, by whether the checks are the strict ones.
-        self.failing_thetas = {False: (np.inf, 0.0), True: (np.inf, 0.0)}
 
     @property
     def halted(self) -> bool:
@@ -37,12 +33,9 @@ class Tally:
         for k, fault in sorted(trial.faults.items()):
             if fault.kind not in self.by_fault:
                 self.by_fault[fault.kind] = trial.one(k)
-        for strict, (low, high) in self.failing_thetas.items():
+        self.failures += int((trial.severity() > LIMIT).sum())
+        for strict in (False, True):
             ratios = trial.largest(strict=strict)
             k = int(ratios.argmax())
-            if ratios[k] > LIMIT or trial.faults:
-                failing = trial.cases.theta[trial.severity(strict=strict) > LIMIT]
-                self.failures += 0 if strict else len(failing)
-                self.failing_thetas[strict] = float(failing.min(initial=low)), float(failing.max(initial=high))
             if trial.points is not None and ratios[k] > self.leaders.get(strict, (0.0,))[0]:
                 self.leaders[strict] = float(ratios[k]), trial.batched, trial.points[trial.source[k]].copy()

@@ -46,6 +46,10 @@ class Target(ABC):
         """Those that name this very function."""
         return []
 
+    def restart(self) -> None:
+        """Forgets all earlier calls, if it can. The next call starts a new process."""
+        self.close()
+
     def close(self) -> None:  # noqa: B027
         """Ends any process."""
 

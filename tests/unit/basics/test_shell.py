@@ -40,10 +40,10 @@ def test_splitting_undoes_pythons_own_joining_and_ours(words):
 def test_reruns_and_pasted_tests_keep_the_command(windows):
     result = replace(quick(exps.short_quaternion, regime="small"), target=Subject(name=COMMAND, command=COMMAND))
     (regime,) = result.regimes
-    rerun = phrases.replay_command(result, regime, regime.worst)
+    rerun = phrases.replay_command(result, regime.worst, regime.name)
     assert "'" not in rerun
     assert COMMAND in shell.split(rerun)
-    assert repr(shell.split(COMMAND)) in pasted_test(result, regime)
+    assert repr(shell.split(COMMAND)) in pasted_test(result, regime.worst, regime.name)
 
 
 def test_a_program_is_found_from_the_folder_that_it_runs_in(tmp_path):

@@ -39,7 +39,7 @@ def test_the_gate_and_extended_regimes():
     cli("grade", *huge, "--extended", status=1)
     textbook = ("planted.exps:textbook", *BRIEF, "--regime", "small")
     assert cli_report(*textbook, status=0)["results"][0]["grade"] == "B"
-    assert "simplest" in cli("grade", *textbook, "--min-grade", "A", status=1).stdout
+    assert "rerun" in cli("grade", *textbook, "--min-grade", "A", status=1).stdout
 
 
 @pytest.mark.parametrize("target", ["mine:group.exp", "mine:Group.SO3.exp", "mine.py:sound", "package/inner.py:sound"])

@@ -9,6 +9,7 @@ from planted import exps, parts
 
 import rotconform
 from rotconform import GradingError
+from rotconform.gate.baseline import load_baseline
 
 FAULTY = exps.first_order_below(1e-6)
 REGIMES = ["tiny", "ordinary", "mixed-batch"]
@@ -38,16 +39,27 @@ def against(path):
     return gate
 
 
-def test_known_failures_pass_and_are_not_shrunk_again(against):
-    tiny = regime_of(against(FAULTY, FAULTY), "tiny")
-    assert (tiny.grade, tiny.verdict, tiny.simplest) == ("C", "known", None)
+def reasons(result):
+    return [finding.reason for finding in result.findings if finding.verdict == "failed"]
+
+
+@pytest.mark.parametrize("options", [{}, {"seed": 1}, {"seed": 2, "effort": "standard"}])
+def test_a_known_finding_passes_on_any_search(against, options):
+    result = against(FAULTY, FAULTY, **options)
+    assert (result.grade, result.passed, regime_of(result, "tiny").verdict) == ("C", True, "known")
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-def test_a_second_fault_fails(against, seed):
-    result = against(FAULTY, off_by(200, base=FAULTY), seed=seed)
-    assert not result.passed
-    assert regime_of(result, "ordinary").reason.startswith("regression")
+def test_a_far_smaller_fault_in_the_same_regimes_fails(against, seed):
+    result = against(off_by(1e6), off_by(200, 3.0, 3.3, base=off_by(1e6)), seed=seed)
+    assert [finding.verdict for finding in result.findings] == ["known", "failed"]
+    assert regime_of(result, "ordinary").reason == "regression: new"
+
+
+def test_a_finding_that_has_grown_wider_fails(against):
+    assert against(off_by(100), off_by(100, high=1.52)).passed
+    (reason,) = reasons(against(off_by(100), off_by(100, high=2)))
+    assert reason.startswith("wider")
 
 
 @pytest.mark.parametrize(
@@ -59,7 +71,7 @@ def test_wobble_is_no_regression_and_four_times_worse_is(against, before, after,
 
 def test_a_new_nan_in_a_known_failure_fails(against):
     result = against(off_by(1e12), off_by(np.nan, base=off_by(1e12), low=1.1, high=1.2), tangent="rotvec")
-    assert regime_of(result, "ordinary").reason == "regression: a new fault (nan)"
+    assert reasons(result) == ["worse than in the baseline: a new fault (nan)"]
 
 
 def test_a_known_input_is_replayed_so_it_cannot_pass_by_luck(path):
@@ -74,29 +86,58 @@ def test_other_seeds_may_meet_the_known_fault_in_other_regimes(path):
     quick(narrow, baseline=path, update_baseline=True)
     results = [quick(narrow, baseline=path, seed=seed) for seed in (1, 2, 3)]
     assert all(result.passed for result in results)
-    assert any(regime.reason.startswith("within the baseline") for result in results for regime in result.regimes)
+    assert len({tuple(result.findings[0].regimes) for result in results}) > 1
 
 
-def test_fixed_and_stale_entries_are_reported(path):
+def test_gone_and_stale_entries_are_reported(path):
     options = {"baseline": path, "effort": "quick", "regime": "tiny"}
     rotconform.grade(FAULTY, update_baseline=True, dtype=["float64", "float32"], **options)
     report = rotconform.grade(parts.rodrigues, **options)
-    assert report.results[0].regimes[0].verdict == "fixed"
+    assert (report.passed, len(report.results[0].gone)) == (True, 1)
     assert "float32: not graded in this run" in report.stale[0]
-    assert "Fixed: 1" in rotconform.render(report, "markdown")
+    assert all(
+        words in rotconform.render(report, "markdown") for words in ("Gone: it no longer loses", "--update-baseline")
+    )
 
 
-def test_the_file_is_sorted_stable_and_a_line_a_regime(path):
-    arguments = ("grade", "planted.exps:underflowing", *BRIEF, "--baseline", path)
-    cli(*arguments, "--update-baseline", status=0)
+def test_the_file_is_small_stable_and_a_line_a_finding(path):
+    arguments = ("grade", "planted.stories:two_windows", *BRIEF, "--baseline", path, "--update-baseline")
+    cli(*arguments, status=0)
     first = path.read_text()
-    (entry,) = json.loads(first)["entries"]
-    names = [regime["name"] for regime in entry["regimes"]]
-    assert names == sorted(names)
-    assert sum('"grade"' in line for line in first.splitlines()) == len(names) == 21
-    assert len(first) < 9000
-    cli(*arguments, "--update-baseline", status=0)
+    assert (json.loads(first)["format"], sum('"grade"' in line for line in first.splitlines())) == (2, 2)
+    assert len(first) < 1200
+    cli(*arguments, "--seed", 5, status=0)
     assert path.read_text() == first
+
+
+def test_a_baseline_of_format_1_gates_as_before_and_is_upgraded_by_an_update(path):
+    path.write_text((ROOT / "tests/stored/baseline-1-whole.json").read_text())
+    options = {"baseline": path, "regime": ["small", "ordinary"], "rotation": "quat-wxyz"}
+
+    def with_a_second_fault(low, high):
+        return lambda v: exps.short_quaternion(v * (1 + 1e-8 * ((parts.length(v) > low) & (parts.length(v) < high))))
+
+    assert regime_of(quick(exps.short_quaternion, **options), "small").verdict == "known"
+    assert not quick(with_a_second_fault(1, 2), **options).passed
+    assert quick(with_a_second_fault(1e-5, 2e-5), **options).passed
+    quick(exps.short_quaternion, baseline=path, update_baseline=True)
+    assert '"regimes"' not in path.read_text()
+    assert not quick(with_a_second_fault(1e-5, 2e-5), **options).passed
+
+
+def test_the_stored_baseline_of_format_2_opens_and_gates():
+    path = ROOT / "tests/stored/baseline-2.json"
+    assert load_baseline(path).text() == path.read_text()
+    assert [finding.verdict for finding in quick("planted.stories:two_windows", baseline=path).findings[:2]] == [
+        "known"
+    ] * 2
+
+
+def test_shards_that_the_first_release_wrote_merge_and_compare(tmp_path):
+    shards = [ROOT / f"tests/stored/report-1-shard-{index}.json" for index in (1, 2)]
+    assert "Loses up to" in cli("merge", *shards, "--json", "old.json", cwd=tmp_path, status=1).stdout
+    cli("grade", "planted.parts:quaternion", *BRIEF, "--json", "new.json", cwd=tmp_path, status=0)
+    assert "  gone    C" in cli("compare", "old.json", "new.json", cwd=tmp_path, status=0).stdout
 
 
 def test_a_projects_baseline_excuses_no_other_target(path, monkeypatch):
@@ -138,6 +179,7 @@ def test_a_baseline_from_before_the_exact_regimes_excuses_its_own_fault_there_an
     options = {"baseline": ROOT / "tests/stored/baseline-1-whole.json"}
     result = quick(exps.short_quaternion, **options)
     assert result.passed
+    assert "--update-baseline" in result.notes[-1]
     assert regime_of(result, "ties").verdict == "known"
     assert regime_of(quick(with_negative_zero_fault, **options), "signed-zeros").verdict == "failed"
 
@@ -164,23 +206,22 @@ def test_max_ratio_in_the_settings_and_in_the_suite(tmp_path):
 
 
 def test_an_update_of_one_part_keeps_the_others(path):
-    for options in ({"dtype": "float32", "regime": "zero"}, {"regime": "zero"}, {"regime": "tiny"}):
-        quick(parts.rodrigues, baseline=path, update_baseline=True, **options)
+    for options in ({"dtype": "float32", "regime": "ordinary"}, {"regime": "ordinary"}, {"regime": "tiny"}):
+        quick(lambda v: off_by(1e12, base=FAULTY)(v).astype(v.dtype), baseline=path, update_baseline=True, **options)
     entries = json.loads(path.read_text())["entries"]
-    assert [(entry["dtype"], len(entry["regimes"])) for entry in entries] == [("float32", 1), ("float64", 2)]
+    assert [(entry["dtype"], len(entry["findings"])) for entry in entries] == [("float32", 1), ("float64", 2)]
 
 
 @pytest.mark.parametrize(("spoil", "cause"), [
     (lambda text: text[:100], "cut off"),
-    (lambda text: text.replace('"format": 1', '"format": 2'), "Upgrade rotconform"),
+    (lambda text: text.replace('"format": 1', '"format": 3'), "Upgrade rotconform"),
     (lambda text: '{"name": "other"}', "no format number"),
     (lambda text: '{"format": 1, "results": []}', "is a report, not a baseline"),
     (lambda text: "<<<<<<< HEAD\n" + text, "unfinished merge"),
     (lambda text: text.replace("[[0.0", "[[1.0"), "isn't one for exp"),
 ])  # fmt: skip
 def test_a_bad_baseline_is_refused_and_left_untouched(path, spoil, cause):
-    quick(parts.rodrigues, baseline=path, update_baseline=True, regime="zero")
-    path.write_text(spoiled := spoil(path.read_text()))
+    path.write_text(spoiled := spoil((ROOT / "tests/stored/baseline-1.json").read_text()))
     with pytest.raises(GradingError, match=cause):
         quick(parts.rodrigues, baseline=path, update_baseline=True, regime="zero")
     assert path.read_text() == spoiled
@@ -210,6 +251,20 @@ def test_jobs_and_shards_change_nothing(tmp_path):
     assert "differ in the seed" in refusal("merge", "1.json", "other.json", cwd=tmp_path)
     (tmp_path / "whole.json").write_text(json.dumps(whole))
     assert "not a shard" in refusal("merge", "whole.json", cwd=tmp_path)
+
+
+def test_shards_agree_on_what_is_known_and_gone(tmp_path):
+    cli("grade", "planted.stories:two_windows", *BRIEF, "--baseline", "b.json", "--update-baseline", cwd=tmp_path)
+    (tmp_path / "one.py").write_text("from planted.stories import *\nexp = stretched((between(0.02, 0.05), 1e-7))\n")
+    run = ("grade", "one:exp", *BRIEF, "--baseline", "b.json", "--seed", 3)
+    for index in (1, 2, 3):
+        assert (
+            "Gone" not in cli(*run, "--shard", f"{index}/3", "--json", f"{index}.json", cwd=tmp_path, status=0).stdout
+        )
+    assert (
+        "Known: 1 finding. Gone: 1 finding."
+        in cli("merge", "1.json", "2.json", "3.json", cwd=tmp_path, status=0).stdout
+    )
 
 
 def test_another_seed_tries_other_inputs():

@@ -58,19 +58,18 @@ def test_the_report_in_light_and_dark_and_on_a_phone(browser, tmp_path):
         contrast = brightness(browser, "backgroundColor") - brightness(browser, "color")
         assert contrast > 180 if scheme == "light" else contrast < -180
         assert browser.find_element(By.ID, "verdict").text.startswith("Fails")
-        assert browser.find_element(By.ID, "grid").location["y"] < 600
-        assert [cell.text[0] for cell in browser.find_elements(By.CSS_SELECTOR, "#grid td:not(.words)")][-2:] == [
-            "F",
-            "F",
-        ]
-        plots = browser.find_elements(By.CSS_SELECTOR, "svg.plot")
+        assert browser.find_element(By.CLASS_NAME, "finding").location["y"] < 600
+        assert not browser.find_element(By.CSS_SELECTOR, ".regimes table").is_displayed()
+        plots = browser.find_elements(By.CSS_SELECTOR, "figure svg.plot")
         assert len(plots) == 5
+        assert browser.find_elements(By.CSS_SELECTOR, ".finding svg .band")
         assert all(plot.size["width"] > 300 and plot.find_elements(By.CLASS_NAME, "limit") for plot in plots)
         if folder := os.environ.get("SCREENSHOTS"):
             browser.save_screenshot(os.path.join(folder, f"{width}-{scheme}.png"))
-    browser.find_elements(By.CSS_SELECTOR, "#grid td a")[-1].click()
-    failure = browser.find_element(By.ID, "failure-1-rho-near-left")
-    assert all(words in failure.text for words in ("worst", "expected R", "returned", "def test_"))
+    browser.find_element(By.CSS_SELECTOR, ".regimes summary").click()
+    (link := browser.find_elements(By.CSS_SELECTOR, ".regimes td a")[-1]).click()
+    failure = browser.find_element(By.ID, link.get_attribute("hash")[1:])
+    assert all(words in failure.text for words in ("input", "expected R", "returned", "def test_"))
 
 
 def test_markup_is_shown_and_not_run(browser, tmp_path):

@@ -7,12 +7,11 @@ import sys
 import numpy as np
 import pytest
 from conventional import FORMS, dressed
-from helpers import FAKES, ROOT, environment, quick
-from pasting import assert_tells_apart
+from helpers import FAKES, ROOT, cli, environment, quick
+from pasting import assert_tells_apart, pasted
 from planted import PLANTS, exps, parts
 
 from rotconform import reference
-from rotconform.reports.snippet import pasted_test
 
 
 def spoiled(function):
@@ -107,7 +106,7 @@ def test_every_check(check, faulty, sound, options):
 )
 def test_it_runs_as_pasted(tmp_path, options):
     result = quick(**options)
-    source = pasted_test(result, result.regimes[0])
+    source = pasted(result)
     assert "import rotconform" not in source
     assert "from rotconform" not in source
     (tmp_path / "test_pasted.py").write_text(source)
@@ -116,3 +115,16 @@ def test_it_runs_as_pasted(tmp_path, options):
     )
     assert "1 failed" in done.stdout
     assert "E       assert" in done.stdout.replace("AssertionError: ", "") or "ValueError: <script>" in done.stdout
+
+
+@pytest.mark.parametrize(("name", "count"), [("remembers_the_last", 1), ("long_batches", 1), ("two_windows", 2)])
+def test_a_reports_tests_make_the_calls_that_it_takes(tmp_path, name, count):
+    regimes = ("--regime", "tiny", "--regime", "small", "--regime", "ordinary")
+    cli("grade", f"planted.stories:{name}", "--jobs", 1, *regimes, "--json", "r.json", cwd=tmp_path, status=1)
+    source = cli("replay", "r.json", "--test", cwd=tmp_path, status=0).stdout
+    sound = source.replace(f"planted.stories import {name}", "planted.parts import rodrigues")
+    for text, outcome in ((source, "failed"), (sound, "passed")):
+        (tmp_path / f"test_{outcome}.py").write_text(text)
+        command = [sys.executable, "-m", "pytest", f"test_{outcome}.py"]
+        done = subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, text=True)
+        assert f" {count} {outcome} in" in done.stdout

@@ -129,23 +129,26 @@ def test_compare(folder):
         for f in (parts.rodrigues, exps.first_order_below(1e-6))
     )
     assert changes(old, new)[0].endswith("A → C")
-    assert changes(old, new)[1].startswith("  worse   tiny: A (")
-    assert changes(new, old)[1].startswith("  better  tiny: C (")
+    assert changes(old, new)[1].startswith("  new     C  loses")
+    assert changes(new, old)[1].startswith("  gone    C  loses")
+    milder = rotconform.grade(exps.first_order_below(3e-7), effort="quick", regime=["tiny", "zero"])
+    assert changes(milder, new)[1].startswith("  worse   C")
+    assert changes(new, milder)[1].startswith("  better  C")
     assert "No grade changed" in cli("compare", "r.json", "r.json", cwd=folder, status=0).stdout
 
 
 def test_html_stays_under_its_budget(folder):
     result = quick(lambda S: parts.by_eigenvalues(S) * (1 + 1e-12), dim=16, regime="zero")
-    (regime,) = result.regimes
-    dense = replace(regime.worst.comparison, expected=[[1 / 3] * 16] * 16, actual=[[2 / 3] * 16] * 16)
-    regimes = [replace(regime, name=f"r{k}", worst=replace(regime.worst, comparison=dense)) for k in range(27)]
-    report = replace(rotconform.load_report(folder / "r.json"), results=[replace(result, regimes=regimes)] * 12)
+    finding = result.findings[0]
+    dense = replace(finding.worst.comparison, expected=[[1 / 3] * 16] * 16, actual=[[2 / 3] * 16] * 16)
+    findings = [replace(finding, text=f"r{k}", worst=replace(finding.worst, comparison=dense)) for k in range(14)]
+    report = replace(rotconform.load_report(folder / "r.json"), results=[replace(result, findings=findings)] * 24)
     page = rotconform.render(report, "html")
     assert len(page.encode()) < 2_000_000
     assert "a test to paste" in page
 
 
-@pytest.mark.parametrize("count", [300, 20_000])
+@pytest.mark.parametrize("count", [300, 12_000])
 def test_markdown_stays_within_githubs_limit_with_its_tables(folder, count):
     report = rotconform.load_report(folder / "r.json")
     result = replace(report.results[0], regimes=report.results[0].regimes * (6000 // count or 1))

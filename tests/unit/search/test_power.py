@@ -2,7 +2,7 @@
 
 import power
 import pytest
-from helpers import quick, regime_of
+from helpers import quick
 from planted import FAULTY, PLANTS, SOUND
 
 from rotconform.basics.grades import LIMIT
@@ -29,36 +29,6 @@ def test_arb_proves_each_label(name):
     plant = PLANTS[name]
     result = power.graded(plant, effort="quick", regime="zero" if name in FAULTY else ["small", "half-turn"])
     assert (power.proved_ratio(plant, result) > LIMIT) == (name in FAULTY)
-
-
-@pytest.mark.parametrize(
-    ("name", "regime", "says"),
-    [
-        ("exp-3d-float64-identity-below", "tiny", "returns the identity for θ < 1.0e-12"),
-        (
-            "exp-3d-float64-second-order-below",
-            "small",
-            "error grows as θ³ up to a jump at 2.0e-4, which points to a series",
-        ),
-        ("jacobian-3d-float64-cancellation", "small", "error grows as 1/θ, which points to cancellation"),
-        ("exp-3d-float64-nan-at-zero", "zero", "NaN only at exactly zero"),
-        (
-            "exp-3d-float64-single-calls-only",
-            "tiny",
-            "differs between batched and single calls: only single calls fail",
-        ),
-        ("exp-3d-float64-guard-for-whole-batch", "mixed-batch", "depends on what else is in the batch"),
-        ("exp-3d-float64-window", "ordinary", "for θ in about [2.31, 2.312]"),
-        ("exp-4d-float64-drops-alpha", "delta-near", "for |δ| in about ["),
-        ("exp-4d-float64-printed-formula", "rho-near-left", "error grows as 1/ρ, which points to cancellation"),
-        ("log-3d-float64-late-half-turn-branch", "below-half-turn", "error grows as 1/|θ − π|"),
-        ("log-3d-float64-zero-below", "tiny", "returns zero for θ < 1.0e-12"),
-    ],
-)
-def test_diagnoses(name, regime, says):
-    plant = PLANTS[name]
-    result = quick(plant.function, **plant.options, regime=regime, effort="standard")
-    assert says in regime_of(result, regime).diagnosis.text
 
 
 def test_the_simplest_input_is_simple_and_the_climb_nears_the_peak():

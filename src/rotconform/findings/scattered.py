@@ -1,0 +1,39 @@
+"""Failing cases that no coordinate explains are grouped by where they were seen, and nothing more is claimed."""
+
+import numpy as np
+
+from ..basics.precision import Array
+from ..operations.cases import Cases
+from ..operations.registry import OPERATIONS
+from ..regimes import CORE_THETA
+from ..results.model import Window
+from .group import Group, Pool
+from .sampler import Gauge, Sampler
+
+# Cases are in one group unless a wider factor in θ than this parts them: among ordinary angles, and among tiny ones,
+# where cases are sparse.
+_GAP_AMONG_ORDINARY, _GAP, _TINY = 4.0, 1e4, 1e-3
+_NEAR_A_CENTRE = 0.1
+
+
+def scattered(pool: Pool, cases: Array, level: int, sampler: Sampler | None) -> list[Group]:
+    groups = []
+    for kind in np.unique(pool.kinds[cases]):
+        own = cases[pool.kinds[cases] == kind]
+        own = own[np.argsort(pool.cases.theta[own], kind="stable")]
+        # Below ε, one tiny angle is much like another.
+        theta = np.maximum(pool.cases.theta[own], pool.setup.precision.epsilon)
+        gaps = np.where(theta[:-1] < _TINY, _GAP, _GAP_AMONG_ORDINARY)
+        for members in np.split(own, np.flatnonzero((theta[1:] / gaps > theta[:-1]) & (theta[:-1] < CORE_THETA)) + 1):
+            groups.append(Group(level, np.empty(0, dtype=int), sampler, seen=[seen_at(pool.cases.only(members))]))
+            pool.give(groups[-1], members)
+    return groups
+
+
+def seen_at(cases: Cases) -> Window:
+    """The range of their first coordinate, from a special value if they are all near one."""
+    coordinate = OPERATIONS[cases.setup.operation].coordinates(cases.setup)[0]
+    values = coordinate.measure(cases)
+    centre = min(coordinate.centres, key=lambda centre: abs(centre - values[0]))
+    gauge = Gauge(coordinate, centre if np.abs(values - centre).max() < _NEAR_A_CENTRE else 0.0)
+    return gauge.window(gauge.positions(cases).min(), gauge.positions(cases).max())

@@ -1,0 +1,131 @@
+"""The failing cases of a search, from which findings are made. They are thinned evenly, so memory stays flat."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basics.answers import Answers
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from ..operations.registry import OPERATIONS
+from ..operations.trial import Trial, check
+from ..regimes import Quality
+from ..results.model import RegimeResult
+from ..results.profile import Profile
+
+_MOST_CASES = 1500
+_MOST_NUMBERS = 200_000
+_FEWEST_CASES = 40
+# Cases are thinned within cells of θ: this many to a decade, and one to a decade for angles that are tinier than this.
+_CELLS_A_DECADE, _TINY = 20, 1e-10
+
+
+@dataclass(frozen=True)
+class Failures:
+    """Each array has the cases first."""
+
+    rows: Array
+    answers: Array
+    # The largest gating ratio, which is infinite for a fault, and then the ratio of each strict check.
+    severities: Array
+    # A Fault, or None.
+    faults: Array
+    batched: Array
+    # The row that was sent just before.
+    previous: Array
+    regimes: Array
+    thetas: Array
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @classmethod
+    def of(cls, trial: Trial, regime: str) -> "Failures | None":
+        severities = severities_of(trial)
+        chosen = np.flatnonzero((severities > LIMIT).any(axis=1))
+        if not len(chosen):
+            return None
+        faults = np.empty(len(trial), dtype=object)
+        for k, fault in trial.faults.items():
+            faults[k] = fault
+        rows = trial.cases.rows
+        return cls(
+            rows[chosen],
+            trial.answers[chosen],
+            severities[chosen],
+            faults[chosen],
+            np.full(len(chosen), trial.batched),
+            rows[np.maximum(chosen - 1, 0)],
+            np.full(len(chosen), regime, dtype=object),
+            trial.cases.theta[chosen],
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Failures"]) -> "Failures":
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in cls.__dataclass_fields__))
+
+    def only(self, chosen: Array) -> "Failures":
+        return Failures(*(getattr(self, name)[chosen] for name in self.__dataclass_fields__))
+
+    @property
+    def kinds(self) -> Array:
+        """The kind of each case's fault, or an empty string."""
+        return np.array([fault.kind if fault else "" for fault in self.faults], dtype=str)
+
+    @property
+    def room(self) -> int:
+        return max(_FEWEST_CASES, min(_MOST_CASES, _MOST_NUMBERS // self.rows.shape[1]))
+
+    def thinned(self) -> "Failures":
+        """The worst few of each cell of θ and of severity, so that a small fault isn't crowded out by a large one."""
+        if len(self) <= self.room:
+            return self
+        level = (self.severities > LIMIT).argmax(axis=1)
+        severity = np.minimum(self.severities[np.arange(len(self)), level], np.finfo(float).max)
+        decades = np.log10(np.maximum(self.thetas, np.finfo(float).smallest_subnormal))
+        cell = np.floor(np.where(self.thetas > _TINY, decades * _CELLS_A_DECADE, decades - 1000))
+        kinds = np.unique(self.kinds, return_inverse=True)[1]
+        keys = np.stack([level, kinds, np.floor(np.log10(severity)), cell], axis=1)
+        order = np.lexsort((-severity, *keys.T))
+        starts = np.flatnonzero(np.concatenate([[True], (np.diff(keys[order], axis=0) != 0).any(axis=1)]))
+        ranks = np.arange(len(self)) - np.repeat(starts, np.diff([*starts, len(self)]))
+        return self.only(np.sort(order[np.lexsort((-severity[order], ranks))[: self.room]]))
+
+    def trial(self, k: int, setup: Setup, quality: Quality) -> Trial:
+        """One case, checked again from the answer that it got."""
+        cases = OPERATIONS[setup.operation].cases(setup, self.rows[k : k + 1], quality)
+        answers = Answers(self.answers[k : k + 1], {0: self.faults[k]} if self.faults[k] else {})
+        return check(cases, answers, batched=bool(self.batched[k]))
+
+
+def severities_of(trial: Trial) -> Array:
+    """(N, levels). Level 0 is the gating checks together, and each strict check is a level of its own."""
+    strict = OPERATIONS[trial.cases.setup.operation].strict
+    return np.stack([trial.severity(), *(trial.ratios[check] for check in strict)], axis=1)
+
+
+class Collector:
+    def __init__(self, regime: str) -> None:
+        self._regime = regime
+        self._parts: list[Failures] = []
+
+    def add(self, trial: Trial) -> None:
+        fails = trial.faults or any(ratios.max() > LIMIT for ratios in trial.ratios.values())
+        if fails and (found := Failures.of(trial, self._regime)):
+            self._parts.append(found)
+            if sum(map(len, self._parts)) > 2 * found.room:
+                self._parts = [Failures.joined(self._parts).thinned()]
+
+    def failures(self) -> Failures | None:
+        return Failures.joined(self._parts).thinned() if self._parts else None
+
+
+class Searched(NamedTuple):
+    """All that is kept of one regime's search."""
+
+    regime: RegimeResult
+    profile: Profile
+    failures: Failures | None
