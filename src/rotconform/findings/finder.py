@@ -6,12 +6,14 @@ nothing explains them or the budget is spent. The gating checks go first, and th
 """
 
 import contextlib
+import sys
 from typing import Literal
 
 import numpy as np
 
 from ..basics.answers import FATAL
 from ..basics.geometry import generic_skews
+from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..operations.cases import Cases
 from ..operations.conditions import NEGATIVE_ZERO, negative_zeros
@@ -30,6 +32,9 @@ from .scattered import scattered, seen_at
 MOST_FINDINGS = 12
 _WITNESSES = 6
 _CONTAINED = 0.9
+_HOVERING, _RECURS_WITHIN = 16 * LIMIT, 4.0
+# Failures that don't gate are told in less detail.
+_MOST_TRIES, _MOST_TRIES_IF_NOT_GATING = 2 * MOST_FINDINGS, 2
 _MOST_RERUN = 1000
 _EARLIER_CALLS = 2048
 _NONE = np.empty(0, dtype=int)
@@ -45,8 +50,8 @@ class Finder:
 
     def group_gating(self) -> None:
         """All that can be explained. It may be called again once the pool has grown."""
-        waiting = self.pool.waiting(0)
-        self.groups += scattered(self.pool, waiting[np.isin(self.pool.kinds[waiting], FATAL)], 0, None)
+        fatal = np.flatnonzero(np.isin(self.pool.kinds, FATAL))
+        self.groups = [*scattered(self.pool, fatal, 0, None), *(group for group in self.groups if group.sampler)]
         self._explain(0)
 
     def finish(self) -> list[Group]:
@@ -82,14 +87,14 @@ class Finder:
                 if group.level == level and group.location:
                     gather(self.pool, group)
             self._by_negative_zeros(level)
-            for _ in range(2 * MOST_FINDINGS):
+            for _ in range(_MOST_TRIES if self._gates and not level else _MOST_TRIES_IF_NOT_GATING):
                 if not len(self.pool.waiting(level)):
                     return
                 if len(self.groups) >= MOST_FINDINGS:
                     break
                 if not self._one_more(level):
                     return
-            self.unfinished = True
+            self.unfinished |= level == 0 and len(self.pool.waiting(level)) > 0
 
     def _by_negative_zeros(self, level: int) -> None:
         pool, waiting = self.pool, self.pool.waiting(level)
@@ -134,14 +139,22 @@ class Finder:
         gather(pool, group)
         if not len(group.members):
             return False
-        if twin := next((other for other in self.groups if _overlap(other, group)), None):
+        if twin := next((other for other in self.groups if _overlap(other, group) or self._recurs(other, group)), None):
             _join(twin, group)
+            gather(pool, twin)
         else:
             # A narrower story that was found first may be only a corner of this one.
             for other in [other for other in self.groups if _is_a_corner_of(other, group, pool)]:
                 self._absorb(group, other)
             self.groups.append(group)
         return True
+
+    def _recurs(self, first: Group, second: Group) -> bool:
+        """An error that hovers about the limit crosses it again and again, as that of scaling and squaring does."""
+        if not (first.location and second.location) or max(first.location.peak, second.location.peak) > _HOVERING:
+            return False
+        clean = any(all(map(all, (bound.hard for bound in one.bounds))) for one in (first.location, second.location))
+        return not clean and _overlap(first, second, _RECURS_WITHIN if self._gates else sys.float_info.max)
 
     def _absorb(self, kept: Group, other: Group) -> None:
         """The cases that turn out not to be the kept group's are free again."""
@@ -210,8 +223,8 @@ def _varied(pool: Pool, waiting: Array, level: int) -> Array:
     return np.asarray(waiting[list(dict.fromkeys(map(int, chosen)))])
 
 
-def _overlap(first: Group, second: Group) -> bool:
-    """Whether two located groups have the same gauges, and windows that meet."""
+def _overlap(first: Group, second: Group, within: float = 1.0) -> bool:
+    """Whether two located groups have the same gauges, and windows that meet, or come within a factor."""
     if (
         not (first.location and second.location)
         or first.level != second.level
@@ -219,7 +232,7 @@ def _overlap(first: Group, second: Group) -> bool:
     ):
         return False
     return all(
-        (a.quantity, a.centre) == (b.quantity, b.centre) and max(a.low, b.low) <= min(a.high, b.high)
+        (a.quantity, a.centre) == (b.quantity, b.centre) and max(a.low, b.low) / within <= min(a.high, b.high)
         for a, b in zip(first.extent, second.extent, strict=True)
     )
 
@@ -242,4 +255,6 @@ def _join(kept: Group, other: Group) -> None:
     kept.location.peak = max(kept.location.peak, other.location.peak)
     kept.location.kinds |= other.location.kinds
     for bound, more in zip(kept.location.bounds, other.location.bounds, strict=True):
-        bound.low, bound.high = min(bound.low, more.low), max(bound.high, more.high)
+        lower, upper = min(bound, more, key=lambda one: one.low), max(bound, more, key=lambda one: one.high)
+        bound.low, bound.high = lower.low, upper.high
+        bound.hard, bound.open = (lower.hard[0], upper.hard[1]), (lower.open[0], upper.open[1])

@@ -1,5 +1,6 @@
 """The failing cases that are thought to be one fault, and how they come to join it."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -21,6 +22,8 @@ from .scan import Scan
 # Beyond a soft edge, cases are tested for a connection up to this factor away.
 _FARTHEST = 100.0
 _BLUR = 50.0
+# An edge is known to this share of its window's width.
+_UNREFINED = 0.01
 _TESTED, _STEPS = 12, 6
 # A case is connected to a window if most inputs between them have errors above this.
 _ELEVATED = LIMIT / 4
@@ -155,6 +158,8 @@ def _stretch(pool: Pool, group: Group, bound: Bound, side: int) -> None:
             edge * farthest if side else edge / farthest,
             hard=bound.hard[side],
         )
+        within_rounding = order[beyond[order] < 1 + _UNREFINED * (1 - bound.low / bound.high)]
+        reach = (max if side else min)([reach, *x[within_rounding]])
         marginal = pool.failures.severities[like, group.level] < _MARGINAL
         for k in () if bound.hard[side] else order[marginal[order]]:
             if 1 < (x[k] / reach if side else reach / x[k]) < _STRAGGLES:
@@ -168,10 +173,12 @@ def _connected_to(sampler: Sampler, gauge: Gauge, cases: Cases, edge: float, far
     One that still fails `far` beyond the edge fails for another reason, such as its axis.
     """
     x = gauge.positions(cases)
-    path = np.vstack([np.geomspace(x, edge, _STEPS + 2)[1:-1], np.full(len(x), far)]).T
-    severity = sampler.at((repeated(cases.plain, _STEPS + 1), [(gauge, path.ravel())])).severity.reshape(path.shape)
-    elevated = (severity[:, :-1] > _ELEVATED).sum(axis=1)
-    connected = (elevated >= (_STEPS - 1 if hard else _STEPS // 2)) & ~(severity[:, -1] > _MARGINAL)
+    path = np.vstack(
+        [np.geomspace(x, edge, _STEPS + 2)[1:-1], np.tile([[far], [far * math.sqrt(far / edge)]], len(x))]
+    ).T
+    severity = sampler.at((repeated(cases.plain, _STEPS + 2), [(gauge, path.ravel())])).severity.reshape(path.shape)
+    elevated = (severity[:, :-2] > _ELEVATED).sum(axis=1)
+    connected = (elevated >= (_STEPS - 1 if hard else _STEPS // 2)) & ~(severity[:, -2:] > _MARGINAL).all(axis=1)
     reach, misses = edge, 0
     for own, joins in zip(x.tolist(), connected.tolist(), strict=True):
         reach, misses = (own, 0) if joins else (reach, misses + 1)

@@ -37,6 +37,7 @@ _PLAINNESS, _CENTRED = 0.03, 0.4
 # Failures that are this much worse than anything in a window are another fault.
 _CEILING = 30.0
 _AXES_TOGETHER = 0.95
+_INSET = 0.02
 
 
 @dataclass
@@ -196,7 +197,10 @@ def _located(sampler: Sampler, hypothesis: _Hypothesis) -> Location | None:
         own = scan.severities[run[0] : run[1] + 1, :, sampler.level]
         peak = max(peak, float(own[np.isfinite(own)].max(initial=0.0)))
         kinds |= set(scan.kinds[run[0] : run[1] + 1].ravel()) - {""}
-        for edge, hard in zip((own[0], own[-1]), bound.hard, strict=True):
+        # At the very edge, rounding decides.
+        x, inset = scan.x[run[0] : run[1] + 1], _INSET * (1 - bound.low / bound.high if bound.high else 0)
+        edges = (own[np.abs(x - place).argmin()] for place in (x[0] * (1 + inset), x[-1] * (1 - inset)))
+        for edge, hard in zip(edges, bound.hard, strict=True):
             sharpness = min(sharpness, float((edge[~np.isnan(edge)] > LIMIT).mean())) if hard else sharpness
         if not any(bound.hard) and not gauge.coordinate.discrete:
             sharpness = min(sharpness, float((own[~np.isnan(own)] > LIMIT).mean()))

@@ -12,7 +12,7 @@ from .sampler import Gauge, Sampler
 
 # Cases are in one group unless a wider factor in θ than this parts them: among ordinary angles, and among tiny ones,
 # where cases are sparse.
-_GAP_AMONG_ORDINARY, _GAP, _TINY = 4.0, 1e4, 1e-3
+_GAP_AMONG_ORDINARY, _GAP, _TINY = 10.0, 1e4, 1e-3
 _NEAR_A_CENTRE = 0.1
 
 

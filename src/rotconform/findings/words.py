@@ -145,7 +145,7 @@ def _growth(bound: Bound, claims: Claims, *, relative: bool) -> str:
     if jump:
         digits = 2 + (round(-math.log10(max(1 - bound.low / bound.high, 1e-12))) if bound.high else 0)
         place = rough(jump.place, digits) if name.startswith("th") else f"{name} = {rough(jump.place, digits)}"
-        where = f"at {place}" if jump.everywhere else f"at {place} for the input below"
+        where = f"at {place}" if jump.everywhere else f"at {place} along the worst input's axis"
         changes.append(f"{'drops' if jump.falls else 'jumps'} {where}")
     advice = {
         "series": ": look for a series with that threshold",

@@ -39,7 +39,7 @@ def inside(cases: Cases, extent: Iterable[Window]) -> Array:
     for window in extent:
         x = position(cases, window.quantity, window.centre)
         slack = resolution(cases.setup, window.quantity, window.centre) + _ROUNDING * cases.setup.precision.epsilon * x
-        found &= (x + slack >= window.low) & (x - slack <= window.high)
+        found &= (x >= window.low - slack) & (x - slack <= window.high)
     return found
 
 

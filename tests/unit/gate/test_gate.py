@@ -20,7 +20,7 @@ def off_by(ratio, low=1.0, high=1.5, base=parts.rodrigues):
 
     def exp(v):
         theta = parts.length(v)[..., None]
-        return base(v) + ((theta > low) & (theta < high)) * ratio * 2.0**-52 * theta * np.eye(3)
+        return base(v) + np.where((theta > low) & (theta < high), ratio, 0) * 2.0**-52 * theta * np.eye(3)
 
     return exp
 
