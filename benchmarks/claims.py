@@ -1,5 +1,6 @@
 """Checks a finding's claims by calling the target on inputs that the grader never drew, and measuring with Arb."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -11,10 +12,18 @@ from rotconform.basics.grades import LIMIT
 from rotconform.operations.oracle import EXACT
 from rotconform.operations.trial import check
 from rotconform.results.extents import lies_in
+from rotconform.runs.opening import Targets
+from rotconform.search.bench import Bench
 from rotconform.search.failures import severities_of
 
 _FRESH = 40
 _BESIDE = 7
+
+
+@contextlib.contextmanager
+def bench_of(result):
+    with contextlib.closing(Targets()) as targets:
+        yield Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
 
 
 def ratio(bench, row, batched, finding, before=()):

@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import adapters
+import claims
 import jinja2
 import msgspec
 import witness
@@ -22,7 +23,7 @@ from rotconform.operations.coordinates import angle_coordinates
 from rotconform.operations.turns import OF_A_SKEW
 from rotconform.reports import html, markdown, phrases, plots
 
-FORMAT = 1
+FORMAT = 2
 OURS = ("reference", "paper", "examples/c", "examples/rust")
 # The result whose plot the README shows.
 PLOTTED = ("torch.matrix_exp", "exp", 3, "float64")
@@ -37,6 +38,7 @@ INTRODUCTION = (
 
 
 def reports(names):
+    """Each while its target can still be called."""
     for name in names:
         print(name, flush=True)
         if name in CATALOG:
@@ -55,32 +57,42 @@ def row_of(name, library, report, result):
         result.target.library or "rotconform",
         result.target.version or rotconform.__version__,
     )
-    core = [
-        regime for regime in result.regimes if regime.core and (regime.worst.is_fault or regime.worst.ratio is not None)
-    ]
-    deciding = [regime for regime in core if regime.grade == result.grade]
-    # Of equally bad regimes, one with a NaN; and otherwise the one with the largest ratio.
-    regime = max(
-        deciding, key=lambda regime: math.inf if (case := regime.failure or regime.worst).ratio is None else case.ratio
-    )
-    ratios = [math.inf if other.worst.ratio is None else other.worst.ratio for other in core]
-    row = {
+    worst = [regime.worst for regime in result.regimes if regime.core]
+    faults = [case.check for case in worst if case.is_fault]
+    return {
         "target": name, "library": library, "version": version, "operation": result.operation, "dim": result.dim,
         "dtype": result.dtype, "grade": result.grade, "cases": result.cases,
-        "worst": rough(max(ratios)) if math.isfinite(max(ratios)) else regime.worst.check,
-        "diagnosis": regime.diagnosis.text if regime.diagnosis else "",
+        "worst": faults[0] if faults else rough(max(case.ratio or 0.0 for case in worst)),
+        "findings": checked_findings(result),
         "regimes": {other.name: other.grade for other in result.regimes if other.grade != "A"},
         "command": report.run.command, "platform": report.run.platform, "versions": report.run.versions,
-        "theta_profile": result.profile["theta"], "evidence": None,
+        "theta_profile": result.profile["theta"],
     }  # fmt: skip
-    if result.grade > "B":
-        row["evidence"] = confirmed(result, regime)
-    return row
 
 
-def confirmed(result, regime):
-    case = regime.worst
-    evidence = {"regime": regime.name, "input": phrases.input_text(result, case), "arguments": case.arguments}
+def checked_findings(result):
+    """Those of the core regimes. Where fresh inputs don't bear out a sentence, only the input and its error stand."""
+    findings = [finding for finding in result.findings if finding.core]
+    if not findings:
+        return []
+    with claims.bench_of(result) as bench:
+        doubts = [claims.false_claims(bench, finding) for finding in findings]
+    for finding, doubt in zip(findings, doubts, strict=True):
+        if doubt:
+            print(f"  {result.title}: not borne out: {doubt} of {finding.text!r}", flush=True)
+    return [
+        {
+            "grade": finding.grade,
+            "text": "fails on the input given" if doubt else finding.text,
+            "detail": "" if doubt else finding.detail,
+            "evidence": confirmed(result, finding.worst) if finding.grade > "B" else None,
+        }
+        for finding, doubt in zip(findings, doubts, strict=True)
+    ]
+
+
+def confirmed(result, case):
+    evidence = {"input": phrases.input_text(result, case.arguments), "arguments": case.arguments}
     if case.ratio is None:
         # A missing answer has no error to measure. The input must be one that has a right answer.
         witness.assert_is_input(result.setup, case.arguments)
@@ -97,7 +109,7 @@ def as_markdown(rows):
         return f"{row['operation']} {row['dim']}D"
 
     lines = ["# Leaderboard", "", INTRODUCTION, "", "`tox -e leaderboard` writes this folder. " + provenance(rows), ""]
-    header = ["library", "version", "target", "operation", "dtype", "grade", "worst ratio", "what the data shows"]
+    header = ["library", "version", "target", "operation", "dtype", "grade", "worst ratio", "findings"]
     cells = [
         [
             r["library"],
@@ -107,16 +119,22 @@ def as_markdown(rows):
             r["dtype"],
             r["grade"],
             r["worst"],
-            markdown.escaped(r["diagnosis"]),
+            "<br>".join(markdown.escaped(f"{f['grade']}: {f['text']}") for f in r["findings"]),
         ]
         for r in rows
     ]
     lines += markdown.table(header, cells)
-    lines += ["## One input for each grade below B", "", "Errors are absolute, and measured with Arb at 400 bits.", ""]
+    lines += [
+        "## One input for each finding below B",
+        "",
+        "Errors are absolute, and measured with Arb at 400 bits.",
+        "",
+    ]
     cells = [
         [f"`{r['target']}`", title(r), r["dtype"], markdown.code(e["input"]), markdown.escaped(e["measured"])]
         for r in rows
-        if (e := r["evidence"])
+        for f in r["findings"]
+        if (e := f["evidence"])
     ]
     return "\n".join(lines + markdown.table(["target", "operation", "dtype", "input", "measured"], cells))
 

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,7 +21,7 @@ from ..search.bench import Way
 from .group import Group
 from .laws import Jump, jump_of, power_of
 from .locate import Bound, Location
-from .sampler import Gauge, HaltedError, Sampler, Samples, repeated
+from .sampler import Gauge, HaltedError, Placing, Sampler, Samples, repeated
 from .scan import CLIFF
 
 _FRESH = 96
@@ -28,6 +29,7 @@ _FRESH = 96
 _NEARLY_ALL, _MOST = 0.9, 0.5
 _FEWEST = 6
 _NUDGE = 1e-9
+_JUST_BELOW = 0.97
 
 
 @dataclass
@@ -46,6 +48,10 @@ class Claims:
     inverse: bool = False
     # It does so below its window too, where the error is too small to fail.
     all_the_way: bool = False
+    # It does so below its jump, and errs otherwise above it.
+    trivial_below_jump: bool = False
+    # Where two faults overlap, what holds only from some position up to the window's upper edge.
+    upper_part: "tuple[float, Claims] | None" = None
     # The kind of fault that fresh inputs have, if they all have one.
     kind: str | None = None
     jump: Jump | None = None
@@ -94,6 +100,11 @@ def _of_a_location(claims: Claims, sampler: Sampler, location: Location, worst: 
         smaller = sampler.at((generic, [*held, (first.gauge, below)]))
         claims.all_the_way = bool((smaller.trivial if claims.trivial else smaller.inverse).all())
     claims.jump = jump_of(sampler, first, worst.plain, held)
+    if claims.jump and claims.jump.falls and not claims.trivial:
+        below = _within(sampler, dataclasses.replace(first, high=claims.jump.place * _JUST_BELOW), count, 0)
+        claims.trivial_below_jump = bool(sampler.at((generic, [*held, (first.gauge, below)])).trivial.all())
+    if not claims.sign and sampler.bench.operation.copies(worst.setup) > 1 and first.low * CLIFF < first.high:
+        claims.upper_part = _of_the_upper_part(sampler, first, held)
     if not claims.kind and (law := power_of(sampler, first, held, claims.jump)):
         claims.power, erratic = law
         ends_at_a_jump = claims.jump is not None and claims.jump.falls
@@ -115,6 +126,22 @@ def _within(sampler: Sampler, bound: Bound, count: int, shuffle: int) -> Array:
     low = bound.low or max(bound.high * precision.epsilon, min(sampler.span(bound.gauge)[0], bound.high))
     positions = np.geomspace(low, bound.high, count + 2)[1:-1]
     return np.asarray(positions[np.argsort(np.sin(np.arange(count) * (shuffle + 1.0) ** 2))])
+
+
+def _of_the_upper_part(sampler: Sampler, bound: Bound, held: Sequence[Placing]) -> tuple[float, Claims] | None:
+    """The stretch below the upper edge in which only one sign of the quaternion fails."""
+    count = _FRESH // sampler.thinning
+    top_decade = np.geomspace(bound.high / CLIFF, bound.high * _JUST_BELOW, count // 2)
+    x = np.sort(np.concatenate([top_decade, _within(sampler, bound, count, 0)]))
+    both_fail = sampler.at((sampler.generic(len(x), batch=6), [*held, (bound.gauge, x)])).mildest > LIMIT
+    if not both_fail.any() or (start := 2 * float(x[both_fail].max())) * 2 > bound.high:
+        return None
+    x = np.geomspace(start, bound.high * _JUST_BELOW, count)
+    fresh, claims = sampler.at((sampler.generic(count, batch=7), [*held, (bound.gauge, x)])), Claims()
+    if fresh.failing.sum() >= _FEWEST:
+        _of_signs(claims, sampler, fresh)
+        claims.inverse = bool(fresh.inverse[fresh.failing].all())
+    return (start, claims) if claims.sign else None
 
 
 def _of_signs(claims: Claims, sampler: Sampler, fresh: Samples) -> None:

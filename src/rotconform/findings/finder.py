@@ -23,11 +23,11 @@ from ..results.model import Window
 from ..search.bench import Bench, Way
 from ..search.failures import Failures
 from .calls import cheapest, history_of, pass_when_parted, way_that_fails
-from .group import Group, Pool, gather, gather_fringe
+from .group import Group, Pool, gather, gather_fringe, gather_strays
 from .locate import locate
 from .sampler import HaltedError, Sampler, repeated
 from .scan import CLIFF
-from .scattered import scattered, seen_at
+from .scattered import clusters, scattered, seen_at
 
 MOST_FINDINGS = 12
 _WITNESSES = 6
@@ -58,6 +58,9 @@ class Finder:
         for level in range(self.pool.failures.severities.shape[1]):
             if level:
                 self._explain(level)
+            for group in self.groups:
+                if group.level == level and group.location:
+                    gather_strays(self.pool, group)
             left = self.pool.waiting(level)
             self.groups += scattered(
                 self.pool, left, level, self._sampler(Way(self.bench.setup.conventions.call_modes[-1]), level)
@@ -87,14 +90,16 @@ class Finder:
                 if group.level == level and group.location:
                     gather(self.pool, group)
             self._by_negative_zeros(level)
+            set_aside = _NONE
             for _ in range(_MOST_TRIES if self._gates and not level else _MOST_TRIES_IF_NOT_GATING):
-                if not len(self.pool.waiting(level)):
-                    return
-                if len(self.groups) >= MOST_FINDINGS:
+                waiting = np.setdiff1d(self.pool.waiting(level), set_aside)
+                if not len(waiting) or len(self.groups) >= MOST_FINDINGS:
                     break
-                if not self._one_more(level):
-                    return
-            self.unfinished |= level == 0 and len(self.pool.waiting(level)) > 0
+                if not self._one_more(waiting, level):
+                    # What can't be explained must not hide a fault elsewhere that can.
+                    worst = waiting[self.pool.failures.severities[waiting, level].argmax()]
+                    set_aside = np.union1d(set_aside, next(one for one in clusters(self.pool, waiting) if worst in one))
+            self.unfinished |= level == 0 and len(np.setdiff1d(self.pool.waiting(level), set_aside)) > 0
 
     def _by_negative_zeros(self, level: int) -> None:
         pool, waiting = self.pool, self.pool.waiting(level)
@@ -120,12 +125,14 @@ class Finder:
         self.groups.append(new)
         return new
 
-    def _one_more(self, level: int) -> bool:
+    def _one_more(self, waiting: Array, level: int) -> bool:
         """Gives some waiting cases a group, if it can."""
-        pool, waiting = self.pool, self.pool.waiting(level)
+        pool = self.pool
         witnesses = _varied(pool, waiting, level)
         self._restart(level)
-        ways = [way_that_fails(self.bench, pool.failures.rows[k], level) for k in witnesses]
+        # A command starts afresh for each call, which is slow, so one witness speaks for the rest.
+        rerun = witnesses[:1] if self.bench.target.is_command else witnesses
+        ways = [way_that_fails(self.bench, pool.failures.rows[k], level) for k in rerun]
         if None in ways:
             self._by_history(witnesses[ways.index(None)], level)
             return True

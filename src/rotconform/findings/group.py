@@ -22,6 +22,7 @@ from .scan import Scan
 # Beyond a soft edge, cases are tested for a connection up to this factor away.
 _FARTHEST = 100.0
 _BLUR = 50.0
+_STRAYS = 1.25
 # An edge is known to this share of its window's width.
 _UNREFINED = 0.01
 _TESTED, _STEPS = 12, 6
@@ -93,6 +94,17 @@ def gather(pool: Pool, group: Group) -> None:
                 _stretch(pool, group, bound, side)
     like = _like(pool, group)
     pool.give(group, like[inside(pool.cases.only(like), location.extent)])
+
+
+def gather_strays(pool: Pool, group: Group) -> None:
+    """Once nothing else explains them, cases just beyond an edge are taken to be the group's."""
+    assert group.location
+    like = _like(pool, group)
+    strays = like[inside(pool.cases.only(like), [widened(window, _STRAYS) for window in group.extent])]
+    for bound in group.location.bounds if len(strays) else ():
+        x = bound.gauge.positions(pool.cases.only(strays))
+        bound.low, bound.high = min(bound.low, float(x.min())), max(bound.high, float(x.max()))
+    pool.give(group, strays)
 
 
 def gather_fringe(pool: Pool, group: Group) -> None:

@@ -108,7 +108,9 @@ def power_of(sampler: Sampler, bound: Bound, held: Sequence[Placing], jump: Jump
     scan = bound.scan
     if scan is None:
         return None
-    usable = (scan.x >= bound.low) & (scan.x <= bound.high) & (scan.x > 0)
+    # Near underflow the unit is floored, which makes a flat error look as if it grew.
+    precision = sampler.bench.setup.precision
+    usable = (scan.x >= max(bound.low, precision.smallest_normal / precision.epsilon**2)) & (scan.x <= bound.high)
     usable &= (scan.tops > LIMIT) & (scan.tops < no_digits(sampler.bench.setup.precision) / CLIFF)
     if jump:
         usable &= (scan.x < jump.place) == jump.falls

@@ -1,5 +1,7 @@
 """Failing cases that no coordinate explains are grouped by where they were seen, and nothing more is claimed."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..basics.precision import Array
@@ -18,16 +20,20 @@ _NEAR_A_CENTRE = 0.1
 
 def scattered(pool: Pool, cases: Array, level: int, sampler: Sampler | None) -> list[Group]:
     groups = []
+    for members in clusters(pool, cases):
+        groups.append(Group(level, np.empty(0, dtype=int), sampler, seen=[seen_at(pool.cases.only(members))]))
+        pool.give(groups[-1], members)
+    return groups
+
+
+def clusters(pool: Pool, cases: Array) -> Iterator[Array]:
     for kind in np.unique(pool.kinds[cases]):
         own = cases[pool.kinds[cases] == kind]
         own = own[np.argsort(pool.cases.theta[own], kind="stable")]
         # Below ε, one tiny angle is much like another.
         theta = np.maximum(pool.cases.theta[own], pool.setup.precision.epsilon)
         gaps = np.where(theta[:-1] < _TINY, _GAP, _GAP_AMONG_ORDINARY)
-        for members in np.split(own, np.flatnonzero((theta[1:] / gaps > theta[:-1]) & (theta[:-1] < CORE_THETA)) + 1):
-            groups.append(Group(level, np.empty(0, dtype=int), sampler, seen=[seen_at(pool.cases.only(members))]))
-            pool.give(groups[-1], members)
-    return groups
+        yield from np.split(own, np.flatnonzero((theta[1:] / gaps > theta[:-1]) & (theta[:-1] < CORE_THETA)) + 1)
 
 
 def seen_at(cases: Cases) -> Window:

@@ -57,7 +57,7 @@ def headline(setup: Setup, group: Group, claims: Claims, worst: Case, rows: Arra
     else:
         clauses = [f"{what} {_seen(setup, group.seen[0], len(np.unique(rows, axis=0)))}"]
     if claims.sign:
-        clauses.append(f"only when {claims.which_sign.symbol}" if claims.which_sign else "for only one of q and −q")
+        clauses.append(_which_sign(claims))
     return ", ".join([*clauses, *([_ONLY[claims.only]] if claims.only else [])])
 
 
@@ -65,6 +65,14 @@ def detail(setup: Setup, group: Group, claims: Claims, worst: Case, rows: Array)
     sentences = []
     if group.location and (claims.jump or claims.power):
         sentences.append(_growth(group.location.bounds[0], claims, relative=worst.check == "small-angle"))
+    if claims.trivial_below_jump:
+        sentences.append(f"Below that it {OPERATIONS[setup.operation].trivial}.")
+    if group.location and claims.upper_part:
+        start, there = claims.upper_part
+        what = _symptom(setup, there, worst, located=True) if there.inverse else "fails"
+        sentences.append(
+            f"For {_distance(group.location.bounds[0].gauge)} > {rough(start)} it {what} {_which_sign(there)}."
+        )
     if claims.sign:
         sentences.append("The other sign of the quaternion passes.")
     if claims.direction:
@@ -73,6 +81,10 @@ def detail(setup: Setup, group: Group, claims: Claims, worst: Case, rows: Array)
         tie = _common_tie(setup, rows)
         sentences.append(f"Inputs that differ very slightly pass{f', and in each that fails {tie}' if tie else ''}.")
     return " ".join(sentences)
+
+
+def _which_sign(claims: Claims) -> str:
+    return f"only when {claims.which_sign.symbol}" if claims.which_sign else "for only one of q and −q"
 
 
 def _symptom(setup: Setup, claims: Claims, worst: Case, *, located: bool) -> str:
