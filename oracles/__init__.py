@@ -6,10 +6,13 @@ No function changes the caller's mpmath precision.
 
 from ._cayley_hamilton import cayley_hamilton_coefficients, exp_cayley_hamilton, reduce_power
 from ._closed_form import exp, exp_closed_form, invariants
+from ._conversions import from_euler, from_quat
 from ._derivatives import exp_derivative, jacobian, log, log_derivative
 from ._difference import solve_difference_equation
 from ._distance import distance
 from ._factorisations import factor, factor_case
+from ._nearest import largest_trace
+from ._paths import direction, slerp
 from ._polynomials import characteristic_polynomial
 from ._powers import f, g, power
 from ._series import cos_series, exp_series, sin_series
@@ -19,6 +22,7 @@ __all__ = [
     "cayley_hamilton_coefficients",
     "characteristic_polynomial",
     "cos_series",
+    "direction",
     "distance",
     "exp",
     "exp_cayley_hamilton",
@@ -31,14 +35,18 @@ __all__ = [
     "f",
     "factor",
     "factor_case",
+    "from_euler",
+    "from_quat",
     "g",
     "invariants",
     "jacobian",
+    "largest_trace",
     "log",
     "log_derivative",
     "power",
     "reduce_power",
     "semisimple_nilpotent",
     "sin_series",
+    "slerp",
     "solve_difference_equation",
 ]

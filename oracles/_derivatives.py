@@ -55,13 +55,18 @@ def log_derivative(R: Any, digits: int = 50) -> Matrix:
         return jacobian(log(R, digits), "right", digits) ** -1
 
 
+def quaternion_products(R: Rationals) -> Rationals:
+    """4·q·qᵀ."""
+    trace = np.trace(R)
+    outer = np.empty((4, 4), dtype=object)
+    outer[0, 0] = 1 + trace
+    outer[0, 1:] = outer[1:, 0] = [R[2, 1] - R[1, 2], R[0, 2] - R[2, 0], R[1, 0] - R[0, 1]]
+    outer[1:, 1:] = R + R.T + (1 - trace) * np.eye(3, dtype=int)
+    return outer
+
+
 def _quaternion(R: Any) -> Rationals:
     """A positive multiple of (w, x, y, z), with w ≥ 0."""
-    M = rotation(R)
-    trace = np.trace(M)
-    outer = np.empty((4, 4), dtype=object)  # 4·q·qᵀ
-    outer[0, 0] = 1 + trace
-    outer[0, 1:] = outer[1:, 0] = [M[2, 1] - M[1, 2], M[0, 2] - M[2, 0], M[1, 0] - M[0, 1]]
-    outer[1:, 1:] = M + M.T + (1 - trace) * np.eye(3, dtype=int)
+    outer = quaternion_products(rotation(R))
     row: Rationals = outer[np.argmax(np.diagonal(outer))]
     return -row if row[0] < 0 else row

@@ -41,6 +41,18 @@ def square(M: Any) -> Rationals:
     return np.array([[rational(x) for x in row] for row in array], dtype=object)
 
 
+def vector(values: Any, size: int) -> Rationals:
+    array = np.array(values.tolist() if hasattr(values, "tolist") else values, dtype=object)
+    if array.shape not in ((size,), (size, 1)):
+        raise ValueError(f"the vector must have {size} components, but its shape is {array.shape}")
+    return np.array([rational(x) for x in array.ravel()], dtype=object)
+
+
+def hat(components: Rationals) -> Rationals:
+    x, y, z = components
+    return np.array([[0 * x, -z, y], [z, 0 * x, -x], [-y, x, 0 * x]], dtype=object)
+
+
 def is_skew(M: Rationals) -> bool:
     return bool((M == -M.T).all())
 

@@ -1,17 +1,23 @@
 """Rotations in float64, with NumPy alone. Numbers in parentheses are equations of Eberly's paper."""
 
+from ._align import align
 from ._distance import distance
+from ._euler import from_euler, to_euler
 from ._exp import exp
 from ._factor import factor
 from ._invariants import Invariants, invariants
 from ._jacobian import jacobian
 from ._log import log
 from ._planes import direct_sum, fixed_subspace, from_planes, invariant_planes, kind
+from ._project import project
+from ._quaternions import from_quat, to_quat
 from ._random import random_double_rotation, random_isoclinic_rotation, random_rotation
 from ._skew import angle, from_entries, from_rotvec
+from ._slerp import slerp
 
 __all__ = [
     "Invariants",
+    "align",
     "angle",
     "direct_sum",
     "distance",
@@ -19,14 +25,20 @@ __all__ = [
     "factor",
     "fixed_subspace",
     "from_entries",
+    "from_euler",
     "from_planes",
+    "from_quat",
     "from_rotvec",
     "invariant_planes",
     "invariants",
     "jacobian",
     "kind",
     "log",
+    "project",
     "random_double_rotation",
     "random_isoclinic_rotation",
     "random_rotation",
+    "slerp",
+    "to_euler",
+    "to_quat",
 ]

@@ -31,6 +31,20 @@ def as_square(values: ArrayLike, name: str) -> Array:
     return M
 
 
+def as_vectors(values: ArrayLike, name: str, size: int) -> Array:
+    vectors = as_real(values, name)
+    if vectors.shape[-1:] != (size,):
+        raise ValueError(f"{name} must have {size} components, or be a stack of such, but the shape is {vectors.shape}")
+    return vectors
+
+
+def as_direction(values: ArrayLike, name: str, size: int) -> Array:
+    vectors = as_vectors(values, name, size)
+    if not vectors.any(axis=-1).all():
+        raise ValueError(f"{name} must not be zero")
+    return direction(vectors)
+
+
 def as_skew(values: ArrayLike) -> Array:
     """S in float64. Asymmetry at the level of rounding, as Q·S·Qᵀ leaves it, is averaged away."""
     S = as_square(values, "S")

@@ -39,6 +39,10 @@ def from_rotvec(rotvec: ArrayLike) -> Array:
     return from_entries(vector[..., ::-1] * [-1, 1, -1] + 0.0)
 
 
+def to_rotvec(S: Array) -> Array:
+    return S[..., [2, 0, 1], [1, 2, 0]]
+
+
 def angle(S: ArrayLike) -> Array:
     """θ = ‖S‖_F/√2, for any n."""
     return length(to_entries(as_skew(S)))

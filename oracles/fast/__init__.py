@@ -4,11 +4,14 @@ For θ ≤ LARGEST_THETA and n ≤ 64, `exp` errs by under 2⁻⁸⁰·max(1, θ
 2⁻⁸⁰·θ + 2⁻¹⁰⁶⁰ off the diagonal. So does `jacobian`, with 2⁻⁷⁴. The derivatives err by under 2⁻⁶⁴·max(1, θ).
 """
 
-from ._arithmetic import DD, Array, matmul, stack, where
+from ._arithmetic import DD, Array, exponents, matmul, near_one, squared_length, stack, where
 from ._derivatives import exp_derivatives, jacobian, log, log_derivative
 from ._distance import distance
+from ._euler import from_euler
 from ._exp import LARGEST_THETA, exp
-from ._quaternions import matrix_to_quaternion, quaternion_to_matrix
+from ._nearest import largest_trace
+from ._paths import direction, slerp
+from ._quaternions import from_quat, matrix_to_quaternion, quaternion_to_matrix
 from ._trigonometry import PI
 
 __all__ = [
@@ -16,15 +19,23 @@ __all__ = [
     "LARGEST_THETA",
     "PI",
     "Array",
+    "direction",
     "distance",
     "exp",
     "exp_derivatives",
+    "exponents",
+    "from_euler",
+    "from_quat",
     "jacobian",
+    "largest_trace",
     "log",
     "log_derivative",
     "matmul",
     "matrix_to_quaternion",
+    "near_one",
     "quaternion_to_matrix",
+    "slerp",
+    "squared_length",
     "stack",
     "where",
 ]

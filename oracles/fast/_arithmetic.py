@@ -136,6 +136,22 @@ def stack(parts: Sequence[DD], *shape: int) -> DD:
     return DD(joined([part.hi for part in parts]), joined([part.lo for part in parts]))
 
 
+def exponents(values: Array) -> Array:
+    """Of each case's largest entry, shaped to scale it."""
+    return np.asarray(np.frexp(np.abs(values).max(axis=tuple(range(1, values.ndim)), keepdims=True))[1])
+
+
+def near_one(values: DD) -> DD:
+    """Each case times the power of two that brings its largest entry near 1."""
+    exponent = exponents(values.hi)
+    return values.map(lambda part: np.ldexp(part, -exponent))
+
+
+def squared_length(vectors: DD) -> DD:
+    first, *others = (vectors[:, k] * vectors[:, k] for k in range(vectors.hi.shape[1]))
+    return sum(others, first)
+
+
 def matmul(A: DD, B: DD, *, fine: bool = True) -> DD:
     """Stacked products, to n·2⁻⁹⁵·|A|·|B|, or in half the time to n·2⁻⁷²·|A|·|B| if not `fine`.
 

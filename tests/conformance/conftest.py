@@ -10,7 +10,7 @@ from rotconform.basics.errors import GradingError
 from rotconform.basics.grades import grade_text
 from rotconform.basics.text import plain, plain_lines
 from rotconform.gate.merge import joined_results
-from rotconform.operations.registry import OPERATIONS, regimes_of
+from rotconform.operations.registry import ALL, OPERATIONS, regimes_of
 from rotconform.options.options import FLAGS, parse_options
 from rotconform.reports import phrases
 from rotconform.reports.formats import FORMATS, check_paths, write_all
@@ -31,7 +31,7 @@ _FILES = {
 
 def pytest_addoption(parser):
     group = parser.getgroup("rotconform")
-    group.addoption("--target", help="What `rotconform grade` takes as TARGET. Default: reference.")
+    group.addoption("--target", help="What `rotconform grade` takes as TARGET. Default: reference, with --op all.")
     group.addoption("--reports", metavar="FOLDER", help="Write the report there, in every format.")
     for format in FORMATS:
         group.addoption(f"--{format}", metavar="FILE", help="Write the report in this format.")
@@ -64,7 +64,7 @@ def _suite(config):
     if _SUITE not in config.stash:
         values = {name: config.getoption(name) for name in ("target", *_FLAGS)}
         if not (values["target"] or values["command"] or values["answers"]):
-            values["target"] = "reference"
+            values |= {"target": "reference", "op": values["op"] or [ALL]}
         try:
             config.stash[_SUITE] = Suite(plan_for(parse_options(values)))
             config.pluginmanager.register(_Reporter(config))

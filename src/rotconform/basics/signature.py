@@ -21,6 +21,9 @@ class Signature:
     framework: str
     arguments: str
     differentiate: bool
+    # Strings that go before the numbers, and after them.
+    leading: tuple[str, ...] = ()
+    trailing: tuple[str, ...] = ()
 
     @functools.cached_property
     def output_size(self) -> int:

@@ -1,62 +1,19 @@
 """What each named target offers, and in which conventions."""
 
-import importlib.util
-from dataclasses import dataclass, field
-from importlib import metadata
-from typing import Any
-
-from ..basics.precision import Dtype
-from ..options.options import Options
+from ..operations.registry import OPERATIONS
 from ..regimes import LARGEST_DIM
+from .entry import BOTH, Entry, in_jax, in_numpy, in_torch, offer
 
 # What a name is graded in without --op. It never grows, so that no gate turns red on an upgrade.
 USUAL_OPERATIONS = ("exp", "log", "factor", "jacobian", "exp-grad", "log-grad")
 
 _ANY_DIM = tuple(range(2, LARGEST_DIM + 1))
-_NUMPY, _TORCH, _JAX = (f"rotconform.catalog.{name}_libraries" for name in ("numpy", "torch", "jax"))
+_NUMPY, _TORCH, _JAX, _ROBOTICS = (
+    f"rotconform.catalog.{name}_libraries" for name in ("numpy", "torch", "jax", "robotics")
+)
+_WXYZ, _XYZW = "quat-wxyz", "quat-xyzw"
 
 
-@dataclass(frozen=True)
-class Entry:
-    # The package to install, the first of several that provide the module if there is a choice.
-    packages: tuple[str, ...]
-    module: str
-    offers: list[Options]
-    dtypes: tuple[Dtype, ...] = ("float64",)
-    environment: dict[str, str] = field(default_factory=dict)
-
-    @property
-    def installed(self) -> bool:
-        return importlib.util.find_spec(self.module.partition(".")[0]) is not None
-
-    def library(self) -> tuple[str, str]:
-        for package in self.packages:
-            try:
-                return package, metadata.version(package)
-            except metadata.PackageNotFoundError:
-                continue
-        return self.packages[0], ""
-
-
-def _offer(ops: str, function: str, tangent: str | None, dims: tuple[int, ...] = (3,), **more: Any) -> Options:
-    pinned = {"tangent": tangent, "rotation": "matrix", "batch": False, "framework": "numpy", "arguments": "natural"}
-    return Options(target=function, dim=dims).but(op=tuple(ops.split()), **(pinned | more))
-
-
-def _in_torch(package: str, module: str, *offers: Options) -> Entry:
-    return Entry((package,), module, [offer.but(framework="torch", batch=True) for offer in offers], _BOTH)
-
-
-def _in_jax(package: str, module: str, *offers: Options) -> Entry:
-    batched = [offer.but(framework="jax", batch=True) for offer in offers]
-    return Entry((package,), module, batched, _BOTH, {"JAX_ENABLE_X64": "1"})
-
-
-def _plain(package: str, module: str, *offers: Options) -> Entry:
-    return Entry((package,), module, list(offers))
-
-
-_BOTH: tuple[Dtype, ...] = ("float64", "float32")
 _EXP, _LOG = "exp exp-grad", "log log-grad"
 
 CATALOG = {
@@ -64,127 +21,202 @@ CATALOG = {
         ("rotconform",),
         "rotconform.reference",
         [
-            _offer("exp", "rotconform.reference:exp", "skew", _ANY_DIM, batch=True),
-            _offer("log", "rotconform.reference:log", "skew", (2, 3, 4), batch=True),
-            _offer("factor", "rotconform.reference:factor", "skew", _ANY_DIM, batch=True),
-            _offer("jacobian", "rotconform.reference:jacobian", "skew", batch=True, side="right"),
-            _offer("jacobian", "rotconform.catalog.own:left_jacobian", "skew", batch=True, side="left"),
-            _offer("distance", "rotconform.reference:distance", None, batch=True, arity=2),
+            offer("exp", "rotconform.reference:exp", "skew", _ANY_DIM, batch=True),
+            offer("log", "rotconform.reference:log", "skew", (2, 3, 4), batch=True),
+            offer("factor", "rotconform.reference:factor", "skew", _ANY_DIM, batch=True),
+            offer("jacobian", "rotconform.reference:jacobian", "skew", batch=True, side="right"),
+            offer("jacobian", "rotconform.catalog.own:left_jacobian", "skew", batch=True, side="left"),
+            offer("distance", "rotconform.reference:distance", batch=True, arity=2),
+            offer("to-quat", "rotconform.reference:to_quat", rotation=_WXYZ, batch=True),
+            offer("from-quat", "rotconform.reference:from_quat", rotation=_WXYZ, batch=True),
+            offer("to-euler", "rotconform.reference:to_euler", batch=True),
+            offer("from-euler", "rotconform.reference:from_euler", batch=True),
+            offer("slerp", "rotconform.reference:slerp", batch=True),
+            offer("align", "rotconform.reference:align", batch=True),
+            offer("project", "rotconform.reference:project", dims=_ANY_DIM, batch=True),
         ],
-        _BOTH,
+        BOTH,
     ),
     "paper": Entry(
         ("rotconform",),
         "rotconform.catalog.paper",
         [
-            _offer("exp", "rotconform.catalog.paper:exp", "skew", (2, 3, 4)),
-            _offer("factor", "rotconform.catalog.paper:factor", "skew", (4,)),
+            offer("exp", "rotconform.catalog.paper:exp", "skew", (2, 3, 4)),
+            offer("factor", "rotconform.catalog.paper:factor", "skew", (4,)),
         ],
-        _BOTH,
+        BOTH,
     ),
-    "scipy.rotation": _plain(
+    "scipy.rotation": in_numpy(
         "scipy",
         "scipy.spatial.transform",
-        _offer("exp", f"{_NUMPY}:scipy_rotation_exp", "rotvec", batch=True),
-        _offer("log", f"{_NUMPY}:scipy_rotation_log", "rotvec", batch=True),
-        _offer("distance", f"{_NUMPY}:scipy_rotation_distance", None, batch=True, arity=2),
+        offer("exp", f"{_NUMPY}:scipy_rotation_exp", "rotvec", batch=True),
+        offer("log", f"{_NUMPY}:scipy_rotation_log", "rotvec", batch=True),
+        offer("distance", f"{_NUMPY}:scipy_rotation_distance", batch=True, arity=2),
+        offer("to-quat", f"{_NUMPY}:scipy_to_quat", rotation=_XYZW, batch=True),
+        offer("from-quat", f"{_NUMPY}:scipy_from_quat", rotation=_XYZW, batch=True),
+        offer("to-euler", f"{_NUMPY}:scipy_to_euler", batch=True),
+        offer("from-euler", f"{_NUMPY}:scipy_from_euler", batch=True),
+        offer("slerp", f"{_NUMPY}:scipy_slerp", rotation=_XYZW, batch=True),
+        offer("align", f"{_NUMPY}:scipy_align"),
+        offer("project", f"{_NUMPY}:scipy_project", batch=True),
     ),
     "scipy.expm": Entry(
-        ("scipy",), "scipy.linalg", [_offer("exp", "scipy.linalg:expm", "skew", _ANY_DIM, batch=True)], _BOTH
+        ("scipy",), "scipy.linalg", [offer("exp", "scipy.linalg:expm", "skew", _ANY_DIM, batch=True)], BOTH
     ),
-    "torch.matrix_exp": _in_torch("torch", "torch", _offer(_EXP, "torch.linalg:matrix_exp", "skew", _ANY_DIM)),
-    "jax.expm": _in_jax("jax", "jax.scipy.linalg", _offer(_EXP, "jax.scipy.linalg:expm", "skew", _ANY_DIM)),
-    "jax.rotation": _in_jax(
+    "torch.matrix_exp": in_torch("torch", "torch", offer(_EXP, "torch.linalg:matrix_exp", "skew", _ANY_DIM)),
+    "jax.expm": in_jax("jax", "jax.scipy.linalg", offer(_EXP, "jax.scipy.linalg:expm", "skew", _ANY_DIM)),
+    "jax.rotation": in_jax(
         "jax",
         "jax.scipy.spatial.transform",
-        _offer(_EXP, f"{_JAX}:jax_rotation_exp", "rotvec"),
-        _offer(_LOG, f"{_JAX}:jax_rotation_log", "rotvec"),
+        offer(_EXP, f"{_JAX}:jax_rotation_exp", "rotvec"),
+        offer(_LOG, f"{_JAX}:jax_rotation_log", "rotvec"),
+        offer("to-quat", f"{_JAX}:jax_to_quat", rotation=_XYZW),
+        offer("from-quat", f"{_JAX}:jax_from_quat", rotation=_XYZW),
+        offer("to-euler", f"{_JAX}:jax_to_euler"),
+        offer("from-euler", f"{_JAX}:jax_from_euler"),
+        offer("slerp", f"{_JAX}:jax_slerp", rotation=_XYZW),
+        offer("distance", f"{_JAX}:jax_magnitude", arity=1),
     ),
-    "jaxlie": _in_jax(
+    "jaxlie": in_jax(
         "jaxlie",
         "jaxlie",
-        _offer(_EXP, f"{_JAX}:jaxlie_exp", "rotvec", rotation="quat-wxyz"),
-        _offer(_LOG, f"{_JAX}:jaxlie_log", "rotvec", rotation="quat-wxyz"),
+        offer(_EXP, f"{_JAX}:jaxlie_exp", "rotvec", rotation=_WXYZ),
+        offer(_LOG, f"{_JAX}:jaxlie_log", "rotvec", rotation=_WXYZ),
+        offer("to-quat", f"{_JAX}:jaxlie_to_quat", rotation=_WXYZ),
+        offer("from-quat", f"{_JAX}:jaxlie_from_quat", rotation=_WXYZ),
+        offer("to-euler", f"{_JAX}:jaxlie_to_euler", rotation=_WXYZ, euler="xyz"),
+        offer("from-euler", f"{_JAX}:jaxlie_from_euler", rotation=_WXYZ, euler="xyz"),
     ),
     "opencv": Entry(
         ("opencv-python", "opencv-python-headless", "opencv-contrib-python", "opencv-contrib-python-headless"),
         "cv2",
-        [_offer("exp log", f"{_NUMPY}:opencv_rodrigues", "rotvec")],
-        _BOTH,
+        [offer("exp log", f"{_NUMPY}:opencv_rodrigues", "rotvec")],
+        BOTH,
     ),
-    "roma": _in_torch(
+    "roma": in_torch(
         "roma",
         "roma",
-        _offer(_EXP, "roma:rotvec_to_rotmat", "rotvec"),
-        _offer(_LOG, "roma:rotmat_to_rotvec", "rotvec"),
-        _offer("distance", "roma:rotmat_geodesic_distance", None, arity=2),
+        offer(_EXP, "roma:rotvec_to_rotmat", "rotvec"),
+        offer(_LOG, "roma:rotmat_to_rotvec", "rotvec"),
+        offer("distance", "roma:rotmat_geodesic_distance", arity=2),
+        offer("to-quat", "roma:rotmat_to_unitquat", rotation=_XYZW),
+        offer("from-quat", "roma:unitquat_to_rotmat", rotation=_XYZW),
+        offer("to-euler", "roma:rotmat_to_euler"),
+        offer("from-euler", "roma:euler_to_rotmat"),
+        offer("slerp", f"{_TORCH}:roma_slerp", rotation=_XYZW),
+        offer("project", "roma:special_procrustes", dims=_ANY_DIM),
     ),
-    "kornia": _in_torch(
+    "kornia": in_torch(
         "kornia",
         "kornia.geometry",
-        _offer(_EXP, "kornia.geometry.conversions:axis_angle_to_rotation_matrix", "rotvec"),
-        _offer(_LOG, "kornia.geometry.conversions:rotation_matrix_to_axis_angle", "rotvec"),
+        offer(_EXP, "kornia.geometry.conversions:axis_angle_to_rotation_matrix", "rotvec"),
+        offer(_LOG, "kornia.geometry.conversions:rotation_matrix_to_axis_angle", "rotvec"),
+        offer("to-quat", "kornia.geometry.conversions:rotation_matrix_to_quaternion", rotation=_WXYZ),
+        offer("from-quat", "kornia.geometry.conversions:quaternion_to_rotation_matrix", rotation=_WXYZ),
+        offer("to-euler", f"{_TORCH}:kornia_to_euler", rotation=_WXYZ, euler="xyz"),
+        offer("from-euler", f"{_TORCH}:kornia_from_euler", rotation=_WXYZ, euler="xyz"),
+        offer("slerp", f"{_TORCH}:kornia_slerp", rotation=_WXYZ),
     ),
-    "kornia.so3": _in_torch(
+    "kornia.so3": in_torch(
         "kornia",
         "kornia.geometry.liegroup",
-        _offer(_EXP, f"{_TORCH}:kornia_so3_exp", "rotvec"),
-        _offer(_LOG, f"{_TORCH}:kornia_so3_log", "rotvec"),
-        _offer("jacobian", "kornia.geometry.liegroup:So3.right_jacobian", "rotvec", side="right"),
-        _offer("jacobian", "kornia.geometry.liegroup:So3.left_jacobian", "rotvec", side="left"),
+        offer(_EXP, f"{_TORCH}:kornia_so3_exp", "rotvec"),
+        offer(_LOG, f"{_TORCH}:kornia_so3_log", "rotvec"),
+        offer("jacobian", "kornia.geometry.liegroup:So3.right_jacobian", "rotvec", side="right"),
+        offer("jacobian", "kornia.geometry.liegroup:So3.left_jacobian", "rotvec", side="left"),
     ),
     # PyPose gives the gradient for a group element in its tangent space, by design, so it has no log-grad here.
-    "pypose": _in_torch(
+    "pypose": in_torch(
         "pypose",
         "pypose",
-        _offer(_EXP, f"{_TORCH}:pypose_exp", "rotvec"),
-        _offer("log", f"{_TORCH}:pypose_log", "rotvec", rotation="quat-xyzw"),
-        _offer("jacobian", f"{_TORCH}:pypose_jacobian", "rotvec", side="right"),
+        offer(_EXP, f"{_TORCH}:pypose_exp", "rotvec"),
+        offer("log", f"{_TORCH}:pypose_log", "rotvec", rotation=_XYZW),
+        offer("jacobian", f"{_TORCH}:pypose_jacobian", "rotvec", side="right"),
+        offer("to-quat", f"{_TORCH}:pypose_to_quat", rotation=_XYZW),
+        offer("from-quat", f"{_TORCH}:pypose_from_quat", rotation=_XYZW),
+        offer("to-euler", f"{_TORCH}:pypose_to_euler", rotation=_XYZW, euler="xyz"),
+        offer("from-euler", f"{_TORCH}:pypose_from_euler", rotation=_XYZW, euler="xyz"),
+        offer("distance", f"{_TORCH}:pypose_distance", rotation=_XYZW, arity=2),
     ),
-    "pytransform3d": _plain(
+    "pytransform3d": in_numpy(
         "pytransform3d",
         "pytransform3d.rotations",
-        _offer("exp", "pytransform3d.rotations:matrix_from_compact_axis_angle", "rotvec"),
-        _offer("log", "pytransform3d.rotations:compact_axis_angle_from_matrix", "rotvec"),
-        _offer("jacobian", "pytransform3d.rotations:left_jacobian_SO3", "rotvec", side="left"),
+        offer("exp", "pytransform3d.rotations:matrix_from_compact_axis_angle", "rotvec"),
+        offer("log", "pytransform3d.rotations:compact_axis_angle_from_matrix", "rotvec"),
+        offer("jacobian", "pytransform3d.rotations:left_jacobian_SO3", "rotvec", side="left"),
+        offer("to-quat", "pytransform3d.rotations:quaternion_from_matrix", rotation=_WXYZ),
+        offer("from-quat", "pytransform3d.rotations:matrix_from_quaternion", rotation=_WXYZ),
+        offer("to-euler", f"{_ROBOTICS}:pytransform3d_to_euler"),
+        offer("from-euler", f"{_ROBOTICS}:pytransform3d_from_euler"),
+        offer("slerp", "pytransform3d.rotations:matrix_slerp"),
+        offer("distance", "pytransform3d.rotations:quaternion_dist", rotation=_WXYZ, arity=2),
+        offer("align", "pytransform3d.rotations:axis_angle_from_two_directions", rotation="axis-angle"),
+        offer("project", "pytransform3d.rotations:robust_polar_decomposition"),
     ),
-    "transforms3d": _plain(
+    "transforms3d": in_numpy(
         "transforms3d",
         "transforms3d.axangles",
-        _offer("exp", "transforms3d.axangles:axangle2mat", "axis-angle"),
-        _offer("log", "transforms3d.axangles:mat2axangle", "axis-angle"),
+        offer("exp", "transforms3d.axangles:axangle2mat", "axis-angle"),
+        offer("log", "transforms3d.axangles:mat2axangle", "axis-angle"),
+        offer("to-quat", "transforms3d.quaternions:mat2quat", rotation=_WXYZ),
+        offer("from-quat", "transforms3d.quaternions:quat2mat", rotation=_WXYZ),
+        offer("to-euler", "transforms3d.euler:mat2euler"),
+        offer("from-euler", "transforms3d.euler:euler2mat", arguments="scalars"),
     ),
-    "spatialmath": _plain(
+    "spatialmath": in_numpy(
         "spatialmath-python",
         "spatialmath.base",
-        _offer("exp", "spatialmath.base:trexp2", "skew", (2,)),
-        _offer("exp", "spatialmath.base:trexp", "skew"),
-        _offer("log", "spatialmath.base:trlog2", "skew", (2,)),
-        _offer("log", "spatialmath.base:trlog", "skew"),
-        _offer("jacobian", "spatialmath.base:exp2jac", "rotvec", side="left"),
+        offer("exp", "spatialmath.base:trexp2", "skew", (2,)),
+        offer("exp", "spatialmath.base:trexp", "skew"),
+        offer("log", "spatialmath.base:trlog2", "skew", (2,)),
+        offer("log", "spatialmath.base:trlog", "skew"),
+        offer("jacobian", "spatialmath.base:exp2jac", "rotvec", side="left"),
+        offer("to-quat", "spatialmath.base:r2q", rotation=_WXYZ),
+        offer("from-quat", "spatialmath.base:q2r", rotation=_WXYZ),
+        offer("to-euler", "spatialmath.base:tr2rpy", euler="xyz"),
+        offer("to-euler", "spatialmath.base:tr2eul", euler="ZYZ"),
+        offer("from-euler", "spatialmath.base:rpy2r", euler="xyz"),
+        offer("from-euler", "spatialmath.base:eul2r", euler="ZYZ"),
+        offer("slerp", f"{_ROBOTICS}:spatialmath_slerp", rotation=_WXYZ),
     ),
-    "modern-robotics": _plain(
+    "modern-robotics": in_numpy(
         "modern-robotics",
         "modern_robotics",
-        _offer("exp", "modern_robotics:MatrixExp3", "skew"),
-        _offer("log", "modern_robotics:MatrixLog3", "skew"),
+        offer("exp", "modern_robotics:MatrixExp3", "skew"),
+        offer("log", "modern_robotics:MatrixLog3", "skew"),
+        offer("project", "modern_robotics:ProjectToSO3"),
     ),
     # Its log keeps q and −q apart, so the angle runs to 2π.
-    "numpy-quaternion": _plain(
+    "numpy-quaternion": in_numpy(
         "numpy-quaternion",
         "quaternion",
-        _offer("exp", f"{_NUMPY}:numpy_quaternion_exp", "rotvec", rotation="quat-wxyz", batch=True),
-        _offer("log", f"{_NUMPY}:numpy_quaternion_log", "rotvec", rotation="quat-wxyz", batch=True, any_branch=True),
+        offer("exp", f"{_NUMPY}:numpy_quaternion_exp", "rotvec", rotation=_WXYZ, batch=True),
+        offer("log", f"{_NUMPY}:numpy_quaternion_log", "rotvec", rotation=_WXYZ, batch=True, any_branch=True),
+        offer("to-quat", f"{_NUMPY}:numpy_quaternion_to_quat", rotation=_WXYZ, batch=True),
+        offer("from-quat", f"{_NUMPY}:numpy_quaternion_from_quat", rotation=_WXYZ, batch=True),
+        offer("to-euler", f"{_NUMPY}:numpy_quaternion_to_euler", rotation=_WXYZ, euler="ZYZ", batch=True),
+        offer("from-euler", f"{_NUMPY}:numpy_quaternion_from_euler", rotation=_WXYZ, euler="ZYZ", batch=True),
+        offer("slerp", f"{_NUMPY}:numpy_quaternion_slerp", rotation=_WXYZ, batch=True),
+        offer("distance", f"{_NUMPY}:numpy_quaternion_distance", rotation=_WXYZ, batch=True, arity=2),
     ),
-    "mujoco": _plain(
+    "mujoco": in_numpy(
         "mujoco",
         "mujoco",
-        _offer("exp", f"{_NUMPY}:mujoco_exp", "rotvec", rotation="quat-wxyz"),
-        _offer("log", f"{_NUMPY}:mujoco_log", "rotvec", rotation="quat-wxyz"),
-        _offer("jacobian", f"{_NUMPY}:mujoco_jacobian", "rotvec", side="right"),
+        offer("exp", f"{_NUMPY}:mujoco_exp", "rotvec", rotation=_WXYZ),
+        offer("log", f"{_NUMPY}:mujoco_log", "rotvec", rotation=_WXYZ),
+        offer("jacobian", f"{_NUMPY}:mujoco_jacobian", "rotvec", side="right"),
+        offer("to-quat", f"{_NUMPY}:mujoco_to_quat", rotation=_WXYZ),
+        offer("from-quat", f"{_NUMPY}:mujoco_from_quat", rotation=_WXYZ),
+        offer("from-euler", f"{_NUMPY}:mujoco_from_euler", rotation=_WXYZ),
     ),
 }
 
 
 def entry_of(function: str | None) -> Entry | None:
-    return next((entry for entry in CATALOG.values() if any(offer.target == function for offer in entry.offers)), None)
+    return next((entry for entry in CATALOG.values() if any(one.target == function for one in entry.offers)), None)
+
+
+def beyond_the_usual(name: str | None) -> list[str]:
+    """What a name is graded in only when --op asks."""
+    offered = {op for one in CATALOG[name].offers for op in one.op} if name in CATALOG else set()
+    return [op for op in OPERATIONS if op in offered and op not in USUAL_OPERATIONS]

@@ -15,6 +15,47 @@ def jax_rotation_log(R: Any) -> Any:
     return Rotation.from_matrix(R).as_rotvec()
 
 
+def jax_to_quat(R: Any) -> Any:
+    from jax.scipy.spatial.transform import Rotation
+
+    return Rotation.from_matrix(R).as_quat()
+
+
+def jax_from_quat(xyzw: Any) -> Any:
+    from jax.scipy.spatial.transform import Rotation
+
+    return Rotation.from_quat(xyzw).as_matrix()
+
+
+def jax_to_euler(sequence: str, R: Any) -> Any:
+    from jax.scipy.spatial.transform import Rotation
+
+    return Rotation.from_matrix(R).as_euler(sequence)
+
+
+def jax_from_euler(sequence: str, angles: Any) -> Any:
+    from jax.scipy.spatial.transform import Rotation
+
+    return Rotation.from_euler(sequence, angles).as_matrix()
+
+
+def jax_slerp(q0: Any, q1: Any, t: Any) -> Any:
+    import jax
+    import jax.numpy as jnp
+    from jax.scipy.spatial.transform import Rotation, Slerp
+
+    def one(start: Any, end: Any, share: Any) -> Any:
+        return Slerp.init(jnp.array([0, 1], share.dtype), Rotation.from_quat(jnp.stack([start, end])))(share).as_quat()
+
+    return jax.vmap(one)(q0, q1, t) if t.ndim else one(q0, q1, t)
+
+
+def jax_magnitude(R: Any) -> Any:
+    from jax.scipy.spatial.transform import Rotation
+
+    return Rotation.from_matrix(R).magnitude()
+
+
 def jaxlie_exp(rotvec: Any) -> Any:
     import jaxlie
 
@@ -25,3 +66,32 @@ def jaxlie_log(wxyz: Any) -> Any:
     import jaxlie
 
     return jaxlie.SO3(wxyz).log()
+
+
+def jaxlie_to_quat(R: Any) -> Any:
+    import jaxlie
+
+    return jaxlie.SO3.from_matrix(R).wxyz
+
+
+def jaxlie_from_quat(wxyz: Any) -> Any:
+    import jaxlie
+
+    return jaxlie.SO3(wxyz).as_matrix()
+
+
+def jaxlie_to_euler(wxyz: Any) -> Any:
+    import jax.numpy as jnp
+    import jaxlie
+
+    return jnp.stack(jaxlie.SO3(wxyz).as_rpy_radians(), axis=-1)
+
+
+def jaxlie_from_euler(angles: Any) -> Any:
+    import jax
+    import jaxlie
+
+    def one(rpy: Any) -> Any:
+        return jaxlie.SO3.from_rpy_radians(*rpy).wxyz
+
+    return jax.vmap(one)(angles) if angles.ndim > 1 else one(angles)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 from ..basics.errors import GradingError, did_you_mean
-from ..operations.registry import DEFAULT_OPERATION, OPERATIONS
+from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, Options, parse_options
 from ..options.settings import Settings
 from ..targets import serve
@@ -58,7 +58,7 @@ def _is_name(target: object) -> bool:
 def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Options | None:
     """--op and --dim choose among what a target declares. With `anything`, an undeclared op may be any."""
     declared = own.op or (asked.op if anything else (DEFAULT_OPERATION,))
-    ops = tuple(op for op in asked.op if op in declared)
+    ops = declared if ALL in asked.op else tuple(op for op in asked.op if op in declared or ALL in declared)
     dims = tuple(dim for dim in asked.dim if not own.dim or dim in own.dim)
     if (asked.op and not ops) or (asked.dim and not dims):
         return None
@@ -80,7 +80,9 @@ def _expanded(request: Request, settings: Settings, *, optional: bool = False) -
             hint = f" A function is written with a colon, as in {spelled}."
         raise GradingError(f"There is no target named {target!r}.{hint} `rotconform list` shows the names.")
     if not offers and not optional:
-        raise GradingError(f"{target} doesn't offer that --op, --dim and --side. `rotconform list` shows what it does.")
+        raise GradingError(
+            f"{target} doesn't offer that --op, --dim, --side and --euler. `rotconform list` shows what it does."
+        )
     return [Request(request.name or target, offer, request.folder) for offer in offers]
 
 
@@ -99,13 +101,14 @@ def _from_catalog(name: str, asked: Options) -> list[Options]:
     for offer in entry.offers:
         for op in offer.op:
             dims = tuple(dim for dim in asked.dim or USUAL_DIMS if dim in offer.dim and dim in OPERATIONS[op].dims)
-            repeated = any(earlier.op == (op,) and earlier.dim == dims for earlier in offers)
-            other_side = asked.side and offer.side and asked.side != offer.side
-            if dims and op in (asked.op or USUAL_OPERATIONS) and not repeated and not other_side:
+            repeated = any(one.op == (op,) and one.dim == dims and offer.euler in (None, one.euler) for one in offers)
+            wishes = ((asked.side, offer.side), (asked.euler, offer.euler))
+            another = any(wanted and own and wanted != own for wanted, own in wishes)
+            if dims and (ALL in asked.op or op in (asked.op or USUAL_OPERATIONS)) and not repeated and not another:
                 offers.append(asked.but(op=(op,), dim=dims, dtype=asked.dtype or ("float64",)).over(offer))
     # What was asked for by name is never dropped in silence.
     served = {item for offer in offers for item in (*offer.op, *offer.dim)}
-    return offers if served >= {*asked.op, *asked.dim} else []
+    return offers if served >= {*asked.op, *asked.dim} - {ALL} else []
 
 
 def _tables(point: metadata.EntryPoint) -> list[Options]:

@@ -10,6 +10,7 @@ import click
 from ..basics.errors import GradingError
 from ..basics.files import send
 from ..basics.version import VERSION
+from ..catalog.entries import beyond_the_usual
 from ..options.options import FLAGS, parse_options
 from ..options.settings import find_settings
 from ..reports.formats import check_paths
@@ -54,7 +55,9 @@ def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any
         )
     if update_baseline:
         click.echo(f"Wrote the baseline {report.run.baseline}.", err=True)
-    return shared.deliver(report, paths, verbose=verbose)
+    more = [] if asked.op or asked.target in settings.targets else beyond_the_usual(asked.target)
+    closing = f"--op all would add {', '.join(more)}." if more else ""
+    return shared.deliver(report, paths, verbose=verbose, closing=closing)
 
 
 @rotconform.command()

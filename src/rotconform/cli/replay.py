@@ -14,6 +14,7 @@ from ..basics.errors import GradingError
 from ..basics.files import send
 from ..basics.numbers import parse_number
 from ..basics.text import plain, rough
+from ..operations.registry import ALL
 from ..options.options import FLAGS, Options, parse_options
 from ..options.settings import find_settings
 from ..reports import phrases
@@ -40,8 +41,8 @@ def replay(
 ) -> int:
     """Run reported cases again: the worst of each of a report's findings, or one --input.
 
-    --op, --dim, --dtype, --finding and --regime choose among a report's cases. This runs the function that the report
-    names.
+    --op, --dim, --dtype, --euler, --finding and --regime choose among a report's cases. This runs the function that
+    the report names.
     """
     if numbers is not None:
         replayed = [_of_input(parse_options(values | {"target": source}), numbers, after)]
@@ -83,7 +84,9 @@ def _chosen(report: Report, asked: Options, number: int | None) -> list[tuple[Re
     """Cases, each with the name of its regime."""
     chosen = []
     for result in report.results:
-        wanted = zip((result.operation, result.dim, result.dtype), (asked.op, asked.dim, asked.dtype), strict=True)
+        wanted: list[tuple[object, tuple[object, ...]]] = [(result.dim, asked.dim), (result.dtype, asked.dtype)]
+        wanted += [] if ALL in asked.op else [(result.operation, asked.op)]
+        wanted += [(result.conventions.euler, (asked.euler,))] if asked.euler else []
         if not all(own in choices for own, choices in wanted if choices):
             continue
         findings = [one for one in result.findings if one.verdict in ("failed", "known")]

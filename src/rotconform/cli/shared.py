@@ -27,6 +27,7 @@ CONVENTIONS = (
     "tangent",
     "rotation",
     "arity",
+    "euler",
     "transposed",
     "degrees",
     "side",
@@ -72,12 +73,12 @@ def take_paths(values: dict[str, Any]) -> dict[str, str]:
     return {format: path for format in FORMATS if (path := values.pop(format)) is not None}
 
 
-def deliver(report: Report, paths: dict[str, str], *, verbose: bool) -> int:
+def deliver(report: Report, paths: dict[str, str], *, verbose: bool, closing: str = "") -> int:
     try:
         write_all(report, paths)
     finally:
         taken = any(map(is_standard_output, paths.values()))
-        terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose)
+        terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose, closing=closing)
     return 0 if report.passed else 1
 
 

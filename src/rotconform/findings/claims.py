@@ -112,7 +112,7 @@ def _of_a_location(claims: Claims, sampler: Sampler, location: Location, worst: 
         if claims.power < 0 and erratic:
             claims.cause = "cancellation"
         elif claims.power > 0 and ends_at_a_jump and not (erratic or first.hard[0] or claims.inverse):
-            along_theta = first.gauge.coordinate.scales and not first.gauge.centre
+            along_theta = first.gauge.is_an_angle
             # An error in proportion to θ has too many possible causes.
             claims.cause = "shortcut" if claims.trivial or (claims.power == 1 and not along_theta) else None
             claims.cause = claims.cause or ("series" if claims.power > 1 else None)
@@ -192,4 +192,4 @@ def _of_one_case(claims: Claims, sampler: Sampler, worst: Cases) -> None:
     nudged, own_axis, other_axes = nearby.share(3)
     exist = np.asarray(~np.isnan(nearby.severity).reshape(3, -1).any(axis=1))
     claims.isolated = bool(exist[0] and nudged == 0 and (nearby.severity[:count] * CLIFF < LIMIT).all())
-    claims.direction = bool(exist[2] and setup.dim > 2 and own_axis >= _MOST and other_axes == 0)
+    claims.direction = bool(exist[2] and operation.axes and setup.dim > 2 and own_axis >= _MOST and other_axes == 0)

@@ -126,7 +126,9 @@ def _found(pool: Pool, group: Group, result: Result) -> Found:
         text=words.headline(setup, group, claims, worst_case, own.rows),
         detail=words.detail(setup, group, claims, worst_case, own.rows),
         window=extent[0]
-        if claims.dependable and len(bounds) == 1 and not bounds[0].gauge.coordinate.direction
+        if claims.dependable
+        and len(bounds) == 1
+        and not (bounds[0].gauge.coordinate.direction or bounds[0].gauge.coordinate.discrete)
         else None,
         jump=claims.jump.place if claims.jump else None,
         cause=claims.cause,

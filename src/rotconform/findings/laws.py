@@ -15,6 +15,7 @@ from .scan import CLIFF, Scan
 _CANDIDATES, _REFINEMENTS, _STEPS = 4, 5, 6
 # A jump is measured from this near to this far on each side, as shares of its place or of the window's width.
 _BESIDE = np.geomspace(2e-3, 1e-2, 9)
+_CONFIRMED_AT = (0.83, 0.61, 0.37)
 # Past a soft edge by this factor, a jump may still be the threshold that causes it.
 _AROUND = 3.0
 _WORST = 1e20
@@ -62,6 +63,11 @@ def jump_of(sampler: Sampler, bound: Bound, worst: Values, held: Sequence[Placin
     if not jumps:
         return None
     _, contrast, place = max(jumps)
+    # At a ragged edge, a few inputs show a jump by chance that the next few don't.
+    for closer in _CONFIRMED_AT:
+        again = _beside(sampler, bound.gauge, repeated(worst, len(_BESIDE)), (), place, width * closer)
+        if (again[0] - again[1]) * np.sign(contrast) < math.log10(CLIFF):
+            return None
     generic = np.subtract(*_beside(sampler, bound.gauge, sampler.generic(len(_BESIDE), batch=3), held, place, width))
     return Jump(place, contrast > 0, bool(generic * np.sign(contrast) >= math.log10(CLIFF)))
 

@@ -115,7 +115,7 @@ def locate(sampler: Sampler, witnesses: Cases, known: Cases) -> Location | None:
 def _angle_gauges(one: Cases) -> list[Gauge]:
     gauges = []
     for coordinate in OPERATIONS[one.setup.operation].coordinates(one.setup):
-        if not coordinate.locates:
+        if not coordinate.locates or coordinate.discrete:
             continue
         value = float(coordinate.measure(one)[0])
         centre = min(coordinate.centres, key=lambda centre: abs(centre - value))
@@ -129,7 +129,9 @@ def _direction_gauges(one: Cases, others: Array) -> list[Gauge]:
     axis = axes(operation.turn(one.setup), one.plain)[:, 0]
     cosines = axis @ others
     centre = normalised((others * np.sign(cosines) * (np.abs(cosines) > _AXES_TOGETHER)).sum(axis=1)[:, None])[:, 0]
-    return [Gauge(operation.coordinate(one.setup, name)) for name in suggested(axis, centre)]
+    pointing = [operation.coordinate(one.setup, name) for name in suggested(axis, centre) if operation.axes]
+    holding = [own for own in operation.coordinates(one.setup) if own.discrete and not own.measure(one)[0]]
+    return list(map(Gauge, [*pointing, *holding]))
 
 
 def _placed(one: Cases, gauges: list[Gauge]) -> list[tuple[Gauge, float]]:

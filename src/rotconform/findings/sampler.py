@@ -44,6 +44,11 @@ class Gauge:
     coordinate: Coordinate
     centre: float = 0.0
 
+    @property
+    def is_an_angle(self) -> bool:
+        """One that the unit grows with."""
+        return self.coordinate.name in ("theta", "beta") and not self.centre
+
     def positions(self, cases: Cases) -> Array:
         return position(cases, self.coordinate.name, self.centre)
 
@@ -115,7 +120,7 @@ class Sampler:
         if not coordinate.scales:
             return precision.epsilon / 16, coordinate.top
         if not self.extended:
-            return 16 * precision.smallest_normal, coordinate.top
+            return coordinate.bottom or 16 * precision.smallest_normal, coordinate.top
         unbounded = coordinate.top >= CORE_THETA
         return 4 * precision.smallest_normal * precision.epsilon, precision.largest / 2 if unbounded else coordinate.top
 
@@ -214,9 +219,9 @@ def _generic(setup: Setup) -> Values:
 
 def _symptoms(trial: Trial) -> tuple[Array, Array]:
     actual, expected = trial.errors.actual.hi, trial.errors.expected.hi
-    trivial, inverse = largest_entry(actual) == 0, np.zeros(len(trial), dtype=bool)
+    nothing = 0 if OPERATIONS[trial.cases.setup.operation].trivially_zero else np.eye(*actual.shape[1:])
+    trivial, inverse = largest_entry(actual - nothing) == 0, np.zeros(len(trial), dtype=bool)
     if actual.shape[1] == actual.shape[2] > 1:
-        trivial |= largest_entry(actual - np.eye(actual.shape[1])) == 0
         inverse = largest_entry(actual - expected.swapaxes(1, 2)) < _INVERSE_WITHIN * largest_entry(actual - expected)
     sound = np.isfinite(trial.severity())
     return trivial & sound, inverse & sound

@@ -29,9 +29,10 @@ def scattered(pool: Pool, cases: Array, level: int, sampler: Sampler | None) -> 
 def clusters(pool: Pool, cases: Array) -> Iterator[Array]:
     for kind in np.unique(pool.kinds[cases]):
         own = cases[pool.kinds[cases] == kind]
-        own = own[np.argsort(pool.cases.theta[own], kind="stable")]
+        place = OPERATIONS[pool.setup.operation].coordinates(pool.setup)[0].measure(pool.cases.only(own))
+        own = own[np.argsort(place, kind="stable")]
         # Below ε, one tiny angle is much like another.
-        theta = np.maximum(pool.cases.theta[own], pool.setup.precision.epsilon)
+        theta = np.maximum(np.sort(place), pool.setup.precision.epsilon)
         gaps = np.where(theta[:-1] < _TINY, _GAP, _GAP_AMONG_ORDINARY)
         yield from np.split(own, np.flatnonzero((theta[1:] / gaps > theta[:-1]) & (theta[:-1] < CORE_THETA)) + 1)
 

@@ -64,7 +64,11 @@ def headline(setup: Setup, group: Group, claims: Claims, worst: Case, rows: Arra
 def detail(setup: Setup, group: Group, claims: Claims, worst: Case, rows: Array) -> str:
     sentences = []
     if group.location and (claims.jump or claims.power):
-        sentences.append(_growth(group.location.bounds[0], claims, relative=worst.check == "small-angle"))
+        first = group.location.bounds[0]
+        # The unit grows with a length, as it does with θ in the small-angle check.
+        sentences.append(
+            _growth(first, claims, relative=worst.check == "small-angle" or bool(first.gauge.coordinate.bottom))
+        )
     if claims.trivial_below_jump:
         sentences.append(f"Below that it {OPERATIONS[setup.operation].trivial}.")
     if group.location and claims.upper_part:
@@ -74,9 +78,10 @@ def detail(setup: Setup, group: Group, claims: Claims, worst: Case, rows: Array)
             f"For {_distance(group.location.bounds[0].gauge)} > {rough(start)} it {what} {_which_sign(there)}."
         )
     if claims.sign:
-        sentences.append("The other sign of the quaternion passes.")
+        sentences.append(f"The other sign of the quaternion passes. {OPERATIONS[setup.operation].about_signs}".strip())
     if claims.direction:
-        sentences.append("The same angle passes about other axes.")
+        axes = OPERATIONS[setup.operation].axes
+        sentences.append(f"The same angle passes {'about' if axes == 'axes' else 'for'} other {axes}.")
     if claims.isolated:
         tie = _common_tie(setup, rows)
         sentences.append(f"Inputs that differ very slightly pass{f', and in each that fails {tie}' if tie else ''}.")
@@ -115,7 +120,9 @@ def _where(setup: Setup, bound: Bound) -> str:
     exactly = bound.high <= resolution(setup, gauge.coordinate.name, gauge.centre)
     if words := gauge.coordinate.direction:
         nearly = "" if exactly else f"within {rough(bound.high)} of those "
-        return words.format(nearly)
+        return words.format(nearly).replace("for axes", f"for {OPERATIONS[setup.operation].axes}")
+    if gauge.coordinate.condition:
+        return gauge.coordinate.condition
     if exactly:
         return f"where {name} is 0" + (", to rounding" if bound.high or gauge.centre else "")
     from_zero = bound.open[0] or bound.low <= resolution(setup, gauge.coordinate.name, gauge.centre)

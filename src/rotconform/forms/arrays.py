@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..basics.precision import Array
 from ..oracles.fast import DD
 from .form import Form, Kind, Shapes, times
@@ -35,6 +37,15 @@ class ArrayForm(Form):
         return [f"{value} * {PI_SOURCE} / 180" if self.degrees else value]
 
 
+class Direction(ArrayForm):
+    noun = "a vector that isn't zero"
+
+    def holds(self, values: Array) -> Array:
+        return np.asarray(values.any(axis=1))
+
+
+DIRECTION = Kind(lambda setup: Direction("vector", (3,)))
+EULER_ANGLES = Kind(lambda setup: ArrayForm("angles", (3,), degrees=setup.conventions.degrees))
 NUMBER = Kind(lambda setup: ArrayForm("number", ()))
 ANGLE = Kind(lambda setup: ArrayForm("angle", (), degrees=setup.conventions.degrees))
 MATRIX = Kind(lambda setup: ArrayForm("matrix", (setup.dim, setup.dim), setup.conventions.transposed))

@@ -11,6 +11,8 @@ Rotation: TypeAlias = Literal["matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axi
 Calls: TypeAlias = Literal["single", "both", "batch"]
 Framework: TypeAlias = Literal["numpy", "torch", "jax"]
 Arguments: TypeAlias = Literal["natural", "flat", "scalars", "stacked"]
+# Where a function takes the name of an Euler sequence. "axes" is last too, and spelled as in transforms3d.
+Naming: TypeAlias = Literal["first", "last", "axes"]
 Side: TypeAlias = Literal["right", "left"]
 
 
@@ -31,6 +33,9 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     widened: bool = False
     # How many of its arguments it takes, where an operation may leave one out.
     arity: int | None = None
+    # The Euler sequence, and for a function that offers many, how it is told which.
+    euler: str | None = None
+    naming: Naming | None = None
 
     @property
     def call_modes(self) -> tuple[bool, ...]:

@@ -125,6 +125,21 @@ class AsQuaternion(RotationForm):
         ]
 
 
+class Quaternion(AsQuaternion):
+    """Not a rotation but the quaternion itself, as (w, x, y, z), for an operation that cares about its length."""
+
+    noun = "a quaternion that isn't zero"
+
+    def encode(self, values: Array) -> Array:
+        return np.stack([self.from_wxyz(values), -self.from_wxyz(values)], axis=1).reshape(-1, 4)
+
+    def decode(self, rows: DD) -> DD:
+        return rows.map(self.to_wxyz)
+
+    def holds(self, values: Array) -> Array:
+        return np.asarray(values.any(axis=1))
+
+
 class AsTurn(RotationForm):
     """A rotation vector, or an axis and an angle."""
 
@@ -157,3 +172,7 @@ QUATERNIONS = ("quat-xyzw", "quat-wxyz")
 ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS)})
 # For operations other than exp and log, where a rotation vector is one more way to write a rotation.
 ANY_ROTATION = Kind(rotation_form, {"rotation": get_args(Rotation)})
+# For the conversions between the two, where `rotation` is the quaternion's order.
+ROTATION_MATRIX = Kind(lambda setup: AsMatrix("matrix", setup.dim, setup.conventions.transposed))
+UNIT_QUATERNION = Kind(lambda setup: AsQuaternion(setup.conventions.rotation, 3), {"rotation": QUATERNIONS})
+QUATERNION = Kind(lambda setup: Quaternion(setup.conventions.rotation, 3), {"rotation": QUATERNIONS})

@@ -46,7 +46,7 @@ class Baseline(Struct, frozen=True):
         used = [self.entry_for(result) for result in results]
         stale = []
         for entry in self.entries:
-            label = f"{entry.target} {entry.operation} {entry.dim}D {entry.dtype}"
+            label = f"{entry.target} {entry.key[1]} {entry.dim}D {entry.dtype}"
             names = [regime.name for regime in regimes_of(usual_setup(entry.operation, entry.dim))]
             if entry not in used:
                 stale.append(f"{label}: not graded in this run")

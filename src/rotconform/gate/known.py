@@ -16,7 +16,7 @@ from ..basics.precision import Dtype
 from ..findings.found import Found
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
-from ..results.model import Dependence, Matrix, OperationName, Ratio, Window, check_operation, values_of
+from ..results.model import Dependence, Matrix, OperationName, Ratio, Window, check_operation, values_of, with_sequence
 from ..search.bench import Witness
 
 
@@ -51,6 +51,7 @@ class KnownFinding(Struct, frozen=True, kw_only=True, omit_defaults=True):
 class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
     target: str
     operation: OperationName
+    euler: str | None = None
     dim: Annotated[int, Meta(ge=2, le=64)]
     dtype: Dtype
     # Of format 1. The first tells whether a later run tries the same inputs.
@@ -62,11 +63,11 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
     findings: list[KnownFinding] | None = None
 
     def __post_init__(self) -> None:
-        check_operation(self.operation)
+        check_operation(self.operation, self.euler)
 
     @property
     def key(self) -> tuple[str, str, int, str]:
-        return self.target, self.operation, self.dim, self.dtype
+        return self.target, with_sequence(self.operation, self.euler), self.dim, self.dtype
 
     @property
     def edition(self) -> int:

@@ -64,6 +64,7 @@ def entry_of_result(
     return Entry(
         target=result.target.name,
         operation=result.operation,
+        euler=result.conventions.euler,
         dim=result.dim,
         dtype=result.dtype,
         regimes=[known for known in earlier.regimes if known.name not in only] if earlier and only else [],

@@ -7,7 +7,7 @@ from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..operations.registry import OPERATIONS, regime_names, regimes_of
+from ..operations.registry import ALL, OPERATIONS, regime_names, regimes_of
 from ..operations.trial import Trial, check
 from ..options.options import TIMEOUT, Options
 from ..regimes import EDITIONS, Regime, of_edition
@@ -29,7 +29,7 @@ _OTHER = Regime(OTHER, "inputs that are not among the vectors", lambda draw: np.
 
 def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]:
     assert options.answers is not None
-    if max(map(len, (options.op, options.dim, options.dtype))) > 1:
+    if max(map(len, (options.op, options.dim, options.dtype))) > 1 or ALL in options.op:
         raise GradingError("A file of answers is for one --op, --dim and --dtype.")
     stored = load_json_or_csv(options.vectors, options) if options.vectors else None
     table = read_table(options.answers, regime_names())

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -25,6 +26,7 @@ from .vectors import Vectors, declared_setup
 # The regime of a row whose input is beyond the dtype that is graded.
 LEFT_OUT = "left out"
 
+_LIKELIEST = 4
 _SAMPLED_ROWS = 2000
 
 
@@ -38,7 +40,9 @@ class Reading:
 
 def reading_of(table: Table, options: Options, stored: Vectors | None) -> Reading:
     """Rows for log are as wide as rows for exp, so without --op the inputs must tell which they are."""
-    offline = [name for name, operation in OPERATIONS.items() if not operation.differentiates]
+    offline = [
+        name for name, operation in OPERATIONS.items() if not (operation.differentiates or "euler" in operation.choices)
+    ]
     for op in () if options.op or stored else offline:
         with contextlib.suppress(GradingError):
             reading = _best_reading(table, options.but(op=(op,)), None)
@@ -75,10 +79,26 @@ def _setups(options: Options, stored: Vectors | None) -> Iterator[Setup]:
                 yield setup
 
 
+def _likeliest(table: Table, setups: list[Setup]) -> list[Setup]:
+    """Matching rows to vectors is slow, so of the hundreds of Euler conventions only those that fit best are tried."""
+    if not any(setup.conventions.euler for setup in setups):
+        return setups
+    operation, sample = OPERATIONS[setups[0].operation], table.numbers[:: max(1, len(table.numbers) // _SAMPLED_ROWS)]
+
+    def misfit(setup: Setup) -> float:
+        inputs, outputs = np.split(sample, [operation.input_size(setup)], axis=1)
+        if outputs.shape[1] != operation.answer_size(setup) or not (valid := operation.are_inputs(setup, inputs)).any():
+            return math.inf
+        severity = check(operation.cases(setup, inputs[valid]), Answers(outputs[valid])).severity()
+        return float(np.minimum(severity * setup.precision.epsilon, 1).mean())
+
+    return sorted(setups, key=misfit)[:_LIKELIEST]
+
+
 def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Reading:
     width, readings, objections = table.numbers.shape[1], [], []
     setups = list(_setups(options, stored))
-    for setup in setups:
+    for setup in setups if stored else _likeliest(table, setups):
         operation = OPERATIONS[setup.operation]
         size = operation.input_size(setup)
         outputs_alone = stored is not None and operation.answer_size(setup) == width

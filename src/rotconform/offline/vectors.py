@@ -16,7 +16,7 @@ from ..basics.stored import load_stored, one_a_line
 from ..forms.conventions import Conventions, Setup
 from ..operations.cases import Cases, Errors
 from ..operations.oracle import EXACT, FAST, Oracle
-from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, regimes_of, usual_setup
+from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, regimes_of, usual_setup
 from ..options.options import Options
 from ..regimes import EDITIONS, Regime, of_edition, share_out
 from ..results.model import check_operation
@@ -50,7 +50,7 @@ class Vectors(Struct, frozen=True, kw_only=True):
     vectors: list[Vector]
 
     def __post_init__(self) -> None:
-        check_operation(self.operation)
+        check_operation(self.operation, self.conventions.euler)
 
     @property
     def setup(self) -> Setup:
@@ -104,7 +104,7 @@ def sweep_rows(setup: Setup, seed: int, cases: int, edition: int = EDITIONS[0]) 
 
 
 def make_vectors(options: Options) -> Vectors:
-    if max(map(len, (options.op, options.dim, options.dtype))) > 1:
+    if max(map(len, (options.op, options.dim, options.dtype))) > 1 or ALL in options.op:
         raise GradingError("A file of vectors is for one --op, --dim and --dtype.")
     dim = (*options.dim, 2 if options.tangent == "angle" else 3)[0]
     setup = declared_setup(options, (*options.op, DEFAULT_OPERATION)[0], dim, (*options.dtype, "float64")[0])

@@ -39,8 +39,27 @@ class Coordinate:
     direction: str | None = None
     # It is 0 where some condition holds, and 1 elsewhere.
     discrete: bool = False
+    # For a discrete one that isn't about direction: words for the cases where it is 0.
+    condition: str | None = None
+    # For one that scales: its least value in the core regimes, but for 0.
+    bottom: float = 0.0
     # False for one that is only plotted, since another says the same.
     locates: bool = True
+
+
+def condition(
+    name: str, words: str, holds: Callable[[Cases], Array], make: Callable[[Values, Array], Values]
+) -> Coordinate:
+    """`make` gives the same cases, with the condition holding for those that its second argument marks."""
+    return Coordinate(
+        name,
+        name,
+        lambda cases: 1.0 * ~holds(cases),
+        lambda values, goal: make(values, goal == 0),
+        1.0,
+        discrete=True,
+        condition=words,
+    )
 
 
 @functools.cache

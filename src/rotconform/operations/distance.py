@@ -32,6 +32,7 @@ class Distance(Operation):
     gating = ("accuracy",)
     compared = "θ"
     trivial = "returns zero"
+    trivially_zero = True
     pasted: ClassVar = {"accuracy": ACCURACY}
 
     def arguments(self, setup: Setup) -> Mapping[str, Kind]:

@@ -28,6 +28,7 @@ class Factor(OnSkews):
     strict = ("order",)
     compared = "P·B·Pᵀ"
     trivial = "returns zero angles"
+    trivially_zero = True
     by_residual = True
     pasted: ClassVar = {
         "residual": Pasted((_FACTORS, *_PRODUCT, EXPECTED), EVERYWHERE),

@@ -11,7 +11,7 @@ from ..forms.tangents import PI_SOURCE, SKEW, TangentForm
 from ..oracles.fast import DD, PI
 from ..regimes import CORE_THETA
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
-from .measures import from_a_smaller_formula, gram_defect, off_diagonal, small_angle, tamed
+from .measures import from_a_smaller_formula, gram_defect, is_rounded, small_angle, tamed
 from .operation import OnRotations
 from .oracle import Oracle
 from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, Pasted
@@ -56,14 +56,12 @@ class Log(OnRotations):
         unit = u * np.maximum(1, theta)
         actual = oracle.exp(S)
         error = actual.minus(cases.values[0])
-        # A correctly rounded small rotation is orthogonal to εθ off the diagonal. Others can't be matched that well.
-        rounded = (cases.quality == "rounded") & (off_diagonal(defect) <= 4 * cases.relative_unit)
         never = np.full(len(answers), NOT_APPLICABLE)
         errors: ByCheck = {
             "backward-error": (np.where(absurd, largest_entry(answer.hi), largest_entry(error)), unit),
             "skewness": (largest_entry((answer + answer.T).hi) / 2 if form.name == "skew" else never, unit),
             "branch": (never if setup.conventions.any_branch else _past_pi(S, turns[-1], oracle), math.pi * u),
-            "small-angle": small_angle(cases, error, rounded & (theta < 1)),
+            "small-angle": small_angle(cases, error, is_rounded(cases, defect) & (theta < 1)),
         }
         return Errors(errors, actual, cases.values[0])
 

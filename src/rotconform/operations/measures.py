@@ -38,6 +38,20 @@ def small_angle(cases: Cases, error: Array, applies: Array | bool = True) -> tup
     return np.where(applies & (cases.theta < 1), off_diagonal(error), NOT_APPLICABLE), cases.relative_unit
 
 
+def is_rounded(cases: Cases, defect: Array) -> Array:
+    """A correctly rounded small rotation is orthogonal to εθ off the diagonal. Others can't be matched that well."""
+    return np.asarray((cases.quality == "rounded") & (off_diagonal(defect) <= 4 * cases.relative_unit))
+
+
+def orthogonality(actual: DD, oracle: Oracle) -> Array:
+    return largest_entry(gram_defect(actual, oracle))
+
+
+def mirrors(actual: DD) -> Array:
+    """1 unless the determinant is positive."""
+    return np.asarray(1.0 * ~(np.linalg.det(actual.hi) > 0))
+
+
 def off_diagonal(M: Array) -> Array:
     return largest_entry(M * (1 - np.eye(M.shape[-1])))
 

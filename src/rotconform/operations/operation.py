@@ -55,6 +55,12 @@ class Operation(ABC):
     # The symbol of what the first check compares, and the words for an answer that leaves it trivial.
     compared: ClassVar[str]
     trivial: ClassVar[str] = "returns the identity"
+    # That answer is zero, and not the identity.
+    trivially_zero: ClassVar[bool] = False
+    # What the direction of its turn is called, if failures may be located by it.
+    axes: ClassVar[str | None] = "axes"
+    # What to add where only one sign of a quaternion fails.
+    about_signs: ClassVar[str] = ""
     # Words for failing a check, where {loss} of digits alone isn't right. They may use the {ratio}.
     symptoms: ClassVar[Mapping[str, str]] = SYMPTOMS
     # The answer isn't unique, so what is compared is made from it.
@@ -84,6 +90,20 @@ class Operation(ABC):
         """Cases with these θ, far from every other special case."""
         return self.turn(setup).put((), generic_skews(setup.dim, angles))
 
+    def probes(self, setup: Setup, angles: Array) -> Values:
+        """One case for each angle, from whose answers conventions can be told."""
+        return self.ordinary(setup, angles)
+
+    def may_refuse(self, cases: Cases) -> Array:
+        """Whether an exception is a right answer."""
+        return np.full(len(cases), cases.quality == "noisy")
+
+    def entries(self, check: str, shape: tuple[int, ...]) -> Array | None:
+        """Those of the compared matrices that a check looks at, if it looks at them."""
+        if check == "small-angle":
+            return np.asarray(np.eye(shape[0], shape[1]) == 0)
+        return np.ones(shape, dtype=bool) if check == self.checks[0] else None
+
     def arguments(self, setup: Setup) -> Mapping[str, Kind]:
         return self.takes
 
@@ -99,7 +119,8 @@ class Operation(ABC):
         return {}
 
     def title(self, setup: Setup) -> str:
-        return f"{setup.conventions.side} {self.name}" if "side" in self.uses else self.name
+        side = setup.conventions.side if "side" in self.uses else None
+        return " ".join(filter(None, [side, self.name, setup.conventions.euler]))
 
     def objection(self, setup: Setup) -> str | None:
         """Why this can't be graded, if it can't."""
@@ -135,7 +156,7 @@ class Operation(ABC):
     @property
     def telling_convention(self) -> str:
         """The one that a user pins to have wrong answers graded all the same."""
-        return next((name for name in ("tangent", "rotation") if name in self.open_conventions), "dim")
+        return next((name for name in ("euler", "tangent", "rotation") if name in self.open_conventions), "dim")
 
     def setups(self, setup: Setup, pins: Mapping[str, Any]) -> Iterator[Setup]:
         """The setup under each mix of the open conventions that the pins allow. Some may have an `objection`."""
@@ -170,6 +191,8 @@ class Operation(ABC):
         return math.prod(form.copies for form in self.inputs(setup))
 
     def signature(self, setup: Setup) -> Signature:
+        naming, sequence = setup.conventions.naming, setup.conventions.euler or ""
+        as_axes = ("r" if sequence.isupper() else "s") + sequence.lower()
         return Signature(
             tuple(shape for form in self.inputs(setup) for shape in form.shapes),
             tuple(shape for form in self.outputs(setup) for shape in form.shapes),
@@ -178,6 +201,8 @@ class Operation(ABC):
             setup.conventions.framework,
             setup.conventions.arguments,
             self.differentiates is not None,
+            (sequence,) if naming == "first" else (),
+            (sequence,) if naming == "last" else (as_axes,) if naming == "axes" else (),
         )
 
     def encode(self, setup: Setup, values: Values) -> Array:

@@ -23,3 +23,4 @@ GRAM = "np.abs(actual.T @ actual - np.eye(len(actual), dtype=int)).max()"
 ACCURACY = Pasted((DECODED, EXPECTED), EVERYWHERE)
 SMALL_ANGLE = Pasted((DECODED, EXPECTED), OFF_DIAGONAL)
 ORTHOGONALITY = Pasted((DECODED,), GRAM)
+NO_MIRROR = Pasted((DECODED,), "int(det(actual) <= 0)")

@@ -7,13 +7,18 @@ from ..basics.precision import Dtype
 from ..basics.signature import Signature
 from ..forms.conventions import Conventions, Setup
 from ..regimes import Regime
+from .align import Align
 from .distance import Distance
+from .euler import FromEuler, ToEuler
 from .exp import Exp
 from .factor import Factor
 from .gradients import ExpGradient, LogGradient
 from .jacobian import Jacobian
 from .log import Log
 from .operation import Operation
+from .project import Project
+from .quaternions import FromQuaternion, ToQuaternion
+from .slerp import Slerp
 
 _DECLARED = (
     Exp(),
@@ -22,12 +27,21 @@ _DECLARED = (
     Jacobian(),
     ExpGradient(),
     LogGradient(),
+    ToQuaternion(),
+    FromQuaternion(),
+    ToEuler(),
+    FromEuler(),
+    Slerp(),
     Distance(),
+    Align(),
+    Project(),
 )
 
 OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}
 # What a function is graded as when nothing says otherwise.
 DEFAULT_OPERATION = Exp.name
+# Stands for every operation that a target offers.
+ALL = "all"
 
 
 def regimes_of(setup: Setup) -> tuple[Regime, ...]:
@@ -48,7 +62,9 @@ def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> S
 
 def told(setup: Setup) -> dict[str, str]:
     """The variables that tell a command what it is asked for."""
-    names = dict.fromkeys(["tangent", "rotation", *OPERATIONS[setup.operation].open_conventions])
+    names = ["tangent", "rotation", *OPERATIONS[setup.operation].open_conventions]
+    # These are facts about a program, and no choice that it offers.
+    names = [name for name in names if name not in ("degrees", "transposed")]
     facts = {"op": setup.operation, "dim": setup.dim, "dtype": setup.dtype}
     facts |= {name: getattr(setup.conventions, name) for name in names}
     return {f"ROTCONFORM_{name.upper()}": str(value) for name, value in facts.items()}

@@ -79,6 +79,7 @@ def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: boo
         ratios = errors.ratios()
     for values in ratios.values():
         values[list(faults)] = NOT_APPLICABLE
-    if cases.quality == "noisy":
-        faults = {k: fault for k, fault in faults.items() if fault.kind != "exception"}
+    if any(fault.kind == "exception" for fault in faults.values()):
+        refusable = OPERATIONS[cases.setup.operation].may_refuse(cases)
+        faults = {k: fault for k, fault in faults.items() if fault.kind != "exception" or not refusable[k]}
     return Trial(cases, rows, faults, errors, ratios, batched, cases.plain, np.arange(len(rows)))

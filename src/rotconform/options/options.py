@@ -15,7 +15,8 @@ from ..basics.grades import Gate
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
 from ..forms.conventions import Arguments, Framework, Rotation, Side, Tangent
-from ..operations.registry import OPERATIONS
+from ..operations.registry import ALL, OPERATIONS
+from ..oracles._sequences import SEQUENCES
 from ..regimes import LARGEST_DIM
 from ..results.model import Effort
 
@@ -37,6 +38,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     tangent: Tangent | None = None
     rotation: Rotation | None = None
     arity: int | None = None
+    euler: str | None = None
     batch: bool | None = None
     batch_only: bool | None = None
     framework: Framework | None = None
@@ -97,12 +99,18 @@ FLAGS = {
         str, "Grade a file with an input and its output a row, or outputs alone with --vectors.", metavar="FILE"
     ),
     "vectors": Flag(str, "The JSON or CSV from `rotconform vectors` that --answers answers.", metavar="FILE"),
-    "op": Flag(str, "Default: exp, or all that a named target offers.", tuple(OPERATIONS), many=True),
+    "op": Flag(
+        str,
+        f"{ALL} is whatever it offers. Default: exp, or for a name its exp, log and their kin.",
+        (*OPERATIONS, ALL),
+        many=True,
+    ),
     "dim": Flag(int, "Default: those of 2, 3 and 4 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
     "dtype": Flag(str, "Default: float64, or float32 if that comes back.", get_args(Dtype), many=True),
     "tangent": Flag(str, "How S is written.", get_args(Tangent)),
     "rotation": Flag(str, "How R is written.", get_args(Rotation)),
     "arity": Flag(int, "How many rotations it takes, where one may be left out.", span=(1, 2), metavar="1|2"),
+    "euler": Flag(str, "The sequence: ZYX is intrinsic, and zyx extrinsic.", SEQUENCES, metavar="ZYX|zyx|..."),
     "batch": Flag(bool, "The function takes a stack of inputs too."),
     "batch_only": Flag(bool, "It takes nothing but stacks."),
     "framework": Flag(str, "The kind of array that it takes.", get_args(Framework)),
@@ -110,7 +118,7 @@ FLAGS = {
     "transposed": Flag(bool, "Its matrices are transposed: row vectors, column-major or passive."),
     "degrees": Flag(bool, "Its angles are in degrees."),
     "side": Flag(str, "Which Jacobian it computes. Default: right.", get_args(Side)),
-    "any_branch": Flag(bool, "Its log may turn by more than π."),
+    "any_branch": Flag(bool, "Its log may turn by more than π, or its slerp follows the quaternions' signs."),
     "max_angle": Flag(float, "Leave out inputs with θ above this, in radians.", span=(1e-300, math.inf), metavar="θ"),
     "regime": Flag(str, "Grade only this regime.", many=True, metavar="NAME"),
     "cases": Flag(int, "The size of the sweep for each result.", span=(1, MOST_CASES), metavar="N"),

@@ -1,5 +1,6 @@
 """One try of a target under one guess at its conventions, and how well the answers fit."""
 
+import copy
 import itertools
 from dataclasses import dataclass, field
 
@@ -10,7 +11,7 @@ from ..basics.geometry import largest_entry
 from ..basics.precision import PRECISIONS, Array
 from ..forms.conventions import Framework, Setup
 from ..operations.oracle import FAST
-from ..operations.registry import OPERATIONS, regimes_of, signature_of
+from ..operations.registry import OPERATIONS, regimes_of, signature_of, told
 from ..targets.target import Target
 from .stacks import ANGLES as STACK_ANGLES
 from .stacks import try_stacks
@@ -22,6 +23,8 @@ _CLOSE = 0.05
 _EXACT = 1e-4
 _SAMPLES_A_REGIME = 4
 _MOST_HANGS = 3
+
+_rows: dict[object, Array] = {}
 
 
 @dataclass(eq=False)
@@ -83,6 +86,8 @@ class Guesser:
         self._safe = np.ones(len(_ANGLES), dtype=bool)
         self._deadly_inputs: set[object] = set()
         self._hangs = 0
+        # Many guesses differ only in how the answers are read.
+        self._answers: dict[object, Answers] = {}
 
     @property
     def made(self) -> list[Guess]:
@@ -98,7 +103,7 @@ class Guesser:
         return self._made[setup, batched]
 
     def answers_the_identity(self, guess: Guess) -> bool:
-        return not self._run(guess.setup, rows_at(guess.setup, np.zeros(1)), guess.batched).lost
+        return not self._once(guess.setup, rows_at(guess.setup, np.zeros(1)), guess.batched).lost
 
     def returns_only_float32(self, guess: Guess) -> bool:
         """Given doubles, on inputs from every core regime. Those are float32 numbers, which a shortcut may pass on."""
@@ -112,7 +117,7 @@ class Guesser:
             if regime.core
         ]
         rows = narrow.round(np.concatenate(samples))
-        return self._run(setup, rows, guess.batched).only_float32
+        return self._once(setup, rows, guess.batched).only_float32
 
     def _guess(self, setup: Setup, batched: bool) -> Guess:
         signature = signature_of(setup)
@@ -130,7 +135,7 @@ class Guesser:
         if self._target.is_command or OPERATIONS[setup.operation].differentiates:
             return self._ordinary(setup, True)
         rows = rows_at(setup, STACK_ANGLES)
-        stacks = try_stacks(lambda stack: self._counted(self._target.run_whole(setup, stack)), rows, setup.dim)
+        stacks = try_stacks(lambda stack: self._once(setup, stack, None), rows, setup.dim)
         if stacks.refusal:
             return Guess(setup, True, Answers(np.empty((0, 1))).ending_in(stacks.refusal))
         guess = self._ordinary(setup, True)
@@ -139,12 +144,12 @@ class Guesser:
 
     def _ordinary(self, setup: Setup, batched: bool) -> Guess:
         all_rows, order = rows_at(setup, _ANGLES), np.flatnonzero(self._safe)
-        answers = self._run(setup, all_rows[order], batched)
+        answers = self._once(setup, all_rows[order], batched)
         done = len(answers.rows)
         if done < min(4, len(order)) and self._hangs <= 1:
             # It may be these inputs that are deadly, and not their form: try the rest, from the other end.
             order = np.concatenate([order[:done], order[done:][::-1]])
-            rest = self._run(setup, all_rows[order[done:]], batched)
+            rest = self._once(setup, all_rows[order[done:]], batched)
             rest.faults = answers.faults | {done + k: fault for k, fault in rest.faults.items()}
             rest.rows = np.vstack([answers.rows, rest.rows])
             answers = rest
@@ -155,17 +160,24 @@ class Guesser:
             self._safe[[order[k] for k, fault in answers.faults.items() if fault.kind in FATAL]] = False
         return guess
 
-    def _run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
-        return self._counted(self._target.run(setup, rows, batched))
-
-    def _counted(self, answers: Answers) -> Answers:
-        self._hangs += any(fault.kind == "hang" for fault in answers.faults.values())
-        return answers
+    def _once(self, setup: Setup, rows: Array, batched: bool | None) -> Answers:
+        """With None, the rows go as one whole batch."""
+        variables = tuple(told(setup).values()) if self._target.is_command else ()
+        key = (signature_of(setup), variables, batched, rows.tobytes())
+        if key not in self._answers:
+            answers = self._target.run_whole(setup, rows) if batched is None else self._target.run(setup, rows, batched)
+            self._hangs += any(fault.kind == "hang" for fault in answers.faults.values())
+            self._answers[key] = answers
+        return copy.copy(self._answers[key])
 
 
 def rows_at(setup: Setup, angles: Array) -> Array:
+    # Hundreds of setups have the same inputs.
     operation = OPERATIONS[setup.operation]
-    return operation.encode(setup, operation.ordinary(setup, angles))[:: operation.copies(setup)]
+    key = (setup.operation, setup.dtype, operation.inputs(setup), angles.tobytes())
+    if key not in _rows:
+        _rows[key] = operation.encode(setup, operation.probes(setup, angles))[:: operation.copies(setup)]
+    return _rows[key].copy()
 
 
 def _score(guess: Guess) -> None:

@@ -12,12 +12,14 @@ from ..basics.answers import FATAL
 from ..basics.errors import GradingError
 from ..basics.numbers import TOO_FEW_DIGITS
 from ..basics.precision import Dtype
-from ..forms.conventions import Arguments, Calls, Conventions, Framework, Setup
+from ..forms.conventions import Arguments, Calls, Conventions, Framework, Naming, Setup
 from ..operations.registry import OPERATIONS, signature_of
 from ..options.options import Options
+from ..oracles._sequences import SEQUENCES
 from ..targets.target import Target
 from . import messages
 from .guesses import Guess, Guesser
+from .sequences import COMMONEST, other_sequences
 
 _USUAL_DIMS, _RARER_DIMS = (3, 2, 4), (5, 6, 7, 8)
 
@@ -34,6 +36,8 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
     """A setup for each dimension to grade. Also the smoke test: raises GradingError if no grade would be fair."""
     prober = _Prober(target, op, pins)
     probed = prober.probed(dtype)
+    if len(probed) == 1 and probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
+        return _with_other_sequences(prober.guesser, probed[0], is_command=target.is_command)
     absent = [dim for dim in pins.dim if all(one.setup.dim != dim for one in probed)]
     if probed and not absent:
         return probed
@@ -45,12 +49,28 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
         and all(guess.fault_kind not in FATAL or target.is_command for guess in tried)
     ):
         for other in others:
-            if any(
-                guess.convincing or guess.exact
-                for guess in _Prober(target, other, pins, refuse=False).matches(dtype or "float64")
-            ):
+            # Trying every sequence would keep a user waiting for an error message.
+            if _answers_like(target, other, dtype, pins.but(euler=pins.euler or SEQUENCES[0])):
                 raise GradingError(f"{name} doesn't answer like {op}, but it does like {other}: pass --op {other}.")
     raise GradingError(messages.failure(name, op, tried, is_command=target.is_command))
+
+
+def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[str]:
+    """The operations that a function or a command answers like. Derivatives must be asked for."""
+    plain = [op for op, operation in OPERATIONS.items() if not operation.differentiates]
+    if found := [op for op in plain if _answers_like(target, op, dtype, pins)]:
+        return found
+    raise GradingError(f"{name} doesn't answer like any operation. Pass the --op that it is meant for, to see why.")
+
+
+def _answers_like(target: Target, op: str, dtype: Dtype | None, pins: Options) -> bool:
+    matches = _Prober(target, op, pins, refuse=False).matches(dtype or "float64")
+    return any(guess.convincing or guess.exact for guess in matches)
+
+
+def _with_other_sequences(guesser: Guesser, first: Probed, *, is_command: bool) -> list[Probed]:
+    found = other_sequences(guesser, first.setup, is_command=is_command)
+    return [Probed(setup, [*first.notes, *notes]) for setup, notes in found] or [first]
 
 
 class _Prober:
@@ -103,8 +123,8 @@ class _Prober:
         for dims in [self._pins.dim] if self._pins.dim else [_USUAL_DIMS, _RARER_DIMS]:
             loose: list[list[Guess]] = []
             for framework in self._frameworks():
-                for arguments in self._arguments():
-                    way = Conventions(framework=framework, arguments=arguments, widened=widened)
+                for arguments, naming in itertools.product(self._arguments(), self._namings()):
+                    way = Conventions(framework=framework, arguments=arguments, widened=widened, naming=naming)
                     found = self._in_own_framework(dims, dtype, way)
                     if any(guess.exact for guess in found):
                         return found
@@ -135,6 +155,10 @@ class _Prober:
             return ("flat",)
         return (self._pins.arguments,) if self._pins.arguments else get_args(Arguments)
 
+    def _namings(self) -> tuple[Naming | None, ...]:
+        named = "euler" in OPERATIONS[self._op].choices and not self._target.is_command
+        return (None, *get_args(Naming)) if named else (None,)
+
     def _setups(self, dim: int, dtype: Dtype, way: Conventions) -> Iterator[Setup]:
         pins, operation = self._pins, OPERATIONS[self._op]
         declared = {
@@ -143,6 +167,8 @@ class _Prober:
             if name in (*operation.declarable, "degrees", "max_angle")
         }
         setups = list(operation.setups(Setup(self._op, dim, dtype, replace(way, **declared)), self._pinned_forms))
+        if way.naming and not pins.euler:
+            setups = [setup for setup in setups if setup.conventions.euler in COMMONEST]
         objections = [operation.objection(setup) for setup in setups]
         if all(objections) and self._refuse and (pins.dim or (dim == 3 and pins.tangent != "angle")):
             raise GradingError(f"{objections[0]}.")

@@ -23,7 +23,7 @@ def in_planes(draw: Draws, *, tied: bool = False) -> Array:
     R = np.tile(np.eye(draw.dim), (draw.count, 1, 1))
     for k in range(0, min(draw.dim, 4) - 1, 2):
         pair = draw.small_integers(2)
-        cosine, sine = _unit(draw, np.where(pair < 0, -1, 1) * np.abs(pair).max(axis=0) if tied else pair)
+        cosine, sine = unit_in_dtype(draw, np.where(pair < 0, -1, 1) * np.abs(pair).max(axis=0) if tied else pair)
         R[:, k : k + 2, k : k + 2] = np.moveaxis(np.array([[cosine, -sine], [sine, cosine]]), -1, 0)
     return permuted(draw, R)
 
@@ -39,7 +39,7 @@ def matrix_of(q: Array) -> Array:
     return np.asarray(np.moveaxis(np.array(rows), -1, 0), np.float64)
 
 
-def _unit(draw: Draws, integers: Array) -> Array:
+def unit_in_dtype(draw: Draws, integers: Array) -> Array:
     """In the graded dtype, by a division or by a reciprocal: the two round differently."""
     vector = integers.astype(draw.precision.name)
     length = np.sqrt((vector * vector).sum(axis=0))
@@ -58,7 +58,7 @@ def _by_two_reflections(draw: Draws) -> Array:
 
 
 def _by_quaternion(draw: Draws) -> Array:
-    return matrix_of(_unit(draw, draw.small_integers(4)))
+    return matrix_of(unit_in_dtype(draw, draw.small_integers(4)))
 
 
 def _by_cross_products(draw: Draws) -> Array:
@@ -67,7 +67,7 @@ def _by_cross_products(draw: Draws) -> Array:
     across_forward = np.eye(3)[:, np.abs(forward).argmin(axis=0)]
     up = np.where(np.cross(forward, up, axis=0).any(axis=0), up, across_forward)
     side = np.cross(forward, up, axis=0)
-    columns = [_unit(draw, vector) for vector in (forward, side, np.cross(forward, side, axis=0))]
+    columns = [unit_in_dtype(draw, vector) for vector in (forward, side, np.cross(forward, side, axis=0))]
     return np.array(columns, dtype=np.float64).T
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.precision import Array, Values
 from ..oracles import fast
 from ..oracles.fast import DD
-from .draws import Draws, normalised
+from .draws import Draws, Span, normalised
 from .integers import from_small_integers, matrix_of, one_of
 from .regime import Quality, Regime, newest
 from .rotations import rotation_regimes, rounded_product
@@ -60,3 +60,25 @@ def pair_regimes() -> tuple[Regime, ...]:
 def made_rotation_regimes() -> tuple[Regime, ...]:
     """Those of log in 3D, with the rotations as programs make them."""
     return newest(map(_made, rotation_regimes(3)))
+
+
+def _share(draw: Draws) -> Array:
+    place, distance = draw.one_of([0.0, 1.0, 0.5]), draw.distance() * draw.chance(0.6)
+    return np.where(draw.chance(0.6), draw.unit(), np.abs(place - distance))
+
+
+def _with_share(regime: Regime) -> Regime:
+    return dataclasses.replace(regime, build=lambda draw: (*regime.build(draw), _share(draw)))
+
+
+def _extrapolation(draw: Draws) -> Values:
+    beyond = draw.number(Span(1e-3, 1e3, logarithmic=True))
+    (ends,) = (regime.build(draw) for regime in pair_regimes() if regime.name == "mixed-batch")
+    return (*ends, np.where(draw.chance(0.5), -beyond, 1 + beyond))
+
+
+@functools.cache
+def path_regimes() -> tuple[Regime, ...]:
+    """Each pair, with t at and near 0, ½ and 1, and between."""
+    outside = Regime("extrapolation", "t up to 1,000 beyond either end", _extrapolation, core=False, quality="drifted")
+    return newest([*map(_with_share, pair_regimes()), outside])

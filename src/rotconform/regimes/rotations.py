@@ -39,12 +39,17 @@ def _turning(draw: Draws, largest: Array, other: Array) -> Array:
     return skew_from_entries(from_angles(draw, turns))
 
 
+def turned_by(draw: Draws, largest: Array) -> Array:
+    """A rotation whose largest angle is this."""
+    return _exp(_turning(draw, largest, largest * draw.unit()))
+
+
 def _below_half_turn(draw: Draws) -> Array:
     gap = draw.number(Span(draw.precision.epsilon, NEAR, logarithmic=True), Span(0, NEAR))
     return _exp(_turning(draw, math.pi - gap, draw.number(Span(0, 0), Span(0, 3, share=3))))
 
 
-def _symmetric_half_turn(draw: Draws) -> Array:
+def symmetric_half_turn(draw: Draws) -> Array:
     if draw.dim == 3:
         S = skew_from_entries(math.pi * normalised(pattern(draw, 3) * (1 - draw.units(3) * draw.chance(0.7))))
     else:
@@ -55,7 +60,7 @@ def _symmetric_half_turn(draw: Draws) -> Array:
     return np.where(np.abs(R) < 2.0**-90, 0.0, (R + R.swapaxes(1, 2)) / 2)
 
 
-def _signed_permutation(draw: Draws) -> Array:
+def signed_permutation(draw: Draws) -> Array:
     signs = np.where(draw.units(draw.dim) < 0.5, 1.0, -1.0).T
     R = np.eye(draw.dim)[draw.permutation()] * signs[:, None, :]
     R[:, 0] *= np.rint(np.linalg.det(R))[:, None]
@@ -79,7 +84,7 @@ def _diagonal_tie(draw: Draws) -> Array:
 
 def _with_zeros(skews: Regime) -> Regime:
     def build(draw: Draws) -> Array:
-        return one_of(draw, [skews.build(draw), _signed_permutation(draw), _symmetric_half_turn(draw)])
+        return one_of(draw, [skews.build(draw), signed_permutation(draw), symmetric_half_turn(draw)])
 
     return dataclasses.replace(skews, build=build)
 
@@ -125,10 +130,10 @@ _OWN = (
     Regime(
         "symmetric-half-turn",
         "Rᵀ = R exactly: each sign pattern of the axis, and from 4D on one or more planes, −I included",
-        _symmetric_half_turn,
+        symmetric_half_turn,
         2,
     ),
-    Regime("signed-permutation", "one ±1 in each row and column", _signed_permutation),
+    Regime("signed-permutation", "one ±1 in each row and column", signed_permutation),
     Regime("diagonal-tie", "two equal diagonal entries, or one equal to the trace (from 3D on)", _diagonal_tie),
     Regime("drifted", "products that have drifted by a few ε", _drifted(angles.usual), quality="drifted"),
     Regime("drifted-identity", "such products at and near I, like RᵀR", _drifted(Draws.distance), quality="drifted"),

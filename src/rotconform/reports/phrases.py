@@ -62,7 +62,7 @@ def replay_command(result: Result, case: Case, regime: str, number: int | None =
     target, options = result.target, pinned(result)
     if target.answers is not None:
         return None
-    which = Options(op=options.op, dim=options.dim, dtype=options.dtype)
+    which = Options(op=options.op, dim=options.dim, dtype=options.dtype, euler=options.euler)
     strict = case.check in OPERATIONS[result.operation].strict
     under_the_gate = case.ratio is None or case.ratio > result.largest_ratio
     gate = Options(min_grade="A" if strict else None, max_ratio=result.max_ratio if under_the_gate else None)
@@ -117,7 +117,11 @@ def outcome_text(result: Result, case: Case) -> str:
     if comparison is None or comparison.error is None:
         return text
     text += f", error {rough(max(0.0, comparison.error))}"
-    if comparison.actual and comparison.expected and case.check in (operation.checks[0], "small-angle"):
+    if (
+        comparison.actual
+        and comparison.expected
+        and operation.entries(case.check, np.shape(comparison.actual)) is not None
+    ):
         i, j = comparison.entry
         got, expected = exact(comparison.actual[i][j]), exact(comparison.expected[i][j])
         entry = f"[{i},{j}]" if np.size(comparison.actual) > 1 else ""

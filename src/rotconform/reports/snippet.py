@@ -49,7 +49,7 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
         helpers = [parts.EXACT, *_helpers(result, "\n".join(body))]
     elif case.ratio is not None:
         body.append(f"assert np.abs(answer).max() <= {1 + LIMIT * case.comparison.units[check]!r}")
-    name = re.sub(r"\W", "_", f"test_{result.operation}_{result.dim}d_{result.dtype}_{regime}", flags=re.ASCII)
+    name = re.sub(r"\W", "_", f"test_{result.key[1]}_{result.dim}d_{result.dtype}_{regime}", flags=re.ASCII)
     imports, definition = _function(result)
     imports = [*(["from decimal import Decimal"] if helpers else []), "import numpy as np", *imports]
     test = f"def {name}():\n" + textwrap.indent("\n".join(body), "    ")
@@ -128,6 +128,7 @@ def _call(result: Result, case: Case) -> list[str]:
         stacked = signature.arguments == "stacked"
         lines += ["x = x[None]"] if stacked else []
         arguments = _arguments(signature.inputs, stacked=batched or stacked)
+    arguments = ", ".join([*map(ascii, signature.leading), arguments, *map(ascii, signature.trailing)])
     lead, first = (f"{count}, ", "[0]") if batched else ("", "")
     array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]
     if signature.differentiate:

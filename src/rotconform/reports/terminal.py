@@ -17,7 +17,7 @@ _STYLES = {"A": "bold green", "B": "bold cyan", "C": "bold yellow", "F": "bold r
 _Line: TypeAlias = Sequence[str | tuple[str, str]]
 
 
-def show(report: Report, console: Console, *, verbose: bool = False) -> None:
+def show(report: Report, console: Console, *, verbose: bool = False, closing: str = "") -> None:
     lines = [line for result in report.results for line in _result(report, result, verbose=verbose)]
     if len(report.results) > 1:
         lines += [
@@ -33,7 +33,7 @@ def show(report: Report, console: Console, *, verbose: bool = False) -> None:
     facts = dict(phrases.provenance(report))
     lines += [
         [(text, "dim")]
-        for text in (" ".join(advice), f"{facts['cases']} cases, seed {facts['seed']}. {phrases.EVIDENCE}")
+        for text in (" ".join(advice), f"{facts['cases']} cases, seed {facts['seed']}. {phrases.EVIDENCE}", closing)
         if text
     ]
     for line in lines:

@@ -25,10 +25,17 @@ Ratio: TypeAlias = Annotated[float, Meta(ge=0)]
 Matrix: TypeAlias = list[list[float]]
 
 
-def check_operation(name: str) -> None:
+def check_operation(name: str, euler: str | None) -> None:
     """For a struct that is being read from a file."""
     if name not in OPERATIONS:
         raise ValueError(f"there is no operation {name!r}; a newer rotconform may know it")
+    if euler not in OPERATIONS[name].choices.get("euler", [None]):
+        raise ValueError(f"{name} has no Euler sequence {euler!r}")
+
+
+def with_sequence(operation: str, euler: str | None) -> str:
+    """The sequence is part of a result's identity."""
+    return f"{operation} {euler}" if euler else operation
 
 
 class Comparison(Struct, frozen=True):
@@ -164,6 +171,8 @@ class Search(Struct, frozen=True, kw_only=True):
     timeout: float
     # The regimes that the run was narrowed to, if it was.
     only: tuple[str, ...] = ()
+    # How many Euler sequences share one run's cases. `cases` is this one's share.
+    shared_by: int = 1
 
 
 class Result(Struct, frozen=True, kw_only=True):
@@ -191,7 +200,7 @@ class Result(Struct, frozen=True, kw_only=True):
     profile: dict[str, list[tuple[int, int]]] = {}
 
     def __post_init__(self) -> None:
-        check_operation(self.operation)
+        check_operation(self.operation, self.conventions.euler)
 
     @property
     def setup(self) -> Setup:
@@ -199,7 +208,7 @@ class Result(Struct, frozen=True, kw_only=True):
 
     @property
     def key(self) -> tuple[str, str, int, str]:
-        return self.target.name, self.operation, self.dim, self.dtype
+        return self.target.name, with_sequence(self.operation, self.conventions.euler), self.dim, self.dtype
 
     @property
     def title(self) -> str:

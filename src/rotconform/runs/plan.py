@@ -1,5 +1,6 @@
 """From options to the results to fill in, and the tasks that fill them."""
 
+import math
 import platform
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,10 +16,10 @@ from ..catalog.names import Request, requests_for
 from ..gate.baseline import Baseline
 from ..gate.known import Entry
 from ..offline.answers import graded_answers
-from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, regimes_of
+from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, regimes_of
 from ..options.options import TIMEOUT, Options
 from ..options.settings import Settings
-from ..probing.probe import probe
+from ..probing.probe import offered, probe
 from ..regimes import Regime, share_out
 from ..results.model import Report, Result, Run, Search, Subject
 from ..search.effort import default_cases
@@ -135,10 +136,12 @@ def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
     for dtype in options.dtype or (None,):
         target = targets.get(subject, timeout, dtype)
         library, version = entry.library() if entry else target.library()
-        for op in options.op or (DEFAULT_OPERATION,):
-            for finding in probe(target, name, op, dtype, options):
-                setup = finding.setup
-                cases = options.cases or default_cases(setup, effort)
+        ops = offered(target, name, dtype, options) if ALL in options.op else options.op or (DEFAULT_OPERATION,)
+        for op in ops:
+            probed = probe(target, name, op, dtype, options)
+            for finding in probed:
+                setup, shared_by = finding.setup, len(probed) if finding.setup.conventions.euler else 1
+                cases = math.ceil((options.cases or default_cases(setup, effort)) / shared_by)
                 result = Result(
                     operation=op,
                     dim=setup.dim,
@@ -146,7 +149,12 @@ def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
                     target=replace(subject, library=library, version=version),
                     conventions=setup.conventions,
                     search=Search(
-                        seed=options.seed or 0, cases=cases, effort=effort, timeout=timeout, only=options.regime
+                        seed=options.seed or 0,
+                        cases=cases,
+                        effort=effort,
+                        timeout=timeout,
+                        only=options.regime,
+                        shared_by=shared_by,
                     ),
                     min_grade=options.min_grade or "B",
                     max_ratio=options.max_ratio,

@@ -30,7 +30,7 @@ class Suite:
         for grading in self.plan.gradings:
             result = grading.result
             words = [result.target.name] if several else []
-            words += [result.operation, f"{result.dim}D", result.dtype]
+            words += [*result.key[1].split(), f"{result.dim}D", result.dtype]
             found |= {"-".join([*words, name]): (result, name) for name in grading.names}
         return found
 

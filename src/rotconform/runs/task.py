@@ -42,7 +42,8 @@ def run_task(task: Task, targets: Targets) -> Searched:
         return Searched(replace(ungraded, absence="outside"), {}, None)
     graded, failure = judge.result(regime, search.tally)
     strict, known = graded.grade == "B", task.entry.regime(regime.name) if task.entry else None
-    if failure and not search.tally.halted and not is_known(graded, known, result, strict=strict):
+    worth_shrinking = result.search.shared_by == 1 and not search.tally.halted
+    if failure and worth_shrinking and not is_known(graded, known, result, strict=strict):
         smallest = simplest(search, failure, strict=strict)
         # Shrinking tries more inputs, and what it finds counts. If that makes a B a C, the simplest B is no use.
         graded, failure = judge.result(regime, search.tally)

@@ -89,8 +89,8 @@ class Judge:
         actual, expected = _finite(errors.actual.hi[k]), _finite(errors.expected.hi[k])
         with np.errstate(all="ignore"):
             differences = np.abs(actual - expected)
-        if name == "small-angle":
-            np.fill_diagonal(differences, 0)
+        if (entries := self._operation.entries(name, differences.shape)) is not None:
+            differences[~entries] = 0
         i, j = np.unravel_index(differences.argmax(), differences.shape)
         return Comparison(
             expected=expected.tolist() if self._operation.has_truth(trial.cases)[k] else None,

@@ -1,6 +1,7 @@
 """The search of one regime: known inputs, the sweep, Hypothesis, and the climb."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Sequence
 
 import hypothesis
@@ -9,6 +10,7 @@ import numpy as np
 from ..basics.precision import Array
 from ..operations.cases import Cases
 from ..operations.trial import Trial
+from ..oracles._sequences import SEQUENCES
 from ..regimes import Regime
 from ..regimes.points import points as point_strategy
 from ..regimes.regime import unit_interval
@@ -27,6 +29,9 @@ class RegimeSearch:
     def __init__(self, bench: Bench, regime: Regime, search: Search) -> None:
         self.bench, self.regime, self._seed, self._budget = bench, regime, search.seed, BUDGETS[search.effort]
         self._setup, self._modes = bench.setup, bench.setup.conventions.call_modes
+        # Sequences that share a run take different stretches of the sweep, since they often share their code too.
+        self._shared_by = search.shared_by
+        self._place = SEQUENCES.index(self._setup.conventions.euler or SEQUENCES[0]) if search.shared_by > 1 else 0
         self.tally, self.profiler = Tally(), Profiler()
         self.collector = Collector(regime.name)
         self._left_out: Callable[[Cases], Array] | None = None
@@ -36,9 +41,10 @@ class RegimeSearch:
     def run(self, cases: int, known: Sequence[Witness]) -> None:
         for witness in known:
             self._replay(witness)
-        self._sweep(cases)
+        self._sweep(cases, self._place * cases)
         if self.regime.most_cases is None:
-            self._explore()
+            if self._shared_by == 1:
+                self._explore()
             self._climb()
 
     def look_again(self, start: int, cases: int, left_out: Callable[[Cases], Array]) -> None:
@@ -102,7 +108,7 @@ class RegimeSearch:
         block = max(16, _BLOCK * 16 // max(16, self._setup.dim**2))
         for batched in self._modes:
             sample = self._budget.singles * self.regime.weight // min(8, slowness(self._setup, batched))
-            count = cases if batched == self._modes[0] else min(cases, max(8, sample))
+            count = cases if batched == self._modes[0] else min(cases, max(8, sample // self._shared_by))
             for start in range(first, first + count, block):
                 if self.tally.halted:
                     return
@@ -121,8 +127,8 @@ class RegimeSearch:
 
     def _climb(self) -> None:
         stream = np.random.PCG64(self.regime.seed(self._seed, "climb"))
-        for step in range(self._budget.climbs):
-            for batched in self._modes:
+        for step in range(math.ceil(self._budget.climbs / self._shared_by)):
+            for batched in self._modes if self._shared_by == 1 else self._modes[:1]:
                 starts = [point for _, mode, point in self.tally.leaders.values() if mode == batched]
                 count = _CLIMBERS // min(4, slowness(self._setup, batched))
                 if starts:

@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,10 @@ class Call:
         self.returned = "numpy"
 
     def __call__(self, rows: Array) -> Array:
-        return self.joined(self.function(*self.signature.split(self.converted(rows))), rows.shape[:-1])
+        return self.joined(self.called(self.signature.split(self.converted(rows))), rows.shape[:-1])
+
+    def called(self, arguments: Iterable[Any]) -> Any:
+        return self.function(*self.signature.leading, *arguments, *self.signature.trailing)
 
     def converted(self, rows: Array) -> Any:
         return rows
@@ -87,7 +90,7 @@ class _JaxCall(Call):
     def evaluate(self, rows: Array) -> Array:
         import jax.numpy as jnp
 
-        return self.joined(self.function(*map(jnp.asarray, self.signature.split(rows))), rows.shape[:-1])
+        return self.joined(self.called(map(jnp.asarray, self.signature.split(rows))), rows.shape[:-1])
 
 
 class _JaxGradient(_JaxCall):

@@ -1,0 +1,131 @@
+"""(a, b) → a rotation that takes the direction of a to that of b."""
+
+import dataclasses
+import functools
+import math
+from typing import ClassVar
+
+import numpy as np
+
+from .. import oracles, reference
+from ..basics.geometry import generic_skews, largest_entry, norm
+from ..basics.precision import Array, Values
+from ..forms.arrays import DIRECTION
+from ..forms.conventions import Setup
+from ..forms.rotations import ANY_ROTATION
+from ..oracles import fast
+from ..regimes import Regime
+from ..regimes.draws import normalised
+from ..regimes.vectors import apart, vector_regimes
+from .cases import ByCheck, Cases, Errors
+from .coordinates import Coordinate, angle_coordinates, condition
+from .measures import mirrors, orthogonality
+from .operation import SYMPTOMS, Operation
+from .oracle import Oracle, case_by_case
+from .pasted import DECODED, NO_MIRROR, ORTHOGONALITY, Pasted
+from .turns import Turn
+
+_NOT_UNIT = 1e-3
+_OTHER_LENGTHS = (0.43, 2.9)
+_UNIT_VECTORS = (DECODED, "a, b = (v / (v @ v).sqrt() for v in {given}.reshape(2, 3))")
+_VECTOR_PART = (
+    "trace, twist = np.trace(actual), (actual - actual.T)[[2, 0, 1], [1, 2, 0]]",
+    "rows = np.vstack([[1 + trace, *twist], np.c_[twist, actual + actual.T + (1 - trace) * np.eye(3, dtype=int)]])",
+    "q = rows[rows.diagonal().argmax()] / (2 * rows.diagonal().max().sqrt())",
+)
+
+
+class Align(Operation):
+    name = "align"
+    takes: ClassVar = {"a": DIRECTION, "b": DIRECTION}
+    gives = (ANY_ROTATION,)
+    dims = range(3, 4)
+    choices: ClassVar = {"transposed": (False, True)}
+    gating = ("accuracy", "orthogonality", "determinant")
+    strict = ("shortest",)
+    compared = "Ra"
+    trivial, trivially_zero = "returns zero", True
+    axes = "vectors a"
+    by_residual = True
+    symptoms: ClassVar = SYMPTOMS | {
+        "determinant": "gives a reflection or a singular matrix",
+        "shortest": "doesn't turn the shortest way, by up to {ratio} ε,",
+    }
+    pasted: ClassVar = {
+        "accuracy": Pasted(_UNIT_VECTORS, "np.abs(actual @ a - b).max()"),
+        "orthogonality": ORTHOGONALITY,
+        "determinant": NO_MIRROR,
+        "shortest": Pasted((*_UNIT_VECTORS, *_VECTOR_PART), "abs(q[1:] @ (a + b) / 2)"),
+    }
+
+    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
+        return vector_regimes()
+
+    def turn(self, setup: Setup) -> Turn:
+        return _BETWEEN_VECTORS
+
+    def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
+        return _coordinates()
+
+    def angles(self, values: Values) -> Array:
+        return _between(values)[None]
+
+    def probes(self, setup: Setup, angles: Array) -> Values:
+        # Near parallel, anything like the identity looks right.
+        return self.ordinary(setup, 0.5 + 0.7 * angles)
+
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        (R,), epsilon = self.answered(cases.setup, answers), cases.setup.precision.epsilon
+        a, b = map(oracle.either(fast.direction, case_by_case(oracles.direction, 3, 1)), cases.values)
+        turned = oracle.matmul(R, a)
+        twist = oracle.matmul(fast.matrix_to_quaternion(R)[:, None, 1:], a + b)
+        errors: ByCheck = {
+            "accuracy": (largest_entry(turned.minus(b)), epsilon),
+            "orthogonality": (orthogonality(R, oracle), epsilon),
+            "determinant": (mirrors(R), epsilon),
+            "shortest": (largest_entry(twist.hi) / 2, epsilon),
+        }
+        return Errors(errors, turned, b)
+
+
+def _between(values: Values) -> Array:
+    a, b = (normalised(value.T) for value in values)
+    return np.asarray(2 * np.arctan2(norm(a - b), norm(a + b)))
+
+
+def _is_not_unit(vectors: Array) -> Array:
+    return np.asarray(np.abs(norm(vectors.T) - 1) > _NOT_UNIT)
+
+
+def _with_turn(values: Values, S: Array) -> Values:
+    rotvec = S[:, [2, 0, 1], [1, 2, 0]].T
+    old_a, old_b = values or (generic_skews(3, np.ones(len(S)))[:, [0, 1, 2], [1, 2, 0]],) * 2
+    a = normalised(np.where(rotvec.any(axis=0), rotvec, old_a.T))
+    b = apart(a, normalised(old_b.T), np.minimum(norm(rotvec), math.pi))
+    lengths = [np.where(_is_not_unit(old), norm(old.T), 1.0) for old in (old_a, old_b)]
+    return (a * lengths[0]).T, (b * lengths[1]).T
+
+
+# Its angle is the one between the vectors. Its axis is a, since what goes wrong at ±a depends on which way that points.
+_BETWEEN_VECTORS = Turn(
+    lambda values: reference.from_rotvec((normalised(values[0].T) * _between(values)).T), _with_turn, principal=True
+)
+
+
+@functools.cache
+def _coordinates() -> tuple[Coordinate, ...]:
+    def rescaled(values: Values, other: Array) -> Values:
+        pairs = zip(values, _OTHER_LENGTHS, strict=True)
+        return tuple((normalised(value.T) * np.where(other, length, 1.0)).T for value, length in pairs)
+
+    theta, half_turn = angle_coordinates(_BETWEEN_VECTORS, 3)
+    return (
+        dataclasses.replace(theta, scales=False, centres=(0.0, math.pi / 2), decades=(-17, 1)),
+        dataclasses.replace(
+            half_turn,
+            symbol="the distance from opposite",
+            move=lambda values, x: theta.move(values, math.pi - x),
+            locates=True,
+        ),
+        condition("not-unit", "where the vectors aren't unit", lambda cases: _is_not_unit(cases.plain[0]), rescaled),
+    )
