@@ -10,6 +10,8 @@ from ._log import as_rotation
 from ._skew import from_rotvec
 
 _AXES = np.eye(3)
+# For each axis, the matrix that takes x to axis × x.
+_ACROSS = from_rotvec(_AXES)
 
 
 def from_euler(sequence: str, angles: ArrayLike) -> Array:
@@ -19,7 +21,7 @@ def from_euler(sequence: str, angles: ArrayLike) -> Array:
     [[0.0, -1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]]
     """
     e = as_vectors(angles, "the angles", 3)
-    first, middle, last = (_about(_AXES[axis], e[..., place]) for axis, place in _factors(sequence))
+    first, middle, last = (_about(axis, e[..., place]) for axis, place in _factors(sequence))
     return np.asarray(first @ middle @ last)
 
 
@@ -30,11 +32,12 @@ def to_euler(sequence: str, R: ArrayLike) -> Array:
     [0.0, 0.0, 1.5708]
     """
     rotation = as_rotation(R, dim=3)
-    i, j, k = (_AXES[axis] for axis, _ in _factors(sequence))
-    first = _angle(i, np.cross(j, i) if sequence[0] == sequence[2] else k, rotation @ k)
+    i, j, k = (axis for axis, _ in _factors(sequence))
+    first = _angle(i, _ACROSS[j] @ _AXES[i] if i == k else _AXES[k], rotation[..., k])
     # Near gimbal lock the first angle is mostly noise. The others come from what it leaves, and so make up for that.
     rest = transpose(_about(i, first)) @ rotation
-    angles = np.stack([first, _angle(j, k, rest @ k), 0.0 - _angle(k, j, j @ rest)], axis=-1)
+    middle, last = _angle(j, _AXES[k], rest[..., k]), 0.0 - _angle(k, _AXES[j], rest[..., j, :])
+    angles = np.stack([first, middle, last], axis=-1)
     return angles if sequence.isupper() else angles[..., ::-1]
 
 
@@ -47,11 +50,11 @@ def _factors(sequence: str) -> list[tuple[int, int]]:
     return factors if sequence.isupper() else factors[::-1]
 
 
-def _about(axis: Array, angle: Array) -> Array:
-    along, turn = np.outer(axis, axis), per_matrix(angle)
-    return np.asarray(along + np.cos(turn) * (np.eye(3) - along) + np.sin(turn) * from_rotvec(axis))
+def _about(axis: int, angle: Array) -> Array:
+    along, turn = np.diag(_AXES[axis]), per_matrix(angle)
+    return np.asarray(along + np.cos(turn) * (_AXES - along) + np.sin(turn) * _ACROSS[axis])
 
 
-def _angle(axis: Array, start: Array, vectors: Array) -> Array:
+def _angle(axis: int, start: Array, vectors: Array) -> Array:
     """About the axis, from `start` to each vector."""
-    return np.asarray(np.arctan2(vectors @ np.cross(axis, start) + 0.0, vectors @ start + 0.0))
+    return np.asarray(np.arctan2(vectors @ (_ACROSS[axis] @ start) + 0.0, vectors @ start + 0.0))

@@ -12,7 +12,8 @@ from rotconform.basics.text import plain, plain_lines
 from rotconform.gate.merge import joined_results
 from rotconform.operations.registry import ALL, OPERATIONS, regimes_of
 from rotconform.options.options import FLAGS, parse_options
-from rotconform.reports import phrases
+from rotconform.reports import outcome, phrases
+from rotconform.reports.families import families
 from rotconform.reports.formats import FORMATS, check_paths, write_all
 from rotconform.results.model import Result
 from rotconform.runs.suite import Suite, plan_for
@@ -134,14 +135,16 @@ class _Reporter:
             return
         report = self.plan.report([joined_results(parts, [part.regimes[0] for part in parts]) for parts in by_result])
         write_all(report, self.paths)
-        for result in report.results:
-            self.lines.append(f"{grade_text(result.grade)}  {phrases.name_of(result)}  {result.title}")
-            self.lines += [f"   note: {plain(note)}" for note in result.notes]
+        for family in families(report):
+            self.lines.append(f"{grade_text(family.grade)}  {phrases.name_of(family.lead)}  {family.title}")
+            self.lines += [f"   note: {note}" for note in family.notes]
             self.lines += [
-                f"   {phrases.summary(finding)}" for finding in result.findings if finding.core or result.extended
+                f"   {phrases.summary(told.finding)} {family.sequences(told)}".rstrip()
+                for told in family.told
+                if told.finding.core or told.result.extended
             ]
-            self.lines += [f"   {phrases.gone_text(text)}" for text in result.gone]
-        self.lines += [phrases.verdict(report), *(f"Wrote {plain(path)}" for path in self.paths.values())]
+            self.lines += [f"   {phrases.gone_text(text)}" for result in family.results for text in result.gone]
+        self.lines += [outcome.verdict(report), *(f"Wrote {plain(path)}" for path in self.paths.values())]
 
     def pytest_terminal_summary(self, terminalreporter):
         terminalreporter.section("rotconform")

@@ -100,13 +100,14 @@ def progress() -> Iterator[Progress]:
         def line(done: int, total: int, label: str) -> None:
             nonlocal last
             if time.monotonic() - last > _QUIET_SECONDS and done < total:
-                print(f"rotconform: {done} of {total} regimes graded", file=sys.stderr)
+                print(f"rotconform: {done} of {total}: {label}", file=sys.stderr)
                 last = time.monotonic()
 
         yield line
         return
     from rich import progress as bars
+    from rich.markup import escape
 
     with bars.Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("probing", total=None)
-        yield lambda done, total, label: bar.update(task, completed=done, total=total, description=label or "grading")
+        yield lambda done, total, label: bar.update(task, completed=done, total=total, description=escape(label))

@@ -90,6 +90,8 @@ def _of_a_location(claims: Claims, sampler: Sampler, location: Location, worst: 
     kinds = set(fresh.kinds[failing])
     claims.kind = kinds.pop() or None if len(kinds) == 1 else None
     _of_signs(claims, sampler, fresh)
+    if sampler.brief:
+        return
     _of_calls(claims, sampler, fresh.rows[failing][: 4 * _FEWEST])
     first, *others_bounds = location.bounds
     if first.gauge.coordinate.discrete:

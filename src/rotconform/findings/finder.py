@@ -30,7 +30,7 @@ from .scan import CLIFF
 from .scattered import clusters, scattered, seen_at
 
 MOST_FINDINGS = 12
-_WITNESSES = 6
+_WITNESSES, _WITNESSES_IF_BRIEF = 6, 2
 _CONTAINED = 0.9
 _HOVERING, _RECURS_WITHIN = 16 * LIMIT, 4.0
 # Failures that don't gate are told in less detail.
@@ -41,8 +41,11 @@ _NONE = np.empty(0, dtype=int)
 
 
 class Finder:
-    def __init__(self, bench: Bench, failures: Failures, seed: int, *, extended: bool, gates: bool) -> None:
+    def __init__(
+        self, bench: Bench, failures: Failures, seed: int, *, extended: bool, gates: bool, brief: bool
+    ) -> None:
         self.bench, self._seed, self._extended, self._gates = bench, seed, extended, gates
+        self._brief = brief
         self.pool = Pool(bench.setup, failures)
         self.groups: list[Group] = []
         self.unfinished = False
@@ -82,7 +85,7 @@ class Finder:
         return [[widened(window, 1.05, of_its_width=False) for window in group.seen] for group in fatal]
 
     def _sampler(self, way: Way, level: int) -> Sampler:
-        return Sampler(self.bench, way, level, self._extended, self._deadly())
+        return Sampler(self.bench, way, level, self._extended, self._deadly(), self._brief)
 
     def _explain(self, level: int) -> None:
         with contextlib.suppress(HaltedError):
@@ -128,7 +131,7 @@ class Finder:
     def _one_more(self, waiting: Array, level: int) -> bool:
         """Gives some waiting cases a group, if it can."""
         pool = self.pool
-        witnesses = _varied(pool, waiting, level)
+        witnesses = _varied(pool, waiting, level)[: _WITNESSES_IF_BRIEF if self._brief else None]
         self._restart(level)
         # A command starts afresh for each call, which is slow, so one witness speaks for the rest.
         rerun = witnesses[:1] if self.bench.target.is_command else witnesses
@@ -175,7 +178,7 @@ class Finder:
     def _restart(self, level: int) -> None:
         """Only a fresh process shows a cache that never forgets. PyTorch and JAX take too long to start each time."""
         cheap = self.bench.setup.conventions.framework == "numpy"
-        if level == 0 and self._gates and (cheap or not self._restarts):
+        if level == 0 and self._gates and not self._brief and (cheap or not self._restarts):
             self.bench.target.restart()
             self._restarts += 1
 

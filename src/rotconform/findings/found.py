@@ -55,15 +55,22 @@ class Found:
 
 
 def found_live(
-    bench: Bench, result: Result, failures: Failures, swept: Mapping[str, int], *, extended: bool, gates: bool
+    bench: Bench,
+    result: Result,
+    failures: Failures,
+    swept: Mapping[str, int],
+    *,
+    extended: bool,
+    gates: bool,
+    brief: bool,
 ) -> tuple[list[Found], bool]:
     """The findings, and whether the budget ran out.
 
-    `swept` has the count of cases of each regime. Less is spent on failures that don't gate.
+    `swept` has the count of cases of each regime. Less is spent on failures that don't gate, and on `brief` ones.
     """
-    finder = Finder(bench, failures, result.search.seed, extended=extended, gates=gates)
+    finder = Finder(bench, failures, result.search.seed, extended=extended, gates=gates, brief=brief)
     finder.group_gating()
-    for look in range(_LOOKS if gates else 0):
+    for look in range(_LOOKS if gates and not brief else 0):
         before = len(finder.groups)
         if not before or finder.unfinished or not (more := _look_again(finder, result, swept, look)):
             break

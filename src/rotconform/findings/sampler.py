@@ -21,7 +21,7 @@ from ..regimes.regime import unit_interval
 from ..results.extents import inside, position, resolution
 from ..results.model import Window
 from ..search.bench import Bench, Way
-from ..search.effort import slowness
+from ..search.effort import many_rows, slowness
 from ..search.failures import severities_of
 
 _GENERIC_CASES = 512
@@ -99,13 +99,16 @@ class Sampler:
     extended: bool
     # Where the target is known to crash or hang.
     avoided: Sequence[Sequence[Window]] = ()
+    # Less is tried, and so less is said.
+    brief: bool = False
 
     @property
     def thinning(self) -> int:
         """Slow targets get fewer samples."""
         one_at_a_time = self.way.batched and (self.way.length or self.way.beside is not None)
         slow = slowness(self.bench.setup, self.way.batched) * (8 if one_at_a_time else 1)
-        return 1 if slow <= 2 else 2 if slow <= 12 else 4
+        slow *= many_rows(self.bench.setup)
+        return 4 if self.brief else 1 if slow <= 2 else 2 if slow <= 12 else 4
 
     def generic(self, count: int, batch: int) -> Values:
         """Cases with no special structure. Each `batch` has other ones."""

@@ -157,10 +157,10 @@ def _growth(bound: Bound, claims: Claims, *, relative: bool) -> str:
     changes = []
     if claims.power:
         size = abs(claims.power)
-        power = (f"({name})" if " " in name and name[0] not in "|t" else name) + (
+        power = (f"({name})" if " " in name and name[0] != "|" else name) + (
             str(size).translate(_SUPERSCRIPTS) if size > 1 else ""
         )
-        changes.append(f"grows as {'1/' if claims.power < 0 else ''}{power}")
+        changes.append(f"grows as {'1/' if claims.power < 0 else ''}{name if claims.power == 1 else power}")
     if jump:
         digits = 2 + (round(-math.log10(max(1 - bound.low / bound.high, 1e-12))) if bound.high else 0)
         place = rough(jump.place, digits) if name.startswith("th") else f"{name} = {rough(jump.place, digits)}"

@@ -146,7 +146,7 @@ def _coordinates(dim: int) -> tuple[Coordinate, ...]:
         Coordinate(
             "spread", "1 − σₙ/σ₁", lambda cases: 1 - least(cases), _by_values(_with_spread), 1.0, decades=(-17, 0)
         ),
-        Coordinate("rank", "σₙ/σ₁", least, to_least, 0.5),
+        Coordinate("rank", "σₙ/σ₁", least, to_least, 0.5, singular=True),
         Coordinate(
             "scale", "σ₁", lambda cases: singular(cases)[0], to_scale, LARGEST_SCALE, scales=True, bottom=LEAST_SCALE
         ),

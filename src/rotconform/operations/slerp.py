@@ -81,10 +81,11 @@ class Slerp(Operation):
         (actual,) = self.answered(cases.setup, answers)
         u, long_way = off_orthogonal(cases, oracle, 0, 1), _long_way(cases)
         slerp = oracle.either(fast.slerp, case_by_case(oracles.slerp, 3, 3))
-        # Both ways of a tie go in one block, since at a half turn the rounding of a block decides which is the long one.
+        # Both ways of a tie go in one block, since at a half turn a block's rounding decides which is the long one.
         tied = np.flatnonzero(_either_way(cases, u))
         each = np.concatenate([np.arange(len(cases)), tied])
-        paths = slerp(*(value[each] for value in cases.values), DD(1.0 * np.concatenate([long_way, ~long_way[tied]])))
+        start, end, t = (value[each] for value in cases.values)
+        paths = slerp(start, end, t, DD(1.0 * np.concatenate([long_way, ~long_way[tied]])))
         expected, other = paths[: len(cases)], paths[len(cases) :]
         nearer = largest_entry(actual[tied].minus(other)) < largest_entry(actual[tied].minus(expected[tied]))
         nearer &= actual.hi[tied].any(axis=(1, 2))

@@ -28,6 +28,8 @@ class Trial:
     source: Array
     # Where in their regime they came from, if they did.
     points: Array | None = None
+    # How many got an exception where that is a right answer.
+    refused: int = 0
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -79,7 +81,18 @@ def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: boo
         ratios = errors.ratios()
     for values in ratios.values():
         values[list(faults)] = NOT_APPLICABLE
+    all_faults = len(faults)
     if any(fault.kind == "exception" for fault in faults.values()):
         refusable = OPERATIONS[cases.setup.operation].may_refuse(cases)
         faults = {k: fault for k, fault in faults.items() if fault.kind != "exception" or not refusable[k]}
-    return Trial(cases, rows, faults, errors, ratios, batched, cases.plain, np.arange(len(rows)))
+    return Trial(
+        cases,
+        rows,
+        faults,
+        errors,
+        ratios,
+        batched,
+        cases.plain,
+        np.arange(len(rows)),
+        refused=all_faults - len(faults),
+    )

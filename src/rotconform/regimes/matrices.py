@@ -94,15 +94,15 @@ def matrix_regimes() -> tuple[Regime, ...]:
     usual_scales = _scaled(lambda draw: Span(LEAST_SCALE, LARGEST_SCALE / 2, logarithmic=True))
     extreme_scales = _scaled(_near_underflow, _near_overflow)
     return newest([
-        Regime("near-rotation", "rotations with noise of every size, from none", _with_noise(_rotation), 6),
+        Regime("near-rotation", "rotations with noise of every size, from none", _with_noise(_rotation), 8),
         Regime("exact-rotation", "half turns and the like, with such noise", _with_noise(_exact_rotation), 2),
         Regime("scaled", "noisy rotations times 1e-6 to 1e6", usual_scales, 3),
         Regime("ordinary", "singular values from 0.1 to 1.9", _stretched(_ordinary), 4),
         Regime("repeated-values", "equal and nearly equal singular values", _stretched(_repeated), 2),
-        Regime("nearly-singular", "some singular values from 0 to 0.1", _stretched(_nearly_singular)),
-        Regime("low-rank", "every rank from 0 to n − 1", _stretched(_low_rank)),
-        Regime("reflection", "det M < 0", _stretched(_mirrored)),
-        Regime("small-integers", "entries that are small integers", _integers, short_batches=True),
+        Regime("nearly-singular", "some singular values from 0 to 0.1", _stretched(_nearly_singular), refusable=True),
+        Regime("low-rank", "every rank from 0 to n − 1", _stretched(_low_rank), refusable=True),
+        Regime("reflection", "det M < 0", _stretched(_mirrored), refusable=True),
+        Regime("small-integers", "entries that are small integers", _integers, short_batches=True, refusable=True),
         Regime("signed-zeros", "exact rotations with zeros of either sign", _exact_rotation, signed_zeros=True),
         Regime("extreme-scales", "scales up to overflow and underflow", extreme_scales, core=False),
     ])  # fmt: skip

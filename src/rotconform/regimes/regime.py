@@ -42,6 +42,8 @@ class Regime:
     # Its points have one more coordinate, which gives each zero a sign.
     signed_zeros: bool = False
     edition: int = 1
+    # An exception is a right answer to many of its cases.
+    refusable: bool = False
 
     def values(self, points: Array, dim: int, precision: Precision) -> Values:
         """Each in float64, and a value of the given precision."""

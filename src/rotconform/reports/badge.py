@@ -4,14 +4,14 @@ from html import escape
 
 from ..basics.grades import grade_text
 from ..results.model import Report
-from . import phrases
+from . import outcome
 
 _COLOURS = {"A": "#1a7f37", "B": "#0b6e99", "C": "#9a6700", "F": "#cf222e", None: "#6e7781"}
 
 
 def to_badge(report: Report) -> str:
     grade = grade_text(report.grade)
-    about = escape("; ".join(f"{label}: {text}" for label, text in phrases.provenance(report)))
+    about = escape("; ".join(f"{label}: {text}" for label, text in outcome.provenance(report)))
     return f"""\
 <svg xmlns="http://www.w3.org/2000/svg" width="104" height="20" role="img" aria-label="rotconform: grade {grade}">
   <title>rotconform: grade {grade}</title>

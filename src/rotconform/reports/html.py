@@ -8,7 +8,8 @@ from ..basics.grades import grade_text
 from ..basics.text import exact, plain, rough
 from ..operations.registry import OPERATIONS
 from ..results.model import Matrix, Report, ratio_text
-from . import phrases, plots
+from . import outcome, phrases, plots
+from .families import families
 from .snippet import pasted_test
 
 BUDGET = 1_900_000
@@ -30,6 +31,8 @@ def templates() -> jinja2.Environment:
         "grade_text": grade_text,
         "ratio_text": ratio_text,
         "phrases": phrases,
+        "outcome": outcome,
+        "families": families,
         "plots": plots,
         "pasted_test": pasted_test,
         "operations": OPERATIONS,

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 from ..basics.grades import grade_text
 from ..basics.text import plain
 from ..results.model import Report
-from . import phrases
+from . import outcome, phrases
 from .snippet import pasted_test
 
 _SKIPPED = ("known", "advisory", "skipped")
@@ -16,10 +16,10 @@ _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error"}
 def to_junit(report: Report) -> str:
     root = Element("testsuites", name="rotconform")
     for result in report.results:
-        name = plain(f"{result.target.name}.{result.operation}.{result.dim}D.{result.dtype}")
+        name = plain(f"{result.target.name}.{result.key[1].replace(' ', '-')}.{result.dim}D.{result.dtype}")
         suite = SubElement(root, "testsuite", name=name)
         properties = SubElement(suite, "properties")
-        facts = [("grade", grade_text(result.grade)), *phrases.provenance(report)]
+        facts = [("grade", grade_text(result.grade)), *outcome.provenance(report)]
         for label, text in [*facts, *(("note", plain(note)) for note in result.notes)]:
             SubElement(properties, "property", name=label, value=text)
         for regime in result.regimes:
@@ -32,6 +32,10 @@ def to_junit(report: Report) -> str:
                 SubElement(test, "failure", message=message).text = "\n\n".join(filter(None, texts))
             elif regime.verdict in _SKIPPED:
                 SubElement(test, "skipped", message=message)
+    if report.vanished:
+        suite = SubElement(root, "testsuite", name="baseline")
+        for entry in map(plain, report.vanished):
+            SubElement(SubElement(suite, "testcase", classname="baseline", name=entry), "failure", message="vanished")
     for element in [root, *root]:
         # Jenkins's schema has no `skipped` on the root.
         counted = _COUNTED if element is root else _COUNTED | {"skipped": "skipped"}

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 from ..basics.grades import grade_text
 from ..basics.text import plain
-from ..results.model import Finding, RegimeResult, Report, Result, ratio_text
-from . import phrases
+from ..results.model import RegimeResult, Report, Result, ratio_text
+from . import outcome, phrases
+from .families import Family, Told, families
 from .snippet import pasted_test
 
 # GitHub drops a job summary of over 1 MiB.
 BUDGET = 900_000
+_MOST_VANISHED = 200
 # What is kept when not everything fits, the most wanted first.
 _ALWAYS, _SUMMARY, _OF_A_FAILURE, _OF_A_PASS, _DETAIL, _REGIMES = range(6)
 
@@ -39,18 +41,25 @@ def table(header: list[str], rows: list[list[str]]) -> list[str]:
 
 def to_markdown(report: Report) -> str:
     title = f"# rotconform: grade {grade_text(report.grade)}"
-    summary = [[code(phrases.name_of(r)), r.title, grade_text(r.grade), f"{r.cases:,}"] for r in report.results]
-    parts = [_Part(_ALWAYS, f"{title}\n\n**{escaped(phrases.verdict(report))}**\n")]
+    found = families(report)
+    summary = [[code(phrases.name_of(f.lead)), f.title, grade_text(f.grade), f"{f.cases:,}"] for f in found]
+    parts = [_Part(_ALWAYS, f"{title}\n\n**{escaped(outcome.verdict(report))}**\n")]
     parts += [_Part(_SUMMARY, line) for line in table(["target", "result", "grade", "cases"], summary)[:-1]]
     parts.append(_Part(_ALWAYS, ""))
     parts += [_Part(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
-    for result in report.results:
-        parts.append(_Part(_OF_A_PASS if result.passed else _OF_A_FAILURE, _result(report, result)))
+    parts += [_Part(_ALWAYS, f"**Vanished:** {code(entry)}\n") for entry in report.vanished[:_MOST_VANISHED]]
+    for family in found:
+        parts.append(_Part(_OF_A_PASS if family.passed else _OF_A_FAILURE, _family(report, family)))
         parts += [
-            _Part(_DETAIL, _finding(result, finding)) for finding in result.findings if finding.verdict != "advisory"
+            _Part(_DETAIL, _finding(told, number))
+            for number, told in enumerate(family.told, 1)
+            if told.finding.verdict != "advisory"
         ]
-        parts.append(_Part(_REGIMES, _regimes(result)))
-    facts = "".join(f"- {label}: {code(text)}\n" for label, text in phrases.provenance(report))
+        parts.append(_Part(_REGIMES, _regimes(family.lead)))
+    if report.ungraded:
+        rows = [[code(one.function), escaped(one.reason)] for one in report.ungraded]
+        parts.append(_Part(_DETAIL, _folded("Not graded", table(["function", "since it"], rows))))
+    facts = "".join(f"- {label}: {code(text)}\n" for label, text in outcome.provenance(report))
     parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.EVIDENCE}\n"))
     return _within_budget(parts)
 
@@ -67,18 +76,15 @@ def _within_budget(parts: list[_Part]) -> str:
     return text if len(kept) == len(parts) else f"{text}\nThis page is cut to size. The JSON report has the rest.\n"
 
 
-def _result(report: Report, result: Result) -> str:
-    lines = [f"## {code(result.target.name)} {result.title}: grade {grade_text(result.grade)}", ""]
-    lines += [f"Graded as {code(phrases.pinned(result).flags())}.", ""]
-    lines += [f"> {escaped(note)}\n" for note in [*result.notes, *([phrases.UNFINISHED] if result.unfinished else [])]]
+def _family(report: Report, family: Family) -> str:
+    lines = [f"## {code(family.lead.target.name)} {family.title}: grade {grade_text(family.grade)}", ""]
+    lines += [f"Graded as {code(family.flags)}.", "", *(f"> {escaped(note)}\n" for note in family.notes)]
     lines += [
-        f"{k}. {escaped(phrases.summary(finding))} {escaped(finding.detail)}"
-        for k, finding in enumerate(result.findings, 1)
+        f"{k}. {escaped(phrases.summary(told.finding))} {escaped(family.detail(told))}"
+        for k, told in enumerate(family.told, 1)
     ]
-    others = [
-        *map(phrases.untold_text, phrases.untold(result)),
-        *map(phrases.gone_text, phrases.gone_from(report, result)),
-    ]
+    others = [phrases.untold_text(regime) for result in family.results for regime in phrases.untold(result)]
+    others += [phrases.gone_text(text) for result in family.results for text in phrases.gone_from(report, result)]
     return "\n".join([*lines, *(f"\n{escaped(text)}" for text in others), ""])
 
 
@@ -97,8 +103,8 @@ def _row(regime: RegimeResult) -> list[str]:
     return [name, grade, escaped(ratio_text(regime)), f"{regime.cases:,}", escaped(phrases.remark(regime))]
 
 
-def _finding(result: Result, finding: Finding) -> str:
-    lines = [f"### Finding {result.findings.index(finding) + 1}", ""]
+def _finding(told: Told, number: int) -> str:
+    result, finding, lines = told.result, told.finding, [f"### Finding {number}", ""]
     lines += [f"- {label}: {code(text)}" for label, text in phrases.finding_facts(result, finding)]
     if test := pasted_test(result, finding.worst, phrases.regime_of(result, finding)):
         fence = "`" * max(3, 1 + max(map(len, re.findall("`+", test)), default=0))

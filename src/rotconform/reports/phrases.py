@@ -221,47 +221,6 @@ def failure_text(result: Result, regime: RegimeResult) -> str:
     return "\n".join([*lines, f"{where}; {plain(regime.reason)}" if regime.reason else where])
 
 
-def verdict(report: Report) -> str:
-    findings = [finding for result in report.results for finding in result.findings]
-    failed, known = (sum(finding.verdict == kind for finding in findings) for kind in ("failed", "known"))
-    gates = " or ".join(sorted({result.gate for result in report.results}))
-    gate = f"the gate of {gates}"
-    if report.run.baseline:
-        own_limit = any(result.max_ratio for result in report.results)
-        gate = f"against the baseline, with {gate}" if own_limit else "against the baseline"
-    text = f"{'Passes' if report.passed else 'Fails'} {gate}"
-    if report.run.shard:
-        text += f", in shard {report.run.shard[0]} of {report.run.shard[1]}"
-    sentences = [f"{text}, on {_counted(failed, 'finding')}." if failed else f"{text}."]
-    if known:
-        sentences.append(f"Known: {_counted(known, 'finding')}.")
-    fixed = sum(regime.verdict == "fixed" for result in report.results for regime in result.regimes)
-    gone = sum(len(gone_from(report, result)) for result in report.results)
-    if fixed or gone:
-        what = f"Gone: {_counted(gone, 'finding')}" if gone else f"Fixed: {_counted(fixed, 'regime')}"
-        sentences.append(plain(f"{what}. To record that: {report.run.command} --update-baseline"))
-    if only := sorted({name for result in report.results for name in result.search.only}):
-        sentences.insert(1, plain(f"Only these regimes were graded: {', '.join(only)}."))
-    return " ".join(sentences)
-
-
 def gone_from(report: Report, result: Result) -> list[str]:
     """A shard can't tell: another may have met it."""
     return [] if report.run.shard else result.gone
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def provenance(report: Report) -> list[tuple[str, str]]:
-    run = report.run
-    seeds = sorted({result.search.seed for result in report.results})
-    facts = [
-        ("command", run.command),
-        ("seed", ", ".join(map(str, seeds))),
-        ("cases", f"{sum(result.cases for result in report.results):,}"),
-        ("versions", ", ".join(f"{name} {version}" for name, version in run.versions.items())),
-        ("platform", run.platform),
-    ]
-    return [(label, plain(text)) for label, text in facts]

@@ -8,8 +8,10 @@ from rich.text import Text
 
 from ..basics.grades import Grade, grade_text
 from ..basics.text import plain
-from ..results.model import Finding, RegimeResult, Report, Result, ratio_text
-from . import phrases
+from ..results.model import RegimeResult, Report, Result, ratio_text
+from . import outcome, phrases
+from .families import Family, Told, families
+from .outcome import ungraded_lines
 
 _STYLES = {"A": "bold green", "B": "bold cyan", "C": "bold yellow", "F": "bold red", None: "bold"}
 
@@ -18,19 +20,23 @@ _Line: TypeAlias = Sequence[str | tuple[str, str]]
 
 
 def show(report: Report, console: Console, *, verbose: bool = False, closing: str = "") -> None:
-    lines = [line for result in report.results for line in _result(report, result, verbose=verbose)]
-    if len(report.results) > 1:
-        lines += [
-            ["  ", _graded(result.grade), f"  {plain(result.target.name)}  {result.title}"] for result in report.results
-        ]
+    found = families(report, apart=verbose)
+    if report.is_a_card:
+        told = [family for family in found if verbose or family.worst_text or not family.passed]
+        lines = [*_card(found), [], *_ungraded(report, verbose=verbose)]
+        lines += [line for family in told for line in _family(report, family, verbose=verbose)]
+    else:
+        lines = [line for family in found for line in _family(report, family, verbose=verbose)]
+        lines += _card(found) if len(found) > 1 else []
+    lines += [[("vanished: ", "bold red"), plain(entry)] for entry in report.vanished]
     lines += [[("stale in the baseline: ", "bold yellow"), plain(entry)] for entry in report.stale]
-    lines.append([(phrases.verdict(report), "bold green" if report.passed else "bold red")])
+    lines.append([(outcome.verdict(report), "bold green" if report.passed else "bold red")])
     advice = [] if verbose else ["-v shows every regime."]
     if any(finding.verdict == "failed" for result in report.results for finding in result.findings):
         advice.append(
             "--html or --markdown gives each finding a test to paste. --update-baseline accepts them as known."
         )
-    facts = dict(phrases.provenance(report))
+    facts = dict(outcome.provenance(report))
     lines += [
         [(text, "dim")]
         for text in (" ".join(advice), f"{facts['cases']} cases, seed {facts['seed']}. {phrases.EVIDENCE}", closing)
@@ -44,40 +50,52 @@ def _graded(grade: Grade | None) -> tuple[str, str]:
     return grade_text(grade), _STYLES[grade]
 
 
-def _result(report: Report, result: Result, *, verbose: bool) -> Iterator[_Line]:
-    grade = (f"grade {result.grade}" if result.grade else "no grade", _STYLES[result.grade])
-    yield [(phrases.name_of(result), "bold"), f"   {result.title}   ", grade, f"   {result.cases:,} cases"]
-    yield [(f"  as {phrases.pinned(result).flags()}", "dim")]
-    for note in [*result.notes, *([phrases.UNFINISHED] if result.unfinished else [])]:
-        yield [("  note: ", "bold yellow"), plain(note)]
+def _card(found: list[Family]) -> Iterator[_Line]:
+    names = [plain(family.lead.target.name) for family in found]
+    for name, family in zip(names, found, strict=True):
+        yield ["  ", _graded(family.grade), f"  {name:{max(map(len, names))}}  {family.title}"]
+
+
+def _ungraded(report: Report, *, verbose: bool) -> Iterator[_Line]:
+    if report.ungraded:
+        yield from ([(line, "dim")] for line in ungraded_lines(report.ungraded, each=verbose))
+        yield []
+
+
+def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]:
+    grade = (f"grade {family.grade}" if family.grade else "no grade", _STYLES[family.grade])
+    yield [(phrases.name_of(family.lead), "bold"), f"   {family.title}   ", grade, f"   {family.cases:,} cases"]
+    yield [(f"  as {family.flags}", "dim")]
+    for note in family.notes:
+        yield [("  note: ", "bold yellow"), note]
     spaced = True
-    for number, finding in enumerate(result.findings, 1):
-        detailed = verbose or finding.verdict == "failed"
+    for number, told in enumerate(family.told, 1):
+        detailed = verbose or told.finding.verdict == "failed"
         if detailed or spaced:
             yield []
-        yield from _finding(result, finding, number, detailed=detailed)
+        yield from _finding(family, told, number, detailed=detailed)
         spaced = detailed
-    for regime in phrases.untold(result):
-        yield ["  ", phrases.untold_text(regime)]
-        for label, text in phrases.case_facts(result, regime.worst, regime.name) if regime.worst else ():
-            yield [(f"        {label:9}", "dim"), text]
-    for text in phrases.gone_from(report, result):
-        yield ["  ", (phrases.gone_text(text), "green")]
+    for result in family.results:
+        for regime in phrases.untold(result):
+            yield ["  ", phrases.untold_text(regime)]
+            for label, text in phrases.case_facts(result, regime.worst, regime.name) if regime.worst else ():
+                yield [(f"        {label:9}", "dim"), text]
+        for text in phrases.gone_from(report, result):
+            yield ["  ", (phrases.gone_text(text), "green")]
     if verbose:
         yield []
-        yield from _table(result)
+        yield from _table(family.lead)
     yield []
 
 
-def _finding(result: Result, finding: Finding, number: int, *, detailed: bool) -> Iterator[_Line]:
-    standing = phrases.standing(finding)
+def _finding(family: Family, told: Told, number: int, *, detailed: bool) -> Iterator[_Line]:
+    finding, standing = told.finding, phrases.standing(told.finding)
     mark = (f"[{standing}] " if standing else "", "bold red" if finding.verdict == "failed" else "dim")
     yield [f"{number:3}. ", _graded(finding.grade), "  ", mark, phrases.sentence(finding)]
-    if detailed:
-        if finding.detail:
-            yield [f"        {plain(finding.detail)}"]
-        for label, text in phrases.finding_facts(result, finding):
-            yield [(f"        {label:9}", "dim"), text]
+    if detail := family.detail(told) if detailed else family.sequences(told):
+        yield [f"        {detail}"]
+    for label, text in phrases.finding_facts(told.result, finding) if detailed else ():
+        yield [(f"        {label:9}", "dim"), text]
 
 
 def _table(result: Result) -> list[list[str | tuple[str, str]]]:

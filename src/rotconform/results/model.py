@@ -155,6 +155,8 @@ class Subject(Struct, frozen=True, kw_only=True, omit_defaults=True):
     answers: str | None = None
     # Where it runs, if not in the current folder.
     folder: str | None = None
+    # The module in which a scan found it.
+    module: str | None = None
     library: str = ""
     version: str = ""
 
@@ -211,6 +213,11 @@ class Result(Struct, frozen=True, kw_only=True):
         return self.target.name, with_sequence(self.operation, self.conventions.euler), self.dim, self.dtype
 
     @property
+    def family(self) -> tuple[object, ...]:
+        """What the results of one function's Euler sequences have in common."""
+        return (self.target, self.operation, self.dtype) if self.search.shared_by > 1 else self.key
+
+    @property
     def title(self) -> str:
         return f"{OPERATIONS[self.operation].title(self.setup)} · {self.dim}D · {self.dtype}"
 
@@ -256,6 +263,13 @@ class Run(Struct, frozen=True, kw_only=True):
     shard: tuple[int, int] | None = None
 
 
+class Ungraded(Struct, frozen=True):
+    """A function of a scanned module that speaks of rotations, and has no result."""
+
+    function: str
+    reason: str
+
+
 class Report(Struct, frozen=True, kw_only=True):
     """A rotconform report."""
 
@@ -264,11 +278,19 @@ class Report(Struct, frozen=True, kw_only=True):
     results: list[Result]
     # The baseline's entries that this run had no use for.
     stale: list[str] = []
+    ungraded: list[Ungraded] = []
+    # What the baseline knows of a scanned module, and is no longer there or no longer recognised.
+    vanished: list[str] = []
 
     @property
     def passed(self) -> bool:
         """Whether the gate is met."""
-        return all(result.passed for result in self.results)
+        return not self.vanished and all(result.passed for result in self.results)
+
+    @property
+    def is_a_card(self) -> bool:
+        """Whether it is of a whole module."""
+        return any(result.target.module for result in self.results)
 
     @property
     def grade(self) -> Grade | None:

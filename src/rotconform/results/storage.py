@@ -15,7 +15,8 @@ from .model import FORMAT, Case, Finding, Report, Result, Window, values_of
 
 
 def to_json(report: Report) -> str:
-    fields = {"format": report.format, "run": report.run, "stale": report.stale, "results": report.results}
+    fields: dict[str, Any] = {"format": report.format, "run": report.run, "stale": report.stale}
+    fields |= {"vanished": report.vanished, "ungraded": report.ungraded, "results": report.results}
     return one_a_line(fields, "results", write=lambda result: one_a_line(result, "regimes", depth=2)) + "\n"
 
 

@@ -11,10 +11,10 @@ from typing import Any
 
 from ..basics.errors import GradingError
 from ..basics.linux import die_with_parent
-from ..search.failures import Searched
+from ..results.model import Result
 from ..targets.child import Child, ChildLostError
 from .opening import Targets
-from .task import Task, run_task
+from .task import Inquiry, Task
 
 _workers_targets = Targets()
 
@@ -23,53 +23,62 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_tasks(tasks: Sequence[Task], targets: Targets, jobs: int, finished: Callable[[Task], None]) -> list[Searched]:
-    """In the order of the tasks, whoever ran them."""
-    pending = iter(enumerate(tasks))
-    lock = threading.Lock()
-    arrivals: queue.SimpleQueue[tuple[int, Searched] | BaseException] = queue.SimpleQueue()
+class Workers:
+    """They are started when there is first enough work for them, and kept until `close`."""
 
-    def take() -> tuple[int, Task] | None:
-        with lock:
-            return next(pending, None)
+    def __init__(self, targets: Targets, jobs: int) -> None:
+        self._targets, self._jobs = targets, jobs
+        self._children: list[Child] = []
+        self._pending: queue.SimpleQueue[tuple[int, Task | Inquiry] | None] = queue.SimpleQueue()
+        self._arrivals: queue.SimpleQueue[tuple[int, Any] | BaseException] = queue.SimpleQueue()
+        # A worker that is killed can't clear up after itself.
+        self._scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
 
-    def drive(worker: Child) -> None:
-        try:
-            # A worker takes no task until it is ready, so a short run never waits for one.
-            worker.call(_start_working, scratch.name)
-            while taken := take():
-                arrivals.put((taken[0], worker.call(_work, taken[1])))
-        except ChildLostError as lost:
-            arrivals.put(GradingError(f"A worker process {lost.fault.message}"))
-        except Exception as error:
-            arrivals.put(error)
-
-    done: dict[int, Searched] = {}
-    workers: list[Child] = []
-    # A worker that is killed can't clear up after itself.
-    scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
-    try:
-        for _ in range(min(jobs, len(tasks)) - 1):
-            workers.append(Child({}))
-            threading.Thread(target=drive, args=(workers[-1],), daemon=True).start()
-        while len(done) < len(tasks):
-            if arrivals.empty() and (taken := take()):
-                arrivals.put((taken[0], run_task(taken[1], targets)))
-            arrival = arrivals.get()
+    def run(self, work: Sequence[Task | Inquiry], finished: Callable[[Result], None]) -> list[Any]:
+        """What each gives, in their order, whoever ran them."""
+        for numbered in enumerate(work):
+            self._pending.put(numbered)
+        while len(self._children) < min(self._jobs, len(work)) - 1:
+            self._children.append(Child({}))
+            threading.Thread(target=self._drive, args=(self._children[-1],), daemon=True).start()
+        done: dict[int, Any] = {}
+        while len(done) < len(work):
+            if self._arrivals.empty() and (taken := self._take()):
+                self._arrivals.put((taken[0], taken[1].run(self._targets)))
+            arrival = self._arrivals.get()
             if isinstance(arrival, BaseException):
                 raise arrival
-            index, searched = arrival
-            done[index] = searched
-            finished(tasks[index])
-    finally:
+            index, outcome = arrival
+            done[index] = outcome
+            finished(work[index].result)
+        return [done[index] for index in range(len(work))]
+
+    def close(self) -> None:
         # Asked first, so that each can end its own target.
-        for worker in workers:
-            worker.process.ask_to_end()
-        for worker in workers:
-            worker.process.status(patience=3)
-            worker.close()
-        scratch.cleanup()
-    return [done[index] for index in range(len(tasks))]
+        for child in self._children:
+            self._pending.put(None)
+            child.process.ask_to_end()
+        for child in self._children:
+            child.process.status(patience=3)
+            child.close()
+        self._scratch.cleanup()
+
+    def _take(self) -> tuple[int, Task | Inquiry] | None:
+        try:
+            return self._pending.get_nowait()
+        except queue.Empty:
+            return None
+
+    def _drive(self, child: Child) -> None:
+        try:
+            # A worker takes nothing until it is ready, so a short run never waits for one.
+            child.call(_start_working, self._scratch.name)
+            while taken := self._pending.get():
+                self._arrivals.put((taken[0], child.call(_work, taken[1])))
+        except ChildLostError as lost:
+            self._arrivals.put(GradingError(f"A worker process {lost.fault.message}"))
+        except Exception as error:
+            self._arrivals.put(error)
 
 
 def _start_working(scratch: str) -> None:
@@ -78,9 +87,9 @@ def _start_working(scratch: str) -> None:
     die_with_parent(signal.SIGTERM)
 
 
-def _work(task: Task) -> Searched:
+def _work(task: Task | Inquiry) -> object:
     try:
-        return run_task(task, _workers_targets)
+        return task.run(_workers_targets)
     except SystemExit:
         _workers_targets.close()
         raise

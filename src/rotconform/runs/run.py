@@ -1,20 +1,23 @@
 """A whole run: plan, tasks, report, and the baseline's update."""
 
 import contextlib
+import dataclasses
 import itertools
 import os
 from collections.abc import Callable, Iterator
 
 from ..basics.errors import GradingError
 from ..basics.files import check_writable, write_text
+from ..basics.grades import LIMIT
+from ..basics.text import plain
 from ..gate.baseline import Baseline, load_baseline
 from ..options.options import Options
 from ..options.settings import Settings
-from ..results.model import Report
+from ..results.model import Report, Result
 from .grading import Grading
 from .opening import Targets
 from .plan import Plan, make_plan
-from .pool import cores, run_tasks
+from .pool import Workers, cores
 from .task import Task
 
 # Is told how many tasks are done, how many there are, and what the last one was about.
@@ -53,12 +56,11 @@ def run(
     with planned(asked, settings, update_baseline=update_baseline) as (plan, targets):
         shares = _shares(plan.gradings, shard)
         jobs = 1 if callable(asked.target) else asked.jobs or settings.shared.jobs or cores()
-        own = [grading.tasks[name] for grading, names in shares for name in names if name in grading.tasks]
-        _search(plan, own, targets, jobs, progress)
-        _search(plan, [task for grading, names in shares for task in grading.lacking(names)], targets, jobs, progress)
-        for grading, names in shares:
-            progress(len(own), len(own), f"findings of {grading.result.title}")
-            grading.find(names, targets)
+        with contextlib.closing(Workers(targets, jobs)) as workers:
+            own = [grading.tasks[name] for grading, names in shares for name in names if name in grading.tasks]
+            _search(plan, own, workers, progress)
+            _search(plan, [task for grading, names in shares for task in grading.lacking(names)], workers, progress)
+            _find(shares, workers, progress)
     if not shard and not any(one.regime.cases for grading in plan.gradings for one in grading.searched.values()):
         raise GradingError("No case ran, so there is nothing to grade.")
     if update_baseline and plan.asked.baseline is not None:
@@ -74,17 +76,40 @@ def run(
 def _shares(gradings: list[Grading], shard: tuple[int, int] | None) -> list[tuple[Grading, list[str]]]:
     """The regimes of each result that are this shard's. Whole results are shared out if there are enough of them."""
     index, count = shard or (1, 1)
+    # The sequences of one function stay together, since they are told together.
+    families = list(dict.fromkeys(grading.result.family for grading in gradings))
     turns, shares = itertools.count(), []
-    for number, grading in enumerate(gradings):
-        if len(gradings) >= count or not grading.tasks:
-            shares.append((grading, grading.names if number % count == index - 1 else []))
+    for grading in gradings:
+        if len(families) >= count or not grading.tasks or grading.result.search.shared_by > 1:
+            shares.append(
+                (grading, grading.names if families.index(grading.result.family) % count == index - 1 else [])
+            )
         else:
             shares.append((grading, [name for name in grading.names if next(turns) % count == index - 1]))
     return shares
 
 
-def _search(plan: Plan, tasks: list[Task], targets: Targets, jobs: int, progress: Progress) -> None:
-    gradings, counter = {grading.result.key: grading for grading in plan.gradings}, itertools.count(1)
-    searched = run_tasks(tasks, targets, jobs, lambda task: progress(next(counter), len(tasks), task.result.title))
-    for task, one in zip(tasks, searched, strict=True):
-        gradings[task.result.key].searched[task.regime_name] = one
+def _search(plan: Plan, tasks: list[Task], workers: Workers, progress: Progress) -> None:
+    gradings = {grading.result.key: grading for grading in plan.gradings}
+    for task, searched in zip(tasks, workers.run(tasks, _counting(progress, len(tasks), "searching")), strict=True):
+        gradings[task.result.key].searched[task.regime_name] = searched
+
+
+def _find(shares: list[tuple[Grading, list[str]]], workers: Workers, progress: Progress) -> None:
+    """A function's sequences mostly share their faults, so only the first that fails in each way is told in full."""
+    places, inquiries, met = [], [], set()
+    for grading, names in shares:
+        for kind, inquiry in grading.inquiries(names).items():
+            failing = tuple(inquiry.failures.severities.max(axis=0) > LIMIT)
+            manner = (grading.result.family, kind, failing, frozenset(inquiry.failures.kinds))
+            places.append((grading, kind))
+            inquiries.append(dataclasses.replace(inquiry, brief=manner in met))
+            met.add(manner)
+    found = workers.run(inquiries, _counting(progress, len(inquiries), "explaining"))
+    for (grading, kind), findings in zip(places, found, strict=True):
+        grading.found[kind] = findings
+
+
+def _counting(progress: Progress, total: int, doing: str) -> Callable[[Result], None]:
+    counter = itertools.count(1)
+    return lambda result: progress(next(counter), total, f"{doing} {plain(result.target.name)} {result.title}")

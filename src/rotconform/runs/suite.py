@@ -38,7 +38,6 @@ class Suite:
         """With that one regime, and the findings of every regime of its kind if it has a failure."""
         if (result.key, name) not in self._graded:
             grading = self._gradings[result.key]
-            grading.search(name, self.targets)
-            grading.find([name], self.targets)
+            grading.do_here(name, self.targets)
             self._graded[result.key, name] = grading.judged([name], self.plan.entry(result))
         return self._graded[result.key, name]

@@ -31,7 +31,11 @@ def slowness(setup: Setup, batched: bool) -> int:
     return by_size * by_gradient * by_framework
 
 
+def many_rows(setup: Setup) -> int:
+    """Each quaternion doubles the rows of a case. One doubling is afforded, and with more the rows are what counts."""
+    copies = OPERATIONS[setup.operation].copies(setup)
+    return copies if copies > 2 else 1
+
+
 def default_cases(setup: Setup, effort: Effort) -> int:
-    # Each quaternion doubles the rows of a case. One such doubling is afforded.
-    doublings = max(1, OPERATIONS[setup.operation].copies(setup) // 2)
-    return BUDGETS[effort].sweep // min(60, slowness(setup, setup.conventions.call_modes[0])) // doublings
+    return BUDGETS[effort].sweep // min(60, slowness(setup, setup.conventions.call_modes[0])) // many_rows(setup)

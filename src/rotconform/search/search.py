@@ -4,7 +4,6 @@ import dataclasses
 import math
 from collections.abc import Callable, Sequence
 
-import hypothesis
 import numpy as np
 
 from ..basics.precision import Array
@@ -12,17 +11,19 @@ from ..operations.cases import Cases
 from ..operations.trial import Trial
 from ..oracles._sequences import SEQUENCES
 from ..regimes import Regime
-from ..regimes.points import points as point_strategy
 from ..regimes.regime import unit_interval
 from ..results.model import Search
 from .bench import Bench, Witness
-from .effort import BUDGETS, slowness
+from .effort import BUDGETS, many_rows, slowness
+from .explore import drawn_points, with_hypothesis
 from .failures import Collector
 from .profile import Profiler
 from .tally import Tally
 
 _BLOCK = 4096
 _CLIMBERS = 96
+# Each refusal takes several calls to trace, and shows little. A sweep that meets this share of them ends there.
+_SHORT_BLOCK, _MANY_REFUSALS = 256, 0.25
 
 
 class RegimeSearch:
@@ -71,27 +72,9 @@ class RegimeSearch:
         self._count(trial)
         return trial
 
-    def with_hypothesis(self, test: Callable[[Array], None], *, shrink: bool = False) -> None:
-        """Runs the test on the same seeded examples each time."""
-        phases = [hypothesis.Phase.generate, hypothesis.Phase.shrink] if shrink else [hypothesis.Phase.generate]
-
-        @hypothesis.seed(int(self.regime.seed(self._seed, "explore").generate_state(1)[0]))
-        @hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=self._budget.explored,
-            phases=phases,
-            database=None,
-            deadline=None,
-            derandomize=False,
-            suppress_health_check=list(hypothesis.HealthCheck),
-            verbosity=hypothesis.Verbosity.quiet,
-            report_multiple_bugs=False,
-        )
-        @hypothesis.given(point_strategy(self.regime.width(self._setup.dim)))
-        def examples(point: Array) -> None:
-            test(point)
-
-        examples()
+    def shrink_with_hypothesis(self, test: Callable[[Array], None]) -> None:
+        """From the examples that were explored."""
+        with_hypothesis(test, self.regime.width(self._setup.dim), self._seed, self._budget.explored, shrink=True)
 
     def _count(self, trial: Trial | None) -> None:
         if trial:
@@ -105,32 +88,32 @@ class RegimeSearch:
             self._count(trial)
 
     def _sweep(self, cases: int, first: int = 0) -> None:
-        block = max(16, _BLOCK * 16 // max(16, self._setup.dim**2))
+        block = _SHORT_BLOCK if self.regime.refusable else max(16, _BLOCK * 16 // max(16, self._setup.dim**2))
         for batched in self._modes:
             sample = self._budget.singles * self.regime.weight // min(8, slowness(self._setup, batched))
-            count = cases if batched == self._modes[0] else min(cases, max(8, sample // self._shared_by))
+            sample //= self._shared_by * many_rows(self._setup)
+            count = cases if batched == self._modes[0] else min(cases, max(8, sample))
             for start in range(first, first + count, block):
                 if self.tally.halted:
                     return
-                self.run_points(
-                    self.regime.sweep(self._seed, self._setup.dim, start, min(first + count, start + block)), batched
-                )
+                points = self.regime.sweep(self._seed, self._setup.dim, start, min(first + count, start + block))
+                trial = self.run_points(points, batched)
+                if self.regime.refusable and trial and trial.refused > _MANY_REFUSALS * len(trial):
+                    break
         if self.regime.short_batches and self._modes[0] and not self.bench.target.is_command:
             for size in dict.fromkeys([1, 2, 3, 4, self._setup.dim]):
                 self.run_points(self.regime.sweep(self._seed, self._setup.dim, size * 8, size * 9), True)
 
     def _explore(self) -> None:
-        # Collected first and run as a block, since a round trip to the target costs more than the draw.
-        drawn: list[Array] = []
-        self.with_hypothesis(drawn.append)
-        self.explored = [trial for batched in self._modes if (trial := self.run_points(np.array(drawn), batched))]
+        drawn = drawn_points(self.regime.width(self._setup.dim), self._seed, self._budget.explored)
+        self.explored = [trial for batched in self._modes if (trial := self.run_points(drawn, batched))]
 
     def _climb(self) -> None:
         stream = np.random.PCG64(self.regime.seed(self._seed, "climb"))
         for step in range(math.ceil(self._budget.climbs / self._shared_by)):
             for batched in self._modes if self._shared_by == 1 else self._modes[:1]:
                 starts = [point for _, mode, point in self.tally.leaders.values() if mode == batched]
-                count = _CLIMBERS // min(4, slowness(self._setup, batched))
+                count = _CLIMBERS // min(4, slowness(self._setup, batched) * many_rows(self._setup))
                 if starts:
                     centres = np.array(starts)[np.arange(count) % len(starts)]
                     self.run_points(_neighbours(centres, stream, widest=0.3 ** (1 + step % 3)), batched)

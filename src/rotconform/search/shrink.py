@@ -53,7 +53,7 @@ class _Shrinker:
 
         # A target that answers differently each time makes Hypothesis raise errors of its own.
         with contextlib.suppress(_OutOfCalls, _StillFailsError, HypothesisException):
-            self._search.with_hypothesis(test, shrink=True)
+            self._search.shrink_with_hypothesis(test)
 
     def by_blocks(self, point: Array) -> None:
         """Cuts binary digits from each coordinate, then makes as many of the harmless cuts together as still fail."""

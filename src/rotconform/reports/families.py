@@ -1,0 +1,120 @@
+"""Results as they are told. One function's Euler sequences go together, so that a common fault is told once."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..basics.grades import Grade, grade_text, worst_grade
+from ..basics.text import plain
+from ..results.model import Finding, Report, Result
+from . import phrases
+
+
+@dataclass
+class Told:
+    """A finding, and the other sequences that have its like."""
+
+    result: Result
+    finding: Finding
+    others: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Family:
+    results: list[Result]
+
+    @cached_property
+    def lead(self) -> Result:
+        """The first with the worst grade, which stands for the rest."""
+        return next(result for result in self.results if result.grade == self.grade)
+
+    @property
+    def grade(self) -> Grade | None:
+        return worst_grade(result.grade for result in self.results)
+
+    @property
+    def passed(self) -> bool:
+        return all(result.passed for result in self.results)
+
+    @property
+    def cases(self) -> int:
+        return sum(result.cases for result in self.results)
+
+    @property
+    def title(self) -> str:
+        lead, count = self.lead, len(self.results)
+        return lead.title if count == 1 else f"{lead.operation}, {count} sequences · {lead.dim}D · {lead.dtype}"
+
+    @property
+    def flags(self) -> str:
+        pinned = phrases.pinned(self.lead)
+        return plain((pinned if len(self.results) == 1 else pinned.but(euler=None)).flags())
+
+    @property
+    def notes(self) -> list[str]:
+        holders: dict[str, list[Result]] = {}
+        for result in self.results:
+            for note in [*result.notes, *([phrases.UNFINISHED] if result.unfinished else [])]:
+                holders.setdefault(note, []).append(result)
+        notes = [note if own == self.results else f"{_named(own)}: {note}" for note, own in holders.items()]
+        grades = sorted({grade_text(result.grade) for result in self.results}, reverse=True)
+        if len(grades) > 1:
+            by_grade = ([result for result in self.results if grade_text(result.grade) == grade] for grade in grades)
+            notes.append(" ".join(f"{grade_text(own[0].grade)} in {_named(own)}." for own in by_grade))
+        return list(map(plain, notes))
+
+    @cached_property
+    def told(self) -> list[Told]:
+        if len(self.results) == 1:
+            return [Told(self.lead, finding) for finding in self.lead.findings]
+        pairs = [(result, finding) for result in self.results for finding in result.findings]
+        told: list[Told] = []
+        for result, finding in sorted(pairs, key=lambda pair: not pair[1].detail):
+            sequence = result.conventions.euler or ""
+            twin = next((one for one in told if one.result is not result and _alike(one.finding, finding)), None)
+            if twin is None or sequence in twin.others:
+                told.append(Told(result, finding))
+            else:
+                twin.others.append(sequence)
+        return sorted(told, key=lambda one: one.finding.rank)
+
+    def sequences(self, told: Told) -> str:
+        """A sentence on which have the finding, where there are several."""
+        own = told.result.conventions.euler
+        if len(self.results) == 1:
+            return ""
+        if len(told.others) == len(self.results) - 1:
+            return f"That is in {own}, and likewise in every other sequence."
+        return f"That is in {own}, and likewise in {', '.join(told.others)}." if told.others else f"That is in {own}."
+
+    def detail(self, told: Told) -> str:
+        return plain(f"{told.finding.detail} {self.sequences(told)}".strip())
+
+    @property
+    def worst_text(self) -> str:
+        return next((phrases.sentence(one.finding) for one in self.told if one.finding.core), "")
+
+
+def families(report: Report, *, apart: bool = False) -> list[Family]:
+    """In the report's order, but for a whole module, where the worst come first."""
+    found: dict[object, Family] = {}
+    for result in report.results:
+        found.setdefault(result.key if apart else result.family, Family([])).results.append(result)
+    return sorted(found.values(), key=_rank) if report.is_a_card else list(found.values())
+
+
+def _rank(family: Family) -> tuple[object, ...]:
+    core = [one.finding.rank[:-1] for one in family.told if one.finding.core]
+    return not core, core[:1], family.lead.target.name
+
+
+def _named(results: list[Result]) -> str:
+    return ", ".join(result.conventions.euler or "" for result in results)
+
+
+def _alike(first: Finding, second: Finding) -> bool:
+    a, b = first.extent[0], second.extent[0]
+    kinds = [
+        (one.grade, one.check, one.core, one.verdict, window.quantity, window.centre)
+        for one, window in ((first, a), (second, b))
+    ]
+    return kinds[0] == kinds[1] and max(a.low, b.low) <= min(a.high, b.high)

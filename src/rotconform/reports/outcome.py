@@ -1,0 +1,61 @@
+"""The words for a whole run: its verdict, and how to repeat it."""
+
+from collections.abc import Sequence
+
+from ..basics.text import plain
+from ..results.model import Report, Ungraded
+from .families import families
+from .phrases import gone_from
+
+
+def verdict(report: Report) -> str:
+    findings = [one.finding for family in families(report) for one in family.told]
+    failed, known = (sum(finding.verdict == kind for finding in findings) for kind in ("failed", "known"))
+    gates = " or ".join(sorted({result.gate for result in report.results}))
+    gate = f"the gate of {gates}"
+    if report.run.baseline:
+        own_limit = any(result.max_ratio for result in report.results)
+        gate = f"against the baseline, with {gate}" if own_limit else "against the baseline"
+    text = f"{'Passes' if report.passed else 'Fails'} {gate}"
+    if report.run.shard:
+        text += f", in shard {report.run.shard[0]} of {report.run.shard[1]}"
+    sentences = [f"{text}, on {_counted(failed, 'finding')}." if failed else f"{text}."]
+    if report.vanished:
+        sentences.append(f"Vanished: {_counted(len(report.vanished), 'result')} that the baseline knows.")
+    if known:
+        sentences.append(f"Known: {_counted(known, 'finding')}.")
+    fixed = sum(regime.verdict == "fixed" for result in report.results for regime in result.regimes)
+    gone = sum(len(gone_from(report, result)) for result in report.results)
+    if fixed or gone:
+        what = f"Gone: {_counted(gone, 'finding')}" if gone else f"Fixed: {_counted(fixed, 'regime')}"
+        sentences.append(plain(f"{what}. To record that: {report.run.command} --update-baseline"))
+    if only := sorted({name for result in report.results for name in result.search.only}):
+        sentences.insert(1, plain(f"Only these regimes were graded: {', '.join(only)}."))
+    return " ".join(sentences)
+
+
+def provenance(report: Report) -> list[tuple[str, str]]:
+    run = report.run
+    seeds = sorted({result.search.seed for result in report.results})
+    facts = [
+        ("command", run.command),
+        ("seed", ", ".join(map(str, seeds))),
+        ("cases", f"{sum(result.cases for result in report.results):,}"),
+        ("versions", ", ".join(f"{name} {version}" for name, version in run.versions.items())),
+        ("platform", run.platform),
+    ]
+    return [(label, plain(text)) for label, text in facts]
+
+
+def ungraded_lines(ungraded: Sequence[Ungraded], *, each: bool) -> list[str]:
+    """A line for `each` function, or one for each kind of reason. What follows a reason's colon is its detail."""
+    if each:
+        return [plain(f"not graded: {one.function} {one.reason}") for one in ungraded]
+    names: dict[str, list[str]] = {}
+    for one in ungraded:
+        names.setdefault(one.reason.partition(":")[0], []).append(one.function.rpartition(":")[2])
+    return [plain(f"not graded, since it {reason}: {', '.join(own)}") for reason, own in names.items()]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
