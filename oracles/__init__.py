@@ -11,6 +11,7 @@ from ._derivatives import exp_derivative, jacobian, log, log_derivative
 from ._difference import solve_difference_equation
 from ._distance import distance
 from ._factorisations import factor, factor_case
+from ._motions import jacobian_inverse, se_exp, se_jacobian, se_jacobian_inverse
 from ._nearest import largest_trace
 from ._paths import direction, slerp
 from ._polynomials import characteristic_polynomial
@@ -40,11 +41,15 @@ __all__ = [
     "g",
     "invariants",
     "jacobian",
+    "jacobian_inverse",
     "largest_trace",
     "log",
     "log_derivative",
     "power",
     "reduce_power",
+    "se_exp",
+    "se_jacobian",
+    "se_jacobian_inverse",
     "semisimple_nilpotent",
     "sin_series",
     "slerp",

@@ -1,13 +1,15 @@
 """Rotations in float64, with NumPy alone. Numbers in parentheses are equations of Eberly's paper."""
 
 from ._align import align
+from ._coefficients import coefficient
 from ._distance import distance
 from ._euler import from_euler, to_euler
 from ._exp import exp
 from ._factor import factor
 from ._invariants import Invariants, invariants
-from ._jacobian import jacobian
+from ._jacobian import jacobian, jacobian_inverse
 from ._log import log
+from ._motions import se_exp, se_jacobian, se_jacobian_inverse, se_log
 from ._planes import direct_sum, fixed_subspace, from_planes, invariant_planes, kind
 from ._project import project
 from ._quaternions import from_quat, to_quat
@@ -19,6 +21,7 @@ __all__ = [
     "Invariants",
     "align",
     "angle",
+    "coefficient",
     "direct_sum",
     "distance",
     "exp",
@@ -32,12 +35,17 @@ __all__ = [
     "invariant_planes",
     "invariants",
     "jacobian",
+    "jacobian_inverse",
     "kind",
     "log",
     "project",
     "random_double_rotation",
     "random_isoclinic_rotation",
     "random_rotation",
+    "se_exp",
+    "se_jacobian",
+    "se_jacobian_inverse",
+    "se_log",
     "slerp",
     "to_euler",
     "to_quat",

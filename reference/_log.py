@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Array, as_square, direction, largest, length, transpose
+from ._log_by_planes import log_by_planes
 from ._skew import from_entries, isoclinic
 
 FARTHEST_FROM_ORTHOGONAL = 1e-3
@@ -14,7 +15,7 @@ _PRODUCTS = _LEFT[:, None] @ _RIGHT[None, :]
 
 
 def log(R: ArrayLike) -> Array:
-    """The principal logarithm of a 2D, 3D or 4D rotation, or of a stack. At a half turn it is one of several.
+    """The principal logarithm of a rotation of any size, or of a stack. At a half turn it is one of several.
 
     >>> log([[0, -1], [1, 0]]).round(4).tolist()
     [[0.0, -1.5708], [1.5708, 0.0]]
@@ -22,7 +23,7 @@ def log(R: ArrayLike) -> Array:
     rotation = as_rotation(R)
     n = rotation.shape[-1]
     if n > 4:
-        raise ValueError(f"log takes 2D, 3D and 4D rotations, but R is {n}D")
+        return log_by_planes(rotation)
     if n == 2:
         sine, cosine = rotation[..., 0, 1] - rotation[..., 1, 0], rotation[..., 0, 0] + rotation[..., 1, 1]
         return from_entries(np.arctan2(sine, cosine)[..., None])

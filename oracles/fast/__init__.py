@@ -9,6 +9,7 @@ from ._derivatives import exp_derivatives, jacobian, log, log_derivative
 from ._distance import distance
 from ._euler import from_euler
 from ._exp import LARGEST_THETA, exp
+from ._motions import jacobian_inverse, se_exp, se_jacobian, se_jacobian_inverse
 from ._nearest import largest_trace
 from ._paths import direction, slerp
 from ._quaternions import from_quat, matrix_to_quaternion, quaternion_to_matrix
@@ -27,6 +28,7 @@ __all__ = [
     "from_euler",
     "from_quat",
     "jacobian",
+    "jacobian_inverse",
     "largest_trace",
     "log",
     "log_derivative",
@@ -34,6 +36,9 @@ __all__ = [
     "matrix_to_quaternion",
     "near_one",
     "quaternion_to_matrix",
+    "se_exp",
+    "se_jacobian",
+    "se_jacobian_inverse",
     "slerp",
     "squared_length",
     "stack",

@@ -44,6 +44,13 @@ def largest_entry(M: Array) -> Array:
     return np.asarray(np.abs(M).max(axis=tuple(range(1, M.ndim)), initial=0.0))
 
 
+def bordered(block: Array, column: Array, corner: float) -> Array:
+    """[[block, column], [0, corner]], for stacks (N, n, n) and (N, n)."""
+    M = np.zeros((len(block), block.shape[1] + 1, block.shape[1] + 1))
+    M[:, :-1, :-1], M[:, :-1, -1], M[:, -1, -1] = block, column, corner
+    return M
+
+
 def isoclinic_halves(entries: Array) -> tuple[Array, Array]:
     """The (a, b, c) of the left- and right-isoclinic parts of 4D entries."""
     a, b, c, d, e, f = entries / 2

@@ -1,5 +1,8 @@
 """What each named target offers, and in which conventions."""
 
+from collections.abc import Collection
+from typing import Any
+
 from ..operations.registry import OPERATIONS
 from ..regimes import LARGEST_DIM
 from .entry import BOTH, Entry, in_jax, in_numpy, in_torch, offer
@@ -14,6 +17,9 @@ _NUMPY, _TORCH, _JAX, _ROBOTICS = (
 _WXYZ, _XYZW = "quat-wxyz", "quat-xyzw"
 
 
+_WV, _VW = "twist-wv", "twist-vw"
+_RIGHT_WV: dict[str, Any] = {"side": "right", "blocks": "wv"}
+_LEFT_WV: dict[str, Any] = {"side": "left", "blocks": "wv"}
 _EXP, _LOG = "exp exp-grad", "log log-grad"
 
 CATALOG = {
@@ -22,7 +28,7 @@ CATALOG = {
         "rotconform.reference",
         [
             offer("exp", "rotconform.reference:exp", "skew", _ANY_DIM, batch=True),
-            offer("log", "rotconform.reference:log", "skew", (2, 3, 4), batch=True),
+            offer("log", "rotconform.reference:log", "skew", _ANY_DIM, batch=True),
             offer("factor", "rotconform.reference:factor", "skew", _ANY_DIM, batch=True),
             offer("jacobian", "rotconform.reference:jacobian", "skew", batch=True, side="right"),
             offer("jacobian", "rotconform.catalog.own:left_jacobian", "skew", batch=True, side="left"),
@@ -34,6 +40,11 @@ CATALOG = {
             offer("slerp", "rotconform.reference:slerp", batch=True),
             offer("align", "rotconform.reference:align", batch=True),
             offer("project", "rotconform.reference:project", dims=_ANY_DIM, batch=True),
+            offer("jacobian-inverse", "rotconform.reference:jacobian_inverse", "skew", batch=True, side="right"),
+            offer("se-exp", "rotconform.reference:se_exp", "skew", (2, 3), batch=True),
+            offer("se-log", "rotconform.reference:se_log", "skew", (2, 3), batch=True),
+            offer("se-jacobian", "rotconform.reference:se_jacobian", "skew", batch=True, **_RIGHT_WV),
+            offer("se-jacobian-inverse", "rotconform.reference:se_jacobian_inverse", "skew", batch=True, **_RIGHT_WV),
         ],
         BOTH,
     ),
@@ -59,6 +70,12 @@ CATALOG = {
         offer("slerp", f"{_NUMPY}:scipy_slerp", rotation=_XYZW, batch=True),
         offer("align", f"{_NUMPY}:scipy_align"),
         offer("project", f"{_NUMPY}:scipy_project", batch=True),
+    ),
+    "scipy.rigid": in_numpy(
+        "scipy",
+        "scipy.spatial.transform",
+        offer("se-exp", f"{_NUMPY}:scipy_se_exp", _WV, batch=True),
+        offer("se-log", f"{_NUMPY}:scipy_se_log", _WV, batch=True),
     ),
     "scipy.expm": Entry(
         ("scipy",), "scipy.linalg", [offer("exp", "scipy.linalg:expm", "skew", _ANY_DIM, batch=True)], BOTH
@@ -86,6 +103,10 @@ CATALOG = {
         offer("from-quat", f"{_JAX}:jaxlie_from_quat", rotation=_WXYZ),
         offer("to-euler", f"{_JAX}:jaxlie_to_euler", rotation=_WXYZ, euler="xyz"),
         offer("from-euler", f"{_JAX}:jaxlie_from_euler", rotation=_WXYZ, euler="xyz"),
+        offer("se-exp", f"{_JAX}:jaxlie_se2_exp", _VW, (2,)),
+        offer("se-exp", f"{_JAX}:jaxlie_se_exp", _VW, rotation=_WXYZ, pose="quat-t"),
+        offer("se-log", f"{_JAX}:jaxlie_se2_log", _VW, (2,)),
+        offer("se-log", f"{_JAX}:jaxlie_se_log", _VW, rotation=_WXYZ, pose="quat-t"),
     ),
     "opencv": Entry(
         ("opencv-python", "opencv-python-headless", "opencv-contrib-python", "opencv-contrib-python-headless"),
@@ -124,6 +145,10 @@ CATALOG = {
         offer(_LOG, f"{_TORCH}:kornia_so3_log", "rotvec"),
         offer("jacobian", "kornia.geometry.liegroup:So3.right_jacobian", "rotvec", side="right"),
         offer("jacobian", "kornia.geometry.liegroup:So3.left_jacobian", "rotvec", side="left"),
+        offer("se-exp", f"{_TORCH}:kornia_se2_exp", _VW, (2,)),
+        offer("se-exp", f"{_TORCH}:kornia_se_exp", _VW),
+        offer("se-log", f"{_TORCH}:kornia_se2_log", _VW, (2,)),
+        offer("se-log", f"{_TORCH}:kornia_se_log", _VW),
     ),
     # PyPose gives the gradient for a group element in its tangent space, by design, so it has no log-grad here.
     "pypose": in_torch(
@@ -137,6 +162,8 @@ CATALOG = {
         offer("to-euler", f"{_TORCH}:pypose_to_euler", rotation=_XYZW, euler="xyz"),
         offer("from-euler", f"{_TORCH}:pypose_from_euler", rotation=_XYZW, euler="xyz"),
         offer("distance", f"{_TORCH}:pypose_distance", rotation=_XYZW, arity=2),
+        offer("se-exp", f"{_TORCH}:pypose_se_exp", _VW, rotation=_XYZW, pose="t-quat"),
+        offer("se-log", f"{_TORCH}:pypose_se_log", _VW, rotation=_XYZW, pose="t-quat"),
     ),
     "pytransform3d": in_numpy(
         "pytransform3d",
@@ -152,6 +179,11 @@ CATALOG = {
         offer("distance", "pytransform3d.rotations:quaternion_dist", rotation=_WXYZ, arity=2),
         offer("align", "pytransform3d.rotations:axis_angle_from_two_directions", rotation="axis-angle"),
         offer("project", "pytransform3d.rotations:robust_polar_decomposition"),
+        offer("jacobian-inverse", "pytransform3d.rotations:left_jacobian_SO3_inv", "rotvec", side="left"),
+        offer("se-exp", "pytransform3d.transformations:transform_from_exponential_coordinates", _WV),
+        offer("se-log", "pytransform3d.transformations:exponential_coordinates_from_transform", _WV),
+        offer("se-jacobian", "pytransform3d.transformations:left_jacobian_SE3", _WV, **_LEFT_WV),
+        offer("se-jacobian-inverse", "pytransform3d.transformations:left_jacobian_SE3_inv", _WV, **_LEFT_WV),
     ),
     "transforms3d": in_numpy(
         "transforms3d",
@@ -178,6 +210,10 @@ CATALOG = {
         offer("from-euler", "spatialmath.base:rpy2r", euler="xyz"),
         offer("from-euler", "spatialmath.base:eul2r", euler="ZYZ"),
         offer("slerp", f"{_ROBOTICS}:spatialmath_slerp", rotation=_WXYZ),
+        offer("se-exp", "spatialmath.base:trexp2", _VW, (2,)),
+        offer("se-exp", "spatialmath.base:trexp", _VW),
+        offer("se-log", "spatialmath.base:trlog2", "skew", (2,)),
+        offer("se-log", "spatialmath.base:trlog", "skew"),
     ),
     "modern-robotics": in_numpy(
         "modern-robotics",
@@ -185,6 +221,46 @@ CATALOG = {
         offer("exp", "modern_robotics:MatrixExp3", "skew"),
         offer("log", "modern_robotics:MatrixLog3", "skew"),
         offer("project", "modern_robotics:ProjectToSO3"),
+        offer("se-exp", "modern_robotics:MatrixExp6", "skew"),
+        offer("se-log", "modern_robotics:MatrixLog6", "skew"),
+    ),
+    "gtsam": in_numpy(
+        "gtsam",
+        "gtsam",
+        offer("exp", f"{_ROBOTICS}:gtsam_exp", "rotvec"),
+        offer("log", f"{_ROBOTICS}:gtsam_log", "rotvec"),
+        offer("jacobian", "gtsam:Rot3.ExpmapDerivative", "rotvec", side="right"),
+        offer("to-quat", f"{_ROBOTICS}:gtsam_to_quat", rotation=_XYZW),
+        offer("from-quat", f"{_ROBOTICS}:gtsam_from_quat", rotation=_WXYZ),
+        offer("to-euler", f"{_ROBOTICS}:gtsam_to_euler", euler="ZYX"),
+        offer("from-euler", f"{_ROBOTICS}:gtsam_from_euler", euler="ZYX"),
+        offer("slerp", f"{_ROBOTICS}:gtsam_slerp"),
+        offer("project", f"{_ROBOTICS}:gtsam_project"),
+        offer("jacobian-inverse", "gtsam:Rot3.LogmapDerivative", "rotvec", side="right"),
+        offer("se-exp", f"{_ROBOTICS}:gtsam_se2_exp", _VW, (2,)),
+        offer("se-exp", f"{_ROBOTICS}:gtsam_se_exp", _WV),
+        offer("se-log", f"{_ROBOTICS}:gtsam_se2_log", _VW, (2,)),
+        offer("se-log", f"{_ROBOTICS}:gtsam_se_log", _WV),
+        offer("se-jacobian", "gtsam:Pose3.ExpmapDerivative", _WV, **_RIGHT_WV),
+        offer("se-jacobian-inverse", "gtsam:Pose3.LogmapDerivative", _WV, **_RIGHT_WV),
+    ),
+    # Its inverse Jacobians take a rotation or a pose, so they would be graded together with its log.
+    "pinocchio": in_numpy(
+        "pin",
+        "pinocchio",
+        offer("exp", "pinocchio:exp3", "rotvec"),
+        offer("log", "pinocchio:log3", "rotvec"),
+        offer("jacobian", "pinocchio:Jexp3", "rotvec", side="right"),
+        offer("to-quat", f"{_ROBOTICS}:pinocchio_to_quat", rotation=_XYZW),
+        offer("from-quat", f"{_ROBOTICS}:pinocchio_from_quat", rotation=_XYZW),
+        offer("to-euler", "pinocchio:rpy.matrixToRpy", euler="xyz"),
+        offer("from-euler", "pinocchio:rpy.rpyToMatrix", euler="xyz"),
+        offer("slerp", f"{_ROBOTICS}:pinocchio_slerp", rotation=_XYZW),
+        offer("distance", f"{_ROBOTICS}:pinocchio_distance", rotation=_XYZW, arity=2),
+        offer("align", f"{_ROBOTICS}:pinocchio_align", rotation=_XYZW),
+        offer("se-exp", f"{_ROBOTICS}:pinocchio_se_exp", _VW),
+        offer("se-log", f"{_ROBOTICS}:pinocchio_se_log", _VW),
+        offer("se-jacobian", f"{_ROBOTICS}:pinocchio_se_jacobian", _VW, side="right", blocks="vw"),
     ),
     # Its log keeps q and −q apart, so the angle runs to 2π.
     "numpy-quaternion": in_numpy(
@@ -219,4 +295,9 @@ def entry_of(function: str | None) -> Entry | None:
 def beyond_the_usual(name: str | None) -> list[str]:
     """What a name is graded in only when --op asks."""
     offered = {op for one in CATALOG[name].offers for op in one.op} if name in CATALOG else set()
-    return [op for op in OPERATIONS if op in offered and op not in USUAL_OPERATIONS]
+    return [op for op in OPERATIONS if op in offered and op not in usual_operations(offered)]
+
+
+def usual_operations(offered: Collection[str]) -> Collection[str]:
+    """A name that has none of the usual ones is graded in all that it has."""
+    return [op for op in USUAL_OPERATIONS if op in offered] or offered

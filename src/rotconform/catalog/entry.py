@@ -36,7 +36,7 @@ class Entry:
 def offer(ops: str, function: str, tangent: str | None = None, dims: tuple[int, ...] = (3,), **more: Any) -> Options:
     """Every convention is pinned. One for Euler angles that names no sequence is told each in turn."""
     pinned = {"tangent": tangent, "rotation": "matrix", "batch": False, "framework": "numpy", "arguments": "natural"}
-    pinned |= {"transposed": False, "degrees": False}
+    pinned |= {"transposed": False, "degrees": False, "pose": "homogeneous"}
     return Options(target=function, dim=dims).but(op=tuple(ops.split()), **(pinned | more))
 
 

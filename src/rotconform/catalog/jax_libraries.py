@@ -95,3 +95,27 @@ def jaxlie_from_euler(angles: Any) -> Any:
         return jaxlie.SO3.from_rpy_radians(*rpy).wxyz
 
     return jax.vmap(one)(angles) if angles.ndim > 1 else one(angles)
+
+
+def jaxlie_se2_exp(twist: Any) -> Any:
+    import jaxlie
+
+    return jaxlie.SE2.exp(twist).as_matrix()
+
+
+def jaxlie_se2_log(T: Any) -> Any:
+    import jaxlie
+
+    return jaxlie.SE2.from_matrix(T).log()
+
+
+def jaxlie_se_exp(twist: Any) -> Any:
+    import jaxlie
+
+    return jaxlie.SE3.exp(twist).wxyz_xyz
+
+
+def jaxlie_se_log(wxyz_xyz: Any) -> Any:
+    import jaxlie
+
+    return jaxlie.SE3(wxyz_xyz).log()

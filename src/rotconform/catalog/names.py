@@ -10,10 +10,11 @@ from ..options.settings import Settings
 from ..targets import serve
 from ..targets.child import Child, ChildLostError
 from ..targets.target import START_UP
-from .entries import CATALOG, USUAL_OPERATIONS
+from .entries import CATALOG, usual_operations
 
 ENTRY_POINTS = "rotconform.targets"
 USUAL_DIMS = (2, 3, 4)
+_OF_AN_ADAPTER = ("tangent", "rotation", "pose", "blocks", "framework", "arguments", "transposed", "degrees", "arity")
 
 
 @dataclass(frozen=True)
@@ -94,17 +95,16 @@ def _from_catalog(name: str, asked: Options) -> list[Options]:
     if unsupported := [dtype for dtype in asked.dtype if dtype not in entry.dtypes]:
         raise GradingError(f"{name} computes in {' and '.join(entry.dtypes)} only, not in {unsupported[0]}.")
     # How an adapter writes things is a fact about it, whatever a project's settings say of its own code.
-    asked = asked.but(
-        tangent=None, rotation=None, framework=None, arguments=None, transposed=None, degrees=None, arity=None
-    )
+    asked = asked.but(**dict.fromkeys(_OF_AN_ADAPTER))
     offers: list[Options] = []
+    usual = usual_operations({op for offer in entry.offers for op in offer.op})
     for offer in entry.offers:
         for op in offer.op:
             dims = tuple(dim for dim in asked.dim or USUAL_DIMS if dim in offer.dim and dim in OPERATIONS[op].dims)
             repeated = any(one.op == (op,) and one.dim == dims and offer.euler in (None, one.euler) for one in offers)
             wishes = ((asked.side, offer.side), (asked.euler, offer.euler))
             another = any(wanted and own and wanted != own for wanted, own in wishes)
-            if dims and (ALL in asked.op or op in (asked.op or USUAL_OPERATIONS)) and not repeated and not another:
+            if dims and (ALL in asked.op or op in (asked.op or usual)) and not repeated and not another:
                 offers.append(asked.but(op=(op,), dim=dims, dtype=asked.dtype or ("float64",)).over(offer))
     # What was asked for by name is never dropped in silence.
     served = {item for offer in offers for item in (*offer.op, *offer.dim)}

@@ -177,3 +177,15 @@ def mujoco_from_euler(sequence: str, angles: Any) -> Any:
     wxyz = np.empty(4)
     mujoco.mju_euler2Quat(wxyz, angles, sequence.swapcase())
     return wxyz
+
+
+def scipy_se_exp(twist: Any) -> Any:
+    from scipy.spatial.transform import RigidTransform
+
+    return RigidTransform.from_exp_coords(twist).as_matrix()
+
+
+def scipy_se_log(T: Any) -> Any:
+    from scipy.spatial.transform import RigidTransform
+
+    return RigidTransform.from_matrix(T).as_exp_coords()

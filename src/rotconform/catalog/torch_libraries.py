@@ -92,3 +92,39 @@ def pypose_distance(q0: Any, q1: Any) -> Any:
     import pypose
 
     return pypose.geodesic_loss(pypose.SO3(q0), pypose.SO3(q1), reduction="none")
+
+
+def kornia_se2_exp(twist: Any) -> Any:
+    from kornia.geometry.liegroup import Se2
+
+    return Se2.exp(twist).matrix()
+
+
+def kornia_se2_log(T: Any) -> Any:
+    from kornia.geometry.liegroup import Se2
+
+    return Se2.from_matrix(T).log()
+
+
+def kornia_se_exp(twist: Any) -> Any:
+    from kornia.geometry.liegroup import Se3
+
+    return Se3.exp(twist).matrix()
+
+
+def kornia_se_log(T: Any) -> Any:
+    from kornia.geometry.liegroup import Se3
+
+    return Se3.from_matrix(T).log()
+
+
+def pypose_se_exp(twist: Any) -> Any:
+    import pypose
+
+    return pypose.se3(twist).Exp().tensor()
+
+
+def pypose_se_log(t_xyzw: Any) -> Any:
+    import pypose
+
+    return pypose.SE3(t_xyzw).Log().tensor()

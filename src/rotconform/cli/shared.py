@@ -26,6 +26,8 @@ CONVENTIONS = (
     "dtype",
     "tangent",
     "rotation",
+    "pose",
+    "blocks",
     "arity",
     "euler",
     "transposed",

@@ -149,7 +149,7 @@ def power_of(sampler: Sampler, bound: Bound, held: Sequence[Placing], jump: Jump
 
 def _errors(gauge: Gauge, x: Array, ratios: Array) -> Array:
     """In decades, and up to a constant. Along θ itself the unit grows, and that is taken out."""
-    along_theta = gauge.coordinate.scales and not gauge.centre
+    along_theta = gauge.coordinate.scales and not (gauge.centre or gauge.coordinate.bottom)
     return np.asarray(np.log10(ratios) + (np.log10(np.maximum(x, 1)) if along_theta else 0))
 
 

@@ -95,7 +95,9 @@ def _which_sign(claims: Claims) -> str:
 def _symptom(setup: Setup, claims: Claims, worst: Case, *, located: bool) -> str:
     operation = OPERATIONS[setup.operation]
     if worst.ratio is None:
-        return _FAULTS[worst.check] + ("" if claims.kind == worst.check or not located else ", or loses digits,")
+        nan = worst.check == "nan" and worst.answer
+        part = operation.not_finite_in(setup, np.array(worst.answer, dtype=float)) if nan else ""
+        return _FAULTS[worst.check] + part + ("" if claims.kind == worst.check or not located else ", or loses digits,")
     if claims.trivial:
         return operation.trivial
     if claims.inverse:

@@ -6,8 +6,11 @@ import msgspec
 
 from ..basics.precision import PRECISIONS, Dtype, Precision
 
-Tangent: TypeAlias = Literal["skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis"]
+Tangent: TypeAlias = Literal["skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis", "twist-wv", "twist-vw"]
 Rotation: TypeAlias = Literal["matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axis-angle", "angle-axis"]
+Pose: TypeAlias = Literal["homogeneous", "top-rows", "pair", "quat-t", "t-quat"]
+# The order of the rows and columns of a twist's Jacobian.
+Blocks: TypeAlias = Literal["wv", "vw"]
 Calls: TypeAlias = Literal["single", "both", "batch"]
 Framework: TypeAlias = Literal["numpy", "torch", "jax"]
 Arguments: TypeAlias = Literal["natural", "flat", "scalars", "stacked"]
@@ -36,6 +39,8 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     # The Euler sequence, and for a function that offers many, how it is told which.
     euler: str | None = None
     naming: Naming | None = None
+    pose: Pose | None = None
+    blocks: Blocks | None = None
 
     @property
     def call_modes(self) -> tuple[bool, ...]:

@@ -19,7 +19,7 @@ from ..search.shrink import complexity
 from ..search.tally import Tally
 from .matching import OTHER
 from .order import misplaced
-from .reading import Reading, reading_of, transposition_hint
+from .reading import Reading, lookalike, reading_of, transposition_hint
 from .table import read_table
 from .vector_csv import load_json_or_csv
 
@@ -41,6 +41,8 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
             f"The outputs seem to be out of order: {table.at(place[0])} answers vector {place[1] + 1}, not vector "
             f"{place[0] + 1}. Keep the vectors' order, or write each input before its output."
         )
+    if other := lookalike(reading):
+        raise GradingError(f"{table.path} is from {other}. That is a different function, so it has no grade.")
     known = of_edition(regimes_of(setup), matching.edition)
     if matching.edition < EDITIONS[0]:
         notes.append("These vectors are from an earlier release, which had fewer regimes. A new export finds more.")

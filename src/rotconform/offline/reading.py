@@ -16,6 +16,7 @@ from ..basics.grades import half_the_digits
 from ..basics.numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
 from ..forms.conventions import Setup
+from ..operations.oracle import FAST
 from ..operations.registry import DEFAULT_OPERATION, OPERATIONS
 from ..operations.trial import check
 from ..options.options import Options
@@ -215,6 +216,17 @@ def transposition_hint(reading: Reading) -> str:
     if _mostly_wrong(reading, 0.3) and not _mostly_wrong(flipped, 0.1):
         return "Its answers match only when transposed, as in column-major order. --transposed declares that."
     return ""
+
+
+def lookalike(reading: Reading) -> str | None:
+    """By the rows of ordinary angles."""
+    operation = OPERATIONS[reading.setup.operation]
+    chosen = np.flatnonzero(
+        (np.array(reading.matching.regimes) == "ordinary") & np.isfinite(reading.answers).all(axis=1)
+    )
+    cases = operation.cases(reading.setup, reading.matching.rows[chosen])
+    with np.errstate(all="ignore"):
+        return operation.lookalike(cases, reading.answers[chosen], FAST) if len(chosen) else None
 
 
 def _mostly_wrong(reading: Reading, share: float) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from ..basics.geometry import largest_entry
 from ..basics.precision import Array
 from ..forms.rotations import ROTATION
+from ..oracles.fast import DD
 from .cases import ByCheck, Cases, Errors
 from .laws import LAWS
 from .measures import accuracy, decidable, from_a_smaller_formula, gram_defect, small_angle
@@ -35,28 +36,31 @@ class Exp(OnSkews):
         return from_a_smaller_formula(R, [np.broadcast_to(np.eye(cases.setup.dim), S.shape), S, S @ S])
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        n, epsilon = cases.setup.dim, cases.setup.precision.epsilon
         (actual,) = self.answered(cases.setup, answers)
-        expected = oracle.exp(decidable(cases))
-        error = actual.minus(expected)
-        close = cases.decidable & (largest_entry(error) < 1e-5)
-        if oracle is FAST and close.all():
-            # For R̂ = R + E, R̂ᵀR̂ − I is the symmetric part of (R̂ + R)ᵀE, which is small enough for plain doubles.
-            product = np.einsum("nki,nkj->nij", actual.hi + expected.hi, error / 2)
-            defect = product + product.swapaxes(1, 2)
-        else:
-            defect = gram_defect(actual, oracle)
-        orthogonality = largest_entry(defect)
-        # det² = 1 + trace(R̂ᵀR̂ − I) to first order. LAPACK settles the sign, and the cases that aren't near 1.
-        determinant = np.abs(np.einsum("nii->n", defect)) / 2
-        nearly_orthogonal = orthogonality**2 < epsilon / 1e4
-        unsure = np.flatnonzero(~(close & nearly_orthogonal))
-        rough = np.linalg.det(actual.hi[unsure])
-        determinant[unsure] = np.where(nearly_orthogonal[unsure] & (rough > 0), determinant[unsure], np.abs(rough - 1))
-        errors: ByCheck = {
-            "accuracy": accuracy(cases, error, actual),
-            "small-angle": small_angle(cases, error),
-            "orthogonality": (orthogonality, epsilon),
-            "determinant": (determinant, n * epsilon),
-        }
-        return Errors(errors, actual, expected)
+        return rotation_errors(cases, actual, oracle.exp(decidable(cases)), oracle)
+
+
+def rotation_errors(cases: Cases, actual: DD, expected: DD, oracle: Oracle) -> Errors:
+    n, epsilon = cases.setup.dim, cases.setup.precision.epsilon
+    error = actual.minus(expected)
+    close = cases.decidable & (largest_entry(error) < 1e-5)
+    if oracle is FAST and close.all():
+        # For R̂ = R + E, R̂ᵀR̂ − I is the symmetric part of (R̂ + R)ᵀE, which is small enough for plain doubles.
+        product = np.einsum("nki,nkj->nij", actual.hi + expected.hi, error / 2)
+        defect = product + product.swapaxes(1, 2)
+    else:
+        defect = gram_defect(actual, oracle)
+    orthogonality = largest_entry(defect)
+    # det² = 1 + trace(R̂ᵀR̂ − I) to first order. LAPACK settles the sign, and the cases that aren't near 1.
+    determinant = np.abs(np.einsum("nii->n", defect)) / 2
+    nearly_orthogonal = orthogonality**2 < epsilon / 1e4
+    unsure = np.flatnonzero(~(close & nearly_orthogonal))
+    rough = np.linalg.det(actual.hi[unsure])
+    determinant[unsure] = np.where(nearly_orthogonal[unsure] & (rough > 0), determinant[unsure], np.abs(rough - 1))
+    errors: ByCheck = {
+        "accuracy": accuracy(cases, error, actual),
+        "small-angle": small_angle(cases, error),
+        "orthogonality": (orthogonality, epsilon),
+        "determinant": (determinant, n * epsilon),
+    }
+    return Errors(errors, actual, expected)

@@ -44,26 +44,34 @@ class Log(OnRotations):
         return from_a_smaller_formula(S, [R - R.swapaxes(1, 2)])
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        setup, form = cases.setup, TangentForm.of(cases.setup)
-        answer = form.decode(tamed(answers))
-        absurd = largest_entry(answer.hi) > _ABSURD
-        S = (answer - answer.T).scaled(np.where(absurd, 0.0, 0.5)[:, None, None])
-        turns = skew_angles(S.hi)
-        defect = gram_defect(cases.values[0], oracle)
-        u = np.maximum(setup.precision.epsilon, largest_entry(defect))
-        # Another branch is a longer S, whose own rounding is larger.
-        theta = np.clip(norm(turns), cases.theta, CORE_THETA) if setup.conventions.any_branch else cases.theta
-        unit = u * np.maximum(1, theta)
-        actual = oracle.exp(S)
-        error = actual.minus(cases.values[0])
-        never = np.full(len(answers), NOT_APPLICABLE)
-        errors: ByCheck = {
-            "backward-error": (np.where(absurd, largest_entry(answer.hi), largest_entry(error)), unit),
-            "skewness": (largest_entry((answer + answer.T).hi) / 2 if form.name == "skew" else never, unit),
-            "branch": (never if setup.conventions.any_branch else _past_pi(S, turns[-1], oracle), math.pi * u),
-            "small-angle": small_angle(cases, error, is_rounded(cases, defect) & (theta < 1)),
-        }
-        return Errors(errors, actual, cases.values[0])
+        return log_errors(cases, TangentForm.of(cases.setup).decode(tamed(answers)), oracle)
+
+
+def skew_part(answer: DD) -> DD:
+    """Zero for an absurd one."""
+    return (answer - answer.T).scaled(np.where(largest_entry(answer.hi) > _ABSURD, 0.0, 0.5)[:, None, None])
+
+
+def log_errors(cases: Cases, answer: DD, oracle: Oracle) -> Errors:
+    setup = cases.setup
+    absurd = largest_entry(answer.hi) > _ABSURD
+    S = skew_part(answer)
+    turns = skew_angles(S.hi)
+    defect = gram_defect(cases.values[0], oracle)
+    u = np.maximum(setup.precision.epsilon, largest_entry(defect))
+    # Another branch is a longer S, whose own rounding is larger.
+    theta = np.clip(norm(turns), cases.theta, CORE_THETA) if setup.conventions.any_branch else cases.theta
+    unit = u * np.maximum(1, theta)
+    actual = oracle.exp(S)
+    error = actual.minus(cases.values[0])
+    never = np.full(len(answer), NOT_APPLICABLE)
+    errors: ByCheck = {
+        "backward-error": (np.where(absurd, largest_entry(answer.hi), largest_entry(error)), unit),
+        "skewness": (largest_entry((answer + answer.T).hi) / 2 if setup.conventions.tangent == "skew" else never, unit),
+        "branch": (never if setup.conventions.any_branch else _past_pi(S, turns[-1], oracle), math.pi * u),
+        "small-angle": small_angle(cases, error, is_rounded(cases, defect) & (theta < 1)),
+    }
+    return Errors(errors, actual, cases.values[0])
 
 
 def _past_pi(S: DD, largest: Array, oracle: Oracle) -> Array:

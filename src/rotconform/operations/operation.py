@@ -115,6 +115,14 @@ class Operation(ABC):
         """Whether these wrong answers are what a formula for 2D or 3D gives when it is handed another size."""
         return False
 
+    def lookalike(self, cases: Cases, answers: Array, oracle: Oracle) -> str | None:
+        """What these wrong answers to ordinary cases are, if they are those of a different, well-known function."""
+        return None
+
+    def not_finite_in(self, setup: Setup, answer: Array) -> str:
+        """Words for the part of an answer that has its NaNs, if they are in one part only."""
+        return ""
+
     def pasted_facts(self, setup: Setup, row: Array) -> dict[str, object]:
         return {}
 

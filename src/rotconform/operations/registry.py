@@ -15,7 +15,9 @@ from .factor import Factor
 from .gradients import ExpGradient, LogGradient
 from .jacobian import Jacobian
 from .log import Log
+from .motions import SeExp, SeLog
 from .operation import Operation
+from .other_jacobians import JacobianInverse, SeJacobian, SeJacobianInverse
 from .project import Project
 from .quaternions import FromQuaternion, ToQuaternion
 from .slerp import Slerp
@@ -35,6 +37,11 @@ _DECLARED = (
     Distance(),
     Align(),
     Project(),
+    JacobianInverse(),
+    SeExp(),
+    SeLog(),
+    SeJacobian(),
+    SeJacobianInverse(),
 )
 
 OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}

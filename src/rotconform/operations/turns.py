@@ -28,7 +28,7 @@ def rounded_exp(S: Array) -> Array:
 
 
 def rough_log(R: Array) -> Array:
-    with contextlib.suppress(ValueError):  # above 4D, or too noisy for it
+    with contextlib.suppress(ValueError):  # too noisy for it
         return reference.log(R)
     angles, P = reference.factor((R - R.swapaxes(1, 2)) / 2)
     U = P[..., 0 : 2 * angles.shape[-1] : 2]

@@ -14,7 +14,7 @@ from ..basics.errors import GradingError, did_you_mean
 from ..basics.grades import Gate
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
-from ..forms.conventions import Arguments, Framework, Rotation, Side, Tangent
+from ..forms.conventions import Arguments, Blocks, Framework, Pose, Rotation, Side, Tangent
 from ..operations.registry import ALL, OPERATIONS
 from ..oracles._sequences import SEQUENCES
 from ..regimes import LARGEST_DIM
@@ -37,6 +37,8 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     dtype: tuple[Dtype, ...] = ()
     tangent: Tangent | None = None
     rotation: Rotation | None = None
+    pose: Pose | None = None
+    blocks: Blocks | None = None
     arity: int | None = None
     euler: str | None = None
     batch: bool | None = None
@@ -107,8 +109,10 @@ FLAGS = {
     ),
     "dim": Flag(int, "Default: those of 2, 3 and 4 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
     "dtype": Flag(str, "Default: float64, or float32 if that comes back.", get_args(Dtype), many=True),
-    "tangent": Flag(str, "How S is written.", get_args(Tangent)),
+    "tangent": Flag(str, "How S or a twist is written.", get_args(Tangent)),
     "rotation": Flag(str, "How R is written.", get_args(Rotation)),
+    "pose": Flag(str, "How a rotation and a translation are written together.", get_args(Pose)),
+    "blocks": Flag(str, "The order of the blocks of a twist's Jacobian.", get_args(Blocks)),
     "arity": Flag(int, "How many rotations it takes, where one may be left out.", span=(1, 2), metavar="1|2"),
     "euler": Flag(str, "The sequence: ZYX is intrinsic, and zyx extrinsic.", SEQUENCES, metavar="ZYX|zyx|..."),
     "batch": Flag(bool, "The function takes a stack of inputs too."),
@@ -117,7 +121,7 @@ FLAGS = {
     "arguments": Flag(str, "Shaped arrays, one flat array, a number each, or a stack of one.", get_args(Arguments)),
     "transposed": Flag(bool, "Its matrices are transposed: row vectors, column-major or passive."),
     "degrees": Flag(bool, "Its angles are in degrees."),
-    "side": Flag(str, "Which Jacobian it computes. Default: right.", get_args(Side)),
+    "side": Flag(str, "Which Jacobian it computes. Default for --op jacobian: right.", get_args(Side)),
     "any_branch": Flag(bool, "Its log may turn by more than π, or its slerp follows the quaternions' signs."),
     "max_angle": Flag(float, "Leave out inputs with θ above this, in radians.", span=(1e-300, math.inf), metavar="θ"),
     "regime": Flag(str, "Grade only this regime.", many=True, metavar="NAME"),

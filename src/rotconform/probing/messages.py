@@ -74,6 +74,9 @@ def inferred(guess: Guess, pinned: Collection[str]) -> str:
     conventions, open_conventions = guess.setup.conventions, OPERATIONS[guess.setup.operation].open_conventions
     words = {"transposed": "transposed (or conjugated)", "degrees": "in degrees"}
     taken = [name for name in words if name in open_conventions and name not in pinned and getattr(conventions, name)]
+    if conventions.blocks and "blocks" not in pinned and conventions.tangent == f"twist-{conventions.blocks[::-1]}":
+        other = flag("blocks", conventions.blocks[::-1])
+        return f"Its blocks are in the other order than its twist. If that isn't meant, pass {other}."
     if not taken:
         return ""
     opposites = " ".join(flag(name, False) for name in taken)

@@ -13,6 +13,7 @@ from ..basics.errors import GradingError
 from ..basics.numbers import TOO_FEW_DIGITS
 from ..basics.precision import Dtype
 from ..forms.conventions import Arguments, Calls, Conventions, Framework, Naming, Setup
+from ..operations.oracle import FAST
 from ..operations.registry import OPERATIONS, signature_of
 from ..options.options import Options
 from ..oracles._sequences import SEQUENCES
@@ -36,6 +37,7 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
     """A setup for each dimension to grade. Also the smoke test: raises GradingError if no grade would be fair."""
     prober = _Prober(target, op, pins)
     probed = prober.probed(dtype)
+    _refuse_a_lookalike(name, op, prober.guesser.made)
     if len(probed) == 1 and probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
         return _with_other_sequences(prober.guesser, probed[0], is_command=target.is_command)
     absent = [dim for dim in pins.dim if all(one.setup.dim != dim for one in probed)]
@@ -61,6 +63,16 @@ def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> li
     if found := [op for op in plain if _answers_like(target, op, dtype, pins)]:
         return found
     raise GradingError(f"{name} doesn't answer like any operation. Pass the --op that it is meant for, to see why.")
+
+
+def _refuse_a_lookalike(name: str, op: str, tried: list[Guess]) -> None:
+    operation = OPERATIONS[op]
+    for guess in () if any(guess.matched for guess in tried) else tried:
+        if guess.answered and np.isfinite(guess.answers.rows).all():
+            with np.errstate(all="ignore"):
+                other = operation.lookalike(operation.cases(guess.setup, guess.rows), guess.answers.rows, FAST)
+            if other:
+                raise GradingError(f"{name} is {other}. That is a different function from {op}, so it has no grade.")
 
 
 def _answers_like(target: Target, op: str, dtype: Dtype | None, pins: Options) -> bool:

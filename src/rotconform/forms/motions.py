@@ -1,0 +1,193 @@
+"""The forms of a twist and of a pose. Their values are the matrices [[S, v], [0, 0]] and [[R, t], [0, 1]]."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from ..basics.geometry import bordered
+from ..basics.precision import Array
+from ..oracles.fast import DD
+from .conventions import Blocks, Pose, Setup
+from .form import Form, Kind, Shapes
+from .rotations import QUATERNIONS, ROTATION, RotationForm, rotation_form
+from .tangents import TangentForm
+
+
+def _bordered(block: DD, column: DD, corner: float) -> DD:
+    return DD(bordered(block.hi, column.hi, corner), bordered(block.lo, column.lo, 0.0))
+
+
+def _bordered_source(inner: Form, own: slice, column: slice, corner: int, dim: int) -> list[str]:
+    *steps, block = inner.source()
+    return [
+        f"numbers, column = numbers[{own.start}:{own.stop}], numbers[{column.start}:{column.stop}]",
+        *steps,
+        f"np.vstack([np.c_[{block}, column], exact({[0] * dim + [corner]})])",
+    ]
+
+
+def _places(size: int, dim: int, *, column_first: bool) -> tuple[slice, slice]:
+    """In a row: the `size` numbers of the block, and those of the column."""
+    if column_first:
+        return slice(dim, dim + size), slice(0, dim)
+    return slice(0, size), slice(size, size + dim)
+
+
+def _has_last_row(values: Array, corner: float) -> Array:
+    return np.asarray(~values[:, -1, :-1].any(axis=1) & (values[:, -1, -1] == corner))
+
+
+@dataclass(frozen=True)
+class TwistForm(Form):
+    name: str
+    dim: int
+
+    noun = "a twist"
+
+    @property
+    def shapes(self) -> Shapes:
+        return ((self.dim + 1, self.dim + 1),) if self.name == "skew" else ((self._spin.size + self.dim,),)
+
+    def encode(self, values: Array) -> Array:
+        if self.name == "skew":
+            return values.reshape(len(values), self.size)
+        parts = [self._spin.encode(values[:, :-1, :-1]), values[:, :-1, -1]]
+        return np.hstack(parts if self.name == "twist-wv" else parts[::-1])
+
+    def decode(self, rows: DD) -> DD:
+        if self.name == "skew":
+            return rows.map(lambda numbers: numbers.reshape(len(numbers), *self.shapes[0]))
+        spin, v = self._places
+        return _bordered(self._spin.decode(rows[:, spin]), rows[:, v], 0.0)
+
+    def holds(self, values: Array) -> Array:
+        return np.asarray(self._spin.holds(values[:, :-1, :-1]) & _has_last_row(values, 0))
+
+    def labels(self, symbol: str) -> list[str]:
+        if self.name == "skew":
+            return super().labels(symbol)
+        spin, v = ([f"{name}[{k}]" for k in range(size)] for name, size in (("ω", self._spin.size), ("v", self.dim)))
+        return spin + v if self.name == "twist-wv" else v + spin
+
+    def source(self) -> list[str]:
+        if self.name == "skew":
+            return [f"numbers.reshape{self.shapes[0]}"]
+        return _bordered_source(self._spin, *self._places, 0, self.dim)
+
+    @property
+    def _spin(self) -> TangentForm:
+        return TangentForm("rotvec" if self.dim == 3 else "angle", self.dim)
+
+    @property
+    def _places(self) -> tuple[slice, slice]:
+        return _places(self._spin.size, self.dim, column_first=self.name == "twist-vw")
+
+
+@dataclass(frozen=True)
+class PoseForm(Form):
+    layout: str
+    rotation: RotationForm
+
+    noun = "a pose"
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.layout if self._is_a_matrix else f"{self.layout} with {self.rotation.name}"
+
+    @property
+    def objection(self) -> str | None:
+        if self.layout != "pair" and self._is_a_matrix == (self.rotation.name in QUATERNIONS):
+            wanted = "matrix" if self._is_a_matrix else " or ".join(QUATERNIONS)
+            return f"--pose {self.layout} goes with --rotation {wanted}"
+        return self.rotation.objection
+
+    @property
+    def shapes(self) -> Shapes:
+        n = self.rotation.dim
+        if self.layout == "pair":
+            return (*self.rotation.shapes, (n,))
+        if not self._is_a_matrix:
+            return ((self.rotation.size + n,),)
+        shape = (n + 1 if self.layout == "homogeneous" else n, n + 1)
+        return (shape[::-1] if self.rotation.transposed else shape,)
+
+    @property
+    def copies(self) -> int:
+        return self.rotation.copies
+
+    def quaternions(self, rows: Array) -> Array:
+        return self.rotation.quaternions(rows[:, self._places[0]])
+
+    def encode(self, values: Array) -> Array:
+        if self._is_a_matrix:
+            kept = values if self.layout == "homogeneous" else values[:, :-1]
+            return (kept.swapaxes(1, 2) if self.rotation.transposed else kept).reshape(len(values), self.size)
+        parts = [self.rotation.encode(values[:, :-1, :-1]), np.repeat(values[:, :-1, -1], self.copies, axis=0)]
+        return np.hstack(parts[::-1] if self.layout == "t-quat" else parts)
+
+    def decode(self, rows: DD) -> DD:
+        if not self._is_a_matrix:
+            rotation, t = self._places
+            return _bordered(self.rotation.decode(rows[:, rotation]), rows[:, t], 1.0)
+        M = rows.map(lambda numbers: numbers.reshape(len(numbers), *self.shapes[0]))
+        M = M.T if self.rotation.transposed else M
+        return M if self.layout == "homogeneous" else _bordered(M[:, :, :-1], M[:, :, -1], 1.0)
+
+    def holds(self, values: Array) -> Array:
+        return np.asarray(self.rotation.holds(values[:, :-1, :-1]) & _has_last_row(values, 1))
+
+    def labels(self, symbol: str) -> list[str]:
+        if self._is_a_matrix:
+            return super().labels(symbol)
+        rotation, t = self.rotation.labels("R"), [f"t[{k}]" for k in range(self.rotation.dim)]
+        return t + rotation if self.layout == "t-quat" else rotation + t
+
+    def source(self) -> list[str]:
+        if not self._is_a_matrix:
+            return _bordered_source(self.rotation, *self._places, 1, self.rotation.dim)
+        M = f"numbers.reshape{self.shapes[0]}{'.T' if self.rotation.transposed else ''}"
+        return [M if self.layout == "homogeneous" else f"np.vstack([{M}, exact({[0] * self.rotation.dim + [1]})])"]
+
+    @property
+    def _is_a_matrix(self) -> bool:
+        return self.layout in ("homogeneous", "top-rows")
+
+    @property
+    def _places(self) -> tuple[slice, slice]:
+        return _places(self.rotation.size, self.rotation.dim, column_first=self.layout == "t-quat")
+
+
+@dataclass(frozen=True)
+class BlocksForm(Form):
+    """A twist's Jacobian. Its value is in the order (ω, v)."""
+
+    name: str
+
+    @property
+    def shapes(self) -> Shapes:
+        return ((6, 6),)
+
+    def encode(self, values: Array) -> Array:
+        return np.roll(values, self._shift, axis=(1, 2)).reshape(len(values), self.size)
+
+    def decode(self, rows: DD) -> DD:
+        return rows.map(lambda numbers: np.roll(numbers.reshape(len(numbers), 6, 6), self._shift, axis=(1, 2)))
+
+    def source(self) -> list[str]:
+        return [f"np.roll(numbers.reshape(6, 6), {self._shift}, axis=(0, 1))"]
+
+    @property
+    def _shift(self) -> int:
+        return 3 if self.name == "vw" else 0
+
+
+def _pose_form(setup: Setup) -> PoseForm:
+    return PoseForm(setup.conventions.pose or "homogeneous", rotation_form(setup))
+
+
+TWIST = Kind(
+    lambda setup: TwistForm(setup.conventions.tangent, setup.dim), {"tangent": ("twist-wv", "twist-vw", "skew")}
+)
+POSE = Kind(_pose_form, {"pose": get_args(Pose), **ROTATION.choices})
+TWIST_JACOBIAN = Kind(lambda setup: BlocksForm(setup.conventions.blocks or "wv"), {"blocks": get_args(Blocks)})
