@@ -128,7 +128,9 @@ class _Reporter:
             part = msgspec.json.decode(encoded, type=Result)
             self.graded[part.key, part.regimes[0].name] = part
 
-    def pytest_sessionfinish(self):
+    def pytest_sessionfinish(self, session):
+        if self.plan.vanished:
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
         by_result = [[self.graded.get((one.result.key, name)) for name in one.names] for one in self.plan.gradings]
         if not all(part for parts in by_result for part in parts):
             self.lines = ["Not every regime was graded, so there is no grade and no report."]
@@ -144,6 +146,7 @@ class _Reporter:
                 if told.finding.core or told.result.extended
             ]
             self.lines += [f"   {phrases.gone_text(text)}" for result in family.results for text in result.gone]
+        self.lines += [plain(f"vanished: {entry}") for entry in report.vanished]
         self.lines += [outcome.verdict(report), *(f"Wrote {plain(path)}" for path in self.paths.values())]
 
     def pytest_terminal_summary(self, terminalreporter):

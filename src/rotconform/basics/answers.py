@@ -35,6 +35,8 @@ class Answers:
     remark: str = ""
     # Whether each was printed as a float32 would be.
     printed_as_float32: bool = False
+    # Whether they were objects of a library's own class.
+    were_objects: bool = False
 
     @property
     def lost(self) -> list[int]:

@@ -3,13 +3,44 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
+_T = TypeVar("_T")
 _Shapes = tuple[tuple[int, ...], ...]
+SPREAD = "(*)"
 
 
 class WrongShapeError(Exception):
     pass
+
+
+class Route(NamedTuple):
+    """What stands between the arrays and the function, beyond a plain call."""
+
+    # `module:Class.builder`, with SPREAD after it if it takes a number at a time, and the arguments that it is for.
+    build: str | None = None
+    built: tuple[bool, ...] = ()
+    # `module:Class.attribute`, with () after it for a method, or several attributes parted by commas.
+    read: str | None = None
+    output: str | None = None
+    order: str | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.build or self.read or self.output or self.order)
+
+    @property
+    def attributes(self) -> list[str]:
+        """Those that are read, as they are written after the dot."""
+        return (self.read or "").rpartition(":")[2].rpartition(".")[2].split(",")
+
+    def arranged(self, arguments: list[_T], out: _T) -> list[_T]:
+        """In the order that the function takes them, with `out` if it takes that."""
+        if self.order:
+            *others, last = arguments
+            place = 0 if self.order == "t-first" else 1
+            arguments = [*others[:place], last, *others[place:]]
+        return [out, *arguments] if self.output == "first" else [*arguments, out] if self.output else arguments
 
 
 @dataclass(frozen=True)
@@ -24,10 +55,22 @@ class Signature:
     # Strings that go before the numbers, and after them.
     leading: tuple[str, ...] = ()
     trailing: tuple[str, ...] = ()
+    route: Route = Route()  # noqa: RUF009
 
     @functools.cached_property
     def output_size(self) -> int:
         return sum(map(math.prod, self.outputs))
+
+    @property
+    def buffer_shape(self) -> tuple[int, ...]:
+        """Of the array that it writes one answer to, if it does."""
+        return self.outputs[0] if len(self.outputs) == 1 and self.arguments != "flat" else (self.output_size,)
+
+    @property
+    def arity(self) -> int:
+        """How many arguments the function is given."""
+        arrays = {"flat": 1, "scalars": sum(map(math.prod, self.inputs))}.get(self.arguments, len(self.inputs))
+        return arrays + len(self.leading) + len(self.trailing) + bool(self.route.output)
 
     def split(self, rows: Any) -> list[Any]:
         """The arguments for one row, or for a stack of rows."""

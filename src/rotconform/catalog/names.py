@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 from ..basics.errors import GradingError, did_you_mean
+from ..forms.conventions import RARE_CONVENTIONS
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, Options, parse_options
 from ..options.settings import Settings
@@ -14,16 +15,22 @@ from .entries import CATALOG, usual_operations
 
 ENTRY_POINTS = "rotconform.targets"
 USUAL_DIMS = (2, 3, 4)
+# After a module's name, it has the module scanned even if the catalog has that name.
+WHOLE_MODULE = ":*"
 _OF_AN_ADAPTER = ("tangent", "rotation", "pose", "blocks", "framework", "arguments", "transposed", "degrees", "arity")
 
 
 @dataclass(frozen=True)
 class Request:
-    """One function, command or file, with all its options."""
+    """One function, command, file or module, with all its options."""
 
     name: str | None
     options: Options
     folder: str | None = None
+    # The module that is to be scanned, or that the function was found in, and what to say if there is no such module.
+    module: str | None = None
+    unknown: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def registered_names() -> dict[str, metadata.EntryPoint]:
@@ -34,7 +41,7 @@ def requests_for(asked: Options, settings: Settings) -> list[Request]:
     if asked.target is None and asked.command is None and asked.answers is None:
         if not settings.targets:
             raise GradingError(
-                "Name what to grade: package.module:function, path/file.py:function, a name from `rotconform list`, "
+                "Name what to grade: a module, module:function, path/file.py:function, a name from `rotconform list`, "
                 "--command or --answers. Or name the project's targets under [tool.rotconform] in pyproject.toml."
             )
         names = list(settings.targets)
@@ -53,7 +60,7 @@ def requests_for(asked: Options, settings: Settings) -> list[Request]:
 
 
 def _is_name(target: object) -> bool:
-    return isinstance(target, str) and ":" not in target
+    return isinstance(target, str) and ":" not in target.removesuffix(WHOLE_MODULE)
 
 
 def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Options | None:
@@ -75,16 +82,27 @@ def _expanded(request: Request, settings: Settings, *, optional: bool = False) -
     elif target in (registered := registered_names()):
         offers = [offer for table in _tables(registered[target]) if (offer := _narrowed(table, asked))]
     else:
-        hint = did_you_mean(target, [*CATALOG, *registered, *settings.targets])
-        if not hint and "." in target:
-            spelled = f"{target}:function" if target.endswith(".py") else ":".join(target.rsplit(".", 1))
-            hint = f" A function is written with a colon, as in {spelled}."
-        raise GradingError(f"There is no target named {target!r}.{hint} `rotconform list` shows the names.")
+        return [
+            Request(
+                request.name,
+                request.options,
+                request.folder,
+                target.removesuffix(WHOLE_MODULE),
+                _unknown(target, settings),
+            )
+        ]
     if not offers and not optional:
         raise GradingError(
             f"{target} doesn't offer that --op, --dim, --side and --euler. `rotconform list` shows what it does."
         )
     return [Request(request.name or target, offer, request.folder) for offer in offers]
+
+
+def _unknown(target: str, settings: Settings) -> str:
+    hint = did_you_mean(target, [*CATALOG, *registered_names(), *settings.targets])
+    if not hint and "." in target and not target.endswith(".py"):
+        hint = f" A function is written with a colon, as in {':'.join(target.rsplit('.', 1))}."
+    return f"There is no target named {target!r}, and no such module.{hint} `rotconform list` shows the names."
 
 
 def _from_catalog(name: str, asked: Options) -> list[Options]:
@@ -95,7 +113,7 @@ def _from_catalog(name: str, asked: Options) -> list[Options]:
     if unsupported := [dtype for dtype in asked.dtype if dtype not in entry.dtypes]:
         raise GradingError(f"{name} computes in {' and '.join(entry.dtypes)} only, not in {unsupported[0]}.")
     # How an adapter writes things is a fact about it, whatever a project's settings say of its own code.
-    asked = asked.but(**dict.fromkeys(_OF_AN_ADAPTER))
+    asked = asked.but(**dict.fromkeys(_OF_AN_ADAPTER + RARE_CONVENTIONS))
     offers: list[Options] = []
     usual = usual_operations({op for offer in entry.offers for op in offer.op})
     for offer in entry.offers:

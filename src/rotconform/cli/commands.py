@@ -20,6 +20,7 @@ from ..runs.run import run
 from . import shared
 from .listing import list_targets
 from .replay import replay
+from .scan import scan
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -33,6 +34,7 @@ def rotconform() -> None:
 
 rotconform.add_command(list_targets)
 rotconform.add_command(replay)
+rotconform.add_command(scan)
 
 
 @rotconform.command()
@@ -42,10 +44,10 @@ rotconform.add_command(replay)
 @click.option("--shard", metavar="I/N", help="Do one of N parts of the run; `merge` joins their reports.")
 @shared.outputs
 def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any) -> int:
-    """Grade a function, a program or a file of answers.
+    """Grade a module, a function, a program or a file of answers.
 
-    TARGET is package.module:function, path/file.py:function, or a name from `rotconform list`. Without one, the
-    targets under [tool.rotconform] in pyproject.toml are graded. Conventions that you leave open are worked out.
+    TARGET is a module, package.module:function, path/file.py:function, or a name from `rotconform list`. Without one,
+    the targets under [tool.rotconform] in pyproject.toml are graded. Conventions that you leave open are worked out.
     """
     paths, asked, settings = shared.take_paths(values), parse_options(values), find_settings()
     check_paths(paths, sparing=[asked.baseline or settings.shared.baseline, asked.answers, asked.vectors])

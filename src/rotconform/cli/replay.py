@@ -26,7 +26,7 @@ from ..runs.opening import Targets
 from ..runs.run import planned
 from . import shared
 
-_OF_A_SEARCH = ("answers", "vectors", "cases", "seed", "effort", "extended", "baseline", "jobs")
+_OF_A_SEARCH = ("answers", "vectors", "cases", "seed", "effort", "extended", "baseline", "jobs", "include", "exclude")
 
 
 @click.command()

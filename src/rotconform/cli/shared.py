@@ -16,7 +16,7 @@ from ..options.options import FLAGS
 from ..reports import terminal
 from ..reports.formats import FORMATS, write_all
 from ..results.model import Report
-from ..runs.run import Progress
+from ..runs.modules import Progress
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -30,6 +30,7 @@ CONVENTIONS = (
     "blocks",
     "arity",
     "euler",
+    "homogeneous",
     "transposed",
     "degrees",
     "side",

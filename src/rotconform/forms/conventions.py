@@ -8,7 +8,7 @@ from ..basics.precision import PRECISIONS, Dtype, Precision
 
 Tangent: TypeAlias = Literal["skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis", "twist-wv", "twist-vw"]
 Rotation: TypeAlias = Literal["matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axis-angle", "angle-axis"]
-Pose: TypeAlias = Literal["homogeneous", "top-rows", "pair", "quat-t", "t-quat"]
+Pose: TypeAlias = Literal["homogeneous", "top-rows", "quat-t", "t-quat", "pair"]
 # The order of the rows and columns of a twist's Jacobian.
 Blocks: TypeAlias = Literal["wv", "vw"]
 Calls: TypeAlias = Literal["single", "both", "batch"]
@@ -16,7 +16,15 @@ Framework: TypeAlias = Literal["numpy", "torch", "jax"]
 Arguments: TypeAlias = Literal["natural", "flat", "scalars", "stacked"]
 # Where a function takes the name of an Euler sequence. "axes" is last too, and spelled as in transforms3d.
 Naming: TypeAlias = Literal["first", "last", "axes"]
+# Where a function takes the array that it writes its answer to.
+Output: TypeAlias = Literal["first", "last"]
+# Where it takes t, if not last.
+Order: TypeAlias = Literal["t-first", "t-between"]
 Side: TypeAlias = Literal["right", "left"]
+
+
+# The conventions that probing looks for only where a plain call fails.
+RARE_CONVENTIONS = ("homogeneous", "output", "order", "build", "read")
 
 
 class Conventions(msgspec.Struct, frozen=True, kw_only=True):
@@ -41,6 +49,13 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     naming: Naming | None = None
     pose: Pose | None = None
     blocks: Blocks | None = None
+    # A 3D rotation matrix comes inside a 4×4 one.
+    homogeneous: bool = False
+    output: Output | None = None
+    order: Order | None = None
+    # The route: how its arguments are made into objects, and how the object that it returns is read.
+    build: str | None = None
+    read: str | None = None
 
     @property
     def call_modes(self) -> tuple[bool, ...]:

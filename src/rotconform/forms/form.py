@@ -25,6 +25,8 @@ class Form(ABC):
     name: str
     # What a valid value is, to end "That input is not ...".
     noun: ClassVar[str] = "finite"
+    # Libraries have classes for values of this kind.
+    has_objects: ClassVar[bool] = False
 
     @property
     @abstractmethod

@@ -90,6 +90,7 @@ class PoseForm(Form):
     rotation: RotationForm
 
     noun = "a pose"
+    has_objects = True
 
     @property
     def name(self) -> str:  # type: ignore[override]

@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from ..basics.geometry import entries_of, largest_entry
+from ..basics.geometry import bordered, entries_of, largest_entry
 from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
@@ -28,6 +28,7 @@ class RotationForm(Form):
     dim: int
     transposed: bool = False
     noun = "a rotation"
+    has_objects = True
 
     @property
     def objection(self) -> str | None:
@@ -78,6 +79,27 @@ class AsMatrix(RotationForm):
 
     def _source(self) -> list[str]:
         return [f"numbers.reshape({self.dim}, {self.dim})"]
+
+
+class AsHomogeneous(RotationForm):
+    """The upper left of a 4×4 matrix. The rest of an answer isn't looked at."""
+
+    @property
+    def shapes(self) -> Shapes:
+        return ((4, 4),)
+
+    @property
+    def objection(self) -> str | None:
+        return None if self.dim == 3 else "--homogeneous is for 3D"
+
+    def _written(self, R: Array) -> Array:
+        return bordered(R, np.zeros((len(R), 3)), 1.0).reshape(len(R), 16)
+
+    def _read(self, rows: DD) -> DD:
+        return rows.map(lambda values: values.reshape(len(values), 4, 4)[:, :3, :3])
+
+    def _source(self) -> list[str]:
+        return ["numbers.reshape(4, 4)[:3, :3]"]
 
 
 class AsQuaternion(RotationForm):
@@ -164,8 +186,15 @@ class AsTurn(RotationForm):
 
 def rotation_form(setup: Setup) -> RotationForm:
     name = setup.conventions.rotation
-    form = AsMatrix if name == "matrix" else AsQuaternion if name in QUATERNIONS else AsTurn
-    return form(name, setup.dim, setup.conventions.transposed)
+    if name == "matrix":
+        return _matrix_form(setup)
+    return (AsQuaternion if name in QUATERNIONS else AsTurn)(name, setup.dim, setup.conventions.transposed)
+
+
+def _matrix_form(setup: Setup) -> RotationForm:
+    if setup.conventions.homogeneous and not setup.conventions.pose:
+        return AsHomogeneous("homogeneous", setup.dim, setup.conventions.transposed)
+    return AsMatrix("matrix", setup.dim, setup.conventions.transposed)
 
 
 QUATERNIONS = ("quat-xyzw", "quat-wxyz")
@@ -173,6 +202,6 @@ ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS)})
 # For operations other than exp and log, where a rotation vector is one more way to write a rotation.
 ANY_ROTATION = Kind(rotation_form, {"rotation": get_args(Rotation)})
 # For the conversions between the two, where `rotation` is the quaternion's order.
-ROTATION_MATRIX = Kind(lambda setup: AsMatrix("matrix", setup.dim, setup.conventions.transposed))
+ROTATION_MATRIX = Kind(_matrix_form)
 UNIT_QUATERNION = Kind(lambda setup: AsQuaternion(setup.conventions.rotation, 3), {"rotation": QUATERNIONS})
 QUATERNION = Kind(lambda setup: Quaternion(setup.conventions.rotation, 3), {"rotation": QUATERNIONS})

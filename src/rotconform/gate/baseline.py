@@ -42,11 +42,14 @@ class Baseline(Struct, frozen=True):
             self.format, [msgspec.structs.replace(entry, target=results[0].target.name) for entry in self.entries]
         )
 
+    def without(self, entries: Sequence[Entry]) -> "Baseline":
+        return Baseline(self.format, [entry for entry in self.entries if entry not in entries])
+
     def stale(self, results: Sequence[Result]) -> list[str]:
         used = [self.entry_for(result) for result in results]
         stale = []
         for entry in self.entries:
-            label = f"{entry.target} {entry.key[1]} {entry.dim}D {entry.dtype}"
+            label = entry.label
             names = [regime.name for regime in regimes_of(usual_setup(entry.operation, entry.dim))]
             if entry not in used:
                 stale.append(f"{label}: not graded in this run")

@@ -50,7 +50,7 @@ def below_the_gate(result: Result) -> str:
 def _verdict(regime: RegimeResult, result: Result, entry: Entry | None) -> tuple[Verdict, str]:
     gated, known = regime.core or result.extended, entry.regime(regime.name) if entry else None
     if regime.absence == "outside":
-        return "skipped", "outside --max-angle"
+        return "skipped", "outside --max-angle" if result.conventions.max_angle else "its route fails on every case"
     if regime.absence:
         reason = "missing: no row is of this regime" if regime.absence == "missing" else "not run, because it hangs"
         return "failed" if gated else "skipped", reason

@@ -70,6 +70,10 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return self.target, with_sequence(self.operation, self.euler), self.dim, self.dtype
 
     @property
+    def label(self) -> str:
+        return f"{self.target} {self.key[1]} {self.dim}D {self.dtype}"
+
+    @property
     def edition(self) -> int:
         """Of the regimes that it was written with. The first edition didn't say."""
         match = re.search(r"edition (\d+)$", self.search)

@@ -41,7 +41,7 @@ def _identity(report: Report) -> dict[str, object]:
         "the command": report.run.command,
         "versions": report.run.versions,
         "the platform": report.run.platform,
-        "the baseline": report.stale,
+        "the baseline": (report.stale, report.vanished),
         "what they grade": [_unfilled(result) for result in report.results],
     }
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..basics.geometry import largest_entry, skew_from_entries
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..forms.conventions import Setup
+from ..forms.conventions import RARE_CONVENTIONS, Setup
 from ..forms.rotations import ROTATION, rotation_form
 from ..forms.tangents import SKEW, TangentForm
 from ..oracles.fast import DD
@@ -43,6 +43,8 @@ class Gradient(Operation):
     def objection(self, setup: Setup) -> str | None:
         if objection := super().objection(setup):
             return objection
+        if any(getattr(setup.conventions, name) for name in RARE_CONVENTIONS):
+            return f"{self.name} needs a function from one plain array to another"
         if TangentForm.of(setup).has_axis:
             return f"{self.name} needs a tangent that is a vector, not an axis and an angle"
         return None

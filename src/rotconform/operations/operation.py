@@ -11,7 +11,7 @@ import numpy as np
 
 from ..basics.geometry import generic_skews, rotation_angles, skew_angles
 from ..basics.precision import Array, Values
-from ..basics.signature import Signature
+from ..basics.signature import Route, Signature
 from ..forms.conventions import Setup
 from ..forms.form import Form, Kind, decoded
 from ..forms.rotations import ROTATION
@@ -115,6 +115,13 @@ class Operation(ABC):
         """Whether these wrong answers are what a formula for 2D or 3D gives when it is handed another size."""
         return False
 
+    def held(self, cases: Cases, errors: Errors) -> tuple[list[tuple[Form, Array]], list[tuple[Form, Array]]]:
+        """The rotations or poses that objects would hold, with their forms: of the arguments, and of the answer."""
+        taken = [pair for pair in zip(self.inputs(cases.setup), cases.plain, strict=True) if pair[0].has_objects]
+        form, expected = self.outputs(cases.setup)[0], errors.expected.hi
+        is_the_answer = form.has_objects and expected.shape[1] == expected.shape[2] > 1
+        return taken, [(form, expected)] if is_the_answer else []
+
     def lookalike(self, cases: Cases, answers: Array, oracle: Oracle) -> str | None:
         """What these wrong answers to ordinary cases are, if they are those of a different, well-known function."""
         return None
@@ -211,6 +218,13 @@ class Operation(ABC):
             self.differentiates is not None,
             (sequence,) if naming == "first" else (),
             (sequence,) if naming == "last" else (as_axes,) if naming == "axes" else (),
+            Route(
+                setup.conventions.build,
+                tuple(form.has_objects for form in self.inputs(setup) for _ in form.shapes),
+                setup.conventions.read,
+                setup.conventions.output,
+                setup.conventions.order,
+            ),
         )
 
     def encode(self, setup: Setup, values: Values) -> Array:

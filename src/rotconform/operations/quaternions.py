@@ -9,6 +9,7 @@ from .. import oracles
 from ..basics.geometry import largest_entry, norm
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
+from ..forms.form import Form
 from ..forms.rotations import QUATERNION, ROTATION_MATRIX, UNIT_QUATERNION
 from ..oracles import fast
 from ..oracles.fast import DD
@@ -74,6 +75,10 @@ class FromQuaternion(Operation):
 
     def angles(self, values: Values) -> Array:
         return np.asarray(2 * np.arctan2(norm(values[0].T[1:]), np.abs(values[0][:, 0]))[None])
+
+    def held(self, cases: Cases, errors: Errors) -> tuple[list[tuple[Form, Array]], list[tuple[Form, Array]]]:
+        (given,), (answer,) = self.inputs(cases.setup), self.outputs(cases.setup)
+        return [(given, errors.expected.hi)], [(answer, errors.expected.hi)]
 
     def may_refuse(self, cases: Cases) -> Array:
         return np.asarray(super().may_refuse(cases) | _is_not_unit(cases))

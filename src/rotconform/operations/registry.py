@@ -45,6 +45,8 @@ _DECLARED = (
 )
 
 OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}
+# Those that aren't the derivative of another.
+PLAIN_OPERATIONS = [name for name, operation in OPERATIONS.items() if not operation.differentiates]
 # What a function is graded as when nothing says otherwise.
 DEFAULT_OPERATION = Exp.name
 # Stands for every operation that a target offers.
@@ -63,7 +65,9 @@ def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> S
     """With these conventions, and for the rest the first that probing would try."""
     operation = OPERATIONS[name]
     usual = {convention: values[0] for convention, values in operation.open_conventions.items()}
-    meant = {key: value for key, value in pins.items() if key in (*operation.uses, "degrees", "max_angle")}
+    meant = {
+        key: value for key, value in pins.items() if key in (*operation.uses, "degrees", "max_angle", "homogeneous")
+    }
     return Setup(name, dim, dtype, Conventions(**(usual | meant)))
 
 

@@ -1,5 +1,6 @@
 """Cases, the answers to them, and how those fare in the checks."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,6 +48,18 @@ class Trial:
             tuple(value[at] for value in self.made),
             np.zeros(1, dtype=int),
             None if self.points is None else self.points[self.source[at]],
+        )
+
+    def only(self, chosen: Array) -> "Trial":
+        return dataclasses.replace(
+            self,
+            cases=self.cases.only(chosen),
+            answers=self.answers[chosen],
+            faults={new: self.faults[old] for new, old in enumerate(chosen.tolist()) if old in self.faults},
+            errors=self.errors.only(chosen),
+            ratios={check: ratios[chosen] for check, ratios in self.ratios.items()},
+            made=tuple(value[chosen] for value in self.made),
+            source=self.source[chosen],
         )
 
     @property

@@ -14,7 +14,7 @@ from ..basics.errors import GradingError, did_you_mean
 from ..basics.grades import Gate
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
-from ..forms.conventions import Arguments, Blocks, Framework, Pose, Rotation, Side, Tangent
+from ..forms.conventions import Arguments, Blocks, Framework, Order, Output, Pose, Rotation, Side, Tangent
 from ..operations.registry import ALL, OPERATIONS
 from ..oracles._sequences import SEQUENCES
 from ..regimes import LARGEST_DIM
@@ -45,11 +45,18 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     batch_only: bool | None = None
     framework: Framework | None = None
     arguments: Arguments | None = None
+    homogeneous: bool | None = None
+    output: Output | None = None
+    order: Order | None = None
+    build: str | None = None
+    read: str | None = None
     transposed: bool | None = None
     degrees: bool | None = None
     side: Side | None = None
     any_branch: bool | None = None
     max_angle: float | None = None
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
     regime: tuple[str, ...] = ()
     cases: int | None = None
     seed: int | None = None
@@ -119,11 +126,18 @@ FLAGS = {
     "batch_only": Flag(bool, "It takes nothing but stacks."),
     "framework": Flag(str, "The kind of array that it takes.", get_args(Framework)),
     "arguments": Flag(str, "Shaped arrays, one flat array, a number each, or a stack of one.", get_args(Arguments)),
+    "homogeneous": Flag(bool, "Its 3D rotation matrices are 4×4."),
+    "output": Flag(str, "It writes its answer to this argument.", get_args(Output)),
+    "order": Flag(str, "Where it takes t, if not last.", get_args(Order)),
+    "build": Flag(str, "What makes the objects that it takes.", metavar="MODULE:CLASS.NAME"),
+    "read": Flag(str, "How to read the objects that it returns.", metavar="MODULE:CLASS.NAME()"),
     "transposed": Flag(bool, "Its matrices are transposed: row vectors, column-major or passive."),
     "degrees": Flag(bool, "Its angles are in degrees."),
     "side": Flag(str, "Which Jacobian it computes. Default for --op jacobian: right.", get_args(Side)),
     "any_branch": Flag(bool, "Its log may turn by more than π, or its slerp follows the quaternions' signs."),
     "max_angle": Flag(float, "Leave out inputs with θ above this, in radians.", span=(1e-300, math.inf), metavar="θ"),
+    "include": Flag(str, "Of a module, try only the functions that match.", many=True, metavar="PATTERN"),
+    "exclude": Flag(str, "Of a module, never call the functions that match.", many=True, metavar="PATTERN"),
     "regime": Flag(str, "Grade only this regime.", many=True, metavar="NAME"),
     "cases": Flag(int, "The size of the sweep for each result.", span=(1, MOST_CASES), metavar="N"),
     "seed": Flag(int, "Default: 0.", span=(0, 2**63 - 1), metavar="N"),

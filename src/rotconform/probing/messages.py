@@ -2,8 +2,13 @@
 
 from collections.abc import Collection
 
+from ..basics.grades import LIMIT
+from ..basics.text import rough
+from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
+from ..targets.routes import pair_for
+from ..targets.target import Target
 from .guesses import Guess
 
 TAKES_FLOAT32 = "It answers only when given float32, so that is what is graded."
@@ -130,3 +135,23 @@ def failure(name: str, op: str, tried: list[Guess], *, is_command: bool) -> str:
     if OPERATIONS[op].differentiates:
         advice += f" For {op} it must take and return PyTorch or JAX arrays."
     return "\n".join([f"{name} doesn't answer like {op} in any convention that was tried:", *shown, advice])
+
+
+def about_the_route(target: Target, setup: Setup) -> list[str]:
+    operation, conventions = OPERATIONS[setup.operation], setup.conventions
+    ends = [
+        ("Its arguments are built by", conventions.build, operation.inputs(setup)[0]),
+        ("Its answers are read by", conventions.read, operation.outputs(setup)[0]),
+    ]
+    notes = []
+    for words, route, form in ends:
+        if route:
+            pair = pair_for(target, route, form, target.reference)
+            if pair is None:
+                quality = "which couldn't be tested apart from it"
+            elif pair.worst > LIMIT:
+                quality = f"which itself errs by up to {rough(pair.worst)} ε. Where it does, cases are left out"
+            else:
+                quality = f"which adds at most about {rough(max(1.0, pair.worst), 1)} ε"
+            notes.append(f"{words} {route.rpartition(':')[2]}, {quality}.")
+    return notes

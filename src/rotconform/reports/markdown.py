@@ -78,7 +78,11 @@ def _within_budget(parts: list[_Part]) -> str:
 
 def _family(report: Report, family: Family) -> str:
     lines = [f"## {code(family.lead.target.name)} {family.title}: grade {grade_text(family.grade)}", ""]
-    lines += [f"Graded as {code(family.flags)}.", "", *(f"> {escaped(note)}\n" for note in family.notes)]
+    lines += [
+        f"Graded as {code(family.lead.rerun or family.flags)}.",
+        "",
+        *(f"> {escaped(note)}\n" for note in family.notes),
+    ]
     lines += [
         f"{k}. {escaped(phrases.summary(told.finding))} {escaped(family.detail(told))}"
         for k, told in enumerate(family.told, 1)

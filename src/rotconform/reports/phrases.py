@@ -7,6 +7,7 @@ import numpy as np
 from ..basics import shell
 from ..basics.grades import LIMIT, conforms, grade_text
 from ..basics.text import exact, exact_list, plain, rough
+from ..forms.conventions import RARE_CONVENTIONS
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
 from ..results.model import Case, Finding, RegimeResult, Report, Result, ratio_text
@@ -47,7 +48,16 @@ def pinned(result: Result) -> Options:
         framework=conventions.framework if conventions.framework != "numpy" else None,
         arguments=conventions.arguments if python and conventions.arguments != "natural" else None,
         max_angle=conventions.max_angle,
-    ).but(**{name: getattr(conventions, name) or None for name in uses})
+    ).but(**{name: getattr(conventions, name) or None for name in (*uses, *RARE_CONVENTIONS)})
+
+
+def rerun_command(result: Result) -> str:
+    """It grades that function alone."""
+    search = Options(
+        seed=result.search.seed or None, effort=None if result.search.effort == "standard" else result.search.effort
+    )
+    own = search.over(pinned(result)).but(target=result.target.function)
+    return plain(f"rotconform grade {(own.but(euler=None) if result.search.shared_by > 1 else own).flags()}")
 
 
 def regime_of(result: Result, finding: Finding) -> str:

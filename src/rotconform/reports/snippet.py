@@ -1,25 +1,19 @@
 """A failure as a pytest test that needs NumPy and the target, and nothing of rotconform."""
 
-import ast
-import keyword
 import math
 import re
-import sys
 import textwrap
 from collections.abc import Sequence
-from importlib import resources
-from pathlib import Path
 
 import numpy as np
 
-from ..basics import shell
 from ..basics.grades import LIMIT
-from ..basics.references import module_of
 from ..basics.text import exact_list
 from ..forms.form import Shapes
-from ..operations.registry import OPERATIONS, signature_of, told
+from ..operations.registry import OPERATIONS, signature_of
 from ..results.model import Case, Result
 from . import snippet_parts as parts
+from .snippet_function import function_source
 
 
 def pasted_tests(cases: Sequence[tuple[Result, Case, str]]) -> str:
@@ -50,63 +44,10 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
     elif case.ratio is not None:
         body.append(f"assert np.abs(answer).max() <= {1 + LIMIT * case.comparison.units[check]!r}")
     name = re.sub(r"\W", "_", f"test_{result.key[1]}_{result.dim}d_{result.dtype}_{regime}", flags=re.ASCII)
-    imports, definition = _function(result)
+    imports, definition = function_source(result)
     imports = [*(["from decimal import Decimal"] if helpers else []), "import numpy as np", *imports]
     test = f"def {name}():\n" + textwrap.indent("\n".join(body), "    ")
     return "\n\n\n".join(filter(None, ["\n".join(imports), definition, *helpers, test])) + "\n"
-
-
-def _function(result: Result) -> tuple[list[str], str]:
-    """The imports, and the code that binds the name `function`."""
-    target, conventions = result.target, result.conventions
-    if target.command is not None:
-        return ["import os", "import subprocess"], parts.COMMAND.format(
-            argv=ascii(_words(target.command)), environment=ascii(told(result.setup)), timeout=result.search.timeout
-        )
-    imports = {"numpy": [], "torch": ["import torch"], "jax": ["import jax"]}[conventions.framework]
-    if conventions.framework == "jax" and result.dtype == "float64":
-        imports.append('jax.config.update("jax_enable_x64", True)')
-    where, _, attributes = (target.function or "").rpartition(":")
-    if target.is_adapter and (source := _adapter_source(where, attributes)):
-        return imports, source
-    if not _is_dotted(attributes) or not (where.endswith(".py") or _is_dotted(where)):
-        return imports, "function = ...  # the function that was graded"
-    first, dot, rest = attributes.partition(".")
-    if where.endswith(".py"):
-        root, module = module_of(Path(where))
-        if module in sys.stdlib_module_names or "." in Path(where).stem:
-            loader, lookup = "runpy", f"runpy.run_path({where!a})[{first!a}]{dot}{rest}"
-        else:
-            loader, lookup = "importlib", f"importlib.import_module({module!a}).{attributes}"
-        return [f"import {loader}", "import sys", *imports], f"sys.path.insert(0, {str(root)!a})\nfunction = {lookup}"
-    if not rest:
-        return [*imports, f"from {where} import {first} as function"], ""
-    return [*imports, f"from {where} import {first}"], f"function = {attributes}"
-
-
-def _adapter_source(module: str, name: str) -> str | None:
-    """An adapter for a library, as a function named `function`. Its file is read, not imported."""
-    file = resources.files("rotconform") / "catalog" / f"{module.rpartition('.')[2]}.py"
-    if not module.endswith("_libraries") or not file.is_file():
-        return None
-    for node in ast.parse(file.read_text(encoding="utf-8")).body:
-        if isinstance(node, ast.FunctionDef) and node.name == name:
-            node.name, node.returns = "function", None
-            for argument in node.args.args:
-                argument.annotation = None
-            return ast.unparse(node)
-    return None
-
-
-def _words(command: str) -> list[str]:
-    try:
-        return shell.split(command)
-    except ValueError:
-        return [command]
-
-
-def _is_dotted(name: str) -> bool:
-    return all(part.isidentifier() and not keyword.iskeyword(part) for part in name.split("."))
 
 
 def _call(result: Result, case: Case) -> list[str]:
@@ -135,7 +76,8 @@ def _call(result: Result, case: Case) -> list[str]:
         flat = f"flat = lambda x: function({arguments}).reshape({lead}-1){first}"
         jacobian = "torch.autograd.functional.jacobian(flat, x)" if framework == "torch" else "jax.jacrev(flat)(x)"
         return [*lines, f"x = {array}", flat, f"answer = np.append(flat(x), {jacobian}{'[:, 0]' if batched else ''})"]
-    call = f"function({arguments})" if framework == "numpy" else f"(lambda x: function({arguments}))({array})"
+    call = f"{'function' if signature.route.is_plain else 'call'}({arguments})"
+    call = call if framework == "numpy" else f"(lambda x: {call})({array})"
     if case.before:
         earlier = "".join(f"    [{exact_list(row)}],\n" for row in case.before)
         if result.target.command is not None:

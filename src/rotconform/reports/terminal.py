@@ -65,7 +65,7 @@ def _ungraded(report: Report, *, verbose: bool) -> Iterator[_Line]:
 def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]:
     grade = (f"grade {family.grade}" if family.grade else "no grade", _STYLES[family.grade])
     yield [(phrases.name_of(family.lead), "bold"), f"   {family.title}   ", grade, f"   {family.cases:,} cases"]
-    yield [(f"  as {family.flags}", "dim")]
+    yield [(f"  alone: {plain(family.lead.rerun)}" if family.lead.rerun else f"  as {family.flags}", "dim")]
     for note in family.notes:
         yield [("  note: ", "bold yellow"), note]
     spaced = True

@@ -192,6 +192,8 @@ class Result(Struct, frozen=True, kw_only=True):
     max_ratio: Ratio | None = None
     extended: bool
     notes: list[str] = []
+    # For a function that a scan found: the command that grades it alone.
+    rerun: str | None = None
     findings: list[Finding] = []
     # The search for findings spent its budget, so the last may stand for several faults.
     unfinished: bool = False

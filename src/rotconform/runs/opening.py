@@ -19,7 +19,7 @@ class Targets:
         """`dtype` is None while it is still open."""
         if self._own:
             return self._own
-        key = (subject.name, subject.command, subject.folder, timeout)
+        key = (subject.module or subject.name, subject.command, subject.folder, timeout)
         if self._open is None or key != self._key:
             self.close()
             self._key = key

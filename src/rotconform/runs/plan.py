@@ -1,6 +1,5 @@
 """From options to the results to fill in, and the tasks that fill them."""
 
-import math
 import platform
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,22 +8,20 @@ from importlib import metadata
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError, did_you_mean
-from ..basics.references import reference_of
 from ..basics.version import VERSION
-from ..catalog.entries import entry_of
-from ..catalog.names import Request, requests_for
+from ..catalog.names import requests_for
 from ..gate.baseline import Baseline
 from ..gate.known import Entry
 from ..offline.answers import graded_answers
-from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, regimes_of
-from ..options.options import TIMEOUT, Options
+from ..operations.registry import regimes_of
+from ..options.options import Options
 from ..options.settings import Settings
-from ..probing.probe import offered, probe
 from ..regimes import Regime, share_out
-from ..results.model import Report, Result, Run, Search, Subject
-from ..search.effort import default_cases
+from ..results.model import Report, Result, Run, Ungraded
 from .grading import Grading
+from .modules import Progress, scanned, vanished
 from .opening import Targets
+from .requests import results_for
 from .task import Task
 
 # The one regime that is graded when a target hangs on everything.
@@ -40,6 +37,8 @@ class Plan:
     asked: Options
     baseline: Baseline | None
     gradings: list[Grading] = field(default_factory=list)
+    ungraded: list[Ungraded] = field(default_factory=list)
+    vanished: list[Entry] = field(default_factory=list)
 
     @property
     def results(self) -> list[Result]:
@@ -63,15 +62,31 @@ class Plan:
             baseline=self.asked.baseline,
             shard=shard,
         )
-        return Report(format=1, run=run, results=results, stale=self.baseline.stale(results) if self.baseline else [])
+        stale = self.baseline.without(self.vanished).stale(results) if self.baseline else []
+        vanished = [entry.label for entry in self.vanished]
+        return Report(format=1, run=run, results=results, stale=stale, ungraded=self.ungraded, vanished=vanished)
 
 
 def make_plan(
-    asked: Options, settings: Settings, baseline: Baseline | None, targets: Targets, *, any_name: bool, updating: bool
+    asked: Options,
+    settings: Settings,
+    baseline: Baseline | None,
+    targets: Targets,
+    progress: Progress,
+    *,
+    any_name: bool,
+    updating: bool,
 ) -> Plan:
     results: list[Result] = []
     answered, stuck, other_names = {}, set(), {}
-    for request in requests_for(asked, settings):
+    named, ungraded = requests_for(asked, settings), list[Ungraded]()
+    modules = [request for request in named if request.module]
+    requests = [request for request in named if not request.module]
+    for module in modules:
+        found, others = scanned(module, progress)
+        requests, ungraded = requests + found, ungraded + others
+    for done, request in enumerate(requests):
+        progress(done, len(requests), "probing")
         if request.options.answers is not None:
             result, searched = graded_answers(request.name or request.options.answers, request.options)
             results.append(result)
@@ -79,7 +94,14 @@ def make_plan(
             continue
         if request.options.vectors is not None:
             raise GradingError("--vectors goes with --answers.")
-        for result, hangs in _probed(request, targets):
+        try:
+            probed = results_for(request, targets)
+        except GradingError as error:
+            if not request.module:
+                raise
+            ungraded.append(Ungraded(request.options.target, f"couldn't be probed: {str(error).splitlines()[0]}"))
+            continue
+        for result, hangs in probed:
             results.append(result)
             stuck |= {result.key} if hangs else set()
             if baseline and not baseline.entry_for(result):
@@ -92,10 +114,11 @@ def make_plan(
             baseline = baseline.respelled(
                 result, [name for name in other_names[result.key] if (name, *result.key[1:]) not in keys]
             )
-    if baseline and any_name and (lent := baseline.lent_to(results)) != baseline:
+    if baseline and any_name and not modules and (lent := baseline.lent_to(results)) != baseline:
         note = f"It is compared with the baseline of {baseline.entries[0].target}."
         baseline, results = lent, [replace(result, notes=[*result.notes, note]) for result in results]
-    plan = Plan(asked, baseline)
+    plan = Plan(asked, baseline, ungraded=ungraded)
+    plan.vanished = [entry for module in modules for entry in vanished(baseline, module, results)] if baseline else []
     for result in results:
         entry = plan.entry(result)
         if entry and entry.findings is None and not updating:
@@ -123,46 +146,6 @@ def _other_names(result: Result, baseline: Baseline, settings: Settings, targets
         spelled[name] = declared if isinstance(declared, str) else name
     same = targets.get(result.target, result.search.timeout, None).spellings(list(spelled.values()))
     return [name for name, spelling in spelled.items() if spelling in same]
-
-
-def _probed(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
-    options = request.options
-    function = options.target if not callable(options.target) else reference_of(options.target)
-    name = request.name or function or options.command or ""
-    subject = Subject(name=name, function=function, command=options.command, folder=request.folder)
-    timeout, effort = options.timeout or TIMEOUT, options.effort or "standard"
-    entry = entry_of(function)
-    found = []
-    for dtype in options.dtype or (None,):
-        target = targets.get(subject, timeout, dtype)
-        library, version = entry.library() if entry else target.library()
-        ops = offered(target, name, dtype, options) if ALL in options.op else options.op or (DEFAULT_OPERATION,)
-        for op in ops:
-            probed = probe(target, name, op, dtype, options)
-            for finding in probed:
-                setup, shared_by = finding.setup, len(probed) if finding.setup.conventions.euler else 1
-                cases = math.ceil((options.cases or default_cases(setup, effort)) / shared_by)
-                result = Result(
-                    operation=op,
-                    dim=setup.dim,
-                    dtype=setup.dtype,
-                    target=replace(subject, library=library, version=version),
-                    conventions=setup.conventions,
-                    search=Search(
-                        seed=options.seed or 0,
-                        cases=cases,
-                        effort=effort,
-                        timeout=timeout,
-                        only=options.regime,
-                        shared_by=shared_by,
-                    ),
-                    min_grade=options.min_grade or "B",
-                    max_ratio=options.max_ratio,
-                    extended=bool(options.extended),
-                    notes=finding.notes,
-                )
-                found.append((result, finding.stuck))
-    return sorted(found, key=lambda pair: (list(OPERATIONS).index(pair[0].operation), pair[0].dim))
 
 
 def _tasks(result: Result, entry: Entry | None, *, stuck: bool) -> list[Task]:

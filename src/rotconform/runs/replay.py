@@ -40,6 +40,6 @@ def replay(
     for trial in bench.replays(Witness(*(setup.precision.nearest(np.array(rows)) for rows in (arguments, before)))):
         tally.add(trial)
     if not tally.cases:
-        raise GradingError("That input is outside --max-angle.")
+        raise GradingError("That input is outside --max-angle, or the route to and from its objects fails on it.")
     graded, _ = Judge(setup, regime.quality).result(regime, tally, detailed=True)
     return judged(replace(graded, core=True), result, None)

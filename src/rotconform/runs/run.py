@@ -15,17 +15,21 @@ from ..options.options import Options
 from ..options.settings import Settings
 from ..results.model import Report, Result
 from .grading import Grading
+from .modules import Progress
 from .opening import Targets
 from .plan import Plan, make_plan
 from .pool import Workers, cores
 from .task import Task
 
-# Is told how many tasks are done, how many there are, and what the last one was about.
-Progress = Callable[[int, int, str], None]
+
+def _silent(done: int, total: int, label: str) -> None:
+    pass
 
 
 @contextlib.contextmanager
-def planned(asked: Options, settings: Settings, *, update_baseline: bool = False) -> Iterator[tuple[Plan, Targets]]:
+def planned(
+    asked: Options, settings: Settings, *, update_baseline: bool = False, progress: Progress = _silent
+) -> Iterator[tuple[Plan, Targets]]:
     # The project's own baseline says nothing of some other target that is graded in its folder.
     any_name = asked.baseline is not None and not update_baseline
     asked = asked.but(baseline=asked.baseline or settings.shared.baseline)
@@ -40,7 +44,10 @@ def planned(asked: Options, settings: Settings, *, update_baseline: bool = False
         elif not update_baseline:
             raise GradingError(f"There is no baseline at {asked.baseline}. --update-baseline writes one.")
     with contextlib.closing(Targets(asked.target if callable(asked.target) else None)) as targets:
-        yield make_plan(asked, settings, baseline, targets, any_name=any_name, updating=update_baseline), targets
+        yield (
+            make_plan(asked, settings, baseline, targets, progress, any_name=any_name, updating=update_baseline),
+            targets,
+        )
 
 
 def run(
@@ -49,11 +56,11 @@ def run(
     *,
     update_baseline: bool = False,
     shard: tuple[int, int] | None = None,
-    progress: Progress = lambda done, total, label: None,
+    progress: Progress = _silent,
 ) -> Report:
     if shard and update_baseline:
         raise GradingError("A baseline is updated from a whole run, not from a shard.")
-    with planned(asked, settings, update_baseline=update_baseline) as (plan, targets):
+    with planned(asked, settings, update_baseline=update_baseline, progress=progress) as (plan, targets):
         shares = _shares(plan.gradings, shard)
         jobs = 1 if callable(asked.target) else asked.jobs or settings.shared.jobs or cores()
         with contextlib.closing(Workers(targets, jobs)) as workers:
@@ -67,7 +74,7 @@ def run(
         whole = not (asked.op or asked.dim or asked.dtype or any(result.search.only for result in plan.results))
         bare = asked.target is None and asked.command is None and asked.answers is None
         entries = [grading.to_record(plan.entry(grading.result)) for grading in plan.gradings]
-        earlier = plan.baseline or Baseline(2, [])
+        earlier, plan.vanished = (plan.baseline or Baseline(2, [])).without(plan.vanished), []
         plan.baseline = earlier.updated(entries, whole_targets=whole, whole_project=whole and bare)
         write_text(plan.asked.baseline, plan.baseline.text())
     return plan.report([grading.judged(names, plan.entry(grading.result)) for grading, names in shares], shard)

@@ -2,6 +2,7 @@
 
 import atexit
 
+from ..basics.text import plain
 from ..options.options import Options
 from ..options.settings import Settings, find_settings
 from ..results.model import Result
@@ -33,6 +34,11 @@ class Suite:
             words += [*result.key[1].split(), f"{result.dim}D", result.dtype]
             found |= {"-".join([*words, name]): (result, name) for name in grading.names}
         return found
+
+    @property
+    def vanished(self) -> str:
+        """The text of a failing test, if the baseline knows of functions that the scan no longer finds."""
+        return "\n".join(plain(f"vanished: {entry.label}") for entry in self.plan.vanished)
 
     def graded(self, result: Result, name: str) -> Result:
         """With that one regime, and the findings of every regime of its kind if it has a failure."""

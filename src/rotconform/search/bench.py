@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
 from ..operations.operation import Operation
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check
 from ..regimes import Quality
+from ..targets.routes import caused_by_the_route
 from ..targets.target import Target
 
 # A batch's largest angle often decides the branch for all of it.
@@ -60,7 +62,7 @@ class Bench:
         return self.operation.encode(self.setup, values)
 
     def run(self, values: Values, batched: bool, rows: Array | None = None) -> Trial | None:
-        """None if every input is outside --max-angle. `rows` are the values, if they are written out already."""
+        """None if every input is outside --max-angle, or fails by its route. `rows` are the values, written out."""
         rows = self.encode(values) if rows is None else rows
         trial = self.run_rows(rows, batched)
         if trial is None:
@@ -81,7 +83,16 @@ class Bench:
         answers = self.target.run(self.setup, cases.rows, batched)
         if len(answers.rows) < len(source):
             source, cases = source[: len(answers.rows)], cases.only(np.arange(len(answers.rows)))
-        return dataclasses.replace(check(cases, answers, batched=batched), source=source)
+        trial = dataclasses.replace(check(cases, answers, batched=batched), source=source)
+        has_route = self.setup.conventions.build or self.setup.conventions.read
+        return self._without_the_routes_faults(trial) if has_route and not trial.halted else trial
+
+    def _without_the_routes_faults(self, trial: Trial) -> Trial | None:
+        severity = np.maximum(trial.severity(), trial.severity(strict=True))
+        if not (severity > LIMIT).any():
+            return trial
+        kept = np.flatnonzero(~caused_by_the_route(self.target, trial, severity))
+        return trial.only(kept) if len(kept) else None
 
     def evaluate(self, *arguments: Array) -> Array:
         """The target as a plain function of one case. It gives what the first check compares."""

@@ -10,6 +10,7 @@ from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
 from ..basics.signature import Signature, WrongShapeError
 from .frameworks import Call, Function, call_for
+from .objects import as_function
 
 # A "batch" that fails is halved, and a "whole" one is not. "one-by-one" calls with batches of one row, to find the row
 # that brings the process down.
@@ -21,7 +22,7 @@ _NARROW = ("float32", "float16", "complex64")
 class Caller:
     def __init__(self, function: Function, starting: Callable[[int], None] = lambda row: None) -> None:
         """`starting` is told the first row of each call, before it is made."""
-        self._function, self._starting = function, starting
+        self._function, self._starting = as_function(function), starting
         self._calls: dict[Signature, Call] = {}
 
     def run(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
@@ -91,5 +92,5 @@ class _Block:
             for k in np.flatnonzero(changed.any(axis=1)).tolist():
                 self.answers.faults.setdefault(k, Fault("mutation", "changed its input"))
         self.answers.dtype = next((dtype.name for dtype in self._dtypes if dtype.name in _NARROW), "float64")
-        self.answers.framework = self._call.returned
+        self.answers.framework, self.answers.were_objects = self._call.returned, self._call.returned_objects
         return self.answers

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..basics.signature import Signature, WrongShapeError, flattened
+from . import objects
 
 Function = Callable[..., Any]
 
@@ -18,23 +19,39 @@ class Call:
 
     def __init__(self, function: Function, signature: Signature) -> None:
         self.function, self.signature = function, signature
-        self.returned = "numpy"
+        self.returned, self.returned_objects = "numpy", False
+        self._is_plain = signature.route.is_plain
 
     def __call__(self, rows: Array) -> Array:
-        return self.joined(self.called(self.signature.split(self.converted(rows))), rows.shape[:-1])
+        batch = rows.shape[:-1]
+        return self.joined(self.called(self.signature.split(self.converted(rows)), batch), batch)
 
-    def called(self, arguments: Iterable[Any]) -> Any:
-        return self.function(*self.signature.leading, *arguments, *self.signature.trailing)
+    def called(self, arguments: Iterable[Any], batch: tuple[int, ...]) -> Any:
+        signature, route = self.signature, self.signature.route
+        if self._is_plain:
+            return self.function(*signature.leading, *arguments, *signature.trailing)
+        if route.build:
+            build = objects.builder(route.build)
+            arguments = [build(one) if built else one for one, built in zip(arguments, route.built, strict=True)]
+        shape = (*batch, *signature.buffer_shape)
+        out = self.converted(np.full(shape, np.nan, signature.dtype)) if route.output else None
+        answer = self.function(*route.arranged([*signature.leading, *arguments, *signature.trailing], out))
+        return out if route.output else objects.read(route, answer) if route.read else answer
+
+    def unread(self, row: Array) -> Any:
+        """What it returns for one row."""
+        return self.called(self.signature.split(self.converted(row)), ())
 
     def converted(self, rows: Array) -> Any:
         return rows
 
     def joined(self, answer: Any, batch: tuple[int, ...]) -> Array:
-        parts = [flattened(self._numbers(piece), shape, batch) for piece, shape in self.signature.pieces(answer)]
+        parts = [flattened(self.numbers(piece), shape, batch) for piece, shape in self.signature.pieces(answer)]
         return np.asarray(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))
 
-    def _numbers(self, piece: Any) -> Array:
+    def numbers(self, piece: Any) -> Array:
         if type(piece) is not np.ndarray:
+            self.returned_objects |= objects.is_object(piece)
             if hasattr(piece, "detach"):
                 piece, self.returned = piece.detach().cpu(), "torch"
             elif type(piece).__module__.startswith("jax"):
@@ -90,7 +107,13 @@ class _JaxCall(Call):
     def evaluate(self, rows: Array) -> Array:
         import jax.numpy as jnp
 
-        return self.joined(self.called(map(jnp.asarray, self.signature.split(rows))), rows.shape[:-1])
+        batch = rows.shape[:-1]
+        return self.joined(self.called(map(jnp.asarray, self.signature.split(rows)), batch), batch)
+
+    def converted(self, rows: Array) -> Any:
+        import jax.numpy as jnp
+
+        return jnp.asarray(rows)
 
 
 class _JaxGradient(_JaxCall):
@@ -133,3 +156,7 @@ def call_for(function: Function, signature: Signature) -> Call:
 
 def loaded_frameworks() -> list[str]:
     return [name for name in ("numpy", "torch", "jax") if name in sys.modules]
+
+
+def loaded_compilers() -> bool:
+    return "jax" in sys.modules or "numba" in sys.modules

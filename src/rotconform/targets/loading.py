@@ -12,6 +12,15 @@ from ..basics.answers import describe
 from ..basics.errors import GradingError, did_you_mean
 from ..basics.references import module_of
 
+# Where modules and files are looked for, once the process has moved to a scratch folder.
+_home = ""
+
+
+def work_in(scratch: str) -> None:
+    global _home
+    _home = os.getcwd()
+    os.chdir(scratch)
+
 
 def load(reference: str) -> Any:
     where, _, attributes = reference.rpartition(":")
@@ -26,10 +35,11 @@ def load(reference: str) -> Any:
 
 
 def import_module(where: str) -> ModuleType:
-    if os.getcwd() not in sys.path:
-        sys.path.insert(0, os.getcwd())
+    home = _home or os.getcwd()
+    if home not in sys.path:
+        sys.path.insert(0, home)
     try:
-        return _import_file(Path(where)) if where.endswith(".py") else importlib.import_module(where)
+        return _import_file(Path(_home, where)) if where.endswith(".py") else importlib.import_module(where)
     except GradingError:
         raise
     except ModuleNotFoundError as error:

@@ -6,8 +6,8 @@ import os
 import pickle
 import signal
 import sys
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
@@ -15,9 +15,12 @@ from ..basics.linux import die_with_parent, keep_freed_memory
 from ..basics.precision import Array
 from ..basics.signature import Signature
 from .caller import Caller, Mode
+from .glances import Glance, glances
 from .loading import import_module, library_of, load
+from .objects import as_function
 from .spelling import spellings_of
 
+_T = TypeVar("_T")
 JAX_X64 = "JAX_ENABLE_X64"
 
 # The row of the call under way, and a count of calls.
@@ -51,11 +54,19 @@ def prepare(reference: str, modules: tuple[str, ...]) -> tuple[str, str]:
     """Imports a function, and the modules that it would import on its first call. Gives its library and version."""
     for module in modules:
         import_module(module)
-    function = load(reference)
+    function = as_function(load(reference))
     if not callable(function):
         raise GradingError(f"{reference} is a {type(function).__name__}, not a function.")
     _callers[reference] = Caller(function, _starting)
     return library_of(reference)
+
+
+def with_progress(function: Callable[..., _T], *arguments: Any) -> _T:
+    return function(*arguments, _starting)
+
+
+def glances_at(reference: str, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
+    return glances(load(reference), reference.rpartition(":")[0], calls, _starting)
 
 
 def spellings(reference: str, candidates: list[str]) -> list[str]:

@@ -38,7 +38,7 @@ def _from_name(name: str) -> Iterator[ModuleType]:
         here
         and here.origin
         and loaded
-        and not _is_installed(loaded)
+        and not is_installed(loaded)
         and Path(loaded).resolve() != Path(here.origin).resolve()
     )
     if name in sys.modules and not displaced:
@@ -54,10 +54,10 @@ def _from_file(path: str) -> Iterator[ModuleType]:
             continue
         if (os.path.exists(path) and os.path.exists(origin) and os.path.samefile(path, origin)) or (
             parts[-len(name.split(".")) :] == tuple(name.split("."))
-            and (_is_installed(origin) or not os.path.exists(path))
+            and (is_installed(origin) or not os.path.exists(path))
         ):
             yield module
 
 
-def _is_installed(origin: str) -> bool:
+def is_installed(origin: str) -> bool:
     return any(Path(origin).is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))

@@ -1,31 +1,48 @@
 """The protocol of targets, and the two kinds of Python target."""
 
+import functools
 import os
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from ..basics.answers import Answers, Fault
 from ..basics.errors import GradingError
 from ..basics.precision import Array
+from ..basics.references import reference_of
 from ..basics.signature import Signature
+from ..basics.vocabulary import ABOUT_ROTATIONS
 from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from . import serve
 from .caller import Caller, Mode
 from .child import Child, ChildLostError
-from .frameworks import Function, loaded_frameworks
+from .frameworks import Function, loaded_compilers, loaded_frameworks
+from .glances import Glance, glances, round_trips
+from .loading import work_in
+from .objects import classes_taken
 from .spelling import spellings_of
 
 # Importing a library, and JAX's compiling for a new shape, get this long on top of the timeout.
 START_UP = 60.0
+_MOST_CRASHES = 2
+_T = TypeVar("_T")
+RoundTrips: TypeAlias = dict[tuple[str, str], list[Array]]
 
 
 class Target(ABC):
     # A command takes only lines of text, and each block costs a new process.
     is_command = False
+    # For a Python function, its `module:name`.
+    reference = ""
+
+    @functools.cached_property
+    def surveys(self) -> dict[object, Any]:
+        """What is known of its library's classes."""
+        return {}
 
     @abstractmethod
     def run(self, setup: Setup, rows: Array, batched: bool) -> Answers: ...
@@ -46,6 +63,17 @@ class Target(ABC):
         """Those that name this very function."""
         return []
 
+    def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
+        """Raises ChildLostError if it hangs, or crashes again and again."""
+        return [Glance()] * len(calls)
+
+    def classes_taken(self) -> list[str]:
+        """Those whose objects it may take."""
+        return []
+
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, str] | None) -> RoundTrips:
+        return {}
+
     def restart(self) -> None:
         """Forgets all earlier calls, if it can. The next call starts a new process."""
         self.close()
@@ -56,7 +84,7 @@ class Target(ABC):
 
 class InProcess(Target):
     def __init__(self, function: Function) -> None:
-        self._function, self._caller = function, Caller(function)
+        self._function, self._caller, self.reference = function, Caller(function), reference_of(function)
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         return self._caller.run(signature_of(setup), rows, "batch" if batched else "single")
@@ -66,6 +94,18 @@ class InProcess(Target):
 
     def frameworks(self) -> list[str]:
         return loaded_frameworks()
+
+    def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
+        return glances(self._function, "", calls, lambda row: None)
+
+    def classes_taken(self) -> list[str]:
+        try:
+            return classes_taken(self.reference, ABOUT_ROTATIONS)
+        except GradingError:  # it can't be found by its name
+            return []
+
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, str] | None) -> RoundTrips:
+        return round_trips(kind, signature, rows, only, lambda row: None)
 
     def spellings(self, candidates: list[str]) -> list[str]:
         # All that an earlier release knew of a closure.
@@ -77,9 +117,15 @@ class Isolated(Target):
     """A function in a child process, which is started again after a crash or a hang."""
 
     def __init__(
-        self, modules: tuple[str, ...], environment: Mapping[str, str], folder: str | None, timeout: float
+        self,
+        modules: tuple[str, ...],
+        environment: Mapping[str, str],
+        folder: str | None,
+        timeout: float,
+        scratch: str | None = None,
     ) -> None:
-        self.reference = ""
+        """With `scratch`, that is its working folder, though modules are still found from `folder`."""
+        self.reference, self._scratch = "", scratch
         self._modules, self._environment, self._folder, self._timeout = modules, environment, folder, timeout
         self._child: Child | None = None
         self._x64 = False
@@ -132,6 +178,40 @@ class Isolated(Target):
     def spellings(self, candidates: list[str]) -> list[str]:
         return self._started().call(serve.spellings, self.reference, candidates)
 
+    def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
+        deadly: dict[int, Glance] = {}
+        while True:
+            tried = [k for k in range(len(calls)) if k not in deadly]
+            try:
+                self._started()
+                found = iter(self.call(serve.glances_at, self.reference, [calls[k] for k in tried]))
+                return [deadly.get(k) or next(found) for k in range(len(calls))]
+            except ChildLostError as lost:
+                # Compiled code may well crash on a shape that it doesn't take.
+                if lost.fault.kind == "hang" or len(deadly) == _MOST_CRASHES or not tried:
+                    raise
+                deadly[tried[lost.row]] = Glance(error=lost.fault.message)
+
+    def classes_taken(self) -> list[str]:
+        return self._started().call(classes_taken, self.reference, ABOUT_ROTATIONS)
+
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, str] | None) -> RoundTrips:
+        try:
+            self._started()
+            return self.call(serve.with_progress, round_trips, kind, signature, rows, only)
+        except ChildLostError:
+            return {}
+
+    def call(self, function: Callable[..., _T], *arguments: Any, more_time: float = 0.0) -> _T:
+        """Any function of ours, in the child. JAX and numba get time to compile."""
+        child = self._process()
+        try:
+            compiles = child.call(loaded_compilers, timeout=START_UP)
+            return child.call(function, *arguments, timeout=self._timeout + max(more_time, START_UP * compiles))
+        except ChildLostError:
+            self._child = None
+            raise
+
     def close(self) -> None:
         if self._child:
             self._child.close()
@@ -159,13 +239,19 @@ class Isolated(Target):
             self._child = None
             raise
 
-    def _started(self) -> Child:
+    def _process(self) -> Child:
         if self._child is None:
             mode = {serve.JAX_X64: "1"} if self._x64 else {}
             self._child, self._libraries = Child({**self._environment, **mode}, self._folder), {}
+            if self._scratch:
+                self._child.call(work_in, self._scratch)
+        return self._child
+
+    def _started(self) -> Child:
+        child = self._process()
         if self.reference not in self._libraries:
             try:
-                self._libraries[self.reference] = self._child.call(
+                self._libraries[self.reference] = child.call(
                     serve.prepare, self.reference, self._modules, timeout=self._timeout + START_UP
                 )
             except ChildLostError as lost:
@@ -174,4 +260,4 @@ class Isolated(Target):
             except BaseException:
                 self.close()
                 raise
-        return self._child
+        return child

@@ -1,0 +1,74 @@
+"""`rotconform scan`."""
+
+import json
+import os
+import re
+import tomllib
+from collections import Counter
+from typing import Any
+
+import click
+
+from ..basics.errors import GradingError
+from ..basics.files import is_stream, read_text, send
+from ..basics.streams import is_standard_output
+from ..basics.text import plain
+from ..catalog.names import WHOLE_MODULE
+from ..options.options import Options, parse_options
+from ..options.settings import FORMAT
+from ..reports.outcome import ungraded_lines
+from ..scan.scan import scan as scanned_module
+from . import shared
+
+
+@click.command()
+@click.argument("module")
+@shared.flags(["include", "exclude", "op", "dim", "dtype", "timeout"])
+@click.option("--settings", metavar="FILE", help="Add [tool.rotconform] to this file. - is standard output.")
+@click.option("--verbose", "-v", is_flag=True, help="Give each function's own reason for not being graded.")
+def scan(module: str, settings: str | None, verbose: bool, **values: Any) -> None:
+    """Find the functions of a module that can be graded, and stop there.
+
+    This imports the module, and calls those of its functions that speak of rotations. It is no sandbox.
+    """
+    earlier = _earlier_text(settings) if settings else ""
+    with shared.progress() as progress:
+        scanned = scanned_module(module.removesuffix(WHOLE_MODULE), parse_options(values), None, progress)
+    found = [options for options, _ in scanned.found]
+    width = max(len(options.target) for options in found)
+    lines = [plain(f"{options.target:{width}}  {options.but(target=None).flags()}") for options in found]
+    lines += ["", *ungraded_lines(scanned.ungraded, each=verbose)] if scanned.ungraded else []
+    lines.append(f"Of {scanned.members} public names, {len({options.target for options in found})} can be graded.")
+    if settings:
+        send(settings, earlier + settings_text(found))
+    click.echo("\n".join(lines), err=bool(settings and is_standard_output(settings)))
+
+
+def settings_text(found: list[Options]) -> str:
+    counts = Counter(options.target for options in found)
+    lines = ["[tool.rotconform]", f"format = {FORMAT}"]
+    for options in found:
+        name = options.target + (f" {options.op[0]} {options.dim[0]}D" if counts[options.target] > 1 else "")
+        lines += ["", f"[tool.rotconform.targets.{_toml(name)}]"]
+        for key, value in options.chosen().items():
+            lines.append(f"{key.replace('_', '-')} = {_toml(value[0] if isinstance(value, tuple) else value)}")
+    return "\n".join([*lines, ""])
+
+
+def _toml(value: object) -> str:
+    """JSON's strings, integers and booleans are TOML's too, but for its halves of characters."""
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _earlier_text(path: str) -> str:
+    if is_stream(path) or not os.path.exists(path):
+        return ""
+    text = read_text(path)
+    try:
+        tools = tomllib.loads(text).get("tool", {})
+        if isinstance(tools, dict) and "rotconform" in tools:
+            raise GradingError(f"{path} has [tool.rotconform] already. Pass --settings - and take what you want.")
+        tomllib.loads(f"{text}\n[tool.rotconform]\n")
+    except tomllib.TOMLDecodeError as error:
+        raise GradingError(f"[tool.rotconform] can't be added to {path}: {error}.") from None
+    return re.sub(r"\n*\Z", "\n\n", text, count=1) if text.strip() else ""

@@ -1,0 +1,95 @@
+"""What names and docstrings say: whether to call a function at all, and which operations to try it as."""
+
+import re
+
+from ..basics.vocabulary import ABOUT_ROTATIONS
+from ..operations.registry import PLAIN_OPERATIONS
+from ..probing.guesses import Guess
+from .members import Member
+
+# Anywhere in a name, as in savefig and trplot. The shorter words count only when they stand alone.
+_ACTING_STEMS = re.compile(
+    "writ|save|dump|export|persist|serial|pickle|delet|remov|eras|purge|wipe|destroy|unlink|truncat|clean|rmtree|rmdir"
+    "|plot|render|display|animat|visuali|print|download|upload|fetch|install|execut|launch|spawn|subprocess|shutdown"
+    "|benchmark|publish|file"
+)
+_ACTING_WORDS = re.compile(
+    "(del|rm|clear|reset|drop|flush|store|draw|show|view|send|post|request|connect|sync|pull|push|commit|open|load|read"
+    "|run|exec|system|shell|call|start|stop|serve|train|kill|exit|quit|mkdir|rename|move|disk|cache|test|demo|main"
+    "|logger|logging)s?"
+)
+# In a docstring's first sentence. Its first word is held to the lists above.
+_ACTING_ANYWHERE = re.compile(r"\b(delet|eras|download|upload|plot|disk\b|files?\b|director|folder|command|network)")
+_NO_NUMBERS = re.compile(r"(\w*_)?(path|file|filename|fname|dir|folder|url|cmd|command|message|msg|text|level|fig)")
+_SKIPPED_MODULES = re.compile(r"tests?|testing|conftest|setup|examples?|demos?|scripts?|cli|bin|docs?|gui|vi[sz]\w*")
+# These speak of rotations in a rotation library, with no more said.
+_OF_THE_TRADE = re.compile(r"exp|log|logarithm|exponential|(exp|log)(m|map|[236])|jac\w*|j[lr]|align|project|geodesic")
+_NAMED_LIKE = {
+    "exp": r"\bexp|rodrigues",
+    "log": r"\blog",
+    "jacobian": "jac",
+    "slerp": "slerp",
+    "to-quat": r"(to|2|as) ?quat",
+    "from-quat": r"quat\w* ?(to|2) ?(rot|mat)|from ?quat",
+}
+_BY_THE_WAY = ("project",)
+# These have so many conventions that they are tried only where something points to them.
+_ONLY_IF_MENTIONED = {
+    "euler": re.compile(r"eul|rpy|ypr|hpr|roll|yaw|pitch|cardan|tait|angles|heading|\b[xyz]{3}\b|2e\b|\be2"),
+    "factor": re.compile("factor|schur|plane"),
+}
+
+
+def words_of(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", name)]
+
+
+def speaks_of_rotations(member: Member) -> bool:
+    words = words_of(member.name)
+    of_the_trade = any(_OF_THE_TRADE.fullmatch(word) for word in words[-2:]) and not _has_other_words(words)
+    return of_the_trade or bool(ABOUT_ROTATIONS.search(f"{member.name} {' '.join(words)} {member.doc}"))
+
+
+def sounds_active(member: Member) -> bool:
+    """As if it writes, deletes, plots, downloads or runs something."""
+    summary = re.split(r"\.\s|\n\s*\n", member.doc.strip().lower())[0]
+    verb = " ".join(re.findall("[a-z]+", summary)[:1]) if "(" not in summary.partition(" ")[0] else ""
+    # "Writes the rotation to out" is an output argument.
+    into_an_argument = any(re.search(rf"\b(in)?to `*{re.escape(name)}\b", summary) for name in member.required)
+    return (
+        _acts(member.name)
+        or (_acts(verb) and not (into_an_argument and verb.startswith(("writ", "store"))))
+        or bool(_ACTING_ANYWHERE.search(summary))
+        or any(_NO_NUMBERS.fullmatch(name.lower()) for name in member.required)
+    )
+
+
+def is_safe_to_import(module: str) -> bool:
+    last = module.rpartition(".")[2]
+    return not (_acts(last) or _SKIPPED_MODULES.fullmatch(last.lower()))
+
+
+def operations_to_try(member: Member) -> list[str]:
+    text = " ".join([member.name, *words_of(member.name), *member.required, member.doc]).lower()
+    unmentioned = [part for part, pattern in _ONLY_IF_MENTIONED.items() if not pattern.search(text)]
+    return [op for op in PLAIN_OPERATIONS if not any(part in op for part in unmentioned)]
+
+
+def meant(guesses: list[Guess]) -> list[Guess]:
+    """A conversion may happen to find the nearest rotation too, without being meant for other matrices."""
+    return [guess for guess in guesses if guess.setup.operation not in _BY_THE_WAY] or guesses
+
+
+def named_like(member: Member) -> list[str]:
+    name = " ".join(words_of(member.name.rpartition(".")[2]))
+    return [op for op, pattern in _NAMED_LIKE.items() if re.search(pattern, name)]
+
+
+def _acts(name: str) -> bool:
+    return bool(_ACTING_STEMS.search(name.lower())) or any(_ACTING_WORDS.fullmatch(word) for word in words_of(name))
+
+
+def _has_other_words(words: list[str]) -> bool:
+    """`log_event` and `project_name` are about something else."""
+    plain = ("left", "right", "inv", "inverse", "map", "matrix", "mat", "vectors", "distance", "of", "to")
+    return any(word not in plain and not _OF_THE_TRADE.fullmatch(word) for word in words)

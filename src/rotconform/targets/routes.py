@@ -1,0 +1,174 @@
+"""The routes into and out of a library's class, and what error each adds of its own.
+
+Hard cases are made into objects by each builder, and read back by each reader. The pair that returns them best is as
+good as the class's own storage. A builder is no worse than its best pair, and nor is a reader, so that pair also tells
+later whether a failure is the route's doing.
+"""
+
+import functools
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.geometry import largest_entry, norm
+from ..basics.grades import LIMIT, no_digits
+from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
+from ..basics.signature import SPREAD, Signature
+from ..forms.conventions import Framework
+from ..forms.form import Form
+from ..forms.motions import PoseForm
+from ..operations.measures import off_diagonal
+from ..operations.registry import OPERATIONS, regimes_of, usual_setup
+from ..operations.trial import Trial
+from ..oracles.fast import DD
+from .target import Target
+
+# A route is at fault where its own ratio is above this, and within this factor of the failure's.
+SOUND_UP_TO, _EXPLAINS_WITHIN = LIMIT / 8, 16.0
+_ORDINARY_CASES, _CASES_A_REGIME = 3, 6
+_RETURNED_WITHIN = 1e-4
+# The operations whose arguments are the values that classes hold.
+_HOLDING = ("log", "se-log")
+
+
+@dataclass(frozen=True)
+class Pair:
+    build: str
+    built_from: Form
+    read: str
+    read_as: Form
+    framework: Framework
+    # The largest ratio of the round trip, and the mean.
+    worst: float
+    typical: float
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return self.worst > LIMIT, self.typical
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Of one class. The best pairs come first."""
+
+    pairs: list[Pair]
+    # All that make one of its objects, with the shape of array that each takes.
+    builders: list[tuple[str, tuple[int, ...], Framework]]
+
+
+def survey(target: Target, kind: str) -> Survey:
+    if kind not in target.surveys:
+        found = _surveyed(target, kind, "numpy")
+        if not found.pairs and "torch" in target.frameworks():
+            found = max(found, _surveyed(target, kind, "torch"), key=lambda one: (len(one.pairs), len(one.builders)))
+        target.surveys[kind] = found
+    known: Survey = target.surveys[kind]
+    return known
+
+
+def pair_for(target: Target, route: str, form: Form, function: str) -> Pair | None:
+    """The best that has this builder or reader in this form, and doesn't pass through the function itself."""
+    where, colon, attributes = route.removesuffix(SPREAD).rpartition(":")
+    for pair in survey(target, f"{where}:{attributes.rpartition('.')[0] or attributes}").pairs if colon else ():
+        ends = ((pair.build, pair.built_from.shapes), (pair.read, pair.read_as.shapes))
+        if (route, form.shapes) in ends and not (is_same(pair.build, function) or is_same(pair.read, function)):
+            return pair
+    return None
+
+
+def is_same(route: str, function: str) -> bool:
+    return route.rpartition(":")[2].partition("(")[0] == function.rpartition(":")[2]
+
+
+def caused_by_the_route(target: Target, trial: Trial, severity: Array) -> Array:
+    """Which cases fail by no more than the route does, when it is given their rotations and nothing is computed."""
+    setup, failing = trial.cases.setup, np.flatnonzero(severity > LIMIT)
+    operation, conventions = OPERATIONS[setup.operation], setup.conventions
+    gating, own = trial.severity()[failing] > LIMIT, np.zeros(len(failing))
+    taken, given = operation.held(trial.cases, trial.errors)
+    ends = [*((conventions.build, *end) for end in taken), *((conventions.read, *end) for end in given)]
+    for route, form, values in ends:
+        if route and (pair := pair_for(target, route, form, target.reference)):
+            held = values[failing]
+            rows = setup.precision.round(pair.built_from.encode(held))
+            kind = pair.read.rpartition(".")[0]
+            signature = _signature(pair.built_from, setup.dtype, pair.framework)
+            back = target.round_trips(kind, signature, rows, (pair.build, pair.read)).get((pair.build, pair.read))
+            if back:
+                absolute, relative = _ratios(pair.built_from, rows, pair.read_as, back, setup.dtype)
+                ratios = [x.reshape(len(failing), -1).max(axis=1) for x in (absolute, np.maximum(absolute, relative))]
+                own = np.maximum(own, np.where(gating, *ratios))
+    caused = np.zeros(len(trial), dtype=bool)
+    caused[failing] = (own > SOUND_UP_TO) & (
+        own * _EXPLAINS_WITHIN >= np.minimum(severity[failing], no_digits(setup.precision))
+    )
+    return caused
+
+
+def _surveyed(target: Target, kind: str, framework: Framework) -> Survey:
+    pairs, builders = [], []
+    for forms, values in _samples():
+        for form in forms:
+            signature, rows = _signature(form, "float64", framework), form.encode(values) + 0.0
+            glimpses = target.round_trips(kind, signature, rows[: _ORDINARY_CASES * form.copies], None)
+            builders += [(build, form.shapes[0], framework) for build, reader in glimpses if not reader]
+            for (build, reader), back in glimpses.items():
+                for read_as in (other for other in forms if back and _returns(form, rows[: len(back)], other, back)):
+                    if whole := target.round_trips(kind, signature, rows, (build, reader)).get((build, reader)):
+                        dtype: Dtype = "float32" if are_float32(np.concatenate(whole)) else "float64"
+                        ratios = np.minimum(_ratios(form, rows, read_as, whole, dtype)[0], no_digits(PRECISIONS[dtype]))
+                        pairs.append(Pair(build, form, reader, read_as, framework, ratios.max(), ratios.mean()))
+    return Survey(sorted(_understood(pairs), key=lambda pair: pair.rank), list(dict.fromkeys(builders)))
+
+
+def _understood(pairs: list[Pair]) -> list[Pair]:
+    """A class may hand back whatever it was given. It shows that it knows a form by turning it into another."""
+    across = [pair for pair in pairs if pair.built_from.shapes != pair.read_as.shapes]
+    known = {end for pair in across for end in ((pair.build, pair.built_from), (pair.read, pair.read_as))}
+    return [pair for pair in pairs if not across or known & {(pair.build, pair.built_from), (pair.read, pair.read_as)}]
+
+
+@functools.cache
+def _samples() -> list[tuple[list[Form], Array]]:
+    """For rotations and poses in 3D and 2D: their forms as one array, and some ordinary values and then hard ones."""
+    samples = []
+    for name, dim in itertools.product(_HOLDING, (3, 2)):
+        operation, usual = OPERATIONS[name], usual_setup(name, dim)
+        setups = [setup for setup in operation.setups(usual, {}) if not operation.objection(setup)]
+        forms = dict.fromkeys(operation.inputs(setup)[0] for setup in setups)
+        blocks = [operation.probes(usual, np.linspace(0.7, 2.1, _ORDINARY_CASES))[0]]
+        blocks += [
+            regime.values(regime.sweep(0, dim, 0, _CASES_A_REGIME), dim, usual.precision)[0]
+            for regime in regimes_of(usual)
+            if regime.core
+        ]
+        samples.append(([form for form in forms if len(form.shapes) == 1], np.concatenate(blocks)))
+    return samples
+
+
+def _signature(form: Form, dtype: Dtype, framework: Framework) -> Signature:
+    return Signature(form.shapes, form.shapes, form.size, dtype, framework, "natural", differentiate=False)
+
+
+def _returns(built_from: Form, rows: Array, read_as: Form, back: list[Array]) -> bool:
+    ratios = _ratios(built_from, rows, read_as, back, "float64")[0] if len(back[0]) == read_as.size else np.inf
+    return bool(np.max(ratios) * PRECISIONS["float64"].epsilon < _RETURNED_WITHIN)
+
+
+def _ratios(built_from: Form, rows: Array, read_as: Form, back: list[Array], dtype: Dtype) -> tuple[Array, Array]:
+    """Of each round trip: as for accuracy, and as for a small angle. They are infinite where nothing came back."""
+    lost = np.array([len(one) != read_as.size for one in back])
+    with np.errstate(all="ignore"):
+        given = built_from.decode(DD(rows))
+        returned = read_as.decode(DD(np.array([np.resize(one, read_as.size) for one in back])))
+        error, R, precision = returned.minus(given), given.hi, PRECISIONS[dtype]
+        if isinstance(built_from, PoseForm):
+            error[:, :-1, -1] /= np.maximum(norm(R[:, :-1, -1].T), precision.smallest_normal)[:, None]
+            R = R[:, :-1, :-1]
+        n = R.shape[-1]
+        unit = np.maximum(precision.epsilon, largest_entry(R.swapaxes(1, 2) @ R - np.eye(n)))
+        relative_unit = np.maximum(precision.epsilon * largest_entry(R - np.eye(n)), precision.smallest_normal)
+        ratios = largest_entry(error) / unit, off_diagonal(error[:, :n, :n]) / relative_unit
+    absolute, relative = (np.where(lost | np.isnan(one), np.inf, one) for one in ratios)
+    return absolute, relative

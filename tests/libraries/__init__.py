@@ -1,0 +1,1 @@
+"""Small libraries, written in the styles of real ones."""
