@@ -9,6 +9,7 @@ import sys
 import hypothesis
 import numpy as np
 import witness
+from claims import false_claims
 from hypothesis import strategies as st
 from planted import PLANTS
 
@@ -19,7 +20,9 @@ from rotconform.search.bench import Bench
 from rotconform.targets.target import InProcess
 
 HABIT_CASES = 1000
+EDGES_WITHIN = 0.1
 # No float32 code meets 1e-8, so the habit gets the tolerance that people use there.
+HABITUAL = ("exp", "log", "factor", "jacobian", "exp-grad", "log-grad")
 HABIT_TOLERANCE = {"float64": 1e-8, "float32": 1e-4}
 
 
@@ -53,6 +56,16 @@ def edge_error(plant, result):
     return max(abs(found / true - 1) for found, true in ((window.low, low), (window.high, high)) if true)
 
 
+def untrue(plant, result):
+    """What its gating findings say that fresh inputs don't bear out, and what they should have said."""
+    bench, gating = (
+        Bench(result.setup, InProcess(plant.function)),
+        [one for one in result.findings if one.core and one.grade > "B"],
+    )
+    unsaid = [] if any(plant.says in one.text for one in gating) else [f"unsaid: {plant.says}"]
+    return unsaid + [claim for finding in gating for claim in false_claims(bench, finding)]
+
+
 def habits(plant, result, seed):
     """Whether uniform inputs with a fixed tolerance catch it, and whether Hypothesis's floats do with our checks."""
     count, drawn = plant.dim * (plant.dim - 1) // 2, []
@@ -79,10 +92,12 @@ def measure(job):
     plant, result = PLANTS[name], graded(PLANTS[name], seed)
     row = {"name": name, "seed": seed, "failed": not result.passed, "faulty": plant.witness is not None}
     row["arb"] = proved_ratio(plant, result)
-    if row["faulty"] and seed == 0:
+    if row["faulty"] and seed == 0 and plant.op in HABITUAL:
         row["uniform"], row["hypothesis"] = habits(plant, result, seed)
     if row["faulty"] and row["failed"] and plant.edges:
         row["edge"] = edge_error(plant, result)
+    if row["faulty"] and row["failed"]:
+        row["untrue"] = untrue(plant, result)
     return row
 
 
@@ -99,7 +114,8 @@ def main():
     with multiprocessing.get_context("spawn").Pool() as pool:
         for row in pool.imap(measure, [(name, seed) for name in names for seed in range(seeds[name])]):
             rows.append(row)
-            bad = row["failed"] != row["faulty"] or (row["arb"] > LIMIT) != row["faulty"] or row.get("edge", 0) > 0.1
+            bad = row["failed"] != row["faulty"] or (row["arb"] > LIMIT) != row["faulty"]
+            bad = bad or row.get("edge", 0) > EDGES_WITHIN or bool(row.get("untrue"))
             wrong += bad
             if bad or row["seed"] == 0:
                 print(
@@ -119,10 +135,15 @@ def summarise(faulty, sound):
     subtle = sum(row["arb"] <= 10_000 for row in first)
     print(f"\n{len(first)} planted faults, {subtle} of them with a ratio of at most 10,000 at their witness")
     print(f"rotconform, default settings: caught in {sum(row['failed'] for row in faulty)} of {len(faulty)} runs")
-    print(f"uniform inputs, fixed tolerance: caught {sum(row['uniform'] for row in first)}")
-    print(f"Hypothesis floats, exact oracle: caught {sum(row['hypothesis'] for row in first)}")
+    habitual = [row for row in first if "uniform" in row]
+    print(f"of the {len(habitual)} in exp, log and their kin:")
+    print(f"  uniform inputs, fixed tolerance: caught {sum(row['uniform'] for row in habitual)}")
+    print(f"  Hypothesis floats, exact oracle: caught {sum(row['hypothesis'] for row in habitual)}")
     edges = [row["edge"] for row in faulty if "edge" in row]
     print(f"diagnosed edges: {len(edges)}, the worst off by {max(edges, default=0):.1%}")
+    print(
+        f"faults of which something false was said, or something left unsaid: {sum(bool(row.get('untrue')) for row in first)}"
+    )
     names, accused = {row["name"] for row in sound}, sum(row["failed"] for row in sound)
     print(f"{len(names)} sound implementations: accused in {accused} of {len(sound)} runs")
     print(f"their largest gating ratio, by Arb: {max((row['arb'] for row in sound), default=0):.1f}")

@@ -3,11 +3,13 @@
 They are model-labelled, and `power.py` proves each label with Arb.
 """
 
-from . import distances, exps, gradients, logs, others
+from . import conversions, distances, exps, gradients, logs, motions, others, paths
 from .plant import Plant
 
 PLANTS: dict[str, Plant] = {
-    plant.name: plant for module in (exps, logs, others, gradients, distances) for plant in module.PLANTS
+    plant.name: plant
+    for module in (exps, logs, others, gradients, distances, conversions, paths, motions)
+    for plant in module.PLANTS
 }
 FAULTY = [name for name, plant in PLANTS.items() if plant.witness is not None]
 SOUND = [name for name, plant in PLANTS.items() if plant.witness is None]

@@ -20,6 +20,8 @@ class Plant:
     # Where the fault has hard edges: (centre, low, high) of |quantity − centre|, with None for a soft edge.
     edges: tuple[float, float | None, float | None] | None = None
     framework: str = "numpy"
+    # For a fault with no hard edges: words that its first finding must have.
+    says: str = ""
 
     @property
     def options(self):
@@ -27,8 +29,8 @@ class Plant:
 
 
 def planter(op, dim, dtype="float64", framework="numpy"):
-    def plant(name, function, witness=None, edges=None):
-        return Plant(f"{op}-{dim}d-{dtype}-{name}", op, dim, dtype, function, witness, edges, framework)
+    def plant(name, function, witness=None, edges=None, says=""):
+        return Plant(f"{op}-{dim}d-{dtype}-{name}", op, dim, dtype, function, witness, edges, framework, says)
 
     return plant
 

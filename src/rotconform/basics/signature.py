@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 _T = TypeVar("_T")
 _Shapes = tuple[tuple[int, ...], ...]
 SPREAD = "(*)"
+# The ways to read a tuple that holds more than the answer, or holds it in pieces: how many of its items are joined.
+PARTS = {"first": 1, "first-two": 2}
 
 
 class WrongShapeError(Exception):
@@ -20,7 +22,7 @@ class Route(NamedTuple):
     # `module:Class.builder`, with SPREAD after it if it takes a number at a time, and the arguments that it is for.
     build: str | None = None
     built: tuple[bool, ...] = ()
-    # `module:Class.attribute`, with () after it for a method, or several attributes parted by commas.
+    # `module:Class.attribute`, with () after it for a method, several attributes parted by commas, or one of PARTS.
     read: str | None = None
     output: str | None = None
     order: str | None = None

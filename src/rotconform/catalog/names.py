@@ -10,7 +10,7 @@ from ..options.options import TIMEOUT, Options, parse_options
 from ..options.settings import Settings
 from ..targets import serve
 from ..targets.child import Child, ChildLostError
-from ..targets.target import START_UP
+from ..targets.isolated import START_UP
 from .entries import CATALOG, usual_operations
 
 ENTRY_POINTS = "rotconform.targets"

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from ..basics.grades import LIMIT
+from ..basics.signature import PARTS
 from ..basics.text import rough
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
@@ -145,7 +146,9 @@ def about_the_route(target: Target, setup: Setup) -> list[str]:
     ]
     notes = []
     for words, route, form in ends:
-        if route:
+        if route in PARTS:
+            notes.append(f"Its answer is taken to be the {route.replace('-', ' ')} of what it returns.")
+        elif route:
             pair = pair_for(target, route, form, target.reference)
             if pair is None:
                 quality = "which couldn't be tested apart from it"

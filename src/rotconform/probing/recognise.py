@@ -59,7 +59,9 @@ class Recogniser:
         """The best guess for each operation and dimension. For those that it is named like, a rough fit will do."""
         own, self._named_like = [pattern for op in ops for pattern in patterns(op)], set(named_like)
         frameworks: list[Framework] = ["numpy", "torch"] if "torch" in self._target.frameworks() else ["numpy"]
-        for rounds in (self._plain, self._with_objects, self._with_outputs):
+        # A method may run on a bare array in place of its object, but that isn't what it is for.
+        has_objects = self._target.is_of_objects() and survey(self._target, self._target.classes_taken()[0]).pairs
+        for rounds in [self._with_objects] if has_objects else [self._plain, self._with_objects, self._with_outputs]:
             for framework in frameworks:
                 if found := self._tried(list(rounds(own, framework))):
                     return found
@@ -120,12 +122,16 @@ class Recogniser:
         readers = [(name, size) for name, size in glance.readers if not is_same(name, self._target.reference)]
         if glance.kind and (paired := [pair.read for pair in survey(self._target, glance.kind).pairs]):
             readers.sort(key=lambda reader: paired.index(reader[0]) if reader[0] in paired else len(paired))
-        by_size = {size: name for name, size in reversed(readers)}
-        for size in dict.fromkeys([*(size for _, size in readers), glance.size]):
+        by_size: dict[int, str] = {}
+        for name, size in readers:
+            by_size.setdefault(size, name)
+        # A tuple is first taken as it is, and an object by a reader.
+        routes = [*by_size.items(), (glance.size, None)] if glance.kind else [(glance.size, None), *by_size.items()]
+        for size, reader in routes:
             for setup in attempt.pattern.by_size.get(size, ()) if attempt.size in (0, size) else ():
                 form = OPERATIONS[setup.operation].outputs(setup)[0]
-                if worth_trying(setup, attempt.way) and self._may_read(by_size.get(size), setup, form, glance.kind):
-                    yield setup.but(**attempt.way._asdict(), read=by_size.get(size))
+                if worth_trying(setup, attempt.way) and self._may_read(reader, setup, form, glance.kind):
+                    yield setup.but(**attempt.way._asdict(), read=reader)
 
     def _may_read(self, reader: str | None, setup: Setup, form: Form, kind: str | None) -> bool:
         """A class's objects are taken only for what its round trips show that they hold."""

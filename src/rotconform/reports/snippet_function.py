@@ -12,7 +12,7 @@ import numpy as np
 
 from ..basics import shell
 from ..basics.references import module_of
-from ..basics.signature import SPREAD, Signature
+from ..basics.signature import PARTS, SPREAD, Signature
 from ..operations.registry import signature_of, told
 from ..results.model import Result
 from . import snippet_parts as parts
@@ -83,6 +83,8 @@ def _wrapper(signature: Signature) -> str:
         if read
         else "answer"
     )
+    if route.read in PARTS:
+        returned = f"np.concatenate([np.ravel(part) for part in answer[:{PARTS[route.read]}]])"
     return f"def call({', '.join(names)}):\n" + textwrap.indent("\n".join([*lines, f"return {returned}"]), "    ")
 
 

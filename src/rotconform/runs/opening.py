@@ -5,7 +5,8 @@ from ..catalog.entries import entry_of
 from ..results.model import Subject
 from ..targets.command import Command
 from ..targets.frameworks import Function
-from ..targets.target import InProcess, Isolated, Target
+from ..targets.isolated import Isolated
+from ..targets.target import InProcess, Target
 
 
 class Targets:

@@ -18,14 +18,14 @@ _NOTES = {
     "degrees": "It is taken as in degrees.",
     "any_branch": "It takes the long way for some ordinary inputs, so it is graded with --any-branch.",
 }
-_A_DISTANCE = re.compile("dist|magnitude|geodesic|error|norm", re.IGNORECASE)
+_A_DISTANCE = re.compile("rotation|rotmat|so3|orient|shortest|magnitude|geodesic", re.IGNORECASE)
 
 
 def declared(target: Target, guess: Guess) -> tuple[Options, list[str]] | None:
     """The options that pin it, and notes on those that were inferred. None if it isn't that operation after all."""
     setup = guess.setup.but(**guess.changes)
     operation = OPERATIONS[setup.operation]
-    if setup.conventions.arity == 1 and not _is_a_distance(target, setup):
+    if setup.conventions.arity and not _is_a_distance(target, setup):
         return None
     other_branch = setup.but(any_branch=True)
     if "any_branch" in operation.declarable and not _is_right(target, setup) and _is_right(target, other_branch):
@@ -44,8 +44,8 @@ def declared(target: Target, guess: Guess) -> tuple[Options, list[str]] | None:
 
 
 def _is_a_distance(target: Target, setup: Setup) -> bool:
-    """A vector's length isn't one, and nor is an angle that goes with an axis, and so tells q from −q."""
-    if setup.conventions.rotation in ("rotvec", "axis-angle", "angle-axis"):
+    """A vector's length isn't one. What tells q from −q may go with an axis, or be an angle between quaternions."""
+    if setup.conventions.arity == 1 and setup.conventions.rotation in ("rotvec", "axis-angle", "angle-axis"):
         return False
     return _is_right(target, setup) or bool(_A_DISTANCE.search(target.reference.rpartition(":")[2]))
 

@@ -14,16 +14,19 @@ _ACTING_STEMS = re.compile(
     "|benchmark|publish|file"
 )
 _ACTING_WORDS = re.compile(
-    "(del|rm|clear|reset|drop|flush|store|draw|show|view|send|post|request|connect|sync|pull|push|commit|open|load|read"
+    "(del|rm|clear|reset|drop|flush|store|draw|show|view|send|post|request|connect|sync|pull|push|commit"
     "|run|exec|system|shell|call|start|stop|serve|train|kill|exit|quit|mkdir|rename|move|disk|cache|test|demo|main"
     "|logger|logging)s?"
 )
+_READING = {"open", "load", "read"}
 # In a docstring's first sentence. Its first word is held to the lists above.
 _ACTING_ANYWHERE = re.compile(r"\b(delet|eras|download|upload|plot|disk\b|files?\b|director|folder|command|network)")
 _NO_NUMBERS = re.compile(r"(\w*_)?(path|file|filename|fname|dir|folder|url|cmd|command|message|msg|text|level|fig)")
 _SKIPPED_MODULES = re.compile(r"tests?|testing|conftest|setup|examples?|demos?|scripts?|cli|bin|docs?|gui|vi[sz]\w*")
 # These speak of rotations in a rotation library, with no more said.
 _OF_THE_TRADE = re.compile(r"exp|log|logarithm|exponential|(exp|log)(m|map|[236])|jac\w*|j[lr]|align|project|geodesic")
+# These do in a module whose own name does, as in quaternion.from_matrix.
+_FORM_WORDS = {"matrix", "mat", "axis", "angle", "angles", "vectors", "interpolate"}
 _NAMED_LIKE = {
     "exp": r"\bexp|rodrigues",
     "log": r"\blog",
@@ -47,7 +50,12 @@ def words_of(name: str) -> list[str]:
 def speaks_of_rotations(member: Member) -> bool:
     words = words_of(member.name)
     of_the_trade = any(_OF_THE_TRADE.fullmatch(word) for word in words[-2:]) and not _has_other_words(words)
-    return of_the_trade or bool(ABOUT_ROTATIONS.search(f"{member.name} {' '.join(words)} {member.doc}"))
+    in_its_module = ABOUT_ROTATIONS.search(member.reference.rpartition(":")[0].rpartition(".")[2])
+    return (
+        of_the_trade
+        or bool(in_its_module and _FORM_WORDS.intersection(words))
+        or bool(ABOUT_ROTATIONS.search(f"{member.name} {' '.join(words)} {member.doc}"))
+    )
 
 
 def sounds_active(member: Member) -> bool:
@@ -58,6 +66,7 @@ def sounds_active(member: Member) -> bool:
     into_an_argument = any(re.search(rf"\b(in)?to `*{re.escape(name)}\b", summary) for name in member.required)
     return (
         _acts(member.name)
+        or bool(_READING.intersection(words_of(member.name)))
         or (_acts(verb) and not (into_an_argument and verb.startswith(("writ", "store"))))
         or bool(_ACTING_ANYWHERE.search(summary))
         or any(_NO_NUMBERS.fullmatch(name.lower()) for name in member.required)

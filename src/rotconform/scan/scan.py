@@ -13,7 +13,7 @@ from ..options.options import Options
 from ..probing.recognise import Recogniser
 from ..results.model import Ungraded
 from ..targets.child import ChildLostError
-from ..targets.target import START_UP, Isolated
+from ..targets.isolated import START_UP, Isolated
 from . import names
 from .declared import declared
 from .members import Member, listed
@@ -121,6 +121,8 @@ def _recognise(target: Isolated, member: Member, asked: Options, scanned: Scanne
     scanned.found += [one for one in found if is_wanted(one[0].op[0], one[0].dim[0], asked)]
     if found:
         return None
+    if guesses:
+        return f"is like {guesses[0].setup.operation} on some inputs, but may not be meant as that"
     if any(not glance.error for glance in recogniser.glances):
         return "computes none of the operations"
     errors = [glance.error for glance in recogniser.glances]

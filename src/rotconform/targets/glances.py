@@ -10,7 +10,7 @@ import numpy as np
 
 from ..basics.answers import describe
 from ..basics.precision import Array
-from ..basics.signature import Route, Signature
+from ..basics.signature import PARTS, Route, Signature
 from . import objects
 from .frameworks import Call, Function, call_for
 from .loading import load
@@ -49,6 +49,8 @@ def glances(
             if kind and key not in readers:
                 names = objects.readers_of(kind, answer)
                 readers[key] = tuple((name, size) for name in names if (size := len(_read(call, name, answer))))
+            if isinstance(answer, tuple) and any(isinstance(part, np.ndarray) for part in answer):
+                readers[key] = tuple((name, size) for name in PARTS if (size := len(_read(call, name, answer))))
             found.append(Glance(len(_flat(call, answer)), kind, readers.get(key, ())))
     return found
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..basics.signature import SPREAD, Route
-from .loading import load
+from ..basics.signature import PARTS, SPREAD, Route
+from .loading import import_module, load
 
 # Only members with such names are tried as routes.
 _FORMS = "matrix|mat|rotmat|dcm|quaternion|quat|array|ndarray|numpy|list|tuple|wxyz|xyzw|homogeneous"
@@ -20,6 +20,8 @@ _READER = re.compile(
     f"(as|to|get)?{_QUALIFIERS}({_FORMS})[34]*|[ramqt]|rot|data|vec|coeffs|elements|components|params|values?|wxyzxyz"
 )
 _COMPONENTS = ("w,x,y,z", "x,y,z,w", "qw,qx,qy,qz", "qx,qy,qz,qw")
+_SUMMARY, _MOST_CLASSES = 100, 3
+_UNBOUND = ("staticmethod", "classmethod", "classmethod_descriptor", "builtin_function_or_method", "nb_func")
 _ARRAYS = ("builtins", "numpy", "torch", "jax", "jaxlib")
 
 
@@ -47,6 +49,8 @@ def builder(reference: str) -> Callable[[Any], Any]:
 
 
 def read(route: Route, answer: Any) -> Any:
+    if route.read in PARTS:
+        return np.concatenate([np.ravel(part) for part in answer[: PARTS[route.read]]])
     parts = [getattr(answer, name.removesuffix("()")) for name in route.attributes]
     parts = [part() if name.endswith("()") else part for part, name in zip(parts, route.attributes, strict=True)]
     return parts[0] if len(parts) == 1 else np.stack([np.asarray(part) for part in parts], axis=-1)
@@ -72,21 +76,21 @@ def classes_taken(reference: str, speaks: re.Pattern[str]) -> list[str]:
         return [f"{where}:{owner}"]
     if inspect.isclass(function):
         return []
-    module = sys.modules.get(getattr(function, "__module__", None) or where)
-    package = getattr(module, "__name__", where).partition(".")[0]
+    package = import_module(where).__name__.partition(".")[0]
+    beside: dict[type, str] = {}
+    for module in dict.fromkeys([where, getattr(function, "__module__", None) or where, package]):
+        for name, kind in list(vars(import_module(module)).items()) if module == where or module in sys.modules else ():
+            its_own = inspect.isclass(kind) and kind.__module__.partition(".")[0] == package
+            if its_own and not name.startswith("_") and speaks.search(f"{name} {(kind.__doc__ or '')[:_SUMMARY]}"):
+                beside.setdefault(kind, f"{module}:{name}")
     annotations = {key: value for key, value in getattr(function, "__annotations__", {}).items() if key != "return"}
-    beside = [
-        kind
-        for kind in list(vars(module).values() if module else ())
-        if inspect.isclass(kind) and kind.__module__.partition(".")[0] == package and speaks.search(kind.__name__)
-    ]
-    named = [kind for kind in beside if kind.__name__ in str(annotations)]
-    return [name for kind in dict.fromkeys(named or beside) if (name := name_of(kind, where))]
+    named = [name for kind, name in beside.items() if kind.__name__ in str(annotations)]
+    return named or list(beside.values())[:_MOST_CLASSES]
 
 
 def builders_of(kind: str) -> list[str]:
     found = [kind, *(f"{kind}.{name}" for name in dir(load(kind)) if _is_named(_BUILDER, name))]
-    return [f"{name}{spread}" for name in found if callable(load(name)) for spread in ("", SPREAD)]
+    return [f"{name}{spread}" for name in found if _is_callable(name) for spread in ("", SPREAD)]
 
 
 def readers_of(kind: str, sample: Any) -> list[str]:
@@ -98,6 +102,22 @@ def readers_of(kind: str, sample: Any) -> list[str]:
         except Exception:
             continue
     return [f"{kind}.{reader}" for reader in readers]
+
+
+def is_of_objects(reference: str) -> bool:
+    """Whether it is a method or a property, and so takes an object of its class first."""
+    where, _, attributes = reference.rpartition(":")
+    owner, _, name = attributes.rpartition(".")
+    if not owner or not inspect.isclass(kind := load(f"{where}:{owner}")):
+        return False
+    return type(inspect.getattr_static(kind, name, None)).__name__ not in _UNBOUND
+
+
+def _is_callable(reference: str) -> bool:
+    try:
+        return callable(load(reference))
+    except Exception:
+        return False
 
 
 def _is_named(pattern: re.Pattern[str], name: str) -> bool:

@@ -1,0 +1,45 @@
+"""Measures one case with Arb, in ball arithmetic, sharing no formula or conversion with the grader."""
+
+import math
+
+import flint
+
+from . import everyday, exponentials, motions
+from .balls import EPSILON, defect, given_rotations, given_skew, largest, rotation
+
+_MEASURES = exponentials.MEASURES | everyday.MEASURES | motions.MEASURES
+_BITS = 400
+# How many of their arguments are rotations.
+_ON_ROTATIONS = {"log": 1, "log-grad": 1, "to-euler": 1, "slerp": 2}
+
+
+def worst(setup, arguments, answer):
+    """(ratio, error, check) for the worst gating check."""
+    if not all(x is not None and math.isfinite(x) for x in answer):
+        return math.inf, math.inf, "nan"
+    with flint.ctx.workprec(_BITS):
+        errors = _MEASURES[setup.operation](setup, list(arguments), list(answer))
+        return max((float(error / unit), float(error), check) for check, (error, unit) in errors.items())
+
+
+def assert_is_input(setup, arguments):
+    """That it has a right answer, which a target may not refuse to give."""
+    op, numbers, limit = setup.operation, list(arguments), 32 * EPSILON[setup.dtype]
+    assert all(map(math.isfinite, numbers))
+    with flint.ctx.workprec(_BITS):
+        if count := _ON_ROTATIONS.get(op) or setup.conventions.arity:
+            rotations, u = given_rotations(setup, numbers, count)
+            assert u < limit
+            assert all(R.det() > 0 for R in rotations)
+        elif op in ("to-quat", "from-quat"):
+            assert defect(rotation(setup, numbers, "matrix" if op == "to-quat" else None)) < limit
+        elif op == "se-log":
+            assert defect(motions.block(motions.pose(setup, numbers), range(setup.dim), range(setup.dim))) < limit
+        elif op == "align":
+            assert all(abs(math.hypot(*v) - 1) < limit for v in (numbers[:3], numbers[3:]))
+        elif op == "project":
+            assert flint.arb_mat(setup.dim, setup.dim, numbers).det() > 0
+        elif op in exponentials.MEASURES or op == "jacobian-inverse":
+            S, theta, _ = given_skew(setup, numbers)
+            assert theta <= 100
+            assert largest(S + S.transpose()) == 0

@@ -1,0 +1,114 @@
+"""Rows of numbers as Arb's matrices."""
+
+import math
+
+import numpy as np
+from flint import arb, arb_mat
+
+EPSILON = {"float64": 2.0**-52, "float32": 2.0**-23}
+SMALLEST = {"float64": 2.0**-1022, "float32": 2.0**-126}
+
+
+def identity(n):
+    return arb_mat([[int(i == j) for j in range(n)] for i in range(n)])
+
+
+def largest(M):
+    assert all(x.rad() < 2.0**-100 * max(1, abs(x.mid())) for x in M.entries())
+    return max(float(abs(x.mid())) for x in M.entries())
+
+
+def block(M, rows, columns):
+    return arb_mat([[M[i, j] for j in columns] for i in rows])
+
+
+def hat(x, y, z):
+    return arb_mat([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+
+
+def matrix(form, n, numbers):
+    x = [arb(value) for value in numbers]
+    if form == "matrix" and len(x) > n * n:  # inside a homogeneous one
+        return block(arb_mat(n + 1, n + 1, x), range(n), range(n))
+    if form in ("skew", "matrix"):
+        return arb_mat(n, n, x)
+    if form.startswith("quat"):
+        w, *v = x if form == "quat-wxyz" else x[3:] + x[:3]
+        return identity(3) * (w * w + sum(c * c for c in v)) + hat(*v) * 2 * w + hat(*v) * hat(*v) * 2
+    if form == "rotvec":
+        return hat(*x)
+    if form in ("axis-angle", "angle-axis"):
+        return hat(*x[:3]) * x[3] if form == "axis-angle" else hat(*x[1:]) * x[0]
+    S = arb_mat(n, n)
+    for (i, j), value in zip(planes(n), [-x[0]] if form == "angle" else x, strict=True):
+        S[i, j], S[j, i] = value, -value
+    return S
+
+
+def derivative(A, B, C):
+    """The upper right block of exp([[A, B], [0, C]])."""
+    n = A.nrows()
+    rows = [a + b for a, b in zip(A.tolist(), B.tolist(), strict=True)] + [[0] * n + c for c in C.tolist()]
+    return arb_mat([row[n:] for row in arb_mat(rows).exp().tolist()[:n]])
+
+
+def right_jacobian(S):
+    return derivative(-S, identity(3), arb_mat(3, 3))
+
+
+def planes(n):
+    return [(i, j) for j in range(n) for i in range(j)]
+
+
+def floats(M):
+    return np.array([[float(x) for x in row] for row in M.tolist()])
+
+
+def given_skew(setup, arguments):
+    S = matrix(setup.conventions.tangent, setup.dim, arguments) * radian(setup)
+    theta = math.hypot(*floats(S).ravel()) / math.sqrt(2)
+    return S, theta, EPSILON[setup.dtype] * max(1, theta)
+
+
+def given_rotation(setup, arguments):
+    R = rotation(setup, arguments)
+    theta = np.linalg.norm(np.angle(np.linalg.eigvals(floats(R)))) / math.sqrt(2)
+    return R, theta, max(EPSILON[setup.dtype], largest(R.transpose() * R - identity(setup.dim)))
+
+
+def true_log(R):
+    """That of the nearest rotation, whose skew part is sin θ times the axis."""
+    for _ in range(7):
+        R = ((R + R.inv().transpose()) / 2).mid()
+    K = (R - R.transpose()) / 2
+    sine = (sum(x * x for x in K.entries()) / 2).mid().sqrt()
+    if sine < 1e-60 and R.trace() < 0:  # a half turn, whose axis is the longest column of R + I
+        axis = max((R + identity(3)).tolist(), key=lambda row: float(sum(x * x for x in row)))
+        return (hat(*axis) * (arb.pi() / sum(x * x for x in axis).sqrt())).mid()
+    return K if sine < 1e-60 and R.trace() > 0 else (K * (arb.atan2(sine, (R.trace() - 1) / 2) / sine)).mid()
+
+
+def given_rotations(setup, arguments, count):
+    """The first `count` arguments, and u."""
+    size = rotation_size(setup)
+    found = [rotation(setup, arguments[k * size : (k + 1) * size]) for k in range(count)]
+    return found, max(EPSILON[setup.dtype], *map(defect, found))
+
+
+def rotation_size(setup):
+    return {"matrix": (setup.dim + setup.conventions.homogeneous) ** 2, "rotvec": 3}.get(setup.conventions.rotation, 4)
+
+
+def rotation(setup, numbers, form=None, *, may_transpose=True):
+    form = form or setup.conventions.rotation
+    R = matrix(form, setup.dim, numbers)
+    R = R if form == "matrix" or form.startswith("quat") else R.exp()
+    return R.transpose() if setup.conventions.transposed and may_transpose else R
+
+
+def defect(R):
+    return largest(R.transpose() * R - identity(R.nrows()))
+
+
+def radian(setup):
+    return arb.pi() / 180 if setup.conventions.degrees else arb(1)

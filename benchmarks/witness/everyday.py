@@ -1,0 +1,114 @@
+"""The conversions, slerp, align and project."""
+
+import math
+
+import numpy as np
+from flint import arb, arb_mat
+
+from .balls import (
+    EPSILON,
+    SMALLEST,
+    defect,
+    given_rotations,
+    hat,
+    identity,
+    largest,
+    radian,
+    rotation,
+    true_log,
+)
+
+_NOT_UNIT = 5e-3
+
+
+def _to_quat(setup, arguments, answer):
+    R = rotation(setup, arguments, "matrix")
+    return {
+        "backward-error": (
+            largest(rotation(setup, answer, may_transpose=False) - R),
+            max(EPSILON[setup.dtype], defect(R)),
+        )
+    }
+
+
+def _from_quat(setup, arguments, answer):
+    square = sum(arb(x) * x for x in arguments)
+    off = float(abs(square - 1))
+    error = largest(rotation(setup, answer, "matrix") - rotation(setup, arguments, may_transpose=False) / square)
+    return {"accuracy": (error, max(EPSILON[setup.dtype], off if off < _NOT_UNIT else 0))}
+
+
+def _of_angles(setup, angles):
+    """The rotation, and the angles in radians."""
+    R, e = identity(3), [x * radian(setup) for x in angles]
+    for letter, angle in zip(setup.conventions.euler, e, strict=True):
+        turn = (hat(*(int(axis == letter.lower()) for axis in "xyz")) * angle).exp()
+        R = R * turn if letter.isupper() else turn * R
+    return R, [float(x) for x in e]
+
+
+def _from_euler(setup, arguments, answer):
+    R, e = _of_angles(setup, arguments)
+    return {"accuracy": (largest(rotation(setup, answer) - R), EPSILON[setup.dtype] * max(1, math.hypot(*e)))}
+
+
+def _to_euler(setup, arguments, answer):
+    ((R,), u), (actual, e) = given_rotations(setup, arguments, 1), _of_angles(setup, answer)
+    return {
+        "backward-error": (largest(actual - R), u * max(1, math.hypot(*np.clip(e, -math.tau, math.tau)))),
+        "range": (max(0, max(map(abs, e)) - math.tau), math.tau * u),
+    }
+
+
+def _slerp(setup, arguments, answer):
+    (start, end), u = given_rotations(setup, arguments, 2)
+    S, t = true_log(start.transpose() * end), arguments[-1]
+    theta = (sum(x * x for x in S.entries()) / 2).mid().sqrt()
+    follows_signs = setup.conventions.any_branch and setup.conventions.rotation.startswith("quat")
+    is_long = follows_signs and np.dot(arguments[:4], arguments[4:8]) < 0
+    unit = (
+        u
+        * max(1, abs(t))
+        * ((math.tau - float(theta)) / min(1, max(u, float(theta))) if is_long else max(1, float(theta)))
+    )
+    if 32 * unit >= 1:
+        return {"accuracy": (0.0, unit)}
+    ways = [False, True] if math.pi - float(theta) <= 32 * math.pi * u else [is_long]
+    paths = [start * (S * (t * (1 - 2 * arb.pi() / theta) if long else t)).exp() for long in ways]
+    return {"accuracy": (min(largest(rotation(setup, answer) - path) for path in paths), unit)}
+
+
+def _is_a_rotation(R, unit):
+    return {"orthogonality": (defect(R), unit), "determinant": (int(not R.det() > 0), unit)}
+
+
+def _align(setup, arguments, answer):
+    a, b = (arb_mat(3, 1, v) / sum(arb(x) * x for x in v).sqrt() for v in (arguments[:3], arguments[3:]))
+    R, epsilon = rotation(setup, answer), EPSILON[setup.dtype]
+    return {"accuracy": (largest(R * a - b), epsilon), **_is_a_rotation(R, epsilon)}
+
+
+def _project(setup, arguments, answer):
+    n, R = setup.dim, rotation(setup, answer)
+    M, unit = arb_mat(n, n, arguments), n * EPSILON[setup.dtype]
+    # Arb's QR iteration, at 400 bits. It gives no enclosures, which repeated values would defeat.
+    least, *others = sorted(abs(x.real.mid()).sqrt().mid() for x in (M.transpose() * M).eig(algorithm="approx"))
+    best, A = sum(others) + (-least if M.det() < 0 else least), R.transpose() * M
+    size = max(unit * float(others[-1]), SMALLEST[setup.dtype])
+    return {
+        "trace": (max(0.0, float(best - A.trace()) / n), size),
+        "symmetry": (largest(A - A.transpose()) / 2, size),
+        "orthogonality": (defect(R), unit),
+        "determinant": (int(not R.det() > 0), EPSILON[setup.dtype]),
+    }
+
+
+MEASURES = {
+    "to-quat": _to_quat,
+    "from-quat": _from_quat,
+    "to-euler": _to_euler,
+    "from-euler": _from_euler,
+    "slerp": _slerp,
+    "align": _align,
+    "project": _project,
+}

@@ -1,0 +1,183 @@
+"""A Python function in a child process."""
+
+import os
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..basics.answers import Answers, Fault
+from ..basics.errors import GradingError
+from ..basics.precision import Array
+from ..basics.signature import Signature
+from ..basics.vocabulary import ABOUT_ROTATIONS
+from ..forms.conventions import Setup
+from ..operations.registry import signature_of
+from . import serve
+from .caller import Mode
+from .child import Child, ChildLostError
+from .frameworks import loaded_compilers, loaded_frameworks
+from .glances import Glance, round_trips
+from .loading import work_in
+from .objects import classes_taken, is_of_objects
+from .target import RoundTrips, Target
+
+# Importing a library, and JAX's compiling for a new shape, get this long on top of the timeout.
+START_UP = 60.0
+_MOST_CRASHES, _CRASHES_IN_A_ROW = 12, 3
+_T = TypeVar("_T")
+
+
+class Isolated(Target):
+    """A function in a child process, which is started again after a crash or a hang."""
+
+    def __init__(
+        self,
+        modules: tuple[str, ...],
+        environment: Mapping[str, str],
+        folder: str | None,
+        timeout: float,
+        scratch: str | None = None,
+    ) -> None:
+        """With `scratch`, that is its working folder, though modules are still found from `folder`."""
+        self.reference, self._scratch = "", scratch
+        self._modules, self._environment, self._folder, self._timeout = modules, environment, folder, timeout
+        self._child: Child | None = None
+        self._x64 = False
+        # Of the functions that this child has imported.
+        self._libraries: dict[str, tuple[str, str]] = {}
+        self._too_slow_for_batches: set[Signature] = set()
+
+    def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
+        signature = signature_of(setup)
+        if not batched:
+            return self._traced(signature, rows, "single")
+        if signature in self._too_slow_for_batches or len(rows) == 1:
+            return self._traced(signature, rows, "one-by-one")
+        try:
+            return self._attempt(signature, rows, "batch")
+        except ChildLostError as lost:
+            fault = lost.fault
+        self._started()
+        start = time.monotonic()
+        answers = self._traced(signature, rows, "one-by-one")
+        if any(found.kind == fault.kind for found in answers.faults.values()) or len(answers.rows) < len(rows):
+            return answers
+        if fault.kind == "hang" and time.monotonic() - start > self._timeout / 2:
+            self._too_slow_for_batches.add(signature)
+            return answers
+        message = f"{fault.message}, in a batch of {len(rows)} that starts with this input, but on no input alone"
+        return Answers(answers.rows[:0]).ending_in(Fault(fault.kind, message))
+
+    def run_whole(self, setup: Setup, rows: Array) -> Answers:
+        signature = signature_of(setup)
+        try:
+            return self._attempt(signature, rows, "whole")
+        except ChildLostError as lost:
+            return Answers(np.empty((0, signature.answer_size))).ending_in(lost.fault)
+
+    def set_jax_x64(self, wanted: bool) -> None:
+        """Without that mode JAX computes in float32 whatever it is given. The user's own setting rules."""
+        if wanted != self._x64 and serve.JAX_X64 not in {**os.environ, **self._environment}:
+            self._x64 = wanted
+            if self._child and not self._child.call(serve.set_jax_x64, wanted):
+                self.close()
+
+    def frameworks(self) -> list[str]:
+        return self._started().call(loaded_frameworks)
+
+    def library(self) -> tuple[str, str]:
+        self._started()
+        return self._libraries[self.reference]
+
+    def spellings(self, candidates: list[str]) -> list[str]:
+        return self._started().call(serve.spellings, self.reference, candidates)
+
+    def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
+        deadly: dict[int, Glance] = {}
+        while True:
+            tried = [k for k in range(len(calls)) if k not in deadly]
+            try:
+                self._started()
+                found = iter(self.call(serve.glances_at, self.reference, [calls[k] for k in tried]))
+                return [deadly.get(k) or next(found) for k in range(len(calls))]
+            except ChildLostError as lost:
+                # Compiled code may well crash on a shape that it doesn't take.
+                always = len(deadly) == _CRASHES_IN_A_ROW == max(deadly, default=0) + 1 and lost.row == 0
+                if lost.fault.kind == "hang" or len(deadly) == _MOST_CRASHES or always or not tried:
+                    raise
+                deadly[tried[lost.row]] = Glance(error=lost.fault.message)
+
+    def is_of_objects(self) -> bool:
+        return self._started().call(is_of_objects, self.reference)
+
+    def classes_taken(self) -> list[str]:
+        return self._started().call(classes_taken, self.reference, ABOUT_ROTATIONS)
+
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, str] | None) -> RoundTrips:
+        try:
+            self._started()
+            return self.call(serve.with_progress, round_trips, kind, signature, rows, only)
+        except ChildLostError:
+            return {}
+
+    def call(self, function: Callable[..., _T], *arguments: Any, more_time: float = 0.0) -> _T:
+        """Any function of ours, in the child. JAX and numba get time to compile."""
+        child = self._process()
+        try:
+            compiles = child.call(loaded_compilers, timeout=START_UP)
+            return child.call(function, *arguments, timeout=self._timeout + max(more_time, START_UP * compiles))
+        except ChildLostError:
+            self._child = None
+            raise
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+            self._child = None
+
+    def _traced(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
+        """The rows up to the first that brings the child down."""
+        fault = None
+        while len(rows):
+            try:
+                answers = self._attempt(signature, rows, mode)
+                break
+            except ChildLostError as lost:
+                # The answers before it were lost with the child.
+                fault, rows = lost.fault, rows[: lost.row]
+        else:
+            answers = Answers(np.empty((0, signature.answer_size)))
+        return answers.ending_in(fault) if fault else answers
+
+    def _attempt(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
+        timeout = self._timeout + START_UP * (signature.framework == "jax")
+        try:
+            return self._started().call(serve.run, self.reference, signature, rows, mode, timeout=timeout)
+        except ChildLostError:
+            self._child = None
+            raise
+
+    def _process(self) -> Child:
+        if self._child is None:
+            mode = {serve.JAX_X64: "1"} if self._x64 else {}
+            self._child, self._libraries = Child({**self._environment, **mode}, self._folder), {}
+            if self._scratch:
+                self._child.call(work_in, self._scratch)
+        return self._child
+
+    def _started(self) -> Child:
+        child = self._process()
+        if self.reference not in self._libraries:
+            try:
+                self._libraries[self.reference] = child.call(
+                    serve.prepare, self.reference, self._modules, timeout=self._timeout + START_UP
+                )
+            except ChildLostError as lost:
+                self._child = None
+                raise GradingError(f"While importing {self.reference}, Python {lost.fault.message}") from None
+            except BaseException:
+                self.close()
+                raise
+        return child
