@@ -141,9 +141,7 @@ def summarise(faulty, sound):
     print(f"  Hypothesis floats, exact oracle: caught {sum(row['hypothesis'] for row in habitual)}")
     edges = [row["edge"] for row in faulty if "edge" in row]
     print(f"diagnosed edges: {len(edges)}, the worst off by {max(edges, default=0):.1%}")
-    print(
-        f"faults of which something false was said, or something left unsaid: {sum(bool(row.get('untrue')) for row in first)}"
-    )
+    print(f"faults told falsely, or not told: {sum(bool(row.get('untrue')) for row in first)}")
     names, accused = {row["name"] for row in sound}, sum(row["failed"] for row in sound)
     print(f"{len(names)} sound implementations: accused in {accused} of {len(sound)} runs")
     print(f"their largest gating ratio, by Arb: {max((row['arb'] for row in sound), default=0):.1f}")

@@ -70,8 +70,8 @@ def pose(R, t):
     return T
 
 
-def exp_with(V=jacobian, R=rodrigues, t=np.asarray):
-    return lambda xi: pose(R(xi[..., :3]), t(times(V(xi[..., :3]), xi[..., 3:])))
+def exp_with(V=jacobian, R=rodrigues, v=np.asarray):
+    return lambda xi: pose(R(xi[..., :3]), times(V(xi[..., :3]), v(xi[..., 3:])))
 
 
 def exp_as_a_row(vw):
@@ -164,12 +164,31 @@ def pose_of(theta, size=1.0):
 def _faults_of_a_coupling(plant, build):
     short = using(coupling, series_below=0.1, terms=2)
     return [
-        plant("one-tiny-cutoff", build(using(coupling, series_below=7e-15, terms=1)), twist(1e-8), says="of the coupling block"),
-        plant("short-series", build(lambda w, v: np.where(length(w)[..., None] < 0.1, short(w, v), coupling(w, v))), twist(0.099), (0, None, 0.1)),
-        plant("first-order-below", build(lambda w, v: coupling(w * (length(w) > 1e-9), v)), twist(9e-10), (0, None, 1e-9)),
-        plant("drops-a-short-v", build(lambda w, v: coupling(w, v * (length(v) > 1e-8))), twist(1, 9e-9), (0, None, 1e-8)),
-        plant("nan-at-zero", build(lambda w, v: coupling(w, v) / np.sign(length(w))[..., None]), twist(0), says="NaN or infinity in the coupling block"),
-    ]  # fmt: skip
+        plant(
+            "one-tiny-cutoff",
+            build(using(coupling, series_below=7e-15, terms=1)),
+            twist(1e-8),
+            says="of the coupling block",
+        ),
+        plant(
+            "short-series",
+            build(lambda w, v: np.where(length(w)[..., None] < 0.1, short(w, v), coupling(w, v))),
+            twist(0.099),
+            (0, None, 0.1),
+        ),
+        plant(
+            "first-order-below", build(lambda w, v: coupling(w * (length(w) > 1e-9), v)), twist(9e-10), (0, None, 1e-9)
+        ),
+        plant(
+            "drops-a-short-v", build(lambda w, v: coupling(w, v * (length(v) > 1e-8))), twist(1, 9e-9), (0, None, 1e-8)
+        ),
+        plant(
+            "nan-at-zero",
+            build(lambda w, v: coupling(w, v) / np.sign(length(w))[..., None]),
+            twist(0),
+            says="NaN or infinity in the coupling block",
+        ),
+    ]
 
 
 PLANTS = [
@@ -196,7 +215,7 @@ PLANTS = [
         (0, None, 1e-10),
         "of the rotation",
     ),
-    se_exp("drops-a-short-t", exp_with(t=lambda t: t * (length(t) > 1e-9)), twist(1e-3, 9e-10), says="|v|"),
+    se_exp("drops-a-short-v", exp_with(v=lambda v: v * (length(v) > 1e-9)), twist(1, 9e-10), (0, None, 1e-9)),
     plane_exp("drops-the-translation", plane_exp_with(0.0), [1, 2, 0], says="translation"),
     plane_exp(
         "cancels",

@@ -70,7 +70,7 @@ def by_axis_and_angle(a, b, opposite_within=0.0, fallback=across):
 
 
 def by_two_reflections(a, b):
-    """Through the coordinate axis that is farthest from both. It is a rotation that takes a to b, if not the shortest."""
+    """By way of the coordinate axis that is farthest from both. It isn't the shortest rotation."""
     a, b = a / np.linalg.norm(a), b / np.linalg.norm(b)
     x = np.eye(3)[np.argmin(np.abs(a) + np.abs(b))]
     first, second = (np.eye(3) - 2 * np.outer(u, u) / (u @ u) for u in (x - a, x - b))
@@ -128,7 +128,7 @@ def where_else_svd(chosen, other):
 
 
 def defect(M):
-    return np.abs(M.swapaxes(-1, -2) @ M - np.eye(M.shape[-1])).max(axis=(-2, -1))
+    return np.abs(M.swapaxes(-1, -2) @ M - np.eye(3)).max(axis=(-2, -1)) + (np.linalg.det(M) < 0)
 
 
 def by_the_root_of_the_gram(M):

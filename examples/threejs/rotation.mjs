@@ -1,22 +1,39 @@
-// three.js: Matrix4.makeRotationAxis as exp, and Vector4.setAxisAngleFromRotationMatrix as log.
+// three.js. Rotations are matrices, but for a quaternion's own operations, where they are xyzw.
 //   npm install
 //   rotconform grade --command "node rotation.mjs" --op exp --op log --tangent axis-angle --rotation matrix
+//   rotconform grade --command "node rotation.mjs" --op to-euler --op from-euler --rotation matrix
+//   rotconform grade --command "node rotation.mjs" --op to-quat --op from-quat --rotation quat-xyzw
+//   rotconform grade --command "node rotation.mjs" --op slerp --op distance --op align --rotation quat-xyzw
 import { readFileSync } from "node:fs";
-import { Matrix3 } from "three/src/math/Matrix3.js";
-import { Matrix4 } from "three/src/math/Matrix4.js";
-import { Vector3 } from "three/src/math/Vector3.js";
-import { Vector4 } from "three/src/math/Vector4.js";
+import { Euler, Matrix3, Matrix4, Quaternion, Vector3, Vector4 } from "three";
+
+// `elements` runs column by column, and cases and answers go row by row.
+const fromRows = (rows) => new Matrix4().setFromMatrix3(new Matrix3().set(...rows));
+const toRows = (matrix) => new Matrix3().setFromMatrix4(matrix).transpose().elements;
+const quaternion = (numbers, start = 0) => new Quaternion().fromArray(numbers, start);
+const vector = (numbers, start = 0) => new Vector3().fromArray(numbers, start);
+
+// three.js has the six sequences about three moving axes. It keeps their angles as x, y and z, whatever the order.
+const order = process.env.ROTCONFORM_EULER ?? "ZYX";
+if ([...order].sort().join("") !== "XYZ") process.exit(1);
+const axes = [...order.toLowerCase()];
 
 const operations = {
-  exp([x, y, z, angle]) {
-    const turn = new Matrix4().makeRotationAxis(new Vector3(x, y, z), angle);
-    // `elements` runs column by column, and answers go row by row.
-    return new Matrix3().setFromMatrix4(turn).transpose().elements;
+  exp: (x) => toRows(new Matrix4().makeRotationAxis(vector(x), x[3])),
+  log: (rows) => new Vector4().setAxisAngleFromRotationMatrix(fromRows(rows)).toArray(),
+  "to-quat": (rows) => new Quaternion().setFromRotationMatrix(fromRows(rows)).toArray(),
+  "from-quat": (x) => toRows(new Matrix4().makeRotationFromQuaternion(quaternion(x))),
+  "to-euler"(rows) {
+    const angles = new Euler().setFromRotationMatrix(fromRows(rows), order);
+    return axes.map((axis) => angles[axis]);
   },
-  log(rows) {
-    const turn = new Matrix4().setFromMatrix3(new Matrix3().set(...rows));
-    return new Vector4().setAxisAngleFromRotationMatrix(turn).toArray();
+  "from-euler"(x) {
+    const angles = new Euler(...[..."xyz"].map((axis) => x[axes.indexOf(axis)]), order);
+    return toRows(new Matrix4().makeRotationFromEuler(angles));
   },
+  slerp: (x) => quaternion(x).slerp(quaternion(x, 4), x[8]).toArray(),
+  distance: (x) => [quaternion(x).angleTo(quaternion(x, 4))],
+  align: (x) => new Quaternion().setFromUnitVectors(vector(x), vector(x, 3)).toArray(),
 };
 
 const operation = operations[process.env.ROTCONFORM_OP ?? "exp"];

@@ -15,11 +15,14 @@ from numpy.typing import DTypeLike
 from . import regimes
 from .basics.errors import did_you_mean
 from .basics.precision import PRECISIONS, Array
+from .operations.registry import OPERATIONS, regimes_of, usual_setup
 from .regimes.points import points
 
 __all__ = [
+    "arguments",
     "half_turns",
     "isoclinic_skews",
+    "regime_names",
     "rotation_regimes",
     "rotations",
     "simple_skews",
@@ -50,6 +53,23 @@ def skew_regimes(*, dim: int = 3, extended: bool = False) -> list[str]:
 def rotation_regimes(*, dim: int = 3, extended: bool = False) -> list[str]:
     """The names that `rotations` takes."""
     return [regime.name for regime in _family(regimes.rotation_regimes, dim) if extended or regime.core]
+
+
+def arguments(
+    op: str, *, dim: int = 3, regime: str | None = None, dtype: DTypeLike = "float64", euler: str = "ZYX"
+) -> st.SearchStrategy[tuple[Array, ...]]:
+    """The arguments of any operation, as `rotconform.reference` takes them, from one regime or all the core ones.
+
+    >>> from hypothesis import find
+    >>> [np.shape(value) for value in find(arguments("slerp", regime="half-turn"), lambda values: True)]
+    [(3, 3), (3, 3), ()]
+    """
+    return _values(_regimes_of(op, dim, euler), dim, None if regime is None else [regime], dtype)
+
+
+def regime_names(op: str, *, dim: int = 3, extended: bool = False) -> list[str]:
+    """The names that `arguments` takes."""
+    return [regime.name for regime in _regimes_of(op, dim, "ZYX") if extended or regime.core]
 
 
 def tiny_skews(*, dim: int = 3, dtype: DTypeLike = "float64") -> _Matrices:
@@ -85,7 +105,22 @@ def _family(family: _Family, dim: int) -> tuple[regimes.Regime, ...]:
 
 
 def _matrices(family: _Family, dim: int, names: Sequence[str] | None, dtype: DTypeLike) -> _Matrices:
-    known = {regime.name: regime for regime in _family(family, dim)}
+    return _values(_family(family, dim), dim, names, dtype).map(lambda values: values[0])
+
+
+def _regimes_of(op: str, dim: int, euler: str) -> tuple[regimes.Regime, ...]:
+    if op not in OPERATIONS:
+        raise InvalidArgument(f"There is no operation {op!r}.{did_you_mean(str(op), OPERATIONS)}")
+    setup = usual_setup(op, dim, euler=euler)
+    if objection := OPERATIONS[op].objection(setup):
+        raise InvalidArgument(objection)
+    return regimes_of(setup)
+
+
+def _values(
+    family: tuple[regimes.Regime, ...], dim: int, names: Sequence[str] | None, dtype: DTypeLike
+) -> st.SearchStrategy[tuple[Array, ...]]:
+    known = {regime.name: regime for regime in family}
     try:
         precision = PRECISIONS[np.dtype(dtype).name]
     except (KeyError, TypeError):
@@ -94,9 +129,11 @@ def _matrices(family: _Family, dim: int, names: Sequence[str] | None, dtype: DTy
         if name not in known:
             raise InvalidArgument(f"{dim}D has no regime {name!r}.{did_you_mean(str(name), known)}")
 
-    def strategy(regime: regimes.Regime) -> _Matrices:
+    def strategy(regime: regimes.Regime) -> st.SearchStrategy[tuple[Array, ...]]:
         return points(regime.width(dim)).map(
-            lambda point: np.ascontiguousarray(regime.values(point[None], dim, precision)[0][0], precision.name)
+            lambda point: tuple(
+                np.array(value[0], precision.name, order="C") for value in regime.values(point[None], dim, precision)
+            )
         )
 
     chosen = [known[name] for name in names] if names else [regime for regime in known.values() if regime.core]

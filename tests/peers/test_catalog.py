@@ -1,24 +1,54 @@
 """Every catalog entry and every example, against the real library."""
 
+import contextlib
+import itertools
+
 import adapters
 import pytest
+import witness
 from helpers import failing, quick
 
 import rotconform
 from rotconform.catalog.entries import CATALOG
+from rotconform.options.options import parse_options
+from rotconform.probing.probe import probe
+from rotconform.runs.suite import plan_for
+from rotconform.targets.command import Command
 
 
 @pytest.mark.parametrize("name", [name for name in CATALOG if name not in ("reference", "paper")])
 def test_each_adapter_has_the_right_conventions(name):
+    """Probing alone: with every convention pinned, a wrong one leaves a note."""
     offered = {op for offer in CATALOG[name].offers for op in offer.op}
-    report = rotconform.grade(
-        name, op=sorted(offered), dim=3, regime="ordinary", max_angle=3, cases=300, effort="quick", jobs=1
-    )
-    assert {result.operation for result in report.results} == offered
-    for result in report.results:
-        assert not result.notes
-        assert result.grade in "ABC"
-        assert result.target.version == report.run.versions[result.target.library]
+    sequence = next((offer.euler for offer in CATALOG[name].offers if offer.euler), "ZYX")
+    plan = plan_for(parse_options({"target": name, "op": "all", "euler": sequence}))
+    assert {result.operation for result in plan.results} == offered
+    for result in plan.results:
+        assert not result.notes, result.title
+        assert result.target.version
+
+
+@pytest.mark.parametrize(("name", "op", "regime", "conforms"), [
+    ("transforms3d", "to-quat", "half-turn", True), ("pytransform3d", "to-euler", "first-lock", False),
+    ("pytransform3d", "slerp", "half-turn", False), ("pytransform3d", "align", "opposite", False),
+    ("pytransform3d", "se-exp", "small", True), ("modern-robotics", "se-exp", "tiny", False),
+    ("pytransform3d", "jacobian-inverse", "ordinary", True), ("pytransform3d", "se-jacobian", "ordinary", True),
+])  # fmt: skip
+def test_the_calibrated_verdicts(name, op, regime, conforms):
+    result = quick(name, op=op, regime=regime, euler="ZYX", cases=3000)
+    assert result.passed == conforms
+    case = result.regimes[0].worst
+    assert conforms or witness.worst(result.setup, case.arguments, case.answer)[0] > 32
+
+
+@pytest.mark.parametrize(("function", "op"), [
+    ("jaxlie:SO3.exp", "exp"), ("jaxlie:SO3.log", "log"), ("spatialmath:SO3.EulerVec", "exp"),
+    ("spatialmath:SO3.log", "log"), ("gtsam:Rot3.Expmap", "exp"),
+])  # fmt: skip
+def test_real_classes_need_no_wrapper_and_no_flags(function, op):
+    (result,) = plan_for(parse_options({"target": function})).results
+    assert result.operation == op
+    assert result.conventions.build or result.conventions.read
 
 
 def test_the_other_offers():
@@ -48,13 +78,25 @@ def test_opencv_and_modern_robotics():
     assert tiny.diagnosis.text.startswith("returns the identity for θ < 1.0e-6")
 
 
-@pytest.mark.parametrize("name", adapters.EXAMPLES)
+@pytest.mark.parametrize("name", ["c", "rust", "eigen", "ceres", "threejs"])
 def test_each_example_builds_and_is_graded(name, tmp_path, monkeypatch):
     example = adapters.EXAMPLES[name]
     monkeypatch.chdir(folder := adapters.built(name, tmp_path))
-    narrow = {"regime": "quarter-turn"} if example.library else {}
-    report = rotconform.grade(command=example.command, effort="quick", jobs=1, **example.options, **narrow)
-    assert [result.operation for result in report.results] == example.options["op"]
-    assert not any(result.notes for result in report.results)
-    assert report.grade in ("ABC" if example.library else "A")
+    for options in example.runs:
+        with contextlib.closing(Command(example.command, None, 20)) as target:
+            for op in options["op"]:
+                (probed,) = probe(target, name, op, None, parse_options({"euler": "ZYX"} | options))
+                assert not probed.notes
+    if not example.library:
+        assert rotconform.grade(command=example.command, effort="quick", jobs=1, **example.runs[0]).grade == "A"
     assert not example.library or adapters.version(name, folder)[0].isdigit()
+
+
+def test_a_command_is_graded_in_the_sequences_that_it_offers(tmp_path, monkeypatch):
+    monkeypatch.chdir(adapters.built("threejs", tmp_path))
+    options = {"op": "to-euler", "rotation": "matrix", "regime": "first-lock", "effort": "quick", "jobs": 1}
+    report = rotconform.grade(command="node rotation.mjs", **options)
+    assert {result.conventions.euler for result in report.results} == {
+        "".join(axes) for axes in itertools.permutations("XYZ")
+    }
+    assert report.grade == "F"

@@ -157,6 +157,9 @@ def _fit(x: Array, y: Array) -> tuple[int, float, float, float] | None:
     """A line with a whole slope through the peaks, on the longer side of the highest: (slope, height, from, to)."""
     peak = x[y.argmax()]
     side = x >= peak if x.max() - peak > peak - x.min() else x <= peak
+    if side[0] and x.max() - peak > _LEAST_RISE and peak > x.min():
+        # An error that rises and then falls again is no series, though its first part looks like one.
+        side = x >= peak
     x, y = x[side], y[side]
     if not np.ptp(x):
         return None

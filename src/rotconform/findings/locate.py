@@ -38,6 +38,7 @@ _PLAINNESS, _CENTRED = 0.03, 0.4
 _CEILING = 30.0
 _AXES_TOGETHER = 0.95
 _INSET = 0.02
+_NEARLY_ALL_THE_WAY = 0.98
 
 
 @dataclass
@@ -222,7 +223,7 @@ def _bound(scan: Scan, first: int, last: int) -> Bound | None:
     open_above = last == len(scan.x) - 1
     if (gauge.centre or gauge.coordinate.direction) and open_above:
         return None
-    if gauge.centre and not open_below and high < 3 * low:
+    if gauge.centre and (high > _NEARLY_ALL_THE_WAY * scan.top or (not open_below and high < 3 * low)):
         return None
     hard = (scan.is_cliff(first, -1), scan.is_cliff(last, +1))
     return Bound(gauge, 0.0 if open_below else low, high, hard, (open_below, open_above), scan)

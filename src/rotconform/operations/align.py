@@ -26,6 +26,8 @@ from .pasted import DECODED, NO_MIRROR, ORTHOGONALITY, Pasted
 from .turns import Turn
 
 _NOT_UNIT = 1e-3
+# Beyond this angle, a failure is told by its distance from opposite.
+_NEARLY_OPPOSITE = 2.9
 _OTHER_LENGTHS = (0.43, 2.9)
 _UNIT_VECTORS = (DECODED, "a, b = (v / (v @ v).sqrt() for v in {given}.reshape(2, 3))")
 _VECTOR_PART = (
@@ -120,12 +122,13 @@ def _coordinates() -> tuple[Coordinate, ...]:
 
     theta, half_turn = angle_coordinates(_BETWEEN_VECTORS, 3)
     return (
-        dataclasses.replace(theta, scales=False, centres=(0.0, math.pi / 2), decades=(-17, 1)),
+        dataclasses.replace(theta, scales=False, centres=(0.0, math.pi / 2), top=_NEARLY_OPPOSITE, decades=(-17, 1)),
         dataclasses.replace(
             half_turn,
             symbol="the distance from opposite",
             move=lambda values, x: theta.move(values, math.pi - x),
             locates=True,
+            singular=True,
         ),
         condition("not-unit", "where the vectors aren't unit", lambda cases: _is_not_unit(cases.plain[0]), rescaled),
     )

@@ -97,6 +97,7 @@ class ToEuler(OnRotations):
     strict = ("small-angle",)
     compared = "R(e)"
     by_residual = True
+    axes = None
     symptoms: ClassVar = SYMPTOMS | {"range": "gives an angle beyond ±2π"}
     pasted: ClassVar = {
         "backward-error": Pasted(_ROTATION_OF_E, EVERYWHERE),

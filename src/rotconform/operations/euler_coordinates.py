@@ -59,12 +59,14 @@ def _lock_coordinates(
         )
 
     one, other = locks(sequence)
-    distance = Coordinate("lock", _LOCK, lambda cases: place(cases.plain)[0], move, math.pi / 2, decades=_DECADES)
+    distance = Coordinate(
+        "lock", _LOCK, lambda cases: place(cases.plain)[0], move, 1.0, decades=_DECADES, singular=True
+    )
     return [distance, side("first-lock", True, one), side("second-lock", False, other)]
 
 
 def _one_angle(
-    place: int, angles_of: Callable[[Values], Array], made: Callable[[Array], Values], top: float
+    sequence: str, place: int, angles_of: Callable[[Values], Array], made: Callable[[Array], Values], top: float
 ) -> Coordinate:
     def move(values: Values, size: Array) -> Values:
         e = angles_of(values).copy()
@@ -74,7 +76,11 @@ def _one_angle(
     def measure(cases: Cases) -> Array:
         return np.asarray(np.abs(angles_of(cases.plain)[:, place]))
 
-    return Coordinate(f"angle-{place + 1}", f"|e[{place}]|", measure, move, top, _MULTIPLES)
+    # The middle angle's distance from a lock has a coordinate of its own.
+    centres = tuple(
+        centre for centre in _MULTIPLES if place != 1 or not centre or round(math.cos(centre - locks(sequence)[0])) == 0
+    )
+    return Coordinate(f"angle-{place + 1}", f"|e[{place}]|", measure, move, top, centres)
 
 
 @functools.cache
@@ -86,7 +92,7 @@ def of_angles(sequence: str) -> tuple[Coordinate, ...]:
         return (e,)
 
     size = dataclasses.replace(angle_coordinates(OF_ANGLES, 3)[0], symbol="|e|", centres=(0.0,))
-    each = [dataclasses.replace(_one_angle(k, angles_of, made, CORE_THETA), scales=True) for k in range(3)]
+    each = [dataclasses.replace(_one_angle(sequence, k, angles_of, made, CORE_THETA), scales=True) for k in range(3)]
     return (size, *_lock_coordinates(sequence, angles_of, made), *each)
 
 
@@ -101,5 +107,5 @@ def of_a_rotation(sequence: str, dtype: Dtype) -> tuple[Coordinate, ...]:
         return (matrix_of(q.T.astype(dtype)),)
 
     lock, *sides = _lock_coordinates(sequence, angles_of, made)
-    outer = [_one_angle(k, angles_of, made, math.pi) for k in (0, 2)]
-    return (lock, angle_coordinates(OF_A_ROTATION, 3)[0], *outer, *sides)
+    each = [_one_angle(sequence, k, angles_of, made, math.pi) for k in range(3)]
+    return (lock, angle_coordinates(OF_A_ROTATION, 3)[0], *each, *sides)

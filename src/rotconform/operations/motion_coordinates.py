@@ -7,7 +7,7 @@ import numpy as np
 from ..basics.geometry import bordered, generic_skews, norm
 from ..basics.precision import Array, Values
 from ..regimes.draws import normalised
-from ..regimes.motions import LONGEST, SHORTEST
+from ..regimes.motions import LONGEST, SHORTEST, folded
 from .cases import Cases
 from .coordinates import Coordinate, angle_coordinates
 from .directions import axes
@@ -16,17 +16,18 @@ from .turns import OF_A_ROTATION, OF_A_SKEW, Turn
 _FARTHEST_TILT = 0.7
 
 
-def _of_the_block(inner: Turn, *, principal: bool) -> Turn:
+def _of_the_block(inner: Turn) -> Turn:
     def put(values: Values, S: Array) -> Values:
         (M,), (block,) = values, inner.put((), S)
         return (bordered(block, M[:, :-1, -1], M[0, -1, -1]),)
 
-    return Turn(lambda values: inner.of((values[0][:, :-1, :-1],)), put, principal)
+    return Turn(lambda values: inner.of((values[0][:, :-1, :-1],)), put, inner.principal)
 
 
-OF_A_TWIST = _of_the_block(OF_A_SKEW, principal=False)
-OF_A_SHORT_TWIST = _of_the_block(OF_A_SKEW, principal=True)
-OF_A_POSE = _of_the_block(OF_A_ROTATION, principal=True)
+OF_A_SHORT_SKEW = Turn(OF_A_SKEW.of, lambda values, S: (folded(S),), principal=True)
+OF_A_TWIST = _of_the_block(OF_A_SKEW)
+OF_A_SHORT_TWIST = _of_the_block(OF_A_SHORT_SKEW)
+OF_A_POSE = _of_the_block(OF_A_ROTATION)
 
 
 def generic_motions(turn: Turn, dim: int, angles: Array, corner: float) -> Values:

@@ -1,6 +1,5 @@
 """The inverse of 3D exp's Jacobian, and the 6×6 Jacobian of a twist with its inverse."""
 
-import dataclasses
 import math
 from collections.abc import Callable
 from typing import Any, ClassVar, get_args
@@ -19,14 +18,13 @@ from ..regimes import Regime
 from ..regimes.motions import principal_regimes, twist_regimes
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .measures import small_angle
-from .motion_coordinates import OF_A_SHORT_TWIST
+from .motion_coordinates import OF_A_SHORT_SKEW, OF_A_SHORT_TWIST
 from .motions import OnMotions, scaled_by_translation
 from .operation import SYMPTOMS, OnSkews
 from .oracle import Oracle, case_by_case
 from .pasted import ACCURACY, DECODED, EXPECTED, SMALL_ANGLE, Pasted
-from .turns import OF_A_SKEW, Turn
+from .turns import Turn
 
-_OF_A_SHORT_SKEW = dataclasses.replace(OF_A_SKEW, principal=True)
 # Rounding the entries of a half turn may carry θ this many ε past π.
 _PAST_PI = 16
 _BY_BLOCKS = (DECODED, EXPECTED, "errors = np.abs(actual - expected)")
@@ -59,7 +57,7 @@ class JacobianInverse(OnSkews):
         return principal_regimes()
 
     def turn(self, setup: Setup) -> Turn:
-        return _OF_A_SHORT_SKEW
+        return OF_A_SHORT_SKEW
 
     def probes(self, setup: Setup, angles: Array) -> Values:
         # At small angles it looks like the other side's Jacobian.

@@ -144,7 +144,7 @@ def _coordinates(dim: int) -> tuple[Coordinate, ...]:
     return (
         dataclasses.replace(theta, scales=False, decades=(-17, 1)),
         Coordinate(
-            "spread", "1 − σₙ/σ₁", lambda cases: 1 - least(cases), _by_values(_with_spread), 1.0, decades=(-17, 0)
+            "spread", "1 − σₙ/σ₁", lambda cases: 1 - least(cases), _by_values(_with_spread), 0.5, decades=(-17, 0)
         ),
         Coordinate("rank", "σₙ/σ₁", least, to_least, 0.5, singular=True),
         Coordinate(

@@ -50,15 +50,14 @@ def _as_poses(regime: Regime) -> Regime:
     return dataclasses.replace(regime, build=build, most_cases=None)
 
 
-def _folded(regime: Regime) -> Regime:
+def folded(S: Array) -> Array:
     """An angle beyond π becomes that of the same rotation."""
+    theta = np.maximum(norm(entries_of(S)), math.pi)
+    return np.asarray(S * (np.abs((theta + math.pi) % math.tau - math.pi) / theta)[:, None, None])
 
-    def build(draw: Draws) -> Array:
-        S = regime.build(draw)
-        theta = np.maximum(norm(entries_of(S)), math.pi)
-        return np.asarray(S * (np.abs((theta + math.pi) % math.tau - math.pi) / theta)[:, None, None])
 
-    return dataclasses.replace(regime, build=build)
+def _folded(regime: Regime) -> Regime:
+    return dataclasses.replace(regime, build=lambda draw: folded(regime.build(draw)))
 
 
 @functools.cache
