@@ -5,26 +5,44 @@ import sys
 
 import numpy as np
 
+from rotconform import reference
 from rotconform.offline.vectors import truths
 from rotconform.operations.measures import off_diagonal
 from rotconform.operations.oracle import EXACT, FAST
-from rotconform.operations.registry import OPERATIONS, regimes_of, usual_setup
+from rotconform.operations.registry import OPERATIONS, PLAIN_OPERATIONS, regimes_of, usual_setup
+from rotconform.operations.trial import check
 from rotconform.regimes import share_out
+from rotconform.targets.target import InProcess
 
+_BY_TRUE_VALUES = ("exp", "jacobian", "exp-grad", "log-grad", "distance")
 # The share of the cases for each operation and dimension.
 SHARES = {
     ("exp", 2): 0.1, ("exp", 3): 0.25, ("exp", 4): 0.5, ("exp", 5): 0.03, ("exp", 8): 0.01,
     ("jacobian", 3): 0.05, ("exp-grad", 3): 0.01, ("exp-grad", 4): 0.005, ("log-grad", 3): 0.045,
-    ("distance", 3): 0.05,
+    **{(op, 3): 0.02 for op in PLAIN_OPERATIONS if op not in ("exp", "log", "factor", "jacobian")},
+    ("se-exp", 2): 0.01, ("se-log", 2): 0.01, ("project", 2): 0.01, ("project", 6): 0.003,
 }  # fmt: skip
+
+
+def _of_the_ratios(given):
+    """In every check, for the reference's answers."""
+    setup = given.setup
+    function = getattr(reference, setup.operation.replace("-", "_"))
+    answers = InProcess(function).run(setup.but(naming="first" if setup.conventions.euler else None), given.rows, True)
+    quick, true = (check(given, answers, oracle).ratios for oracle in (FAST, EXACT))
+    assert not answers.faults
+    return max(float(np.abs(quick[name] - true[name]).max()) for name in quick)
 
 
 def disagreement(op, dim, regime_name, count):
     """The largest, in the unit of the first check, and off the diagonal in the unit of the small-angle check."""
-    operation, setup = OPERATIONS[op], usual_setup(op, dim)
+    operation = OPERATIONS[op]
+    setup = usual_setup(op, dim, tangent="skew", rotation="quat-wxyz" if "quat" in op else "matrix")
     (regime,) = (regime for regime in regimes_of(setup) if regime.name == regime_name)
     values = regime.values(regime.sweep(0, dim, 0, count), dim, setup.precision)
     given = operation.cases(setup, operation.encode(setup, values), regime.quality)
+    if op not in _BY_TRUE_VALUES:
+        return _of_the_ratios(given)
     quick, true = truths(given, FAST), truths(given, EXACT)
     difference = np.abs(quick.expected.minus(true.expected))[operation.has_truth(given)]
     given = given.only(np.flatnonzero(operation.has_truth(given)))

@@ -80,12 +80,15 @@ class Guess:
 class Guesser:
     """Makes each guess once, and spends few processes and timeouts on a target that crashes or hangs."""
 
-    def __init__(self, target: Target, *, stacks_declared: bool = False) -> None:
+    def __init__(self, target: Target, *, stacks_declared: bool = False, stops_at_objects: bool = False) -> None:
         self._target, self._stacks_declared = target, stacks_declared
         self._made: dict[tuple[Setup, bool], Guess] = {}
         self._safe = np.ones(len(_ANGLES), dtype=bool)
         self._deadly_inputs: set[object] = set()
         self._hangs = 0
+        # It gave an object that isn't numbers, and may take a while to say so in hundreds of other ways.
+        self._needs_a_route = False
+        self._stops_at_objects = stops_at_objects
         # Many guesses differ only in how the answers are read.
         self._answers: dict[object, Answers] = {}
 
@@ -95,7 +98,9 @@ class Guesser:
 
     @property
     def exhausted(self) -> bool:
-        return self._hangs >= _MOST_HANGS and not any(guess.matched for guess in self._made.values())
+        return (self._hangs >= _MOST_HANGS or self._needs_a_route) and not any(
+            guess.matched for guess in self._made.values()
+        )
 
     def make(self, setup: Setup, batched: bool) -> Guess:
         if (setup, batched) not in self._made:
@@ -125,6 +130,7 @@ class Guesser:
         if self.exhausted or (inputs, batched) in self._deadly_inputs:
             return Guess(setup, batched, Answers(np.empty((0, 0))))
         guess = self._stacked(setup) if batched else self._ordinary(setup, batched)
+        self._needs_a_route |= self._stops_at_objects and guess.answers.were_objects and not guess.answered
         if guess.fault_kind == "hang":
             self._deadly_inputs |= {(inputs, False), (inputs, True)}
         elif guess.fault_kind == "crash" and not self._target.is_command:

@@ -1,7 +1,5 @@
 """Works out a target's conventions from its answers to a few ordinary inputs."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..basics.answers import FATAL
@@ -13,6 +11,7 @@ from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS
 from ..options.options import Options
 from ..oracles._sequences import SEQUENCES
 from ..targets.child import ChildLostError
+from ..targets.routes import survey
 from ..targets.target import Target
 from . import messages
 from .guesses import Guess, Guesser
@@ -31,16 +30,23 @@ class OtherOperationError(GradingError):
 
 def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
     """A setup for each dimension to grade. Also the smoke test: raises GradingError if no grade would be fair."""
-    prober = Prober(target, op, pins)
+    may_be_rare = not (OPERATIONS[op].differentiates or any(getattr(pins, rare) for rare in RARE_CONVENTIONS))
+    if may_be_rare and target.is_of_objects() and target.classes_taken():
+        if routed := _by_a_route(target, name, op, dtype, pins):
+            return routed
+        if survey(target, target.classes_taken()[0]).pairs:
+            _refuse_another_operation(target, name, op, dtype, pins)
+    prober = Prober(target, op, pins, stops_at_objects=may_be_rare)
     probed, tried = prober.probed(dtype), prober.guesser.made
     _refuse_a_lookalike(name, op, tried)
     is_safe = all(guess.fault_kind not in FATAL or target.is_command for guess in tried) and not prober.differentiated
     unmatched = not any(guess.matched and not guess.answers.were_objects for guess in tried)
-    if unmatched and is_safe and not any(getattr(pins, rare) for rare in RARE_CONVENTIONS):
-        for guess in _recognised(target, [op], strict=False):
-            rare = {key: value for key in RARE_CONVENTIONS if (value := getattr(guess.setup.conventions, key))}
-            if rare and guess.setup.dim in (pins.dim or [guess.setup.dim]):
-                return probe(target, name, op, dtype, pins.over(_with_its_form(guess).but(**rare)))
+    if may_be_rare and unmatched and is_safe and (routed := _by_a_route(target, name, op, dtype, pins)):
+        return routed
+    if may_be_rare and not probed and any(guess.answers.were_objects for guess in tried):
+        _refuse_another_operation(target, name, op, dtype, pins)
+        prober = Prober(target, op, pins)
+        probed, tried = prober.probed(dtype), prober.guesser.made
     for one in probed:
         one.notes += messages.about_the_route(target, one.setup)
     if len(probed) == 1 and probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
@@ -49,15 +55,19 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
     if probed and not absent:
         return probed
     if not probed and is_safe:
-        # Trying every sequence would keep a user waiting for an error message.
-        for other, by_a_route in _others(target, op, dtype, pins.but(euler=pins.euler or SEQUENCES[0])):
-            raise OtherOperationError(name, op, other, by_a_route=by_a_route)
+        _refuse_another_operation(target, name, op, dtype, pins)
     tried = [guess for guess in tried if not absent or guess.setup.dim == absent[0]]
     raise GradingError(messages.failure(name, op, tried, is_command=target.is_command))
 
 
-def _with_its_form(guess: Guess) -> Options:
-    return Options(dim=(guess.setup.dim,), framework="torch" if guess.framework == "torch" else None)
+def _by_a_route(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
+    """Or by another of the rare conventions."""
+    for guess in _recognised(target, [op], strict=False):
+        rare = {key: value for key in RARE_CONVENTIONS if (value := getattr(guess.setup.conventions, key))}
+        if rare and guess.setup.dim in (pins.dim or [guess.setup.dim]):
+            found = Options(dim=(guess.setup.dim,), framework="torch" if guess.framework == "torch" else None)
+            return probe(target, name, op, dtype, pins.over(found.but(**rare)))
+    return []
 
 
 def _recognised(target: Target, ops: list[str], *, strict: bool = True) -> list[Guess]:
@@ -67,13 +77,15 @@ def _recognised(target: Target, ops: list[str], *, strict: bool = True) -> list[
         return []
 
 
-def _others(target: Target, op: str, dtype: Dtype | None, pins: Options) -> Iterator[tuple[str, bool]]:
-    """The other operations that it answers like, and whether each needs more than a plain call."""
+def _refuse_another_operation(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> None:
     others = [other for other in PLAIN_OPERATIONS if other != op]
-    if target.is_command:
-        yield from ((other, False) for other in others if _answers_like(target, other, dtype, pins))
+    for other in others if target.is_command else ():
+        # Trying every sequence would keep a user waiting for an error message.
+        if _answers_like(target, other, dtype, pins.but(euler=pins.euler or SEQUENCES[0])):
+            raise OtherOperationError(name, op, other, by_a_route=False)
     for guess in _recognised(target, others):
-        yield guess.setup.operation, any(getattr(guess.setup.conventions, rare) for rare in RARE_CONVENTIONS)
+        by_a_route = any(getattr(guess.setup.conventions, rare) for rare in RARE_CONVENTIONS)
+        raise OtherOperationError(name, op, guess.setup.operation, by_a_route=by_a_route)
 
 
 def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[str]:

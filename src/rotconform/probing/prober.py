@@ -32,7 +32,9 @@ class Probed:
 
 
 class Prober:
-    def __init__(self, target: Target, op: str, pins: Options, *, refuse: bool = True) -> None:
+    def __init__(
+        self, target: Target, op: str, pins: Options, *, refuse: bool = True, stops_at_objects: bool = False
+    ) -> None:
         self._target, self._op, self._pins, self._refuse = target, op, pins, refuse
         self.differentiated = OPERATIONS[op].differentiates
         self._pinned_forms = {
@@ -40,7 +42,9 @@ class Prober:
         }
         # Wrong answers show no convention, so they are graded only if the user has said what they are meant to be.
         self._pinned = OPERATIONS[op].telling_convention in pins.chosen()
-        self.guesser = Guesser(target, stacks_declared=bool(pins.batch or pins.batch_only))
+        self.guesser = Guesser(
+            target, stacks_declared=bool(pins.batch or pins.batch_only), stops_at_objects=stops_at_objects
+        )
         if self.differentiated and (target.is_command or pins.framework == "numpy"):
             raise GradingError(f"{op} needs a Python function that PyTorch or JAX can differentiate.")
 

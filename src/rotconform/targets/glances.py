@@ -56,9 +56,9 @@ def glances(
 
 
 def round_trips(
-    kind: str, signature: Signature, rows: Array, only: tuple[str, str] | None, starting: Starting
+    kind: str, signature: Signature, rows: Array, only: tuple[str, ...] | None, starting: Starting
 ) -> dict[tuple[str, str], list[Array]]:
-    """For each builder of a class and each reader, or for `only` one pair: what each row comes back as.
+    """What each row comes back as: for each builder and reader of a class, or `only` for a builder and some readers.
 
     A builder that refuses the first row is left out. Its reader is "" where it makes something that can't be read.
     """
@@ -76,7 +76,7 @@ def round_trips(
                     if not only and not isinstance(made, load(kind)):
                         break
                     readers = (
-                        [only[1]]
+                        list(only[1:])
                         if only
                         else [name for name in objects.readers_of(kind, made) if len(_read(call, name, made))]
                     )

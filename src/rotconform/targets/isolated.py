@@ -115,7 +115,7 @@ class Isolated(Target):
     def classes_taken(self) -> list[str]:
         return self._started().call(classes_taken, self.reference, ABOUT_ROTATIONS)
 
-    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, str] | None) -> RoundTrips:
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, ...] | None) -> RoundTrips:
         try:
             self._started()
             return self.call(serve.with_progress, round_trips, kind, signature, rows, only)

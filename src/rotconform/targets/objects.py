@@ -21,7 +21,7 @@ _READER = re.compile(
 )
 _COMPONENTS = ("w,x,y,z", "x,y,z,w", "qw,qx,qy,qz", "qx,qy,qz,qw")
 _SUMMARY, _MOST_CLASSES = 100, 3
-_UNBOUND = ("staticmethod", "classmethod", "classmethod_descriptor", "builtin_function_or_method", "nb_func")
+_COMPILED_METHODS = ("instancemethod", "method_descriptor", "nb_method")
 _ARRAYS = ("builtins", "numpy", "torch", "jax", "jaxlib")
 
 
@@ -110,7 +110,12 @@ def is_of_objects(reference: str) -> bool:
     owner, _, name = attributes.rpartition(".")
     if not owner or not inspect.isclass(kind := load(f"{where}:{owner}")):
         return False
-    return type(inspect.getattr_static(kind, name, None)).__name__ not in _UNBOUND
+    if not callable(member := load(reference)):
+        return True
+    try:
+        return list(inspect.signature(member).parameters)[:1] == ["self"]
+    except (TypeError, ValueError):
+        return type(inspect.getattr_static(kind, name, None)).__name__ in _COMPILED_METHODS
 
 
 def _is_callable(reference: str) -> bool:

@@ -26,7 +26,7 @@ from .target import Target
 
 # A route is at fault where its own ratio is above this, and within this factor of the failure's.
 SOUND_UP_TO, _EXPLAINS_WITHIN = LIMIT / 8, 16.0
-_ORDINARY_CASES, _CASES_A_REGIME = 3, 6
+_ORDINARY_CASES, _CASES_A_REGIME = 3, 3
 _RETURNED_WITHIN = 1e-4
 # The operations whose arguments are the values that classes hold.
 _HOLDING = ("log", "se-log")
@@ -113,12 +113,18 @@ def _surveyed(target: Target, kind: str, framework: Framework) -> Survey:
             signature, rows = _signature(form, "float64", framework), form.encode(values) + 0.0
             glimpses = target.round_trips(kind, signature, rows[: _ORDINARY_CASES * form.copies], None)
             builders += [(build, form.shapes[0], framework) for build, reader in glimpses if not reader]
+            fitting: dict[str, list[tuple[str, Form]]] = {}
             for (build, reader), back in glimpses.items():
-                for read_as in (other for other in forms if back and _returns(form, rows[: len(back)], other, back)):
-                    if whole := target.round_trips(kind, signature, rows, (build, reader)).get((build, reader)):
-                        dtype: Dtype = "float32" if are_float32(np.concatenate(whole)) else "float64"
-                        ratios = np.minimum(_ratios(form, rows, read_as, whole, dtype)[0], no_digits(PRECISIONS[dtype]))
-                        pairs.append(Pair(build, form, reader, read_as, framework, ratios.max(), ratios.mean()))
+                own = [(reader, other) for other in forms if back and _returns(form, rows[: len(back)], other, back)]
+                fitting.setdefault(build, []).extend(own)
+            for build, ends in fitting.items():
+                readers = dict.fromkeys(reader for reader, _ in ends)
+                trips = target.round_trips(kind, signature, rows, (build, *readers)) if ends else {}
+                for reader, read_as in ends if trips else ():
+                    back = trips[build, reader]
+                    dtype: Dtype = "float32" if are_float32(np.concatenate(back)) else "float64"
+                    ratios = np.minimum(_ratios(form, rows, read_as, back, dtype)[0], no_digits(PRECISIONS[dtype]))
+                    pairs.append(Pair(build, form, reader, read_as, framework, ratios.max(), ratios.mean()))
     return Survey(sorted(_understood(pairs), key=lambda pair: pair.rank), list(dict.fromkeys(builders)))
 
 

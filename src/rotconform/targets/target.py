@@ -64,7 +64,7 @@ class Target(ABC):
         """Those whose objects it may take."""
         return []
 
-    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, str] | None) -> RoundTrips:
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, ...] | None) -> RoundTrips:
         return {}
 
     def restart(self) -> None:
@@ -97,7 +97,7 @@ class InProcess(Target):
         except GradingError:  # it can't be found by its name
             return []
 
-    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, str] | None) -> RoundTrips:
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, ...] | None) -> RoundTrips:
         return round_trips(kind, signature, rows, only, lambda row: None)
 
     def spellings(self, candidates: list[str]) -> list[str]:

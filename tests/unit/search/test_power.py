@@ -6,13 +6,15 @@ from helpers import quick
 from planted import FAULTY, PLANTS, SOUND
 
 from rotconform.basics.grades import LIMIT
+from rotconform.options.options import parse_options
+from rotconform.runs.suite import plan_for
 
 SUBSET = [
     "exp-2d-float64-window", "exp-3d-float64-window-small", "exp-3d-float64-snaps-half-turn",
     "exp-3d-float32-window", "exp-3d-float64-one-sign-pattern", "exp-4d-float64-right-isoclinic-shortcut",
     "log-3d-float64-late-flip", "log-3d-float64-short-pi", "jacobian-3d-float64-snaps-full-turn",
     "exp-3d-float64-negative-zero", "exp-3d-float64-opposite-pair", "log-2d-float64-tie",
-    "log-3d-float64-negative-zero-w",
+    "log-3d-float64-negative-zero-w", "to-euler-3d-float64-early-lock", "se-exp-3d-float64-no-factorials",
 ]  # fmt: skip
 
 
@@ -27,8 +29,14 @@ def test_default_settings_catch_it_and_find_its_edges(name):
 @pytest.mark.parametrize("name", [name for name in [*FAULTY, *SOUND] if PLANTS[name].framework == "numpy"])
 def test_arb_proves_each_label(name):
     plant = PLANTS[name]
-    result = power.graded(plant, effort="quick", regime="zero" if name in FAULTY else ["small", "half-turn"])
-    assert (power.proved_ratio(plant, result) > LIMIT) == (name in FAULTY)
+    # A fault needs only its conventions found, since it has a witness of its own.
+    faulty = plant.witness is not None
+    result = (
+        plan_for(parse_options({"target": plant.function, **plant.options})).results[0]
+        if faulty
+        else power.graded(plant, effort="quick", regime="ordinary", cases=500)
+    )
+    assert (power.proved_ratio(plant, result) > LIMIT) == faulty
 
 
 def test_the_simplest_input_is_simple_and_the_climb_nears_the_peak():
