@@ -20,6 +20,24 @@ from rotconform.oracles import fast
 
 HERE = Path(__file__).parent
 FOUR_D = ["planted.exps:split", "--dim", "4", "--jobs", "1"]
+MOTIONS = {
+    f"reference {op}": ("reference", "--op", op, "--dim", "3")
+    for op in ("se-exp", "se-log", "jacobian-inverse", "se-jacobian", "se-jacobian-inverse")
+}
+_IMPORTS = "import numpy as np\nfrom rotconform import reference\n"
+# Nine of them speak of rotations, and three can be graded.
+_TEN_NAMES = """
+def rotvec_to_matrix_{k}(v): return reference.exp(reference.from_rotvec(v))
+def euler_to_matrix_{k}(a, b, c): return reference.from_euler("ZXZ", [a, b, c])
+def matrix_to_quat_{k}(R): return reference.to_quat(R)
+def scale_rotation_{k}(a): return a * 2
+def quat_dot_{k}(a, b): return np.dot(a, b)
+def quat_conjugate_{k}(q): return q * [1, -1, -1, -1]
+def rot_x_{k}(angle): return reference.from_euler("xyz", [angle, 0, 0])
+def rotate_{k}(R, v): return R @ v
+def save_rotation_{k}(R): return R
+def other_{k}(a): return a
+"""
 
 
 def seconds(work, repeats):
@@ -73,9 +91,16 @@ def whole_process(*arguments):
                 continue
             time.sleep(0.05)
         elapsed = time.perf_counter() - start
-        assert process.returncode == 0
-        (result,) = json.loads(report.read_text())["results"]
-        return elapsed, sum(regime["cases"] for regime in result["regimes"]), peak / 1e6
+        assert process.returncode in (0, 1)
+        results = json.loads(report.read_text())["results"]
+        return elapsed, sum(regime["cases"] for result in results for regime in result["regimes"]), peak / 1e6
+
+
+def scan_of_200_names():
+    with tempfile.TemporaryDirectory() as folder:
+        (module := Path(folder, "wide.py")).write_text(_IMPORTS + "".join(_TEN_NAMES.format(k=k) for k in range(20)))
+        command = [sys.executable, "-m", "rotconform", "scan", module]
+        return seconds(lambda: subprocess.run(command, check=True, capture_output=True), 1)
 
 
 def main():
@@ -87,6 +112,10 @@ def main():
     print(
         f"scipy.rotation exp: {cases:,} cases in {elapsed:.1f} s, {elapsed / usual:.2f} of the home-made check's 1,000"
     )
+    for label, arguments in {"scipy.rotation --op all": ("scipy.rotation", "--op", "all"), **MOTIONS}.items():
+        elapsed, cases, _ = whole_process(*arguments)
+        print(f"{label}: {cases:,} cases in {elapsed:.1f} s, as the home-made check does {1000 * elapsed / usual:,.0f}")
+    print(f"a scan of 200 names: as the home-made check does {1000 * scan_of_200_names() / usual:,.0f}")
     small, large = (whole_process(*FOUR_D, "--cases", str(cases)) for cases in (10**6, 10**7))
     for elapsed, cases, memory in (small, large):
         rate = cases / elapsed * usual / 1000

@@ -10,13 +10,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from claims import false_claims
+from claims import bench_of, false_claims
 from planted.stories import STORIES
 
 import rotconform
 from rotconform.basics.grades import conforms
-from rotconform.runs.opening import Targets
-from rotconform.search.bench import Bench
 
 HERE = Path(__file__).parent
 EDGES_WITHIN = 0.03
@@ -54,8 +52,7 @@ def score(name, seed=0, *, replay=True):
     report, stories = graded(name, seed=seed), STORIES[name][2]
     (result,) = report.results
     findings, false, misfits = gating(result), [], []
-    with contextlib.chdir(HERE), contextlib.closing(Targets()) as targets:
-        bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
+    with contextlib.chdir(HERE), bench_of(result) as bench:
         for finding in findings:
             story = min(stories, key=lambda story: misfit(story, finding))
             false += false_claims(bench, finding)

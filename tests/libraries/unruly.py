@@ -57,7 +57,7 @@ def rotation_that_hangs(R):
     time.sleep(600)
 
 
-def rotation_that_exits(R):
+def rotation_that_leaves(R):
     sys.exit(3)
 
 

@@ -15,13 +15,18 @@ from rotconform.probing.probe import probe
 from rotconform.runs.suite import plan_for
 from rotconform.targets.command import Command
 
+# Our own, and those that are too heavy to install for each commit. The leaderboard grades them.
+LEFT_OUT = ("reference", "paper", "gtsam", "pinocchio")
 
-@pytest.mark.parametrize("name", [name for name in CATALOG if name not in ("reference", "paper")])
+
+@pytest.mark.parametrize("name", [name for name in CATALOG if name not in LEFT_OUT])
 def test_each_adapter_has_the_right_conventions(name):
     """Probing alone: with every convention pinned, a wrong one leaves a note."""
     offered = {op for offer in CATALOG[name].offers for op in offer.op}
     sequence = next((offer.euler for offer in CATALOG[name].offers if offer.euler), "ZYX")
-    plan = plan_for(parse_options({"target": name, "op": "all", "euler": sequence}))
+    plan = plan_for(
+        parse_options({"target": name, "op": "all", "euler": sequence, "dim": None if len(offered) > 2 else 3})
+    )
     assert {result.operation for result in plan.results} == offered
     for result in plan.results:
         assert not result.notes, result.title
@@ -43,7 +48,7 @@ def test_the_calibrated_verdicts(name, op, regime, conforms):
 
 @pytest.mark.parametrize(("function", "op"), [
     ("jaxlie:SO3.exp", "exp"), ("jaxlie:SO3.log", "log"), ("spatialmath:SO3.EulerVec", "exp"),
-    ("spatialmath:SO3.log", "log"), ("gtsam:Rot3.Expmap", "exp"),
+    ("spatialmath:SO3.log", "log"),
 ])  # fmt: skip
 def test_real_classes_need_no_wrapper_and_no_flags(function, op):
     (result,) = plan_for(parse_options({"target": function})).results

@@ -1,16 +1,15 @@
 """Real PyTorch and real JAX."""
 
 import itertools
-import json
 
 import jax.numpy as jnp
-import leaderboard
-import numpy as np
 import power
 import pytest
 import torch
 from conventional import FORMS, dressed
 from helpers import cli_report, quick
+from leaderboard.entries import entry_of
+from leaderboard.pages import write
 from pasting import assert_tells_apart
 from planted import FAULTY, PLANTS
 from planted.gradients import exp_in, log_in
@@ -96,9 +95,11 @@ def test_jax_without_x64_is_told_so(tmp_path):
     assert "JAX_ENABLE_X64" in result["notes"][0]
 
 
-def test_the_leaderboard_is_written_and_confirmed(tmp_path, monkeypatch):
-    monkeypatch.setattr("sys.argv", ["leaderboard", "numpy-quaternion", "--folder", str(tmp_path)])
-    leaderboard.main()
-    rows = json.loads((tmp_path / "leaderboard.json").read_text())["rows"]
-    assert np.allclose([row["evidence"]["arb_ratio"] for row in rows], 90, atol=2)
-    assert "numpy-quaternion" in (tmp_path / "README.md").read_text()
+def test_the_leaderboard_is_written_and_confirmed(tmp_path):
+    entry = entry_of("opencv-python", "quick")
+    assert entry.pop("doubts") == []
+    write([entry], tmp_path)
+    (log,) = (row for row in entry["rows"] if row["operation"] == "log")
+    assert all(finding["evidence"]["arb_ratio"] > LIMIT for finding in log["findings"] if finding["grade"] > "B")
+    assert "Returns zero for θ &lt; 1.0e-5" in (tmp_path / "libraries/opencv-python.md").read_text()
+    assert "| B | F |" in (tmp_path / "README.md").read_text()

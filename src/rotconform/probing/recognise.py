@@ -14,7 +14,7 @@ import numpy as np
 
 from ..basics.answers import Answers
 from ..basics.precision import Array
-from ..basics.signature import Signature
+from ..basics.signature import PARTS, Signature
 from ..forms.conventions import Framework, Setup
 from ..forms.form import Form
 from ..operations.registry import OPERATIONS, signature_of
@@ -115,11 +115,14 @@ class Recogniser:
                     found[key] = guess
                 if key in found and found[key].exact and not found[key].changes:
                     break
-        return list(found.values())
+        # A part of an answer that is recognised whole is no answer of its own.
+        return [guess for guess in found.values() if guess.setup.conventions.read not in PARTS] or list(found.values())
 
     def _readings(self, attempt: _Attempt, glance: Glance) -> Iterator[Setup]:
         """The setups that what came back could be an answer in, by the best route first."""
-        readers = [(name, size) for name, size in glance.readers if not is_same(name, self._target.reference)]
+        readers = [
+            (name, size) for name, size in glance.readers if size > 1 and not is_same(name, self._target.reference)
+        ]
         if glance.kind and (paired := [pair.read for pair in survey(self._target, glance.kind).pairs]):
             readers.sort(key=lambda reader: paired.index(reader[0]) if reader[0] in paired else len(paired))
         by_size: dict[int, str] = {}

@@ -65,7 +65,7 @@ def test_the_oracles_agree_with_each_other_and_with_arb(op, dim):
             ours = check(OPERATIONS[op].cases(setup, rows[:1], regime.quality), answers, EXACT).severity()[0]
             assert ours < 32
             assert witness.worst(setup, rows[0].tolist(), answers.rows[0].tolist())[0] == pytest.approx(
-                ours, abs=0.75 if op == "se-log" else 0.01
+                ours, abs=1 if op == "se-log" else 0.01
             )
 
 

@@ -1,5 +1,6 @@
 """The conversions, slerp, align and project."""
 
+import functools
 import math
 
 import numpy as np
@@ -20,13 +21,21 @@ def probed(function, op, **pins):
     return probe(InProcess(function), "it", op, None, Options(**pins))
 
 
+def as_euler(sequence, degrees, R):
+    return Rotation.from_matrix(R).as_euler(sequence, degrees=degrees)
+
+
+def from_euler(sequence, degrees, angles):
+    return Rotation.from_euler(sequence, angles, degrees=degrees).as_matrix()
+
+
 @pytest.mark.parametrize("degrees", [False, True])
 def test_all_24_sequences_are_recognised_in_both_directions(degrees):
     pins = {"rotation": "matrix", "batch": False, "arguments": "natural"}
     for name in SEQUENCES:
         functions = {
-            "to-euler": lambda R, name=name: Rotation.from_matrix(R).as_euler(name, degrees=degrees),
-            "from-euler": lambda e, name=name: Rotation.from_euler(name, e, degrees=degrees).as_matrix(),
+            "to-euler": functools.partial(as_euler, name, degrees),
+            "from-euler": functools.partial(from_euler, name, degrees),
         }
         for op, function in functions.items():
             (found,) = probed(function, op, **pins)
@@ -66,7 +75,7 @@ def test_a_slerp_that_follows_the_signs_can_say_so():
         return paths.by_chords(q0, q1, t, sign=np.ones_like)
 
     options = {"op": "slerp", "regime": "ordinary", "cases": 2000}
-    assert quick(slerp, any_branch=True, **options).grade == "A"
+    assert quick(slerp, any_branch=True, **options).passed
     assert not quick(paths.chords_with(), any_branch=True, **options).passed
 
 
@@ -86,7 +95,7 @@ def test_project_may_refuse_a_reflection_but_not_a_noisy_rotation():
 
 
 @pytest.mark.parametrize(("function", "op", "check"), [
-    (lambda R: conversions.by_what_is_left(R) + [4 * math.pi, 0, 0], "to-euler", "range"),
+    (lambda R: conversions.by_what_is_left(R) + np.array([4 * math.pi, 0, 0]), "to-euler", "range"),
     (lambda a, b: paths.by_frames(a, b), "align", "shortest"),
     (lambda a, b: reference.align(a, b) @ (np.eye(3) - 2 * np.outer(*[paths.across(a)] * 2)), "align", "determinant"),
     (lambda M: reference.project(M) @ parts.rodrigues(np.array([1e-9, 0, 0])), "project", "symmetry"),

@@ -80,6 +80,18 @@ def test_markup_is_shown_and_not_run(browser, tmp_path):
     assert '<script>alert("x")</script>' in browser.find_element(By.TAG_NAME, "body").text
 
 
-def test_the_leaderboard(browser):
+def test_the_leaderboard_fits_a_screen_and_leads_to_each_library(browser):
     opened(browser, ROOT / "reports/leaderboard.html", 360, "dark")
-    assert len(browser.find_elements(By.CSS_SELECTOR, "#grid tbody tr")) >= 15
+    opened(browser, ROOT / "reports/leaderboard.html", 1280, "light")
+    grid = browser.find_element(By.ID, "grid").rect
+    assert grid["x"] + grid["width"] <= 1280
+    assert grid["y"] + grid["height"] <= 800
+    if folder := os.environ.get("SCREENSHOTS"):
+        browser.save_screenshot(os.path.join(folder, "leaderboard.png"))
+    languages = [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "#grid tbody td:nth-child(3)")]
+    assert len(languages) >= 30
+    assert set(languages) == {"Python", "C++", "JavaScript", "Rust"}
+    browser.find_element(By.CSS_SELECTOR, "#grid td.F a").click()
+    text = browser.find_element(By.TAG_NAME, "body").text
+    assert all(words in text for words in ("by Arb", "rotconform replay", "rotconform grade"))
+    assert sum(path.stat().st_size for path in (ROOT / "reports").rglob("*") if "local" not in path.parts) < 5e6

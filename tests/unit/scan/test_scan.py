@@ -44,7 +44,7 @@ def test_it_calls_none_that_it_shouldnt_and_survives_the_rest(tmp_path):
     for reason in (
         "hangs hung",
         "aborts crashed",
-        "exits takes none",
+        "leaves takes none",
         "delete_rotations sounds as if",
         "litters computes none",
     ):

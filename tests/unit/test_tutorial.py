@@ -1,0 +1,24 @@
+"""Runs the tutorial: its library, its commands and its edits, in their order."""
+
+import re
+import shlex
+
+from helpers import ROOT, cli
+
+
+def test_each_command_prints_what_the_tutorial_shows(tmp_path):
+    library, ran = tmp_path / "mylib.py", 0
+    for language, text in re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL):
+        if language == "py":
+            library.write_text(text)
+        elif language == "diff":
+            old, new = (line[1:] for line in text.splitlines())
+            assert old in library.read_text()
+            library.write_text(library.read_text().replace(old, new))
+        for command, *shown in (part.splitlines() for part in text.split("$ ")[1:]):
+            done = cli(*shlex.split(command)[1:], cwd=tmp_path, env={"PYTHONDONTWRITEBYTECODE": "1"})
+            assert all(line.removesuffix("...") in done.stdout for line in shown), done.stdout + done.stderr
+            fails = any(line.startswith("Fails") for line in shown) or command.endswith("--op log")
+            assert done.returncode == fails
+            ran += 1
+    assert ran == 7
