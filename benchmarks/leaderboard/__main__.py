@@ -1,6 +1,7 @@
 """Run: tox -e leaderboard [-- LIBRARY...]"""
 
 import argparse
+import functools
 import json
 import multiprocessing
 import os
@@ -9,10 +10,6 @@ from pathlib import Path
 
 from .entries import LIBRARIES, entry_of
 from .pages import write
-
-
-def _entry(job):
-    return entry_of(*job)
 
 
 def main(argv=None):
@@ -28,7 +25,8 @@ def main(argv=None):
     kept = json.loads(data.read_text())["libraries"] if arguments.names and data.exists() else []
     entries, doubts = {entry["name"]: entry for entry in kept}, 0
     with multiprocessing.get_context("spawn").Pool() as pool:
-        for entry in pool.imap_unordered(_entry, [(name, arguments.effort) for name in arguments.names or LIBRARIES]):
+        graded = functools.partial(entry_of, effort=arguments.effort)
+        for entry in pool.imap_unordered(graded, arguments.names or LIBRARIES):
             print(entry["name"], *entry["doubts"], sep="\n  ", flush=True)
             doubts += len(entry.pop("doubts"))
             entries[entry["name"]] = entry

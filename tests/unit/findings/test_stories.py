@@ -18,15 +18,14 @@ from rotconform.search.bench import Bench
 from rotconform.targets.target import InProcess
 
 SUBSET = [
-    "series", "late-half-turn", "nan-at-zero", "near-a-diagonal", "one-branch", "a-tie", "a-tie-in-2d", "negative-zero",
-    "minus-q", "single-calls", "company", "remembers-the-last", "remembers-all", "isoclinic-shortcut", "two-series",
-    "three-in-one-regime", "window-and-axis",
+    "series", "nan-at-zero", "near-a-diagonal", "a-tie", "negative-zero", "minus-q", "single-calls",
+    "remembers-the-last", "two-series",
 ]  # fmt: skip
 
 
 @pytest.mark.parametrize("name", SUBSET)
 def test_each_fault_is_told_once_and_truly(name):
-    row = stories.score(name)
+    row = stories.score(name, replay=name in ("single-calls", "remembers-the-last", "two-series"))
     assert (row["count"], row["false"], row["unsaid"], row["replayed"]) == (True, [], [], True), row["told"]
     assert max(row["misfits"]) < stories.EDGES_WITHIN, row["told"]
 

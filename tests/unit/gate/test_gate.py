@@ -239,7 +239,8 @@ def test_a_baseline_opens_as_windows_saves_it(path):
 
 
 def test_jobs_and_shards_change_nothing(tmp_path):
-    run = ("planted.exps:short_quaternion", "--effort", "quick", "--seed", 7)
+    run = ("planted.exps:short_quaternion", "--effort", "quick", "--cases", 3000, "--seed", 7)
+    run += tuple(f"--regime={name}" for name in ("tiny", "small", "ordinary", "half-turn", "large"))
     whole = cli_report(*run, "--jobs", 1, status=1)
     assert cli_report(*run, "--jobs", 3, status=1) == whole
     for index in (1, 2):

@@ -5,8 +5,8 @@ import flint
 import mpmath
 import numpy as np
 import pytest
-import witness
 from helpers import cases, distance, floats
+from witness import balls
 
 from rotconform import oracles, reference
 from rotconform.regimes import skew_regimes
@@ -184,9 +184,9 @@ def test_derivatives_agree_with_block_exponentials(regime):
     for S in cases(regime, 3, 2):
         with flint.ctx.workprec(1500):
             ball = flint.arb_mat(S.tolist())
-            assert distance(oracles.jacobian(S), from_arb(witness.right_jacobian(ball))) < TIGHT
-            assert distance(oracles.jacobian(S, "left"), from_arb(witness.right_jacobian(-ball))) < TIGHT
-            along = from_arb(witness.derivative(ball, flint.arb_mat(E.tolist()), ball))
+            assert distance(oracles.jacobian(S), from_arb(balls.right_jacobian(ball))) < TIGHT
+            assert distance(oracles.jacobian(S, "left"), from_arb(balls.right_jacobian(-ball))) < TIGHT
+            along = from_arb(balls.derivative(ball, flint.arb_mat(E.tolist()), ball))
             assert distance(oracles.exp_derivative(S, E), along) < 10 * TIGHT
 
 

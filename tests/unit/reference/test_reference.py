@@ -89,7 +89,7 @@ def test_stacks_of_any_shape():
     (reference.exp, [["a", "b"], ["c", "d"]], "real numbers"),
     (reference.log, np.diag([1, 1, -1]), "reflection"),
     (reference.log, 2 * np.eye(3), "far from orthogonal"),
-    (reference.log, np.eye(5), "5D"),
+    (reference.jacobian, np.zeros((5, 5)), "5D"),
     (reference.from_entries, [1, 2], "not 2"),
     (reference.from_rotvec, [1, 2], "3 components"),
     (reference.jacobian, np.zeros((4, 4)), "3D"),

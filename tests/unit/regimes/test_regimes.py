@@ -5,7 +5,7 @@ import flint
 import numpy as np
 import pytest
 from helpers import cases
-from hypothesis import find, given, seed, settings
+from hypothesis import Phase, find, given, seed, settings
 from hypothesis.errors import InvalidArgument
 
 from rotconform import reference, strategies
@@ -182,7 +182,8 @@ def test_strategies_are_exact_too(simple, isoclinic, half_turn):
     (strategies.rotations(), lambda R: np.trace(R) < -0.999),
 ])  # fmt: skip
 def test_strategies_reach_what_they_aim_at(strategy, goal):
-    assert goal(find(strategy, goal, settings=settings(database=None, derandomize=True, max_examples=1000)))
+    unshrunk = settings(database=None, derandomize=True, max_examples=1000, phases=[Phase.generate])
+    assert goal(find(strategy, goal, settings=unshrunk))
 
 
 @pytest.mark.parametrize(

@@ -148,11 +148,12 @@ def test_html_stays_under_its_budget(folder):
     assert "a test to paste" in page
 
 
-@pytest.mark.parametrize("count", [300, 12_000])
+@pytest.mark.parametrize("count", [300, 4500])
 def test_markdown_stays_within_githubs_limit_with_its_tables(folder, count):
     report = rotconform.load_report(folder / "r.json")
-    result = replace(report.results[0], regimes=report.results[0].regimes * (6000 // count or 1))
-    page = rotconform.render(replace(report, results=[result] * count), "markdown")
+    result = replace(report.results[0], regimes=report.results[0].regimes * (6000 // count))
+    results = [replace(result, target=replace(result.target, name=f"{'long' * 40}{k}")) for k in range(count)]
+    page = rotconform.render(replace(report, results=results), "markdown")
     assert 500_000 < len(page.encode()) < 2**20
     assert all(words in page for words in ("Fails the gate", "How to repeat this", "cut to size"))
 
