@@ -7,7 +7,7 @@ import numpy as np
 import witness
 
 from rotconform import reference
-from rotconform.basics.answers import Answers
+from rotconform.basics.answers import FATAL, Answers
 from rotconform.basics.grades import LIMIT
 from rotconform.operations.oracle import EXACT
 from rotconform.operations.trial import check
@@ -23,7 +23,11 @@ _BESIDE = 7
 @contextlib.contextmanager
 def bench_of(result):
     with contextlib.closing(Targets()) as targets:
-        yield Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
+        yield bench_in(targets, result)
+
+
+def bench_in(targets, result):
+    return Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
 
 
 def ratio(bench, row, batched, finding, before=()):
@@ -33,8 +37,11 @@ def ratio(bench, row, batched, finding, before=()):
     )
     if batched and finding.worst.batch_length:
         rows = np.tile(row, (finding.worst.batch_length, 1))
-    answers, k = bench.target.run(bench.setup, rows, batched), len(before)
-    if k in answers.faults or not np.isfinite(answers.rows[k]).all():
+    return _measured(bench, row, bench.target.run(bench.setup, rows, batched), len(before), finding)
+
+
+def _measured(bench, row, answers, k, finding):
+    if k in answers.faults or k >= len(answers.rows) or not np.isfinite(answers.rows[k]).all():
         return math.inf
     if finding.grade == "B":
         trial = check(bench.operation.cases(bench.setup, np.array([row])), Answers(answers.rows[k : k + 1]), EXACT)
@@ -45,7 +52,11 @@ def ratio(bench, row, batched, finding, before=()):
 def ratios(bench, finding, values):
     """For each case, those of its rows."""
     rows = bench.encode(tuple(map(bench.setup.precision.round, values)))
-    found = [ratio(bench, row, finding.worst.batched, finding) for row in rows]
+    if "batch" in finding.depends_on or finding.check in FATAL:
+        found = [ratio(bench, row, finding.worst.batched, finding) for row in rows]
+    else:
+        answers = bench.target.run(bench.setup, rows, finding.worst.batched)
+        found = [_measured(bench, row, answers, k, finding) for k, row in enumerate(rows)]
     return np.reshape(found, (len(values[0]), -1))
 
 
@@ -77,7 +88,8 @@ def false_claims(bench, finding):
 
 def _tests(bench, finding, rng):
     setup, worst = bench.setup, finding.worst
-    bench.target.restart()
+    if worst.before:
+        bench.target.restart()
     again = ratio(bench, worst.arguments, worst.batched, finding, worst.before or ())
     yield "the worst case fails", again > LIMIT
     if worst.ratio and "history" not in finding.depends_on:

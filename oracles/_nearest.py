@@ -5,6 +5,7 @@ from typing import Any
 import mpmath
 
 from ._exact import Real, bits, matrix, square
+from ._polynomials import characteristic_polynomial
 
 
 def largest_trace(M: Any, digits: int = 50) -> Real:
@@ -13,8 +14,10 @@ def largest_trace(M: Any, digits: int = 50) -> Real:
     The digits are relative to the largest singular value.
     """
     exact = square(M)
+    # The constant term is det M, exactly. mpmath 1.3's own det breaks on some singular matrices.
+    is_mirrored = characteristic_polynomial(exact)[0] < 0
     # The root of a small eigenvalue has half as many digits.
     with mpmath.workprec(2 * bits(digits)):
         squares = mpmath.eigsy(matrix(exact.T @ exact), eigvals_only=True)
         least, *others = sorted(mpmath.sqrt(max(value, 0)) for value in squares)
-        return mpmath.fsum(others) + (-least if mpmath.det(matrix(exact)) < 0 else least)
+        return mpmath.fsum(others) + (-least if is_mirrored else least)

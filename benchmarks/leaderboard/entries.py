@@ -19,6 +19,7 @@ from rotconform.operations.registry import OPERATIONS
 from rotconform.options.options import Options
 from rotconform.reports import phrases
 from rotconform.reports.families import families
+from rotconform.runs.opening import Targets
 
 _AGREES_WITHIN = 0.02
 # For each package, its names in the catalog. The project's own come under "rotconform".
@@ -50,6 +51,11 @@ def entry_of(name, effort):
 
 
 def _rows(report, doubts):
+    with contextlib.closing(Targets()) as targets:
+        return _rows_of(report, targets, doubts)
+
+
+def _rows_of(report, targets, doubts):
     rows = []
     for family in families(report):
         result, worst = family.lead, [regime.worst for one in family.results for regime in one.regimes if regime.core]
@@ -61,7 +67,7 @@ def _rows(report, doubts):
             "operation": result.operation, "dim": result.dim, "dtype": result.dtype, "grade": family.grade,
             "cases": family.cases, "worst": faults[0] if faults else rough(max(c.ratio or 0.0 for c in worst if c)),
             "rerun": _rerun(family), "notes": family.notes,
-            "findings": [_checked(family, one, doubts) for one in told],
+            "findings": [_checked(family, one, targets, doubts) for one in told],
             "profile": result.profile["theta"] if plotted == "theta" and not conforms(family.grade) else None,
         })  # fmt: skip
     return rows
@@ -78,11 +84,10 @@ def _rerun(family):
     return f"rotconform grade {Options(target=result.target.name, **kept).flags()}"
 
 
-def _checked(family, told, doubts):
+def _checked(family, told, targets, doubts):
     """Where fresh inputs don't bear out a sentence, only the input and its error stand."""
     result, finding = told.result, told.finding
-    with claims.bench_of(result) as bench:
-        doubt = claims.false_claims(bench, finding)
+    doubt = claims.false_claims(claims.bench_in(targets, result), finding)
     evidence = None if conforms(finding.grade) else _confirmed(result, finding.worst, doubt)
     doubts += [f"{result.target.name} {result.title}: {doubt} of {finding.text!r}"] if doubt else []
     return {

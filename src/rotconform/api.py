@@ -1,6 +1,7 @@
 """The Python interface."""
 
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 from .options.options import parse_options
@@ -9,11 +10,13 @@ from .results.model import Report
 from .runs.run import run
 
 
-def grade(target: str | Callable[..., Any] | None = None, *, update_baseline: bool = False, **options: Any) -> Report:
+def grade(
+    target: str | Callable[..., Any] | ModuleType | None = None, *, update_baseline: bool = False, **options: Any
+) -> Report:
     """Grades a function, or what `rotconform grade TARGET` would. Options are its flags, with underscores.
 
-    A function object runs in this process, on one core, and pyproject.toml is not read for it. A string runs in
-    child processes. Raises GradingError where the command would exit with status 2.
+    A function object runs in this process, on one core, and pyproject.toml is not read for it. A string or a module
+    runs in child processes. Raises GradingError where the command would exit with status 2.
 
     >>> import rotconform
     >>> report = rotconform.grade(rotconform.reference.exp, dim=2, effort="quick")

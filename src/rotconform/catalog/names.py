@@ -6,7 +6,7 @@ from importlib import metadata
 from ..basics.errors import GradingError, did_you_mean
 from ..forms.conventions import RARE_CONVENTIONS
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
-from ..options.options import TIMEOUT, Options, parse_options
+from ..options.options import TIMEOUT, WHOLE_MODULE, Options, parse_options
 from ..options.settings import Settings
 from ..targets import serve
 from ..targets.child import Child, ChildLostError
@@ -15,8 +15,6 @@ from .entries import CATALOG, usual_operations
 
 ENTRY_POINTS = "rotconform.targets"
 USUAL_DIMS = (2, 3, 4)
-# After a module's name, it has the module scanned even if the catalog has that name.
-WHOLE_MODULE = ":*"
 _OF_AN_ADAPTER = ("tangent", "rotation", "pose", "blocks", "framework", "arguments", "transposed", "degrees", "arity")
 
 

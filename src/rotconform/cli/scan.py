@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 import click
@@ -13,8 +14,7 @@ from ..basics.errors import GradingError
 from ..basics.files import is_stream, read_text, send
 from ..basics.streams import is_standard_output
 from ..basics.text import plain
-from ..catalog.names import WHOLE_MODULE
-from ..options.options import Options, parse_options
+from ..options.options import WHOLE_MODULE, Options, parse_options
 from ..options.settings import FORMAT
 from ..reports.outcome import ungraded_lines
 from ..scan.scan import scan as scanned_module
@@ -40,7 +40,8 @@ def scan(module: str, settings: str | None, verbose: bool, **values: Any) -> Non
     lines += ["", *ungraded_lines(scanned.ungraded, each=verbose)] if scanned.ungraded else []
     lines.append(f"Of {scanned.members} public names, {len({options.target for options in found})} can be graded.")
     if settings:
-        send(settings, earlier + settings_text(found))
+        text = earlier + settings_text(found)
+        send(settings, text.replace("\n", "\r\n") if earlier and b"\r\n" in Path(settings).read_bytes() else text)
     click.echo("\n".join(lines), err=bool(settings and is_standard_output(settings)))
 
 

@@ -119,6 +119,8 @@ def _angle_gauges(one: Cases) -> list[Gauge]:
         if not coordinate.locates or coordinate.discrete:
             continue
         value = float(coordinate.measure(one)[0])
+        if any(abs(value - other) < _NEAR_A_CENTRE for other in coordinate.yields_near):
+            continue
         centre = min(coordinate.centres, key=lambda centre: abs(centre - value))
         gauges += [Gauge(coordinate, centre)] if centre and abs(value - centre) < _NEAR_A_CENTRE else []
         gauges += [Gauge(coordinate)] if value <= coordinate.top or coordinate.scales else []

@@ -77,10 +77,8 @@ def _one_angle(
         return np.asarray(np.abs(angles_of(cases.plain)[:, place]))
 
     # The middle angle's distance from a lock has a coordinate of its own.
-    centres = tuple(
-        centre for centre in _MULTIPLES if place != 1 or not centre or round(math.cos(centre - locks(sequence)[0])) == 0
-    )
-    return Coordinate(f"angle-{place + 1}", f"|e[{place}]|", measure, move, top, centres)
+    at_locks = tuple(x for x in _MULTIPLES if place == 1 and round(math.sin(x - locks(sequence)[0])) == 0)
+    return Coordinate(f"angle-{place + 1}", f"|e[{place}]|", measure, move, top, _MULTIPLES, yields_near=at_locks)
 
 
 @functools.cache

@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, get_args
 
 import msgspec
@@ -23,6 +24,8 @@ from ..results.model import Effort
 MOST_CASES = 10**9
 MOST_JOBS = 256
 TIMEOUT = 20.0
+# After a module's name, it has the module scanned even if the catalog has that name.
+WHOLE_MODULE = ":*"
 
 
 class Options(msgspec.Struct, frozen=True, kw_only=True):
@@ -166,7 +169,9 @@ def parse_options(values: Mapping[str, Any], where: str = "") -> Options:
         if _is_open(value):
             continue
         label = where + key.replace("_", "-")
-        if name == "target":
+        if name == "target" and isinstance(value, ModuleType):
+            parsed[name] = value.__name__ + WHOLE_MODULE
+        elif name == "target":
             if not isinstance(value, str) and not callable(value):
                 raise GradingError(f"{label} must be a function or its name, not {value!r}.")
             parsed[name] = value

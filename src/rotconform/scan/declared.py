@@ -18,7 +18,8 @@ _NOTES = {
     "degrees": "It is taken as in degrees.",
     "any_branch": "It takes the long way for some ordinary inputs, so it is graded with --any-branch.",
 }
-_A_DISTANCE = re.compile("rotation|rotmat|so3|orient|shortest|magnitude|geodesic", re.IGNORECASE)
+# By how many rotations it takes: the names that claim a distance between rotations.
+_A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shortest|geodesic"}
 
 
 def declared(target: Target, guess: Guess) -> tuple[Options, list[str]] | None:
@@ -47,7 +48,8 @@ def _is_a_distance(target: Target, setup: Setup) -> bool:
     """A vector's length isn't one. What tells q from −q may go with an axis, or be an angle between quaternions."""
     if setup.conventions.arity == 1 and setup.conventions.rotation in ("rotvec", "axis-angle", "angle-axis"):
         return False
-    return _is_right(target, setup) or bool(_A_DISTANCE.search(target.reference.rpartition(":")[2]))
+    claim = _A_DISTANCE[setup.conventions.arity or 1]
+    return _is_right(target, setup) or bool(re.search(claim, target.reference.rpartition(":")[2].lower()))
 
 
 def _is_right(target: Target, setup: Setup) -> bool:

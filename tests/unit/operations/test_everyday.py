@@ -10,7 +10,7 @@ from planted import conversions, parts, paths
 from scipy.spatial.transform import Rotation
 
 import rotconform
-from rotconform import reference
+from rotconform import oracles, reference
 from rotconform.options.options import Options
 from rotconform.oracles._sequences import SEQUENCES
 from rotconform.probing.probe import probe
@@ -119,3 +119,7 @@ def test_each_check_can_fail(function, op, check):
 def test_bad_input_to_the_reference(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_oracle_of_project_takes_singular_matrices():
+    assert oracles.largest_trace([[0, 0, 0], [0, 0, 3], [0, 4, 0]]) == 7

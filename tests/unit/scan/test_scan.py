@@ -5,7 +5,9 @@ import shlex
 
 import pytest
 from helpers import BRIEF, cli, cli_report, refusal
+from libraries import styles
 
+import rotconform
 from rotconform.options.settings import read_settings
 
 LIBRARY = """
@@ -58,7 +60,7 @@ def test_the_record_of_calls_works(tmp_path):
 
 
 def test_each_style_and_shape_is_found_and_its_settings_can_be_kept(tmp_path):
-    (tmp_path / "pyproject.toml").write_text('[project]\nname = "mine"\n')
+    (tmp_path / "pyproject.toml").write_bytes(b'[project]\r\nname = "mine"\r\n')
     cli("scan", "libraries.styles", "--settings", "pyproject.toml", cwd=tmp_path, status=0)
     found = {
         name.rpartition(":")[2]: options.op[0]
@@ -72,7 +74,7 @@ def test_each_style_and_shape_is_found_and_its_settings_can_be_kept(tmp_path):
         "SophusSO3.rough_log": "log", "quat_to_mat": "from-quat", "rotation_from_matrix": "log",
         "rotation_matrix": "exp", "rpy_to_rotation": "from-euler",
     }  # fmt: skip
-    assert (tmp_path / "pyproject.toml").read_text().startswith('[project]\nname = "mine"\n')
+    assert (tmp_path / "pyproject.toml").read_bytes().startswith(b'[project]\r\nname = "mine"\r\n')
     assert "already" in refusal("scan", "libraries.styles", "--settings", "pyproject.toml", cwd=tmp_path)
     cli("grade", "libraries.styles:SO3.log", *NARROW, cwd=tmp_path, status=0)
 
@@ -109,3 +111,8 @@ def test_a_module_with_nothing_to_grade_has_no_grade(tmp_path):
         "grade", "empty.py", cwd=tmp_path
     )
     assert "no such module" in refusal("grade", "absent", cwd=tmp_path)
+
+
+def test_the_python_interface_takes_a_module():
+    report = rotconform.grade(styles, include="SO3.exp", regime="tiny", cases=100, effort="quick", jobs=1)
+    assert [(result.target.function, result.grade) for result in report.results] == [("libraries.styles:SO3.exp", "A")]
