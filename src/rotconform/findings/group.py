@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+from msgspec.structs import replace
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
@@ -100,7 +101,10 @@ def gather_strays(pool: Pool, group: Group) -> None:
     """Once nothing else explains them, cases just beyond an edge are taken to be the group's."""
     assert group.location
     like = _like(pool, group)
-    strays = like[inside(pool.cases.only(like), [widened(window, _STRAYS) for window in group.extent])]
+    # So are those below a window that reaches down to rounding, since fresh inputs can't be put there.
+    rounding = _MARGINAL * pool.setup.precision.epsilon
+    extent = [widened(replace(one, low=0.0) if one.low <= rounding else one, _STRAYS) for one in group.extent]
+    strays = like[inside(pool.cases.only(like), extent)]
     for bound in group.location.bounds if len(strays) else ():
         x = bound.gauge.positions(pool.cases.only(strays))
         bound.low, bound.high = min(bound.low, float(x.min())), max(bound.high, float(x.max()))

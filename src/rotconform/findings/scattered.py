@@ -58,7 +58,7 @@ def seen_at(cases: Cases) -> Window:
 
 def _singular_set(cases: Cases, share: float) -> tuple[Coordinate, Array] | None:
     """A coordinate that is zero, to rounding, for that share of the cases, and which those are."""
-    for coordinate in OPERATIONS[cases.setup.operation].coordinates(cases.setup):
+    for coordinate in OPERATIONS[cases.setup.operation].coordinates(cases.setup)[1:]:
         if coordinate.singular:
             there = coordinate.measure(cases) <= resolution(cases.setup, coordinate.name, 0.0)
             if there.mean() >= share:

@@ -59,9 +59,7 @@ def _lock_coordinates(
         )
 
     one, other = locks(sequence)
-    distance = Coordinate(
-        "lock", _LOCK, lambda cases: place(cases.plain)[0], move, 1.0, decades=_DECADES, singular=True
-    )
+    distance = Coordinate("lock", _LOCK, lambda cases: place(cases.plain)[0], move, 1.0, decades=_DECADES)
     return [distance, side("first-lock", True, one), side("second-lock", False, other)]
 
 
