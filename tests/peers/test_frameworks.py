@@ -101,5 +101,5 @@ def test_the_leaderboard_is_written_and_confirmed(tmp_path):
     write([entry], tmp_path)
     (log,) = (row for row in entry["rows"] if row["operation"] == "log")
     assert all(finding["evidence"]["arb_ratio"] > LIMIT for finding in log["findings"] if finding["grade"] > "B")
-    assert "Returns zero for θ &lt; 1.0e-5" in (tmp_path / "libraries/opencv-python.md").read_text()
+    assert "drops at θ = 1.0e-5. Below that it returns zero." in (tmp_path / "libraries/opencv-python.md").read_text()
     assert "| B | F |" in (tmp_path / "README.md").read_text()
