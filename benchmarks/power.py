@@ -88,8 +88,8 @@ def habits(plant, result, seed):
 
 
 def measure(job):
-    name, seed = job
-    plant, result = PLANTS[name], graded(PLANTS[name], seed)
+    name, seed, effort = job
+    plant, result = PLANTS[name], graded(PLANTS[name], seed, effort=effort if seed else "standard")
     row = {"name": name, "seed": seed, "failed": not result.passed, "faulty": plant.witness is not None}
     row["arb"] = proved_ratio(plant, result)
     if row["faulty"] and seed == 0 and plant.op in HABITUAL:
@@ -106,13 +106,15 @@ def main():
     parser.add_argument("names", nargs="*", help="only the plants whose names hold one of these")
     parser.add_argument("--seeds", type=int, default=20, help="for each sound implementation")
     parser.add_argument("--fault-seeds", type=int, default=1, help="for each planted fault")
+    parser.add_argument("--effort", default="standard", help="for the seeds after the first")
     arguments = parser.parse_args()
     os.environ |= {"JAX_ENABLE_X64": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     names = [name for name in PLANTS if any(part in name for part in arguments.names or [""])]
     seeds = {name: arguments.seeds if PLANTS[name].witness is None else arguments.fault_seeds for name in names}
     rows, wrong = [], 0
     with multiprocessing.get_context("spawn").Pool() as pool:
-        for row in pool.imap(measure, [(name, seed) for name in names for seed in range(seeds[name])]):
+        jobs = [(name, seed, arguments.effort) for name in names for seed in range(seeds[name])]
+        for row in pool.imap(measure, jobs):
             rows.append(row)
             bad = row["failed"] != row["faulty"] or (row["arb"] > LIMIT) != row["faulty"]
             bad = bad or row.get("edge", 0) > EDGES_WITHIN or bool(row.get("untrue"))

@@ -30,9 +30,9 @@ _TEN_NAMES = """
 def rotvec_to_matrix_{k}(v): return reference.exp(reference.from_rotvec(v))
 def euler_to_matrix_{k}(a, b, c): return reference.from_euler("ZXZ", [a, b, c])
 def matrix_to_quat_{k}(R): return reference.to_quat(R)
-def scale_rotation_{k}(a): return a * 2
+def scale_rotation_{k}(a): return a * ({k} + 2)
 def quat_dot_{k}(a, b): return np.dot(a, b)
-def quat_conjugate_{k}(q): return q * [1, -1, -1, -1]
+def quat_conjugate_{k}(q): return q * [{k} + 1, -1, -1, -1]
 def rot_x_{k}(angle): return reference.from_euler("xyz", [angle, 0, 0])
 def rotate_{k}(R, v): return R @ v
 def save_rotation_{k}(R): return R

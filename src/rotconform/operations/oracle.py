@@ -1,9 +1,10 @@
 """The two oracles that checks run against: a fast one for the search, and mpmath as the judge."""
 
+import functools
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ..oracles.fast import DD
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 _DIGITS = 40
+_MOST_REMEMBERED = 2048
 _POINT = 1074  # every double is a whole number of 2⁻¹⁰⁷⁴
 
 
@@ -32,6 +34,8 @@ class Oracle:
 
     def either(self, quick: _F, exact: _F) -> _F:
         """For a true value that one operation alone needs: the function of `oracles.fast`, or the one by mpmath."""
+        if self is PROBING:
+            return cast(_F, _remembering(quick))
         return exact if self is EXACT else quick
 
 
@@ -98,6 +102,19 @@ def _within_domain(quick: Callable[..., DD], exact: Callable[..., DD]) -> Callab
     return evaluate
 
 
+def _remembering(function: Callable[..., DD]) -> Callable[..., DD]:
+    def evaluate(*stacks: DD) -> DD:
+        keys = ((M.hi.shape, M.hi.tobytes(), M.lo.tobytes()) for M in stacks)
+        return _remembered(function, *keys).map(np.copy)
+
+    return evaluate
+
+
+@functools.lru_cache(_MOST_REMEMBERED)
+def _remembered(function: Callable[..., DD], *keys: tuple[tuple[int, ...], bytes, bytes]) -> DD:
+    return function(*(DD(*(np.frombuffer(part).reshape(shape).copy() for part in parts)) for shape, *parts in keys))
+
+
 EXACT = Oracle(_exact_exp, _exact_jacobian, _exact_exp_derivatives, _exact_log_derivative, _exact_matmul)
 FAST = Oracle(
     _within_domain(fast.exp, EXACT.exp),
@@ -106,3 +123,5 @@ FAST = Oracle(
     fast.log_derivative,
     lambda A, B: fast.matmul(A, B, fine=False),
 )
+# Thousands of guesses at conventions share a few short stacks of inputs.
+PROBING = replace(FAST, exp=_remembering(FAST.exp), jacobian=_remembering(FAST.jacobian))

@@ -2,7 +2,7 @@
 
 import copy
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from ..basics.answers import FATAL, Answers, FaultKind
 from ..basics.geometry import largest_entry
 from ..basics.precision import PRECISIONS, Array
 from ..forms.conventions import Framework, Setup
-from ..operations.oracle import FAST
+from ..operations.cases import Cases
+from ..operations.oracle import PROBING
 from ..operations.registry import OPERATIONS, regimes_of, signature_of, told
 from ..targets.target import Target
 from .stacks import ANGLES as STACK_ANGLES
@@ -25,6 +26,7 @@ _SAMPLES_A_REGIME = 4
 _MOST_HANGS = 3
 
 _rows: dict[object, Array] = {}
+_cases: dict[object, Cases] = {}
 
 
 @dataclass(eq=False)
@@ -186,6 +188,14 @@ def rows_at(setup: Setup, angles: Array) -> Array:
     return _rows[key].copy()
 
 
+def _cases_of(setup: Setup, rows: Array) -> Cases:
+    operation = OPERATIONS[setup.operation]
+    key = (setup.operation, operation.inputs(setup), rows.tobytes())
+    if key not in _cases:
+        _cases[key] = operation.cases(setup, rows)
+    return replace(_cases[key], setup=setup)
+
+
 def _score(guess: Guess) -> None:
     setup, operation = guess.setup, OPERATIONS[guess.setup.operation]
     finite = np.isfinite(guess.answers.rows).all(axis=1)
@@ -199,8 +209,8 @@ def _score(guess: Guess) -> None:
     for chosen in itertools.chain.from_iterable(itertools.combinations(names, k) for k in range(len(names) + 1)):
         changes = {name: flips[name] for name in chosen}
         with np.errstate(all="ignore"):
-            cases = operation.cases(setup.but(**changes), guess.rows[finite])
-            measured = operation.measure(cases, guess.answers.rows[finite], FAST)
+            cases = _cases_of(setup.but(**changes), guess.rows[finite])
+            measured = operation.measure(cases, guess.answers.rows[finite], PROBING)
             expected = measured.expected.hi
             # Relative to what sets the true value apart from zero, and from the identity.
             identity = np.eye(expected.shape[1]) if expected.shape[1] == expected.shape[2] > 1 else 0
