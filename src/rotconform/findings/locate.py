@@ -173,14 +173,19 @@ def _best(
         for rank, (hypothesis, share) in enumerate(holding[:_MOST_SCANNED]):
             if location := _located(sampler, hypothesis):
                 covered = float(inside(known, location.extent).mean())
-                scored.append(
-                    (covered, location, share - rank * _PLAINNESS + (_CENTRED if hypothesis[0][0].centre else 0))
-                )
+                scored.append((covered, location, share - rank * _PLAINNESS))
                 if covered == 1 and location.sharpness == share == 1:
                     break
         if scored and (most := max(covered for covered, _, _ in scored)):
-            return max(scored, key=lambda one: one[0] / most + _SHARPNESS * (one[1].sharpness + one[2]))[1]
+            sharpest = max(location.sharpness for _, location, _ in scored)
+            return max(scored, key=lambda one: one[0] / most + _SHARPNESS * (_merit(one[1], sharpest) + one[2]))[1]
     return None
+
+
+def _merit(location: Location, sharpest: float) -> float:
+    """A window that only happens to hold a special value is lopsided about it, and so its edge is blunt."""
+    is_centred = location.bounds[0].gauge.centre and location.sharpness >= _FULLY * sharpest
+    return location.sharpness + (_CENTRED if is_centred else 0)
 
 
 def _located(sampler: Sampler, hypothesis: _Hypothesis) -> Location | None:
