@@ -42,7 +42,9 @@ def read_settings(path: Path) -> Settings:
     where = f"{path}, [tool.rotconform]: "
     table = dict(_table(_table(tools, f"{path}: tool").get("rotconform", {}), f"{path}: tool.rotconform"))
     version = table.pop("format", FORMAT)
-    if type(version) is not int or not 1 <= version <= FORMAT:
+    if type(version) is not int:
+        raise GradingError(f"{where}The format is {version!r}, and must be a whole number, without quotes.")
+    if not 1 <= version <= FORMAT:
         raise GradingError(f"{where}The format is {version!r}, and this rotconform reads up to format {FORMAT}.")
     named = _table(table.pop("targets", {}), f"{where}targets")
     for key, value in table.items():

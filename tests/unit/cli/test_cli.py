@@ -113,6 +113,7 @@ def test_settings_grade_a_whole_project(tmp_path):
     ("[tool.rotconform.targets.a]\ntarget = 'a:b'\njobs = 2", "whole run"),
     ("[tool.rotconform]\ncases = '10'", "whole number"),
     ("[tool.rotconform]\nformat = 2", "up to format 1"),
+    ("[tool.rotconform]\nformat = '1'", "without quotes"),
     ("[tool.rotconform\n", "valid TOML"),
 ])  # fmt: skip
 def test_bad_settings(tmp_path, text, cause):
