@@ -265,6 +265,7 @@ STORIES = {
     "snaps-alpha": planted(
         "exp-4d-float64-snaps-alpha", Story(("alpha",), PI, high=1e-11, depends_on=("direction",), cause="shortcut")
     ),
+    "snaps-beta": planted("log-4d-float64-snaps-half-turn", Story(("beta",), PI, high=1e-11, cause="shortcut")),
     "close-angles-4d": own(
         "exp", 4, with_angles(absolute_merge(1e-7)), Story(("difference",), high=1e-7, cause="shortcut")
     ),

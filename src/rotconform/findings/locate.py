@@ -38,6 +38,8 @@ _PLAINNESS, _CENTRED = 0.03, 0.4
 _CEILING = 30.0
 _AXES_TOGETHER = 0.95
 _INSET = 0.02
+# A window's width, relative to its position.
+_SLIVER = 1e-4
 _NEARLY_ALL_THE_WAY = 0.98
 
 
@@ -87,7 +89,7 @@ def locate(sampler: Sampler, witnesses: Cases, known: Cases) -> Location | None:
     angles = [_placed(one, _angle_gauges(one)) for one in each]
     singles = _shares(sampler, [[(placing,) for placing in own] for own in angles])
     if found := _best(sampler, singles, _FULLY, known):
-        return found
+        return _instead_of_a_sliver(sampler, found, witnesses, known) or found
     axis_of_known = axes(sampler.bench.operation.turn(known.setup), known.plain)
     directions = [_placed(one, _direction_gauges(one, axis_of_known)) for one in each]
     # An angle that explains a part, with a condition such as a sign that explains which part.
@@ -111,6 +113,18 @@ def locate(sampler: Sampler, witnesses: Cases, known: Cases) -> Location | None:
         if found := _best(sampler, pairs, _FULLY, known):
             return found
     return _best(sampler, singles, _IN_PART, known) or _best(sampler, pointed, _IN_PART, known)
+
+
+def _instead_of_a_sliver(sampler: Sampler, found: Location, witnesses: Cases, known: Cases) -> Location | None:
+    """The worst case is often on the very edge of its window, where rounding can hide the coordinate that suits it."""
+    (bound,) = found.bounds
+    within = np.flatnonzero(inside(witnesses, found.extent))
+    if bound.high - bound.low >= _SLIVER * bound.high or not len(within):
+        return None
+    one = witnesses.only(within[:1])
+    others = [placing for placing in _placed(one, _angle_gauges(one)) if placing[0] != bound.gauge]
+    inset: list[_Hypothesis] = [((gauge, x * (1 + way * _INSET)),) for gauge, x in others for way in (-1, 1)]
+    return _best(sampler, _shares(sampler, [inset]), _FULLY, known)
 
 
 def _angle_gauges(one: Cases) -> list[Gauge]:

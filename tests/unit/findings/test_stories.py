@@ -19,7 +19,7 @@ from rotconform.targets.target import InProcess
 
 SUBSET = [
     "series", "nan-at-zero", "near-a-diagonal", "a-tie", "negative-zero", "minus-q", "single-calls",
-    "remembers-the-last", "two-series",
+    "remembers-the-last", "two-series", "batches", "snaps-beta",
 ]  # fmt: skip
 
 
