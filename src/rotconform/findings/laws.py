@@ -15,6 +15,8 @@ from .scan import CLIFF, Scan
 _CANDIDATES, _REFINEMENTS, _STEPS = 4, 5, 6
 # A jump is measured from this near to this far on each side, as shares of its place or of the window's width.
 _BESIDE = np.geomspace(2e-3, 1e-2, 9)
+# A threshold on another norm lies between these multiples of its place, whatever the axis.
+_FARTHER = (np.geomspace(1 / 3, 1 / 2, len(_BESIDE)), np.geomspace(2, 3, len(_BESIDE)))
 _CONFIRMED_AT = (0.83, 0.61, 0.37)
 # Past a soft edge by this factor, a jump may still be the threshold that causes it.
 _AROUND = 3.0
@@ -54,7 +56,8 @@ def jump_of(sampler: Sampler, bound: Bound, worst: Values, held: Sequence[Placin
         scan.add(np.concatenate([np.geomspace(low, high, _STEPS + 2) for low, high in gaps] or [np.empty(0)]))
         gaps = [_steepest_within(scan, low, high) for low, high in gaps]
     places = [math.sqrt(low) * math.sqrt(high) for low, high in gaps]
-    sides = [_beside(sampler, bound.gauge, repeated(worst, len(_BESIDE)), (), place, width) for place in places]
+    own_line = repeated(worst, len(_BESIDE))
+    sides = [_typical(sampler, bound.gauge, own_line, (), place, _close(width)) for place in places]
     jumps = [
         (max(pair), pair[0] - pair[1], place)
         for pair, place in zip(sides, places, strict=True)
@@ -65,11 +68,21 @@ def jump_of(sampler: Sampler, bound: Bound, worst: Values, held: Sequence[Placin
     _, contrast, place = max(jumps)
     # At a ragged edge, a few inputs show a jump by chance that the next few don't.
     for closer in _CONFIRMED_AT:
-        again = _beside(sampler, bound.gauge, repeated(worst, len(_BESIDE)), (), place, width * closer)
+        again = _typical(sampler, bound.gauge, own_line, (), place, _close(width * closer))
         if (again[0] - again[1]) * np.sign(contrast) < math.log10(CLIFF):
             return None
-    generic = np.subtract(*_beside(sampler, bound.gauge, sampler.generic(len(_BESIDE), batch=3), held, place, width))
-    return Jump(place, contrast > 0, bool(generic * np.sign(contrast) >= math.log10(CLIFF)))
+    generic = sampler.generic(len(_BESIDE), batch=3)
+
+    def others_step(factors: tuple[Array, Array]) -> bool:
+        step = np.subtract(*_typical(sampler, bound.gauge, generic, held, place, factors))
+        return bool(step * np.sign(contrast) >= math.log10(CLIFF))
+
+    everywhere = others_step(_close(width))
+    # So near zero, a step on one line may come from the rounding of its inputs. A threshold shows on other lines too.
+    in_the_rounding = place * _BESIDE[0] < sampler.bench.setup.precision.epsilon
+    if in_the_rounding and not everywhere and not others_step(_FARTHER):
+        return None
+    return Jump(place, contrast > 0, everywhere)
 
 
 def _heights(severities: Array) -> Array:
@@ -98,11 +111,15 @@ def _steepest_within(scan: Scan, low: float, high: float) -> tuple[float, float]
     return float(scan.x[k]), float(scan.x[k + 1])
 
 
-def _beside(
-    sampler: Sampler, gauge: Gauge, bases: Values, held: Sequence[Placing], place: float, width: float
+def _close(width: float) -> tuple[Array, Array]:
+    return 1 - _BESIDE * width, 1 + _BESIDE * width
+
+
+def _typical(
+    sampler: Sampler, gauge: Gauge, bases: Values, held: Sequence[Placing], place: float, factors: tuple[Array, Array]
 ) -> tuple[float, float]:
-    """In decades: the typical ratio just below a place, and just above it."""
-    blocks = [(bases, [*held, (gauge, place * (1 + side * _BESIDE * width))]) for side in (-1, 1)]
+    """In decades: the typical ratio below a place and above it, at those multiples of it."""
+    blocks = [(bases, [*held, (gauge, place * side)]) for side in factors]
     below, above = sampler.at(*blocks).severity.reshape(2, -1)
     if np.isnan([below, above]).any():
         return 0.0, 0.0

@@ -74,6 +74,25 @@ def test_where_nothing_fits_there_is_no_story():
     assert "on some inputs" in finding.text
 
 
+def test_a_step_of_rounding_is_no_jump():
+    def distance(q0, q1):
+        return 2 * np.arccos(np.minimum(np.abs((q0 * q1).sum(axis=-1)), 1))
+
+    for seed in range(3):
+        findings = quick(distance, op="distance", regime="tiny", seed=seed).findings
+        assert findings
+        assert not any(finding.jump and finding.jump < 1e-12 for finding in findings), findings[0].detail
+
+
+def test_a_tiny_threshold_on_the_largest_component_is_a_jump():
+    def exp(v):
+        return parts.rodrigues(v * (np.abs(v).max(axis=-1, keepdims=True) > 1e-20))
+
+    finding = quick(exp, regime="tiny").findings[0]
+    assert 0.99e-20 < finding.jump < 1.01e-20 * np.sqrt(3)
+    assert "along the worst input's axis" in finding.detail
+
+
 def test_a_spent_budget_is_told():
     report = rotconform.grade(
         stretched((lambda v: parts.length(v) % 0.3 < 0.1, 1e-10)), effort="quick", regime="ordinary"
