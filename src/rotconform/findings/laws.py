@@ -66,21 +66,19 @@ def jump_of(sampler: Sampler, bound: Bound, worst: Values, held: Sequence[Placin
     if not jumps:
         return None
     _, contrast, place = max(jumps)
+
+    def steps_too(bases: Values, placings: Sequence[Placing], factors: tuple[Array, Array]) -> bool:
+        lower, upper = _typical(sampler, bound.gauge, bases, placings, place, factors)
+        return bool((lower - upper) * np.sign(contrast) >= math.log10(CLIFF))
+
     # At a ragged edge, a few inputs show a jump by chance that the next few don't.
-    for closer in _CONFIRMED_AT:
-        again = _typical(sampler, bound.gauge, own_line, (), place, _close(width * closer))
-        if (again[0] - again[1]) * np.sign(contrast) < math.log10(CLIFF):
-            return None
+    if not all(steps_too(own_line, (), _close(width * closer)) for closer in _CONFIRMED_AT):
+        return None
     generic = sampler.generic(len(_BESIDE), batch=3)
-
-    def others_step(factors: tuple[Array, Array]) -> bool:
-        step = np.subtract(*_typical(sampler, bound.gauge, generic, held, place, factors))
-        return bool(step * np.sign(contrast) >= math.log10(CLIFF))
-
-    everywhere = others_step(_close(width))
+    everywhere = steps_too(generic, held, _close(width))
     # So near zero, a step on one line may come from the rounding of its inputs. A threshold shows on other lines too.
     in_the_rounding = place * _BESIDE[0] < sampler.bench.setup.precision.epsilon
-    if in_the_rounding and not everywhere and not others_step(_FARTHER):
+    if in_the_rounding and not everywhere and not steps_too(generic, held, _FARTHER):
         return None
     return Jump(place, contrast > 0, everywhere)
 
