@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ..basics.answers import Fault
@@ -36,6 +37,8 @@ class Child:
         path = json.dumps([os.path.abspath(place) for place in sys.path])
         self.process = Process([sys.executable, "-P", "-c", _BOOT, path, self._progress_path], environment, folder)
         self._hung = False
+        # Re-entrant, since a worker's signal handler closes its target too.
+        self._closing = threading.RLock()
         widen(self.process.input)
         widen(self.process.output)
 
@@ -63,12 +66,15 @@ class Child:
         return result
 
     def close(self) -> None:
-        self.process.close()
-        if os.path.exists(self._progress_path):
+        """Ending a child from one thread makes a call in another lose it, so both may come here at once."""
+        with self._closing:
+            if self._mapping.closed:
+                return
+            self.process.close()
             # Windows can't delete a file that is still mapped.
             self._progress.release()
             self._mapping.close()
-            os.unlink(self._progress_path)
+            Path(self._progress_path).unlink(missing_ok=True)
 
     def _watch(self, done: threading.Event, timeout: float | None) -> None:
         beat, since = None, time.monotonic()
