@@ -25,6 +25,8 @@ _WORST = 1e20
 _BINS, _FEWEST_POSITIONS = 8, 8
 # In decades: how far the largest errors may stray from a law, and how much they must change along it.
 _SCATTER, _LEAST_RISE = 0.4, 1.0
+# In decades too. Over less than this, only a power above 100 would rise that much.
+_LEAST_SPAN = 0.01
 _OFF_A_WHOLE_POWER = 0.3
 _PREDICTS_WITHIN = 0.8
 # Rounding errors differ from one input to the next by more than this factor. Errors of a formula hardly do.
@@ -176,7 +178,7 @@ def _fit(x: Array, y: Array) -> tuple[int, float, float, float] | None:
         # An error that rises and then falls again is no series, though its first part looks like one.
         side = x >= peak
     x, y = x[side], y[side]
-    if not np.ptp(x):
+    if np.ptp(x) < _LEAST_SPAN:
         return None
     bins = np.minimum((x - x.min()) / np.ptp(x) * _BINS, _BINS - 1).astype(int)
     tops = [np.flatnonzero(bins == b)[y[bins == b].argmax()] for b in np.unique(bins)]

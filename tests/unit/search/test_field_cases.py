@@ -62,6 +62,7 @@ ROWS = {
 }  # fmt: skip
 
 
+@pytest.mark.filterwarnings("error:Polyfit")  # one window here is a few ulps wide, and no law can be fitted to it
 @pytest.mark.parametrize("row", ROWS)
 def test_the_fault_fails_and_its_twin_passes(row):
     op, dim, faulty, corrected, regime = ROWS[row]
