@@ -1,5 +1,6 @@
 """The command line. Exit status: 0 meets the gate, 1 doesn't, 2 couldn't grade."""
 
+import gc
 import os
 import signal
 import sys
@@ -35,6 +36,8 @@ def _run() -> int:
     try:
         from .commands import rotconform
 
+        # What was imported lives to the end, so the collector needn't walk it again and again, nor on the way out.
+        gc.freeze()
         return int(rotconform.main(prog_name="rotconform", standalone_mode=False) or 0)
     except GradingError as error:
         print(f"rotconform: {plain_lines(str(error))}", file=sys.stderr)

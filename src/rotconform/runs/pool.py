@@ -1,5 +1,6 @@
 """Spreads tasks over this process and some workers, each with a target of its own."""
 
+import gc
 import os
 import queue
 import signal
@@ -24,27 +25,31 @@ def cores() -> int:
 
 
 class Workers:
-    """They are started when there is first enough work for them, and kept until `close`."""
+    """They are started when there is enough work for them, or soon will be, and kept until `close`."""
 
-    def __init__(self, targets: Targets, jobs: int) -> None:
-        self._targets, self._jobs = targets, jobs
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
         self._children: list[Child] = []
         self._pending: queue.SimpleQueue[tuple[int, Task | Inquiry] | None] = queue.SimpleQueue()
         self._arrivals: queue.SimpleQueue[tuple[int, Any] | BaseException] = queue.SimpleQueue()
         # A worker that is killed can't clear up after itself.
         self._scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
 
-    def run(self, work: Sequence[Task | Inquiry], finished: Callable[[Result], None]) -> list[Any]:
-        """What each gives, in their order, whoever ran them."""
-        for numbered in enumerate(work):
-            self._pending.put(numbered)
-        while len(self._children) < min(self._jobs, len(work)) - 1:
+    def start_for(self, tasks: int) -> None:
+        """As many as that much work can keep busy, beside this process."""
+        while len(self._children) < min(self._jobs, tasks) - 1:
             self._children.append(Child({}))
             threading.Thread(target=self._drive, args=(self._children[-1],), daemon=True).start()
+
+    def run(self, work: Sequence[Task | Inquiry], targets: Targets, finished: Callable[[Result], None]) -> list[Any]:
+        """What each gives, in their order, whoever ran them. `targets` is this process's own."""
+        for numbered in enumerate(work):
+            self._pending.put(numbered)
+        self.start_for(len(work))
         done: dict[int, Any] = {}
         while len(done) < len(work):
             if self._arrivals.empty() and (taken := self._take()):
-                self._arrivals.put((taken[0], taken[1].run(self._targets)))
+                self._arrivals.put((taken[0], taken[1].run(targets)))
             arrival = self._arrivals.get()
             if isinstance(arrival, BaseException):
                 raise arrival
@@ -82,6 +87,8 @@ class Workers:
 
 
 def _start_working(scratch: str) -> None:
+    # What was imported lives to the end, so the collector needn't walk it again and again, nor on the way out.
+    gc.freeze()
     tempfile.tempdir = scratch
     signal.signal(signal.SIGTERM, _end)
     die_with_parent(signal.SIGTERM)

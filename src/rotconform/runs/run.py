@@ -21,6 +21,9 @@ from .plan import Plan, make_plan
 from .pool import Workers, cores
 from .task import Task
 
+# Each regime is a task, and an operation has more regimes than this.
+_FEW_TASKS = 4
+
 
 def _silent(done: int, total: int, label: str) -> None:
     pass
@@ -60,14 +63,18 @@ def run(
 ) -> Report:
     if shard and update_baseline:
         raise GradingError("A baseline is updated from a whole run, not from a shard.")
-    with planned(asked, settings, update_baseline=update_baseline, progress=progress) as (plan, targets):
-        shares = _shares(plan.gradings, shard)
-        jobs = 1 if callable(asked.target) else asked.jobs or settings.shared.jobs or cores()
-        with contextlib.closing(Workers(targets, jobs)) as workers:
+    jobs = 1 if callable(asked.target) else asked.jobs or settings.shared.jobs or cores()
+    with contextlib.closing(Workers(jobs)) as workers:
+        if not (asked.answers or asked.regime):
+            # Starting them takes about as long as probing the target, and would otherwise come after it.
+            workers.start_for(_FEW_TASKS)
+        with planned(asked, settings, update_baseline=update_baseline, progress=progress) as (plan, targets):
+            shares = _shares(plan.gradings, shard)
             own = [grading.tasks[name] for grading, names in shares for name in names if name in grading.tasks]
-            _search(plan, own, workers, progress)
-            _search(plan, [task for grading, names in shares for task in grading.lacking(names)], workers, progress)
-            _find(shares, workers, progress)
+            _search(plan, own, workers, targets, progress)
+            lacking = [task for grading, names in shares for task in grading.lacking(names)]
+            _search(plan, lacking, workers, targets, progress)
+            _find(shares, workers, targets, progress)
     if not shard and not any(one.regime.cases for grading in plan.gradings for one in grading.searched.values()):
         raise GradingError("No case ran, so there is nothing to grade.")
     if update_baseline and plan.asked.baseline is not None:
@@ -96,13 +103,14 @@ def _shares(gradings: list[Grading], shard: tuple[int, int] | None) -> list[tupl
     return shares
 
 
-def _search(plan: Plan, tasks: list[Task], workers: Workers, progress: Progress) -> None:
+def _search(plan: Plan, tasks: list[Task], workers: Workers, targets: Targets, progress: Progress) -> None:
     gradings = {grading.result.key: grading for grading in plan.gradings}
-    for task, searched in zip(tasks, workers.run(tasks, _counting(progress, len(tasks), "searching")), strict=True):
+    outcomes = workers.run(tasks, targets, _counting(progress, len(tasks), "searching"))
+    for task, searched in zip(tasks, outcomes, strict=True):
         gradings[task.result.key].searched[task.regime_name] = searched
 
 
-def _find(shares: list[tuple[Grading, list[str]]], workers: Workers, progress: Progress) -> None:
+def _find(shares: list[tuple[Grading, list[str]]], workers: Workers, targets: Targets, progress: Progress) -> None:
     """A function's sequences mostly share their faults, so only the first that fails in each way is told in full."""
     places, inquiries, met = [], [], set()
     for grading, names in shares:
@@ -112,7 +120,7 @@ def _find(shares: list[tuple[Grading, list[str]]], workers: Workers, progress: P
             places.append((grading, kind))
             inquiries.append(dataclasses.replace(inquiry, brief=manner in met))
             met.add(manner)
-    found = workers.run(inquiries, _counting(progress, len(inquiries), "explaining"))
+    found = workers.run(inquiries, targets, _counting(progress, len(inquiries), "explaining"))
     for (grading, kind), findings in zip(places, found, strict=True):
         grading.found[kind] = findings
 

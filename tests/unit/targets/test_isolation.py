@@ -5,13 +5,14 @@ import shlex
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 
 import psutil
 import pytest
 from helpers import BRIEF, FAKES, ROOT, cli_report, environment, quick, refusal, regime_of
 
-from rotconform import GradingError
+from rotconform import GradingError, grade
 
 REGIMES = ["half-turn", "many-turns"]
 
@@ -141,6 +142,16 @@ def test_a_file_whose_name_is_taken_or_has_a_dot(tmp_path, name):
 def test_a_crash_on_import(tmp_path):
     (tmp_path / "bomb.py").write_text("import ctypes\nctypes.string_at(0)\n")
     assert "While importing bomb:exp, Python was killed by SIGSEGV" in refusal("grade", "bomb:exp", cwd=tmp_path)
+
+
+def test_a_refusal_leaves_no_worker_and_no_file(tmp_path, monkeypatch):
+    """The workers are started before the target is looked at."""
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    before = set(psutil.Process().children())
+    with pytest.raises(GradingError, match="no_such_function"):
+        grade(f"{FAKES}:no_such_function", op="exp", jobs=3)
+    assert set(psutil.Process().children()) <= before
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
