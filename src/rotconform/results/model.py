@@ -270,6 +270,8 @@ class Ungraded(Struct, frozen=True):
 
     function: str
     reason: str
+    # It may be faulty for all that is known, so the gate isn't met.
+    gates: bool = False
 
 
 class Report(Struct, frozen=True, kw_only=True):
