@@ -20,6 +20,8 @@ _LONGEST_MESSAGE = 400
 class Fault(NamedTuple):
     kind: FaultKind
     message: str
+    # For an exception: nobody meant to raise it, so it is no refusal.
+    is_accident: bool = False
 
 
 @dataclass

@@ -70,6 +70,15 @@ class Setup(msgspec.Struct, frozen=True):
     dim: int
     dtype: Dtype
     conventions: Conventions
+    # Its inputs are whole numbers, and are handed over in arrays of integers.
+    as_integers: bool = False
+
+    @property
+    def dtype_handed(self) -> str:
+        """That of the arrays which the target gets."""
+        if self.as_integers:
+            return "int64"
+        return "float64" if self.conventions.widened else self.dtype
 
     @property
     def precision(self) -> Precision:

@@ -66,6 +66,10 @@ class Form(ABC):
         """For a form whose copies are q and −q: those, as wxyz."""
         raise NotImplementedError
 
+    def lengthened(self, rows: Array, factor: float) -> Array:
+        """The same rows, with any quaternion in them that many times as long."""
+        return rows
+
     def labels(self, symbol: str) -> list[str]:
         """What to call each number of a row."""
         if len(self.shapes[0]) == 2:

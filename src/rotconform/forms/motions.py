@@ -120,6 +120,11 @@ class PoseForm(Form):
     def quaternions(self, rows: Array) -> Array:
         return self.rotation.quaternions(rows[:, self._places[0]])
 
+    def lengthened(self, rows: Array, factor: float) -> Array:
+        longer = rows.copy()
+        longer[:, self._places[0]] = self.rotation.lengthened(rows[:, self._places[0]], factor)
+        return longer
+
     def encode(self, values: Array) -> Array:
         if self._is_a_matrix:
             kept = values if self.layout == "homogeneous" else values[:, :-1]

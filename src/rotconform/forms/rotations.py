@@ -126,6 +126,9 @@ class AsQuaternion(RotationForm):
     def quaternions(self, rows: Array) -> Array:
         return self.to_wxyz(rows)
 
+    def lengthened(self, rows: Array, factor: float) -> Array:
+        return rows * factor
+
     def to_wxyz(self, q: Array) -> Array:
         return np.roll(q, 1, axis=1) if self.name == "quat-xyzw" else q
 

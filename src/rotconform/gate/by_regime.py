@@ -7,14 +7,13 @@ from msgspec.structs import replace
 from ..basics.grades import LIMIT, meets, no_digits
 from ..basics.text import rough
 from ..operations.registry import OPERATIONS, regimes_of
-from ..regimes import EDITIONS
 from ..results.model import Case, RegimeResult, Result, Verdict, Window
 from .known import Entry, KnownRegime
 
 # Another search, or another machine, may find a ratio this many times as large for the same code.
 WOBBLE = 4.0
 
-_GENERATORS = f"hypothesis {hypothesis.__version__}, edition {EDITIONS[0]}"
+_GENERATORS = f"hypothesis {hypothesis.__version__}, edition 2"
 
 
 def largest_ratio(regime: RegimeResult, checks: tuple[str, ...]) -> float | None:

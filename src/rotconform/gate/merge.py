@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
-from ..operations.registry import regimes_of
 from ..regimes import EDITIONS, of_edition
 from ..results.extents import combined
 from ..results.model import RegimeResult, Report, Result
@@ -47,8 +46,7 @@ def _identity(report: Report) -> dict[str, object]:
 
 
 def _names(result: Result, edition: int) -> list[str]:
-    known = [regime.name for regime in of_edition(regimes_of(result.setup), edition)]
-    return [name for name in known if name in (result.search.only or known)]
+    return [regime.name for regime in of_edition(result.planned_regimes(), edition)]
 
 
 def _joined(parts: Sequence[Result]) -> Result:

@@ -7,10 +7,10 @@ from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..operations.registry import ALL, OPERATIONS, regime_names, regimes_of
+from ..operations.registry import ALL, OPERATIONS, regime_names
 from ..operations.trial import Trial, check
 from ..options.options import TIMEOUT, Options
-from ..regimes import EDITIONS, Regime, of_edition
+from ..regimes import EDITIONS, Regime
 from ..results.model import RegimeResult, Result, Search, Subject
 from ..search.failures import Collector, Searched
 from ..search.judge import Judge
@@ -22,6 +22,7 @@ from .order import misplaced
 from .reading import Reading, lookalike, reading_of, transposition_hint
 from .table import read_table
 from .vector_csv import load_json_or_csv
+from .vectors import regimes_in_text
 
 _BLOCK = 1024
 _OTHER = Regime(OTHER, "inputs that are not among the vectors", lambda draw: np.empty(0), quality="drifted")
@@ -43,7 +44,7 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
         )
     if other := lookalike(reading):
         raise GradingError(f"{table.path} is from {other}. That is a different function, so it has no grade.")
-    known = of_edition(regimes_of(setup), matching.edition)
+    known = regimes_in_text(setup, matching.edition)
     if matching.edition < EDITIONS[0]:
         notes.append("These vectors are from an earlier release, which had fewer regimes. A new export finds more.")
     if strays := len(matching.regimes) - matching.matched:

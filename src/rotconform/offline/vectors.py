@@ -17,6 +17,7 @@ from ..forms.conventions import Conventions, Setup
 from ..operations.cases import Cases, Errors
 from ..operations.oracle import EXACT, FAST, Oracle
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, regimes_of, usual_setup
+from ..operations.sweeps import inputs_at
 from ..options.options import Options
 from ..regimes import EDITIONS, Regime, of_edition, share_out
 from ..results.model import check_operation
@@ -92,12 +93,17 @@ def truth_size(setup: Setup) -> int:
     return int(truths(cases, FAST).expected.hi[0].size)
 
 
+def regimes_in_text(setup: Setup, edition: int) -> list[Regime]:
+    """Numbers in a file have no dtype, so none of them are integers."""
+    return [regime for regime in of_edition(regimes_of(setup), edition) if regime.quality != "integer"]
+
+
 def sweep_rows(setup: Setup, seed: int, cases: int, edition: int = EDITIONS[0]) -> Iterator[tuple[Regime, Array]]:
     operation = OPERATIONS[setup.operation]
-    regimes = of_edition(regimes_of(setup), edition)
+    regimes = regimes_in_text(setup, edition)
     for regime, count in zip(regimes, share_out(regimes, cases), strict=True):
         points = regime.sweep(seed, setup.dim, 0, count)
-        rows = regime.signed(operation.encode(setup, regime.values(points, setup.dim, setup.precision)), points)
+        _, rows = inputs_at(operation, setup, regime, points)
         if setup.conventions.max_angle is not None:
             rows = rows[operation.cases(setup, rows).theta <= setup.conventions.max_angle]
         yield regime, rows

@@ -16,6 +16,7 @@ from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
 from ..regimes import Regime
 from ..regimes.draws import normalised
+from ..regimes.everyday import VECTORS, Everyday
 from ..regimes.vectors import apart, vector_regimes
 from .cases import ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
@@ -62,6 +63,9 @@ class Align(Operation):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return vector_regimes()
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return VECTORS
 
     def turn(self, setup: Setup) -> Turn:
         return _BETWEEN_VECTORS

@@ -14,6 +14,7 @@ from ..forms.form import Kind
 from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
 from ..regimes import Regime
+from ..regimes.everyday import PAIRS, ROTATIONS, Everyday
 from ..regimes.pairs import made_rotation_regimes, pair_regimes
 from .cases import Cases, Errors
 from .measures import off_orthogonal
@@ -40,6 +41,9 @@ class Distance(Operation):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return made_rotation_regimes() if setup.conventions.arity == 1 else pair_regimes()
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return ROTATIONS if setup.conventions.arity == 1 else PAIRS
 
     def turn(self, setup: Setup) -> Turn:
         return OF_A_ROTATION if setup.conventions.arity == 1 else BETWEEN_ROTATIONS

@@ -16,6 +16,7 @@ from ..oracles import fast
 from ..oracles._sequences import SEQUENCES, factors_of
 from ..oracles.fast import DD
 from ..regimes import Regime, euler
+from ..regimes.everyday import ANGLES, Everyday, euler_rotations
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .coordinates import Coordinate
 from .euler_coordinates import OF_ANGLES, of_a_rotation, of_angles
@@ -62,6 +63,9 @@ class FromEuler(Operation):
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return euler.angle_regimes(_sequence(setup))
 
+    def everyday(self, setup: Setup) -> Everyday:
+        return ANGLES
+
     def turn(self, setup: Setup) -> Turn:
         return OF_ANGLES
 
@@ -107,6 +111,9 @@ class ToEuler(OnRotations):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return euler.matrix_regimes(_sequence(setup))
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return euler_rotations(_sequence(setup))
 
     def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
         return of_a_rotation(_sequence(setup), setup.dtype)

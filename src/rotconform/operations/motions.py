@@ -15,6 +15,7 @@ from ..forms.tangents import PI_SOURCE
 from ..oracles import fast
 from ..oracles.fast import DD
 from ..regimes import Regime
+from ..regimes.everyday import POSES, TWISTS, Everyday
 from ..regimes.motions import pose_regimes, twist_regimes
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .coordinates import Coordinate
@@ -60,6 +61,9 @@ class OnMotions(Operation):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return twist_regimes(setup.dim)
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return TWISTS
 
     def turn(self, setup: Setup) -> Turn:
         return OF_A_TWIST
@@ -170,6 +174,9 @@ class SeLog(_Motion):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return pose_regimes(setup.dim)
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return POSES
 
     def turn(self, setup: Setup) -> Turn:
         return OF_A_POSE

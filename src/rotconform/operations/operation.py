@@ -18,6 +18,7 @@ from ..forms.rotations import ROTATION
 from ..forms.tangents import SKEW
 from ..oracles.fast import DD
 from ..regimes import LARGEST_DIM, Quality, Regime, rotation_regimes, skew_regimes
+from ..regimes.everyday import ROTATIONS, SKEWS, Everyday
 from .cases import Cases, Errors
 from .conditions import NEGATIVE_ZERO, quaternion_signs
 from .coordinates import Coordinate, angle_coordinates
@@ -70,7 +71,10 @@ class Operation(ABC):
 
     @abstractmethod
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        """Their names depend on the dimension alone."""
+        """Its own. Those that every operation has are added by `sweeps.all_regimes`."""
+
+    @abstractmethod
+    def everyday(self, setup: Setup) -> Everyday: ...
 
     @abstractmethod
     def turn(self, setup: Setup) -> Turn: ...
@@ -96,7 +100,7 @@ class Operation(ABC):
 
     def may_refuse(self, cases: Cases) -> Array:
         """Whether an exception is a right answer."""
-        return np.full(len(cases), cases.quality == "noisy")
+        return np.full(len(cases), cases.quality in ("noisy", "integer"))
 
     def entries(self, check: str, shape: tuple[int, ...]) -> Array | None:
         """Those of the compared matrices that a check looks at, if it looks at them."""
@@ -212,7 +216,7 @@ class Operation(ABC):
             tuple(shape for form in self.inputs(setup) for shape in form.shapes),
             tuple(shape for form in self.outputs(setup) for shape in form.shapes),
             self.answer_size(setup),
-            "float64" if setup.conventions.widened else setup.dtype,
+            setup.dtype_handed,
             setup.conventions.framework,
             setup.conventions.arguments,
             self.differentiates is not None,
@@ -271,6 +275,9 @@ class OnSkews(Operation):
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return skew_regimes(setup.dim)
 
+    def everyday(self, setup: Setup) -> Everyday:
+        return SKEWS
+
     def turn(self, setup: Setup) -> Turn:
         return OF_A_SKEW
 
@@ -285,6 +292,9 @@ class OnRotations(Operation):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return rotation_regimes(setup.dim)
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return ROTATIONS
 
     def turn(self, setup: Setup) -> Turn:
         return OF_A_ROTATION

@@ -15,6 +15,7 @@ from ..forms.motions import TWIST, TWIST_JACOBIAN
 from ..oracles import fast
 from ..oracles.fast import DD
 from ..regimes import Regime
+from ..regimes.everyday import SHORT_SKEWS, SHORT_TWISTS, Everyday
 from ..regimes.motions import principal_regimes, twist_regimes
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .measures import small_angle
@@ -55,6 +56,9 @@ class JacobianInverse(OnSkews):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return principal_regimes()
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return SHORT_SKEWS
 
     def turn(self, setup: Setup) -> Turn:
         return OF_A_SHORT_SKEW
@@ -134,6 +138,9 @@ class SeJacobianInverse(SeJacobian):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return twist_regimes(setup.dim, principal=True)
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return SHORT_TWISTS
 
     def turn(self, setup: Setup) -> Turn:
         return OF_A_SHORT_TWIST

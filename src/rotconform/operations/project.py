@@ -15,6 +15,7 @@ from ..forms.conventions import Setup
 from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
 from ..regimes import Regime
+from ..regimes.everyday import MATRICES, Everyday
 from ..regimes.matrices import LARGEST_SCALE, LEAST_SCALE, matrix_regimes
 from .cases import ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
@@ -52,6 +53,9 @@ class Project(Operation):
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return matrix_regimes()
 
+    def everyday(self, setup: Setup) -> Everyday:
+        return MATRICES
+
     def turn(self, setup: Setup) -> Turn:
         return _OF_THE_NEAREST
 
@@ -72,7 +76,8 @@ class Project(Operation):
 
     def may_refuse(self, cases: Cases) -> Array:
         _, values, _ = _decomposed(cases.plain[0])
-        return np.asarray(values[:, -1] <= cases.setup.precision.epsilon**0.5 * values[:, 0])
+        singular = values[:, -1] <= cases.setup.precision.epsilon**0.5 * values[:, 0]
+        return np.asarray(singular | super().may_refuse(cases))
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
         (R,), n, precision = self.answered(cases.setup, answers), cases.setup.dim, cases.setup.precision

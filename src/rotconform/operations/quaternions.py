@@ -14,6 +14,7 @@ from ..forms.rotations import QUATERNION, ROTATION_MATRIX, UNIT_QUATERNION
 from ..oracles import fast
 from ..oracles.fast import DD
 from ..regimes import Regime
+from ..regimes.everyday import QUATERNIONS, Everyday
 from ..regimes.quaternions import matrix_regimes, quaternion_regimes
 from .cases import ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
@@ -66,6 +67,9 @@ class FromQuaternion(Operation):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return quaternion_regimes()
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return QUATERNIONS
 
     def turn(self, setup: Setup) -> Turn:
         return _OF_A_QUATERNION

@@ -21,6 +21,7 @@ from .other_jacobians import JacobianInverse, SeJacobian, SeJacobianInverse
 from .project import Project
 from .quaternions import FromQuaternion, ToQuaternion
 from .slerp import Slerp
+from .sweeps import all_regimes
 
 _DECLARED = (
     Exp(),
@@ -53,8 +54,9 @@ DEFAULT_OPERATION = Exp.name
 ALL = "all"
 
 
+@functools.lru_cache(maxsize=256)
 def regimes_of(setup: Setup) -> tuple[Regime, ...]:
-    return OPERATIONS[setup.operation].regimes(setup)
+    return all_regimes(OPERATIONS[setup.operation], setup)
 
 
 def signature_of(setup: Setup) -> Signature:

@@ -16,6 +16,7 @@ from ..forms.rotations import ANY_ROTATION, QUATERNIONS
 from ..oracles import fast
 from ..oracles.fast import DD
 from ..regimes import Regime
+from ..regimes.everyday import PATHS, Everyday
 from ..regimes.pairs import path_regimes
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
@@ -47,6 +48,9 @@ class Slerp(Operation):
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return path_regimes()
+
+    def everyday(self, setup: Setup) -> Everyday:
+        return PATHS
 
     def turn(self, setup: Setup) -> Turn:
         return BETWEEN_ROTATIONS

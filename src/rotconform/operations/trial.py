@@ -97,7 +97,7 @@ def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: boo
     all_faults = len(faults)
     if any(fault.kind == "exception" for fault in faults.values()):
         refusable = OPERATIONS[cases.setup.operation].may_refuse(cases)
-        faults = {k: fault for k, fault in faults.items() if fault.kind != "exception" or not refusable[k]}
+        faults = {k: fault for k, fault in faults.items() if not (refusable[k] and _is_a_refusal(fault))}
     return Trial(
         cases,
         rows,
@@ -109,3 +109,7 @@ def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: boo
         np.arange(len(rows)),
         refused=all_faults - len(faults),
     )
+
+
+def _is_a_refusal(fault: Fault) -> bool:
+    return fault.kind == "exception" and not fault.is_accident

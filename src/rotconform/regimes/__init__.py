@@ -3,7 +3,7 @@
 The sweep, Hypothesis, the climb and the shrinker all choose points, so none of them can leave the regime.
 """
 
-from .regime import CORE_THETA, EDITIONS, LARGEST_DIM, Quality, Regime, of_edition, share_out
+from .regime import CORE_THETA, EDITIONS, LARGEST_DIM, Quality, Regime, of_edition, share_out, sweep_counts
 from .rotations import rotation_regimes
 from .skews import skew_regimes
 
@@ -17,4 +17,5 @@ __all__ = [
     "rotation_regimes",
     "share_out",
     "skew_regimes",
+    "sweep_counts",
 ]

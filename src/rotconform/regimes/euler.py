@@ -13,7 +13,7 @@ from ..oracles.fast import DD
 from . import angles
 from .draws import Draws, Span
 from .pairs import as_programs_make, made_rotation_regimes
-from .regime import CORE_THETA, Regime, newest
+from .regime import CORE_THETA, Regime, since_edition
 
 _QUARTER = math.pi / 2
 _OF_LOG = ("signed-permutation", "signed-zeros", "small-integers")
@@ -87,7 +87,7 @@ def angle_regimes(sequence: str) -> tuple[Regime, ...]:
         Regime("signed-zeros", "zeros of either sign", _with_zeros, signed_zeros=True, short_batches=True),
         Regime("large", f"|e| above {CORE_THETA:g}", _large, core=False),
     ]
-    return newest(map(_cases_first, regimes))
+    return since_edition(2, map(_cases_first, regimes))
 
 
 def _cases_first(regime: Regime) -> Regime:
@@ -103,4 +103,4 @@ def matrix_regimes(sequence: str) -> tuple[Regime, ...]:
         return dataclasses.replace(regime, build=build)
 
     exact = [one for one in made_rotation_regimes() if one.name in _OF_LOG]
-    return newest([*map(of_angles, _shared(sequence)), *exact])
+    return since_edition(2, [*map(of_angles, _shared(sequence)), *exact])

@@ -9,7 +9,7 @@ import numpy as np
 from ..basics.precision import Array
 from .draws import Draws, Span
 from .integers import from_small_integers, one_of
-from .regime import Regime, newest
+from .regime import Regime, since_edition
 from .rotations import signed_permutation, symmetric_half_turn, turned_by
 
 LEAST_SCALE, LARGEST_SCALE = 1e-6, 1e6
@@ -38,6 +38,11 @@ def _scaled(*spans: Callable[[Draws], Span]) -> Callable[[Draws], Array]:
         return np.asarray(scale[:, None, None] * _with_noise(_rotation)(draw))
 
     return build
+
+
+def _nearly_unit(draw: Draws) -> Array:
+    scale = 1 + draw.offset()
+    return np.asarray(scale[:, None, None] * _rotation(draw))
 
 
 def _stretched(values: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
@@ -93,7 +98,7 @@ def _near_overflow(draw: Draws) -> Span:
 def matrix_regimes() -> tuple[Regime, ...]:
     usual_scales = _scaled(lambda draw: Span(LEAST_SCALE, LARGEST_SCALE / 2, logarithmic=True))
     extreme_scales = _scaled(_near_underflow, _near_overflow)
-    return newest([
+    return since_edition(2, [
         Regime("near-rotation", "rotations with noise of every size, from none", _with_noise(_rotation), 8),
         Regime("exact-rotation", "half turns and the like, with such noise", _with_noise(_exact_rotation), 2),
         Regime("scaled", "noisy rotations times 1e-6 to 1e6", usual_scales, 3),
@@ -104,5 +109,6 @@ def matrix_regimes() -> tuple[Regime, ...]:
         Regime("reflection", "det M < 0", _stretched(_mirrored), refusable=True),
         Regime("small-integers", "entries that are small integers", _integers, short_batches=True, refusable=True),
         Regime("signed-zeros", "exact rotations with zeros of either sign", _exact_rotation, signed_zeros=True),
+        Regime("nearly-unit", "rotations times a scale at and near 1", _nearly_unit, edition=3),
         Regime("extreme-scales", "scales up to overflow and underflow", extreme_scales, core=False),
     ])  # fmt: skip

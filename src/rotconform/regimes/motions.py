@@ -13,7 +13,7 @@ from ..oracles import fast
 from ..oracles.fast import DD
 from .draws import Draws, Span, normalised
 from .pairs import made_rotation_regimes
-from .regime import Regime, newest
+from .regime import Regime, since_edition
 from .rotations import rotation_regimes
 from .skews import skew_regimes
 
@@ -63,17 +63,16 @@ def _folded(regime: Regime) -> Regime:
 @functools.cache
 def principal_regimes() -> tuple[Regime, ...]:
     """Those of 3D exp, with θ ≤ π."""
-    return newest(_folded(regime) for regime in skew_regimes(3) if regime.name not in _BEYOND_A_HALF_TURN)
+    return since_edition(2, [_folded(regime) for regime in skew_regimes(3) if regime.name not in _BEYOND_A_HALF_TURN])
 
 
 @functools.cache
 def twist_regimes(dim: int, *, principal: bool = False) -> tuple[Regime, ...]:
     # Where any rotation is right, so is any translation that is no longer than v.
-    return newest(
-        _as_twists(one) for one in (principal_regimes() if principal else skew_regimes(dim)) if one.name != "huge"
-    )
+    turns = principal_regimes() if principal else skew_regimes(dim)
+    return since_edition(2, [_as_twists(one) for one in turns if one.name != "huge"])
 
 
 @functools.cache
 def pose_regimes(dim: int) -> tuple[Regime, ...]:
-    return newest(map(_as_poses, made_rotation_regimes() if dim == 3 else rotation_regimes(dim)))
+    return since_edition(2, map(_as_poses, made_rotation_regimes() if dim == 3 else rotation_regimes(dim)))

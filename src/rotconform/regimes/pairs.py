@@ -10,7 +10,7 @@ from ..oracles import fast
 from ..oracles.fast import DD
 from .draws import Draws, Span, normalised
 from .integers import from_small_integers, matrix_of, one_of
-from .regime import Quality, Regime, newest
+from .regime import Quality, Regime, since_edition
 from .rotations import rotation_regimes, rounded_product
 
 
@@ -53,13 +53,13 @@ def _drifted(regime: Regime) -> Quality:
 
 @functools.cache
 def pair_regimes() -> tuple[Regime, ...]:
-    return newest(map(_from_any_start, rotation_regimes(3)))
+    return since_edition(2, map(_from_any_start, rotation_regimes(3)))
 
 
 @functools.cache
 def made_rotation_regimes() -> tuple[Regime, ...]:
     """Those of log in 3D, with the rotations as programs make them."""
-    return newest(map(_made, rotation_regimes(3)))
+    return since_edition(2, map(_made, rotation_regimes(3)))
 
 
 def _share(draw: Draws) -> Array:
@@ -81,4 +81,4 @@ def _extrapolation(draw: Draws) -> Values:
 def path_regimes() -> tuple[Regime, ...]:
     """Each pair, with t at and near 0, ½ and 1, and between."""
     outside = Regime("extrapolation", "t up to 1,000 beyond either end", _extrapolation, core=False, quality="drifted")
-    return newest([*map(_with_share, pair_regimes()), outside])
+    return since_edition(2, [*map(_with_share, pair_regimes()), outside])

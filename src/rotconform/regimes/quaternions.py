@@ -11,7 +11,7 @@ from ..oracles import fast
 from ..oracles.fast import DD
 from .draws import Draws, Span, normalised
 from .pairs import as_programs_make, made_rotation_regimes
-from .regime import Regime, newest
+from .regime import Regime, since_edition
 from .rotations import rotation_regimes
 
 
@@ -58,4 +58,4 @@ def quaternion_regimes() -> tuple[Regime, ...]:
 
 
 def _core_first(*regimes: Regime) -> tuple[Regime, ...]:
-    return newest(sorted(regimes, key=lambda regime: not regime.core))
+    return since_edition(2, sorted(regimes, key=lambda regime: not regime.core))

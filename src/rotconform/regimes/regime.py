@@ -12,14 +12,17 @@ import numpy as np
 from ..basics.precision import PRECISIONS, Array, Precision, Values
 from .draws import Draws, hashed
 
-# How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused.
-Quality: TypeAlias = Literal["rounded", "drifted", "noisy"]
+# How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused. Or the
+# inputs are exact, and are handed over as integers, which may be refused too.
+Quality: TypeAlias = Literal["rounded", "drifted", "noisy", "integer"]
 
 CORE_THETA = 100.0
 LARGEST_DIM = 64
 
-# Each release that adds regimes is a new edition of them. Stored files may be of any.
-EDITIONS = (2, 1)
+# Each release that can grade more is a new edition. Stored files may be of any.
+EDITIONS = (3, 2, 1)
+# The regimes up to this edition share a run's cases. Later ones come on top, so an upgrade moves no earlier input.
+_SHARING_EDITION = 2
 
 _WIDEST_POINT = 256
 # Negating a whole input is the usual source of negative zeros, so this share of cases has no other kind.
@@ -44,6 +47,11 @@ class Regime:
     edition: int = 1
     # An exception is a right answer to many of its cases.
     refusable: bool = False
+    # Its sweep is a list of `most_cases` inputs, whatever the seed.
+    is_listed: bool = False
+    # False where its cases must stay typical ones.
+    is_climbed: bool = True
+    has_long_quaternions: bool = False
 
     def values(self, points: Array, dim: int, precision: Precision) -> Values:
         """Each in float64, and a value of the given precision."""
@@ -78,6 +86,9 @@ class Regime:
     def sweep(self, seed: int, dim: int, start: int, stop: int) -> Array:
         """Points `start` to `stop` of an endless sequence, which depends on neither block sizes nor Hypothesis."""
         width = self.width(dim)
+        if self.is_listed and self.most_cases:
+            places = (np.arange(start, stop) % self.most_cases + 0.5) / self.most_cases
+            return np.repeat(places[:, None], width, axis=1)
         # The raw stream is stable across NumPy's versions, which its distributions are not.
         stream = np.random.PCG64(self.seed(seed, "sweep"))
         origin = np.uint64(stream.random_raw())
@@ -99,9 +110,9 @@ def _width(build: Callable[[Draws], Any], dim: int) -> int:
     return max(2, draws.used)
 
 
-def newest(regimes: Iterable[Regime]) -> tuple[Regime, ...]:
-    """For an operation that the first edition didn't have."""
-    return tuple(dataclasses.replace(regime, edition=EDITIONS[0]) for regime in regimes)
+def since_edition(edition: int, regimes: Iterable[Regime]) -> tuple[Regime, ...]:
+    """For an operation that the editions before didn't have."""
+    return tuple(dataclasses.replace(regime, edition=max(edition, regime.edition)) for regime in regimes)
 
 
 def of_edition(regimes: Sequence[Regime], edition: int) -> tuple[Regime, ...]:
@@ -116,4 +127,17 @@ def share_out(regimes: Sequence[Regime], total: int) -> list[int]:
     each, odd = divmod(max(0, total - sum(counts)), len(open_ended))
     for rank, k in enumerate(open_ended):
         counts[k] += each + (rank < odd)
+    return counts
+
+
+def sweep_counts(regimes: Sequence[Regime], total: int) -> dict[str, int]:
+    """The cases of each regime in a run. A list is run whole, and later editions add to `total` by their weights."""
+    sharing_edition = max(_SHARING_EDITION, min(regime.edition for regime in regimes))
+    sharing = [regime for regime in of_edition(regimes, sharing_edition) if not regime.is_listed]
+    shares = dict(zip((regime.name for regime in sharing), share_out(sharing, total), strict=True))
+    whole = sum(regime.weight for regime in sharing)
+    counts = {}
+    for regime in regimes:
+        on_top = regime.most_cases or max(1, total * regime.weight // whole)
+        counts[regime.name] = shares.get(regime.name, on_top)
     return counts

@@ -10,7 +10,7 @@ from ..basics.geometry import norm
 from ..basics.precision import Array, Values
 from .draws import NEAR, Draws, Span, normalised
 from .integers import one_of, unit_in_dtype
-from .regime import Regime, newest
+from .regime import Regime, since_edition
 from .skews import pattern
 
 _MOST_ULPS = 2
@@ -70,7 +70,7 @@ def _other_lengths(draw: Draws) -> Values:
 
 @functools.cache
 def vector_regimes() -> tuple[Regime, ...]:
-    return newest([
+    return since_edition(2, [
         Regime("ordinary", "any angle", _by_angle(lambda draw: draw.number(Span(0, math.pi))), 4),
         Regime("parallel", "at and near b = a", _by_angle(Draws.distance), 3),
         Regime("opposite", "at and near b = −a", _by_angle(lambda draw: math.pi - draw.distance()), 4),

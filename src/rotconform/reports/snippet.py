@@ -6,11 +6,14 @@ import textwrap
 from collections.abc import Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from ..basics.grades import LIMIT
+from ..basics.signature import Signature
 from ..basics.text import exact_list
 from ..forms.form import Shapes
 from ..operations.registry import OPERATIONS, signature_of
+from ..regimes.everyday import INTEGER_ARRAYS
 from ..results.model import Case, Result
 from . import snippet_parts as parts
 from .snippet_function import function_source
@@ -34,7 +37,8 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
         return None
     operation = OPERATIONS[result.operation]
     check = operation.checks[0] if case.ratio is None else case.check
-    body = [*_call(result, case), "assert np.isfinite(answer).all()"]
+    setup = replace(result.setup, as_integers=regime == INTEGER_ARRAYS)
+    body = [*_call(result, signature_of(setup), case), "assert np.isfinite(answer).all()"]
     helpers = []
     if case.comparison.expected is not None or (case.ratio is not None and check != operation.checks[0]):
         lines, error = operation.pasted[check]
@@ -50,8 +54,8 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
     return "\n\n\n".join(filter(None, ["\n".join(imports), definition, *helpers, test])) + "\n"
 
 
-def _call(result: Result, case: Case) -> list[str]:
-    signature, framework = signature_of(result.setup), result.conventions.framework
+def _call(result: Result, signature: Signature, case: Case) -> list[str]:
+    framework = result.conventions.framework
     batched = case.batched and result.target.command is None
     count = case.batch_length or 2
     if not batched:

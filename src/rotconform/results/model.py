@@ -12,7 +12,8 @@ from ..basics.grades import LIMIT, Gate, Grade, half_the_digits, worst_grade
 from ..basics.precision import Dtype, Values
 from ..basics.text import rough
 from ..forms.conventions import Conventions, Setup
-from ..operations.registry import OPERATIONS
+from ..operations.registry import OPERATIONS, regimes_of
+from ..regimes import Regime
 
 FORMAT = 1
 
@@ -243,6 +244,11 @@ class Result(Struct, frozen=True, kw_only=True):
         return all(regime.verdict != "failed" for regime in self.regimes) and all(
             finding.verdict != "failed" for finding in self.findings
         )
+
+    def planned_regimes(self) -> list[Regime]:
+        """Those that its run tries. Only a Python function can be handed an array of integers."""
+        chosen = [regime for regime in regimes_of(self.setup) if regime.name in (self.search.only or [regime.name])]
+        return [regime for regime in chosen if regime.quality != "integer" or self.target.function]
 
     def with_regimes(self, regimes: list[RegimeResult], profile: dict[str, list[tuple[int, int]]]) -> "Result":
         """A core regime that is missing leaves the result without a grade, unless another already has an F."""

@@ -66,7 +66,7 @@ class Grading:
     def _kind(self, name: str) -> str:
         """Regimes of one kind have their findings made together."""
         regime = self.tasks[name].regime if self.tasks else None
-        if regime and regime.quality == "noisy":
+        if regime and regime.quality in ("noisy", "integer"):
             return _NOISY
         core = regime.core if regime else self.searched[name].regime.core
         return _GATING if core or self.result.extended else _ADVISORY

@@ -16,7 +16,7 @@ from ..offline.answers import graded_answers
 from ..operations.registry import regimes_of
 from ..options.options import Options
 from ..options.settings import Settings
-from ..regimes import Regime, share_out
+from ..regimes import sweep_counts
 from ..results.model import Report, Result, Run, Ungraded
 from .grading import Grading
 from .modules import Progress, scanned, vanished
@@ -149,15 +149,15 @@ def _other_names(result: Result, baseline: Baseline, settings: Settings, targets
 
 
 def _tasks(result: Result, entry: Entry | None, *, stuck: bool) -> list[Task]:
-    regimes: Sequence[Regime] = regimes_of(result.setup)
+    regimes = regimes_of(result.setup)
+    counts = sweep_counts(regimes, result.search.cases)
     witnesses = result.search.only[:1] or (_WITNESS,)
     return [
         Task(
             result,
             regime.name,
-            0 if stuck and regime.name not in witnesses else cases,
+            0 if stuck and regime.name not in witnesses else counts[regime.name],
             entry,
         )
-        for regime, cases in zip(regimes, share_out(regimes, result.search.cases), strict=True)
-        if regime.name in (result.search.only or (regime.name,))
+        for regime in result.planned_regimes()
     ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
@@ -80,7 +81,8 @@ class Bench:
             cases = cases.only(source)
         if not len(source):
             return None
-        answers = self.target.run(self.setup, cases.rows, batched)
+        handed = replace(self.setup, as_integers=True) if self.quality == "integer" else self.setup
+        answers = self.target.run(handed, cases.rows, batched)
         if len(answers.rows) < len(source):
             source, cases = source[: len(answers.rows)], cases.only(np.arange(len(answers.rows)))
         trial = dataclasses.replace(check(cases, answers, batched=batched), source=source)
@@ -114,6 +116,8 @@ class Bench:
         modes = self.setup.conventions.call_modes
         if self.target.is_command or not modes[0]:
             return [Way(modes[0])]
+        if self.quality == "integer":  # the usual company isn't whole numbers
+            return [Way(True, length=2) if batched else Way(False) for batched in reversed(modes)]
         longest = max(_LONG_BATCH_NUMBERS // len(row), _SHORTEST_LONG_BATCH)
         lengths = dict.fromkeys([2, 1, 3, 4, self.setup.dim, min(_LONG_BATCH, longest)])
         ways = [Way(False)] if False in modes else []

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..operations.cases import Cases
+from ..operations.sweeps import inputs_at
 from ..operations.trial import Trial
 from ..oracles._sequences import SEQUENCES
 from ..regimes import Regime
@@ -43,7 +44,7 @@ class RegimeSearch:
         for witness in known:
             self._replay(witness)
         self._sweep(cases, self._place * cases)
-        if self.regime.most_cases is None:
+        if self.regime.most_cases is None and self.regime.is_climbed:
             if self._shared_by == 1:
                 self._explore()
             self._climb()
@@ -57,8 +58,7 @@ class RegimeSearch:
     def run_points(self, points: Array, batched: bool) -> Trial | None:
         if self.tally.halted:
             return None
-        values = self.regime.values(points, self._setup.dim, self._setup.precision)
-        rows = self.regime.signed(self.bench.encode(values), points)
+        values, rows = inputs_at(self.bench.operation, self._setup, self.regime, points)
         if self._left_out:
             known = self._left_out(self.bench.operation.cases(self._setup, rows)).reshape(len(points), -1)
             new = ~known.any(axis=1)
@@ -92,7 +92,7 @@ class RegimeSearch:
         for batched in self._modes:
             sample = self._budget.singles * self.regime.weight // min(8, slowness(self._setup, batched))
             sample //= self._shared_by * many_rows(self._setup)
-            count = cases if batched == self._modes[0] else min(cases, max(8, sample))
+            count = cases if batched == self._modes[0] or self.regime.is_listed else min(cases, max(8, sample))
             for start in range(first, first + count, block):
                 if self.tally.halted:
                     return

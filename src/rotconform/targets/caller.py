@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from ..basics.accidents import is_accident
 from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
 from ..basics.signature import Signature, WrongShapeError
@@ -63,7 +64,7 @@ class _Block:
         except KeyboardInterrupt:
             raise
         except BaseException as error:  # a panic in a Rust extension is no Exception
-            return Fault("exception", f"raised {describe(error)}")
+            return Fault("exception", f"raised {describe(error)}", is_accident(error))
         self._dtypes.add(returned.dtype)
         if returned.dtype.kind == "c":
             for offset in np.flatnonzero(np.atleast_2d(returned.imag).any(axis=1)).tolist():
@@ -83,7 +84,7 @@ class _Block:
             self.answers.faults[start] = fault
         elif not self.batch(start, middle) | self.batch(middle, stop):
             message = f"{fault.message}, in a batch of {stop - start} that starts with this input, but in neither half"
-            self.answers.faults[start] = Fault(fault.kind, message)
+            self.answers.faults[start] = fault._replace(message=message)
         return True
 
     def finished(self) -> Answers:

@@ -34,7 +34,8 @@ class Call:
             build = objects.builder(route.build)
             arguments = [build(one) if built else one for one, built in zip(arguments, route.built, strict=True)]
         shape = (*batch, *signature.buffer_shape)
-        out = self.converted(np.full(shape, np.nan, signature.dtype)) if route.output else None
+        buffer_dtype = np.result_type(signature.dtype, np.float32)
+        out = self.converted(np.full(shape, np.nan, buffer_dtype)) if route.output else None
         answer = self.function(*route.arranged([*signature.leading, *arguments, *signature.trailing], out))
         return out if route.output else objects.read(route, answer) if route.read else answer
 
