@@ -89,6 +89,18 @@ class Diagnosis(Struct, frozen=True):
     window: Window | None = None
 
 
+class Source(Struct, frozen=True, kw_only=True):
+    """The line that a finding comes from, and the experiment that showed it."""
+
+    # Relative to the project's root, or to the folder that the package is installed in.
+    file: str
+    line: Annotated[int, Meta(ge=1)]
+    function: str
+    # The expression, as the target's own text.
+    code: str
+    evidence: Literal["exception", "nan", "branch", "rounding"]
+
+
 class Finding(Struct, frozen=True, kw_only=True):
     """One set of failing inputs with one story. Each claim in it was tested on fresh inputs."""
 
@@ -111,6 +123,7 @@ class Finding(Struct, frozen=True, kw_only=True):
     extent: list[Window]
     # For the plot: places along the extent's first window, and the level of the largest ratio at each.
     profile: list[tuple[float, int]] = []
+    source: Source | None = None
     verdict: Verdict = "failed"
     reason: str = ""
 

@@ -1,0 +1,1 @@
+"""Finds the line of a Python target that a finding comes from."""
