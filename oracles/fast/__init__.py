@@ -4,7 +4,7 @@ For θ ≤ LARGEST_THETA and n ≤ 64, `exp` errs by under 2⁻⁸⁰·max(1, θ
 2⁻⁸⁰·θ + 2⁻¹⁰⁶⁰ off the diagonal. So does `jacobian`, with 2⁻⁷⁴. The derivatives err by under 2⁻⁶⁴·max(1, θ).
 """
 
-from ._arithmetic import DD, Array, exponents, matmul, near_one, squared_length, stack, where
+from ._arithmetic import DD, Array, exponents, matmul, near_one, normalised, squared_length, stack, where
 from ._derivatives import exp_derivatives, jacobian, log, log_derivative
 from ._distance import distance
 from ._euler import from_euler
@@ -35,6 +35,7 @@ __all__ = [
     "matmul",
     "matrix_to_quaternion",
     "near_one",
+    "normalised",
     "quaternion_to_matrix",
     "se_exp",
     "se_jacobian",

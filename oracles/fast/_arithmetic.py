@@ -152,6 +152,13 @@ def squared_length(vectors: DD) -> DD:
     return sum(others, first)
 
 
+def normalised(vectors: DD) -> DD:
+    """(N, m) vectors over their lengths. Zero stays zero."""
+    scaled = near_one(vectors)
+    squared = squared_length(scaled) + 1.0 * ~scaled.hi.any(axis=1)
+    return scaled / squared.sqrt()[:, None]
+
+
 def matmul(A: DD, B: DD, *, fine: bool = True) -> DD:
     """Stacked products, to n·2⁻⁹⁵·|A|·|B|, or in half the time to n·2⁻⁷²·|A|·|B| if not `fine`.
 

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from ._arithmetic import DD, matmul, near_one, squared_length
+from ._arithmetic import DD, matmul, normalised
 from ._quaternions import components_to_matrix, quaternion_products
 from ._trigonometry import PI, arctan2, length, sin_cos
 
 
 def direction(vectors: DD) -> DD:
     """(N, 3, 1)."""
-    scaled = near_one(vectors)
-    return (scaled / squared_length(scaled).sqrt()[:, None])[:, :, None]
+    return normalised(vectors)[:, :, None]
 
 
 def slerp(R0: DD, R1: DD, t: DD, long_way: DD) -> DD:

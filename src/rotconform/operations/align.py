@@ -21,9 +21,10 @@ from ..regimes.vectors import apart, vector_regimes
 from .cases import ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
 from .measures import mirrors, orthogonality
-from .operation import SYMPTOMS, Operation
+from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import DECODED, NO_MIRROR, ORTHOGONALITY, Pasted
+from .roles.explained import SYMPTOMS
 from .turns import Turn
 
 _NOT_UNIT = 1e-3

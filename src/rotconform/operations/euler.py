@@ -19,11 +19,13 @@ from ..regimes import Regime, euler
 from ..regimes.everyday import ANGLES, Everyday, euler_rotations
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .coordinates import Coordinate
+from .domains import OnRotations
 from .euler_coordinates import OF_ANGLES, of_a_rotation, of_angles
 from .measures import accuracy, gram_defect, is_rounded, off_diagonal, orthogonality, small_angle
-from .operation import SYMPTOMS, OnRotations, Operation
+from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import ACCURACY, EVERYWHERE, EXPECTED, OFF_DIAGONAL, ORTHOGONALITY, SMALL_ANGLE, Pasted
+from .roles.explained import SYMPTOMS
 from .turns import Turn, rounded_exp
 
 _CHOICES = {"euler": SEQUENCES, "degrees": (False, True), "transposed": (False, True)}

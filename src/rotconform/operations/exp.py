@@ -9,9 +9,9 @@ from ..basics.precision import Array
 from ..forms.rotations import ROTATION
 from ..oracles.fast import DD
 from .cases import ByCheck, Cases, Errors
+from .domains import OnSkews
 from .laws import LAWS
 from .measures import accuracy, decidable, from_a_smaller_formula, gram_defect, small_angle
-from .operation import OnSkews
 from .oracle import FAST, Oracle
 from .pasted import ACCURACY, DECODED, ORTHOGONALITY, SMALL_ANGLE, Pasted
 

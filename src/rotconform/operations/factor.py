@@ -11,8 +11,8 @@ from ..forms.conventions import Setup
 from ..forms.form import Kind
 from ..oracles.fast import DD
 from .cases import ByCheck, Cases, Errors
+from .domains import OnSkews
 from .measures import gram_defect, tamed
-from .operation import OnSkews
 from .oracle import Oracle
 from .pasted import EVERYWHERE, EXPECTED, GRAM, Pasted
 

@@ -17,8 +17,9 @@ from ..forms.rotations import ROTATION, rotation_form
 from ..forms.tangents import SKEW, TangentForm
 from ..oracles.fast import DD
 from .cases import NOT_APPLICABLE, Cases, Errors
+from .domains import OnRotations, OnSkews
 from .measures import accuracy, decidable, off_orthogonal, tamed
-from .operation import OnRotations, OnSkews, Operation
+from .operation import Operation
 from .oracle import FAST, Oracle
 from .pasted import EVERYWHERE, EXPECTED, Pasted
 

@@ -5,8 +5,8 @@ from typing import ClassVar
 from ..basics.precision import Array
 from ..forms.arrays import MATRIX
 from .cases import ByCheck, Cases, Errors
+from .domains import OnSkews
 from .measures import accuracy, decidable, small_angle
-from .operation import OnSkews
 from .oracle import Oracle
 from .pasted import ACCURACY, SMALL_ANGLE
 

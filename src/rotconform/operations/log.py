@@ -11,8 +11,8 @@ from ..forms.tangents import PI_SOURCE, SKEW, TangentForm
 from ..oracles.fast import DD, PI
 from ..regimes import CORE_THETA
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
+from .domains import OnRotations
 from .measures import from_a_smaller_formula, gram_defect, is_rounded, small_angle, tamed
-from .operation import OnRotations
 from .oracle import Oracle
 from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, Pasted
 

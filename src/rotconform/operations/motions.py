@@ -23,9 +23,10 @@ from .exp import rotation_errors
 from .log import log_errors, skew_part
 from .measures import decidable
 from .motion_coordinates import OF_A_POSE, OF_A_TWIST, generic_motions, motion_coordinates
-from .operation import SYMPTOMS, Operation
+from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import DECODED, EVERYWHERE, EXPECTED, GRAM, OFF_DIAGONAL, Pasted
+from .roles.explained import SYMPTOMS
 from .turns import Turn
 
 # Far above the rounding of float32, and far below what V(ω) does to a probe's translation.

@@ -18,12 +18,13 @@ from ..regimes import Regime
 from ..regimes.everyday import SHORT_SKEWS, SHORT_TWISTS, Everyday
 from ..regimes.motions import principal_regimes, twist_regimes
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
+from .domains import OnSkews
 from .measures import small_angle
 from .motion_coordinates import OF_A_SHORT_SKEW, OF_A_SHORT_TWIST
 from .motions import OnMotions, scaled_by_translation
-from .operation import SYMPTOMS, OnSkews
 from .oracle import Oracle, case_by_case
 from .pasted import ACCURACY, DECODED, EXPECTED, SMALL_ANGLE, Pasted
+from .roles.explained import SYMPTOMS
 from .turns import Turn
 
 # Rounding the entries of a half turn may carry θ this many ε past π.

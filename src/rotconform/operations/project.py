@@ -20,9 +20,10 @@ from ..regimes.matrices import LARGEST_SCALE, LEAST_SCALE, matrix_regimes
 from .cases import ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
 from .measures import mirrors, orthogonality
-from .operation import SYMPTOMS, Operation
+from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import DECODED, EXPECTED, NO_MIRROR, ORTHOGONALITY, Pasted
+from .roles.explained import SYMPTOMS
 from .turns import Turn, rough_log, rounded_exp
 
 _PRODUCT = (DECODED, "A = actual.T @ {given}.reshape({n}, {n})")

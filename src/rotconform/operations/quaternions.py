@@ -18,8 +18,9 @@ from ..regimes.everyday import QUATERNIONS, Everyday
 from ..regimes.quaternions import matrix_regimes, quaternion_regimes
 from .cases import ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
+from .domains import OnRotations
 from .measures import gram_defect, is_rounded, orthogonality, small_angle
-from .operation import OnRotations, Operation
+from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import ACCURACY, ORTHOGONALITY, SMALL_ANGLE
 from .turns import Turn, rough_log, rounded_exp

@@ -1,0 +1,1 @@
+"""The parts of an operation, each of which serves one kind of caller."""

@@ -1,0 +1,47 @@
+"""What probing needs of an operation, to tell whether a function computes it. Each has a default."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ...basics.precision import Array, Values
+from ...forms.conventions import Setup
+from ...forms.form import Form
+from ..cases import Cases, Errors
+from ..oracle import Oracle
+from .drawn import Drawn
+
+
+class Recognised(Drawn):
+    def probes(self, setup: Setup, angles: Array) -> Values:
+        """One case for each angle, from whose answers conventions can be told."""
+        return self.ordinary(setup, angles)
+
+    def suits_fewer_dimensions(self, cases: Cases, answers: Array) -> bool:
+        """Whether these wrong answers are what a formula for 2D or 3D gives when it is handed another size."""
+        return False
+
+    def held(self, cases: Cases, errors: Errors) -> tuple[list[tuple[Form, Array]], list[tuple[Form, Array]]]:
+        """The rotations or poses that objects would hold, with their forms: of the arguments, and of the answer."""
+        taken = [pair for pair in zip(self.inputs(cases.setup), cases.plain, strict=True) if pair[0].has_objects]
+        form, expected = self.outputs(cases.setup)[0], errors.expected.hi
+        is_the_answer = form.has_objects and expected.shape[1] == expected.shape[2] > 1
+        return taken, [(form, expected)] if is_the_answer else []
+
+    def lookalike(self, cases: Cases, answers: Array, oracle: Oracle) -> str | None:
+        """What these wrong answers to ordinary cases are, if they are those of a different, well-known function."""
+        return None
+
+    @property
+    def telling_convention(self) -> str:
+        """The one that a user pins to have wrong answers graded all the same."""
+        return next((name for name in ("euler", "tangent", "rotation") if name in self.open_conventions), "dim")
+
+    def setups(self, setup: Setup, pins: Mapping[str, Any]) -> Iterator[Setup]:
+        """The setup under each mix of the open conventions that the pins allow. Some may have an `objection`."""
+        choices = {name: (pins[name],) if name in pins else values for name, values in self.open_conventions.items()}
+        for mix in itertools.product(*choices.values()):
+            candidate = setup.but(**dict(zip(choices, mix, strict=True)))
+            forms = () if self.objection(candidate) else (*self.inputs(candidate), *self.outputs(candidate))
+            if all(form.guessable or form.name in pins.values() for form in forms):
+                yield candidate
