@@ -17,6 +17,7 @@ from ..basics.text import plain
 from ..options.options import WHOLE_MODULE, Options, parse_options
 from ..options.settings import FORMAT
 from ..reports.outcome import ungraded_lines
+from ..scan.scan import nothing_found
 from ..scan.scan import scan as scanned_module
 from . import shared
 
@@ -32,8 +33,11 @@ def scan(module: str, settings: str | None, verbose: bool, **values: Any) -> Non
     This imports the module, and calls those of its functions that speak of rotations. It is no sandbox.
     """
     earlier = _earlier_text(settings) if settings else ""
+    module = module.removesuffix(WHOLE_MODULE)
     with shared.progress() as progress:
-        scanned = scanned_module(module.removesuffix(WHOLE_MODULE), parse_options(values), None, progress)
+        scanned = scanned_module(module, parse_options(values), None, progress)
+    if not scanned.found:
+        raise nothing_found(module, scanned)
     found = [options for options, _ in scanned.found]
     width = max(len(options.target) for options in found)
     lines = [plain(f"{options.target:{width}}  {options.but(target=None).flags()}") for options in found]

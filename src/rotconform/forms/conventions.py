@@ -87,3 +87,29 @@ class Setup(msgspec.Struct, frozen=True):
     def but(self, **changes: object) -> "Setup":
         """The same, with some conventions changed."""
         return msgspec.structs.replace(self, conventions=msgspec.structs.replace(self.conventions, **changes))
+
+
+# What release 43f8734 could recognise. This is history: nothing is ever added here.
+_OF_EDITION_2: dict[str, tuple[object, ...]] = {
+    "tangent": ("skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis", "twist-wv", "twist-vw"),
+    "rotation": ("matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axis-angle", "angle-axis"),
+    "pose": (None, "homogeneous", "top-rows", "quat-t", "t-quat", "pair"),
+    "arguments": ("natural", "flat", "scalars", "stacked"),
+    "naming": (None, "first", "last", "axes"),
+    "output": (None, "first", "last"),
+    "order": (None, "t-first", "t-between"),
+}
+_ANY_VALUE_IN_EDITION_2 = (
+    *("calls", "framework", "transposed", "degrees", "side", "any_branch", "max_angle", "widened", "arity", "euler"),
+    *("blocks", "homogeneous", "build", "read"),
+)
+
+
+def is_of_edition_2(setup: Setup) -> bool:
+    """Whether its calling shape and its forms are ones that release 43f8734 had."""
+    defaults = Conventions()
+    for name, value in msgspec.structs.asdict(setup.conventions).items():
+        known = _OF_EDITION_2.get(name, (getattr(defaults, name),))
+        if name not in _ANY_VALUE_IN_EDITION_2 and value not in known:
+            return False
+    return True

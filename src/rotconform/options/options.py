@@ -15,7 +15,19 @@ from ..basics.errors import GradingError, did_you_mean
 from ..basics.grades import Gate
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
-from ..forms.conventions import Arguments, Blocks, Framework, Order, Output, Pose, Rotation, Side, Tangent
+from ..forms.conventions import (
+    RARE_CONVENTIONS,
+    Arguments,
+    Blocks,
+    Framework,
+    Order,
+    Output,
+    Pose,
+    Rotation,
+    Setup,
+    Side,
+    Tangent,
+)
 from ..operations.registry import ALL, OPERATIONS
 from ..oracles._sequences import SEQUENCES
 from ..regimes import LARGEST_DIM
@@ -70,6 +82,8 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     extended: bool | None = None
     baseline: str | None = None
     jobs: int | None = None
+    # No user gives this one. It is graded as it stands, and nothing is inferred: see `pins_of`.
+    setup: Setup | None = None
 
     def chosen(self) -> dict[str, Any]:
         return {name: value for name, value in msgspec.structs.asdict(self).items() if not _is_open(value)}
@@ -85,6 +99,8 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
         words = []
         for name, value in self.chosen().items():
             flag = name.replace("_", "-")
+            if name == "setup":
+                continue
             if name == "target":
                 words.append(value if isinstance(value, str) else reference_of(value))
             elif isinstance(value, bool):
@@ -93,6 +109,14 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
                 for one in value if isinstance(value, tuple) else [value]:
                     words += [f"--{flag}", str(one)]
         return shell.join(words)
+
+
+def pins_of(setup: Setup) -> Options:
+    """The options that grade this very setup: its operation, dimension, dtype, conventions and route."""
+    conventions = msgspec.structs.asdict(setup.conventions)
+    pins = {name: conventions[name] for name in OPERATIONS[setup.operation].uses}
+    pins |= {name: conventions[name] or None for name in (*RARE_CONVENTIONS, "max_angle")}
+    return Options(op=(setup.operation,), dim=(setup.dim,), dtype=(setup.dtype,), setup=setup).but(**pins)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ..targets.target import Target
 from .guesses import Guess
 
 TAKES_FLOAT32 = "It answers only when given float32, so that is what is graded."
+FLOAT16 = "It computes in float16, which isn't graded. Only float64 and float32 are."
 A_GUESS = "It answered no ordinary input, so its conventions are a guess. If they are wrong, pass the right ones."
 WRONG_ALONE = (
     "Given one input, it gives the right shape but wrong values, so only stacks are graded. If it is meant to take one "

@@ -5,7 +5,7 @@ import numpy as np
 from ..basics.answers import FATAL
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
-from ..forms.conventions import RARE_CONVENTIONS
+from ..forms.conventions import RARE_CONVENTIONS, Setup
 from ..operations.oracle import FAST
 from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS
 from ..options.options import Options
@@ -14,6 +14,7 @@ from ..targets.child import ChildLostError
 from ..targets.routes import survey
 from ..targets.target import Target
 from . import messages
+from .fit import fits
 from .guesses import Guess, Guesser
 from .prober import Probed, Prober
 from .recognise import Recogniser
@@ -23,13 +24,15 @@ from .sequences import other_sequences
 class OtherOperationError(GradingError):
     """It answers like another operation than the one that was asked for."""
 
-    def __init__(self, name: str, op: str, other: str, *, by_a_route: bool) -> None:
+    def __init__(self, name: str, op: str, other: str) -> None:
         super().__init__(f"{name} doesn't answer like {op}, but it does like {other}: pass --op {other}.")
-        self.other, self.by_a_route = other, by_a_route
+        self.other = other
 
 
 def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
     """A setup for each dimension to grade. Also the smoke test: raises GradingError if no grade would be fair."""
+    if pins.setup:
+        return [Probed(pins.setup, messages.about_the_route(target, pins.setup))]
     may_be_rare = not (OPERATIONS[op].differentiates or any(getattr(pins, rare) for rare in RARE_CONVENTIONS))
     if may_be_rare and target.is_of_objects() and target.classes_taken():
         if routed := _by_a_route(target, name, op, dtype, pins):
@@ -60,6 +63,25 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
     raise GradingError(messages.failure(name, op, tried, is_command=target.is_command))
 
 
+def fits_now(target: Target, setup: Setup) -> Setup | None:
+    """This setup if the target still fits it, or else the one that it fits now in that operation and dimension.
+
+    None if it fits none, as when it has become wrong on ordinary inputs.
+    """
+    if fits(target, setup):
+        return setup
+    pins = Options(dim=(setup.dim,), max_angle=setup.conventions.max_angle)
+    if setup.conventions.naming or target.is_command:
+        pins = pins.but(euler=setup.conventions.euler)
+    dtype: Dtype | None = "float32" if setup.dtype == "float32" else None
+    try:
+        probed = probe(target, target.reference, setup.operation, dtype, pins)
+    except GradingError:
+        return None
+    readings = (one.fits_as or one.setup for one in probed)
+    return next((reading for reading in readings if fits(target, reading)), None)
+
+
 def _by_a_route(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
     """Or by another of the rare conventions."""
     for guess in _recognised(target, [op], strict=False):
@@ -82,10 +104,9 @@ def _refuse_another_operation(target: Target, name: str, op: str, dtype: Dtype |
     for other in others if target.is_command else ():
         # Trying every sequence would keep a user waiting for an error message.
         if _answers_like(target, other, dtype, pins.but(euler=pins.euler or SEQUENCES[0])):
-            raise OtherOperationError(name, op, other, by_a_route=False)
+            raise OtherOperationError(name, op, other)
     for guess in _recognised(target, others):
-        by_a_route = any(getattr(guess.setup.conventions, rare) for rare in RARE_CONVENTIONS)
-        raise OtherOperationError(name, op, guess.setup.operation, by_a_route=by_a_route)
+        raise OtherOperationError(name, op, guess.setup.operation)
 
 
 def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[str]:

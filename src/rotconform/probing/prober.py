@@ -17,6 +17,7 @@ from ..operations.registry import OPERATIONS, signature_of
 from ..options.options import Options
 from ..targets.target import Target
 from . import messages
+from .fit import is_right
 from .guesses import Guess, Guesser
 from .sequences import COMMONEST
 
@@ -29,6 +30,8 @@ class Probed:
     notes: list[str] = field(default_factory=list)
     # It hung on every input, so that grading more than one regime would only wait.
     stuck: bool = False
+    # The setup that its answers do fit, where that takes a convention which wasn't declared.
+    fits_as: Setup | None = None
 
 
 class Prober:
@@ -63,8 +66,12 @@ class Prober:
         matches = self.matches(dtype or "float64")
         if not matches:
             narrow = [] if dtype or self._target.is_command else self.matches("float32")
+            if narrow and narrow[0].answers.dtype == "float16":
+                raise GradingError(messages.FLOAT16)
             return narrow, [messages.TAKES_FLOAT32]
         first = matches[0]
+        if first.answers.dtype == "float16":
+            raise GradingError(messages.FLOAT16)
         if dtype == "float32" or not (first.answers.dtype != "float64" or self.guesser.returns_only_float32(first)):
             return matches, []
         if dtype is None:
@@ -172,7 +179,17 @@ class Prober:
             remark,
             about_calls,
         ]
-        return Probed(guess.setup.but(calls=calls), [note for note in notes if note])
+        setup = guess.setup.but(calls=calls)
+        return Probed(setup, [note for note in notes if note], fits_as=self._fits_as(setup, guess))
+
+    def _fits_as(self, setup: Setup, guess: Guess) -> Setup | None:
+        reading = setup.but(**guess.changes)
+        may_branch = "any_branch" in OPERATIONS[setup.operation].declarable and not setup.conventions.any_branch
+        if may_branch and guess.exact and not is_right(self._target, reading, batched=guess.batched):
+            other_branch = reading.but(any_branch=True)
+            if is_right(self._target, other_branch, batched=guess.batched):
+                return other_branch
+        return reading if guess.changes else None
 
     def _about_other_forms(self, guess: Guess) -> str:
         """A function that takes several forms of input has a path for each, and only one is graded."""
@@ -270,6 +287,7 @@ class Prober:
             if setup.conventions.framework == "numpy":
                 raise GradingError(f"{self._op} needs a function that PyTorch or JAX can differentiate.")
             one.setup = Setup(self._op, setup.dim, setup.dtype, setup.conventions)
+            one.fits_as = one.fits_as and replace(one.fits_as, operation=self._op)
             guess = self.guesser.make(one.setup, setup.conventions.call_modes[0])
             if guess.fault_kind in ("exception", "shape"):
                 raise GradingError(f"{setup.conventions.framework} can't differentiate it: it {guess.summary}")

@@ -7,7 +7,8 @@ from ..catalog.names import Request
 from ..gate.baseline import Baseline
 from ..gate.known import Entry
 from ..results.model import Result, Ungraded
-from ..scan.scan import is_chosen, is_wanted, scan
+from ..scan.scan import is_chosen, is_wanted, nothing_found, scan
+from ..targets.loading import NoSuchModuleError
 
 # Is told how many steps are done, how many there are, and what the last one was about.
 Progress = Callable[[int, int, str], None]
@@ -18,8 +19,10 @@ def scanned(request: Request, progress: Progress) -> tuple[list[Request], list[U
     assert request.module
     try:
         found = scan(request.module, request.options, request.folder, progress)
-    except GradingError as error:
-        raise GradingError(request.unknown if str(error).startswith("There is no module") else str(error)) from None
+    except NoSuchModuleError:
+        raise GradingError(request.unknown) from None
+    if not found.found:
+        raise nothing_found(request.module, found)
     requests = []
     for options, notes in found.found:
         own = request.options.over(options).but(**{name: getattr(options, name) for name in _FOUND_BY_THE_SCAN})

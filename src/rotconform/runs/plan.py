@@ -101,7 +101,7 @@ def make_plan(
                 raise
             ungraded.append(Ungraded(request.options.target, f"couldn't be probed: {str(error).splitlines()[0]}"))
             continue
-        for result, hangs in probed:
+        for result, hangs, _ in probed:
             results.append(result)
             stuck |= {result.key} if hangs else set()
             if baseline and not baseline.entry_for(result):

@@ -1,6 +1,7 @@
 """From a request to its results, as yet without regimes."""
 
 import math
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -8,6 +9,7 @@ from ..basics.precision import Dtype
 from ..basics.references import reference_of
 from ..catalog.entries import entry_of
 from ..catalog.names import Request
+from ..forms.conventions import Setup
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, Options
 from ..probing.probe import OtherOperationError, offered, probe
@@ -19,8 +21,15 @@ from ..targets.target import Target
 from .opening import Targets
 
 
-def results_for(request: Request, targets: Targets) -> list[tuple[Result, bool]]:
-    """Each with whether the target hung on every probe."""
+class Planned(NamedTuple):
+    result: Result
+    # The target hung on every probe.
+    stuck: bool
+    # The setup that its answers do fit, where that takes a convention which wasn't declared.
+    fits_as: Setup | None
+
+
+def results_for(request: Request, targets: Targets) -> list[Planned]:
     options = request.options
     function = options.target if not callable(options.target) else reference_of(options.target)
     name = request.name or function or options.command or ""
@@ -35,7 +44,7 @@ def results_for(request: Request, targets: Targets) -> list[tuple[Result, bool]]
         library, version = entry.library() if entry else target.library()
         ops = offered(target, name, dtype, options) if ALL in options.op else options.op or (DEFAULT_OPERATION,)
         for op in ops:
-            probed = _as_asked_or_by_a_route(target, name, op, dtype, options)
+            probed = _as_asked_or_recognised(target, name, op, dtype, options)
             for finding in probed:
                 setup, shared_by = finding.setup, len(probed) if finding.setup.conventions.euler else 1
                 cases = math.ceil((options.cases or default_cases(setup, effort)) / shared_by)
@@ -58,17 +67,17 @@ def results_for(request: Request, targets: Targets) -> list[tuple[Result, bool]]
                     extended=bool(options.extended),
                     notes=[*request.notes, *finding.notes],
                 )
-                found.append(
-                    (replace(result, rerun=rerun_command(result)) if request.module else result, finding.stuck)
-                )
-    return sorted(found, key=lambda pair: (list(OPERATIONS).index(pair[0].operation), pair[0].dim))
+                if request.module:
+                    result = replace(result, rerun=rerun_command(result))
+                found.append(Planned(result, finding.stuck, finding.fits_as))
+    return sorted(found, key=lambda one: (list(OPERATIONS).index(one.result.operation), one.result.dim))
 
 
-def _as_asked_or_by_a_route(target: Target, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:
-    """A method says by its class and its name what it is for, so it needs no --op."""
+def _as_asked_or_recognised(target: Target, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:
+    """A function whose answers say what it computes needs no --op."""
     try:
         return probe(target, name, op, dtype, options)
     except OtherOperationError as error:
-        if options.op or not error.by_a_route:
+        if options.op or options.command:
             raise
         return probe(target, name, error.other, dtype, options)

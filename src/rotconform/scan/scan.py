@@ -14,6 +14,7 @@ from ..probing.recognise import Recogniser
 from ..results.model import Ungraded
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
+from ..targets.loading import MissingPackageError
 from . import names
 from .declared import declared
 from .members import Member, listed
@@ -30,10 +31,12 @@ class Scanned:
     found: list[tuple[Options, list[str]]] = field(default_factory=list)
     ungraded: list[Ungraded] = field(default_factory=list)
     members: int = 0
+    # The reference of every public name that was listed, aliases too, whether or not it was chosen.
+    seen: list[str] = field(default_factory=list)
 
 
 def scan(module: str, asked: Options, folder: str | None, progress: Callable[[int, int, str], None]) -> Scanned:
-    """Raises GradingError if nothing is found."""
+    """Raises GradingError if the module itself can't be imported."""
     scanned = Scanned()
     with (
         tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True) as scratch,
@@ -45,15 +48,18 @@ def scan(module: str, asked: Options, folder: str | None, progress: Callable[[in
         for done, member in enumerate(chosen):
             progress(done, len(chosen), f"scanning {plain(member.reference)}")
             if reason := _recognise(target, member, asked, scanned):
-                scanned.ungraded.append(Ungraded(member.reference, reason))
-    if not scanned.found:
-        lines = [f"{one.function} {one.reason}" for one in scanned.ungraded[:20]]
-        raise GradingError(
-            "\n  ".join([f"Nothing to grade was found among the {len(members)} public names of {module}.", *lines])
-            + "\n--include tries other names. To see why a function isn't recognised, grade it as module:function."
-        )
+                gates = reason.startswith(("hung", "crashed", "couldn't be loaded"))
+                scanned.ungraded.append(Ungraded(member.reference, reason, gates))
     scanned.members = len(members)
     return scanned
+
+
+def nothing_found(module: str, scanned: Scanned) -> GradingError:
+    lines = [f"{one.function} {one.reason}" for one in scanned.ungraded[:20]]
+    return GradingError(
+        "\n  ".join([f"Nothing to grade was found among the {scanned.members} public names of {module}.", *lines])
+        + "\n--include tries other names. To see why a function isn't recognised, grade it as module:function."
+    )
 
 
 def is_chosen(reference: str, asked: Options) -> bool:
@@ -79,11 +85,13 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned) ->
                 raise (
                     error if isinstance(error, GradingError) else GradingError(f"While importing {module}, {message}")
                 ) from None
-            scanned.ungraded.append(Ungraded(where, f"couldn't be imported: {message}"))
+            gates = not isinstance(error, MissingPackageError)
+            scanned.ungraded.append(Ungraded(where, f"couldn't be imported: {message}", gates))
             continue
         waiting += [name for name in inner if names.is_safe_to_import(name) and not _matches(f"{name}:", asked.exclude)]
         if len(waiting) > _MOST_MODULES:
             raise GradingError(f"{module} has more than {_MOST_MODULES:,} submodules. Name the one with the rotations.")
+        scanned.seen += [member.reference for member in members]
         for member in members:
             aliases.setdefault(member.identity, []).append(member)
     found = []

@@ -16,6 +16,14 @@ from ..basics.references import module_of
 _home = ""
 
 
+class NoSuchModuleError(GradingError):
+    """The module that was named doesn't exist, as opposed to one that it imports."""
+
+
+class MissingPackageError(GradingError):
+    """A module needs another package that isn't installed, which is no fault of its own."""
+
+
 def work_in(scratch: str) -> None:
     global _home
     _home = os.getcwd()
@@ -42,14 +50,21 @@ def import_module(where: str) -> ModuleType:
         return _import_file(Path(_home, where)) if where.endswith(".py") else importlib.import_module(where)
     except GradingError:
         raise
-    except ModuleNotFoundError as error:
-        if f"{where}.".startswith(f"{error.name}."):
-            raise GradingError(
-                f"There is no module {error.name!r}, in the current folder or installed beside rotconform."
-            ) from None
-        raise GradingError(f"{where} needs the package {error.name!r}, which isn't installed.") from None
     except (Exception, SystemExit) as error:
-        raise GradingError(f"Importing {where} raised {describe(error)}") from None
+        raise _why_not_imported(where, error) from None
+
+
+def _why_not_imported(where: str, error: BaseException) -> GradingError:
+    # A library may put the absence of an optional package into its own words.
+    causes = [error, error.__cause__, error.__context__]
+    missing = next((cause.name for cause in causes if isinstance(cause, ModuleNotFoundError)), None)
+    if missing and f"{where}.".startswith(f"{missing}."):
+        return NoSuchModuleError(
+            f"There is no module {missing!r}, in the current folder or installed beside rotconform."
+        )
+    if missing and missing.partition(".")[0] != where.partition(".")[0]:
+        return MissingPackageError(f"{where} needs the package {missing!r}, which isn't installed.")
+    return GradingError(f"Importing {where} raised {describe(error)}")
 
 
 def library_of(reference: str) -> tuple[str, str]:

@@ -25,6 +25,9 @@ RoundTrips: TypeAlias = dict[tuple[str, str], list[Array]]
 class Target(ABC):
     # A command takes only lines of text, and each block costs a new process.
     is_command = False
+    calls_are_cheap = True
+    # Whether `restart` makes it forget its earlier calls.
+    can_restart = True
     # For a Python function, its `module:name`.
     reference = ""
 
@@ -76,6 +79,8 @@ class Target(ABC):
 
 
 class InProcess(Target):
+    can_restart = False
+
     def __init__(self, function: Function) -> None:
         self._function, self._caller, self.reference = function, Caller(function), reference_of(function)
 

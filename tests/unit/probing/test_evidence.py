@@ -8,6 +8,11 @@ from planted import parts
 
 import rotconform
 from rotconform import GradingError, reference
+from rotconform.operations.registry import usual_setup
+from rotconform.options.options import Options, pins_of
+from rotconform.probing.fit import fits
+from rotconform.probing.probe import fits_now, probe
+from rotconform.targets.target import InProcess
 
 
 @pytest.mark.parametrize("name", plainly.SOUND)
@@ -101,3 +106,33 @@ def test_a_wrong_pin_is_told_what_fits():
     result = quick(parts.rodrigues, tangent="entries", regime="ordinary")
     assert regime_of(result, "ordinary").grade == "F"
     assert "right as --dim 3 --tangent rotvec" in result.notes[0]
+
+
+def test_a_function_needs_no_op_where_its_answers_tell():
+    assert quick(parts.log, regime="zero", cases=50).operation == "log"
+
+
+def test_float16_is_not_graded():
+    with pytest.raises(GradingError, match="float16, which isn't graded"):
+        quick(lambda v: parts.quaternion(v).astype(np.float16))
+
+
+def test_a_setup_fits_only_as_it_stands():
+    setup = usual_setup("exp", 3, tangent="rotvec")
+    assert fits(InProcess(parts.rodrigues), setup.but(calls="both"))
+    assert not fits(InProcess(parts.rodrigues), setup.but(transposed=True))
+    assert not fits(InProcess(lambda v: parts.rodrigues(v.reshape(3))), setup.but(calls="both"))
+    assert not fits(InProcess(lambda v: parts.rodrigues(v).astype(np.float32).tolist()), setup)
+
+
+def test_the_undeclared_convention_that_fits_is_given():
+    (probed,) = probe(InProcess(lambda v: parts.rodrigues(-v)), "it", "exp", None, Options())
+    assert probed.fits_as == probed.setup.but(transposed=True)
+
+
+def test_pins_grade_a_setup_as_it_stands_and_what_fits_now_is_found():
+    setup, turned = usual_setup("exp", 3, tangent="rotvec"), InProcess(lambda v: parts.rodrigues(-v))
+    assert [one.setup for one in probe(turned, "it", "exp", None, pins_of(setup))] == [setup]
+    assert fits_now(InProcess(parts.rodrigues), setup) == setup
+    assert fits_now(turned, setup).conventions.transposed
+    assert fits_now(InProcess(lambda v: np.eye(3)), setup) is None
