@@ -77,7 +77,7 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
 
 
 def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
-    setup, tally, profiler, collector = reading.setup, Tally(), Profiler(), Collector(regime.name)
+    setup, tally, profiler, collector = reading.setup, Tally(regime.name), Profiler(), Collector(regime.name)
     if not len(cases):
         absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="missing")
         outside = setup.conventions.max_angle and regime.name not in reading.matching.expected

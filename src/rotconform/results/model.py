@@ -8,7 +8,7 @@ import numpy as np
 from msgspec import Meta, Struct
 
 from ..basics.answers import FAULT_KINDS, FaultKind
-from ..basics.grades import LIMIT, Gate, Grade, half_the_digits, worst_grade
+from ..basics.grades import LIMIT, Gate, Grade, conforms, half_the_digits, worst_grade
 from ..basics.precision import Dtype, Values
 from ..basics.text import rough
 from ..forms.conventions import Conventions, Setup
@@ -16,10 +16,12 @@ from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import Regime
 
 FORMAT = 1
+_GRAVEST_FIRST = ("wrong", "side-effect", "imprecise")
 
 Effort: TypeAlias = Literal["quick", "standard", "deep"]
 Verdict: TypeAlias = Literal["passed", "failed", "known", "fixed", "advisory", "skipped"]
 Dependence: TypeAlias = Literal["direction", "sign", "batch", "history"]
+Harm: TypeAlias = Literal["wrong", "imprecise", "side-effect"]
 Cause: TypeAlias = Literal["series", "cancellation", "shortcut"]
 OperationName: TypeAlias = Annotated[str, Meta(extra_json_schema={"enum": list(OPERATIONS)})]
 Ratio: TypeAlias = Annotated[float, Meta(ge=0)]
@@ -69,6 +71,8 @@ class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
     answer: list[float | None] | None = None
     message: str = ""
     comparison: Comparison | None = None
+    # For a finding's case: the regime whose rules it was judged by.
+    regime: str | None = None
 
     @property
     def is_fault(self) -> bool:
@@ -89,6 +93,21 @@ class Diagnosis(Struct, frozen=True):
     window: Window | None = None
 
 
+class Reach(Struct, frozen=True):
+    """Most fresh inputs in the window have an error above this one. It is null where they get no answer."""
+
+    error: float | None
+    window: Window
+
+
+class Tried(Struct, frozen=True):
+    """How one kind of everyday inputs fared: how many there were, how many were wrong, and the largest error."""
+
+    cases: int
+    wrong: int
+    error: float | None
+
+
 class Source(Struct, frozen=True, kw_only=True):
     """The line that a finding comes from, and the experiment that showed it."""
 
@@ -98,7 +117,9 @@ class Source(Struct, frozen=True, kw_only=True):
     function: str
     # The expression, as the target's own text.
     code: str
-    evidence: Literal["exception", "nan", "branch", "rounding"]
+    evidence: Literal["exception", "nan", "mutation", "branch", "bypass", "rounding"]
+    # For `rounding`: the line of the same file that computed the value which `code` takes, if it is another.
+    origin: Annotated[int, Meta(ge=1)] | None = None
 
 
 class Finding(Struct, frozen=True, kw_only=True):
@@ -110,6 +131,25 @@ class Finding(Struct, frozen=True, kw_only=True):
     # What is wrong and where, and then what more is known of it.
     text: str
     detail: str = ""
+    # Null in a report of a release that didn't measure it.
+    harm: Harm | None = None
+    # That of the worst case, which is the largest. Null where there is no answer.
+    error: float | None = None
+    # The largest plane angle between the worst case's answer and the right one. Null where that is no rotation.
+    angle: float | None = None
+    # The name of the special set that it lies at.
+    place: str | None = None
+    # The names of conditions that all its cases meet, such as the sign of a quaternion. Its windows assume them.
+    conditions: list[str] = []
+    # From the largest errors down to the limit.
+    reach: list[Reach] = []
+    # The plainest input that does the same harm, and more of them where the failure depends on the direction.
+    example: Case | None = None
+    more_examples: list[Case] = []
+    # Whether a random or a round input does the same harm.
+    everyday: bool = False
+    # Where the function's own documents exclude these inputs, or allow for this error: what they say.
+    documented: str | None = None
     # Fresh inputs inside it fail, in any direction.
     window: Window | None = None
     # Where the error changes tenfold, in the coordinate of the extent's first window, along the worst input's axis.
@@ -129,9 +169,16 @@ class Finding(Struct, frozen=True, kw_only=True):
 
     @property
     def rank(self) -> tuple[object, ...]:
-        """Sorts the worst first."""
-        ratio = math.inf if self.worst.ratio is None else self.worst.ratio
-        return not self.core, "FCBA".index(self.grade), -ratio, self.text
+        """Sorts the worst first: by harm, then by whether an everyday input shows it, and then by error."""
+        size = self.error if self.harm else self.worst.ratio
+        size = math.inf if size is None else size
+        harm = _GRAVEST_FIRST.index(self.harm) if self.harm else "FCBA".index(self.grade)
+        return not self.core, conforms(self.grade), bool(self.documented), harm, not self.everyday, -size, self.text
+
+    @property
+    def shown(self) -> Case:
+        """The case that is printed under it."""
+        return self.example or self.worst
 
 
 class RegimeResult(Struct, frozen=True, kw_only=True):
@@ -149,6 +196,8 @@ class RegimeResult(Struct, frozen=True, kw_only=True):
     strict: Case | None = None
     simplest: Case | None = None
     diagnosis: Diagnosis | None = None
+    # For a regime of everyday inputs.
+    tried: Tried | None = None
     # Why there is no grade, if there is none.
     absence: Literal["outside", "missing", "not-run"] | None = None
     verdict: Verdict = "skipped"
@@ -209,6 +258,8 @@ class Result(Struct, frozen=True, kw_only=True):
     # For a function that a scan found: the command that grades it alone.
     rerun: str | None = None
     findings: list[Finding] = []
+    # For `random` and for `round` inputs.
+    everyday: dict[str, Tried] = {}
     # The search for findings spent its budget, so the last may stand for several faults.
     unfinished: bool = False
     # What the baseline records, and is no longer there.
@@ -271,7 +322,8 @@ class Result(Struct, frozen=True, kw_only=True):
         grade = worst_grade([*(regime.grade for regime in core), *found_again]) if core else None
         if grade != "F" and any(regime.absence in ("missing", "not-run") for regime in core):
             grade = None
-        return msgspec.structs.replace(self, regimes=regimes, profile=profile, grade=grade)
+        everyday = {regime.name: regime.tried for regime in regimes if regime.tried}
+        return msgspec.structs.replace(self, regimes=regimes, profile=profile, grade=grade, everyday=everyday)
 
 
 class Run(Struct, frozen=True, kw_only=True):

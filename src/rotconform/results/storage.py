@@ -90,5 +90,6 @@ def _fits(case: Case, result: Result) -> bool:
         i, j = comparison.entry
         matrices = [M for M in (comparison.expected, comparison.actual) if M is not None]
         fits &= all(0 <= i < len(M) and 0 <= j < len(M[i]) and len(set(map(len, M))) == 1 for M in matrices)
-        fits &= all(check in comparison.units for check in operation.checks)
+        # A later release may add checks, so only the one that the case is told by must have its unit.
+        fits &= (operation.checks[0] if case.ratio is None else case.check) in comparison.units
     return fits

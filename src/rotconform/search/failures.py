@@ -10,6 +10,7 @@ from ..basics.answers import Answers
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..forms.conventions import Setup
+from ..operations.harm import failing_errors_of
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check
 from ..regimes import Quality
@@ -31,6 +32,8 @@ class Failures:
     answers: Array
     # The largest gating ratio, which is infinite for a fault, and then the ratio of each strict check.
     severities: Array
+    # The error in each check that fails, and zero in the others.
+    errors: Array
     # A Fault, or None.
     faults: Array
     batched: Array
@@ -56,6 +59,7 @@ class Failures:
             rows[chosen],
             trial.answers[chosen],
             severities[chosen],
+            failing_errors_of(trial)[chosen],
             faults[chosen],
             np.full(len(chosen), trial.batched),
             rows[np.maximum(chosen - 1, 0)],

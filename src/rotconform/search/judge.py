@@ -49,6 +49,7 @@ class Judge:
             failures=0 if conforms(grade) else max(tally.failures, 1),
             ratios={name: ratio if ratio >= 0 else None for name, ratio in ratios.items()},
             faults=faults,
+            tried=tally.tried,
             strict=self.case(strictest, strict=True) if strictest else None,
         )
         return result, strictest if conforms(grade) else worst

@@ -34,7 +34,7 @@ class RegimeSearch:
         # Sequences that share a run take different stretches of the sweep, since they often share their code too.
         self._shared_by = search.shared_by
         self._place = SEQUENCES.index(self._setup.conventions.euler or SEQUENCES[0]) if search.shared_by > 1 else 0
-        self.tally, self.profiler = Tally(), Profiler()
+        self.tally, self.profiler = Tally(regime.name), Profiler()
         self.collector = Collector(regime.name)
         self._left_out: Callable[[Cases], Array] | None = None
         # Of Hypothesis's own examples.

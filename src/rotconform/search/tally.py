@@ -3,14 +3,20 @@
 from ..basics.answers import FATAL
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..operations.harm import WRONG, errors_of
+from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial
+from ..regimes.everyday import RANDOM, ROUND
+from ..results.model import Tried
 
 
 class Tally:
     """The trials that it keeps have one case each."""
 
-    def __init__(self) -> None:
+    def __init__(self, regime: str = "") -> None:
         self.cases = self.failures = 0
+        # Only for everyday inputs, since it takes time.
+        self.tried = Tried(0, 0, None) if regime in (RANDOM, ROUND) else None
         self.first: Trial | None = None
         self.by_check: dict[str, tuple[float, Trial]] = {}
         self.by_fault: dict[str, Trial] = {}
@@ -24,6 +30,8 @@ class Tally:
     def add(self, trial: Trial) -> None:
         self.cases += len(trial)
         self.first = self.first or trial.one(0)
+        if self.tried:
+            self.tried = _with_trial(self.tried, trial)
         kept: dict[int, Trial] = {}
         for check, ratios in trial.ratios.items():
             k = int(ratios.argmax())
@@ -39,3 +47,14 @@ class Tally:
             k = int(ratios.argmax())
             if trial.points is not None and ratios[k] > self.leaders.get(strict, (0.0,))[0]:
                 self.leaders[strict] = float(ratios[k]), trial.batched, trial.points[trial.source[k]].copy()
+
+
+def _with_trial(tried: Tried, trial: Trial) -> Tried:
+    gating = len(OPERATIONS[trial.cases.setup.operation].gating)
+    errors = errors_of(trial)[:, :gating].max(axis=1)
+    unanswered = sum(fault.kind != "mutation" for fault in trial.faults.values())
+    wrong = unanswered + int(((errors >= WRONG) & (trial.largest() > LIMIT)).sum())
+    largest = tried.error
+    if len(trial.faults) < len(trial):
+        largest = max(largest or 0.0, float(errors.max()))
+    return Tried(tried.cases + len(trial), tried.wrong + wrong, largest)
