@@ -6,8 +6,17 @@ import msgspec
 
 from ..basics.precision import PRECISIONS, Dtype, Precision
 
-Tangent: TypeAlias = Literal["skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis", "twist-wv", "twist-vw"]
-Rotation: TypeAlias = Literal["matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axis-angle", "angle-axis"]
+Tangent: TypeAlias = Literal[
+    "skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis", "twist-wv", "twist-vw", "planes"
+]
+Rotation: TypeAlias = Literal[
+    "matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axis-angle", "angle-axis", "quat-pair", "rotor"
+]
+# For x → l·x·r: which of l and r comes first, and whether r is written as its conjugate.
+Pair: TypeAlias = Literal["left-right", "right-left", "left-conjugate", "conjugate-left"]
+# The order in a pair's quaternions, and then in the point x, if that differs.
+Components: TypeAlias = Literal["wxyz", "xyzw", "xyzw-wxyz", "wxyz-xyzw"]
+Packing: TypeAlias = Literal["stacked", "apart", "row"]
 Pose: TypeAlias = Literal["homogeneous", "top-rows", "quat-t", "t-quat", "pair"]
 # The order of the rows and columns of a twist's Jacobian.
 Blocks: TypeAlias = Literal["wv", "vw"]
@@ -16,15 +25,22 @@ Framework: TypeAlias = Literal["numpy", "torch", "jax"]
 Arguments: TypeAlias = Literal["natural", "flat", "scalars", "stacked"]
 # Where a function takes the name of an Euler sequence. "axes" is last too, and spelled as in transforms3d.
 Naming: TypeAlias = Literal["first", "last", "axes"]
-# Where a function takes the array that it writes its answer to.
-Output: TypeAlias = Literal["first", "last"]
-# Where it takes t, if not last.
+# Where a function takes the array that it writes its answer to. A method may write it to its own object.
+Output: TypeAlias = Literal["first", "last", "self"]
+# Where an exp or a log takes the point of the group that it starts from.
+Base: TypeAlias = Literal["first", "last"]
+# Where it takes t, or the vector that it turns, if not last.
 Order: TypeAlias = Literal["t-first", "t-between"]
 Side: TypeAlias = Literal["right", "left"]
 
 
+# The forms that have no standard layout. Probing finds theirs by calling, and doesn't try a list.
+LAID_OUT = ("planes", "quat-pair", "rotor")
 # The conventions that probing looks for only where a plain call fails.
-RARE_CONVENTIONS = ("homogeneous", "output", "order", "build", "read")
+RARE_CONVENTIONS = (
+    *("homogeneous", "planes", "halved", "blades", "pair", "components", "packing"),
+    *("output", "order", "base", "space", "vectors_by", "build", "read"),
+)
 
 
 class Conventions(msgspec.Struct, frozen=True, kw_only=True):
@@ -56,6 +72,26 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     # The route: how its arguments are made into objects, and how the object that it returns is read.
     build: str | None = None
     read: str | None = None
+    base: Base | None = None
+    # For a method whose object holds no input: the arguments that make the object, such as "()" or "(n)".
+    space: str | None = None
+    # What makes its vectors, where it takes only a class of its own.
+    vectors_by: str | None = None
+    # Which entry of S each number is, counted from 1, as in "12,13,14,23,24,34". "21" is minus "12".
+    planes: str | None = None
+    # Those numbers are the entries of S/2.
+    halved: bool = False
+    # Which blade each number of a rotor is, as in "s,12,13,14,23,24,34,1234".
+    blades: str | None = None
+    pair: Pair | None = None
+    components: Components | None = None
+    packing: Packing | None = None
+    # A distance is ‖log‖_F, and not θ.
+    frobenius: bool = False
+    # A Cayley map takes S for S/2.
+    unhalved: bool = False
+    # A product is in the other order, or a vector is turned by the inverse.
+    reverse: bool = False
 
     @property
     def call_modes(self) -> tuple[bool, ...]:

@@ -10,7 +10,8 @@ from ..basics.precision import Array
 from ..oracles.fast import DD
 from .conventions import Blocks, Pose, Setup
 from .form import Form, Kind, Shapes
-from .rotations import QUATERNIONS, ROTATION, RotationForm, rotation_form
+from .rotation_form import RotationForm
+from .rotations import QUATERNIONS, ROTATION, rotation_form
 from .tangents import TangentForm
 
 

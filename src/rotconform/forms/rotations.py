@@ -1,65 +1,18 @@
 """The forms of a rotation."""
 
-from abc import abstractmethod
-from dataclasses import dataclass
-from typing import get_args
-
 import numpy as np
 
-from ..basics.geometry import bordered, entries_of, largest_entry
+from ..basics.geometry import bordered, entries_of
 from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
-from .conventions import Rotation, Setup
-from .form import Form, Kind, Shapes
+from .conventions import Setup
+from .form import Kind, Shapes
+from .rotation_form import RotationForm
 from .tangents import FLIP, HAT_SOURCE, TangentForm
-
-# Inputs from outside may be as far from orthogonal as the regime `noisy`, in any dimension.
-_ORTHOGONAL_WITHIN = 5e-3
-
 
 # Far above any angle, and inside the fast oracle's domain.
 _WILD_ANGLE = 1e4
-
-
-@dataclass(frozen=True)
-class RotationForm(Form):
-    name: str
-    dim: int
-    transposed: bool = False
-    noun = "a rotation"
-    has_objects = True
-
-    @property
-    def objection(self) -> str | None:
-        return None if self.dim == 3 else f"--rotation {self.name} doesn't exist in {self.dim}D"
-
-    def encode(self, values: Array) -> Array:
-        return self._written(values.swapaxes(1, 2) if self.transposed else values)
-
-    def decode(self, rows: DD) -> DD:
-        return self._read(rows).T if self.transposed else self._read(rows)
-
-    def holds(self, values: Array) -> Array:
-        orthogonal = largest_entry(values.swapaxes(1, 2) @ values - np.eye(self.dim)) < _ORTHOGONAL_WITHIN
-        return np.asarray(orthogonal & (np.linalg.det(np.where(orthogonal[:, None, None], values, 0)) > 0))
-
-    def source(self) -> list[str]:
-        *steps, matrix = self._source()
-        return [*steps, f"{matrix}.T" if self.transposed else matrix]
-
-    def velocity(self, rows: Array, generator: Array) -> Array:
-        """d/dt of the rows of R·exp(t·generator), for a form that is linear in R."""
-        return self.encode(self.decode(DD(rows)).hi @ generator)
-
-    @abstractmethod
-    def _written(self, R: Array) -> Array: ...
-
-    @abstractmethod
-    def _read(self, rows: DD) -> DD: ...
-
-    @abstractmethod
-    def _source(self) -> list[str]: ...
 
 
 class AsMatrix(RotationForm):
@@ -203,7 +156,7 @@ def _matrix_form(setup: Setup) -> RotationForm:
 QUATERNIONS = ("quat-xyzw", "quat-wxyz")
 ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS)})
 # For operations other than exp and log, where a rotation vector is one more way to write a rotation.
-ANY_ROTATION = Kind(rotation_form, {"rotation": get_args(Rotation)})
+ANY_ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS, "rotvec", "axis-angle", "angle-axis")})
 # For the conversions between the two, where `rotation` is the quaternion's order.
 ROTATION_MATRIX = Kind(_matrix_form)
 UNIT_QUATERNION = Kind(lambda setup: AsQuaternion(setup.conventions.rotation, 3), {"rotation": QUATERNIONS})

@@ -18,18 +18,22 @@ from ..basics.references import reference_of
 from ..forms.conventions import (
     RARE_CONVENTIONS,
     Arguments,
+    Base,
     Blocks,
+    Components,
     Framework,
     Order,
     Output,
+    Packing,
+    Pair,
     Pose,
     Rotation,
     Setup,
     Side,
     Tangent,
 )
+from ..forms.table import CONVENTIONS, Convention
 from ..operations.registry import ALL, OPERATIONS
-from ..oracles._sequences import SEQUENCES
 from ..regimes import LARGEST_DIM
 from ..results.model import Effort
 
@@ -65,6 +69,18 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     order: Order | None = None
     build: str | None = None
     read: str | None = None
+    base: Base | None = None
+    space: str | None = None
+    vectors_by: str | None = None
+    planes: str | None = None
+    halved: bool | None = None
+    blades: str | None = None
+    pair: Pair | None = None
+    components: Components | None = None
+    packing: Packing | None = None
+    frobenius: bool | None = None
+    unhalved: bool | None = None
+    reverse: bool | None = None
     transposed: bool | None = None
     degrees: bool | None = None
     side: Side | None = None
@@ -81,6 +97,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     max_ratio: float | None = None
     extended: bool | None = None
     baseline: str | None = None
+    source: bool | None = None
     jobs: int | None = None
     # No user gives this one. It is graded as it stands, and nothing is inferred: see `pins_of`.
     setup: Setup | None = None
@@ -129,6 +146,13 @@ class Flag:
     metavar: str | None = None
 
 
+def _flag_of(convention: Convention) -> Flag:
+    if convention.kind is int:
+        span = (min(convention.values), max(convention.values))
+        return Flag(int, convention.help, span=span, metavar=convention.metavar)
+    return Flag(convention.kind, convention.help, convention.values, metavar=convention.metavar)
+
+
 FLAGS = {
     "command": Flag(str, "Grade a program that reads a case a line and writes an answer a line.", metavar='"PROGRAM"'),
     "answers": Flag(
@@ -143,25 +167,9 @@ FLAGS = {
     ),
     "dim": Flag(int, "Default: those of 2, 3 and 4 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
     "dtype": Flag(str, "Default: float64, or float32 if that comes back.", get_args(Dtype), many=True),
-    "tangent": Flag(str, "How S or a twist is written.", get_args(Tangent)),
-    "rotation": Flag(str, "How R is written.", get_args(Rotation)),
-    "pose": Flag(str, "How a rotation and a translation are written together.", get_args(Pose)),
-    "blocks": Flag(str, "The order of the blocks of a twist's Jacobian.", get_args(Blocks)),
-    "arity": Flag(int, "How many rotations it takes, where one may be left out.", span=(1, 2), metavar="1|2"),
-    "euler": Flag(str, "The sequence: ZYX is intrinsic, and zyx extrinsic.", SEQUENCES, metavar="ZYX|zyx|..."),
+    **{name: _flag_of(convention) for name, convention in CONVENTIONS.items()},
     "batch": Flag(bool, "The function takes a stack of inputs too."),
     "batch_only": Flag(bool, "It takes nothing but stacks."),
-    "framework": Flag(str, "The kind of array that it takes.", get_args(Framework)),
-    "arguments": Flag(str, "Shaped arrays, one flat array, a number each, or a stack of one.", get_args(Arguments)),
-    "homogeneous": Flag(bool, "Its 3D rotation matrices are 4×4."),
-    "output": Flag(str, "It writes its answer to this argument.", get_args(Output)),
-    "order": Flag(str, "Where it takes t, if not last.", get_args(Order)),
-    "build": Flag(str, "What makes the objects that it takes.", metavar="MODULE:CLASS.NAME"),
-    "read": Flag(str, "How to read the objects that it returns.", metavar="MODULE:CLASS.NAME()"),
-    "transposed": Flag(bool, "Its matrices are transposed: row vectors, column-major or passive."),
-    "degrees": Flag(bool, "Its angles are in degrees."),
-    "side": Flag(str, "Which Jacobian it computes. Default for --op jacobian: right.", get_args(Side)),
-    "any_branch": Flag(bool, "Its log may turn by more than π, or its slerp follows the quaternions' signs."),
     "max_angle": Flag(float, "Leave out inputs with θ above this, in radians.", span=(1e-300, math.inf), metavar="θ"),
     "include": Flag(str, "Of a module, try only the functions that match.", many=True, metavar="PATTERN"),
     "exclude": Flag(str, "Of a module, never call the functions that match.", many=True, metavar="PATTERN"),
@@ -176,6 +184,7 @@ FLAGS = {
     ),
     "extended": Flag(bool, "Gate on the extended regimes too."),
     "baseline": Flag(str, "Fail only on what is worse than in this file.", metavar="FILE"),
+    "source": Flag(bool, "Name the line that each finding comes from. Default: on."),
     "jobs": Flag(int, "Processes to use. Default: one for each core.", span=(1, MOST_JOBS), metavar="N"),
 }
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...basics.precision import Array, Values
 from ...basics.signature import Route, Signature
-from ...forms.conventions import Setup
+from ...forms.conventions import LAID_OUT, Setup
 from ...forms.form import Form, Kind, decoded
 from ...oracles.fast import DD
 from ...regimes import LARGEST_DIM
@@ -39,7 +39,8 @@ class Written:
             span = f"{self.dims[0]}D" + (f" to {self.dims[-1]}D" if len(self.dims) > 1 else "")
             return f"{self.name} is graded in {span}, not in {setup.dim}D"
         for name, values in self.open_conventions.items():
-            if (value := getattr(setup.conventions, name)) not in values:
+            value = getattr(setup.conventions, name)
+            if value not in values and value not in LAID_OUT:
                 return f"{self.name} has no --{name} {value}"
         if setup.conventions.degrees and "degrees" not in self.uses:
             return f"{self.name} can't be graded in degrees"
