@@ -1,0 +1,252 @@
+"""Decides which line a finding comes from.
+
+A few failing inputs are the witnesses: the worst, and others from all over the finding. An exception, a changed input
+and a NaN show their line directly. Otherwise the worst witness's call is recorded, each suspect step is changed in
+turn, and those that have the looked-for effect are tried on the other witnesses. In order of preference:
+
+1. A remedy for nearly all of them: with one condition reversed, or one step left out, the error falls a hundredfold.
+2. The last step at which a nudge of one ulp moves the answer by about the error.
+3. A remedy for the worst of them. Both sides of a threshold can be poor, and then the other one helps only near it.
+
+A wrong line is worse than none, so where the witnesses disagree nothing is named.
+"""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..basics.answers import Answers
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from ..operations.registry import OPERATIONS
+from ..operations.trial import Trial, check
+from ..regimes import Quality
+from ..results.model import Source
+from .laboratory import Line
+from .observers import Change
+from .suspects import Suspect, has_returned
+
+# Calls a method of the Laboratory by its name, wherever that is. Gives None if that goes wrong.
+Ask = Callable[..., Any]
+
+_WORST_WITNESSES = 3
+_OTHER_WITNESSES = 4
+_FEWEST_WITNESSES = 2
+# The share of the witnesses that come to a step which must bear it out. At least half of them must come to it.
+_AGREEING = 0.75
+_MOST_SUSPECTS = 120
+_MOST_CONFIRMED = 4
+# A remedy divides the error by this. A small error need only come under the limit, though not by mere chance.
+_FALL, _LEAST_FALL = 100.0, 4.0
+# An error is made of several roundings, so a nudge need explain only a share of it. Any nudge makes some noise.
+_SHARE_OF_ERROR, _NOISE = 1 / 8, 4.0
+# A nudge that moves the answer by more than this many times the error isn't what the error is made of.
+_OVERSHOOT = 100.0
+_DIRECT = {"exception": "raising_lines", "mutation": "mutating_lines"}
+
+
+@dataclass(frozen=True)
+class Failing:
+    """Inputs that fail in one way, which is a check or a kind of fault."""
+
+    setup: Setup
+    quality: Quality
+    symptom: str
+    rows: Array
+
+
+class _Effects(NamedTuple):
+    """Of some changes on some witnesses, with the changes first."""
+
+    # The ratio of the failing check, and the largest of the gating ones. Both are infinite for a fault.
+    ratios: Array
+    severities: Array
+    reached: Array
+
+
+class _NoAnswerError(Exception):
+    pass
+
+
+def source_of(failing: Failing, ask: Ask) -> Source | None:
+    try:
+        with np.errstate(all="ignore"):
+            return _Inquest(failing, ask).verdict()
+    except _NoAnswerError:
+        return None
+
+
+class _Inquest:
+    def __init__(self, failing: Failing, ask: Ask) -> None:
+        self._failing = failing
+        self._ask_laboratory = ask
+        self._operation = OPERATIONS[failing.setup.operation]
+        trial = self._checked(failing.rows, self._ask("answers", failing.rows))
+        chosen = self._witnesses(trial)
+        self._rows = failing.rows[chosen]
+        self._ratios = self._ratios_of(trial)[chosen]
+        self._severities = trial.severity()[chosen]
+
+    def verdict(self) -> Source | None:
+        symptom = self._failing.symptom
+        if not len(self._rows):
+            return None
+        if symptom in _DIRECT:
+            return _source(_agreed(self._ask(_DIRECT[symptom], self._rows)), symptom)
+        if not self._ask("rewrite", self._rows):
+            return None
+        if symptom == "nan" and (line := _agreed(self._ask("nan_lines", self._rows))):
+            return _source(line, "nan")
+        if len(self._rows) < _FEWEST_WITNESSES:
+            return None
+        # The worst may lie in a corner with code of its own, so a middling one gets a turn too.
+        return self._led_by(0) or self._led_by(len(self._rows) // 2)
+
+    def _witnesses(self, trial: Trial) -> Array:
+        """The worst first. Only those that still fail in the same way count."""
+        symptom, ratios = self._failing.symptom, self._ratios_of(trial)
+        kinds = np.array([trial.faults[k].kind if k in trial.faults else "" for k in range(len(trial))])
+        alike = (kinds == "") & (ratios > LIMIT) if symptom in self._operation.checks else kinds == symptom
+        ranked = np.flatnonzero(alike)[np.argsort(-ratios[alike], kind="stable")]
+        worst, rest = ranked[:_WORST_WITNESSES], ranked[_WORST_WITNESSES:]
+        places = np.linspace(0, len(rest) - 1, min(len(rest), _OTHER_WITNESSES) + 1)[1:]
+        return np.concatenate([worst, rest[np.unique(places.round().astype(int))]])
+
+    def _led_by(self, lead: int) -> Source | None:
+        remedies, magnifiers = self._ask("suspects", self._rows[lead])
+        promising = self._promising_remedies(remedies[-_MOST_SUSPECTS:], lead)
+        effects = self._effects([one.change for one in promising], range(len(self._rows)))
+        cured = self._cured(effects, slice(None))
+        if remedy := _best_remedy(promising, effects, _borne_out(cured, effects.reached)):
+            return self._named(remedy)
+        if self._failing.symptom != "nan" and (magnifier := self._magnifier(magnifiers[-_MOST_SUSPECTS:], lead)):
+            return None if magnifier.is_opaque else self._named(magnifier)
+        for_the_worst = np.asarray(cured[:, :_WORST_WITNESSES].all(axis=1) & effects.reached.all(axis=1))
+        remedy = _best_remedy(promising, effects, for_the_worst)
+        return self._named(remedy) if remedy else None
+
+    def _promising_remedies(self, remedies: Sequence[Suspect], lead: int) -> list[Suspect]:
+        cured = self._cured(self._effects([one.change for one in remedies], [lead]), [lead])
+        return [remedy for remedy, cures in zip(remedies, cured[:, 0], strict=True) if cures][-_MOST_CONFIRMED:]
+
+    def _cured(self, effects: _Effects, witnesses: slice | list[int]) -> Array:
+        before = self._ratios[witnesses]
+        enough = np.where(
+            np.isfinite(before), np.maximum(before / _FALL, np.minimum(LIMIT, before / _LEAST_FALL)), LIMIT
+        )
+        # One check can be met at the cost of another, as by returning the identity.
+        no_worse = effects.severities <= np.maximum(self._severities[witnesses], LIMIT)
+        return np.asarray((effects.ratios <= enough) & no_worse)
+
+    def _magnifier(self, suspects: Sequence[Suspect], lead: int) -> Suspect | None:
+        """The last that is borne out.
+
+        One whose nudge has a floor only passes on what an earlier step has lost. It is named where no such step is
+        found, where that step's function was over and had given a fair answer, and where it makes an angle.
+        """
+        moves, _ = self._moves(suspects, [lead], patterns=1)
+        ratio = self._ratios[lead]
+        matching = [one for one, move in zip(suspects, moves[:, 0], strict=True) if _explains(move, ratio)]
+        relative = [one for one in matching if not one.change.floor][-_MOST_CONFIRMED:]
+        floored = [one for one in matching if one.change.floor][-_MOST_CONFIRMED:]
+        first = self._last_borne_out(relative, lead)
+        if first:
+            floored = [one for one in floored if _takes_over(first, one)]
+        return self._last_borne_out(floored, lead) or first
+
+    def _last_borne_out(self, suspects: Sequence[Suspect], lead: int) -> Suspect | None:
+        for suspect in reversed(suspects):
+            moves, reached = self._moves([suspect], range(len(self._rows)), patterns=2)
+            explained = _explains(moves, self._ratios)
+            close = explained & (moves <= _OVERSHOOT * self._ratios)
+            if _borne_out(explained, reached)[0] and close.sum() >= _FEWEST_WITNESSES and self._is_fair(suspect, lead):
+                return suspect
+        return None
+
+    def _is_fair(self, suspect: Suspect, lead: int) -> bool:
+        """A nudge hands over a copy. That alone changes the answer, if the step writes to its operand."""
+        control = self._effects([dataclasses.replace(suspect.change, ulps=0)], [lead])
+        return bool(abs(control.ratios[0, 0] - self._ratios[lead]) < _NOISE)
+
+    def _moves(self, suspects: Sequence[Suspect], witnesses: Sequence[int], patterns: int) -> tuple[Array, Array]:
+        """The most that a nudge changes each witness's ratio, and whether its call came to the step."""
+        nudges = [(ulps, pattern) for pattern in range(patterns) for ulps in (1, -1)]
+        changes = [
+            dataclasses.replace(one.change, ulps=ulps, pattern=pattern) for one in suspects for ulps, pattern in nudges
+        ]
+        effects = self._effects(changes, witnesses)
+        shape = (len(suspects), len(nudges), len(witnesses))
+        # A nudge past the end of a function's domain tells nothing.
+        moves = np.where(np.isfinite(effects.ratios), np.abs(effects.ratios - self._ratios[list(witnesses)]), 0.0)
+        return moves.reshape(shape).max(axis=1), np.asarray(effects.reached.reshape(shape).any(axis=1))
+
+    def _effects(self, changes: Sequence[Change], witnesses: Sequence[int]) -> _Effects:
+        shape = (len(changes), len(witnesses))
+        if not changes:
+            return _Effects(np.empty(shape), np.empty(shape), np.empty(shape, dtype=bool))
+        experiments = [(self._rows[k], change) for change in changes for k in witnesses]
+        answers, reached = self._ask("perform", experiments)
+        trial = self._checked(np.array([row for row, _ in experiments]), answers)
+        severities = trial.severity()
+        ratios = self._ratios_of(trial)
+        # An exception may be a right answer to some inputs, but it is no remedy.
+        ratios[list(answers.faults)] = np.inf
+        return _Effects(ratios.reshape(shape), severities.reshape(shape), np.reshape(reached, shape))
+
+    def _checked(self, rows: Array, answers: Answers) -> Trial:
+        return check(self._operation.cases(self._failing.setup, rows, self._failing.quality), answers)
+
+    def _ratios_of(self, trial: Trial) -> Array:
+        severities = trial.severity()
+        return np.where(np.isfinite(severities), trial.ratios.get(self._failing.symptom, severities), np.inf)
+
+    def _named(self, suspect: Suspect) -> Source | None:
+        evidence = {"reverse": "branch", "bypass": "bypass", "nudge": "rounding"}[suspect.change.kind]
+        return _source(self._ask("line", suspect.change.spot.span), evidence, suspect.origin)
+
+    def _ask(self, method: str, *arguments: Any) -> Any:
+        answer = self._ask_laboratory(method, *arguments)
+        if answer is None:
+            raise _NoAnswerError
+        return answer
+
+
+def _explains(moves: Array, ratios: Array) -> Array:
+    return np.asarray(moves >= np.maximum(_SHARE_OF_ERROR * ratios, _NOISE))
+
+
+def _takes_over(first: Suspect, later: Suspect) -> bool:
+    is_apart = later.makes_an_angle or has_returned(first.change.spot, later.change.spot)
+    return later.order > first.order and is_apart
+
+
+def _borne_out(shown: Array, reached: Array) -> Array:
+    """For each change. A witness that takes another way through the code says nothing about it."""
+    count = shown.sum(axis=1)
+    heard = reached.sum(axis=1)
+    return np.asarray((count >= _FEWEST_WITNESSES) & (count >= _AGREEING * heard) & (2 * heard >= reached.shape[1]))
+
+
+def _best_remedy(remedies: Sequence[Suspect], effects: _Effects, eligible: Array) -> Suspect | None:
+    """The one that makes the most witnesses pass, and of those the last."""
+    passing = (effects.severities <= LIMIT).sum(axis=1)
+    best = max(np.flatnonzero(eligible).tolist(), key=lambda k: (passing[k], k), default=None)
+    return None if best is None else remedies[best]
+
+
+def _agreed(lines: Sequence[Line | None]) -> Line | None:
+    """The line that nearly all show."""
+    places = Counter((line.file, line.line) for line in lines if line)
+    for line in filter(None, lines):
+        if places[line.file, line.line] >= _AGREEING * len(lines):
+            return line
+    return None
+
+
+def _source(line: Line | None, evidence: Any, origin: int | None = None) -> Source | None:
+    return line and Source(**line._asdict(), evidence=evidence, origin=origin)

@@ -1,0 +1,233 @@
+"""Makes the calls of an inquest, in the process that has the target.
+
+For the length of a request, each of the target's own functions that the failing inputs run is given rewritten code.
+The functions stay the same objects, so decorators, methods, properties and `from a import b` all lead to it. What an
+experiment leaves in a cache is anyone's guess, so nothing may be graded in this process afterwards.
+"""
+
+import gc
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from types import CodeType, FunctionType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..basics.answers import Answers
+from ..basics.precision import Array
+from ..basics.signature import Signature
+from ..targets.caller import Caller
+from ..targets.loading import import_module, load
+from ..targets.objects import as_function
+from .files import OwnFiles, Span, code_at
+from .observers import Change, Changer, Healer, Recorder, Spot
+from .rewriting import Hooks, Observer, rewritten
+from .suspects import Suspect, magnifiers, remedies
+from .tracing import Census, Sentry, raised_at, traced
+
+_MOST_BIRTHS = 6
+_IDLE = Observer()
+
+_hooks = Hooks()
+# For each piece of code that was met, by identity: itself, its rewritten twin, and the functions that have it.
+_twins: dict[int, tuple[CodeType, CodeType | None, list[FunctionType]]] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Protocol:
+    """How each input is put to the target."""
+
+    # The target's `module:name`, and the module of the library that it belongs to or adapts.
+    reference: str
+    library: str
+    signature: Signature
+    dtype: str
+    # The length of a batch of its own copies, and a row that comes after them. With no length, it is called alone.
+    copies: int | None
+    beside: Array | None
+
+
+class Line(NamedTuple):
+    file: str
+    line: int
+    function: str
+    code: str
+
+
+class Outcomes(NamedTuple):
+    answers: Answers
+    # For each experiment, whether the call came to the spot that was to be changed.
+    reached: list[bool]
+
+
+class Laboratory:
+    def __init__(self, protocol: Protocol, function: Any, starting: Callable[[int], None]) -> None:
+        self._protocol = protocol
+        self._function = as_function(function)
+        self._own = OwnFiles(import_module(protocol.library))
+        self._caller = Caller(self._watched, starting)
+        self._codes: list[CodeType] = []
+        self._paths: frozenset[str] = frozenset()
+        # What is in force while the target itself runs, and not while its route does. It is given the arguments.
+        self._watch: Callable[[Sequence[Any]], AbstractContextManager[Any]] = nullcontext
+        self._raised_at: Span | None = None
+
+    def answers(self, rows: Array) -> Answers | None:
+        """The target's own. None if the first shows that none of its code is Python."""
+        self._call(rows[0])  # so that nothing is traced while it imports or compiles
+        return _joined([self._call(row) for row in rows]) if self._census(rows[:1]) else None
+
+    def raising_lines(self, rows: Array) -> list[Line | None]:
+        lines = []
+        for row in rows:
+            self._call(row)
+            lines.append(self.line(self._raised_at))
+        return lines
+
+    def mutating_lines(self, rows: Array) -> list[Line | None]:
+        sentries = []
+
+        def watch(arguments: Sequence[Any]) -> AbstractContextManager[None]:
+            sentries.append(Sentry(self._own, arguments))
+            return traced(sentries[-1])
+
+        for row in rows:
+            self._call(row, watch)
+        return [self.line(sentry.culprit) for sentry in sentries]
+
+    def rewrite(self, rows: Array) -> bool:
+        """Prepares for experiments on these inputs. Tells whether the new code gives the target's own answers."""
+        self._codes = self._census(rows)
+        self._paths = frozenset(code.co_filename for code in self._codes)
+        _make_twins(self._codes)
+        own = [self._call(row) for row in rows]
+        with self._rewritten():
+            return all(_are_the_same(one, self._observed(row, _IDLE)) for one, row in zip(own, rows, strict=True))
+
+    def nan_lines(self, rows: Array) -> list[Line | None]:
+        with self._rewritten():
+            births = [self._birth_that_counts(row) for row in rows]
+        return [self.line(birth and birth.span) for birth in births]
+
+    def suspects(self, row: Array) -> tuple[list[Suspect], list[Suspect]]:
+        """Its remedies and its magnifiers."""
+        recorder = Recorder(self._paths)
+        with self._rewritten():
+            self._observed(row, recorder)
+        dtype = self._protocol.dtype
+        of_derivatives = self._protocol.signature.differentiate
+        with np.errstate(all="ignore"):
+            steps = recorder.steps
+            return remedies(steps, dtype), magnifiers(steps, self._own.package, dtype, of_derivatives=of_derivatives)
+
+    def perform(self, experiments: Sequence[tuple[Array, Change]]) -> Outcomes:
+        changers = [Changer(self._paths, change) for _, change in experiments]
+        with self._rewritten():
+            answers = [self._observed(row, changer) for (row, _), changer in zip(experiments, changers, strict=True)]
+        return Outcomes(_joined(answers), [changer.reached for changer in changers])
+
+    def line(self, span: Span | None) -> Line | None:
+        return span and Line(self._own.name_of(span.path), span.line, span.function, code_at(span))
+
+    def _birth_that_counts(self, row: Array) -> Spot | None:
+        """The first spot that makes the answer NaN by itself, when every one before it is healed."""
+        everywhere = Healer(self._paths)
+        if _has_nan(self._observed(row, everywhere)):
+            return None
+        births = list(everywhere.births)[:_MOST_BIRTHS]
+        return next((spot for spot in births if _has_nan(self._observed(row, Healer(self._paths, spot)))), None)
+
+    def _census(self, rows: Array) -> list[CodeType]:
+        census = Census(self._own)
+        for row in rows:
+            self._call(row, lambda arguments: traced(census))
+        return list(census.codes.values())
+
+    @contextmanager
+    def _rewritten(self) -> Iterator[None]:
+        swaps = [_twins[id(code)] for code in self._codes]
+        try:
+            _assign((function, twin or code) for code, twin, functions in swaps for function in functions)
+            yield
+        finally:
+            _assign((function, code) for code, _, functions in swaps for function in functions)
+
+    def _observed(self, row: Array, observer: Observer) -> Answers:
+        return self._call(row, lambda arguments: _observing(observer))
+
+    def _call(self, row: Array, watch: Callable[[Sequence[Any]], AbstractContextManager[Any]] = nullcontext) -> Answers:
+        """The answer to this row, without those of its company."""
+        protocol = self._protocol
+        self._watch = watch
+        self._raised_at = None
+        rows = [row] * (protocol.copies or 1)
+        if protocol.beside is not None:
+            rows.append(protocol.beside)
+        answers = self._caller.run(protocol.signature, np.array(rows), "whole" if protocol.copies else "single")
+        return Answers(answers.rows[:1], {0: answers.faults[0]} if 0 in answers.faults else {})
+
+    def _watched(self, *arguments: Any) -> Any:
+        try:
+            with self._watch(arguments):
+                return self._function(*arguments)
+        except Exception as error:
+            self._raised_at = raised_at(error, self._own)
+            raise
+
+
+# The one that a parent process is working with.
+_current: list[Laboratory] = []
+
+
+def open_laboratory(protocol: Protocol, starting: Callable[[int], None]) -> None:
+    _current[:] = [Laboratory(protocol, load(protocol.reference), starting)]
+
+
+def ask(method: str, *arguments: Any) -> Any:
+    """None if it goes wrong: code that can't be looked into has no source, and that is no error."""
+    try:
+        return getattr(_current[0], method)(*arguments)
+    except Exception:
+        return None
+
+
+@contextmanager
+def _observing(observer: Observer) -> Iterator[None]:
+    _hooks.observe(observer)
+    try:
+        yield
+    finally:
+        _hooks.observe(_IDLE)
+
+
+def _make_twins(codes: Sequence[CodeType]) -> None:
+    new = [code for code in codes if id(code) not in _twins]
+    if not new:
+        return
+    functions = [one for one in gc.get_referrers(*new) if isinstance(one, FunctionType)]
+    for code in new:
+        # A function that is defined anew in each call has no object now. It is rewritten with the one around it.
+        having = [function for function in functions if function.__code__ is code]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            _twins[id(code)] = (code, rewritten(code, _hooks) if having else None, having)
+
+
+def _assign(pairs: Iterable[tuple[FunctionType, CodeType]]) -> None:
+    for function, code in pairs:
+        function.__code__ = code
+
+
+def _joined(parts: Sequence[Answers]) -> Answers:
+    faults = {k: part.faults[0] for k, part in enumerate(parts) if part.faults}
+    return Answers(np.concatenate([part.rows for part in parts]), faults)
+
+
+def _has_nan(answers: Answers) -> bool:
+    return not answers.faults and not np.isfinite(answers.rows).all()
+
+
+def _are_the_same(first: Answers, second: Answers) -> bool:
+    return first.faults == second.faults and np.array_equal(first.rows, second.rows, equal_nan=True)

@@ -1,0 +1,203 @@
+"""What watches one call of rewritten code: to record it, to change one step of it, or to keep it finite."""
+
+import sys
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field
+from types import FrameType
+from typing import Any, Literal, NamedTuple
+
+from .files import Span
+from .rewriting import Observer, Site
+from .values import healed, is_finite, nudged, reversed_truth, widened
+
+# A call that takes more steps than this is taken to be in an endless loop, or to be too long to look into.
+MOST_STEPS = 20_000
+# The operand of a bypass that stands for the step's own value.
+ITSELF = -2
+
+
+class TooLongError(BaseException):
+    """Not an Exception, which the target might catch."""
+
+
+class Spot(NamedTuple):
+    """An expression, and the lines of the calls that led to it. So a helper has other spots for each of its callers."""
+
+    span: Span
+    callers: tuple[tuple[str, int], ...]
+
+
+@dataclass(frozen=True)
+class Change:
+    """What an experiment does at one spot, each time that it gets there."""
+
+    spot: Spot
+    kind: Literal["reverse", "bypass", "nudge"]
+    # Those that are nudged, or the one that a bypass gives in place of the value.
+    operands: tuple[int, ...] = ()
+    # A bypass that drops a constant is made only where the other operand is this one.
+    constant: float | None = None
+    widens: bool = False
+    # Of a nudge: see `values.nudged`.
+    ulps: int = 1
+    floor: float = 0.0
+    pattern: int = 0
+
+
+@dataclass
+class Step:
+    """One evaluation of a site."""
+
+    site: Site
+    spot: Spot
+    operands: dict[int, Any]
+    callee: Any
+    value: Any
+    # Its place in the record, and that of the first step that was taken inside it, as in a helper that it calls.
+    index: int
+    first_inner: int
+
+    @property
+    def has_inner_steps(self) -> bool:
+        return self.first_inner < self.index
+
+
+@dataclass
+class _Started:
+    """What is known of a step before its value is."""
+
+    operands: dict[int, Any] = field(default_factory=dict)
+    callee: Any = None
+    ready_at: int = 0
+
+
+class _Watcher(Observer):
+    def __init__(self, own: Container[str]) -> None:
+        self._own = own
+        self._steps_taken = 0
+
+    def _count_step(self) -> None:
+        self._steps_taken += 1
+        if self._steps_taken > MOST_STEPS:
+            raise TooLongError
+
+    def _spot(self, site: Site) -> Spot:
+        lines = []
+        frame: FrameType | None = sys._getframe()
+        while frame is not None:
+            if frame.f_code.co_filename in self._own:
+                lines.append((frame.f_code.co_filename, frame.f_lineno))
+            frame = frame.f_back
+        return Spot(site.span, tuple(lines[1:]))
+
+
+class Recorder(_Watcher):
+    def __init__(self, own: Container[str]) -> None:
+        super().__init__(own)
+        self.steps: list[Step] = []
+        self._started: dict[Site, _Started] = {}
+
+    def operand(self, site: Site, number: int, value: Any) -> Any:
+        self._start(site).operands[number] = value
+        return value
+
+    def callee(self, site: Site, function: Any) -> Any:
+        self._start(site).callee = function
+        return function
+
+    def value(self, site: Site, value: Any) -> Any:
+        self._count_step()
+        index = len(self.steps)
+        started = self._started.pop(site, None) or _Started(ready_at=index)
+        self.steps.append(
+            Step(site, self._spot(site), started.operands, started.callee, value, index, started.ready_at)
+        )
+        return value
+
+    def _start(self, site: Site) -> _Started:
+        started = self._started.setdefault(site, _Started())
+        started.ready_at = len(self.steps)
+        return started
+
+
+class Changer(_Watcher):
+    def __init__(self, own: Container[str], change: Change) -> None:
+        super().__init__(own)
+        self._change = change
+        self._span = change.spot.span
+        self._operands: dict[int, Any] = {}
+        # Whether the call came to the spot.
+        self.reached = False
+
+    def operand(self, site: Site, number: int, value: Any) -> Any:
+        if site.span != self._span:
+            return value
+        change = self._change
+        self._operands[number] = value
+        if change.kind == "nudge" and number in change.operands and self._is_here(site):
+            return nudged(value, change.ulps, change.floor, change.pattern + change.operands.index(number))
+        return value
+
+    def value(self, site: Site, value: Any) -> Any:
+        self._count_step()
+        if site.span != self._span or self._change.kind == "nudge" or not self._is_here(site):
+            return value
+        return reversed_truth(value) if self._change.kind == "reverse" else self._bypassed(value)
+
+    def _bypassed(self, value: Any) -> Any:
+        change = self._change
+        (kept,) = change.operands
+        if change.constant is not None and self._operands[1 - kept] != change.constant:
+            return value
+        given = value if kept == ITSELF else self._operands[kept]
+        return widened(given) if change.widens else given
+
+    def _is_here(self, site: Site) -> bool:
+        is_here = self._spot(site) == self._change.spot
+        self.reached |= is_here
+        return is_here
+
+
+class Healer(_Watcher):
+    """Makes finite each value that isn't, though its operands were. So too each of PyTorch's derivatives."""
+
+    def __init__(self, own: Container[str], spared: Spot | None = None) -> None:
+        super().__init__(own)
+        self._spared = spared
+        self._tainted: set[Site] = set()
+        # Of PyTorch's graph. Each belongs to the step that made it, and not to the callers that pass its value on.
+        self._nodes: set[Any] = set()
+        # Where such values arose, in order.
+        self.births: dict[Spot, None] = {}
+
+    def operand(self, site: Site, number: int, value: Any) -> Any:
+        if not is_finite(value):
+            self._tainted.add(site)
+        return value
+
+    def value(self, site: Site, value: Any) -> Any:
+        self._count_step()
+        is_tainted = site in self._tainted
+        self._tainted.discard(site)
+        self._watch_derivative(site, value)
+        # Once a value is spared, one that is made from it by way of an object would pass for new.
+        if is_tainted or is_finite(value) or self._spared in self.births:
+            return value
+        return healed(value) if self._heals(self._spot(site)) else value
+
+    def _heals(self, spot: Spot) -> bool:
+        self.births[spot] = None
+        return spot != self._spared
+
+    def _watch_derivative(self, site: Site, value: Any) -> None:
+        node = getattr(value, "grad_fn", None) if hasattr(type(value), "grad_fn") else None
+        if node is None or node in self._nodes:
+            return
+        self._nodes.add(node)
+        spot = self._spot(site)
+
+        def after_backward(given: Sequence[Any], taken: Sequence[Any]) -> Any:
+            is_born = is_finite(tuple(taken)) and not is_finite(tuple(given))
+            return healed(tuple(given)) if is_born and self._heals(spot) else None
+
+        node.register_hook(after_backward)
