@@ -20,7 +20,7 @@ from ..search.bench import Bench
 from ..search.failures import Failures
 from ..search.judge import Judge
 from ..search.search import RegimeSearch
-from ..search.shrink import complexity
+from ..search.simplest import digits_in
 from . import words
 from .calls import way_that_fails
 from .claims import tested
@@ -111,7 +111,7 @@ def _found(pool: Pool, group: Group, result: Result) -> Found:
     severity = own.severities[:, group.level]
     k = int(severity.argmax())
     simple = np.argsort(np.count_nonzero(own.rows, axis=1), kind="stable")[:_SIMPLEST_AMONG]
-    simplest = min(simple.tolist(), key=lambda k: complexity(own.rows[k], setup.dtype))
+    simplest = min(simple.tolist(), key=lambda k: digits_in(own.rows[k : k + 1])[0])
     worst_case, simplest_case = (_case(group, own, j, setup, regimes) for j in (k, simplest))
     claims = tested(group, pool.cases.only(group.members[k : k + 1]))
     extent = list(group.extent)
@@ -173,8 +173,8 @@ def _case(group: Group, own: Failures, k: int, setup: Setup, regimes: Mapping[st
     check = strict[group.level - 1] if group.level else None
     if group.sequence:
         before, trial = group.sequence
-        return replace(judge.case(trial, check=check), before=before.tolist())
-    case = judge.case(own.trial(k, setup, quality), check=check)
+        return replace(judge.case(trial, checks=(check,) if check else ()), before=before.tolist())
+    case = judge.case(own.trial(k, setup, quality), checks=(check,) if check else ())
     if group.sampler is None or group.nature or not case.batched or group.sampler.bench.target.is_command:
         return case
     way = way_that_fails(group.sampler.bench, own.rows[k], group.level, batched_only=True)

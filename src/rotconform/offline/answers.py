@@ -5,17 +5,16 @@ from msgspec.structs import replace
 
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..operations.registry import ALL, OPERATIONS, regime_names
-from ..operations.trial import Trial, check
+from ..operations.trial import check
 from ..options.options import TIMEOUT, Options
 from ..regimes import EDITIONS, Regime
 from ..results.model import RegimeResult, Result, Search, Subject
 from ..search.failures import Collector, Searched
 from ..search.judge import Judge
 from ..search.profile import Profiler
-from ..search.shrink import complexity
+from ..search.simplest import simplest
 from ..search.tally import Tally
 from .matching import OTHER
 from .order import misplaced
@@ -82,7 +81,6 @@ def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
         absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="missing")
         outside = setup.conventions.max_angle and regime.name not in reading.matching.expected
         return Searched(replace(absent, absence="outside") if outside else absent, {}, None)
-    failing: dict[bool, list[Trial]] = {False: [], True: []}
     for block in np.array_split(cases, len(cases) // _BLOCK + 1):
         given = OPERATIONS[setup.operation].cases(setup, reading.matching.rows[block], regime.quality)
         trial = check(given, Answers(reading.answers[block]))
@@ -90,15 +88,10 @@ def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
         collector.add(trial)
         if regime.core:
             profiler.add(trial)
-        for strict, simplest_ones in failing.items():
-            bad = np.flatnonzero(trial.severity(strict=strict) > LIMIT).tolist()
-            simplest_ones += [
-                trial.one(k) for k in sorted(bad, key=lambda k: complexity(given.rows[k], setup.dtype))[:1]
-            ]
     judge = Judge(setup, regime.quality)
     result, failure = judge.result(regime, tally)
+    failures = collector.failures()
     if failure:
         strict = result.grade == "B"
-        simplest = min(failing[strict], key=lambda one: complexity(one.cases.rows[0], setup.dtype), default=failure)
-        result = replace(result, simplest=judge.case(simplest, strict=strict))
-    return Searched(result, profiler.profile(), collector.failures())
+        result = replace(result, simplest=judge.case(simplest(failures, failure, strict=strict), strict=strict))
+    return Searched(result, profiler.profile(), failures)

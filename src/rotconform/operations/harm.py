@@ -1,4 +1,4 @@
-"""How large an error is to the user. A ratio says how far it is above rounding; this says what it does to the answer."""
+"""How large an error is to the user. A ratio compares it with rounding, and this says what it does to the answer."""
 
 from collections.abc import Callable
 
@@ -15,6 +15,7 @@ from .trial import Trial
 WRONG = 1e-3
 # The checks that an answer fails by being on another branch, though it stands for the right rotation.
 BRANCH_CHECKS = ("branch", "range")
+_SMALLEST_ERROR = float(np.finfo(float).smallest_subnormal)
 _LARGEST_ERROR = 1e300
 
 
@@ -64,4 +65,4 @@ def failing_errors_of(trial: Trial) -> Array:
     """The same, with zero for each check that passes."""
     checks = OPERATIONS[trial.cases.setup.operation].checks
     fails = np.stack([trial.ratios[check] > LIMIT for check in checks], axis=1)
-    return np.where(fails, errors_of(trial), 0.0)
+    return np.where(fails, np.maximum(errors_of(trial), _SMALLEST_ERROR), 0.0)

@@ -133,9 +133,9 @@ class Finding(Struct, frozen=True, kw_only=True):
     detail: str = ""
     # Null in a report of a release that didn't measure it.
     harm: Harm | None = None
-    # That of the worst case, which is the largest. Null where there is no answer.
+    # The largest. Null where there is no answer.
     error: float | None = None
-    # The largest plane angle between the worst case's answer and the right one. Null where that is no rotation.
+    # The largest plane angle between the answer and the right one, at that case. Null where it is no rotation.
     angle: float | None = None
     # The name of the special set that it lies at.
     place: str | None = None
@@ -157,7 +157,9 @@ class Finding(Struct, frozen=True, kw_only=True):
     cause: Cause | None = None
     depends_on: list[Dependence] = []
     regimes: list[str]
+    # The case with the largest ratio, and the one with the largest error, if that is another.
     worst: Case
+    largest: Case | None = None
     simplest: Case
     # Every failing case that was seen lies in all of these. Unlike `window`, they promise nothing of other inputs.
     extent: list[Window]

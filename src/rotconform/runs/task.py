@@ -6,7 +6,6 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..findings.found import Found, found_in, found_live
-from ..gate.by_regime import is_known
 from ..gate.known import Entry
 from ..operations.registry import regimes_of
 from ..regimes import Regime
@@ -15,7 +14,7 @@ from ..search.bench import Bench
 from ..search.failures import Failures, Searched
 from ..search.judge import Judge
 from ..search.search import RegimeSearch
-from ..search.shrink import simplest
+from ..search.simplest import simplest
 from .opening import Targets
 
 
@@ -44,18 +43,11 @@ class Task:
         if not search.tally.cases:
             return Searched(replace(ungraded, absence="outside"), {}, None)
         graded, failure = judge.result(regime, search.tally)
-        strict, known = graded.grade == "B", self.entry.regime(regime.name) if self.entry else None
-        worth_shrinking = result.search.shared_by == 1 and not search.tally.halted
-        if failure and worth_shrinking and not is_known(graded, known, result, strict=strict):
-            smallest = simplest(search, failure, strict=strict)
-            # Shrinking tries more inputs, and what it finds counts. If that makes a B a C, the simplest B is no use.
-            graded, failure = judge.result(regime, search.tally)
-            assert failure
-            still_strict = graded.grade == "B"
-            graded = replace(
-                graded, simplest=judge.case(smallest if still_strict == strict else failure, strict=still_strict)
-            )
-        return Searched(graded, search.profiler.profile(), search.collector.failures())
+        failures = search.collector.failures()
+        if failure and result.search.shared_by == 1:
+            strict = graded.grade == "B"
+            graded = replace(graded, simplest=judge.case(simplest(failures, failure, strict=strict), strict=strict))
+        return Searched(graded, search.profiler.profile(), failures)
 
 
 @dataclass(frozen=True)

@@ -131,15 +131,17 @@ class Bench:
         trial = self.run_rows(rows, way.batched)
         return trial.one(0) if trial and trial.source[0] == 0 else None
 
-    def run_after(self, before: Array, row: Array) -> Trial | None:
-        """In a fresh process, where there is one to be had, and after these calls."""
+    def run_after(self, before: Array, row: Array, batched: bool | None = None) -> Trial | None:
+        """In a fresh process, where there is one to be had, and after these rows. They go one by one if they can."""
         self.target.restart()
-        trial = self.run_rows(np.vstack([before.reshape(-1, len(row)), row]), self.setup.conventions.call_modes[-1])
+        batched = self.setup.conventions.call_modes[-1] if batched is None else batched
+        trial = self.run_rows(np.vstack([before.reshape(-1, len(row)), row]), batched)
         return trial.one(len(trial) - 1) if trial and trial.source[-1] == before.size // len(row) else None
 
     def replays(self, witness: Witness) -> Iterator[Trial]:
         if len(witness.before):
-            yield from filter(None, [self.run_after(witness.before, witness.row)])
+            modes = reversed(self.setup.conventions.call_modes)
+            yield from filter(None, (self.run_after(witness.before, witness.row, batched) for batched in modes))
             return
         for way in self.ways(witness.row):
             if trial := self.run_alone(witness.row, way):

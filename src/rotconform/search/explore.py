@@ -1,7 +1,6 @@
 """Hypothesis's part in the search. It draws the same seeded points for every regime of one width."""
 
 import functools
-from collections.abc import Callable
 
 import hypothesis
 import numpy as np
@@ -14,18 +13,12 @@ from ..regimes.points import points
 def drawn_points(width: int, seed: int, count: int) -> Array:
     """As one block, since a round trip to the target costs more than a draw."""
     drawn: list[Array] = []
-    with_hypothesis(drawn.append, width, seed, count, shrink=False)
-    return np.array(drawn)
-
-
-def with_hypothesis(test: Callable[[Array], None], width: int, seed: int, count: int, *, shrink: bool) -> None:
-    phases = [hypothesis.Phase.generate, hypothesis.Phase.shrink] if shrink else [hypothesis.Phase.generate]
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
         hypothesis.settings.get_profile("default"),
         max_examples=count,
-        phases=phases,
+        phases=[hypothesis.Phase.generate],
         database=None,
         deadline=None,
         derandomize=False,
@@ -35,6 +28,7 @@ def with_hypothesis(test: Callable[[Array], None], width: int, seed: int, count:
     )
     @hypothesis.given(points(width))
     def examples(point: Array) -> None:
-        test(point)
+        drawn.append(point)
 
     examples()
+    return np.array(drawn)

@@ -54,10 +54,11 @@ class Judge:
         )
         return result, strictest if conforms(grade) else worst
 
-    def case(self, one: Trial, *, strict: bool = False, check: str | None = None, detailed: bool = True) -> Case:
+    def case(self, one: Trial, *, strict: bool = False, checks: tuple[str, ...] = (), detailed: bool = True) -> Case:
+        """It is told by the worst of these `checks`, or else of the gating or the `strict` ones."""
         self._measure([one])
-        checks = self._operation.strict if strict else self._operation.gating
-        name = check or max(checks, key=lambda name: self._ratio(one, name))
+        checks = checks or (self._operation.strict if strict else self._operation.gating)
+        name = max(checks, key=lambda name: self._ratio(one, name))
         fault, ratio = one.faults.get(0), self._ratio(one, name)
         answer = [x if math.isfinite(x) else None for x in one.answers[0].tolist()]
         answered = not fault or fault.kind in ("nan", "mutation", "complex")

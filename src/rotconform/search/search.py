@@ -16,7 +16,7 @@ from ..regimes.regime import unit_interval
 from ..results.model import Search
 from .bench import Bench, Witness
 from .effort import BUDGETS, many_rows, slowness
-from .explore import drawn_points, with_hypothesis
+from .explore import drawn_points
 from .failures import Collector
 from .profile import Profiler
 from .tally import Tally
@@ -37,8 +37,6 @@ class RegimeSearch:
         self.tally, self.profiler = Tally(regime.name), Profiler()
         self.collector = Collector(regime.name)
         self._left_out: Callable[[Cases], Array] | None = None
-        # Of Hypothesis's own examples.
-        self.explored: list[Trial] = []
 
     def run(self, cases: int, known: Sequence[Witness]) -> None:
         for witness in known:
@@ -72,10 +70,6 @@ class RegimeSearch:
         self._count(trial)
         return trial
 
-    def shrink_with_hypothesis(self, test: Callable[[Array], None]) -> None:
-        """From the examples that were explored."""
-        with_hypothesis(test, self.regime.width(self._setup.dim), self._seed, self._budget.explored, shrink=True)
-
     def _count(self, trial: Trial | None) -> None:
         if trial:
             self.tally.add(trial)
@@ -106,7 +100,8 @@ class RegimeSearch:
 
     def _explore(self) -> None:
         drawn = drawn_points(self.regime.width(self._setup.dim), self._seed, self._budget.explored)
-        self.explored = [trial for batched in self._modes if (trial := self.run_points(drawn, batched))]
+        for batched in self._modes:
+            self.run_points(drawn, batched)
 
     def _climb(self) -> None:
         stream = np.random.PCG64(self.regime.seed(self._seed, "climb"))
