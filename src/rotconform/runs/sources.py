@@ -67,8 +67,12 @@ class Inquest:
         reference = self.result.target.function or ""
         entry = entry_of(reference) if self.result.target.is_adapter else None
         library = entry.module if entry else reference.rpartition(":")[0]
-        signature = signature_of(replace(failing.setup, as_integers=failing.quality == "integer"))
-        return Protocol(reference, library, signature, self.result.dtype, *_company(self.finding.worst))
+        return protocol_for(failing, reference, library, *_company(self.finding.worst))
+
+
+def protocol_for(failing: Failing, reference: str, library: str, copies: int | None, beside: Array | None) -> Protocol:
+    signature = signature_of(replace(failing.setup, as_integers=failing.quality == "integer"))
+    return Protocol(reference, library, signature, failing.setup.dtype, copies, beside)
 
 
 def with_sources(

@@ -5,8 +5,9 @@ and a NaN show their line directly. Otherwise the worst witness's call is record
 turn, and those that have the looked-for effect are tried on the other witnesses. In order of preference:
 
 1. A remedy for nearly all of them: with one condition reversed, or one step left out, the error falls a hundredfold.
-2. The last step at which a nudge of one ulp moves the answer by about the error.
-3. A remedy for the worst of them. Both sides of a threshold can be poor, and then the other one helps only near it.
+2. The last step at which a nudge of an ulp or two moves the answer by about the error.
+3. A remedy for the worst of them that does the others no harm. Both sides of a threshold can be poor, and then the
+   other side helps only near it.
 
 A wrong line is worse than none, so where the witnesses disagree nothing is named.
 """
@@ -47,6 +48,10 @@ _FALL, _LEAST_FALL = 100.0, 4.0
 _SHARE_OF_ERROR, _NOISE = 1 / 8, 4.0
 # A nudge that moves the answer by more than this many times the error isn't what the error is made of.
 _OVERSHOOT = 100.0
+# Pairs of ulps and a pattern of directions. One ulp may be rounded away at once, where a sum crosses a power of two.
+_Nudges = Sequence[tuple[int, int]]
+_SCANNING: _Nudges = [(2, 0), (-2, 0)]
+_CONFIRMING: _Nudges = [(2, 0), (-2, 0), (1, 1), (-1, 1)]
 _DIRECT = {"exception": "raising_lines", "mutation": "mutating_lines"}
 
 
@@ -126,7 +131,8 @@ class _Inquest:
             return self._named(remedy)
         if self._failing.symptom != "nan" and (magnifier := self._magnifier(magnifiers[-_MOST_SUSPECTS:], lead)):
             return None if magnifier.is_opaque else self._named(magnifier)
-        for_the_worst = np.asarray(cured[:, :_WORST_WITNESSES].all(axis=1) & effects.reached.all(axis=1))
+        harmless = effects.reached & (effects.severities <= _FALL * self._severities)
+        for_the_worst = np.asarray(cured[:, :_WORST_WITNESSES].all(axis=1) & harmless.all(axis=1))
         remedy = _best_remedy(promising, effects, for_the_worst)
         return self._named(remedy) if remedy else None
 
@@ -149,7 +155,7 @@ class _Inquest:
         One whose nudge has a floor only passes on what an earlier step has lost. It is named where no such step is
         found, where that step's function was over and had given a fair answer, and where it makes an angle.
         """
-        moves, _ = self._moves(suspects, [lead], patterns=1)
+        moves, _ = self._moves(suspects, [lead], _SCANNING)
         ratio = self._ratios[lead]
         matching = [one for one, move in zip(suspects, moves[:, 0], strict=True) if _explains(move, ratio)]
         relative = [one for one in matching if not one.change.floor][-_MOST_CONFIRMED:]
@@ -161,7 +167,7 @@ class _Inquest:
 
     def _last_borne_out(self, suspects: Sequence[Suspect], lead: int) -> Suspect | None:
         for suspect in reversed(suspects):
-            moves, reached = self._moves([suspect], range(len(self._rows)), patterns=2)
+            moves, reached = self._moves([suspect], range(len(self._rows)), _CONFIRMING)
             explained = _explains(moves, self._ratios)
             close = explained & (moves <= _OVERSHOOT * self._ratios)
             if _borne_out(explained, reached)[0] and close.sum() >= _FEWEST_WITNESSES and self._is_fair(suspect, lead):
@@ -173,9 +179,8 @@ class _Inquest:
         control = self._effects([dataclasses.replace(suspect.change, ulps=0)], [lead])
         return bool(abs(control.ratios[0, 0] - self._ratios[lead]) < _NOISE)
 
-    def _moves(self, suspects: Sequence[Suspect], witnesses: Sequence[int], patterns: int) -> tuple[Array, Array]:
+    def _moves(self, suspects: Sequence[Suspect], witnesses: Sequence[int], nudges: _Nudges) -> tuple[Array, Array]:
         """The most that a nudge changes each witness's ratio, and whether its call came to the step."""
-        nudges = [(ulps, pattern) for pattern in range(patterns) for ulps in (1, -1)]
         changes = [
             dataclasses.replace(one.change, ulps=ulps, pattern=pattern) for one in suspects for ulps, pattern in nudges
         ]

@@ -132,12 +132,14 @@ class Laboratory:
         return span and Line(self._own.name_of(span.path), span.line, span.function, code_at(span))
 
     def _birth_that_counts(self, row: Array) -> Spot | None:
-        """The first spot that makes the answer NaN by itself, when every one before it is healed."""
+        """The first spot that makes the answer NaN by itself, when all the others are healed."""
         everywhere = Healer(self._paths)
         if _has_nan(self._observed(row, everywhere)):
             return None
-        births = list(everywhere.births)[:_MOST_BIRTHS]
-        return next((spot for spot in births if _has_nan(self._observed(row, Healer(self._paths, spot)))), None)
+        for spot in list(everywhere.births)[:_MOST_BIRTHS]:
+            if _has_nan(self._observed(row, Healer(self._paths, everywhere.births.keys() - {spot}))):
+                return spot
+        return None
 
     def _census(self, rows: Array) -> list[CodeType]:
         census = Census(self._own)

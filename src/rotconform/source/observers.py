@@ -38,6 +38,8 @@ class Change:
     # A bypass that drops a constant is made only where the other operand is this one.
     constant: float | None = None
     widens: bool = False
+    # It is made whoever the callers are.
+    everywhere: bool = False
     # Of a nudge: see `values.nudged`.
     ulps: int = 1
     floor: float = 0.0
@@ -153,7 +155,7 @@ class Changer(_Watcher):
         return widened(given) if change.widens else given
 
     def _is_here(self, site: Site) -> bool:
-        is_here = self._spot(site) == self._change.spot
+        is_here = self._change.everywhere or self._spot(site) == self._change.spot
         self.reached |= is_here
         return is_here
 
@@ -161,9 +163,9 @@ class Changer(_Watcher):
 class Healer(_Watcher):
     """Makes finite each value that isn't, though its operands were. So too each of PyTorch's derivatives."""
 
-    def __init__(self, own: Container[str], spared: Spot | None = None) -> None:
+    def __init__(self, own: Container[str], only: Container[Spot] | None = None) -> None:
         super().__init__(own)
-        self._spared = spared
+        self._only = only
         self._tainted: set[Site] = set()
         # Of PyTorch's graph. Each belongs to the step that made it, and not to the callers that pass its value on.
         self._nodes: set[Any] = set()
@@ -180,14 +182,13 @@ class Healer(_Watcher):
         is_tainted = site in self._tainted
         self._tainted.discard(site)
         self._watch_derivative(site, value)
-        # Once a value is spared, one that is made from it by way of an object would pass for new.
-        if is_tainted or is_finite(value) or self._spared in self.births:
+        if is_tainted or is_finite(value):
             return value
         return healed(value) if self._heals(self._spot(site)) else value
 
     def _heals(self, spot: Spot) -> bool:
         self.births[spot] = None
-        return spot != self._spared
+        return self._only is None or spot in self._only
 
     def _watch_derivative(self, site: Site, value: Any) -> None:
         node = getattr(value, "grad_fn", None) if hasattr(type(value), "grad_fn") else None

@@ -44,6 +44,8 @@ class Suspect:
 def remedies(steps: Sequence[Step], dtype: str) -> list[Suspect]:
     """Changes that may make the answer right: a condition reversed, or a step left out."""
     found = [Suspect(Change(step.spot, "reverse"), step.index) for step in _conditions(steps)]
+    # The other branch may come to the same test again. These come first, so that a single caller is preferred.
+    found += [Suspect(Change(spot, "reverse", everywhere=True), -1) for spot in _comparisons_in_helpers(steps)]
     for step in steps:
         found += [Suspect(change, step.index) for change in _bypasses(step, dtype)]
     return _last_of_each(found)
@@ -86,6 +88,11 @@ def _conditions(steps: Sequence[Step]) -> list[Step]:
         if len(outer) < len(found) or (takes_numbers and not step.has_inner_steps):
             found = [*outer, step]
     return found
+
+
+def _comparisons_in_helpers(steps: Sequence[Step]) -> list[Spot]:
+    comparisons = [step for step in steps if step.site.operator == "Compare" and step.spot.callers]
+    return list({one.spot.span: one.spot for one in comparisons if any(map(floats_in, one.operands.values()))}.values())
 
 
 def _bypasses(step: Step, dtype: str) -> Iterator[Change]:

@@ -1,0 +1,168 @@
+"""Faulty functions whose line is known. A remark at its end says which function it is the line of."""
+
+import functools
+import math
+
+import numpy as np
+
+from rotconform import reference
+
+
+def hat(v):
+    return np.cross(np.eye(3), np.asarray(v, float)[..., None, :])
+
+
+def sound(v):
+    return reference.exp(hat(v))
+
+
+def rodrigues(v, first, second):
+    K = hat(v)
+    return np.eye(3) + np.asarray(first)[..., None, None] * K + np.asarray(second)[..., None, None] * K @ K
+
+
+def stable(v, theta):
+    return rodrigues(v, np.sinc(theta / np.pi), np.sinc(theta / math.tau) ** 2 / 2)
+
+
+def is_small(x):
+    return abs(x) < 1e-4
+
+
+def shortcut(v):
+    if is_small(np.linalg.norm(v)):  # shortcut
+        return np.eye(3)
+    return sound(v)
+
+
+def twice_guarded(v):
+    def is_negligible(w):
+        return np.linalg.norm(w) < 1e-4  # twice_guarded
+
+    def inner(w):
+        return np.eye(3) if is_negligible(w) else sound(w)
+
+    return np.eye(3) if is_negligible(v) else inner(v)
+
+
+def where(v):
+    theta = np.linalg.norm(v, axis=-1)
+    small = theta < 1e-2  # where
+    return rodrigues(v, np.where(small, 1.0, np.sinc(theta / np.pi)), np.sinc(theta / math.tau) ** 2 / 2)
+
+
+def masked(v):
+    theta = np.linalg.norm(v, axis=-1)
+    R = np.tile(np.eye(3), (len(v), 1, 1))
+    large = theta > 1e-4  # masked
+    R[large] = stable(v[large], theta[large])
+    return R
+
+
+def by_its_company(v):
+    theta = np.linalg.norm(v, axis=-1)
+    if np.any(theta == 0):  # by_its_company
+        return rodrigues(v, np.ones(len(v)), np.zeros(len(v)))
+    return stable(v, theta)
+
+
+def clamped(v):
+    theta = np.linalg.norm(v)
+    safe = max(theta, 1e-3)  # clamped
+    return stable(v, safe)
+
+
+def padded(v):
+    theta = np.sqrt(v @ v + 1e-6)  # padded
+    return stable(v, theta)
+
+
+def narrowed(v):
+    theta = np.linalg.norm(v)
+    short = np.float32(theta)  # narrowed
+    return stable(v, float(short))
+
+
+def left_jacobian(v):
+    theta = np.linalg.norm(v)
+    cosine = np.cos(theta)
+    versine = 1 - cosine  # left_jacobian
+    return rodrigues(v, versine / theta**2, 1 / 6 - theta**2 / 120)
+
+
+def unit(v):
+    v = v.copy()
+    v[:] /= np.linalg.norm(v)  # not_a_number
+    return v
+
+
+def not_a_number(v):
+    theta = np.linalg.norm(v)
+    _ = np.log(theta)  # infinite too, and harmless
+    return rodrigues(unit(v), np.sin(theta), 1 - np.cos(theta))
+
+
+def length(v):
+    return 1 / (1 / math.hypot(*v))  # raising
+
+
+def raising(v):
+    return stable(v, length(v))
+
+
+def negate(v):
+    v *= -1  # mutating
+    return v
+
+
+def mutating(v):
+    return sound(negate(v)).T
+
+
+def passed_through(function):
+    @functools.wraps(function)
+    def wrapper(*arguments):
+        return function(*arguments)
+
+    return wrapper
+
+
+class Turn:
+    __LIMIT = 1e-4
+
+    @classmethod
+    @passed_through
+    def matrix(cls, v):
+        if 0 < np.linalg.norm(v) < cls.__LIMIT:  # Turn.matrix
+            return np.eye(3)
+        return sound(v)
+
+
+def two_faults(v):
+    theta = np.linalg.norm(v)
+    if v[0] > 0:
+        return np.eye(3) if theta < 1e-4 else sound(v)
+    return sound(v) * (1 + 1e-6)
+
+
+def wrong_constant(v):
+    return sound(v * 1.0001)
+
+
+def sees_its_code(v):
+    return shortcut(v) * (1 + 1e-15 * len(sees_its_code.__code__.co_code))
+
+
+def endless_otherwise(v):
+    theta = np.linalg.norm(v)
+    while theta > 10:
+        theta = theta / 2
+    return shortcut(v)
+
+
+def _marked():
+    with open(__file__, encoding="utf-8") as file:
+        return {line.rpartition("  # ")[2].strip(): number for number, line in enumerate(file, 1)}
+
+
+LINES = _marked()
