@@ -4,6 +4,7 @@ Matrices may hold floats, integers, Fractions or mpmath numbers, and each is tak
 No function changes the caller's mpmath precision.
 """
 
+from ._cayley import cayley
 from ._cayley_hamilton import cayley_hamilton_coefficients, exp_cayley_hamilton, reduce_power
 from ._closed_form import exp, exp_closed_form, invariants
 from ._conversions import from_euler, from_quat
@@ -20,6 +21,7 @@ from ._series import cos_series, exp_series, sin_series
 from ._spectral import exp_diagonalised, exp_real_blocks, exp_semisimple_nilpotent, semisimple_nilpotent
 
 __all__ = [
+    "cayley",
     "cayley_hamilton_coefficients",
     "characteristic_polynomial",
     "cos_series",

@@ -16,6 +16,7 @@ Real: TypeAlias = Any  # mpmath.mpf
 MOST_DIGITS = 100_000
 LARGEST_GENERAL_NORM = 10_000
 _GUARD_BITS = 32
+_FARTHEST_FROM_ORTHOGONAL = 0.01
 
 
 def rational(value: Any) -> Fraction:
@@ -66,11 +67,12 @@ def skew(S: Any, dims: tuple[int, ...] | None = None) -> Rationals:
     return M
 
 
-def rotation(R: Any) -> Rationals:
+def rotation(R: Any, dim: int | None = 3) -> Rationals:
     M = square(R)
-    if len(M) != 3:
-        raise ValueError(f"this is defined in 3D, but R is {len(M)}×{len(M)}")
-    if np.abs(M.T @ M - np.eye(3, dtype=int)).max() > Fraction(1, 100) or np.linalg.det(M.astype(float)) < 0:
+    if dim not in (None, len(M)):
+        raise ValueError(f"this needs a rotation in {dim}D, but R is {len(M)}×{len(M)}")
+    rough = M.clip(-2, 2).astype(float)
+    if np.abs(rough.T @ rough - np.eye(len(M))).max() > _FARTHEST_FROM_ORTHOGONAL or np.linalg.det(rough) < 0:
         raise ValueError("R is not a rotation: it is a reflection, or far from orthogonal")
     return M
 

@@ -7,7 +7,8 @@ import mpmath
 
 from ._conversions import from_quat
 from ._derivatives import quaternion_products
-from ._exact import Matrix, bits, log2, matrix, rational, real, rotation, vector
+from ._exact import Matrix, Rationals, bits, log2, matrix, rational, real, rotation, vector
+from ._planes import spokes, working_bits
 
 
 def direction(v: Any, digits: int = 50) -> Matrix:
@@ -20,9 +21,25 @@ def direction(v: Any, digits: int = 50) -> Matrix:
 
 
 def slerp(R0: Any, R1: Any, t: Any, long_way: Any = False, digits: int = 50) -> Matrix:
-    """R0·exp(t·log(R0ᵀ·R1)) for 3D rotations, or the same share of the long way round."""
-    start, share = rotation(R0), rational(t)
-    outer = quaternion_products(start.T @ rotation(R1))
+    """R0·exp(t·log(R0ᵀ·R1)). With `long_way`, the plane of the largest angle goes the other way round."""
+    start = rotation(R0, None)
+    between = start.T @ rotation(R1, len(start))
+    by_dimension = _by_a_quaternion if len(start) == 3 else _by_planes
+    return by_dimension(start, between, rational(t), bool(long_way), digits)
+
+
+def _by_planes(start: Rationals, between: Rationals, share: Fraction, long_way: bool, digits: int) -> Matrix:
+    with mpmath.workprec(working_bits(digits) + max(0, log2(share))):
+        step = mpmath.zeros(len(start))
+        for rank, spoke in enumerate(spokes(between, digits)):
+            full_turns = long_way and rank < 2
+            cosine, sine = mpmath.cos_sin(real(share) * (spoke.angle - 2 * mpmath.pi * full_turns))
+            step += (spoke.start * cosine + spoke.ahead * sine) * spoke.start.T
+        return matrix(start) * step
+
+
+def _by_a_quaternion(start: Rationals, between: Rationals, share: Fraction, long_way: bool, digits: int) -> Matrix:
+    outer = quaternion_products(between)
     # One step of power iteration gives the nearest rotation's quaternion, whichever row it starts from.
     q = outer @ outer[outer.diagonal().argmax()]
     w, *v = -q if q[0] < 0 else q

@@ -1,6 +1,7 @@
 """Rotations in float64, with NumPy alone. Numbers in parentheses are equations of Eberly's paper."""
 
 from ._align import align
+from ._cayley import cayley
 from ._coefficients import coefficient
 from ._distance import distance
 from ._euler import from_euler, to_euler
@@ -10,7 +11,9 @@ from ._invariants import Invariants, invariants
 from ._jacobian import jacobian, jacobian_inverse
 from ._log import log
 from ._motions import se_exp, se_jacobian, se_jacobian_inverse, se_log
+from ._pairs import from_quat_pair, from_rotor, to_quat_pair, to_rotor
 from ._planes import direct_sum, fixed_subspace, from_planes, invariant_planes, kind
+from ._products import apply, compose, invert, se_apply, se_compose, se_invert
 from ._project import project
 from ._quaternions import from_quat, to_quat
 from ._random import random_double_rotation, random_isoclinic_rotation, random_rotation
@@ -21,7 +24,10 @@ __all__ = [
     "Invariants",
     "align",
     "angle",
+    "apply",
+    "cayley",
     "coefficient",
+    "compose",
     "direct_sum",
     "distance",
     "exp",
@@ -31,9 +37,12 @@ __all__ = [
     "from_euler",
     "from_planes",
     "from_quat",
+    "from_quat_pair",
+    "from_rotor",
     "from_rotvec",
     "invariant_planes",
     "invariants",
+    "invert",
     "jacobian",
     "jacobian_inverse",
     "kind",
@@ -42,11 +51,16 @@ __all__ = [
     "random_double_rotation",
     "random_isoclinic_rotation",
     "random_rotation",
+    "se_apply",
+    "se_compose",
     "se_exp",
+    "se_invert",
     "se_jacobian",
     "se_jacobian_inverse",
     "se_log",
     "slerp",
     "to_euler",
     "to_quat",
+    "to_quat_pair",
+    "to_rotor",
 ]

@@ -3,18 +3,26 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, length, transpose
-from ._log import as_rotation
-from ._skew import to_entries
+from ._arrays import Array, length, reorthogonalised, transpose
+from ._log import as_rotation, log
+from ._skew import angle, to_entries
 
 
 def distance(R0: ArrayLike, R1: ArrayLike | None = None) -> Array:
-    """The angle of R0ᵀ·R1, from 0 to π, for 3D rotations or stacks of them. With one argument, that of R0 itself.
+    """‖log(R0ᵀ·R1)‖_F/√2, for rotations of any size or stacks of them. With one argument, the distance from I to R0.
+
+    Up to 3D it is the angle between them, from 0 to π.
 
     >>> float(distance([[0, -1, 0], [1, 0, 0], [0, 0, 1]]).round(4))
     1.5708
     """
-    between = as_rotation(R0, dim=3) if R1 is None else transpose(as_rotation(R0, dim=3)) @ as_rotation(R1, dim=3)
+    between = as_rotation(R0)
+    n = between.shape[-1]
+    if R1 is not None:
+        between = transpose(between) @ as_rotation(R1, dim=n)
+    if n > 3:
+        # Two defects that are each within the limit on orthogonality may add up to one that isn't.
+        return angle(log(reorthogonalised(between)))
     # The cosine alone loses half its digits near 0 and π, and the sine alone near π/2.
     twice_sine = length(to_entries(between - transpose(between)))
-    return np.asarray(np.arctan2(twice_sine, np.trace(between, axis1=-2, axis2=-1) - 1))
+    return np.asarray(np.arctan2(twice_sine, np.trace(between, axis1=-2, axis2=-1) - (n - 2)))

@@ -4,13 +4,15 @@ For θ ≤ LARGEST_THETA and n ≤ 64, `exp` errs by under 2⁻⁸⁰·max(1, θ
 2⁻⁸⁰·θ + 2⁻¹⁰⁶⁰ off the diagonal. So does `jacobian`, with 2⁻⁷⁴. The derivatives err by under 2⁻⁶⁴·max(1, θ).
 """
 
-from ._arithmetic import DD, Array, exponents, matmul, near_one, normalised, squared_length, stack, where
+from ._arithmetic import DD, Array, embedded, exponents, matmul, near_one, normalised, squared_length, stack, where
+from ._cayley import cayley
 from ._derivatives import exp_derivatives, jacobian, log, log_derivative
 from ._distance import distance
 from ._euler import from_euler
 from ._exp import LARGEST_THETA, exp
 from ._motions import jacobian_inverse, se_exp, se_jacobian, se_jacobian_inverse
 from ._nearest import largest_trace
+from ._pairs import LEFT, RIGHT, matrix_to_pair, pair_to_matrix, signed_sums
 from ._paths import direction, slerp
 from ._quaternions import from_quat, matrix_to_quaternion, quaternion_to_matrix
 from ._trigonometry import PI
@@ -18,10 +20,14 @@ from ._trigonometry import PI
 __all__ = [
     "DD",
     "LARGEST_THETA",
+    "LEFT",
     "PI",
+    "RIGHT",
     "Array",
+    "cayley",
     "direction",
     "distance",
+    "embedded",
     "exp",
     "exp_derivatives",
     "exponents",
@@ -33,13 +39,16 @@ __all__ = [
     "log",
     "log_derivative",
     "matmul",
+    "matrix_to_pair",
     "matrix_to_quaternion",
     "near_one",
     "normalised",
+    "pair_to_matrix",
     "quaternion_to_matrix",
     "se_exp",
     "se_jacobian",
     "se_jacobian_inverse",
+    "signed_sums",
     "slerp",
     "squared_length",
     "stack",

@@ -15,6 +15,9 @@ Array: TypeAlias = NDArray[Any]
 Operand: TypeAlias = "DD | Array | float"
 
 _SPLITTER = 2.0**27 + 1
+# Enough steps for a defect of 0.1, and a defect whose square is below the rounding of double-double.
+_MOST_NEWTON_STEPS = 6
+_SQUARES_TO_NOTHING = 1e-14
 
 
 class DD:
@@ -173,6 +176,27 @@ def matmul(A: DD, B: DD, *, fine: bool = True) -> DD:
     B3 += B.lo
     tail = _product(A1, B3) + _product(A2, B2 + B3) + _product(A3, B.hi)
     return DD(_product(A1, B1), 0.0) + DD(_product(A1, B2), tail) + _product(A2, B1)
+
+
+def embedded(M: DD, size: int) -> DD:
+    """Stacked matrices as the upper left of larger identities."""
+    n = M.hi.shape[-1]
+    if n == size:
+        return M
+    larger = DD(np.tile(np.eye(size), (len(M), 1, 1)))
+    larger[:, :n, :n] = M
+    return larger
+
+
+def orthogonalised(M: DD) -> DD:
+    """The orthogonal matrices nearest to ones that are nearly so. Each Newton-Schulz step squares the defect."""
+    identity = DD(np.eye(M.hi.shape[-1]))
+    for _ in range(_MOST_NEWTON_STEPS):
+        defect = matmul(M.T, M).minus(identity)
+        M = M - M.hi @ defect / 2
+        if np.abs(defect).max(initial=0.0) < _SQUARES_TO_NOTHING:
+            break
+    return M
 
 
 def _sliced(M: Array, bits: int) -> tuple[Array, Array]:

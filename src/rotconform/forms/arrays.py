@@ -49,3 +49,4 @@ EULER_ANGLES = Kind(lambda setup: ArrayForm("angles", (3,), degrees=setup.conven
 NUMBER = Kind(lambda setup: ArrayForm("number", ()))
 ANGLE = Kind(lambda setup: ArrayForm("angle", (), degrees=setup.conventions.degrees))
 MATRIX = Kind(lambda setup: ArrayForm("matrix", (setup.dim, setup.dim), setup.conventions.transposed))
+VECTOR = Kind(lambda setup: ArrayForm("vector", (setup.dim,)))

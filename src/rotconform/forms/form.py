@@ -27,6 +27,8 @@ class Form(ABC):
     noun: ClassVar[str] = "finite"
     # Libraries have classes for values of this kind.
     has_objects: ClassVar[bool] = False
+    # It has no standard layout, so probing finds one by calling.
+    is_laid_out: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -66,8 +68,8 @@ class Form(ABC):
         """For a form whose copies are q and −q: those, as wxyz."""
         raise NotImplementedError
 
-    def lengthened(self, rows: Array, factor: float) -> Array:
-        """The same rows, with any quaternion in them that many times as long."""
+    def lengthened(self, rows: Array, factor: Array) -> Array:
+        """The same rows, with any quaternion in them that many times as long. `factor` is a column."""
         return rows
 
     def labels(self, symbol: str) -> list[str]:

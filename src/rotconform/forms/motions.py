@@ -11,7 +11,7 @@ from ..oracles.fast import DD
 from .conventions import Blocks, Pose, Setup
 from .form import Form, Kind, Shapes
 from .rotation_form import RotationForm
-from .rotations import QUATERNIONS, ROTATION, rotation_form
+from .rotations import ANY_ROTATION, QUATERNIONS, ROTATION, rotation_form
 from .tangents import TangentForm
 
 
@@ -102,6 +102,8 @@ class PoseForm(Form):
         if self.layout != "pair" and self._is_a_matrix == (self.rotation.name in QUATERNIONS):
             wanted = "matrix" if self._is_a_matrix else " or ".join(QUATERNIONS)
             return f"--pose {self.layout} goes with --rotation {wanted}"
+        if self.rotation.name not in ("matrix", *QUATERNIONS):
+            return f"a pose has no --rotation {self.rotation.name}"
         return self.rotation.objection
 
     @property
@@ -121,7 +123,7 @@ class PoseForm(Form):
     def quaternions(self, rows: Array) -> Array:
         return self.rotation.quaternions(rows[:, self._places[0]])
 
-    def lengthened(self, rows: Array, factor: float) -> Array:
+    def lengthened(self, rows: Array, factor: Array) -> Array:
         longer = rows.copy()
         longer[:, self._places[0]] = self.rotation.lengthened(rows[:, self._places[0]], factor)
         return longer
@@ -197,4 +199,8 @@ TWIST = Kind(
     lambda setup: TwistForm(setup.conventions.tangent, setup.dim), {"tangent": ("twist-wv", "twist-vw", "skew")}
 )
 POSE = Kind(_pose_form, {"pose": get_args(Pose), **ROTATION.choices})
+ROTATION_OR_POSE = Kind(
+    lambda setup: _pose_form(setup) if setup.conventions.pose else rotation_form(setup),
+    {"pose": (None, *get_args(Pose)), **ANY_ROTATION.choices},
+)
 TWIST_JACOBIAN = Kind(lambda setup: BlocksForm(setup.conventions.blocks or "wv"), {"blocks": get_args(Blocks)})

@@ -8,7 +8,9 @@ from ..oracles import fast
 from ..oracles.fast import DD
 from .conventions import Setup
 from .form import Kind, Shapes
+from .pairs import PairForm
 from .rotation_form import RotationForm
+from .rotors import RotorForm
 from .tangents import FLIP, HAT_SOURCE, TangentForm
 
 # Far above any angle, and inside the fast oracle's domain.
@@ -79,7 +81,7 @@ class AsQuaternion(RotationForm):
     def quaternions(self, rows: Array) -> Array:
         return self.to_wxyz(rows)
 
-    def lengthened(self, rows: Array, factor: float) -> Array:
+    def lengthened(self, rows: Array, factor: Array) -> Array:
         return rows * factor
 
     def to_wxyz(self, q: Array) -> Array:
@@ -140,10 +142,15 @@ class AsTurn(RotationForm):
         return [*steps, f"exp({skew})"]
 
 
+_BUILT_OF_QUATERNIONS = {"quat-pair": PairForm.of, "rotor": RotorForm.of}
+
+
 def rotation_form(setup: Setup) -> RotationForm:
     name = setup.conventions.rotation
     if name == "matrix":
         return _matrix_form(setup)
+    if name in _BUILT_OF_QUATERNIONS:
+        return _BUILT_OF_QUATERNIONS[name](setup)
     return (AsQuaternion if name in QUATERNIONS else AsTurn)(name, setup.dim, setup.conventions.transposed)
 
 
@@ -153,11 +160,18 @@ def _matrix_form(setup: Setup) -> RotationForm:
     return AsMatrix("matrix", setup.dim, setup.conventions.transposed)
 
 
+def _converted_form(setup: Setup, plain: type[AsQuaternion]) -> RotationForm:
+    """In a conversion, it is the matrix that may be transposed."""
+    if setup.conventions.rotation in _BUILT_OF_QUATERNIONS:
+        return rotation_form(setup.but(transposed=False))
+    return plain(setup.conventions.rotation, setup.dim)
+
+
 QUATERNIONS = ("quat-xyzw", "quat-wxyz")
 ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS)})
 # For operations other than exp and log, where a rotation vector is one more way to write a rotation.
 ANY_ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS, "rotvec", "axis-angle", "angle-axis")})
 # For the conversions between the two, where `rotation` is the quaternion's order.
 ROTATION_MATRIX = Kind(_matrix_form)
-UNIT_QUATERNION = Kind(lambda setup: AsQuaternion(setup.conventions.rotation, 3), {"rotation": QUATERNIONS})
-QUATERNION = Kind(lambda setup: Quaternion(setup.conventions.rotation, 3), {"rotation": QUATERNIONS})
+UNIT_QUATERNION = Kind(lambda setup: _converted_form(setup, AsQuaternion), {"rotation": QUATERNIONS})
+QUATERNION = Kind(lambda setup: _converted_form(setup, Quaternion), {"rotation": QUATERNIONS})

@@ -11,6 +11,7 @@ from ..oracles import fast
 from ..oracles.fast import DD
 from .conventions import Setup
 from .form import Form, Kind, Shapes, times
+from .planes import PlanesForm
 
 RADIAN = fast.PI / 180.0
 # (a, b, c) = (−z, y, −x), and so the other way round.
@@ -78,7 +79,7 @@ class TangentForm(Form):
     def decode(self, rows: DD) -> DD:
         if self.has_axis:
             axis, angle = (rows[:, :3], rows[:, 3:]) if self.name == "axis-angle" else (rows[:, 1:], rows[:, :1])
-            rows = times(angle, axis)
+            rows = times(angle, fast.normalised(axis))
         if self.degrees:
             rows = times(rows, RADIAN)
         return rows.map(self._arranged)
@@ -101,8 +102,14 @@ class TangentForm(Form):
         *steps, matrix = {
             "skew": [f"numbers.reshape({n}, {n})"],
             "rotvec": ["x, y, z = numbers", HAT_SOURCE],
-            "axis-angle": ["x, y, z = numbers[:3] * numbers[3]", HAT_SOURCE],
-            "angle-axis": ["x, y, z = numbers[1:] * numbers[0]", HAT_SOURCE],
+            "axis-angle": [
+                "x, y, z = numbers[:3] * numbers[3] / ((numbers[:3] @ numbers[:3]).sqrt() or 1)",
+                HAT_SOURCE,
+            ],
+            "angle-axis": [
+                "x, y, z = numbers[1:] * numbers[0] / ((numbers[1:] @ numbers[1:]).sqrt() or 1)",
+                HAT_SOURCE,
+            ],
             "angle": ["np.array([[0, -1], [1, 0]], dtype=object) * numbers[0]"],
             "entries": [
                 f"lower = exact(np.zeros(({n}, {n})))",
@@ -120,4 +127,8 @@ class TangentForm(Form):
         return skew_from_entries(-rows.T if self.name == "angle" else (rows[:, ::-1] * FLIP).T)
 
 
-SKEW = Kind(TangentForm.of, {"tangent": ("skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis")})
+def _tangent_form(setup: Setup) -> Form:
+    return PlanesForm.of(setup) if setup.conventions.tangent == "planes" else TangentForm.of(setup)
+
+
+SKEW = Kind(_tangent_form, {"tangent": ("skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis")})

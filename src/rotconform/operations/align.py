@@ -20,10 +20,10 @@ from ..regimes.everyday import VECTORS, Everyday
 from ..regimes.vectors import apart, vector_regimes
 from .cases import ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
-from .measures import mirrors, orthogonality
+from .measures import mirrors, orthogonality, unit_axis
 from .operation import Operation
 from .oracle import Oracle, case_by_case
-from .pasted import DECODED, NO_MIRROR, ORTHOGONALITY, Pasted
+from .pasted import DECODED, NO_MIRROR, ORTHOGONALITY, UNIT_AXIS, Pasted
 from .roles.explained import SYMPTOMS
 from .turns import Turn
 
@@ -46,7 +46,7 @@ class Align(Operation):
     dims = range(3, 4)
     choices: ClassVar = {"transposed": (False, True)}
     gating = ("accuracy", "orthogonality", "determinant")
-    strict = ("shortest",)
+    strict = ("shortest", "unit-axis")
     compared = "Ra"
     trivial, trivially_zero = "returns zero", True
     axes = "vectors a"
@@ -60,6 +60,7 @@ class Align(Operation):
         "orthogonality": ORTHOGONALITY,
         "determinant": NO_MIRROR,
         "shortest": Pasted((*_UNIT_VECTORS, *_VECTOR_PART), "abs(q[1:] @ (a + b) / 2)"),
+        "unit-axis": UNIT_AXIS,
     }
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
@@ -91,6 +92,7 @@ class Align(Operation):
             "orthogonality": (orthogonality(R, oracle), epsilon),
             "determinant": (mirrors(R), epsilon),
             "shortest": (largest_entry(twist.hi) / 2, epsilon),
+            "unit-axis": unit_axis(self.outputs(cases.setup)[0], answers, epsilon),
         }
         return Errors(errors, turned, b)
 

@@ -1,4 +1,4 @@
-"""(R₀, R₁) → θ, the angle between them. Or R → θ, its angle from the identity."""
+"""(R₀, R₁) → θ = ‖log(R₀ᵀR₁)‖_F/√2, which up to 3D is the angle between them. Or R → its distance from I."""
 
 from collections.abc import Mapping
 from typing import ClassVar
@@ -13,6 +13,7 @@ from ..forms.conventions import Setup
 from ..forms.form import Kind
 from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
+from ..oracles.fast import DD
 from ..regimes import Regime
 from ..regimes.everyday import PAIRS, ROTATIONS, Everyday
 from ..regimes.pairs import made_rotation_regimes, pair_regimes
@@ -21,15 +22,17 @@ from .measures import off_orthogonal
 from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import ACCURACY
-from .turns import BETWEEN_ROTATIONS, OF_A_ROTATION, Turn, rounded_exp
+from .turns import BETWEEN_ROTATIONS, OF_A_ROTATION, Turn, generic_rotations
+
+_ROOT_TWO = DD(np.float64(2)).sqrt()
 
 
 class Distance(Operation):
     name = "distance"
     takes: ClassVar = {"R0": ANY_ROTATION, "R1": ANY_ROTATION}
     gives = (ANGLE,)
-    dims = range(3, 4)
-    choices: ClassVar = {"arity": (2, 1), "degrees": (False, True)}
+    dims = range(2, 9)
+    choices: ClassVar = {"arity": (2, 1), "degrees": (False, True), "frobenius": (False, True)}
     gating = ("accuracy",)
     compared = "θ"
     trivial = "returns zero"
@@ -40,7 +43,7 @@ class Distance(Operation):
         return {"R": ANY_ROTATION} if setup.conventions.arity == 1 else self.takes
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        return made_rotation_regimes() if setup.conventions.arity == 1 else pair_regimes()
+        return made_rotation_regimes(setup.dim) if setup.conventions.arity == 1 else pair_regimes(setup.dim)
 
     def everyday(self, setup: Setup) -> Everyday:
         return ROTATIONS if setup.conventions.arity == 1 else PAIRS
@@ -49,17 +52,24 @@ class Distance(Operation):
         return OF_A_ROTATION if setup.conventions.arity == 1 else BETWEEN_ROTATIONS
 
     def ordinary(self, setup: Setup, angles: Array) -> Values:
-        start = rounded_exp(generic_skews(3, 1 + angles)[:, ::-1, ::-1])
+        start = generic_rotations(setup.dim, 1 + angles)
         others = () if setup.conventions.arity == 1 else (start, start)
-        return self.turn(setup).put(others, generic_skews(3, angles))
+        return self.turn(setup).put(others, generic_skews(setup.dim, angles))
 
     def angles(self, values: Values) -> Array:
         return rotation_angles(values[0] if len(values) == 1 else values[0].swapaxes(1, 2) @ values[1])
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
         (actual,) = self.answered(cases.setup, answers)
-        expected = oracle.either(fast.distance, case_by_case(oracles.distance))(*cases.values)
+        expected = true_distance(oracle, *cases.values)
         unit = off_orthogonal(cases, oracle, *range(len(cases.values))) * np.maximum(1, cases.theta)
+        if cases.setup.conventions.frobenius:
+            expected = expected * _ROOT_TWO + 0.0
+            unit = unit * _ROOT_TWO.hi
         return Errors(
             {"accuracy": (np.abs(actual.minus(expected)), unit)}, actual[:, None, None], expected[:, None, None]
         )
+
+
+def true_distance(oracle: Oracle, *rotations: DD) -> DD:
+    return oracle.either(fast.distance, case_by_case(oracles.distance))(*rotations)

@@ -21,10 +21,10 @@ from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .coordinates import Coordinate
 from .domains import OnRotations
 from .euler_coordinates import OF_ANGLES, of_a_rotation, of_angles
-from .measures import accuracy, gram_defect, is_rounded, off_diagonal, orthogonality, small_angle
+from .measures import accuracy, gram_defect, is_rounded, off_diagonal, orthogonality, small_angle, unit_axis
 from .operation import Operation
 from .oracle import Oracle, case_by_case
-from .pasted import ACCURACY, EVERYWHERE, EXPECTED, OFF_DIAGONAL, ORTHOGONALITY, SMALL_ANGLE, Pasted
+from .pasted import ACCURACY, EVERYWHERE, EXPECTED, OFF_DIAGONAL, ORTHOGONALITY, SMALL_ANGLE, UNIT_AXIS, Pasted
 from .roles.explained import SYMPTOMS
 from .turns import Turn, rounded_exp
 
@@ -57,10 +57,15 @@ class FromEuler(Operation):
     dims = range(3, 4)
     choices: ClassVar = _CHOICES
     gating = ("accuracy",)
-    strict = ("small-angle", "orthogonality")
+    strict = ("small-angle", "orthogonality", "unit-axis")
     compared = "R"
     axes = None
-    pasted: ClassVar = {"accuracy": ACCURACY, "small-angle": SMALL_ANGLE, "orthogonality": ORTHOGONALITY}
+    pasted: ClassVar = {
+        "accuracy": ACCURACY,
+        "small-angle": SMALL_ANGLE,
+        "orthogonality": ORTHOGONALITY,
+        "unit-axis": UNIT_AXIS,
+    }
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return euler.angle_regimes(_sequence(setup))
@@ -89,6 +94,7 @@ class FromEuler(Operation):
             "accuracy": accuracy(cases, error, actual),
             "small-angle": small_angle(cases, error),
             "orthogonality": (orthogonality(actual, oracle), cases.setup.precision.epsilon),
+            "unit-axis": unit_axis(self.outputs(cases.setup)[0], answers, cases.setup.precision.epsilon),
         }
         return Errors(errors, actual, expected)
 

@@ -44,6 +44,8 @@ class Gradient(Operation):
     def objection(self, setup: Setup) -> str | None:
         if objection := super().objection(setup):
             return objection
+        if any(form.is_laid_out for form in (*self.inputs(setup), *self.outputs(setup))):
+            return f"{self.name} isn't graded for vectors of planes, pairs or rotors"
         if any(getattr(setup.conventions, name) for name in RARE_CONVENTIONS):
             return f"{self.name} needs a function from one plain array to another"
         if TangentForm.of(setup).has_axis:

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..basics.geometry import largest_entry, norm, skew_angles
 from ..basics.precision import Array
-from ..forms.tangents import PI_SOURCE, SKEW, TangentForm
+from ..forms.tangents import PI_SOURCE, SKEW
 from ..oracles.fast import DD, PI
 from ..regimes import CORE_THETA
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .domains import OnRotations
-from .measures import from_a_smaller_formula, gram_defect, is_rounded, small_angle, tamed
+from .measures import from_a_smaller_formula, gram_defect, is_rounded, small_angle, unit_axis
 from .oracle import Oracle
-from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, Pasted
+from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, UNIT_AXIS, Pasted
 
 # No logarithm is this long. The cap keeps a wild answer inside the fast oracle's domain.
 _ABSURD = 1e9
@@ -28,7 +28,7 @@ class Log(OnRotations):
     gives = (SKEW,)
     declarable = ("transposed", "degrees", "any_branch")
     gating = ("backward-error", "skewness", "branch")
-    strict = ("small-angle",)
+    strict = ("small-angle", "unit-axis")
     compared = "exp(S)"
     trivial = "returns zero"
     by_residual = True
@@ -37,14 +37,18 @@ class Log(OnRotations):
         "skewness": Pasted(("S = decode(answer)",), "np.abs(S + S.T).max() / 2"),
         "branch": Pasted(("S = decode(answer)",), f"largest_angle(S) - {PI_SOURCE}"),
         "small-angle": Pasted(_EXP_OF_S, OFF_DIAGONAL),
+        "unit-axis": UNIT_AXIS,
     }
 
     def suits_fewer_dimensions(self, cases: Cases, answers: Array) -> bool:
-        R, S = cases.values[0].hi, TangentForm.of(cases.setup).decode(tamed(answers)).hi
+        R, S = cases.values[0].hi, self.answered(cases.setup, answers)[0].hi
         return from_a_smaller_formula(S, [R - R.swapaxes(1, 2)])
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        return log_errors(cases, TangentForm.of(cases.setup).decode(tamed(answers)), oracle)
+        errors = log_errors(cases, self.answered(cases.setup, answers)[0], oracle)
+        unit = errors.by_check["backward-error"][1]
+        errors.by_check["unit-axis"] = unit_axis(self.outputs(cases.setup)[0], answers, unit)
+        return errors
 
 
 def skew_part(answer: DD) -> DD:

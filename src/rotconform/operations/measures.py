@@ -2,17 +2,21 @@
 
 import numpy as np
 
-from ..basics.geometry import largest_entry
+from ..basics.geometry import largest_entry, norm
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..forms.form import Form
 from ..oracles.fast import DD
 from .cases import NOT_APPLICABLE, Cases
 from .oracle import Oracle
 
+# Beyond this, | |q|² − 1 | is no rounding error, and so excuses nothing.
+NOT_UNIT = 5e-3
 # Far above any right answer, and low enough that products in double-double don't overflow.
 _WILD = 1e30
 # Above the rounding of float32, and far below the term that a second plane adds.
 _COMBINES_WITHIN = 1e-4
+_AXIS_PLACES = {"axis-angle": slice(0, 3), "angle-axis": slice(1, 4)}
 
 
 def tamed(answers: Array) -> DD:
@@ -78,3 +82,16 @@ def off_orthogonal(cases: Cases, oracle: Oracle, *arguments: int) -> Array:
     """u: the larger of ε and how far these arguments are from orthogonal."""
     defects = [largest_entry(gram_defect(cases.values[k], oracle)) for k in arguments]
     return np.asarray(np.maximum(cases.setup.precision.epsilon, np.max(defects, axis=0)))
+
+
+def axis_place(form: Form) -> slice | None:
+    """Where a row of this form has its axis, if it has one."""
+    return _AXIS_PLACES.get(form.name)
+
+
+def unit_axis(form: Form, answers: Array, unit: Array | float) -> tuple[Array, Array | float]:
+    """An axis and an angle are judged as the rotation that they stand for, so the axis's length is a check apart."""
+    place = axis_place(form)
+    if place is None:
+        return np.full(len(answers), NOT_APPLICABLE), unit
+    return np.abs(norm(tamed(answers).hi[:, place].T) - 1), unit

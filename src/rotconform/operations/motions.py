@@ -43,8 +43,6 @@ _SYMPTOMS = SYMPTOMS | {
     "accuracy": "{loss} of the rotation",
     "backward-error": "{loss} of the rotation",
     "small-angle": "{loss} off the rotation's diagonal",
-    "translation": "{loss} of the translation",
-    "last-row": "gives a wrong last row",
 }
 
 

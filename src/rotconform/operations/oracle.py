@@ -32,6 +32,13 @@ class Oracle:
     log_derivative: Callable[[DD], DD]
     matmul: Callable[[DD, DD], DD]
 
+    def by_entries(self, A: DD, B: DD) -> DD:
+        """A product in which each entry is accurate relative to its own terms, as a pose's rotation must be."""
+        if self is EXACT:
+            return self.matmul(A, B)
+        first, *others = (A[:, :, k, None] * B[:, None, k, :] for k in range(A.hi.shape[-1]))
+        return sum(others, first)
+
     def either(self, quick: _F, exact: _F) -> _F:
         """For a true value that one operation alone needs: the function of `oracles.fast`, or the one by mpmath."""
         if self is PROBING:

@@ -19,12 +19,12 @@ from ..regimes.everyday import MATRICES, Everyday
 from ..regimes.matrices import LARGEST_SCALE, LEAST_SCALE, matrix_regimes
 from .cases import ByCheck, Cases, Errors
 from .coordinates import Coordinate, angle_coordinates, condition
-from .measures import mirrors, orthogonality
+from .measures import mirrors, orthogonality, unit_axis
 from .operation import Operation
 from .oracle import Oracle, case_by_case
-from .pasted import DECODED, EXPECTED, NO_MIRROR, ORTHOGONALITY, Pasted
+from .pasted import DECODED, EXPECTED, NO_MIRROR, ORTHOGONALITY, UNIT_AXIS, Pasted
 from .roles.explained import SYMPTOMS
-from .turns import Turn, rough_log, rounded_exp
+from .turns import Turn, generic_rotations, rough_log, rounded_exp
 
 _PRODUCT = (DECODED, "A = actual.T @ {given}.reshape({n}, {n})")
 
@@ -35,6 +35,7 @@ class Project(Operation):
     gives = (ANY_ROTATION,)
     dims = range(2, 9)
     gating = ("trace", "symmetry", "orthogonality", "determinant")
+    strict = ("unit-axis",)
     compared = "tr(RᵀM)/n"
     trivial, trivially_zero = "makes tr(RᵀM) zero", True
     by_residual = True
@@ -49,6 +50,7 @@ class Project(Operation):
         "symmetry": Pasted(_PRODUCT, "np.abs(A - A.T).max() / 2"),
         "orthogonality": ORTHOGONALITY,
         "determinant": NO_MIRROR,
+        "unit-axis": UNIT_AXIS,
     }
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
@@ -64,7 +66,7 @@ class Project(Operation):
         return _coordinates(setup.dim)
 
     def ordinary(self, setup: Setup, angles: Array) -> Values:
-        frame = rounded_exp(generic_skews(setup.dim, 1 + angles)[:, ::-1, ::-1])
+        frame = generic_rotations(setup.dim, 1 + angles)
         stretch = (frame * np.geomspace(1.5, 0.75, setup.dim)) @ frame.swapaxes(1, 2)
         return (rounded_exp(generic_skews(setup.dim, angles)) @ stretch,)
 
@@ -94,6 +96,7 @@ class Project(Operation):
             "symmetry": (np.ldexp(largest_entry(A.minus(A.T)) / 2, exponent), unit),
             "orthogonality": (orthogonality(R, oracle), n * precision.epsilon),
             "determinant": (mirrors(R), precision.epsilon),
+            "unit-axis": unit_axis(self.outputs(cases.setup)[0], answers, precision.epsilon),
         }
         actual, expected = (part.map(lambda x: np.ldexp(x, exponent)[:, None, None]) for part in (mean, best))
         return Errors(errors, actual, expected)

@@ -6,13 +6,19 @@ from typing import Any
 from ..basics.precision import Dtype
 from ..basics.signature import Signature
 from ..forms.conventions import Conventions, Setup
+from ..forms.rotations import QUATERNIONS
+from ..forms.table import with_role
 from ..regimes import Regime
 from .align import Align
+from .apply import Apply
+from .cayley import Cayley
+from .compose import Compose
 from .distance import Distance
 from .euler import FromEuler, ToEuler
 from .exp import Exp
 from .factor import Factor
 from .gradients import ExpGradient, LogGradient
+from .invert import Invert
 from .jacobian import Jacobian
 from .log import Log
 from .motions import SeExp, SeLog
@@ -43,6 +49,10 @@ _DECLARED = (
     SeLog(),
     SeJacobian(),
     SeJacobianInverse(),
+    Cayley(),
+    Compose(),
+    Invert(),
+    Apply(),
 )
 
 OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}
@@ -52,6 +62,9 @@ PLAIN_OPERATIONS = [name for name, operation in OPERATIONS.items() if not operat
 DEFAULT_OPERATION = Exp.name
 # Stands for every operation that a target offers.
 ALL = "all"
+# A command isn't told these, since they are no choice that it offers.
+_FACTS_OF_A_PROGRAM = ("degrees", "transposed", "frobenius", "unhalved", "reverse")
+_LAYOUTS = ("planes", "blades", "pair", "components")
 
 
 @functools.lru_cache(maxsize=256)
@@ -67,17 +80,18 @@ def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> S
     """With these conventions, and for the rest the first that probing would try."""
     operation = OPERATIONS[name]
     usual = {convention: values[0] for convention, values in operation.open_conventions.items()}
-    meant = {
-        key: value for key, value in pins.items() if key in (*operation.uses, "degrees", "max_angle", "homogeneous")
-    }
+    if dim == 4 and usual.get("rotation") in QUATERNIONS:
+        usual["rotation"] = "quat-pair"
+    meaningful = (*operation.uses, "degrees", "max_angle", *with_role("detail"))
+    meant = {key: value for key, value in pins.items() if key in meaningful}
     return Setup(name, dim, dtype, Conventions(**(usual | meant)))
 
 
 def told(setup: Setup) -> dict[str, str]:
     """The variables that tell a command what it is asked for."""
     names = ["tangent", "rotation", *OPERATIONS[setup.operation].open_conventions]
-    # These are facts about a program, and no choice that it offers.
-    names = [name for name in names if name not in ("degrees", "transposed")]
+    names = [name for name in names if name not in _FACTS_OF_A_PROGRAM]
+    names += [name for name in _LAYOUTS if getattr(setup.conventions, name)]
     facts = {"op": setup.operation, "dim": setup.dim, "dtype": setup.dtype}
     facts |= {name: getattr(setup.conventions, name) for name in names}
     return {f"ROTCONFORM_{name.upper()}": str(value) for name, value in facts.items()}

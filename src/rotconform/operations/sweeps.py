@@ -7,6 +7,7 @@ import numpy as np
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
 from ..regimes import Regime, everyday
+from ..regimes.draws import hashed
 from .operation import Operation
 
 # Regimes that hold the identity and turns near it. Every operation on rotations has one of them.
@@ -29,12 +30,22 @@ def inputs_at(operation: Operation, setup: Setup, regime: Regime, points: Array)
     """The cases at these points, and the rows that the target gets for them."""
     values = regime.values(points, setup.dim, setup.precision)
     rows = regime.signed(operation.encode(setup, values), points)
-    if not regime.has_long_quaternions:
+    if regime.quaternion_length == "unit":
         return values, rows
     forms = operation.inputs(setup)
     parts = np.split(rows, np.cumsum([form.size for form in forms[:-1]], dtype=int), axis=1)
-    longer = [form.lengthened(part, 1 + setup.precision.epsilon) for form, part in zip(forms, parts, strict=True)]
+    if regime.quaternion_length == "any":
+        factors = np.repeat(_any_lengths(points, len(forms)), len(rows) // len(points), axis=1)
+    else:
+        factors = np.full((len(forms), len(rows)), 1 + setup.precision.epsilon)
+    longer = [form.lengthened(part, factor[:, None]) for form, part, factor in zip(forms, parts, factors, strict=True)]
     return values, setup.precision.round(np.hstack(longer))
+
+
+def _any_lengths(points: Array, count: int) -> Array:
+    """(count, N) lengths from 1e-3 to 1e3. Most are of ordinary size, and none is within a hundredth of 1."""
+    signed = 2 * hashed(points[:, 1], count) - 1
+    return np.asarray((1.02 * 980 ** (signed**2)) ** np.sign(signed))
 
 
 @functools.cache

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import reference
+from ..basics.geometry import generic_skews
 from ..basics.precision import Array, Values
 from ..oracles import fast
 from ..oracles.fast import DD
@@ -25,6 +26,11 @@ class Turn:
 
 def rounded_exp(S: Array) -> Array:
     return FAST.exp(DD(S)).hi
+
+
+def generic_rotations(dim: int, angles: Array) -> Array:
+    """Rotations by these θ, in other planes than those of `generic_skews`."""
+    return rounded_exp(generic_skews(dim, angles)[:, ::-1, ::-1])
 
 
 def rough_log(R: Array) -> Array:
@@ -49,9 +55,14 @@ def _with_end(values: Values, S: Array) -> Values:
     return (start, fast.matmul(DD(start), FAST.exp(DD(S))).hi, *rest)
 
 
-# The first argument is S, or exp(S), or the second is the first times exp(S).
+def _with_product(values: Values, S: Array) -> Values:
+    return values[0], fast.matmul(DD(values[0]).T, FAST.exp(DD(S))).hi
+
+
+# The first argument is S, or exp(S). Or the second is the first times exp(S), or their product is exp(S).
 OF_A_SKEW = Turn(lambda values: values[0], lambda values, S: (S, *values[1:]), principal=False)
 OF_A_ROTATION = Turn(
     lambda values: rough_log(values[0]), lambda values, S: (rounded_exp(S), *values[1:]), principal=True
 )
 BETWEEN_ROTATIONS = Turn(_between, _with_end, principal=True)
+OF_A_PRODUCT = Turn(lambda values: rough_log(values[0] @ values[1]), _with_product, principal=True)

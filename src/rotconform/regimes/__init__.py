@@ -3,7 +3,17 @@
 The sweep, Hypothesis, the climb and the shrinker all choose points, so none of them can leave the regime.
 """
 
-from .regime import CORE_THETA, EDITIONS, LARGEST_DIM, Quality, Regime, of_edition, share_out, sweep_counts
+from .regime import (
+    CORE_THETA,
+    EDITIONS,
+    LARGEST_DIM,
+    Quality,
+    Regime,
+    of_edition,
+    share_out,
+    since_edition,
+    sweep_counts,
+)
 from .rotations import rotation_regimes
 from .skews import skew_regimes
 
@@ -16,6 +26,7 @@ __all__ = [
     "of_edition",
     "rotation_regimes",
     "share_out",
+    "since_edition",
     "skew_regimes",
     "sweep_counts",
 ]

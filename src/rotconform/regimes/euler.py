@@ -102,5 +102,5 @@ def matrix_regimes(sequence: str) -> tuple[Regime, ...]:
 
         return dataclasses.replace(regime, build=build)
 
-    exact = [one for one in made_rotation_regimes() if one.name in _OF_LOG]
+    exact = [one for one in made_rotation_regimes(3) if one.name in _OF_LOG]
     return since_edition(2, [*map(of_angles, _shared(sequence)), *exact])

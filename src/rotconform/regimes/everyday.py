@@ -53,7 +53,12 @@ def integer_regime(values: Values) -> Regime:
 def long_quaternion_regime(near_the_identity: Regime) -> Regime:
     about = "quaternions that are an ulp too long, as q·q* is"
     return Regime(
-        LONG_QUATERNION, about, near_the_identity.build, edition=_EDITION, quality="drifted", has_long_quaternions=True
+        LONG_QUATERNION,
+        about,
+        near_the_identity.build,
+        edition=_EDITION,
+        quality="drifted",
+        quaternion_length="an ulp more",
     )
 
 
@@ -67,7 +72,7 @@ def _listed(name: str, about: str, values: Values) -> Regime:
     return Regime(name, about, build, most_cases=count, is_listed=True, quality="drifted", edition=_EDITION)
 
 
-def _gaussian(draw: Draws, count: int) -> Array:
+def gaussian(draw: Draws, count: int) -> Array:
     """By the Box-Muller transform."""
     radius = np.sqrt(-2 * np.log1p(-draw.units(count)))
     return np.asarray(radius * np.cos(math.tau * draw.units(count)))
@@ -75,7 +80,7 @@ def _gaussian(draw: Draws, count: int) -> Array:
 
 def random_skew(draw: Draws) -> Array:
     theta = draw.unit() * math.pi * math.sqrt(draw.dim // 2)
-    return skew_from_entries(theta * normalised(_gaussian(draw, draw.dim * (draw.dim - 1) // 2)))
+    return skew_from_entries(theta * normalised(gaussian(draw, draw.dim * (draw.dim - 1) // 2)))
 
 
 def random_rotation(draw: Draws) -> Array:
@@ -89,7 +94,7 @@ def _random_pair(draw: Draws) -> Values:
 
 
 def _random_vector(draw: Draws) -> Array:
-    return normalised(_gaussian(draw, 3)).T
+    return normalised(gaussian(draw, 3)).T
 
 
 def _random_matrix(draw: Draws) -> Array:
@@ -103,7 +108,7 @@ def _quaternions(R: Array) -> Array:
 
 def _with_translations(blocks: Everyday, corner: float) -> Everyday:
     return Everyday(
-        lambda draw: bordered(blocks.random(draw), _gaussian(draw, draw.dim).T, corner),
+        lambda draw: bordered(blocks.random(draw), gaussian(draw, draw.dim).T, corner),
         lambda dim: (rounds.with_translations(blocks.round(dim)[0], corner),),
     )
 

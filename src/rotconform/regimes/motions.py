@@ -34,6 +34,11 @@ def _translation(draw: Draws, axis: Callable[[], Array]) -> Array:
     return np.asarray(np.where(way == 5, draw.small_integers(draw.dim), length * bearing).T)
 
 
+def vector_for(draw: Draws, R: Array) -> Array:
+    """Of any length. In 3D many are at and near the axis of R, or the plane across it."""
+    return _translation(draw, lambda: fast.matrix_to_quaternion(DD(R)).hi.T[1:])
+
+
 def _as_twists(regime: Regime) -> Regime:
     def build(draw: Draws) -> Array:
         S = regime.build(draw)
@@ -45,7 +50,7 @@ def _as_twists(regime: Regime) -> Regime:
 def _as_poses(regime: Regime) -> Regime:
     def build(draw: Draws) -> Array:
         R = regime.build(draw)
-        return bordered(R, _translation(draw, lambda: fast.matrix_to_quaternion(DD(R)).hi.T[1:]), 1.0)
+        return bordered(R, vector_for(draw, R), 1.0)
 
     return dataclasses.replace(regime, build=build, most_cases=None)
 
@@ -75,4 +80,4 @@ def twist_regimes(dim: int, *, principal: bool = False) -> tuple[Regime, ...]:
 
 @functools.cache
 def pose_regimes(dim: int) -> tuple[Regime, ...]:
-    return since_edition(2, map(_as_poses, made_rotation_regimes() if dim == 3 else rotation_regimes(dim)))
+    return since_edition(2, map(_as_poses, made_rotation_regimes(3) if dim == 3 else rotation_regimes(dim)))

@@ -10,6 +10,7 @@ from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
 from .draws import Draws, Span, normalised
+from .integers import one_of
 from .pairs import as_programs_make, made_rotation_regimes
 from .regime import Regime, since_edition
 from .rotations import rotation_regimes
@@ -34,6 +35,13 @@ def _boundary_matrix(draw: Draws) -> Array:
     return as_programs_make(draw, fast.from_quat(DD(_near_a_boundary(draw))).hi)
 
 
+def _boundary_pair(draw: Draws) -> Array:
+    """Code for 4D also chooses by the largest components, and may divide by one that is zero."""
+    left, right = (one_of(draw, [_near_a_boundary(draw), draw.direction(4).T]) for _ in range(2))
+    R = fast.pair_to_matrix(fast.normalised(DD(left)), fast.normalised(DD(right)))
+    return as_programs_make(draw, R.hi)
+
+
 def _not_unit(draw: Draws) -> Array:
     length = draw.number(Span(0.5, 0.99), Span(1.01, 2), Span(1e-3, 0.5, True), Span(2, 1e3, True))
     return np.asarray((draw.direction(4) * length).T)
@@ -48,8 +56,11 @@ _NOT_UNIT = Regime("not-unit", "lengths from 1e-3 to 1e3; a clean refusal is als
 
 
 @functools.cache
-def matrix_regimes() -> tuple[Regime, ...]:
-    return _core_first(*made_rotation_regimes(), dataclasses.replace(_BOUNDARY, build=_boundary_matrix))
+def matrix_regimes(dim: int) -> tuple[Regime, ...]:
+    if dim == 4:
+        boundary = dataclasses.replace(_BOUNDARY, build=_boundary_pair, edition=3)
+        return _core_first(*made_rotation_regimes(4), boundary)
+    return _core_first(*made_rotation_regimes(3), dataclasses.replace(_BOUNDARY, build=_boundary_matrix))
 
 
 @functools.cache

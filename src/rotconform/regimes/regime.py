@@ -51,7 +51,7 @@ class Regime:
     is_listed: bool = False
     # False where its cases must stay typical ones.
     is_climbed: bool = True
-    has_long_quaternions: bool = False
+    quaternion_length: Literal["unit", "an ulp more", "any"] = "unit"
 
     def values(self, points: Array, dim: int, precision: Precision) -> Values:
         """Each in float64, and a value of the given precision."""

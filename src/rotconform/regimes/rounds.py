@@ -121,10 +121,10 @@ def euler_rotations(sequence: str) -> Array:
     return _distinct(np.concatenate([_as_typed(computed), computed]))
 
 
-def with_translations(blocks: Array, corner: float) -> Array:
+def with_translations(blocks: Array, corner: float, first: int = 0) -> Array:
     """Twists or poses, which take the translations in turn."""
     dim = blocks.shape[-1]
-    columns = np.resize(np.array(_TRANSLATIONS, dtype=float)[:, :dim], (len(blocks), dim))
+    columns = np.resize(np.roll(np.array(_TRANSLATIONS, dtype=float), -first, axis=0)[:, :dim], (len(blocks), dim))
     return bordered(blocks, columns, corner)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...basics.precision import Array
 from ...forms.conventions import Setup
+from ..measures import axis_place
 from ..pasted import Pasted
 from .judged import Judged
 
@@ -16,6 +17,11 @@ SYMPTOMS = {
     "determinant": "has a determinant that is off by up to {ratio} nε",
     "skewness": "gives a matrix that isn't skew-symmetric",
     "branch": "turns by more than π (--any-branch allows that)",
+    "unit-axis": "gives an axis whose length isn't 1",
+    "rotation": "gives a matrix that isn't a rotation",
+    "geodesic": "leaves the shortest path, or is at the wrong share of it",
+    "translation": "{loss} of the translation",
+    "last-row": "gives a wrong last row",
     "order": "gives angles that are negative or out of order",
 }
 
@@ -47,7 +53,9 @@ class Explained(Judged):
         return ""
 
     def pasted_facts(self, setup: Setup, row: Array) -> dict[str, object]:
-        return {}
+        """The fields that its pasted checks use, beyond those that every operation has."""
+        place = axis_place(self.outputs(setup)[0])
+        return {"axis": f"{place.start}:{place.stop}"} if place else {}
 
     def title(self, setup: Setup) -> str:
         side = setup.conventions.side if "side" in self.uses else None

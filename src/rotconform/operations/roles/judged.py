@@ -31,6 +31,10 @@ class Judged(Written, ABC):
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
         """Answers are finite rows."""
 
+    def turning(self, setup: Setup, values: Values) -> Values:
+        """What `angles` is to be given, where that depends on the conventions."""
+        return values
+
     def may_refuse(self, cases: Cases) -> Array:
         """Whether an exception is a right answer."""
         return np.full(len(cases), cases.quality in ("noisy", "integer"))
@@ -46,4 +50,5 @@ class Judged(Written, ABC):
     def cases(self, setup: Setup, rows: Array, quality: Quality = "rounded") -> Cases:
         with np.errstate(all="ignore"):
             values = decoded(self.inputs(setup), DD(rows))
-            return Cases(setup, rows, values, self.angles(tuple(value.hi for value in values)), quality)
+            angles = self.angles(self.turning(setup, tuple(value.hi for value in values)))
+            return Cases(setup, rows, values, angles, quality)

@@ -40,11 +40,20 @@ class Written:
             return f"{self.name} is graded in {span}, not in {setup.dim}D"
         for name, values in self.open_conventions.items():
             value = getattr(setup.conventions, name)
-            if value not in values and value not in LAID_OUT:
+            if value not in values and not self._is_laid_out(setup, value):
                 return f"{self.name} has no --{name} {value}"
         if setup.conventions.degrees and "degrees" not in self.uses:
             return f"{self.name} can't be graded in degrees"
+        if setup.conventions.halved and not (
+            setup.conventions.tangent == "planes" and setup.conventions.rotation == "rotor"
+        ):
+            return "--halved goes with --tangent planes and --rotation rotor"
         return next((form.objection for form in (*self.inputs(setup), *self.outputs(setup)) if form.objection), None)
+
+    def _is_laid_out(self, setup: Setup, value: object) -> bool:
+        """Whether it names a form that probing doesn't try from a list, and that the operation has."""
+        forms = (*self.inputs(setup), *self.outputs(setup)) if value in LAID_OUT else ()
+        return any(form.is_laid_out and form.name == value for form in forms)
 
     @functools.cached_property
     def open_conventions(self) -> dict[str, tuple[Any, ...]]:
