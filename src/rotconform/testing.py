@@ -27,10 +27,10 @@ def regime_tests(target: str | Callable[..., Any] | None = None, **options: Any)
         return lambda: pytest.fail(message, pytrace=False)
     cases = suite.cases()
 
-    @pytest.mark.parametrize("regime", [*cases, *(["vanished"] if suite.vanished else [])])
+    @pytest.mark.parametrize("regime", [*cases, *(["vanished"] if suite.objections else [])])
     def test(regime: str) -> None:
         if regime not in cases:
-            pytest.fail(suite.vanished, pytrace=False)
+            pytest.fail(suite.objections, pytrace=False)
         result, name = cases[regime]
         part = suite.graded(result, name)
         (graded,) = part.regimes

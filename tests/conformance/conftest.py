@@ -129,7 +129,7 @@ class _Reporter:
             self.graded[part.key, part.regimes[0].name] = part
 
     def pytest_sessionfinish(self, session):
-        if self.plan.vanished:
+        if self.plan.report([]).objections:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
         by_result = [[self.graded.get((one.result.key, name)) for name in one.names] for one in self.plan.gradings]
         if not all(part for parts in by_result for part in parts):
@@ -146,7 +146,7 @@ class _Reporter:
                 if told.finding.core or told.result.extended
             ]
             self.lines += [f"   {phrases.gone_text(text)}" for result in family.results for text in result.gone]
-        self.lines += [plain(f"vanished: {entry}") for entry in report.vanished]
+        self.lines += [plain(f"{kind}: {text}") for kind, text in report.objections]
         self.lines += [outcome.verdict(report), *(f"Wrote {plain(path)}" for path in self.paths.values())]
 
     def pytest_terminal_summary(self, terminalreporter):

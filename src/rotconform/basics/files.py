@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from .errors import GradingError
-from .streams import descriptor_of, is_standard_output, write_out, write_to_descriptor
+from .streams import cause_of, descriptor_of, is_standard_output, write_out, write_to_descriptor
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -74,15 +74,15 @@ def is_stream(path: str) -> bool:
 
 def send(path: str, text: str) -> None:
     """Writes to wherever a flag points: a file, `-`, or a stream that is open already."""
-    if is_standard_output(path):
-        write_out(text)
-    elif (descriptor := descriptor_of(path)) is not None:
-        try:
+    try:
+        if is_standard_output(path):
+            write_out(text)
+        elif (descriptor := descriptor_of(path)) is not None:
             write_to_descriptor(descriptor, text)
-        except OSError as error:
-            raise GradingError(f"Can't write {path}: {error.strerror}.") from None
-    else:
-        write_text(path, text)
+        else:
+            write_text(path, text)
+    except OSError as error:
+        raise GradingError(f"Can't write {'to standard output' if path == '-' else path}: {cause_of(error)}.") from None
 
 
 @contextmanager
@@ -101,10 +101,8 @@ def _beside(path: PathLike) -> Iterator[tuple[Path, Path | None]]:
                 raise GradingError(f"Can't write {path}: the folder {Path(path).parent} doesn't exist.")
             draft = final.with_name(f".rotconform-{secrets.token_hex(6)}.tmp")
         yield final, draft
-    except BrokenPipeError:  # its reader has had enough
-        pass
     except OSError as error:
-        raise GradingError(f"Can't write {path}: {error.strerror}.") from None
+        raise GradingError(f"Can't write {path}: {cause_of(error)}.") from None
     finally:
         if draft and os.path.exists(draft):
             draft.unlink()

@@ -1,6 +1,7 @@
 """Standard output and standard error, as pipes and other programs need them."""
 
 import contextlib
+import errno
 import io
 import os
 import re
@@ -9,13 +10,33 @@ from typing import Any, TextIO
 
 
 class _Forgiving(io.FileIO):
-    """A reader that leaves early, as `head` does, must change neither the verdict nor the files that are written."""
+    """A stream that takes no more must cost neither the run nor the files that it writes. It remembers why."""
+
+    loss: OSError | None = None
 
     def write(self, data: Any) -> int:
         try:
             return super().write(data)
-        except BrokenPipeError:
+        except OSError as error:
+            self.loss = self.loss or error
             return len(data)
+
+
+def is_a_closed_pipe(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL)
+
+
+def cause_of(error: OSError) -> str:
+    return "the pipe was closed" if is_a_closed_pipe(error) else str(error.strerror)
+
+
+def loss_of(stream: TextIO | None) -> OSError | None:
+    """Why something that was written to a `forgiving` stream didn't arrive."""
+    if stream is None:
+        return None
+    stream.flush()
+    raw = getattr(getattr(stream, "buffer", None), "raw", None)
+    return raw.loss if isinstance(raw, _Forgiving) else None
 
 
 def forgiving(stream: TextIO) -> TextIO:
@@ -30,10 +51,12 @@ def forgiving(stream: TextIO) -> TextIO:
 
 
 def write_out(text: str) -> None:
-    """A document for another program, which is UTF-8 whatever the terminal's encoding."""
+    """A document for another program, which is UTF-8 whatever the terminal's encoding. Raises OSError."""
     sys.stdout.flush()
     sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
     sys.stdout.buffer.flush()
+    if loss := loss_of(sys.stdout):
+        raise loss
 
 
 def descriptor_of(path: str) -> int | None:
@@ -52,5 +75,5 @@ def is_standard_output(path: str) -> bool:
 
 
 def write_to_descriptor(descriptor: int, text: str) -> None:
-    with io.BufferedWriter(_Forgiving(descriptor, "w", closefd=False)) as file:
+    with open(descriptor, "wb", closefd=False) as file:
         file.write(text.encode(errors="backslashreplace"))

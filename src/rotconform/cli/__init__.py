@@ -9,7 +9,7 @@ import traceback
 from typing import Any, NoReturn
 
 from ..basics.linux import keep_freed_memory
-from ..basics.streams import forgiving
+from ..basics.streams import cause_of, forgiving, is_a_closed_pipe, loss_of
 
 _INTERRUPTED = 130
 
@@ -20,6 +20,9 @@ def main() -> NoReturn:
     keep_freed_memory()
     sys.stdout, sys.stderr = forgiving(sys.stdout), forgiving(sys.stderr)
     signal.signal(signal.SIGTERM, _interrupt)
+    # Under nohup it is ignored, and stays so.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, _interrupt)
     # Hypothesis would otherwise leave a folder wherever the command is run.
     with tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True) as folder:
         os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", folder)
@@ -38,7 +41,11 @@ def _run() -> int:
 
         # What was imported lives to the end, so the collector needn't walk it again and again, nor on the way out.
         gc.freeze()
-        return int(rotconform.main(prog_name="rotconform", standalone_mode=False) or 0)
+        status = int(rotconform.main(prog_name="rotconform", standalone_mode=False) or 0)
+        # A reader of the summary may leave early, as `head` does. That changes no verdict.
+        if (loss := loss_of(sys.stdout)) and not is_a_closed_pipe(loss):
+            raise GradingError(f"Can't write to standard output: {cause_of(loss)}.")
+        return status
     except GradingError as error:
         print(f"rotconform: {plain_lines(str(error))}", file=sys.stderr)
     except click.ClickException as error:

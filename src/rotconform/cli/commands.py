@@ -9,6 +9,7 @@ import click
 
 from ..basics.errors import GradingError
 from ..basics.files import send
+from ..basics.text import plain
 from ..basics.version import VERSION
 from ..catalog.entries import beyond_the_usual
 from ..options.options import FLAGS, parse_options
@@ -56,7 +57,8 @@ def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any
             asked, settings, update_baseline=update_baseline, shard=shared.parse_shard(shard), progress=progress
         )
     if update_baseline:
-        click.echo(f"Wrote the baseline {report.run.baseline}.", err=True)
+        said = f"Wrote the baseline {report.run.baseline}{':' if report.updates else ', which is unchanged.'}"
+        click.echo("\n  ".join(map(plain, [said, *report.updates])), err=True)
     more = [] if asked.op or asked.target in settings.targets else beyond_the_usual(asked.target)
     closing = f"--op all would add {', '.join(more)}." if more else ""
     return shared.deliver(report, paths, verbose=verbose, closing=closing)

@@ -16,7 +16,7 @@ from ..options.options import FLAGS
 from ..reports import terminal
 from ..reports.formats import FORMATS, write_all
 from ..results.model import Report
-from ..runs.modules import Progress
+from ..runs.visits import Progress
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -44,6 +44,7 @@ _ABOUT = {
     "html": "one HTML page",
     "junit": "JUnit XML",
     "badge": "an SVG badge",
+    "sarif": "SARIF, from which a code host marks each finding's line",
 }
 _QUIET_SECONDS = 15
 
@@ -82,7 +83,9 @@ def deliver(report: Report, paths: dict[str, str], *, verbose: bool, closing: st
     finally:
         taken = any(map(is_standard_output, paths.values()))
         terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose, closing=closing)
-    return 0 if report.passed else 1
+    if report.passed:
+        return 0
+    return 2 if report.is_undecided else 1
 
 
 def parse_shard(text: str | None) -> tuple[int, int] | None:

@@ -1,92 +1,173 @@
 """The baseline file: what a project already knows about its own failures."""
 
-from collections.abc import Collection, Sequence
-from typing import Literal
+import json
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, Final, Literal
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..basics.files import PathLike
-from ..basics.stored import load_stored, one_a_line
+from ..basics.stored import compact, load_stored
 from ..basics.text import plain
-from ..operations.registry import OPERATIONS, regimes_of, usual_setup
-from ..results.model import Matrix, Result, values_of
-from .known import Entry
+from ..forms.conventions import Conventions, Setup
+from ..operations.registry import OPERATIONS, usual_setup
+from ..regimes import EDITIONS
+from ..results.model import Matrix, Result, Subject, values_of
+from .breaches import Terms
+from .ceilings import StoredCeilings
+from .coverage import Coverage, of_old_formats
+from .entry import Entry, Key
+from .spellings import is_within
 
-FORMAT = 2
+FORMAT: Final = 3
+
+# Each item of these has a line of its own, so that a diff shows what changed.
+_LISTED = ("regimes", "findings", "worst", "ceilings")
+# A ceiling is written with an exponent from here on.
+_LONG_NUMBER = 1000
 
 
 class Baseline(Struct, frozen=True):
-    format: Literal[1, 2]
+    """A file of format 3 may still hold entries of the older ones, which narrowed updates left as they were."""
+
+    format: Literal[1, 2, 3]
     entries: list[Entry]
+    targets: list[Coverage] = []
+
+    @property
+    def by_key(self) -> dict[Key, Entry]:
+        return {entry.key: entry for entry in self.entries}
 
     def entry_for(self, result: Result) -> Entry | None:
-        return {entry.key: entry for entry in self.entries}.get(result.key)
+        return self.by_key.get(result.key)
 
-    def respelled(self, result: Result, names: Collection[str]) -> "Baseline":
-        """With the entry for this result under the result's own name, if it is under one of these."""
-        for name in () if self.entry_for(result) else sorted(names):
-            for entry in self.entries:
-                if entry.key == (name, *result.key[1:]):
-                    renamed = msgspec.structs.replace(entry, target=result.target.name)
-                    return Baseline(self.format, [renamed if other is entry else other for other in self.entries])
-        return self
+    def coverage_of(self, name: str, module: str | None, folder: str | None) -> Coverage | None:
+        """Of the target of this name, or of a module around it. None if it is new to a baseline of this format."""
+        own = [one for one in self.targets if one.target == name]
+        around = [one for one in self.targets if module and is_within(module, one.target, folder)]
+        if found := own + sorted(around, key=lambda one: -one.edition):
+            return found[0]
+        is_old = self.format < FORMAT or any(entry.fixed is None for entry in self.entries)
+        return of_old_formats(name) if is_old else None
 
-    def lent_to(self, results: Sequence[Result]) -> "Baseline":
-        """A baseline of one target serves a run of one target under any name, since functions move."""
-        ours, theirs = {entry.target for entry in self.entries}, {result.target.name for result in results}
-        if len(ours) != 1 or len(theirs) != 1:
-            return self
-        return Baseline(
-            self.format, [msgspec.structs.replace(entry, target=results[0].target.name) for entry in self.entries]
-        )
+    def coverage_for(self, subject: Subject) -> Coverage | None:
+        return self.coverage_of(subject.name, (subject.function or "").rpartition(":")[0], subject.folder)
 
-    def without(self, entries: Sequence[Entry]) -> "Baseline":
-        return Baseline(self.format, [entry for entry in self.entries if entry not in entries])
+    def terms_for(self, result: Result, *, dim_was_asked: bool) -> Terms:
+        subject = result.target
+        coverage = self.coverage_for(subject)
+        if coverage is None or (subject.function and coverage.is_new(subject.function, subject.folder)):
+            return Terms(self.entry_for(result), EDITIONS[0])
+        could_grade = coverage.could_grade(result.setup, dim_was_asked=dim_was_asked)
+        return Terms(self.entry_for(result), coverage.edition if could_grade else 0)
 
-    def stale(self, results: Sequence[Result]) -> list[str]:
-        used = [self.entry_for(result) for result in results]
-        stale = []
-        for entry in self.entries:
-            label = entry.label
-            names = [regime.name for regime in regimes_of(usual_setup(entry.operation, entry.dim))]
-            if entry not in used:
-                stale.append(f"{label}: not graded in this run")
-            stale += [f"{label}: there is no regime {r.name}" for r in entry.regimes if r.name not in names]
-        return stale
-
-    def updated(self, graded: Sequence[Entry], *, whole_targets: bool, whole_project: bool) -> "Baseline":
-        """Entries that the run didn't grade are dropped only if it graded all of their target, or of the project."""
-        names = {entry.target for entry in graded}
-        kept = [entry for entry in self.entries if not (whole_project or (whole_targets and entry.target in names))]
-        entries = {entry.key: entry for entry in (*kept, *graded)}
-        return Baseline(2, [entries[key] for key in sorted(entries)])
+    def renamed(self, names: Collection[str], name: str) -> "Baseline":
+        """With the entries of these targets under another name, unless it has such an entry already."""
+        entries = self.by_key
+        for key, entry in sorted(self.by_key.items()):
+            moved = replace(entry, target=name, function=None if entry.function == name else entry.function)
+            if entry.target in names and moved.key not in entries:
+                del entries[key]
+                entries[moved.key] = moved
+        left = {entry.target for entry in entries.values()} | {name}
+        targets = {one.target: one for one in self.targets}
+        for old in sorted(set(names) & set(targets) - left):
+            targets.setdefault(name, replace(targets.pop(old), target=name))
+        return Baseline(self.format, list(entries.values()), list(targets.values()))
 
     def text(self) -> str:
-        return one_a_line(self, "entries", write=_entry_text) + "\n"
-
-
-def _entry_text(entry: Entry) -> str:
-    return one_a_line(msgspec.to_builtins(entry), "regimes" if entry.findings is None else "findings", depth=2)
+        entries = _lines(_entry_text(entry) for entry in sorted(self.entries, key=lambda entry: entry.key))
+        if self.format < FORMAT:
+            return f'{{"format": {self.format}, "entries": {entries}}}\n'
+        targets = _lines(_coverage_text(one) for one in sorted(self.targets, key=lambda one: one.target))
+        return f'{{"format": {FORMAT}, "entries": {entries}, "targets": {targets}}}\n'
 
 
 def load_baseline(path: PathLike) -> Baseline:
     baseline = load_stored(path, "baseline", Baseline, FORMAT)
+    keys = set()
     for entry in baseline.entries:
-        if entry.findings is None and not entry.regimes:
-            raise GradingError(f"{path}: the entry of {plain(entry.target)} has neither findings nor regimes.")
-        for regime in entry.regimes:
-            if regime.input is not None and not _is_input(regime.input, entry):
-                raise GradingError(
-                    f"{path}: the input of {regime.name!r} isn't one for {entry.operation} in {entry.dim}D."
-                )
+        if problem := "is there twice" if entry.key in keys else _problem(entry):
+            raise GradingError(f"{path}: the entry of {plain(entry.label)} {problem}.")
+        keys.add(entry.key)
     return baseline
 
 
+def _problem(entry: Entry) -> str | None:
+    if entry.findings is None and not entry.regimes and entry.fixed is None:
+        return "has neither fixed inputs, findings nor regimes"
+    if (entry.fixed is None) != (entry.conventions is None):
+        return "must have both conventions and fixed inputs"
+    if entry.fixed and entry.fixed.edition > EDITIONS[0]:
+        return "has the fixed inputs of a newer release. Upgrade rotconform"
+    if entry.conventions:
+        setup = Setup(entry.operation, entry.dim, entry.dtype, entry.conventions)
+        if objection := OPERATIONS[entry.operation].objection(setup):
+            return f"has conventions that can't be graded: {objection}"
+        if entry.conventions.euler != entry.euler:
+            return "names two Euler sequences"
+    for regime in entry.regimes:
+        if regime.input is not None and not _is_input(regime.input, entry):
+            return f"has an input for {regime.name!r} that isn't one for {entry.operation} in {entry.dim}D"
+    return None
+
+
 def _is_input(matrix: Matrix, entry: Entry) -> bool:
-    operation, usual = OPERATIONS[entry.operation], usual_setup(entry.operation, entry.dim, entry.dtype)
-    for setup in operation.setups(usual, {}):
+    operation = OPERATIONS[entry.operation]
+    for setup in operation.setups(usual_setup(entry.operation, entry.dim, entry.dtype), {}):
         if not operation.objection(setup) and (values := values_of(matrix, setup)):
             return all(form.holds(value)[0] for form, value in zip(operation.inputs(setup), values, strict=True))
     return False
+
+
+def _lines(items: Iterable[str], depth: int = 1, brackets: Sequence[str] = "[]") -> str:
+    indent = "  " * depth
+    return brackets[0] + ",".join(f"\n{indent}{item}" for item in items) + f"\n{indent[2:]}{brackets[1]}"
+
+
+def _object(members: dict[str, str]) -> str:
+    return "{" + ", ".join(f"{compact(name)}: {text}" for name, text in members.items()) + "}"
+
+
+def _entry_text(entry: Entry) -> str:
+    fields: dict[str, Any] = msgspec.to_builtins(entry)
+    if entry.conventions:
+        defaults = msgspec.to_builtins(Conventions())
+        fields["conventions"] = {
+            name: value for name, value in fields["conventions"].items() if value != defaults[name]
+        }
+    members = {name: compact(value) for name, value in fields.items()}
+    members |= {name: _lines(map(compact, fields[name]), depth=2) for name in _LISTED if name in fields}
+    if entry.worst:
+        members["worst"] = _lines(map(_readable, fields["worst"]), depth=2)
+    if entry.ceilings:
+        members["ceilings"] = _lines(map(_ceilings_text, entry.ceilings), depth=2)
+    return _object(members)
+
+
+def _readable(value: object) -> str:
+    """With the Greek letters of a remark as they are."""
+    return json.dumps(value, allow_nan=False, ensure_ascii=False)
+
+
+def _ceilings_text(stored: StoredCeilings) -> str:
+    cells = {name: _level_text(level) for name, level in stored.cells.items()}
+    return _object({"of": compact(stored.of), "by": compact(stored.by), "cells": _object(cells)})
+
+
+def _level_text(level: bool | float) -> str:
+    if isinstance(level, bool):
+        return compact(level)
+    mantissa, _, exponent = f"{level:e}".partition("e")
+    return f"{level:g}" if level < _LONG_NUMBER else f"{float(mantissa):g}e{int(exponent)}"
+
+
+def _coverage_text(coverage: Coverage) -> str:
+    members = {name: compact(value) for name, value in msgspec.to_builtins(coverage).items()}
+    if coverage.names:
+        modules = (f"{compact(module)}: {compact(names)}" for module, names in coverage.names.items())
+        members["names"] = _lines(modules, depth=2, brackets="{}")
+    return _object(members)

@@ -1,14 +1,19 @@
-"""What changed between two reports."""
+"""What changed between two reports. Each is held to the other as it would be to a baseline made from it."""
 
 import math
 
-from ..basics.grades import grade_text, meets, no_digits
-from ..basics.text import plain
-from ..results.extents import are_one, widened
-from ..results.model import Finding, Report, Result
-from .by_regime import WOBBLE
+import numpy as np
 
-_CLEARLY_WIDER = 1.5
+from ..basics.grades import LIMIT, conforms, grade_text, no_digits
+from ..basics.precision import Array
+from ..basics.text import plain
+from ..operations.registry import OPERATIONS
+from ..results.model import Case, Finding, Report, Result
+from ..results.profile import FAULT, LIMIT_LEVEL, Axis
+from .ceilings import Ceilings, with_neighbours
+from .cells import LAST_CELL, axes_of, cell_of, span_text
+from .pins import change_text
+from .sightings import ERROR, STRICT, WOBBLE, joined, largest_ratio, of_one_symptom
 
 
 def changes(old: Report, new: Report) -> list[str]:
@@ -16,16 +21,18 @@ def changes(old: Report, new: Report) -> list[str]:
     alone = all(len({result.target.name for result in report.results}) == 1 for report in (old, new))
     before, after = ({result.key[alone:]: result for result in report.results} for report in (old, new))
     lines = []
-    for key in before | after:
-        if key in before and key in after:
-            lines += _result(before[key], after[key])
+    unpaired = {key: result for key, result in after.items() if key not in before}
+    for key, result in before.items():
+        successor = after.get(key) or _successor(result, unpaired, any_name=alone)
+        if successor:
+            lines += _changes_of(result, successor)
         else:
-            result = after.get(key) or before[key]
-            which = "new" if key in after else "old"
-            lines.append(f"{_label(result)}: only in the {which} report, grade {grade_text(result.grade)}")
-    lines = lines or ["No grade changed, and no finding is new, worse, better or gone."]
+            lines.append(f"{_label(result)}: only in the old report, grade {grade_text(result.grade)}")
+    lines += [f"{_label(one)}: only in the new report, grade {grade_text(one.grade)}" for one in unpaired.values()]
+    lines = lines or ["No grade or convention changed, and no finding is new, worse, better or gone."]
     for name in old.run.versions | new.run.versions:
-        if (first := old.run.versions.get(name, "none")) != (second := new.run.versions.get(name, "none")):
+        first, second = (report.run.versions.get(name, "none") for report in (old, new))
+        if first != second:
             lines.append(f"{name}: {first} → {second}")
     if (old.run.command, old.run.platform) != (new.run.command, new.run.platform):
         lines += [f"{age}: {run.command} (on {run.platform})" for age, run in (("old", old.run), ("new", new.run))]
@@ -36,17 +43,28 @@ def _label(result: Result) -> str:
     return f"{result.target.name} {result.title}"
 
 
-def _result(old: Result, new: Result) -> list[str]:
+def _successor(old: Result, unpaired: dict[tuple[str | int, ...], Result], *, any_name: bool) -> Result | None:
+    """Takes the result that has come in its place, with another Euler sequence or dtype."""
+    for key, new in unpaired.items():
+        is_the_same = any_name or new.target.name == old.target.name
+        if is_the_same and (new.operation, new.dim) == (old.operation, old.dim):
+            return unpaired.pop(key)
+    return None
+
+
+def _changes_of(old: Result, new: Result) -> list[str]:
     lines = []
+    if change := change_text(old.setup, new.setup):
+        lines.append(f"  changed {change}")
+    was, is_now = _ceilings_of(old), _ceilings_of(new)
     for finding in new.findings:
-        earlier = [other for other in old.findings if are_one(other, old.setup, finding, new.setup)]
-        if not earlier:
-            lines.append(f"  new     {finding.grade}  {finding.text}")
-        elif way := _way(earlier[0], finding, new):
-            lines.append(f"  {way:8}{finding.grade}  {finding.text}; it was {earlier[0].grade}: {earlier[0].text}")
+        if (ceiling := _exceeded(finding, new, was, old)) is not None:
+            lines.append(f"  {'worse' if ceiling > LIMIT else 'new':8}{finding.grade}  {finding.text}")
+    if not lines:
+        lines += [f"  wider   it now fails {span}" for span in _newly_failing(old, new)]
     for finding in old.findings:
-        if not any(are_one(finding, old.setup, other, new.setup) for other in new.findings):
-            lines.append(f"  gone    {finding.grade}  {finding.text}")
+        if (ceiling := _exceeded(finding, old, is_now, new)) is not None:
+            lines.append(f"  {'better' if ceiling > LIMIT else 'gone':8}{finding.grade}  {finding.text}")
     before, after = ([regime.name for regime in result.regimes] for result in (old, new))
     for which, names, others in (("new", after, before), ("old", before, after)):
         if only := [name for name in names if name not in others]:
@@ -55,21 +73,81 @@ def _result(old: Result, new: Result) -> list[str]:
     return [f"{_label(new)}: {grades}", *lines] if lines or old.grade != new.grade else []
 
 
-def _way(old: Finding, new: Finding, result: Result) -> str | None:
-    if old.grade != new.grade:
-        return "better" if meets(new.grade, "C") and not meets(old.grade, "C") else "worse"
-    ceiling = no_digits(result.setup.precision)
-    before, after = (math.inf if one.worst.ratio is None else min(one.worst.ratio, ceiling) for one in (old, new))
-    if after > WOBBLE * before or _is_wider(new, old):
-        return "worse"
-    return "better" if before > WOBBLE * after or _is_wider(old, new) else None
+def _ceilings_of(result: Result) -> Ceilings:
+    """By regime, and along the coordinates that the report has plots for."""
+    ceilings = Ceilings()
+    operation = OPERATIONS[result.operation]
+    for regime in result.regimes:
+        levels = {ERROR: largest_ratio(regime, operation.gating), STRICT: largest_ratio(regime, operation.strict)}
+        for symptom, level in (levels | dict.fromkeys(regime.faults, math.inf)).items():
+            ceilings.raise_regimes(symptom, {regime.name: level})
+    return ceilings
 
 
-def _is_wider(one: Finding, other: Finding) -> bool:
-    if not (one.window and other.window) or (one.window.quantity, one.window.centre) != (
-        other.window.quantity,
-        other.window.centre,
-    ):
-        return False
-    allowed = widened(other.window, _CLEARLY_WIDER)
-    return one.window.low < allowed.low or one.window.high > allowed.high
+def _plotted(result: Result, *, faults: bool) -> dict[str, Array]:
+    """For each coordinate that has a plot: the largest ratio of the core regimes in each cell."""
+    found = {}
+    for name, coordinate in axes_of(result.setup).items():
+        if not coordinate.decades or name not in result.profile:
+            continue
+        axis = Axis(*coordinate.decades)
+        levels = np.zeros(LAST_CELL + 1)
+        for k, level in result.profile[name]:
+            if (level == FAULT) == faults:
+                first, last = cell_of(10.0 ** (axis.first_decade + np.array([k, k + 1]) / axis.per_decade))
+                # The bins at either end also hold all that lies beyond them.
+                own = slice(first if k else 0, last + 1 if k + 1 < axis.bins else None)
+                levels[own] = np.maximum(levels[own], math.inf if faults else _ratio_of(level))
+        found[name] = levels
+    return found
+
+
+def _ratio_of(level: int) -> float:
+    return float(LIMIT * 10 ** ((level - LIMIT_LEVEL) / 10))
+
+
+def _exceeded(finding: Finding, result: Result, ceilings: Ceilings, other: Result) -> float | None:
+    """The other result's ceiling over the finding's worst case, if the case is beyond what that allows."""
+    shared = [name for name in finding.regimes if any(regime.name == name for regime in other.regimes)]
+    if not shared:
+        return None
+    symptom = _symptom(finding.worst, finding)
+    ratio = math.inf if finding.worst.ratio is None else min(finding.worst.ratio, no_digits(result.setup.precision))
+    here = Ceilings(ceilings.stored())
+    is_core = all(regime.core for regime in result.regimes if regime.name in shared)
+    if symptom != STRICT and is_core and symptom in here.symptoms:
+        for name, levels in _plotted(other, faults=symptom != ERROR).items():
+            here.raise_cells(symptom, name, levels)
+    # Which regime meets a failure changes with the seed, so any of its regimes may speak for it.
+    rows = np.array([finding.worst.arguments])
+    seen = joined([of_one_symptom(rows, symptom, np.array([ratio]), name, 0) for name in shared], result)
+    ceiling = float(here.over(seen, result.setup).max())
+    largest = max((_own_ratio(result, name, symptom) for name in shared), default=ratio)
+    return ceiling if min(ratio, largest) > max(LIMIT, WOBBLE * ceiling) else None
+
+
+def _own_ratio(result: Result, name: str, symptom: str) -> float:
+    """As the search measured it. Explaining a failure may find a worse case, which the other search never tried."""
+    operation = OPERATIONS[result.operation]
+    regime = next(regime for regime in result.regimes if regime.name == name)
+    if symptom not in (ERROR, STRICT):
+        return math.inf
+    return largest_ratio(regime, operation.gating if symptom == ERROR else operation.strict)
+
+
+def _symptom(case: Case, finding: Finding) -> str:
+    if case.is_fault:
+        return case.check
+    return STRICT if conforms(finding.grade) else ERROR
+
+
+def _newly_failing(old: Result, new: Result) -> list[str]:
+    """Where the plainest coordinate fails now, clear of where it did."""
+    before, after = _plotted(old, faults=False), _plotted(new, faults=False)
+    name = next((name for name in after if name in before), None)
+    if name is None:
+        return []
+    is_new = (before[name] > 0) & (after[name] > np.maximum(LIMIT, WOBBLE * with_neighbours(before[name])))
+    edges = np.flatnonzero(np.diff(np.pad(is_new, 1).astype(int))).reshape(-1, 2)
+    symbol = axes_of(new.setup)[name].symbol
+    return [f"somewhere with {symbol} {span_text(start, stop)}" for start, stop in edges.tolist()]

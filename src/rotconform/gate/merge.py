@@ -30,7 +30,8 @@ def merged(named: Sequence[tuple[str, Report]]) -> Report:
         missing = [str(index) for index in range(1, min(count, 1000) + 1) if index not in shards]
         raise GradingError(f"Of {count} shards, these are missing: {', '.join(missing)}.")
     results = [_joined(parts) for parts in zip(*(report.results for _, report in named), strict=True)]
-    return replace(first, run=replace(first.run, shard=None), results=results)
+    ungraded = list(dict.fromkeys(one for _, report in named for one in report.ungraded))
+    return replace(first, run=replace(first.run, shard=None), results=results, ungraded=ungraded)
 
 
 def _identity(report: Report) -> dict[str, object]:
@@ -40,7 +41,7 @@ def _identity(report: Report) -> dict[str, object]:
         "the command": report.run.command,
         "versions": report.run.versions,
         "the platform": report.run.platform,
-        "the baseline": (report.stale, report.vanished),
+        "the baseline": (report.stale, report.vanished, report.changed),
         "what they grade": [_unfilled(result) for result in report.results],
     }
 
@@ -65,9 +66,13 @@ def joined_results(parts: Sequence[Result], regimes: list[RegimeResult]) -> Resu
     """Each part that met a failure has all the findings of that kind, and one that met none has none."""
     findings = combined((finding for part in parts for finding in part.findings), parts[0].setup)
     gone = [text for text in parts[0].gone if all(text in part.gone for part in parts)]
-    whole = replace(parts[0], findings=findings, gone=gone, unfinished=any(part.unfinished for part in parts))
+    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
+    unfinished = any(part.unfinished for part in parts)
+    whole = replace(parts[0], findings=findings, gone=gone, notes=notes, unfinished=unfinished)
     return whole.with_regimes(regimes, joined(part.profile for part in parts))
 
 
 def _unfilled(result: Result) -> Result:
-    return replace(result, regimes=[], profile={}, grade=None, findings=[], gone=[], unfinished=False)
+    return replace(
+        result, regimes=[], profile={}, grade=None, findings=[], everyday={}, gone=[], notes=[], unfinished=False
+    )

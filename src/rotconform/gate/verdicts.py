@@ -1,209 +1,164 @@
-"""Gives each finding its verdict, and each regime the verdict of the findings that account for it.
+"""Gives each regime its verdict from its cases, and each finding the verdict of the cases that it holds."""
 
-A baseline is held against a finding's failing cases, not against its story, which another search may tell otherwise.
-"""
-
-import contextlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.grades import LIMIT, conforms, meets, no_digits
-from ..basics.precision import Array
-from ..basics.stored import compact
-from ..basics.text import rough
+from ..basics.grades import meets
 from ..findings.found import Found
 from ..operations.registry import OPERATIONS
-from ..results.extents import combined, inside, lies_in, widened
-from ..results.model import Diagnosis, Finding, RegimeResult, Result, Verdict
-from .by_regime import WOBBLE, below_the_gate, gated_ratio, judged, known_to_pass
-from .known import Entry, KnownFinding, known_finding, written_as
+from ..results.model import EXTENDED, NEWER, UNSURE, Finding, RegimeResult, Result, Verdict
+from ..search.failures import Searched
+from .breaches import Breaches, Terms, breaches_of, count_of_fixed, evidence, knows_of_failures
+from .by_regime import known_to_pass
+from .by_window import is_still_there
+from .ceilings import with_neighbours
+from .cells import LAST_CELL, cell_of, positions
+from .entry import Entry, WorstInput
+from .sightings import STRICT, Sightings, joined, largest_ratio, sighted, threshold_of
+
+Ruling = tuple[Verdict, str]
+
+_KNOWN: Ruling = ("known", "in the baseline")
 
 
-def with_verdicts(
-    result: Result, regimes: Sequence[RegimeResult], found: Sequence[Found], entry: Entry | None
-) -> Result:
-    """`found` may be of more regimes than these."""
-    recorded = entry if entry is None or entry.findings is None or entry.regimes else None
-    alone = {regime.name: judged(regime, result, recorded) for regime in regimes}
-    findings = [_judged(one, result, entry, alone) for one in found]
-    pairs = list(zip(found, findings, strict=True))
-    told = [
-        _regime(regime, result, entry, [pair for pair in pairs if regime.name in pair[0].explains])
-        for regime in alone.values()
-    ]
-    gone = [
-        known.text
-        for known in (entry.findings or [] if entry else [])
-        if known.regime in (result.search.only or [known.regime])
-        and not any(_in(known, one, result).any() for one in found)
-    ]
-    return replace(result, findings=combined(findings, result.setup), gone=gone).with_regimes(told, result.profile)
+class Verdicts:
+    """Of one result. `terms` is None where there is no baseline."""
+
+    def __init__(self, result: Result, searched: Mapping[str, Searched], terms: Terms | None) -> None:
+        self._result = result
+        self._searched = searched
+        self._terms = terms
+        self._entry = terms.entry if terms else None
+        failing = [name for name, one in searched.items() if is_gated(one.regime, result)] if terms else []
+        failing = [name for name in failing if not meets_the_gate(searched[name].regime, result)]
+        self._breaches = {name: breaches_of(searched[name], result, self._entry) for name in failing}
+        self._fixed_count = count_of_fixed([self._gating(name) for name in failing])
+        self._rulings = {name: self._ruling(one.regime) for name, one in searched.items()}
+
+    def regime(self, name: str) -> RegimeResult:
+        verdict, reason = self._rulings[name]
+        return replace(self._searched[name].regime, verdict=verdict, reason=reason)
+
+    def finding(self, found: Found) -> Finding:
+        verdict, reason = self._ruling_on(found)
+        return replace(found.finding, verdict=verdict, reason=reason)
+
+    def gone(self) -> list[str]:
+        """What the baseline records, and no case shows any more."""
+        if self._entry is None:
+            return []
+        result = self._result
+        seen = joined([sighted(one, result) for one in self._searched.values()], result)
+        failing = seen.only(seen.ratios > threshold_of(result))
+        gone = []
+        for known in self._entry.worst_inputs(result.setup):
+            if known.regime not in (result.search.only or [known.regime]):
+                continue
+            if isinstance(known, WorstInput):
+                gone += [] if _fails_near(known, failing, result) else [known.remark]
+            elif not is_still_there(known, failing, result):
+                gone.append(known.text)
+        return gone
+
+    def _gating(self, name: str) -> Breaches:
+        """Those that the baseline's own release would have failed."""
+        assert self._terms
+        breaches = self._breaches[name]
+        return breaches.only(breaches.seen.editions <= self._terms.edition_for(name))
+
+    def _ruling(self, regime: RegimeResult) -> Ruling:
+        if self._terms is None or regime.name not in self._breaches:
+            return _ruling_alone(regime, self._result, self._entry)
+        if not len(self._breaches[regime.name]):
+            return _KNOWN if self._entry else _ruling_alone(regime, self._result, None)
+        gating = self._gating(regime.name)
+        if not len(gating):
+            return "advisory", NEWER
+        if self._entry is None:
+            return "failed", _below_the_gate(self._result)
+        if reason := evidence(gating, self._fixed_count, self._entry, self._result):
+            return "failed", f"regression: {reason}"
+        return "advisory", UNSURE
+
+    def _ruling_on(self, found: Found) -> Ruling:
+        """It fails if one of its cases does. Otherwise it is known if one of them is."""
+        result = self._result
+        ratio = math.inf if found.finding.worst.ratio is None else found.finding.worst.ratio
+        if not (found.finding.core or result.extended):
+            return "advisory", EXTENDED
+        if (found.level and result.min_grade != "A") or ratio <= result.largest_ratio:
+            return "passed", ""
+        if self._terms is None:
+            return "failed", _below_the_gate(result)
+        rulings = []
+        for name in sorted(set(found.cases.regimes) & set(self._breaches)):
+            own = {row.tobytes() for row in found.cases.rows[found.cases.regimes == name]}
+            breaches = self._breaches[name].seen
+            of_its_level = (breaches.symptoms == STRICT) == bool(found.level)
+            breaching = own & {row.tobytes() for row in breaches.rows[of_its_level]}
+            if breaching:
+                rulings.append(self._rulings[name])
+            if own - breaching and self._entry:
+                rulings.append(_KNOWN)
+        for verdict in ("failed", "known", "advisory"):
+            if ruling := next((ruling for ruling in rulings if ruling[0] == verdict), None):
+                return ruling
+        # It is beyond the gate only on inputs that were tried to explain it.
+        if self._entry:
+            return _KNOWN
+        return ("failed", _below_the_gate(result)) if self._terms.edition else ("advisory", NEWER)
 
 
-def entry_of_result(
-    result: Result, regimes: Sequence[RegimeResult], found: Sequence[Found], earlier: Entry | None
-) -> Entry:
-    """What to record. A finding that is as it was keeps its line, so that an update changes only what has changed."""
-    only, before = result.search.only, (earlier.findings or []) if earlier else []
-    rewritten = earlier is not None and earlier.written_as != written_as(result.setup)
-    findings = [known for known in before if only and known.regime not in only]
-    for one in found:
-        if one.finding.core or result.extended:
-            new = known_finding(one)
-            same = (known for known in before if not rewritten and _is_unchanged(known, new, one, result))
-            findings.append(next(same, new))
-    near = {
-        name: ratio for name, ratio in (earlier.near_the_limit if earlier else {}).items() if only and name not in only
-    }
-    near |= {
-        regime.name: float(f"{ratio:.2g}") for regime in regimes if (ratio := _near_the_limit(regime, result, findings))
-    }
-    return Entry(
-        target=result.target.name,
-        operation=result.operation,
-        euler=result.conventions.euler,
-        dim=result.dim,
-        dtype=result.dtype,
-        regimes=[known for known in earlier.regimes if known.name not in only] if earlier and only else [],
-        written_as=written_as(result.setup),
-        near_the_limit=dict(sorted(near.items())),
-        findings=sorted({compact(known): known for known in findings}.values(), key=_place),
-    )
+def judged_alone(regime: RegimeResult, result: Result) -> RegimeResult:
+    """With no baseline."""
+    verdict, reason = _ruling_alone(regime, result, None)
+    return replace(regime, verdict=verdict, reason=reason)
+
+
+def is_gated(regime: RegimeResult, result: Result) -> bool:
+    return not regime.absence and (regime.core or result.extended)
+
+
+def meets_the_gate(regime: RegimeResult, result: Result) -> bool:
+    operation = OPERATIONS[result.operation]
+    checks: Collection[str] = operation.checks if result.min_grade == "A" else operation.gating
+    return not regime.faults and largest_ratio(regime, list(checks)) <= result.largest_ratio
 
 
 def excuses_anything(entry: Entry | None, result: Result) -> bool:
     if entry is None:
         return False
-    failing = (known for known in entry.findings or [] if not meets(known.grade, result.min_grade) or result.max_ratio)
-    return any(failing) or any(not known_to_pass(known, result) for known in entry.regimes)
+    if any(result.max_ratio or not meets(known.grade, result.min_grade) for known in entry.findings or []):
+        return True
+    return knows_of_failures(entry, result) or not all(known_to_pass(known, result) for known in entry.regimes)
 
 
-def _place(known: KnownFinding) -> tuple[object, ...]:
-    return conforms(known.grade), [(w.quantity, w.centre, w.low, w.high) for w in known.within], known.check
-
-
-def _judged(found: Found, result: Result, entry: Entry | None, regimes: Mapping[str, RegimeResult]) -> Finding:
-    verdict, reason = _verdict(found, result, entry)
-    if verdict == "failed" and entry and entry.regimes:
-        # Format 1 knows regimes, and gates by them alone.
-        own = [regimes[name] for name in found.finding.regimes if name in regimes]
-        failed = next((regime for regime in own if regime.verdict == "failed"), None)
-        verdict, reason = (
-            ("failed", failed.reason if entry.findings is None else reason) if failed else ("known", "in the baseline")
-        )
-    return replace(found.finding, verdict=verdict, reason=reason)
-
-
-def _verdict(found: Found, result: Result, entry: Entry | None) -> tuple[Verdict, str]:
-    finding = found.finding
-    ratio = math.inf if finding.worst.ratio is None else finding.worst.ratio
-    if not (finding.core or result.extended):
-        return "advisory", "extended, so it doesn't gate"
-    if (found.level and result.min_grade != "A") or ratio <= result.largest_ratio:
+def _ruling_alone(regime: RegimeResult, result: Result, entry: Entry | None) -> Ruling:
+    gates = regime.core or result.extended
+    if regime.absence == "outside":
+        return "skipped", "outside --max-angle" if result.conventions.max_angle else "its route fails on every case"
+    if regime.absence == "missing":
+        return "failed" if gates else "skipped", regime.reason
+    if regime.absence:
+        # A reason of its own is a fault of ours, which the report tells apart from the target's.
+        return ("failed", "not run, because it hangs") if gates and not regime.reason else ("skipped", regime.reason)
+    if meets_the_gate(regime, result):
+        known = entry.regime(regime.name) if entry else None
+        if known and not known_to_pass(known, result):
+            return "fixed", f"was {known.grade} in the baseline"
         return "passed", ""
-    if entry is None or entry.findings is None:
-        return "failed", below_the_gate(result)
-    severity = found.cases.severities[:, found.level]
-    unexcused, own = severity > result.largest_ratio, []
-    for known in entry.findings:
-        here = _in(known, found, result)
-        unexcused &= ~(here & _no_worse(known, found, result))
-        if here.any():
-            own.append(known)
-    # Noise strays a little past a soft edge, and over the limit where it came near it before.
-    if any(not known.sharp for known in own):
-        unexcused &= severity > WOBBLE * max(LIMIT, result.largest_ratio)
-    unexcused &= severity > WOBBLE * max((entry.near_the_limit.get(name, 0.0) for name in finding.regimes), default=0.0)
-    if not unexcused.any():
-        return "known", "in the baseline"
-    if not own:
-        return "failed", "new"
-    outside = unexcused & ~np.any([_in(known, found, result) for known in own], axis=0)
-    if outside.any():
-        return "failed", f"wider than in the baseline, where it {own[0].text}"
-    if new_kinds := sorted(set(found.cases.kinds[unexcused]) - {""}):
-        return "failed", f"worse than in the baseline: a new fault ({', '.join(new_kinds)})"
-    then = max(known.ratio for known in own)
-    return (
-        "failed",
-        f"worse than in the baseline: the ratio went from {rough(then)} to {rough(float(severity[unexcused].max()))}",
-    )
+    return ("failed", _below_the_gate(result)) if gates else ("advisory", EXTENDED)
 
 
-def _in(known: KnownFinding, found: Found, result: Result) -> Array:
-    """Which of the cases lie where a known finding of their own level, or a graver one, is."""
-    count = len(found.cases)
-    if conforms(known.grade) and not found.level:
-        return np.zeros(count, dtype=bool)
-    if "history" in known.depends_on and "history" in found.finding.depends_on:
-        return np.ones(count, dtype=bool)
-    try:
-        return inside(OPERATIONS[result.operation].cases(result.setup, found.cases.rows), known.within)
-    except ValueError:  # a coordinate of a form that the target no longer takes
-        return np.zeros(count, dtype=bool)
+def _below_the_gate(result: Result) -> str:
+    return f"below {result.min_grade}" if result.max_ratio is None else f"beyond {result.gate}"
 
 
-def _no_worse(known: KnownFinding, found: Found, result: Result) -> Array:
-    if found.level and not conforms(known.grade):
-        return np.ones(len(found.cases), dtype=bool)
-    kinds, severity = (
-        found.cases.kinds,
-        np.minimum(found.cases.severities[:, found.level], no_digits(result.setup.precision)),
-    )
-    return np.where(kinds == "", severity <= WOBBLE * known.ratio, np.isin(kinds, known.faults))
-
-
-def _is_unchanged(known: KnownFinding, new: KnownFinding, found: Found, result: Result) -> bool:
-    if (known.grade, known.faults, len(known.within)) != (new.grade, new.faults, len(new.within)):
-        return False
-    as_wide = all(
-        (then.quantity, then.centre) == (now.quantity, now.centre)
-        and then.low >= (wide := widened(now, 2.0)).low
-        and then.high <= wide.high
-        for then, now in zip(known.within, new.within, strict=True)
-    )
-    as_bad = known.ratio <= 2 * new.ratio and new.ratio <= 2 * known.ratio
-    return as_wide and as_bad and bool(_in(known, found, result).all())
-
-
-def _near_the_limit(regime: RegimeResult, result: Result, findings: Sequence[KnownFinding]) -> float | None:
-    """A regime's ratio, if it is so near the gate that another search may cross it, and is no finding's doing."""
-    ratio = gated_ratio(regime, result)
-    if (
-        not (regime.core or result.extended)
-        or regime.worst is None
-        or ratio * WOBBLE <= result.largest_ratio
-        or ratio > LIMIT
-    ):
-        return None
-    for known in findings:
-        with contextlib.suppress(ValueError):
-            if not conforms(known.grade) and lies_in(
-                regime.worst, result.setup, [widened(w, WOBBLE**2) for w in known.within]
-            ):
-                return None
-    return ratio
-
-
-def _regime(
-    regime: RegimeResult, result: Result, entry: Entry | None, own: Sequence[tuple[Found, Finding]]
-) -> RegimeResult:
-    if regime.failure:
-        arguments = regime.failure.arguments
-        holders = [finding for found, finding in own if (found.cases.rows == arguments).all(axis=1).any()]
-        if finding := next(
-            iter(holders or sorted((finding for _, finding in own), key=lambda finding: finding.rank)), None
-        ):
-            regime = replace(
-                regime, diagnosis=Diagnosis(f"{finding.text}. {finding.detail}".rstrip(". "), finding.window)
-            )
-    if regime.verdict != "failed" or regime.absence or entry is None or entry.findings is None:
-        return regime
-    verdicts = {finding.verdict: finding.reason for _, finding in own}
-    if "failed" in verdicts:
-        return replace(regime, reason=f"regression: {verdicts['failed']}")
-    near = not regime.faults and gated_ratio(regime, result) <= WOBBLE * entry.near_the_limit.get(regime.name, 0.0)
-    return replace(regime, verdict="known", reason="in the baseline") if "known" in verdicts or near else regime
+def _fails_near(known: WorstInput, failing: Sightings, result: Result) -> bool:
+    """In or beside its cell of the plainest coordinate. A failure that comes and goes is not to be called gone."""
+    rows: Sequence[Sequence[float]] = [known.arguments, *failing.rows[failing.symptoms == known.symptom].tolist()]
+    own, *others = cell_of(next(iter(positions(result.setup, np.array(rows)).values())))
+    return bool(with_neighbours(np.bincount(others, minlength=LAST_CELL + 1))[own]) if others else False

@@ -52,7 +52,9 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
             f"graded as {OTHER!r}. If they should, pass the export's --seed and --cases, or its JSON as --vectors."
         )
     if matching.unanswered and (stored or options.cases):
-        notes.append(f"{matching.unanswered} of the vectors have no row.")
+        notes.append(f"{matching.unanswered.total()} of the vectors have no row.")
+    elif matching.unanswered:
+        notes.append("These rows are no whole export. If they should be, pass its --cases, or its JSON as --vectors.")
     names = np.array(matching.regimes)
     searched = [
         _graded(regime, reading, np.flatnonzero(names == regime.name))
@@ -78,9 +80,10 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
 def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
     setup, tally, profiler, collector = reading.setup, Tally(regime.name), Profiler(), Collector(regime.name)
     if not len(cases):
-        absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="missing")
-        outside = setup.conventions.max_angle and regime.name not in reading.matching.expected
-        return Searched(replace(absent, absence="outside") if outside else absent, {}, None)
+        absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="outside")
+        if regime.name in reading.matching.expected or not setup.conventions.max_angle:
+            absent = replace(absent, absence="missing", reason="missing: no row is of this regime")
+        return Searched(absent, {}, None)
     for block in np.array_split(cases, len(cases) // _BLOCK + 1):
         given = OPERATIONS[setup.operation].cases(setup, reading.matching.rows[block], regime.quality)
         trial = check(given, Answers(reading.answers[block]))
@@ -94,4 +97,6 @@ def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
     if failure:
         strict = result.grade == "B"
         result = replace(result, simplest=judge.case(simplest(failures, failure, strict=strict), strict=strict))
+    if lacking := reading.matching.unanswered[regime.name]:
+        result = replace(result, absence="missing", reason=f"missing rows: it has none for {lacking} of its vectors")
     return Searched(result, profiler.profile(), failures)

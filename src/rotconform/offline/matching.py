@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -11,7 +11,7 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from ..operations.registry import regimes_of
+from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import EDITIONS, of_edition
 from .vectors import CASES, MOST_NUMBERS, Vectors, sweep_rows
 
@@ -31,7 +31,8 @@ class Matching:
     # The regimes that were sent out, and their edition.
     expected: set[str]
     cases: int
-    unanswered: int
+    # How many vectors of each regime have no row.
+    unanswered: Counter[str]
     edition: int = EDITIONS[0]
 
     @property
@@ -55,13 +56,14 @@ def match_stored(rows: Array, key: Key, stored: Vectors) -> Matching:
 
 def match_in_order(stored: Vectors) -> Matching:
     names, rows = [vector.regime for vector in stored.vectors], np.array([vector.input for vector in stored.vectors])
-    return Matching(names, rows, set(names), stored.cases, 0, _edition_of(stored))
+    return Matching(names, rows, set(names), stored.cases, Counter(), _edition_of(stored))
 
 
 def match_generated(rows: Array, key: Key, setup: Setup, seed: int, cases: int | None) -> Matching:
     """Without --cases, the likely sizes are tried. A longer sweep begins with every shorter one."""
     most = MOST_NUMBERS // setup.dim**2
-    sizes = [cases] if cases else [min(CASES, 32 * CASES // setup.dim**2), len(rows), len(rows) // 2 + 1, 8 * len(rows)]
+    whole = max(1, len(rows) // OPERATIONS[setup.operation].copies(setup))
+    sizes = [cases] if cases else [min(CASES, 32 * CASES // setup.dim**2), whole, 8 * len(rows)]
     found: list[Matching] = []
     editions = [edition for edition in EDITIONS if of_edition(regimes_of(setup), edition)]
     for size, edition in itertools.product(sizes, editions):
@@ -74,7 +76,7 @@ def match_generated(rows: Array, key: Key, setup: Setup, seed: int, cases: int |
             return dataclasses.replace(matching, edition=edition)
         found.append(dataclasses.replace(matching, edition=edition))
     # Rows that have lost a regime must not pass for an older export, so the newest edition wins a tie.
-    return max(found, key=lambda matching: (matching.matched, -matching.unanswered, matching.edition))
+    return max(found, key=lambda matching: (matching.matched, -matching.unanswered.total(), matching.edition))
 
 
 def _edition_of(stored: Vectors) -> int:
@@ -103,7 +105,10 @@ def _match(rows: Array, key: Key, sent: list[_Sent], cases: int) -> Matching:
         regimes.append(name)
         exact.append(numbers)
         answered |= set() if chosen is None else {chosen}
-    return Matching(regimes, np.array(exact), {name for name, _ in sent}, cases, len(sent) - len(answered))
+    # A program may answer an input once, however often it was sent.
+    done = {key(sent[k][1]) for k in answered}
+    unanswered = Counter(name for name, numbers in sent if key(numbers) not in done)
+    return Matching(regimes, np.array(exact), {name for name, _ in sent}, cases, unanswered)
 
 
 def _negative_zeros(row: list[float]) -> tuple[int, ...]:

@@ -13,6 +13,7 @@ from .options import FLAGS, Options, parse_options
 FORMAT = 1
 
 _WHOLE_RUN = ("baseline", "jobs")
+_GATE_AND_SEARCH = ("min_grade", "max_ratio", "extended", "effort", "seed", "cases", "timeout", "source")
 _SOURCES = ("target", "command", "answers")
 
 
@@ -33,6 +34,13 @@ def find_settings() -> Settings:
 
 
 def read_settings(path: Path) -> Settings:
+    try:
+        return _settings_in(path)
+    except RecursionError:
+        raise GradingError(f"{path} is nested too deeply to be read.") from None
+
+
+def _settings_in(path: Path) -> Settings:
     if "rotconform" not in read_text(path, any_code_page=True):
         return Settings()
     try:
@@ -54,9 +62,9 @@ def read_settings(path: Path) -> Settings:
     shared = _anchored(parse_options(table, where), path.parent)
     targets = {name: _target(path, name, entry) for name, entry in named.items()}
     if source := shared.target or shared.command or shared.answers:
-        # The table itself may name one target, for a project that has no more.
-        own = shared.but(baseline=None, jobs=None)
-        targets[source], shared = own, Options(baseline=shared.baseline, jobs=shared.jobs)
+        # The table itself may name one target. Its conventions are then that target's, and the rest is for all.
+        targets[source] = shared.but(baseline=None, jobs=None)
+        shared = Options(**{name: getattr(shared, name) for name in (*_WHOLE_RUN, *_GATE_AND_SEARCH)})
     return Settings(shared, targets, None if path.parent == Path() else str(path.parent))
 
 

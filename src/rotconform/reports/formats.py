@@ -33,5 +33,12 @@ def check_paths(paths: Mapping[str, str], *, sparing: list[str | None]) -> None:
 
 
 def write_all(report: Report, paths: Mapping[str, str]) -> None:
+    """One that can't be written doesn't keep the others from it."""
+    errors = []
     for format, path in paths.items():
-        send(path, render(report, format))
+        try:
+            send(path, render(report, format))
+        except GradingError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from ..basics.grades import grade_text
 from ..basics.text import plain
-from ..results.model import Report
+from ..results.model import NOT_GRADED, Report
 from . import outcome, phrases
 from .snippet import pasted_test
 
@@ -32,10 +32,11 @@ def to_junit(report: Report) -> str:
                 SubElement(test, "failure", message=message).text = "\n\n".join(filter(None, texts))
             elif regime.verdict in _SKIPPED:
                 SubElement(test, "skipped", message=message)
-    if report.vanished:
-        suite = SubElement(root, "testsuite", name="baseline")
-        for entry in map(plain, report.vanished):
-            SubElement(SubElement(suite, "testcase", classname="baseline", name=entry), "failure", message="vanished")
+    if report.objections:
+        suite = SubElement(root, "testsuite", name="baseline" if report.run.baseline else "ungraded")
+        for kind, text in report.objections:
+            test = SubElement(suite, "testcase", classname=suite.attrib["name"], name=plain(text))
+            SubElement(test, "error" if kind == NOT_GRADED else "failure", message=kind)
     for element in [root, *root]:
         # Jenkins's schema has no `skipped` on the root.
         counted = _COUNTED if element is root else _COUNTED | {"skipped": "skipped"}

@@ -12,7 +12,7 @@ from .snippet import pasted_test
 
 # GitHub drops a job summary of over 1 MiB.
 BUDGET = 900_000
-_MOST_VANISHED = 200
+_MOST_OBJECTIONS = 200
 # What is kept when not everything fits, the most wanted first.
 _ALWAYS, _SUMMARY, _OF_A_FAILURE, _OF_A_PASS, _DETAIL, _REGIMES = range(6)
 
@@ -47,7 +47,10 @@ def to_markdown(report: Report) -> str:
     parts += [_Part(_SUMMARY, line) for line in table(["target", "result", "grade", "cases"], summary)[:-1]]
     parts.append(_Part(_ALWAYS, ""))
     parts += [_Part(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
-    parts += [_Part(_ALWAYS, f"**Vanished:** {code(entry)}\n") for entry in report.vanished[:_MOST_VANISHED]]
+    parts += [
+        _Part(_ALWAYS, f"**{kind.capitalize()}:** {code(text)}\n")
+        for kind, text in report.objections[:_MOST_OBJECTIONS]
+    ]
     for family in found:
         parts.append(_Part(_OF_A_PASS if family.passed else _OF_A_FAILURE, _family(report, family)))
         parts += [

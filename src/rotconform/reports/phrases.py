@@ -10,7 +10,7 @@ from ..basics.text import exact, exact_list, plain, rough
 from ..forms.conventions import RARE_CONVENTIONS
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
-from ..results.model import Case, Finding, RegimeResult, Report, Result, ratio_text
+from ..results.model import NEWER, UNSURE, Case, Finding, RegimeResult, Report, Result, ratio_text
 
 MEANINGS = {
     "A": "conforms, and passes the strict checks too",
@@ -143,7 +143,8 @@ def remark(regime: RegimeResult) -> str:
     parts = [regime.diagnosis.text if regime.diagnosis else ""]
     if regime.strict and regime.strict.ratio:
         parts.insert(0, f"{regime.strict.check} ratio {rough(regime.strict.ratio)}")
-    if regime.verdict in ("known", "fixed", "skipped") or regime.absence or regime.reason.startswith("regression"):
+    is_of_the_baseline = regime.reason in (NEWER, UNSURE) or regime.reason.startswith("regression")
+    if regime.verdict in ("known", "fixed", "skipped") or regime.absence or is_of_the_baseline:
         parts.insert(0, f"fixed: {regime.reason}" if regime.verdict == "fixed" else regime.reason)
     return plain("; ".join(filter(None, parts)))
 
@@ -155,7 +156,7 @@ def sentence(finding: Finding) -> str:
 def standing(finding: Finding) -> str:
     """What the gate makes of it, where its grade doesn't say."""
     if finding.verdict == "advisory":
-        return "extended"
+        return finding.reason.partition(",")[0] if finding.reason in (NEWER, UNSURE) else "extended"
     if finding.verdict == "passed":
         return "" if conforms(finding.grade) else "within the gate"
     return (
@@ -174,7 +175,7 @@ def summary(finding: Finding) -> str:
 
 
 def gone_text(text: str) -> str:
-    return plain(f"Gone: it no longer {text}.")
+    return plain(f"Gone: {text}.")
 
 
 def case_facts(

@@ -28,7 +28,7 @@ def show(report: Report, console: Console, *, verbose: bool = False, closing: st
     else:
         lines = [line for family in found for line in _family(report, family, verbose=verbose)]
         lines += _card(found) if len(found) > 1 else []
-    lines += [[("vanished: ", "bold red"), plain(entry)] for entry in report.vanished]
+    lines += [[(f"{kind}: ", "bold red"), plain(text)] for kind, text in report.objections]
     lines += [[("stale in the baseline: ", "bold yellow"), plain(entry)] for entry in report.stale]
     lines.append([(outcome.verdict(report), "bold green" if report.passed else "bold red")])
     advice = [] if verbose else ["-v shows every regime."]

@@ -16,6 +16,11 @@ from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import Regime
 
 FORMAT = 1
+NOT_GRADED = "not graded"
+# The reasons why a failure is advisory: it is told, and doesn't gate.
+EXTENDED = "extended, so it doesn't gate"
+NEWER = "newer than the baseline, so it doesn't gate"
+UNSURE = "above the baseline on too few inputs to be called new, so it doesn't gate"
 _GRAVEST_FIRST = ("wrong", "side-effect", "imprecise")
 
 Effort: TypeAlias = Literal["quick", "standard", "deep"]
@@ -353,16 +358,35 @@ class Report(Struct, frozen=True, kw_only=True):
     format: Literal[1]
     run: Run
     results: list[Result]
-    # The baseline's entries that this run had no use for.
+    # The baseline's entries of targets that the project's settings no longer name.
     stale: list[str] = []
     ungraded: list[Ungraded] = []
-    # What the baseline knows of a scanned module, and is no longer there or no longer recognised.
+    # What the baseline knows of this run's targets, and is no longer there or no longer recognised.
     vanished: list[str] = []
+    # The baseline's entries whose conventions have changed, each with the change.
+    changed: list[str] = []
+    # What --update-baseline added, loosened, tightened and dropped.
+    updates: list[str] = []
+
+    @property
+    def objections(self) -> list[tuple[str, str]]:
+        """The reasons why the gate isn't met that lie in no result, each with its kind."""
+        return [
+            *(("vanished", text) for text in self.vanished),
+            *(("changed", text) for text in self.changed),
+            *((NOT_GRADED, f"{one.function} {one.reason}") for one in self.ungraded if one.gates),
+        ]
 
     @property
     def passed(self) -> bool:
         """Whether the gate is met."""
-        return not self.vanished and all(result.passed for result in self.results)
+        return not self.objections and all(result.passed for result in self.results)
+
+    @property
+    def is_undecided(self) -> bool:
+        """Whether nothing has failed, but something that might have couldn't be graded."""
+        is_all_that_is_wrong = all(kind == NOT_GRADED for kind, _ in self.objections)
+        return not self.passed and is_all_that_is_wrong and all(result.passed for result in self.results)
 
     @property
     def is_a_card(self) -> bool:

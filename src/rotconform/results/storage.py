@@ -16,7 +16,8 @@ from .model import FORMAT, Case, Finding, Report, Result, Window, values_of
 
 def to_json(report: Report) -> str:
     fields: dict[str, Any] = {"format": report.format, "run": report.run, "stale": report.stale}
-    fields |= {"vanished": report.vanished, "ungraded": report.ungraded, "results": report.results}
+    fields |= {"vanished": report.vanished, "changed": report.changed, "updates": report.updates}
+    fields |= {"ungraded": report.ungraded, "results": report.results}
     return one_a_line(fields, "results", write=lambda result: one_a_line(result, "regimes", depth=2)) + "\n"
 
 

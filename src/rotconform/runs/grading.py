@@ -5,11 +5,14 @@ from collections.abc import Collection, Sequence
 from msgspec.structs import replace
 
 from ..findings.found import Found
-from ..gate.known import Entry
-from ..gate.verdicts import entry_of_result, with_verdicts
-from ..results.model import Result
+from ..gate.breaches import Terms
+from ..gate.entry import FixedInputs
+from ..gate.verdicts import Verdicts, is_gated, meets_the_gate
+from ..results.extents import combined
+from ..results.model import Diagnosis, RegimeResult, Result
 from ..results.profile import joined
 from ..search.failures import Failures, Searched
+from .mishaps import Mishap
 from .opening import Targets
 from .task import Inquiry, Task
 
@@ -17,12 +20,33 @@ _GATING, _ADVISORY, _NOISY = "gating", "advisory", "noisy"
 
 
 class Grading:
-    def __init__(self, result: Result, tasks: Sequence[Task] = (), searched: Sequence[Searched] = ()) -> None:
+    def __init__(
+        self,
+        result: Result,
+        tasks: Sequence[Task] = (),
+        searched: Sequence[Searched] = (),
+        *,
+        terms: Terms | None = None,
+        fixed: FixedInputs | None = None,
+        misfit: bool = False,
+    ) -> None:
         """A file of answers comes searched already, and has no tasks."""
-        self.result, self.tasks = result, {task.regime_name: task for task in tasks}
-        self.searched = {one.regime.name: one for one in searched}
+        self.result = result
+        self.tasks = {task.regime_name: task for task in tasks}
+        # Its rows are all that can be tried, so they are its fixed inputs.
+        self.searched = {one.regime.name: one._replace(fixed=one.failures) for one in searched}
         # By the kind of regime: the findings, and whether the budget for them ran out.
         self.found: dict[str, tuple[list[Found], bool]] = {}
+        # What the baseline holds it to, and what an update needs to record it.
+        self.terms = terms
+        self.fixed = fixed
+        self.misfit = misfit
+        # A fault of ours that kept a regime from being searched.
+        self.mishap: Mishap | None = None
+
+    @property
+    def all_found(self) -> list[Found]:
+        return [one for kind in sorted(self.found) for one in self.found[kind][0]]
 
     @property
     def names(self) -> list[str]:
@@ -33,7 +57,11 @@ class Grading:
 
         A fault is told from all the regimes that meet it, so that the story is the same however a run is shared out.
         """
-        kinds = self._failing_kinds(names)
+        kinds = set(self._failing_kinds(names))
+        # A baseline counts the failing inputs of all the regimes together.
+        regimes = [self.searched[name].regime for name in names]
+        if self.terms and any(is_gated(one, self.result) and not meets_the_gate(one, self.result) for one in regimes):
+            kinds |= {_GATING, _NOISY} if self.result.extended else {_GATING}
         return [task for name, task in self.tasks.items() if name not in self.searched and self._kind(name) in kinds]
 
     def inquiries(self, names: Collection[str]) -> dict[str, Inquiry]:
@@ -48,17 +76,34 @@ class Grading:
             self.searched[task.regime_name] = task.run(targets)
         self.found |= {kind: inquiry.run(targets) for kind, inquiry in self.inquiries([name]).items()}
 
-    def judged(self, names: Collection[str], entry: Entry | None) -> Result:
-        """With these regimes, and the findings that they have a part in."""
-        own, kinds = [self.searched[name] for name in self.names if name in names], self._failing_kinds(names)
-        found = [one for kind in kinds for one in self.found[kind][0]]
-        unfinished = any(self.found[kind][1] for kind in kinds if kind == _GATING)
-        result = replace(self.result, profile=joined(one.profile for one in own), unfinished=unfinished)
-        return with_verdicts(result, [one.regime for one in own], found, entry)
+    def take_search(self, name: str, outcome: Searched | Mishap) -> None:
+        if isinstance(outcome, Mishap):
+            self.mishap = outcome
+            outcome = Searched(replace(self.tasks[name].not_run, reason=outcome.text), {}, None)
+        self.searched[name] = outcome
 
-    def to_record(self, earlier: Entry | None) -> Entry:
-        found = [one for kind in sorted(self.found) for one in self.found[kind][0]]
-        return entry_of_result(self.result, [self.searched[name].regime for name in self.names], found, earlier)
+    def take_findings(self, kind: str, outcome: tuple[list[Found], bool] | Mishap) -> None:
+        """The grade and the verdict come from the search, so they stand without the findings."""
+        if isinstance(outcome, Mishap):
+            note = f"Its failures are listed by regime, since explaining them {outcome.text}."
+            self.result = replace(self.result, notes=[*self.result.notes, note])
+            outcome = ([], False)
+        self.found[kind] = outcome
+
+    def judged(self, names: Collection[str]) -> Result:
+        """With these regimes, and the findings that they have a part in."""
+        own = [name for name in self.names if name in names]
+        kinds = self._failing_kinds(names)
+        found = [one for kind in kinds for one in self.found[kind][0]]
+        verdicts = Verdicts(self.result, self.searched, self.terms)
+        result = replace(
+            self.result,
+            findings=combined(map(verdicts.finding, found), self.result.setup),
+            unfinished=any(self.found[kind][1] for kind in kinds if kind == _GATING),
+            gone=verdicts.gone(),
+        )
+        regimes = [_diagnosed(verdicts.regime(name), found) for name in own]
+        return result.with_regimes(regimes, joined(self.searched[name].profile for name in own))
 
     def _failing_kinds(self, names: Collection[str]) -> list[str]:
         return sorted({self._kind(name) for name in names if self.searched[name].failures})
@@ -76,3 +121,13 @@ class Grading:
         # Fresh inputs have no noise, so they can't show what noisy ones do.
         swept = {} if kind == _NOISY else {name: task.cases for name, task in self.tasks.items()}
         return Inquiry(self.result, Failures.joined([part for part in own if part]), swept, gates=kind == _GATING)
+
+
+def _diagnosed(regime: RegimeResult, found: Sequence[Found]) -> RegimeResult:
+    """With the words of the finding that holds its failure."""
+    own = sorted((one for one in found if regime.name in one.explains), key=lambda one: one.finding.rank)
+    if not regime.failure or not own:
+        return regime
+    holders = [one for one in own if (one.cases.rows == regime.failure.arguments).all(axis=1).any()]
+    finding = (holders or own)[0].finding
+    return replace(regime, diagnosis=Diagnosis(f"{finding.text}. {finding.detail}".rstrip(". "), finding.window))

@@ -10,35 +10,47 @@ from msgspec.structs import replace
 from ..basics.errors import GradingError, did_you_mean
 from ..basics.version import VERSION
 from ..catalog.names import requests_for
-from ..gate.baseline import Baseline
-from ..gate.known import Entry
-from ..offline.answers import graded_answers
+from ..gate.baseline import FORMAT, Baseline
+from ..gate.breaches import Terms
+from ..gate.coverage import Coverage, by_module, of_this_release
+from ..gate.entry import Entry, FixedInputs
+from ..gate.record import fixed_inputs_for
+from ..gate.spellings import is_within
 from ..operations.registry import regimes_of
 from ..options.options import Options
 from ..options.settings import Settings
 from ..regimes import sweep_counts
 from ..results.model import Report, Result, Run, Ungraded
 from .grading import Grading
-from .modules import Progress, scanned, vanished
+from .holding import Holding
 from .opening import Targets
-from .requests import results_for
+from .requests import Planned
 from .task import Task
+from .visits import Progress, Visit, visit
 
 # The one regime that is graded when a target hangs on everything.
 _WITNESS = "ordinary"
 _OLD_BASELINE = (
     "Its baseline is of format 1, where a large known fault can hide a new one. While the gate passes, run with "
-    "--update-baseline to record findings instead."
+    "--update-baseline to record ceilings instead."
 )
+_NARROWING = ("op", "dim", "dtype", "euler", "include", "exclude", "regime")
 
 
 @dataclass
 class Plan:
     asked: Options
-    baseline: Baseline | None
+    # As it was read, and with the names that this run has for its targets.
+    loaded: Baseline | None = None
+    baseline: Baseline | None = None
     gradings: list[Grading] = field(default_factory=list)
     ungraded: list[Ungraded] = field(default_factory=list)
     vanished: list[Entry] = field(default_factory=list)
+    changed: list[tuple[Entry, str]] = field(default_factory=list)
+    stale: list[Entry] = field(default_factory=list)
+    # What an update records of each target, and what it then says that it did.
+    coverages: list[Coverage] = field(default_factory=list)
+    updates: list[str] = field(default_factory=list)
 
     @property
     def results(self) -> list[Result]:
@@ -62,9 +74,17 @@ class Plan:
             baseline=self.asked.baseline,
             shard=shard,
         )
-        stale = self.baseline.without(self.vanished).stale(results) if self.baseline else []
-        vanished = [entry.label for entry in self.vanished]
-        return Report(format=1, run=run, results=results, stale=stale, ungraded=self.ungraded, vanished=vanished)
+        mishaps = [grading.mishap.of(grading.result.target.name) for grading in self.gradings if grading.mishap]
+        return Report(
+            format=1,
+            run=run,
+            results=results,
+            stale=[f"{entry.label}: the settings name no such target" for entry in self.stale],
+            ungraded=[*self.ungraded, *mishaps],
+            vanished=[entry.label for entry in self.vanished],
+            changed=[f"{entry.label}: {change}" for entry, change in self.changed],
+            updates=self.updates,
+        )
 
 
 def make_plan(
@@ -77,54 +97,27 @@ def make_plan(
     any_name: bool,
     updating: bool,
 ) -> Plan:
-    results: list[Result] = []
-    answered, stuck, other_names = {}, set(), {}
-    named, ungraded = requests_for(asked, settings), list[Ungraded]()
-    modules = [request for request in named if request.module]
-    requests = [request for request in named if not request.module]
-    for module in modules:
-        found, others = scanned(module, progress)
-        requests, ungraded = requests + found, ungraded + others
-    for done, request in enumerate(requests):
-        progress(done, len(requests), "probing")
-        if request.options.answers is not None:
-            result, searched = graded_answers(request.name or request.options.answers, request.options)
-            results.append(result)
-            answered[result.key] = searched
-            continue
-        if request.options.vectors is not None:
-            raise GradingError("--vectors goes with --answers.")
-        try:
-            probed = results_for(request, targets)
-        except GradingError as error:
-            if not request.module:
-                raise
-            ungraded.append(Ungraded(request.options.target, f"couldn't be probed: {str(error).splitlines()[0]}"))
-            continue
-        for result, hangs, _ in probed:
-            results.append(result)
-            stuck |= {result.key} if hangs else set()
-            if baseline and not baseline.entry_for(result):
-                other_names[result.key] = _other_names(result, baseline, settings, targets)
-    _check(results)
-    keys = [result.key for result in results]
-    results = [result for result in results if answered.get(result.key) or _tasks(result, None, stuck=False)]
-    for result in results:
-        if baseline and result.key in other_names:
-            baseline = baseline.respelled(
-                result, [name for name in other_names[result.key] if (name, *result.key[1:]) not in keys]
-            )
-    if baseline and any_name and not modules and (lent := baseline.lent_to(results)) != baseline:
-        note = f"It is compared with the baseline of {baseline.entries[0].target}."
-        baseline, results = lent, [replace(result, notes=[*result.notes, note]) for result in results]
-    plan = Plan(asked, baseline, ungraded=ungraded)
-    plan.vanished = [entry for module in modules for entry in vanished(baseline, module, results)] if baseline else []
-    for result in results:
-        entry = plan.entry(result)
-        if entry and entry.findings is None and not updating:
-            result = replace(result, notes=[*result.notes, _OLD_BASELINE])
-        tasks = [] if result.key in answered else _tasks(result, entry, stuck=result.key in stuck)
-        plan.gradings.append(Grading(result, tasks, answered.get(result.key, ())))
+    visits = [visit(request, targets, progress) for request in requests_for(asked, settings)]
+    _check([one.result for found in visits for one in found.planned])
+    plan = Plan(asked, loaded=baseline)
+    if baseline or updating:
+        holding = Holding(baseline or Baseline(FORMAT, []), targets, updating)
+        holding.respell(visits, settings)
+        if any_name:
+            holding.lend(visits)
+        holding.hold(visits)
+        plan.baseline = holding.baseline
+        plan.vanished = holding.vanished
+        plan.changed = holding.changed
+        plan.stale = _stale(holding.baseline, visits) if _is_the_whole_project(asked) else []
+    for found in visits:
+        if not (found.planned or plan.vanished or any(one.gates for one in found.ungraded)):
+            raise GradingError(found.emptiness)
+        if updating and plan.baseline:
+            plan.coverages.append(_coverage_after(found, plan.baseline, is_narrowed=_is_narrowed(asked)))
+        plan.ungraded += [_under(plan.baseline, one, found, updating=updating) for one in found.ungraded]
+        gradings = [_grading(one, found, plan.baseline, updating=updating) for one in found.planned]
+        plan.gradings += [grading for grading in gradings if grading.names]
     return plan
 
 
@@ -138,26 +131,72 @@ def _check(results: Sequence[Result]) -> None:
         raise GradingError(f"There is no regime {name!r} here.{did_you_mean(name, known)}")
 
 
-def _other_names(result: Result, baseline: Baseline, settings: Settings, targets: Targets) -> list[str]:
-    """The names in the baseline that lead to this result's function, by way of the settings or directly."""
-    spelled = {}
-    for name in {entry.target for entry in baseline.entries}:
-        declared = settings.targets[name].target if name in settings.targets else None
-        spelled[name] = declared if isinstance(declared, str) else name
-    same = targets.get(result.target, result.search.timeout, None).spellings(list(spelled.values()))
-    return [name for name, spelling in spelled.items() if spelling in same]
+def _is_narrowed(asked: Options) -> bool:
+    """By its flags. What the settings leave out is no part of the project."""
+    return any(name in asked.chosen() for name in _NARROWING)
 
 
-def _tasks(result: Result, entry: Entry | None, *, stuck: bool) -> list[Task]:
-    regimes = regimes_of(result.setup)
-    counts = sweep_counts(regimes, result.search.cases)
+def _is_the_whole_project(asked: Options) -> bool:
+    return asked.target is None and asked.command is None and asked.answers is None and not _is_narrowed(asked)
+
+
+def _stale(baseline: Baseline, visits: Sequence[Visit]) -> list[Entry]:
+    """The entries of targets that the project no longer has."""
+    names = {found.name for found in visits}
+    modules = [found.request for found in visits if found.request.module]
+
+    def is_in_a_module(entry: Entry) -> bool:
+        where = entry.target.rpartition(":")[0]
+        return bool(where) and any(is_within(where, one.module or "", one.folder) for one in modules)
+
+    return [entry for entry in baseline.entries if entry.target not in names and not is_in_a_module(entry)]
+
+
+def _coverage_before(found: Visit, baseline: Baseline) -> Coverage | None:
+    if found.request.module:
+        return baseline.coverage_of(found.request.module, found.request.module, found.request.folder)
+    return baseline.coverage_for(found.planned[0].result.target)
+
+
+def _coverage_after(found: Visit, baseline: Baseline, *, is_narrowed: bool) -> Coverage:
+    """A narrowed run adopts nothing that it left out."""
+    before = _coverage_before(found, baseline)
+    now = of_this_release(found.name, found.seen, [one.function for one in found.ungraded if one.gates])
+    if before is None or not is_narrowed:
+        return now
+    seen = [f"{module}:{name}" for module, names in (before.names or {}).items() for name in names]
+    names = by_module([*seen, *(found.seen or [])]) if before.names is not None else None
+    return replace(before, target=found.name, ungraded=sorted({*before.ungraded, *now.ungraded}), names=names)
+
+
+def _under(baseline: Baseline | None, ungraded: Ungraded, found: Visit, *, updating: bool) -> Ungraded:
+    """It doesn't gate if the baseline accepts it, or can't tell whether it is new."""
+    coverage = _coverage_before(found, baseline) if baseline else None
+    is_accepted = updating or bool(coverage and coverage.accepts(ungraded.function, found.request.folder))
+    return replace(ungraded, gates=False) if is_accepted else ungraded
+
+
+def _grading(planned: Planned, found: Visit, baseline: Baseline | None, *, updating: bool) -> Grading:
+    result = planned.result
+    terms = baseline.terms_for(result, dim_was_asked=bool(found.request.options.dim)) if baseline else None
+    entry = terms.entry if terms else None
+    fixed = entry.fixed if entry else None
+    if updating:
+        result = replace(result, extended=result.extended or bool(fixed and fixed.extended))
+        fixed = fixed_inputs_for(result, entry)
+    elif entry and entry.regimes and entry.findings is None:
+        result = replace(result, notes=[*result.notes, _OLD_BASELINE])
+    tasks = [] if result.target.answers else _tasks(result, terms, fixed, stuck=planned.stuck)
+    return Grading(result, tasks, found.answered, terms=terms, fixed=fixed, misfit=planned.fits_as is not None)
+
+
+def _tasks(result: Result, terms: Terms | None, fixed: FixedInputs | None, *, stuck: bool) -> list[Task]:
+    counts = sweep_counts(regimes_of(result.setup), result.search.cases)
+    sweeps = fixed.sweeps(result.setup) if fixed else {}
     witnesses = result.search.only[:1] or (_WITNESS,)
-    return [
-        Task(
-            result,
-            regime.name,
-            0 if stuck and regime.name not in witnesses else counts[regime.name],
-            entry,
-        )
-        for regime in result.planned_regimes()
-    ]
+    tasks = []
+    for regime in result.planned_regimes():
+        cases = 0 if stuck and regime.name not in witnesses else counts[regime.name]
+        sweep = sweeps.get(regime.name) if regime.core or result.extended else None
+        tasks.append(Task(result, regime.name, cases, terms.entry if terms else None, sweep))
+    return tasks

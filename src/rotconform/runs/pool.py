@@ -8,16 +8,24 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from ..basics.errors import GradingError
 from ..basics.linux import die_with_parent
 from ..results.model import Result
 from ..targets.child import Child, ChildLostError
 from .opening import Targets
-from .task import Inquiry, Task
 
 _workers_targets = Targets()
+
+
+class Work(Protocol):
+    """Some of the work on one result. It can be pickled, and so can what it gives."""
+
+    @property
+    def result(self) -> Result: ...
+
+    def run(self, targets: Targets) -> Any: ...
 
 
 def cores() -> int:
@@ -30,7 +38,7 @@ class Workers:
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
         self._children: list[Child] = []
-        self._pending: queue.SimpleQueue[tuple[int, Task | Inquiry] | None] = queue.SimpleQueue()
+        self._pending: queue.SimpleQueue[tuple[int, Work] | None] = queue.SimpleQueue()
         self._arrivals: queue.SimpleQueue[tuple[int, Any] | BaseException] = queue.SimpleQueue()
         # A worker that is killed can't clear up after itself.
         self._scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
@@ -41,7 +49,7 @@ class Workers:
             self._children.append(Child({}))
             threading.Thread(target=self._drive, args=(self._children[-1],), daemon=True).start()
 
-    def run(self, work: Sequence[Task | Inquiry], targets: Targets, finished: Callable[[Result], None]) -> list[Any]:
+    def run(self, work: Sequence[Work], targets: Targets, finished: Callable[[Result], None]) -> list[Any]:
         """What each gives, in their order, whoever ran them. `targets` is this process's own."""
         for numbered in enumerate(work):
             self._pending.put(numbered)
@@ -68,7 +76,7 @@ class Workers:
             child.close()
         self._scratch.cleanup()
 
-    def _take(self) -> tuple[int, Task | Inquiry] | None:
+    def _take(self) -> tuple[int, Work] | None:
         try:
             return self._pending.get_nowait()
         except queue.Empty:
@@ -94,7 +102,7 @@ def _start_working(scratch: str) -> None:
     die_with_parent(signal.SIGTERM)
 
 
-def _work(task: Task | Inquiry) -> object:
+def _work(task: Work) -> object:
     try:
         return task.run(_workers_targets)
     except SystemExit:

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError, did_you_mean
-from ..gate.by_regime import judged
+from ..gate.verdicts import judged_alone
 from ..operations.registry import OPERATIONS, regimes_of
 from ..results.model import RegimeResult, Result
 from ..search.bench import Bench, Witness
@@ -42,4 +42,4 @@ def replay(
     if not tally.cases:
         raise GradingError("That input is outside --max-angle, or the route to and from its objects fails on it.")
     graded, _ = Judge(setup, regime.quality).result(regime, tally, detailed=True)
-    return judged(replace(graded, core=True), result, None)
+    return judged_alone(replace(graded, core=True), result)

@@ -4,22 +4,26 @@ import contextlib
 import dataclasses
 import itertools
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from ..basics.errors import GradingError
-from ..basics.files import check_writable, write_text
+from ..basics.files import check_writable
 from ..basics.grades import LIMIT
 from ..basics.text import plain
-from ..gate.baseline import Baseline, load_baseline
+from ..gate.baseline import load_baseline
 from ..options.options import Options
 from ..options.settings import Settings
 from ..results.model import Report, Result
+from . import updating
 from .grading import Grading
-from .modules import Progress
+from .mishaps import Guarded, Mishap
 from .opening import Targets
 from .plan import Plan, make_plan
-from .pool import Workers, cores
+from .pool import Work, Workers, cores
+from .sources import with_sources
 from .task import Task
+from .visits import Progress
 
 # Each regime is a task, and an operation has more regimes than this.
 _FEW_TASKS = 4
@@ -75,16 +79,30 @@ def run(
             lacking = [task for grading, names in shares for task in grading.lacking(names)]
             _search(plan, lacking, workers, targets, progress)
             _find(shares, workers, targets, progress)
-    if not shard and not any(one.regime.cases for grading in plan.gradings for one in grading.searched.values()):
+            _refuse_an_empty_run(plan, shard)
+            if update_baseline:
+                updating.update_baseline(plan, workers, targets, progress)
+            report = plan.report([grading.judged(names) for grading, names in shares], shard)
+            if asked.over(settings.shared).source is False:
+                return report
+            # This comes last, since its experiments may leave the target's caches wrong.
+            return _traced(report, plan, workers, targets, progress)
+
+
+def _traced(report: Report, plan: Plan, workers: Workers, targets: Targets, progress: Progress) -> Report:
+    def run_all(inquests: Sequence[Work]) -> list[Any]:
+        guarded = list(map(Guarded, inquests))
+        outcomes = workers.run(guarded, targets, _counting(progress, len(guarded), "tracing"))
+        return [None if isinstance(outcome, Mishap) else outcome for outcome in outcomes]
+
+    found = [one for grading in plan.gradings for one in grading.all_found]
+    return with_sources(report, found, plan.asked.target if callable(plan.asked.target) else None, run_all)
+
+
+def _refuse_an_empty_run(plan: Plan, shard: tuple[int, int] | None) -> None:
+    has_cases = any(one.regime.cases for grading in plan.gradings for one in grading.searched.values())
+    if not (shard or has_cases or plan.report([]).objections):
         raise GradingError("No case ran, so there is nothing to grade.")
-    if update_baseline and plan.asked.baseline is not None:
-        whole = not (asked.op or asked.dim or asked.dtype or any(result.search.only for result in plan.results))
-        bare = asked.target is None and asked.command is None and asked.answers is None
-        entries = [grading.to_record(plan.entry(grading.result)) for grading in plan.gradings]
-        earlier, plan.vanished = (plan.baseline or Baseline(2, [])).without(plan.vanished), []
-        plan.baseline = earlier.updated(entries, whole_targets=whole, whole_project=whole and bare)
-        write_text(plan.asked.baseline, plan.baseline.text())
-    return plan.report([grading.judged(names, plan.entry(grading.result)) for grading, names in shares], shard)
 
 
 def _shares(gradings: list[Grading], shard: tuple[int, int] | None) -> list[tuple[Grading, list[str]]]:
@@ -105,9 +123,9 @@ def _shares(gradings: list[Grading], shard: tuple[int, int] | None) -> list[tupl
 
 def _search(plan: Plan, tasks: list[Task], workers: Workers, targets: Targets, progress: Progress) -> None:
     gradings = {grading.result.key: grading for grading in plan.gradings}
-    outcomes = workers.run(tasks, targets, _counting(progress, len(tasks), "searching"))
+    outcomes = workers.run([Guarded(task) for task in tasks], targets, _counting(progress, len(tasks), "searching"))
     for task, searched in zip(tasks, outcomes, strict=True):
-        gradings[task.result.key].searched[task.regime_name] = searched
+        gradings[task.result.key].take_search(task.regime_name, searched)
 
 
 def _find(shares: list[tuple[Grading, list[str]]], workers: Workers, targets: Targets, progress: Progress) -> None:
@@ -120,9 +138,9 @@ def _find(shares: list[tuple[Grading, list[str]]], workers: Workers, targets: Ta
             places.append((grading, kind))
             inquiries.append(dataclasses.replace(inquiry, brief=manner in met))
             met.add(manner)
-    found = workers.run(inquiries, targets, _counting(progress, len(inquiries), "explaining"))
+    found = workers.run(list(map(Guarded, inquiries)), targets, _counting(progress, len(inquiries), "explaining"))
     for (grading, kind), findings in zip(places, found, strict=True):
-        grading.found[kind] = findings
+        grading.take_findings(kind, findings)
 
 
 def _counting(progress: Progress, total: int, doing: str) -> Callable[[Result], None]:

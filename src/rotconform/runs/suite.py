@@ -36,14 +36,14 @@ class Suite:
         return found
 
     @property
-    def vanished(self) -> str:
-        """The text of a failing test, if the baseline knows of functions that the scan no longer finds."""
-        return "\n".join(plain(f"vanished: {entry.label}") for entry in self.plan.vanished)
+    def objections(self) -> str:
+        """The text of a failing test, if the gate isn't met for a reason that no regime has."""
+        return "\n".join(plain(f"{kind}: {text}") for kind, text in self.plan.report([]).objections)
 
     def graded(self, result: Result, name: str) -> Result:
         """With that one regime, and the findings of every regime of its kind if it has a failure."""
         if (result.key, name) not in self._graded:
             grading = self._gradings[result.key]
             grading.do_here(name, self.targets)
-            self._graded[result.key, name] = grading.judged([name], self.plan.entry(result))
+            self._graded[result.key, name] = grading.judged([name])
         return self._graded[result.key, name]

@@ -6,12 +6,17 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..findings.found import Found, found_in, found_live
-from ..gate.known import Entry
+from ..gate.breaches import breaches_of, knows_of_failures
+from ..gate.ceilings import Ceilings
+from ..gate.entry import Entry
+from ..gate.fresh import second_look
+from ..gate.sightings import floor_of
 from ..operations.registry import regimes_of
 from ..regimes import Regime
 from ..results.model import RegimeResult, Result
 from ..search.bench import Bench
 from ..search.failures import Failures, Searched
+from ..search.fixed import FixedSweep
 from ..search.judge import Judge
 from ..search.search import RegimeSearch
 from ..search.simplest import simplest
@@ -27,27 +32,43 @@ class Task:
     regime_name: str
     cases: int
     entry: Entry | None = None
+    fixed: FixedSweep | None = None
 
     @property
     def regime(self) -> Regime:
         return next(regime for regime in regimes_of(self.result.setup) if regime.name == self.regime_name)
 
+    @property
+    def not_run(self) -> RegimeResult:
+        regime = self.regime
+        return RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="not-run")
+
     def run(self, targets: Targets) -> Searched:
         result, regime = self.result, self.regime
-        ungraded = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="not-run")
         if not self.cases:
-            return Searched(ungraded, {}, None)
+            return Searched(self.not_run, {}, None)
         bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality)
         search, judge = RegimeSearch(bench, regime, result.search), Judge(result.setup, regime.quality)
+        fixed = search.run_fixed(self.fixed, floor_of(result)) if self.fixed else None
         search.run(self.cases, self.entry.witnesses(result.setup, regime.name) if self.entry else [])
         if not search.tally.cases:
-            return Searched(replace(ungraded, absence="outside"), {}, None)
+            return Searched(replace(self.not_run, absence="outside"), {}, None)
         graded, failure = judge.result(regime, search.tally)
         failures = search.collector.failures()
         if failure and result.search.shared_by == 1:
             strict = graded.grade == "B"
             graded = replace(graded, simplest=judge.case(simplest(failures, failure, strict=strict), strict=strict))
-        return Searched(graded, search.profiler.profile(), failures)
+        searched = Searched(graded, search.profiler.profile(), failures, fixed)
+        return searched._replace(fresh=self._second_look(searched, bench))
+
+    def _second_look(self, searched: Searched, bench: Bench) -> Failures | None:
+        entry = self.entry
+        if not (self.fixed and entry and entry.has_ceilings_for(self.regime_name) and searched.failures):
+            return None
+        breaches = breaches_of(searched, self.result, entry)
+        if not len(breaches) or not knows_of_failures(entry, self.result):
+            return None
+        return second_look(bench, breaches.seen, Ceilings(entry.ceilings), self.result)
 
 
 @dataclass(frozen=True)

@@ -46,9 +46,10 @@ class Failures:
         return len(self.rows)
 
     @classmethod
-    def of(cls, trial: Trial, regime: str) -> "Failures | None":
+    def of(cls, trial: Trial, regime: str, floor: float = LIMIT) -> "Failures | None":
+        """The cases with a fault, or a ratio above `floor`."""
         severities = severities_of(trial)
-        chosen = np.flatnonzero((severities > LIMIT).any(axis=1))
+        chosen = np.flatnonzero((severities > floor).any(axis=1))
         if not len(chosen):
             return None
         faults = np.empty(len(trial), dtype=object)
@@ -133,3 +134,6 @@ class Searched(NamedTuple):
     regime: RegimeResult
     profile: Profile
     failures: Failures | None
+    # For a baseline: all its fixed inputs that fail or nearly do, and fresh ones that show a failure to be new.
+    fixed: Failures | None = None
+    fresh: Failures | None = None

@@ -17,7 +17,8 @@ from ..results.model import Search
 from .bench import Bench, Witness
 from .effort import BUDGETS, many_rows, slowness
 from .explore import drawn_points
-from .failures import Collector
+from .failures import Collector, Failures
+from .fixed import FixedSweep
 from .profile import Profiler
 from .tally import Tally
 
@@ -37,6 +38,14 @@ class RegimeSearch:
         self.tally, self.profiler = Tally(regime.name), Profiler()
         self.collector = Collector(regime.name)
         self._left_out: Callable[[Cases], Array] | None = None
+        self._fixed = FixedSweep(seed=0, cases=0)
+
+    def run_fixed(self, sweep: FixedSweep, floor: float) -> Failures | None:
+        """Gives those above this ratio. They come first, and the sweep is shorter by as many."""
+        self._fixed = sweep
+        trials = (self.run_points(points, batched) for points, batched in sweep.blocks(self.regime, self._setup))
+        found = [failures for trial in trials if trial and (failures := Failures.of(trial, self.regime.name, floor))]
+        return Failures.joined(found) if found else None
 
     def run(self, cases: int, known: Sequence[Witness]) -> None:
         for witness in known:
@@ -87,7 +96,7 @@ class RegimeSearch:
             sample = self._budget.singles * self.regime.weight // min(8, slowness(self._setup, batched))
             sample //= self._shared_by * many_rows(self._setup)
             count = cases if batched == self._modes[0] or self.regime.is_listed else min(cases, max(8, sample))
-            for start in range(first, first + count, block):
+            for start in range(first + self._fixed.cases_in(self.regime, self._setup, batched), first + count, block):
                 if self.tally.halted:
                     return
                 points = self.regime.sweep(self._seed, self._setup.dim, start, min(first + count, start + block))

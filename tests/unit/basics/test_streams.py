@@ -11,15 +11,18 @@ from helpers import BRIEF, environment
 GRADE = [sys.executable, "-m", "rotconform", "grade", *BRIEF, "--regime", "small"]
 
 
-@pytest.mark.parametrize(("target", "status"), [("planted.parts:rodrigues", 0), ("planted.exps:short_quaternion", 1)])
-@pytest.mark.parametrize("flags", [["-v"], ["--json", "-"], ["--json", "/dev/stdout"]])
-def test_a_closed_pipe_changes_no_verdict_and_loses_no_file(tmp_path, target, status, flags):
+@pytest.mark.parametrize(("target", "status", "flags"), [
+    ("planted.parts:rodrigues", 0, ["-v"]), ("planted.exps:short_quaternion", 1, ["-v"]),
+    ("planted.parts:rodrigues", 0, ["--json", "-"]), ("planted.exps:short_quaternion", 1, ["--json", "/dev/stdout"]),
+])  # fmt: skip
+def test_a_closed_pipe_loses_no_file_and_changes_the_status_only_if_it_cuts_a_report(tmp_path, target, status, flags):
     reading, writing = os.pipe()
     os.close(reading)
     command = [*GRADE, target, *flags, "--html", "r.html"]
-    done = subprocess.run(command, cwd=tmp_path, env=environment(), stdout=writing, stderr=writing)
+    done = subprocess.run(command, cwd=tmp_path, env=environment(), stdout=writing, stderr=subprocess.PIPE, text=True)
     os.close(writing)
-    assert done.returncode == status
+    assert done.returncode == (status if flags == ["-v"] else 2)
+    assert flags == ["-v"] or done.stderr.endswith(": the pipe was closed.\n")
     assert (tmp_path / "r.html").read_text().endswith("</html>\n")
 
 
@@ -32,6 +35,14 @@ def test_a_report_is_added_to_a_log(tmp_path, path, stream):
         command = [*GRADE, "planted.parts:rodrigues", "--markdown", path]
         subprocess.run(command, env=environment(), check=True, **{stream: file})
     assert log.read_text().startswith("earlier\n# rotconform: grade A")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is always full")
+def test_a_full_disk_is_one_line_and_status_2():
+    with open("/dev/full", "w") as full:
+        command = [*GRADE, "planted.parts:rodrigues"]
+        done = subprocess.run(command, env=environment(), stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (2, "rotconform: Can't write to standard output: No space left on device.\n")
 
 
 def test_a_report_on_standard_output_is_utf_8():

@@ -1,0 +1,123 @@
+"""The sightings that a baseline doesn't allow, and whether they are evidence of something new."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.answers import FAULT_KINDS
+from ..basics.precision import Array
+from ..basics.text import rough
+from ..operations.harm import WRONG
+from ..results.model import Result
+from ..search.failures import Searched
+from . import rounds
+from .by_regime import allowed_by_regime
+from .by_window import allowed_by_window
+from .ceilings import Ceilings
+from .cells import axes_of, positions
+from .entry import Entry
+from .sightings import FIXED, FRESH, STRICT, WOBBLE, Sightings, sighted
+
+# Where failures are known, this many fixed inputs must be beyond their ceilings. Fewer can be by luck.
+SEVERAL = 5
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a baseline holds one result to."""
+
+    entry: Entry | None
+    # Without an entry: the last edition whose failures gate. It is 0 if the baseline's release had no such result.
+    edition: int
+
+    def edition_for(self, regime: str) -> int:
+        return self.entry.edition_for(regime) if self.entry else self.edition
+
+
+@dataclass(frozen=True)
+class Breaches:
+    """Of one regime."""
+
+    seen: Sightings
+    allowed: Array
+    # It is a round input that is wrong, and wasn't.
+    newly_wrong: Array
+
+    def __len__(self) -> int:
+        return len(self.seen)
+
+    def only(self, chosen: Array) -> "Breaches":
+        return Breaches(self.seen.only(chosen), self.allowed[chosen], self.newly_wrong[chosen])
+
+
+def breaches_of(searched: Searched, result: Result, entry: Entry | None) -> Breaches:
+    seen = sighted(searched, result)
+    seen = seen.only((seen.ratios > result.largest_ratio) & ((seen.symptoms != STRICT) | (result.min_grade == "A")))
+    allowed = np.zeros(len(seen))
+    newly_wrong = np.zeros(len(seen), dtype=bool)
+    if entry and len(seen):
+        allowed = _allowed(entry, seen, searched, result)
+    if entry and entry.has_ceilings_for(searched.regime.name):
+        places = rounds.wrong_rounds(seen, result.setup, WRONG)
+        newly_wrong = ~np.isin(places, [rounds.NOT_WRONG, *rounds.from_text(entry.wrong)])
+    allowed = np.maximum(allowed, result.largest_ratio)
+    return Breaches(seen, allowed, newly_wrong).only((seen.ratios > allowed) | newly_wrong)
+
+
+def knows_of_failures(entry: Entry, result: Result) -> bool:
+    """By its ceilings, under this result's gate."""
+    ceilings = Ceilings(entry.ceilings)
+    gated = [symptom for symptom in ceilings.symptoms if symptom != STRICT or result.min_grade == "A"]
+    return any(ceilings.highest(symptom) > result.largest_ratio for symptom in gated)
+
+
+def count_of_fixed(all_breaches: Sequence[Breaches]) -> int:
+    """An input counts once, however its quaternions are signed and however it is called."""
+    rows = (row for one in all_breaches for row in np.abs(one.seen.rows[one.seen.origins == FIXED]))
+    return len({row.tobytes() for row in rows})
+
+
+def evidence(breaches: Breaches, fixed_count: int, entry: Entry, result: Result) -> str | None:
+    """Why a regime's breaches are a regression, if they are. `fixed_count` is that of the whole result."""
+    seen = breaches.seen
+    if not entry.has_ceilings_for(seen.regimes[0]) or not knows_of_failures(entry, result):
+        return _worst(breaches, result)
+    if breaches.newly_wrong.any():
+        return f"a round input is wrong that wasn't, {_place(breaches.only(breaches.newly_wrong), result)}"
+    fixed = breaches.only(seen.origins == FIXED)
+    new_kinds = set(fixed.seen.symptoms) & set(FAULT_KINDS) - set(Ceilings(entry.ceilings).symptoms)
+    if new_kinds:
+        return f"a new kind of fault ({', '.join(sorted(new_kinds))})"
+    if len(fixed) and fixed_count >= SEVERAL:
+        return f"{fixed_count} fixed inputs are worse than in the baseline; {_worst(fixed, result)}"
+    fresh = breaches.only(seen.origins == FRESH)
+    if len(fresh):
+        return f"fresh inputs fail clear of the known failures; {_worst(fresh, result)}"
+    return None
+
+
+def _allowed(entry: Entry, seen: Sightings, searched: Searched, result: Result) -> Array:
+    if entry.has_ceilings_for(searched.regime.name):
+        return WOBBLE * Ceilings(entry.ceilings).over(seen, result.setup)
+    allowed = allowed_by_regime(entry, seen, searched.regime, result)
+    if entry.findings is not None:
+        allowed = np.maximum(allowed, allowed_by_window(entry, seen, result))
+    return allowed
+
+
+def _worst(breaches: Breaches, result: Result) -> str:
+    worst = breaches.only(np.array([np.argmax(breaches.seen.ratios / breaches.allowed)]))
+    symptom = str(worst.seen.symptoms[0])
+    if symptom in FAULT_KINDS:
+        return f"a fault ({symptom}) {_place(worst, result)}, where the baseline has none"
+    ratio = "a strict ratio" if symptom == STRICT else "a ratio"
+    sizes = rough(float(worst.seen.ratios[0])), rough(float(worst.allowed[0]))
+    return f"{ratio} of {sizes[0]} {_place(worst, result)}, where {sizes[1]} is allowed"
+
+
+def _place(breaches: Breaches, result: Result) -> str:
+    """Of the first of them, in the operation's plainest coordinate."""
+    name, coordinate = next(iter(axes_of(result.setup).items()))
+    position = positions(result.setup, breaches.seen.rows[:1])[name][0]
+    return f"at {coordinate.symbol} = {rough(float(position), 3)}"

@@ -1,0 +1,148 @@
+"""The largest ratio of each symptom, in each regime and in each cell of each coordinate.
+
+A case lies in one regime, and in one cell of each coordinate. Its ceiling is the lowest of theirs. So a fault that
+is confined in any one of them excuses nothing outside it, and no cell need be the right way to tell the fault.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from msgspec import Struct
+
+from ..basics.answers import FAULT_KINDS
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from .cells import LAST_CELL, as_runs, axes_of, cell_of, from_runs, positions, resolution
+from .sightings import ERROR, STRICT, Sightings
+
+REGIME = "regime"
+# A case also raises the cells that lie within this factor of it, since its neighbours there are like it.
+_MARGIN = 1.3
+_STEPS = (1, 2, 5, 10, 20)
+_SYMPTOMS = (*FAULT_KINDS, ERROR, STRICT)
+
+
+class StoredCeilings(Struct, frozen=True):
+    """One symptom along one coordinate, or by regime. A kind of fault has no size, so its cells are just `true`."""
+
+    of: str
+    by: str
+    cells: dict[str, bool | float]
+
+    def __post_init__(self) -> None:
+        if self.of not in _SYMPTOMS:
+            raise ValueError(f"there is no symptom {self.of!r}")
+        if self.by != REGIME:
+            from_runs(self.cells)
+
+
+class Ceilings:
+    def __init__(self, stored: Iterable[StoredCeilings] = ()) -> None:
+        # By symptom, and then by regime or by the coordinate's name. A coordinate that isn't there limits nothing.
+        self._regimes: dict[str, dict[str, float]] = {}
+        self._cells: dict[str, dict[str, Array]] = {}
+        for one in stored:
+            self.take_in(one)
+
+    @property
+    def symptoms(self) -> list[str]:
+        return [symptom for symptom in _SYMPTOMS if symptom in self._regimes or symptom in self._cells]
+
+    def highest(self, symptom: str) -> float:
+        by_cell = (float(levels.max()) for levels in self._cells.get(symptom, {}).values())
+        return max([0.0, *by_cell, *self._regimes.get(symptom, {}).values()])
+
+    def along(self, symptom: str, axis: str) -> Array | None:
+        return self._cells.get(symptom, {}).get(axis)
+
+    def take_in(self, stored: StoredCeilings) -> None:
+        levels = {name: math.inf if level is True else float(level) for name, level in stored.cells.items()}
+        if stored.by == REGIME:
+            self.raise_regimes(stored.of, levels)
+        else:
+            self.raise_cells(stored.of, stored.by, from_runs(levels))
+
+    def raise_regimes(self, symptom: str, levels: dict[str, float]) -> None:
+        known = self._regimes.setdefault(symptom, {})
+        known |= {name: max(level, known.get(name, 0.0)) for name, level in levels.items()}
+
+    def raise_cells(self, symptom: str, axis: str, levels: Array) -> None:
+        known = self._cells.setdefault(symptom, {})
+        known[axis] = np.maximum(known.get(axis, 0.0), levels)
+
+    def raise_to(self, seen: Sightings, setup: Setup, only: str | None = None) -> None:
+        """So that they hold these sightings: everywhere, or along `only` that coordinate."""
+        axes = axes_of(setup)
+        names = [only] if only else list(axes)
+        places = positions(setup, seen.rows)
+        for symptom in np.unique(seen.symptoms).tolist():
+            own = seen.symptoms == symptom
+            ratios = seen.ratios[own]
+            if only is None:
+                regimes = seen.regimes[own]
+                self.raise_regimes(symptom, {name: float(ratios[regimes == name].max()) for name in set(regimes)})
+            for name in names:
+                margin = 1.0 if axes[name].discrete else _MARGIN
+                levels = _levels(places[name][own], ratios, margin, resolution(axes[name], setup))
+                self.raise_cells(symptom, name, levels)
+
+    def over(self, seen: Sightings, setup: Setup) -> Array:
+        """The ceiling over each sighting. A graver symptom covers the strict checks wherever it is known."""
+        cells = {name: cell_of(position) for name, position in positions(setup, seen.rows).items()}
+        ceilings = np.zeros(len(seen))
+        for symptom in self.symptoms:
+            here = self._of(symptom, seen.regimes, cells)
+            ceilings = np.where(seen.symptoms == symptom, np.maximum(ceilings, here), ceilings)
+            if symptom == ERROR:
+                ceilings = np.where((seen.symptoms == STRICT) & (here > LIMIT), np.inf, ceilings)
+        return ceilings
+
+    def stored(self) -> list[StoredCeilings]:
+        """Rounded up, so that the file is short, and seldom changes."""
+        found = []
+        for symptom in self.symptoms:
+            if symptom in self._regimes:
+                levels = {name: _rounded_up(level) for name, level in sorted(self._regimes[symptom].items())}
+                found.append(StoredCeilings(symptom, REGIME, _written(levels)))
+            for axis, by_cell in self._cells.get(symptom, {}).items():
+                runs = as_runs(np.array([_rounded_up(level) for level in by_cell.tolist()]))
+                found.append(StoredCeilings(symptom, axis, _written(runs)))
+        return found
+
+    def _of(self, symptom: str, regimes: Sequence[str] | Array, cells: dict[str, Array]) -> Array:
+        each = [levels[cells[axis]] for axis, levels in self._cells.get(symptom, {}).items() if axis in cells]
+        if symptom in self._regimes:
+            each.append(np.array([self._regimes[symptom].get(name, 0.0) for name in regimes]))
+        return np.min(each, axis=0) if each else np.zeros(len(regimes))
+
+
+def with_neighbours(levels: Array) -> Array:
+    padded = np.pad(levels, 1)
+    return np.asarray(np.max([padded[:-2], levels, padded[2:]], axis=0))
+
+
+def _levels(position: Array, ratios: Array, margin: float, tiny: float) -> Array:
+    """The largest ratio in or near each cell. What can't be told from zero counts in every cell up to `tiny`."""
+    with np.errstate(over="ignore"):
+        first = cell_of(np.where(position <= tiny, 0.0, position / margin))
+        last = cell_of(np.maximum(position * margin, tiny))
+    levels = np.zeros(LAST_CELL + 1)
+    spans = first * len(levels) + last
+    for span in np.unique(spans).tolist():
+        start, end = divmod(span, len(levels))
+        levels[start : end + 1] = np.maximum(levels[start : end + 1], ratios[spans == span].max())
+    return levels
+
+
+def _rounded_up(level: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    if not 0 < level < math.inf:
+        return level
+    power = math.floor(math.log10(level))
+    return next(step for digit in _STEPS if (step := float(f"{digit}e{power}")) >= level)
+
+
+def _written(levels: dict[str, float]) -> dict[str, bool | float]:
+    return {name: True if level == math.inf else level for name, level in levels.items()}

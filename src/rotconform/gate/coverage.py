@@ -1,0 +1,78 @@
+"""What a baseline's release could grade, so that an upgrade alone never fails the gate.
+
+A result with no entry gates if it is new in the user's code. If only a newer release can grade it, it is told.
+"""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from ..forms.conventions import Setup, is_of_edition_2
+from ..operations.registry import OPERATIONS
+from ..regimes import EDITIONS
+from .entry import EDITION_OF_OLD_FORMATS
+from .spellings import is_one_module
+
+# Up to edition 2, no higher dimension was graded unless it was asked for.
+LARGEST_USUAL_DIM = 4
+
+# The lowest and highest dimension of each operation of edition 2. This is history: nothing is ever added here.
+_OF_EDITION_2 = {
+    **dict.fromkeys(["exp", "log", "factor"], (2, 64)),
+    **dict.fromkeys(["exp-grad", "project"], (2, 8)),
+    **dict.fromkeys(["log-grad", "se-exp", "se-log"], (2, 3)),
+    **dict.fromkeys(["jacobian", "jacobian-inverse", "se-jacobian", "se-jacobian-inverse"], (3, 3)),
+    **dict.fromkeys(["to-quat", "from-quat", "to-euler", "from-euler", "slerp", "distance", "align"], (3, 3)),
+}
+
+
+class Coverage(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """Of one target: a module, a function, a command or a name."""
+
+    target: str
+    edition: Annotated[int, Meta(ge=1)]
+    # The lowest and highest dimension of each operation.
+    operations: dict[str, tuple[int, int]]
+    # Functions that couldn't be graded because they crash or hang, and are accepted as such.
+    ungraded: list[str] = []
+    # Every name that the scan saw, by its module. Null where that isn't known.
+    names: dict[str, list[str]] | None = None
+
+    def could_grade(self, setup: Setup, *, dim_was_asked: bool) -> bool:
+        lowest, highest = self.operations.get(setup.operation, (0, 0))
+        is_of_old = is_of_edition_2(setup) and (setup.dim <= LARGEST_USUAL_DIM or dim_was_asked)
+        needed = EDITION_OF_OLD_FORMATS if is_of_old else EDITION_OF_OLD_FORMATS + 1
+        return lowest <= setup.dim <= highest and needed <= self.edition
+
+    def is_new(self, function: str, folder: str | None) -> bool:
+        """Whether it is known not to have been there."""
+        where, _, name = function.rpartition(":")
+        if self.names is None:
+            return False
+        return not any(name in names and is_one_module(where, module, folder) for module, names in self.names.items())
+
+    def accepts(self, ungraded: str, folder: str | None) -> bool:
+        """Whether a function that can't be graded is known, or may have been there all along."""
+        where, _, name = ungraded.rpartition(":")
+        known = (one.rpartition(":") for one in self.ungraded)
+        is_known = any(name == other and is_one_module(where, module, folder) for module, _, other in known)
+        return is_known or self.edition <= EDITION_OF_OLD_FORMATS
+
+
+def of_old_formats(target: str) -> Coverage:
+    return Coverage(target=target, edition=EDITION_OF_OLD_FORMATS, operations=_OF_EDITION_2)
+
+
+def of_this_release(target: str, seen: list[str] | None, ungraded: list[str]) -> Coverage:
+    """`seen` is None for what isn't a module."""
+    operations = {name: (operation.dims[0], operation.dims[-1]) for name, operation in OPERATIONS.items()}
+    names = None if seen is None else by_module(seen)
+    return Coverage(target=target, edition=EDITIONS[0], operations=operations, ungraded=sorted(ungraded), names=names)
+
+
+def by_module(references: list[str]) -> dict[str, list[str]]:
+    names: dict[str, list[str]] = {}
+    for reference in sorted(set(references)):
+        where, _, name = reference.rpartition(":")
+        names.setdefault(where, []).append(name)
+    return names

@@ -1,0 +1,137 @@
+"""The further inputs that the gate tries: when it records ceilings, and when the search finds something above them.
+
+The search meets other cases on each seed, so one of them above a ceiling proves nothing. It is new if typical inputs
+at the same place in one coordinate fail too, clear of all that is known there. For that to be sound, a baseline must
+know how typical inputs fare everywhere. So recording it includes a survey, with the same kind of inputs.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ..basics.answers import FATAL
+from ..basics.precision import Array
+from ..operations.coordinates import Coordinate
+from ..operations.registry import regimes_of
+from ..operations.sweeps import inputs_at
+from ..regimes import CORE_THETA, Regime
+from ..regimes.everyday import RANDOM
+from ..results.model import Result
+from ..search.bench import Bench
+from ..search.failures import Failures
+from ..search.fixed import FixedSweep
+from .ceilings import Ceilings, with_neighbours
+from .cells import EDGES, axes_of, cell_of, positions, resolution
+from .sightings import ERROR, FRESH, STRICT, WOBBLE, Sightings, floor_of, sightings_of
+
+_NUDGES = 3
+_SURVEYED_IN_A_CELL = 12
+# A second look is taken at this many places of a regime, each with this many inputs, within this share of the place.
+_MOST_LOOKS = 4
+_IN_A_LOOK = 16
+_SPREAD = 1e-3
+# Any seed but those that runs are likely to have.
+_SEED = 2**40 + 1
+_HASH = np.uint64(0x9E3779B97F4A7C15)
+
+
+def nudged(bench: Bench, regime: Regime, sweep: FixedSweep, result: Result) -> Iterator[Sightings]:
+    """What the fixed inputs give when they are moved by an ulp, since an exact input can pass by luck."""
+    for points, batched in sweep.blocks(regime, bench.setup):
+        _, rows = inputs_at(bench.operation, bench.setup, regime, points)
+        for nudge in range(_NUDGES):
+            trial = bench.run_rows(_nudge(rows, nudge, result), batched)
+            if trial and (failures := Failures.of(trial, regime.name, floor_of(result))):
+                yield sightings_of(failures, result, FRESH)
+            if trial and trial.halted:
+                return
+
+
+def survey(bench: Bench, result: Result) -> Iterator[tuple[str, Sightings]]:
+    """For each coordinate, how typical inputs fare in each of its cells."""
+    for name, coordinate in axes_of(bench.setup).items():
+        if coordinate.discrete:
+            continue
+        least = max(coordinate.bottom, resolution(coordinate, bench.setup), bench.setup.precision.smallest_normal)
+        edges = np.unique(np.clip(EDGES, least, coordinate.top))
+        shares = np.linspace(0, 1, _SURVEYED_IN_A_CELL)
+        goals = edges[:-1, None] ** (1 - shares) * edges[1:, None] ** shares
+        goals = np.concatenate([np.zeros(_SURVEYED_IN_A_CELL), goals.ravel()])
+        for batched in bench.setup.conventions.call_modes:
+            _, failures = _typical(bench, coordinate, goals, batched, RANDOM, result)
+            if failures:
+                yield name, sightings_of(failures, result, FRESH)
+
+
+def second_look(bench: Bench, breaches: Sightings, ceilings: Ceilings, result: Result) -> Failures | None:
+    """Fresh inputs that show one of these breaches to be new, if there are any."""
+    for symptom, coordinate, position in _places_to_look(breaches, ceilings, result)[:_MOST_LOOKS]:
+        goals = position * (1 + _SPREAD * np.linspace(-1, 1, _IN_A_LOOK))
+        for batched in bench.setup.conventions.call_modes:
+            tried, failures = _typical(bench, coordinate, goals, batched, breaches.regimes[0], result)
+            if not failures:
+                continue
+            seen = sightings_of(failures, result, FRESH)
+            seen = seen.only(seen.symptoms == symptom)
+            place = positions(result.setup, seen.rows)[coordinate.name]
+            if 2 * _is_clear(seen, coordinate.name, place, ceilings, result).sum() > tried:
+                return failures
+    return None
+
+
+def _places_to_look(breaches: Sightings, ceilings: Ceilings, result: Result) -> list[tuple[str, Coordinate, float]]:
+    """One for each symptom and cell, with the largest ratios first."""
+    # The first crash or hang ends a survey, so where one is known, the survey hasn't shown where else it is.
+    breaches = breaches.only(~np.isin(breaches.symptoms, [kind for kind in FATAL if kind in ceilings.symptoms]))
+    axes = axes_of(result.setup)
+    places: dict[tuple[str, str, int], tuple[float, float]] = {}
+    for name, position in positions(result.setup, breaches.rows).items():
+        is_surveyed = (position <= axes[name].top) & (not axes[name].discrete)
+        for k in np.flatnonzero(is_surveyed & _is_clear(breaches, name, position, ceilings, result)):
+            key = (str(breaches.symptoms[k]), name, int(cell_of(position[k])))
+            places[key] = max(places.get(key, (0.0, 0.0)), (float(breaches.ratios[k]), float(position[k])))
+    ranked = sorted(places, key=lambda key: -places[key][0])
+    return [(symptom, axes[name], places[symptom, name, cell][1]) for symptom, name, cell in ranked]
+
+
+def _is_clear(seen: Sightings, axis: str, position: Array, ceilings: Ceilings, result: Result) -> Array:
+    """Whether each is well above the limit, and above the ceilings of its cell and its neighbours along this axis."""
+    cells = cell_of(position)
+    known: Mapping[str, Array] = {
+        symptom: with_neighbours(levels)[cells]
+        for symptom in ceilings.symptoms
+        if (levels := ceilings.along(symptom, axis)) is not None
+    }
+    ceiling = np.zeros(len(seen))
+    for symptom in ceilings.symptoms:
+        ceiling = np.where(seen.symptoms == symptom, known.get(symptom, np.inf), ceiling)
+    ceiling = np.where((seen.symptoms == STRICT) & (known.get(ERROR, 0.0) > 0), np.inf, ceiling)
+    return np.asarray(seen.ratios > np.maximum(result.largest_ratio, WOBBLE * ceiling))
+
+
+def _typical(
+    bench: Bench, coordinate: Coordinate, goals: Array, batched: bool, regime: str, result: Result
+) -> tuple[int, Failures | None]:
+    """Moves random inputs to these values of a coordinate. Gives how many rows were tried, and those near failing."""
+    setup = bench.setup
+    random = next(one for one in regimes_of(setup) if one.name == RANDOM)
+    with np.errstate(all="ignore"):
+        values = random.values(random.sweep(_SEED, setup.dim, 0, len(goals)), setup.dim, setup.precision)
+        rows = bench.encode(tuple(map(setup.precision.round, coordinate.move(values, goals))))
+        rows = rows[bench.operation.are_inputs(setup, rows)]
+    if len(rows):
+        rows = rows[bench.operation.cases(setup, rows).theta <= CORE_THETA]
+    trial = Bench(setup, bench.target).run_rows(rows, batched) if len(rows) else None
+    if trial is None:
+        return 0, None
+    return len(trial), Failures.of(trial, regime, floor_of(result))
+
+
+def _nudge(rows: Array, nudge: int, result: Result) -> Array:
+    """Numbers of one size move alike, and 0 and ±1 stay, so that a skew matrix or a pose is still one."""
+    sizes = np.abs(rows).astype(result.dtype)
+    hashed = (np.abs(rows).view(np.uint64) >> np.uint64(nudge)) * _HASH + np.uint64(nudge) * _HASH
+    way = ((hashed ^ (hashed >> np.uint64(32))) * _HASH >> np.uint64(62)).astype(int) - 1
+    towards = np.where(way > 0, result.setup.precision.largest, 0).astype(result.dtype)
+    stays = (way == 0) | (sizes == 1) | (sizes <= result.setup.precision.smallest_normal)
+    return np.asarray(np.copysign(np.where(stays, sizes, np.nextafter(sizes, towards)), rows), dtype=float)

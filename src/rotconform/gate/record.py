@@ -1,0 +1,126 @@
+"""From what a run measured to the entry that a baseline keeps of it."""
+
+import zlib
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from msgspec.structs import replace
+
+from ..basics.stored import compact
+from ..findings.found import Found
+from ..operations.harm import WRONG
+from ..regimes import EDITIONS
+from ..results.model import Result
+from ..search.effort import default_cases
+from ..search.failures import Searched
+from . import rounds
+from .ceilings import Ceilings
+from .entry import Entry, FixedInputs, WorstInput
+from .sightings import ERROR, FIXED, STRICT, WOBBLE, Sightings, joined, sighted, threshold_of
+
+_SEED = 0
+# The fixed inputs are this share of a quick run's cases: 6,000 for most operations.
+_SHARE_OF_A_QUICK_RUN = 0.4
+# A symptom that comes this near to the threshold is recorded, since another seed may carry it over.
+_NEAR_THE_THRESHOLD = 0.5
+_MOST_WORST_INPUTS = 8
+
+
+def fixed_inputs_for(result: Result, earlier: Entry | None) -> FixedInputs:
+    """Those to record it on. They are the same at any effort, and an update never has fewer."""
+    usual = round(_SHARE_OF_A_QUICK_RUN * default_cases(result.setup, "quick") / result.search.shared_by)
+    cases = max(1, min(usual, result.search.cases))
+    before = earlier.fixed if earlier else None
+    if before is None:
+        return FixedInputs(
+            seed=_SEED,
+            cases=cases,
+            edition=EDITIONS[0],
+            extended=result.extended,
+            only=tuple(sorted(result.search.only)),
+        )
+    if result.search.only:
+        return replace(before, only=tuple(sorted({*before.only, *result.search.only})) if before.only else ())
+    # One Euler sequence alone has more cases than it had among the others.
+    cases = before.cases if result.conventions.euler else max(cases, before.cases)
+    return FixedInputs(seed=before.seed, cases=cases, edition=EDITIONS[0], extended=result.extended)
+
+
+def recordable(searched: Mapping[str, Searched], result: Result) -> Sightings:
+    """The sightings of the regimes that gate."""
+    own = [sighted(one, result) for one in searched.values() if one.regime.core or result.extended]
+    return joined(own, result)
+
+
+def worth_recording(seen: Sightings, result: Result) -> Sightings:
+    """All of each symptom that fails somewhere, or nearly does."""
+    notable = seen.symptoms[seen.ratios > _NEAR_THE_THRESHOLD * threshold_of(result)]
+    return seen.only(np.isin(seen.symptoms, notable))
+
+
+def digest_of(seen: Sightings, result: Result) -> str:
+    """Of the fixed inputs alone, so that it is the same on any seed."""
+    fixed = worth_recording(seen.only(seen.origins == FIXED), result)
+    if not len(fixed):
+        return ""
+    ceilings = Ceilings()
+    ceilings.raise_to(fixed, result.setup)
+    return f"{zlib.crc32(compact([ceilings.stored(), _wrong(fixed, result)]).encode()):08x}"
+
+
+def entry_of(
+    result: Result, fixed: FixedInputs, seen: Sightings, around: Ceilings, found: Sequence[Found], *, misfit: bool
+) -> Entry:
+    """`around` has the ceilings that nudged and typical inputs gave."""
+    ceilings = Ceilings()
+    ceilings.raise_to(worth_recording(seen, result), result.setup)
+    for stored in around.stored():
+        ceilings.take_in(stored)
+    gating = sorted((one for one in found if one.finding.core or result.extended), key=lambda one: one.finding.rank)
+    subject = result.target
+    return Entry(
+        target=subject.name,
+        function=subject.function if subject.function != subject.name and not subject.is_adapter else None,
+        operation=result.operation,
+        euler=result.conventions.euler,
+        dim=result.dim,
+        dtype=result.dtype,
+        conventions=result.conventions,
+        misfit=misfit,
+        fixed=fixed,
+        digest=digest_of(seen, result),
+        wrong=_wrong(seen, result),
+        worst=[_worst_input(one) for one in gating[:_MOST_WORST_INPUTS]],
+        ceilings=ceilings.stored(),
+    )
+
+
+def merged_into(earlier: Entry, part: Entry, regimes: Sequence[str]) -> Entry:
+    """With what a run of only these regimes measured. It can't tell what has gone, so it takes nothing away."""
+    kept = [worst for worst in earlier.worst if worst.regime not in regimes]
+    return replace(
+        earlier,
+        conventions=part.conventions,
+        fixed=part.fixed,
+        digest="merged",
+        wrong=rounds.as_text(rounds.from_text(earlier.wrong) | rounds.from_text(part.wrong)),
+        worst=[*kept, *part.worst],
+        ceilings=Ceilings([*earlier.ceilings, *part.ceilings]).stored(),
+    )
+
+
+def _wrong(seen: Sightings, result: Result) -> str:
+    """With those that are nearly wrong, which other rounding errors could carry over."""
+    return rounds.as_text(set(rounds.wrong_rounds(seen, result.setup, WRONG / WOBBLE).tolist()))
+
+
+def _worst_input(found: Found) -> WorstInput:
+    finding = found.finding
+    symptom = finding.worst.check if finding.worst.is_fault else ERROR
+    return WorstInput(
+        remark=f"{finding.grade}: {finding.text}",
+        symptom=STRICT if found.level else symptom,
+        regime=finding.worst.regime or found.cases.regimes[found.cases.severities[:, found.level].argmax()],
+        arguments=finding.worst.arguments,
+        before=finding.worst.before or [],
+    )

@@ -1,0 +1,148 @@
+"""What the gate knows of failing cases: the input, the symptom and its size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.grades import LIMIT, no_digits
+from ..basics.precision import Array
+from ..operations.registry import OPERATIONS, regimes_of
+from ..results.model import RegimeResult, Result
+from ..search.failures import Failures, Searched
+
+# The symptoms are these two, and the kinds of fault.
+ERROR = "error"
+STRICT = "strict"
+
+# Where a case comes from: the fixed inputs, the search, or a second look around a case of the search.
+FIXED = "fixed"
+SEARCH = "search"
+FRESH = "fresh"
+
+# Another search, or another machine, may find a ratio this many times as large for the same code.
+WOBBLE = 4.0
+# Earlier editions took any exception for a refusal, where a refusal is right.
+_EDITION_OF_ACCIDENTS = 3
+
+
+@dataclass(frozen=True)
+class Sightings:
+    """Each array has the sightings first. One case may be two of them, with an error and with a strict ratio."""
+
+    rows: Array
+    symptoms: Array
+    # Infinite for a fault. Others stop where no digit is left, since one wrong answer is no worse than another.
+    ratios: Array
+    # The absolute error of a failing gating check. It is infinite where there is no answer.
+    errors: Array
+    regimes: Array
+    origins: Array
+    # The first edition that would have failed it.
+    editions: Array
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def only(self, chosen: Array) -> "Sightings":
+        return Sightings(*(getattr(self, name)[chosen] for name in self.__dataclass_fields__))
+
+
+def joined(parts: Sequence[Sightings], result: Result) -> Sightings:
+    width = OPERATIONS[result.operation].input_size(result.setup)
+    whole = [of_one_symptom(np.empty((0, width)), "", np.empty(0), "", 0), *parts]
+    names = Sightings.__dataclass_fields__
+    return Sightings(*(np.concatenate([getattr(part, name) for part in whole]) for name in names))
+
+
+def threshold_of(result: Result) -> float:
+    """The ratio above which a case fails the limit or the gate, whichever is lower."""
+    return min(LIMIT, result.largest_ratio)
+
+
+def floor_of(result: Result) -> float:
+    """Cases above this ratio are sighted, since other rounding errors could carry them over the threshold."""
+    return threshold_of(result) / WOBBLE
+
+
+def sighted(searched: Searched, result: Result) -> Sightings:
+    """All that one regime's search saw."""
+    origins = {FIXED: searched.fixed, SEARCH: searched.failures, FRESH: searched.fresh}
+    parts = [sightings_of(failures, result, origin) for origin, failures in origins.items() if failures]
+    return joined([*parts, *_peaks(searched.regime, result)], result)
+
+
+def sightings_of(failures: Failures, result: Result, origin: str) -> Sightings:
+    kinds = failures.kinds
+    is_fault = kinds != ""
+    gating = failures.severities[:, 0]
+    strict = failures.severities[:, 1:].max(axis=1, initial=0.0)
+    errors = failures.errors[:, : len(OPERATIONS[result.operation].gating)].max(axis=1)
+    errors = np.where(is_fault & (kinds != "mutation"), np.inf, errors)
+    cap = no_digits(result.setup.precision)
+    origins = np.full(len(failures), origin)
+    editions = _editions(failures, result)
+
+    symptoms = np.where(is_fault, kinds, ERROR)
+    ratios = np.where(is_fault, np.inf, np.minimum(gating, cap))
+    of_gating = Sightings(failures.rows, symptoms, ratios, errors, failures.regimes, origins, editions)
+
+    symptoms = np.full(len(failures), STRICT)
+    ratios = np.minimum(strict, cap)
+    of_strict = Sightings(failures.rows, symptoms, ratios, np.zeros(len(failures)), failures.regimes, origins, editions)
+
+    floor = floor_of(result)
+    # Where a gating check fails, the strict ones only say the same again.
+    is_only_strict = (strict > floor) & (gating <= (result.max_ratio or LIMIT))
+    return joined([of_gating.only(gating > floor), of_strict.only(is_only_strict)], result)
+
+
+def edition_of_regime(name: str, result: Result) -> int:
+    return next((regime.edition for regime in regimes_of(result.setup) if regime.name == name), 1)
+
+
+def largest_ratio(regime: RegimeResult, checks: Sequence[str]) -> float:
+    return max((regime.ratios.get(check) or 0.0 for check in checks), default=0.0)
+
+
+def _editions(failures: Failures, result: Result) -> Array:
+    by_name = {regime.name: regime for regime in regimes_of(result.setup)}
+    editions = np.array([by_name[name].edition if name in by_name else 1 for name in failures.regimes])
+    operation = OPERATIONS[result.operation]
+    is_accident = np.array([bool(fault and fault.is_accident) for fault in failures.faults])
+    for name in set(failures.regimes[is_accident]) & set(by_name):
+        own = np.flatnonzero(is_accident & (failures.regimes == name))
+        may_refuse = operation.may_refuse(operation.cases(result.setup, failures.rows[own], by_name[name].quality))
+        editions[own[may_refuse]] = np.maximum(editions[own[may_refuse]], _EDITION_OF_ACCIDENTS)
+    return editions
+
+
+def _peaks(regime: RegimeResult, result: Result) -> list[Sightings]:
+    """The largest ratios as mpmath measured them. The search keeps no other case that is under the limit."""
+    if regime.worst is None or regime.faults:
+        return []
+    operation = OPERATIONS[result.operation]
+    gating = largest_ratio(regime, operation.gating)
+    peaks = [(ERROR, gating, regime.worst)]
+    if gating <= (result.max_ratio or LIMIT):
+        peaks.append((STRICT, largest_ratio(regime, operation.strict), regime.strict or regime.worst))
+    cap = no_digits(result.setup.precision)
+    edition = edition_of_regime(regime.name, result)
+    return [
+        of_one_symptom(np.array([case.arguments]), symptom, np.array([min(ratio, cap)]), regime.name, edition)
+        for symptom, ratio, case in peaks
+        if ratio > floor_of(result)
+    ]
+
+
+def of_one_symptom(rows: Array, symptom: str, ratios: Array, regime: str, edition: int) -> Sightings:
+    count = len(rows)
+    return Sightings(
+        rows=rows,
+        symptoms=np.full(count, symptom),
+        ratios=ratios,
+        errors=np.zeros(count),
+        regimes=np.full(count, regime, dtype=object),
+        origins=np.full(count, SEARCH),
+        editions=np.full(count, edition),
+    )

@@ -1,0 +1,94 @@
+"""Writes an update to a baseline without losing what another run wrote meanwhile, and says what it changed."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
+
+from ..basics.errors import GradingError
+from ..basics.files import write_text
+from ..basics.text import rough
+from . import rounds
+from .baseline import FORMAT, Baseline, load_baseline
+from .ceilings import Ceilings
+from .entry import Entry
+from .sightings import ERROR, STRICT
+
+_K = TypeVar("_K")
+_V = TypeVar("_V")
+
+_SIZES = {ERROR: "ratio", STRICT: "strict ratio"}
+
+
+def save(path: str, loaded: Baseline | None, updated: Baseline) -> None:
+    """Applies the change from `loaded` to `updated` to the file as it is now."""
+    loaded = loaded or Baseline(FORMAT, [])
+    with _locked(os.path.dirname(os.path.realpath(path))):
+        current = load_baseline(path) if os.path.exists(path) else Baseline(FORMAT, [])
+        entries = _reapplied(loaded.by_key, updated.by_key, current.by_key, path)
+        coverages = ({one.target: one for one in baseline.targets} for baseline in (loaded, updated, current))
+        targets = _reapplied(next(coverages), next(coverages), next(coverages), path)
+        whole = Baseline(FORMAT, list(entries.values()), list(targets.values()))
+        # A file that says the same stays as its editor saved it.
+        if whole.text() != current.text() or not os.path.exists(path):
+            write_text(path, whole.text())
+
+
+def change_told(earlier: Entry | None, entry: Entry, regression: str | None) -> str | None:
+    """`regression` is why the gate failed against the earlier entry, if it did."""
+    if earlier == entry:
+        return None
+    ceilings = Ceilings(entry.ceilings)
+    if earlier is None:
+        known = ", ".join(_size(symptom, ceilings) for symptom in ceilings.symptoms)
+        return f"added {entry.label}: {known or 'no failure'}"
+    if regression:
+        return f"loosened {entry.label}: {regression}"
+    if earlier.fixed is None:
+        return f"rewrote {entry.label} in format {FORMAT}"
+    before = Ceilings(earlier.ceilings)
+    higher = [symptom for symptom in ceilings.symptoms if ceilings.highest(symptom) > before.highest(symptom)]
+    lower = [symptom for symptom in before.symptoms if ceilings.highest(symptom) < before.highest(symptom)]
+    sizes = [f"{_size(symptom, before)} has become {_size(symptom, ceilings)}" for symptom in higher + lower]
+    if higher or rounds.from_text(entry.wrong) - rounds.from_text(earlier.wrong):
+        return f"loosened {entry.label}: {'; '.join(sizes) or 'more round inputs are nearly wrong'}"
+    if lower:
+        return f"tightened {entry.label}: {'; '.join(sizes)}"
+    return f"measured {entry.label} again: its largest ratios are as they were"
+
+
+def _size(symptom: str, ceilings: Ceilings) -> str:
+    highest = ceilings.highest(symptom)
+    if symptom not in _SIZES:
+        return f"a fault ({symptom})" if highest else "none"
+    return f"a {_SIZES[symptom]} of up to {rough(highest)}" if highest else f"a {_SIZES[symptom]} within the limit"
+
+
+def _reapplied(loaded: Mapping[_K, _V], updated: Mapping[_K, _V], current: Mapping[_K, _V], path: str) -> dict[_K, _V]:
+    merged = dict(current)
+    for key in {**loaded, **updated}:
+        if loaded.get(key) == updated.get(key):
+            continue
+        if current.get(key) not in (loaded.get(key), updated.get(key)):
+            raise GradingError(
+                f"Another run has updated the same part of {path} meanwhile, so this one wrote nothing. Run it again."
+            )
+        merged.pop(key, None)
+        if key in updated:
+            merged[key] = updated[key]
+    return merged
+
+
+@contextlib.contextmanager
+def _locked(folder: str) -> Iterator[None]:
+    """The file itself is replaced, so the lock is on its folder. Where there are no locks, the moment is unguarded."""
+    with contextlib.ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                descriptor = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield

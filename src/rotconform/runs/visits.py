@@ -1,0 +1,70 @@
+"""What one request comes to: the results to fill in, and for a module, what else the scan saw."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ..basics.errors import GradingError
+from ..catalog.names import Request
+from ..offline.answers import graded_answers
+from ..results.model import Ungraded
+from ..scan.scan import nothing_found, scan
+from ..search.failures import Searched
+from ..targets.loading import NoSuchModuleError
+from .mishaps import mishap_of
+from .opening import Targets
+from .requests import Planned, results_for
+
+# Is told how many steps are done, how many there are, and what the last one was about.
+Progress = Callable[[int, int, str], None]
+_FOUND_BY_THE_SCAN = ("target", "op", "dim")
+
+
+@dataclass
+class Visit:
+    request: Request
+    planned: list[Planned] = field(default_factory=list)
+    # A file of answers is searched as it is read.
+    answered: list[Searched] = field(default_factory=list)
+    ungraded: list[Ungraded] = field(default_factory=list)
+    # Of a module: every name in it, and the error to raise if there is nothing to say of it at all.
+    seen: list[str] | None = None
+    emptiness: str = ""
+
+    @property
+    def name(self) -> str:
+        """What a baseline knows the target by."""
+        return self.request.module or self.planned[0].result.target.name
+
+
+def visit(request: Request, targets: Targets, progress: Progress) -> Visit:
+    options = request.options
+    if options.answers is not None:
+        result, searched = graded_answers(request.name or options.answers, options)
+        return Visit(request, [Planned(result, False, None)], searched)
+    if options.vectors is not None:
+        raise GradingError("--vectors goes with --answers.")
+    if request.module:
+        return _of_a_module(request, request.module, targets, progress)
+    progress(0, 1, "probing")
+    return Visit(request, results_for(request, targets))
+
+
+def _of_a_module(request: Request, module: str, targets: Targets, progress: Progress) -> Visit:
+    try:
+        scanned = scan(module, request.options, request.folder, progress)
+    except NoSuchModuleError:
+        raise GradingError(request.unknown) from None
+    found = Visit(request, ungraded=scanned.ungraded, seen=scanned.seen, emptiness=str(nothing_found(module, scanned)))
+    for done, (options, notes) in enumerate(scanned.found):
+        progress(done, len(scanned.found), "probing")
+        own = request.options.over(options).but(**{name: getattr(options, name) for name in _FOUND_BY_THE_SCAN})
+        try:
+            found.planned += results_for(Request(None, own, request.folder, module, notes=tuple(notes)), targets)
+        except GradingError as error:
+            # The user's own flags may rule a function out. Otherwise it has been seen to compute an operation.
+            gates = own == options.over(request.options)
+            reason = f"couldn't be probed: {str(error).splitlines()[0]}"
+            found.ungraded.append(Ungraded(options.target, reason, gates))
+        except Exception as error:
+            found.ungraded.append(mishap_of(error).of(options.target))
+    return found
