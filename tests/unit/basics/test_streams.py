@@ -42,7 +42,10 @@ def test_a_full_disk_is_one_line_and_status_2():
     with open("/dev/full", "w") as full:
         command = [*GRADE, "planted.parts:rodrigues"]
         done = subprocess.run(command, env=environment(), stdout=full, stderr=subprocess.PIPE, text=True)
-    assert (done.returncode, done.stderr) == (2, "rotconform: Can't write to standard output: No space left on device.\n")
+    assert (done.returncode, done.stderr) == (
+        2,
+        "rotconform: Can't write to standard output: No space left on device.\n",
+    )
 
 
 def test_a_report_on_standard_output_is_utf_8():
