@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 FAKES = ROOT / "tests" / "fakes.py"
 EPSILON = 2.0**-52
 # Enough to reach every stage of a run, in a second or two.
-BRIEF = ("--effort", "quick", "--jobs", "1")
+BRIEF = ("--effort", "quick", "--jobs", "1", "--no-source")
 
 
 def environment():
@@ -47,7 +47,7 @@ def refusal(*arguments, **options):
 
 def quick(target, **options):
     """The one result of a quick grade."""
-    (result,) = rotconform.grade(target, **{"effort": "quick", "jobs": 1} | options).results
+    (result,) = rotconform.grade(target, **{"effort": "quick", "jobs": 1, "source": False} | options).results
     return result
 
 
