@@ -130,7 +130,7 @@ def _typical(
 def _nudge(rows: Array, nudge: int, result: Result) -> Array:
     """Numbers of one size move alike, and 0 and ±1 stay, so that a skew matrix or a pose is still one."""
     sizes = np.abs(rows).astype(result.dtype)
-    hashed = (np.abs(rows).view(np.uint64) >> np.uint64(nudge)) * _HASH + np.uint64(nudge) * _HASH
+    hashed = (np.abs(rows).view(np.uint64) + np.uint64(nudge)) * _HASH
     way = ((hashed ^ (hashed >> np.uint64(32))) * _HASH >> np.uint64(62)).astype(int) - 1
     towards = np.where(way > 0, result.setup.precision.largest, 0).astype(result.dtype)
     stays = (way == 0) | (sizes == 1) | (sizes <= result.setup.precision.smallest_normal)

@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from msgspec.structs import replace
 
 from ..basics.stored import compact
@@ -16,13 +15,11 @@ from ..search.failures import Searched
 from . import rounds
 from .ceilings import Ceilings
 from .entry import Entry, FixedInputs, WorstInput
-from .sightings import ERROR, FIXED, STRICT, WOBBLE, Sightings, joined, sighted, threshold_of
+from .sightings import ERROR, FIXED, STRICT, WOBBLE, Sightings, joined, sighted
 
 _SEED = 0
 # The fixed inputs are this share of a quick run's cases: 6,000 for most operations.
 _SHARE_OF_A_QUICK_RUN = 0.4
-# A symptom that comes this near to the threshold is recorded, since another seed may carry it over.
-_NEAR_THE_THRESHOLD = 0.5
 _MOST_WORST_INPUTS = 8
 
 
@@ -52,15 +49,9 @@ def recordable(searched: Mapping[str, Searched], result: Result) -> Sightings:
     return joined(own, result)
 
 
-def worth_recording(seen: Sightings, result: Result) -> Sightings:
-    """All of each symptom that fails somewhere, or nearly does."""
-    notable = seen.symptoms[seen.ratios > _NEAR_THE_THRESHOLD * threshold_of(result)]
-    return seen.only(np.isin(seen.symptoms, notable))
-
-
 def digest_of(seen: Sightings, result: Result) -> str:
     """Of the fixed inputs alone, so that it is the same on any seed."""
-    fixed = worth_recording(seen.only(seen.origins == FIXED), result)
+    fixed = seen.only(seen.origins == FIXED)
     if not len(fixed):
         return ""
     ceilings = Ceilings()
@@ -73,7 +64,7 @@ def entry_of(
 ) -> Entry:
     """`around` has the ceilings that nudged and typical inputs gave."""
     ceilings = Ceilings()
-    ceilings.raise_to(worth_recording(seen, result), result.setup)
+    ceilings.raise_to(seen, result.setup)
     for stored in around.stored():
         ceilings.take_in(stored)
     gating = sorted((one for one in found if one.finding.core or result.extended), key=lambda one: one.finding.rank)

@@ -22,6 +22,8 @@ FRESH = "fresh"
 
 # Another search, or another machine, may find a ratio this many times as large for the same code.
 WOBBLE = 4.0
+# A ratio above this share of the limit is near enough to it to be recorded.
+_NEAR = 0.5
 # Earlier editions took any exception for a refusal, where a refusal is right.
 _EDITION_OF_ACCIDENTS = 3
 
@@ -62,7 +64,7 @@ def threshold_of(result: Result) -> float:
 
 def floor_of(result: Result) -> float:
     """Cases above this ratio are sighted, since other rounding errors could carry them over the threshold."""
-    return threshold_of(result) / WOBBLE
+    return threshold_of(result) * _NEAR
 
 
 def sighted(searched: Searched, result: Result) -> Sightings:

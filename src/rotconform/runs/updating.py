@@ -39,9 +39,9 @@ class Surroundings:
         for regime in self._regimes():
             parts += fresh.nudged(Bench(result.setup, target, regime.quality), regime, sweeps[regime.name], result)
         ceilings = Ceilings()
-        ceilings.raise_to(record.worth_recording(joined(parts, result), result), result.setup)
+        ceilings.raise_to(joined(parts, result), result.setup)
         for axis, seen in fresh.survey(Bench(result.setup, target), result):
-            ceilings.raise_to(record.worth_recording(seen, result), result.setup, only=axis)
+            ceilings.raise_to(seen, result.setup, only=axis)
         return ceilings
 
     def _regimes(self) -> list[Regime]:

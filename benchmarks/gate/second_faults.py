@@ -1,0 +1,83 @@
+"""Adds a second fault to a function: 30 times its local error or the limit, over half a decade of a coordinate."""
+
+import numpy as np
+
+from rotconform.basics.answers import Answers
+from rotconform.basics.grades import LIMIT
+from rotconform.gate.cells import axes_of, positions
+from rotconform.operations.registry import OPERATIONS, regimes_of
+from rotconform.operations.sweeps import inputs_at
+from rotconform.operations.trial import check
+from rotconform.search.bench import Bench
+from rotconform.targets.target import InProcess
+
+TIMES = 30
+_HALF_A_DECADE = 10**0.5
+_SAMPLED_IN_A_REGIME = 150
+_SEED = 977
+
+
+def sampled(function, setup):
+    """Core inputs, and the gating ratio and the answer of each."""
+    trials = []
+    for regime in regimes_of(setup):
+        if regime.core:
+            points = regime.sweep(_SEED, setup.dim, 0, _SAMPLED_IN_A_REGIME)
+            _, rows = inputs_at(OPERATIONS[setup.operation], setup, regime, points)
+            bench = Bench(setup, InProcess(function), regime.quality)
+            trials.append(bench.run_rows(rows, setup.conventions.call_modes[0]))
+    parts = [(trial.cases.rows, trial.largest(), trial.answers) for trial in trials]
+    return [np.concatenate(part) for part in zip(*parts, strict=True)]
+
+
+def windows(setup, rows, ratios, generator):
+    """One where the function is sound, and one where it isn't: a coordinate, where it starts, and the ratio.
+
+    Each is drawn evenly from the half decades that hold an input, and where so large an error is still an error.
+    """
+    largest = 1e-3 / setup.precision.epsilon
+    choices = {False: [], True: []}
+    for name, position in positions(setup, rows).items():
+        if axes_of(setup)[name].discrete:
+            continue
+        starts = 1e4 * setup.precision.epsilon * _HALF_A_DECADE ** (np.arange(30) + generator.random())
+        for start in starts[starts * _HALF_A_DECADE <= axes_of(setup)[name].top]:
+            inside = ratios[(position >= start) & (position < start * _HALF_A_DECADE)]
+            if len(inside) and TIMES * inside.max() < largest:
+                choices[bool(inside.max() > LIMIT)].append((name, start, TIMES * max(LIMIT, inside.max())))
+    return [own[generator.integers(len(own))] for own in choices.values() if own]
+
+
+def with_second_fault(function, setup, name, start, ratio):
+    operation = OPERATIONS[setup.operation]
+
+    def faulty(*arguments):
+        size = operation.input_size(setup)
+        count, odd = divmod(sum(np.size(argument) for argument in arguments), size)
+        given = [np.array(argument, dtype=float) for argument in arguments]
+        answer = function(*arguments)
+        if odd or any(argument.size % count for argument in given):
+            return answer
+        rows = np.hstack([argument.reshape(count, -1) for argument in given])
+        position = positions(setup, rows)[name]
+        inside = np.flatnonzero((position >= start) & (position < start * _HALF_A_DECADE))
+        if not len(inside):
+            return answer
+        parts = [np.array(part) for part in answer] if isinstance(answer, tuple) else [np.array(answer)]
+        flat = np.hstack([part.reshape(count, -1) for part in parts]).astype(float)
+        flat[inside] = _spoiled(operation.cases(setup, rows[inside]), flat[inside], ratio)
+        pieces = np.split(flat, np.cumsum([part.size // count for part in parts[:-1]], dtype=int), axis=1)
+        spoiled = [piece.reshape(part.shape).astype(part.dtype) for piece, part in zip(pieces, parts, strict=True)]
+        return tuple(spoiled) if isinstance(answer, tuple) else spoiled[0]
+
+    return faulty
+
+
+def _spoiled(cases, answers, ratio):
+    """The step is scaled until each case has about that ratio."""
+    step = np.cos(np.arange(1.0, answers.shape[1] + 1)) * np.full((len(answers), 1), cases.setup.precision.epsilon)
+    step = step * ratio
+    for _ in range(3):
+        found = check(cases, Answers(answers + step)).largest()
+        step = step * np.clip(ratio / np.maximum(found, 1.0), 1e-20, 1e3)[:, None]
+    return answers + step
