@@ -83,6 +83,16 @@ def narrowed(v):
     return stable(v, float(short))
 
 
+def slipped(v):
+    theta = np.linalg.norm(v)
+    if theta > 1:
+        first = np.sin(theta) / theta
+        second = (1 - np.cos(theta)) / theta**2
+        K = hat(v)
+        return np.eye(3) - first * K + second * K @ K  # slipped
+    return sound(v)
+
+
 def left_jacobian(v):
     theta = np.linalg.norm(v)
     cosine = np.cos(theta)

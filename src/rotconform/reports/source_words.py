@@ -9,6 +9,7 @@ _EXPLANATIONS = {
     "mutation": "this changes the input",
     "branch": "the other branch does far better",
     "bypass": "the answer is far better without this step",
+    "sign": "the answer is far better with a sign here reversed",
     "rounding": "this magnifies the rounding of what it takes",
 }
 

@@ -5,6 +5,7 @@ and a NaN show their line directly. Otherwise the worst witness's call is record
 turn, and those that have the looked-for effect are tried on the other witnesses. In order of preference:
 
 1. A remedy for nearly all of them: with one condition reversed, or one step left out, the error falls a hundredfold.
+   If a sign on the condition's failing side is a remedy too, then that is named.
 2. The last step at which a nudge of an ulp or two moves the answer by about the error.
 3. A remedy for the worst of them that does the others no harm. Both sides of a threshold can be poor, and then the
    other side helps only near it.
@@ -48,6 +49,8 @@ _FALL, _LEAST_FALL = 100.0, 4.0
 _SHARE_OF_ERROR, _NOISE = 1 / 8, 4.0
 # A nudge that moves the answer by more than this many times the error isn't what the error is made of.
 _OVERSHOOT = 100.0
+# An error this large can hardly grow, so it says nothing against a step that a nudge doesn't move it.
+_SATURATED = 1e-2
 # Pairs of ulps and a pattern of directions. One ulp may be rounded away at once, where a sum crosses a power of two.
 _Nudges = Sequence[tuple[int, int]]
 _SCANNING: _Nudges = [(2, 0), (-2, 0)]
@@ -96,6 +99,7 @@ class _Inquest:
         self._rows = failing.rows[chosen]
         self._ratios = self._ratios_of(trial)[chosen]
         self._severities = trial.severity()[chosen]
+        self._is_saturated = self._ratios * failing.setup.precision.epsilon > _SATURATED
 
     def verdict(self) -> Source | None:
         symptom = self._failing.symptom
@@ -110,7 +114,8 @@ class _Inquest:
         if len(self._rows) < _FEWEST_WITNESSES:
             return None
         # The worst may lie in a corner with code of its own, so a middling one gets a turn too.
-        return self._led_by(0) or self._led_by(len(self._rows) // 2)
+        middling = max(len(self._rows) // 2, int(self._is_saturated.argmin()))
+        return self._led_by(0) or self._led_by(middling)
 
     def _witnesses(self, trial: Trial) -> Array:
         """The worst first. Only those that still fail in the same way count."""
@@ -124,11 +129,9 @@ class _Inquest:
 
     def _led_by(self, lead: int) -> Source | None:
         remedies, magnifiers = self._ask("suspects", self._rows[lead])
-        promising = self._promising_remedies(remedies[-_MOST_SUSPECTS:], lead)
-        effects = self._effects([one.change for one in promising], range(len(self._rows)))
-        cured = self._cured(effects, slice(None))
+        promising, effects, cured = self._tried(remedies, lead)
         if remedy := _best_remedy(promising, effects, _borne_out(cured, effects.reached)):
-            return self._named(remedy)
+            return self._named(self._wrong_sign(remedy, lead) or remedy)
         if self._failing.symptom != "nan" and (magnifier := self._magnifier(magnifiers[-_MOST_SUSPECTS:], lead)):
             return None if magnifier.is_opaque else self._named(magnifier)
         harmless = effects.reached & (effects.severities <= _FALL * self._severities)
@@ -136,9 +139,20 @@ class _Inquest:
         remedy = _best_remedy(promising, effects, for_the_worst)
         return self._named(remedy) if remedy else None
 
-    def _promising_remedies(self, remedies: Sequence[Suspect], lead: int) -> list[Suspect]:
+    def _wrong_sign(self, remedy: Suspect, lead: int) -> Suspect | None:
+        """A condition may be right, and only lead to code that is wrong."""
+        if remedy.change.kind != "reverse" or not self._is_saturated[lead]:
+            return None
+        promising, effects, cured = self._tried(self._ask("signs", self._rows[lead], remedy.change), lead)
+        return _best_remedy(promising, effects, _borne_out(cured, effects.reached))
+
+    def _tried(self, remedies: Sequence[Suspect], lead: int) -> tuple[list[Suspect], _Effects, Array]:
+        """The last few that cure the lead, their effects on all the witnesses, and which of those they cure."""
+        remedies = remedies[-_MOST_SUSPECTS:]
         cured = self._cured(self._effects([one.change for one in remedies], [lead]), [lead])
-        return [remedy for remedy, cures in zip(remedies, cured[:, 0], strict=True) if cures][-_MOST_CONFIRMED:]
+        promising = [remedy for remedy, cures in zip(remedies, cured[:, 0], strict=True) if cures][-_MOST_CONFIRMED:]
+        effects = self._effects([one.change for one in promising], range(len(self._rows)))
+        return promising, effects, self._cured(effects, slice(None))
 
     def _cured(self, effects: _Effects, witnesses: slice | list[int]) -> Array:
         before = self._ratios[witnesses]
@@ -170,7 +184,11 @@ class _Inquest:
             moves, reached = self._moves([suspect], range(len(self._rows)), _CONFIRMING)
             explained = _explains(moves, self._ratios)
             close = explained & (moves <= _OVERSHOOT * self._ratios)
-            if _borne_out(explained, reached)[0] and close.sum() >= _FEWEST_WITNESSES and self._is_fair(suspect, lead):
+            heard = ~self._is_saturated | explained[0]
+            is_borne_out = _borne_out(explained[:, heard], reached[:, heard])[0]
+            # Where there is no right digit at all, as in an angle of (0, 0), any nudge moves the answer.
+            is_of_digits = (explained & ~self._is_saturated).any() and close.sum() >= _FEWEST_WITNESSES
+            if is_borne_out and is_of_digits and self._is_fair(suspect, lead):
                 return suspect
         return None
 
@@ -211,7 +229,7 @@ class _Inquest:
         return np.where(np.isfinite(severities), trial.ratios.get(self._failing.symptom, severities), np.inf)
 
     def _named(self, suspect: Suspect) -> Source | None:
-        evidence = {"reverse": "branch", "bypass": "bypass", "nudge": "rounding"}[suspect.change.kind]
+        evidence = {"reverse": "branch", "bypass": "bypass", "negate": "sign", "nudge": "rounding"}[suspect.change.kind]
         return _source(self._ask("line", suspect.change.spot.span), evidence, suspect.origin)
 
     def _ask(self, method: str, *arguments: Any) -> Any:
@@ -238,9 +256,10 @@ def _borne_out(shown: Array, reached: Array) -> Array:
 
 
 def _best_remedy(remedies: Sequence[Suspect], effects: _Effects, eligible: Array) -> Suspect | None:
-    """The one that makes the most witnesses pass, and of those the last."""
+    """A step rather than the condition that leads to it; then the one that makes most witnesses pass; then the last."""
     passing = (effects.severities <= LIMIT).sum(axis=1)
-    best = max(np.flatnonzero(eligible).tolist(), key=lambda k: (passing[k], k), default=None)
+    ranks = [(remedy.change.kind != "reverse", passing[k], k) for k, remedy in enumerate(remedies)]
+    best = max(np.flatnonzero(eligible).tolist(), key=ranks.__getitem__, default=None)
     return None if best is None else remedies[best]
 
 

@@ -24,7 +24,7 @@ from ..targets.objects import as_function
 from .files import OwnFiles, Span, code_at
 from .observers import Change, Changer, Healer, Recorder, Spot
 from .rewriting import Hooks, Observer, rewritten
-from .suspects import Suspect, magnifiers, remedies
+from .suspects import Suspect, magnifiers, remedies, signs
 from .tracing import Census, Sentry, raised_at, traced
 
 _MOST_BIRTHS = 6
@@ -121,6 +121,15 @@ class Laboratory:
         with np.errstate(all="ignore"):
             steps = recorder.steps
             return remedies(steps, dtype), magnifiers(steps, self._own.package, dtype, of_derivatives=of_derivatives)
+
+    def signs(self, row: Array, reversal: Change) -> list[Suspect]:
+        """Those on the failing side of a condition."""
+        recorder = Recorder(self._paths)
+        changer = Changer(self._paths, reversal)
+        with self._rewritten():
+            self._observed(row, recorder)
+            self._observed(row, changer)
+        return signs(recorder.steps, reversal.spot, changer.visited)
 
     def perform(self, experiments: Sequence[tuple[Array, Change]]) -> Outcomes:
         changers = [Changer(self._paths, change) for _, change in experiments]

@@ -12,7 +12,7 @@ from .values import healed, is_finite, nudged, reversed_truth, widened
 
 # A call that takes more steps than this is taken to be in an endless loop, or to be too long to look into.
 MOST_STEPS = 20_000
-# The operand of a bypass that stands for the step's own value.
+# The operand that stands for the step's own value.
 ITSELF = -2
 
 
@@ -32,8 +32,8 @@ class Change:
     """What an experiment does at one spot, each time that it gets there."""
 
     spot: Spot
-    kind: Literal["reverse", "bypass", "nudge"]
-    # Those that are nudged, or the one that a bypass gives in place of the value.
+    kind: Literal["reverse", "bypass", "negate", "nudge"]
+    # Those that are nudged or negated, or the one that a bypass gives in place of the value.
     operands: tuple[int, ...] = ()
     # A bypass that drops a constant is made only where the other operand is this one.
     constant: float | None = None
@@ -130,6 +130,7 @@ class Changer(_Watcher):
         self._operands: dict[int, Any] = {}
         # Whether the call came to the spot.
         self.reached = False
+        self.visited: set[Span] = set()
 
     def operand(self, site: Site, number: int, value: Any) -> Any:
         if site.span != self._span:
@@ -138,13 +139,21 @@ class Changer(_Watcher):
         self._operands[number] = value
         if change.kind == "nudge" and number in change.operands and self._is_here(site):
             return nudged(value, change.ulps, change.floor, change.pattern + change.operands.index(number))
+        if change.kind == "negate" and number in change.operands and self._is_here(site):
+            return -value
         return value
 
     def value(self, site: Site, value: Any) -> Any:
         self._count_step()
-        if site.span != self._span or self._change.kind == "nudge" or not self._is_here(site):
+        self.visited.add(site.span)
+        change = self._change
+        if site.span != self._span or not self._is_here(site):
             return value
-        return reversed_truth(value) if self._change.kind == "reverse" else self._bypassed(value)
+        if change.kind == "reverse":
+            return reversed_truth(value)
+        if change.kind == "bypass":
+            return self._bypassed(value)
+        return -value if change.kind == "negate" and ITSELF in change.operands else value
 
     def _bypassed(self, value: Any) -> Any:
         change = self._change

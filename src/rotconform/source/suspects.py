@@ -1,11 +1,12 @@
 """From the record of one failing call to the experiments that are worth making."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from .files import Span
 from .observers import ITSELF, Change, Spot, Step
 from .rewriting import RECEIVER
 from .values import as_array, floats_in, is_truth
@@ -48,6 +49,18 @@ def remedies(steps: Sequence[Step], dtype: str) -> list[Suspect]:
     found += [Suspect(Change(spot, "reverse", everywhere=True), -1) for spot in _comparisons_in_helpers(steps)]
     for step in steps:
         found += [Suspect(change, step.index) for change in _bypasses(step, dtype)]
+    return _last_of_each(found)
+
+
+def signs(steps: Sequence[Step], condition: Spot, visited: Container[Span]) -> list[Suspect]:
+    """Each sign in the condition's function that only its failing side uses. The other side `visited` the rest."""
+    found = []
+    for step in steps:
+        if step.spot.callers != condition.callers or step.spot.span in visited:
+            continue
+        values = {**step.operands, ITSELF: step.value}
+        numbers = [k for k, value in values.items() if floats_in(value) and type(value) not in (list, tuple)]
+        found += [Suspect(Change(step.spot, "negate", (k,)), step.index) for k in numbers if not step.site.in_place]
     return _last_of_each(found)
 
 

@@ -50,7 +50,7 @@ def reversed_truth(value: Any) -> Any:
 def nudged(value: Any, ulps: int, floor: float, pattern: int) -> Any:
     """A copy with each number moved up or down by some ulps of itself, or of `floor` if that is larger.
 
-    Zeros are taken to be exact. The directions vary from entry to entry, since a common factor often changes nothing.
+    With no floor, zeros are taken to be exact. The directions vary by entry, since a common factor often does nothing.
     """
     if _is_a_short_list(value):
         return type(value)(nudged(item, ulps, floor, pattern + k) for k, item in enumerate(value))
@@ -58,7 +58,7 @@ def nudged(value: Any, ulps: int, floor: float, pattern: int) -> Any:
     if array is None or array.dtype.kind != "f":
         return value
     signs = np.resize(_signs(pattern), array.shape)
-    steps = np.spacing(np.maximum(np.abs(array), array.dtype.type(floor))) * (array != 0)
+    steps = np.spacing(np.maximum(np.abs(array), array.dtype.type(floor))) * ((array != 0) | (floor > 0))
     return _moved(value, array, np.asarray(ulps * signs * steps, array.dtype))
 
 

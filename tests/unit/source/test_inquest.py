@@ -45,6 +45,7 @@ def source(function, rows, symptom="accuracy", op="exp", copies=None, beside=Non
         (blamed.clamped, MIDDLING, {}, "bypass", "max(theta, 1e-3)"),
         (blamed.padded, MIDDLING, {}, "bypass", "v @ v + 1e-6"),
         (blamed.narrowed, AXES * 1.1, {}, "bypass", "np.float32(theta)"),
+        (blamed.slipped, AXES * 1.1, {}, "sign", "np.eye(3) - first * K"),
         (blamed.left_jacobian, SMALL, {"op": "jacobian"}, "rounding", "1 - cosine"),
         (blamed.not_a_number, ZERO, {"symptom": "nan"}, "nan", "v[:] /= np.linalg.norm(v)"),
         (blamed.raising, ZERO, {"symptom": "exception"}, "exception", "1 / math.hypot(*v)"),
