@@ -119,7 +119,7 @@ class Holding:
             is_its_own = is_its_own and is_chosen(entry.target, asked)
         else:
             is_its_own = entry.target == visit.name
-        if not is_its_own or asked.regime or asked.euler not in (None, entry.euler):
+        if not is_its_own or asked.euler not in (None, entry.euler):
             return False
         is_usual = entry.dim <= LARGEST_USUAL_DIM or entry.fixed is not None
         has_its_dim = entry.dim in asked.dim if asked.dim else is_usual

@@ -154,7 +154,7 @@ def test_a_refusal_leaves_no_worker_and_no_file(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
     target = f"{FAKES}:hangs_with_a_child"
     command = [
