@@ -1,87 +1,174 @@
-"""Failures that depend on how the target is called: in what batch, or after which other calls."""
+"""How the target must be called for a case to fail again: alone, in some batch, or after other calls."""
 
 import bisect
+import dataclasses
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..basics.geometry import generic_skews
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import Trial
+from ..regimes import Quality
+from ..results.model import Dependence
 from ..search.bench import Bench, Way
-from ..search.failures import severities_of
 from ..targets.target import InProcess
+from .fresh import repeated
+from .pool import Pool
+from .symptoms import Symptom
 
-_MIXED_LENGTH = 16
-_SUSPECTS_TRIED = 3
+# So many cases speak for a symptom. A command, and a function that remembers, cost a process for each.
+_WITNESSES, _DEAR_WITNESSES = 5, 2
+# Two inputs that are this many ε apart have different answers, unless the function looks one of them up.
+_ULPS_APART = 1000
+# So many of a regime's calls are made again, in search of those that a failure depends on.
+_EARLIER_CALLS = 2048
+_SUSPECTS = 3
 
 
-def way_that_fails(bench: Bench, row: Array, level: int, *, batched_only: bool = False) -> Way | None:
-    """The plainest way of calling in which a row fails again."""
+@dataclass(frozen=True)
+class Rerun:
+    """A case that failed again, and what that took."""
+
+    trial: Trial
+    way: Way
+    before: Array | None = None
+    depends_on: Dependence | None = None
+
+
+class Caller:
+    def __init__(self, bench: Bench, pool: Pool, seed: int) -> None:
+        self._bench = bench
+        self._pool = pool
+        self._seed = seed
+        self._regimes = {regime.name: regime for regime in regimes_of(bench.setup)}
+
+    def need_other_calls(self, symptom: Symptom, own: Array) -> bool:
+        """Whether most of these cases pass when each is called alone. Then where they lie says nothing."""
+        cases = np.flatnonzero(own)
+        severities = self._pool.failures.severities[cases, symptom.level]
+        # Those that only just fail may pass by another order of rounding.
+        clear = cases[np.argsort(severities, kind="stable")[len(cases) // 2 :]]
+        count = _DEAR_WITNESSES if self._bench.target.is_command or self._remembers else _WITNESSES
+        witnesses = np.unique(clear[np.linspace(0, len(clear) - 1, count).astype(int)]).tolist()
+        failing = sum(self.case_alone(k, symptom) is not None for k in witnesses)
+        return 2 * failing <= len(witnesses)
+
+    def case_alone(self, k: int, symptom: Symptom) -> Rerun | None:
+        failures = self._pool.failures
+        return self.alone(failures.rows[k], bool(failures.batched[k]), self._quality(k), symptom)
+
+    def alone(self, row: Array, batched: bool, quality: Quality, symptom: Symptom) -> Rerun | None:
+        """By itself, or in a batch of its own copies."""
+        if self._remembers:
+            self._bench.target.restart()
+        way = Way(True, length=2) if batched and not self._bench.target.is_command else Way(batched)
+        trial = dataclasses.replace(self._bench, quality=quality).run_alone(row, way)
+        return Rerun(trial, way) if trial and _shows(trial, symptom) else None
+
+    def with_other_calls(self, k: int, symptom: Symptom) -> Rerun | None:
+        """For a case of the pool that passes alone. None if nothing makes it fail again."""
+        failures = self._pool.failures
+        bench = dataclasses.replace(self._bench, quality=self._quality(k))
+        if failures.batched[k] and not bench.target.is_command:
+            for rerun in _in_batches(bench, failures.rows[k], failures.previous[k]):
+                if _shows(rerun.trial, symptom):
+                    return rerun
+        return _History(bench, symptom).find(failures.rows[k], failures.previous[k], self._earlier_calls(k))
+
+    def _quality(self, k: int) -> Quality:
+        return self._regimes[self._pool.failures.regimes[k]].quality
+
+    @functools.cached_property
+    def _remembers(self) -> bool:
+        """Whether it may keep a table of answers. Only a fresh process forgets that, and starting one is slow."""
+        bench, setup = self._bench, self._bench.setup
+        if bench.target.is_command:
+            return False
+        turn = bench.operation.turn(setup)
+        twins = repeated(bench.operation.ordinary(setup, np.ones(1)), 2)
+        lengths = np.array([1, 1 + _ULPS_APART * setup.precision.epsilon])[:, None, None]
+        rows = bench.encode(turn.put(twins, turn.of(twins) * lengths))[:: bench.operation.copies(setup)]
+        answers = bench.target.run(setup, rows, setup.conventions.call_modes[-1]).rows
+        return len(answers) == 2 and bool((answers[0] == answers[1]).all())
+
+    def _earlier_calls(self, k: int) -> Array:
+        """Rows like those that the search sent before the case: its regime's, and ever nearer ones, as in a climb."""
+        bench, setup = self._bench, self._bench.setup
+        regime = self._regimes[self._pool.failures.regimes[k]]
+        swept = regime.values(regime.sweep(self._seed, setup.dim, 0, _EARLIER_CALLS), setup.dim, setup.precision)
+        turn = bench.operation.turn(setup)
+        distances = np.geomspace(1e-2, 1e-14, 25)
+        starts = repeated(self._pool.cases.only(np.array([k])).plain, len(distances))
+        nearer = turn.put(starts, turn.of(starts) + generic_skews(setup.dim, distances))
+        return np.vstack([bench.encode(swept)[:_EARLIER_CALLS], bench.encode(nearer)])
+
+
+def _in_batches(bench: Bench, row: Array, previous: Array) -> Iterator[Rerun]:
+    """The row in batches of each length, before each kind of company, and after it."""
     for way in bench.ways(row):
-        if (way.batched or not batched_only) and _fails(bench.run_alone(row, way), level):
-            return way
-    return None
+        if way.batched and (trial := bench.run_alone(row, way)):
+            yield Rerun(trial, way, depends_on="batch")
+    for other in [*bench.company(row)[1:], previous]:
+        trial = bench.run_rows(np.array([other, row]), True)
+        if trial and trial.source[-1] == 1:
+            yield Rerun(trial.one(len(trial) - 1), Way(True), before=other[None], depends_on="batch")
 
 
-def cheapest(bench: Bench, row: Array, way: Way, level: int) -> Way:
-    """A whole block in one batch, if the row fails there too, since that is how fresh inputs are best tried."""
-    if not bench.setup.conventions.call_modes[0] or bench.target.is_command:
-        return way
-    ordinary = bench.operation.ordinary(bench.setup, np.linspace(0.5, 2.5, _MIXED_LENGTH))
-    company = [] if way.beside is None else [way.beside]
-    trial = bench.run_rows(np.array([row, *bench.encode(ordinary), *company]), True)
-    fails_among_others = trial and trial.source[0] == 0 and _fails(trial.one(0), level)
-    return Way(True) if fails_among_others and way.beside is None else way
+class _History:
+    """Looks for the fewest calls after which some case fails, though it passes in a fresh process.
 
-
-def history_of(bench: Bench, row: Array, previous: Array, earlier: Array, level: int) -> tuple[Array, Trial] | None:
-    """The fewest calls found after which some case fails, though it passes in a fresh process.
-
-    `earlier` are rows like those that the search sent. The row before is the usual culprit, and next the nearest one,
-    as for a cache. Failing those, the calls are cut by halves from the front.
+    The call before is the usual culprit, and next the nearest one, as for a cache. Failing those, the earlier calls
+    are cut by halves from the front.
     """
-    reset = _reset(bench)
 
-    def after(before: Array, last: Array) -> tuple[Array, Trial] | None:
-        calls = np.vstack([reset, before.reshape(-1, len(last))])
-        trial = bench.run_after(calls, last)
-        return (calls, trial) if trial and _fails(trial, level) else None
+    def __init__(self, bench: Bench, symptom: Symptom) -> None:
+        self._bench = bench
+        self._symptom = symptom
+        # A function in our own process can't be started afresh, so an ordinary call stands in for that.
+        ordinary = bench.encode(bench.operation.ordinary(bench.setup, np.ones(1)))[:1]
+        self._reset = ordinary if isinstance(bench.target, InProcess) else ordinary[:0]
 
-    if found := after(previous, row):
-        return found
-    bench.target.restart()
-    rows = np.vstack([earlier, row])
-    trial = bench.run_rows(rows, bench.setup.conventions.call_modes[-1])
-    failing = trial.source[severities_of(trial)[:, level] > LIMIT] if trial else np.empty(0, dtype=int)
-    for k in failing[failing > 0][:_SUSPECTS_TRIED].tolist():
-        if after(rows[:0], rows[k]):
-            continue
-        nearest = np.abs(rows[:k] - rows[k]).max(axis=1).argmin()
-        if found := after(rows[k - 1], rows[k]) or after(rows[nearest], rows[k]):
+    def find(self, row: Array, previous: Array, earlier: Array) -> Rerun | None:
+        if found := self._after(previous, row):
             return found
-        if after(rows[:k], rows[k]):
-            too_late = bisect.bisect_left(range(k), True, key=lambda start: not after(rows[start:k], rows[k]))
-            start = max(0, too_late - 1)
-            return after(rows[start], rows[k]) or after(rows[start:k], rows[k])
-    return None
+        self._bench.target.restart()
+        rows = np.vstack([earlier, row])
+        trial = self._bench.run_rows(rows, self._bench.setup.conventions.call_modes[-1])
+        failing = trial.source[_showing(trial, self._symptom)] if trial else np.empty(0, dtype=int)
+        suspects = (self._culprits(rows[:k], rows[k]) for k in failing[failing > 0][:_SUSPECTS].tolist())
+        return next(filter(None, suspects), None)
+
+    def _culprits(self, earlier: Array, row: Array) -> Rerun | None:
+        if self._after(earlier[:0], row):
+            return None
+        nearest = earlier[np.abs(earlier - row).max(axis=1).argmin()]
+        if found := self._after(earlier[-1], row) or self._after(nearest, row):
+            return found
+        if not self._after(earlier, row):
+            return None
+        too_late = bisect.bisect_left(range(len(earlier)), True, key=lambda k: not self._after(earlier[k:], row))
+        first = max(0, too_late - 1)
+        return self._after(earlier[first], row) or self._after(earlier[first:], row)
+
+    def _after(self, before: Array, row: Array) -> Rerun | None:
+        calls = np.vstack([self._reset, before.reshape(-1, len(row))])
+        trial = self._bench.run_after(calls, row)
+        if trial is None or not _shows(trial, self._symptom):
+            return None
+        return Rerun(trial, Way(trial.batched), before=calls, depends_on="history")
 
 
-def pass_when_parted(bench: Bench, rows: Array, level: int) -> Array:
-    """Whether each row passes in a fresh process when an ordinary call comes before each."""
-    bench.target.restart()
-    ordinary = bench.encode(bench.operation.ordinary(bench.setup, np.ones(1)))[0]
-    parted = np.stack([np.broadcast_to(ordinary, rows.shape), rows], axis=1).reshape(-1, rows.shape[1])
-    passing = np.zeros(len(parted), dtype=bool)
-    if trial := bench.run_rows(parted, bench.setup.conventions.call_modes[-1]):
-        passing[trial.source] = severities_of(trial)[:, level] <= LIMIT
-    return passing[1::2]
+def _showing(trial: Trial, symptom: Symptom) -> Array:
+    kinds = np.array([trial.faults[k].kind if k in trial.faults else "" for k in range(len(trial))])
+    checks = OPERATIONS[trial.cases.setup.operation].checks
+    ratios = np.stack([trial.ratios[check] for check in checks], axis=1)
+    return np.asarray(symptom.ratios(ratios, kinds) > LIMIT)
 
 
-def _reset(bench: Bench) -> Array:
-    """A function in our own process can't be started afresh, so an ordinary call stands in for that."""
-    ordinary = bench.encode(bench.operation.ordinary(bench.setup, np.ones(1)))[:1]
-    return ordinary if isinstance(bench.target, InProcess) else ordinary[:0]
-
-
-def _fails(trial: Trial | None, level: int) -> bool:
-    return trial is not None and bool(severities_of(trial)[0, level] > LIMIT)
+def _shows(trial: Trial, symptom: Symptom) -> bool:
+    return bool(_showing(trial, symptom)[0])

@@ -1,22 +1,21 @@
-"""A finding's sentences. They say only what `Claims` holds, and what was seen."""
+"""A finding's sentences. They are made from its fields alone, so a test of the fields is a test of the text."""
 
-import dataclasses
-import itertools
 import math
+import re
 
 import numpy as np
 
-from ..basics.precision import Array
+from ..basics.grades import conforms
 from ..basics.text import rough
 from ..forms.conventions import Setup
-from ..operations.conditions import negative_zeros
-from ..operations.registry import OPERATIONS
-from ..results.extents import resolution
-from ..results.model import Case, Window
-from .claims import Claims
-from .group import Group
-from .locate import Bound
-from .sampler import Gauge
+from ..operations.conditions import NEGATIVE_ZERO
+from ..operations.places import THETA, Gauge, place_named
+from ..operations.registry import OPERATIONS, regimes_of
+from ..results.extents import lies_in, resolution
+from ..results.model import Finding, Window
+from ..results.sizes import size_text
+from .fresh import GENERIC_ANGLES
+from .symptoms import STEP
 
 _FAULTS = {
     "nan": "returns NaN or infinity",
@@ -27,173 +26,180 @@ _FAULTS = {
     "crash": "crashes",
     "hang": "hangs",
 }
-_ONLY = {
-    "single": "on single calls only",
-    "batched": "in batches only",
-    "company": "depending on what else is in the batch",
+# For the checks where "{harm} by up to {size}" alone would mislead.
+_GATING = {
+    "translation": "{harm} by up to {size} of the translation's length",
+    "coupling": "{harm} by up to {size} in the coupling block",
+    "last-row": "{harm} by up to {size} in the last row",
+    "orthogonality": "{harm}: up to {size} from orthogonal",
+    "skewness": "{harm}: up to {size} from skew-symmetric",
+    "rotation": "gives a matrix that isn't a rotation",
+    "geodesic": "{harm}: up to {size} off the shortest path",
+    "determinant": "gives a reflection or a singular matrix",
+    "branch": "turns by more than π",
+    "range": "gives an angle beyond ±2π",
 }
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_MOST_NAMED = 3
+_STRICT = {
+    "small-angle": "loses up to {lost} of {digits} digits off the diagonal",
+    "orthogonality": "drifts from orthogonal by up to {size}",
+    "determinant": "has a determinant that is off by up to {size}",
+    "order": "gives angles that are negative or out of order",
+    "shortest": "doesn't turn the shortest way",
+    "unit-axis": "gives an axis whose length is off by up to {size}",
+}
+_OTHER_STRICT = "fails the strict check {check} by up to {size}"
+# Two windows whose edges are within this share of each other are told as one.
+_SAME_WITHIN = 0.3
+# A window that comes this near to the end of its coordinate has no edge there.
+_OPEN_FROM = 0.98
 
 
-def headline(setup: Setup, group: Group, claims: Claims, worst: Case, rows: Array) -> str:
-    """What is wrong, and where. `rows` are its failing cases."""
-    what = _symptom(setup, claims, worst, located=group.location is not None)
-    if group.nature == "negative-zero":
-        always = _labels(setup, np.asarray(negative_zeros(rows).all(axis=0)))
-        which = f"where {always} is" if always else "that hold a"
-        return f"{what} on some inputs {which} −0.0, and passes the same with 0.0"
-    if group.nature == "history":
-        return f"{what} after certain other calls: its answer depends on the calls before"
-    if group.nature == "fleeting":
-        return f"{what} now and then: the same input passed when it was tried again"
-    if group.location:
-        first, *others = group.location.bounds
-        first = dataclasses.replace(first, open=(True, first.open[1])) if claims.all_the_way else first
-        places = " and ".join(_where(setup, bound) for bound in (first, *others))
-        clauses = [
-            f"{what} {places}" if claims.dependable else f"{what} on some inputs {places.replace('for ', 'with ', 1)}"
-        ]
-    else:
-        clauses = [f"{what} {_seen(setup, group.seen[0], len(np.unique(rows, axis=0)))}"]
-    if claims.sign:
-        clauses.append(_which_sign(claims))
-    return ", ".join([*clauses, *([_ONLY[claims.only]] if claims.only else [])])
+def headline(finding: Finding, setup: Setup, *, repeats: bool) -> str:
+    """How bad it is, and where. It `repeats` unless no way was found to make it fail again."""
+    if not repeats:
+        return f"{_harm(finding, setup)} now and then: the same input passed when it was tried again"
+    clauses = [f"{_harm(finding, setup)} {_where(finding, setup)}".strip()]
+    clauses += [_condition(finding, setup, name) for name in finding.conditions]
+    return ", ".join(filter(None, [*clauses, _calls(finding)]))
 
 
-def detail(setup: Setup, group: Group, claims: Claims, worst: Case, rows: Array) -> str:
-    sentences = []
-    if group.location and (claims.jump or claims.power):
-        first = group.location.bounds[0]
-        # The unit grows with a length, as it does with θ in the small-angle check.
-        sentences.append(
-            _growth(first, claims, relative=worst.check == "small-angle" or bool(first.gauge.coordinate.bottom))
-        )
-    if claims.trivial_below_jump:
-        sentences.append(f"Below that it {OPERATIONS[setup.operation].trivial}.")
-    if group.location and claims.upper_part:
-        start, there = claims.upper_part
-        what = _symptom(setup, there, worst, located=True) if there.inverse else "fails"
-        sentences.append(
-            f"For {_distance(group.location.bounds[0].gauge)} > {rough(start)} it {what} {_which_sign(there)}."
-        )
-    if claims.sign:
-        sentences.append(f"The other sign of the quaternion passes. {OPERATIONS[setup.operation].about_signs}".strip())
-    if claims.direction:
-        axes = OPERATIONS[setup.operation].axes
-        sentences.append(f"The same angle passes {'about' if axes == 'axes' else 'for'} other {axes}.")
-    if claims.isolated:
-        tie = _common_tie(setup, rows)
-        sentences.append(f"Inputs that differ very slightly pass{f', and in each that fails {tie}' if tie else ''}.")
-    return " ".join(sentences)
-
-
-def _which_sign(claims: Claims) -> str:
-    return f"only when {claims.which_sign.symbol}" if claims.which_sign else "for only one of q and −q"
-
-
-def _symptom(setup: Setup, claims: Claims, worst: Case, *, located: bool) -> str:
+def detail(finding: Finding, setup: Setup) -> str:
     operation = OPERATIONS[setup.operation]
-    if worst.ratio is None:
-        nan = worst.check == "nan" and worst.answer
-        part = operation.not_finite_in(setup, np.array(worst.answer, dtype=float)) if nan else ""
-        return _FAULTS[worst.check] + part + ("" if claims.kind == worst.check or not located else ", or loses digits,")
-    if claims.trivial:
-        return operation.trivial
-    if claims.inverse:
-        return "gives the transpose of the right answer" if not operation.by_residual else "turns the opposite way"
-    lost, digits = round(math.log10(max(worst.ratio, 1))), setup.precision.digits
-    loss = f"loses up to {min(lost, digits)} of {digits} digits"
-    return operation.symptoms.get(worst.check, "{loss}").format(loss=loss, ratio=rough(worst.ratio))
+    sentences = [_reach(finding, setup)]
+    if "sign" in finding.depends_on:
+        sentences += ["The other sign of the quaternion passes.", operation.about_signs if finding.error else ""]
+    if finding.check == "branch":
+        sentences.append("It stands for the right rotation. If any branch will do, --any-branch declares that.")
+    if "direction" in finding.depends_on:
+        others = "about other axes" if operation.axes == "axes" else f"for other {operation.axes}"
+        sentences.append(f"The same angle passes {others}.")
+    if len(finding.regimes) == 1 and not finding.reach:
+        regimes = (regime for regime in regimes_of(setup) if regime.name in finding.regimes)
+        sentences += [f"It was seen in the regime {regime.name}: {regime.about}." for regime in regimes]
+    return " ".join(filter(None, sentences))
 
 
-def _distance(gauge: Gauge) -> str:
-    symbol, quarters = gauge.coordinate.symbol, gauge.centre / (math.pi / 2)
-    if not gauge.centre:
-        return symbol
+def _harm(finding: Finding, setup: Setup) -> str:
+    if finding.check == "nan" and finding.worst.answer:
+        answer = np.array(finding.worst.answer, dtype=float)
+        return _FAULTS["nan"] + OPERATIONS[setup.operation].not_finite_in(setup, answer)
+    if finding.check in _FAULTS:
+        return _FAULTS[finding.check]
+    template = _GATING.get(finding.check, "{harm} by up to {size}")
+    if conforms(finding.grade):
+        template = _STRICT.get(finding.check, _OTHER_STRICT)
+    digits = setup.precision.digits
+    lost = min(digits, round(math.log10(max(finding.worst.ratio or 1, 1))))
+    return template.format(harm=finding.harm, size=size_text(finding), check=finding.check, lost=lost, digits=digits)
+
+
+def _where(finding: Finding, setup: Setup) -> str:
+    if finding.check == "mutation" or finding.shown.before:
+        return ""
+    some = "" if _is_common(finding) else "on some inputs"
+    window = _window_of_the_worst(finding, setup)
+    if place := place_named(setup, finding.place or ""):
+        seen = finding.extent[0]
+        if seen.high <= resolution(setup, seen.quantity, seen.centre):
+            is_one_input = finding.place == "zero" and finding.shown.arguments == finding.worst.arguments
+            return place.at if is_one_input else f"{some} {place.at}".strip()
+        is_flat = window and _are_alike(window, finding.reach[-1].window)
+        return f"{place.near}, for {_bounds(window, setup)}" if window and is_flat else f"{some} {place.near}".strip()
+    if finding.reach and _is_generic(finding.reach[-1].window):
+        return "on ordinary inputs"
+    return f"for {_bounds(window, setup)}" if window else "on some inputs"
+
+
+def _window_of_the_worst(finding: Finding, setup: Setup) -> Window | None:
+    """The first window, if its errors are like the largest and the example lies in it."""
+    if _is_common(finding) and lies_in(finding.shown, setup, [finding.reach[0].window]):
+        return finding.reach[0].window
+    return None
+
+
+def _is_common(finding: Finding) -> bool:
+    """Whether fresh inputs showed errors like its largest."""
+    if not finding.reach:
+        return False
+    return conforms(finding.grade) or (finding.reach[0].error or 1) * STEP >= (finding.error or 1)
+
+
+def _is_generic(window: Window) -> bool:
+    low, high = GENERIC_ANGLES
+    return Gauge(window.quantity, window.centre) == THETA and window.low <= low and window.high >= high
+
+
+def _are_alike(first: Window, second: Window) -> bool:
+    pairs = [(first.low, second.low), (first.high, second.high)]
+    return all(math.isclose(one, other, rel_tol=_SAME_WITHIN) for one, other in pairs)
+
+
+def _condition(finding: Finding, setup: Setup, name: str) -> str:
+    if name == NEGATIVE_ZERO.name:
+        return "when the input holds a −0.0"
+    place = place_named(setup, finding.place or "")
+    for side in place.sides if place else ():
+        if side.condition == name and side.words:
+            return side.words
+    coordinate = OPERATIONS[setup.operation].coordinate(setup, name)
+    return coordinate.condition or f"when {coordinate.symbol}"
+
+
+def _calls(finding: Finding) -> str:
+    case = finding.shown
+    if "history" in finding.depends_on:
+        return "depending on the calls before"
+    if "batch" not in finding.depends_on:
+        return ""
+    if case.before:
+        return "depending on what comes before it in the batch"
+    if case.beside and case.beside != case.arguments and not case.batch_length:
+        return "depending on what else is in the batch"
+    if case.batch_length:
+        return f"in a batch of {case.batch_length}"
+    return "in batches only" if case.batched else "on single calls only"
+
+
+def _reach(finding: Finding, setup: Setup) -> str:
+    """Each size with its own window, so that the largest error is never joined to the widest window."""
+    if not finding.reach or OPERATIONS[setup.operation].coordinate(setup, finding.reach[0].window.quantity).discrete:
+        return ""
+    *steps, last = finding.reach
+    if last.error is None:
+        is_told = _bounds(last.window, setup) in _where(finding, setup) or not last.window.high
+        return "" if is_told else f"Most inputs with {_bounds(last.window, setup)} do."
+    sizes = [(f"{step.error:g}".replace("e-0", "e-").replace("0.0001", "1e-4"), step.window) for step in steps]
+    told: list[tuple[str, Window]] = []
+    for size, window in [*sizes, ("the limit", last.window)]:
+        if not told or not _are_alike(told[-1][1], window):
+            told.append((size, window))
+    clauses = [f"above {size} for {_bounds(window, setup)}" for size, window in told]
+    return f"On most inputs the error is {'; '.join(clauses)}."
+
+
+def _distance(window: Window, setup: Setup) -> str:
+    symbol = OPERATIONS[setup.operation].coordinate(setup, window.quantity).symbol
+    quarters = window.centre / (math.pi / 2)
+    if not window.centre:
+        return re.sub("^the ", "a ", symbol)
     if not math.isclose(quarters, round(quarters)):
-        return f"|{symbol} − {gauge.centre:g}|"
+        return f"|{symbol} − {window.centre:g}|"
     count, unit = (round(quarters), "π/2") if round(quarters) % 2 else (round(quarters / 2), "π")
     return f"|{symbol} − {count if count > 1 else ''}{unit}|"
 
 
-def _where(setup: Setup, bound: Bound) -> str:
-    gauge, name = bound.gauge, _distance(bound.gauge)
-    exactly = bound.high <= resolution(setup, gauge.coordinate.name, gauge.centre)
-    if words := gauge.coordinate.direction:
-        nearly = "" if exactly else f"within {rough(bound.high)} of those "
-        return words.format(nearly).replace("for axes", f"for {OPERATIONS[setup.operation].axes}")
-    if gauge.coordinate.condition:
-        return gauge.coordinate.condition
-    if exactly:
-        return f"where {name} is 0" + (", to rounding" if bound.high or gauge.centre else "")
-    from_zero = bound.open[0] or bound.low <= resolution(setup, gauge.coordinate.name, gauge.centre)
-    if from_zero and bound.open[1]:
-        return f"for every {name} tried"
-    if from_zero or bound.open[1]:
-        return f"for {name} < {rough(bound.high)}" if from_zero else f"for {name} > {rough(bound.low)}"
-    return f"for {name} {_interval(bound.low, bound.high)}"
-
-
-def _interval(low: float, high: float) -> str:
-    if low > (1 - 1e-6) * high:
-        return (
-            f"within {rough((high - low) / 2)} of {rough((high + low) / 2, 10)}"
-            if low < high
-            else f"at {rough(high, 6)}"
-        )
+def _bounds(window: Window, setup: Setup) -> str:
+    name = _distance(window, setup)
+    top = OPERATIONS[setup.operation].coordinate(setup, window.quantity).top
+    is_open_above = not window.centre and window.high >= _OPEN_FROM * top
+    if window.high <= resolution(setup, window.quantity, window.centre):
+        return f"{name} = 0"
+    if window.low <= resolution(setup, window.quantity, window.centre):
+        return f"any {name}" if is_open_above else f"{name} < {rough(window.high)}"
+    if is_open_above:
+        return f"{name} > {rough(window.low)}"
+    if window.low == window.high:
+        return f"{name} = {rough(window.high, 6)}"
     # Enough digits to tell the edges apart.
-    digits = 2 + round(-math.log10(1 - low / high))
-    return f"in [{rough(low, digits)}, {rough(high, digits)}]"
-
-
-def _seen(setup: Setup, window: Window, count: int) -> str:
-    name = _distance(Gauge(OPERATIONS[setup.operation].coordinate(setup, window.quantity), window.centre))
-    low, high = rough(window.low, 3), rough(window.high, 3)
-    inputs = "on some inputs" if count > 1 else "on an input"
-    return f"{inputs} with {name} = {low}" if low == high else f"{inputs}, seen with {name} from {low} to {high}"
-
-
-def _growth(bound: Bound, claims: Claims, *, relative: bool) -> str:
-    name, error, jump = _distance(bound.gauge), "relative error" if relative else "error", claims.jump
-    changes = []
-    if claims.power:
-        size = abs(claims.power)
-        power = (f"({name})" if " " in name and name[0] != "|" else name) + (
-            str(size).translate(_SUPERSCRIPTS) if size > 1 else ""
-        )
-        changes.append(f"grows as {'1/' if claims.power < 0 else ''}{name if claims.power == 1 else power}")
-    if jump:
-        digits = 2 + (round(-math.log10(max(1 - bound.low / bound.high, 1e-12))) if bound.high else 0)
-        place = rough(jump.place, digits) if name.startswith("th") else f"{name} = {rough(jump.place, digits)}"
-        where = f"at {place}" if jump.everywhere else f"at {place} along the worst input's axis"
-        changes.append(f"{'drops' if jump.falls else 'jumps'} {where}")
-    advice = {
-        "series": ": look for a series with that threshold",
-        "shortcut": ": look for a shortcut with that threshold",
-        "cancellation": ": look for cancellation",
-        None: "",
-    }[claims.cause]
-    return f"The {error} {' and '.join(changes)}{advice}."
-
-
-def _labels(setup: Setup, chosen: Array) -> str:
-    labels = list(itertools.compress(_all_labels(setup), chosen))
-    return " and ".join(labels) if len(labels) <= _MOST_NAMED else ""
-
-
-def _all_labels(setup: Setup) -> list[str]:
-    operation = OPERATIONS[setup.operation]
-    named = zip(operation.arguments(setup), operation.inputs(setup), strict=True)
-    return [label for symbol, form in named for label in form.labels(symbol)]
-
-
-def _common_tie(setup: Setup, rows: Array) -> str:
-    """Two numbers that are equally large in every row, and not in an ordinary one."""
-    operation = OPERATIONS[setup.operation]
-    ordinary = np.abs(operation.encode(setup, operation.ordinary(setup, np.ones(1)))[0])
-    sizes, labels = np.abs(rows), _all_labels(setup)
-    for i, j in itertools.combinations(range(len(labels)) if len(labels) <= 16 else (), 2):
-        if ordinary[i] != ordinary[j] and (sizes[:, i] == sizes[:, j]).all() and sizes[:, i].all():
-            return f"{labels[i]} and {labels[j]} are exactly as large as each other"
-    return ""
+    digits = 2 + round(-math.log10(1 - window.low / window.high))
+    return f"{name} from {rough(window.low, digits)} to {rough(window.high, digits)}"

@@ -20,7 +20,11 @@ _LARGEST_ERROR = 1e300
 
 
 def _translation_length(cases: Cases) -> Array:
-    return norm(cases.plain[0][:, :-1, -1].T)
+    """The longest of the translations and the vectors among its arguments."""
+    n = cases.setup.dim
+    vectors = [value[:, :n, n] for value in cases.plain if value.shape[1:] == (n + 1, n + 1)]
+    vectors += [value for value in cases.plain if value.shape[1:] == (n,)]
+    return np.asarray(np.max([np.zeros(len(cases)), *(norm(vector.T) for vector in vectors)], axis=0))
 
 
 def _largest_singular_value(cases: Cases) -> Array:
@@ -44,8 +48,10 @@ _RELATIVE_TO: dict[str, Callable[[Cases], Array]] = {
 
 def sized(check: str, cases: Cases, errors: Array) -> Array:
     """One check's errors, as a finding gives them."""
-    if check in _RELATIVE_TO:
-        scale = _RELATIVE_TO[check](cases)
+    # All that apply gives is a vector, which is as long as its arguments make it.
+    relative_to = _translation_length if cases.setup.operation == "apply" else _RELATIVE_TO.get(check)
+    if relative_to:
+        scale = relative_to(cases)
         with np.errstate(all="ignore"):
             errors = errors / np.where(scale > 0, scale, 1.0)
     # fmin turns a NaN, which an overflow leaves, into the largest error.

@@ -95,7 +95,7 @@ _PLACES = (
     ),
     _place("full-turn", "a full turn", Gauge("beta", math.tau), Gauge("theta", math.tau), Gauge("full-turn")),
     _place("quarter-turn", "a quarter turn", Gauge("beta", math.pi / 2), Gauge("theta", math.pi / 2)),
-    _place("equal-cosines", "plane angles whose cosines are equal", Gauge("sum", math.tau), Gauge("difference", math.tau)),
+    _place("equal-cosines", "angles with equal cosines", Gauge("sum", math.tau), Gauge("difference", math.tau)),
     _place("orthogonal", "a multiple of an orthogonal matrix", Gauge("spread")),
     _place("ends", "an end of the path", Gauge("t"), Gauge("t", 1.0)),
     Place("huge", "at huge angles", "at huge angles", (THETA,), span=(CORE_THETA, math.inf)),
@@ -108,7 +108,7 @@ _OF_MANY_PLANES = {
         "rho-zero", "two planes that turn by the same angle (ρ = 0 in the paper's §4.2.2)", Gauge("gap")
     ),
 }
-_ZERO_IN_THE_PAPER = _place(ZERO, "θ = 0, where the paper's formulas divide by θ (its §4.3)", THETA)
+_ZERO_IN_THE_PAPER = _place(ZERO, "θ = 0 (the paper's §4.3)", THETA)
 _CLOSE_ROTATIONS = Place(ZERO, "between rotations that are close", "between equal rotations", (THETA,))
 # By operation: the places that have other words there.
 _OWN = {

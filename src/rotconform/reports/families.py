@@ -3,10 +3,13 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..basics.grades import Grade, grade_text, worst_grade
+from ..basics.grades import Grade, conforms, grade_text, worst_grade
 from ..basics.text import plain
+from ..options.options import Options
 from ..results.model import Finding, Report, Result
 from . import phrases
+
+_EXCUSING = ("any_branch", "max_angle", "transposed", "degrees")
 
 
 @dataclass
@@ -46,7 +49,7 @@ class Family:
 
     @property
     def flags(self) -> str:
-        pinned = phrases.pinned(self.lead)
+        pinned = phrases.revealed(self.lead)
         return plain((pinned if len(self.results) == 1 else pinned.but(euler=None)).flags())
 
     @property
@@ -68,7 +71,7 @@ class Family:
             return [Told(self.lead, finding) for finding in self.lead.findings]
         pairs = [(result, finding) for result in self.results for finding in result.findings]
         told: list[Told] = []
-        for result, finding in sorted(pairs, key=lambda pair: not pair[1].detail):
+        for result, finding in sorted(pairs, key=lambda pair: not pair[1].reach):
             sequence = result.conventions.euler or ""
             twin = next((one for one in told if one.result is not result and _alike(one.finding, finding)), None)
             if twin is None or sequence in twin.others:
@@ -87,11 +90,32 @@ class Family:
         return f"That is in {own}, and likewise in {', '.join(told.others)}." if told.others else f"That is in {own}."
 
     def detail(self, told: Told) -> str:
-        return plain(f"{told.finding.detail} {self.sequences(told)}".strip())
+        documented = f"That is documented: {told.finding.documented}." if told.finding.documented else ""
+        return plain(" ".join(filter(None, [told.finding.detail, documented, self.sequences(told)])))
+
+    @property
+    def worst(self) -> Finding | None:
+        return next((one.finding for one in self.told if one.finding.core), None)
+
+    @property
+    def harm(self) -> str:
+        """The worst harm and its size."""
+        return phrases.harm_text(self.worst) if self.worst else ""
+
+    @property
+    def excuses(self) -> str:
+        """The flags of the conventions that excuse what would otherwise fail."""
+        pinned = phrases.pinned(self.lead)
+        return plain(Options(**{name: getattr(pinned, name) for name in _EXCUSING}).flags())
+
+    @property
+    def everyday(self) -> str:
+        """It is told only beside a finding that gates, where it says how likely a user is to meet that."""
+        return phrases.everyday_text(self.results) if self.worst and not conforms(self.worst.grade) else ""
 
     @property
     def worst_text(self) -> str:
-        return next((phrases.sentence(one.finding) for one in self.told if one.finding.core), "")
+        return phrases.sentence(self.worst) if self.worst else ""
 
 
 def families(report: Report, *, apart: bool = False) -> list[Family]:
@@ -112,9 +136,12 @@ def _named(results: list[Result]) -> str:
 
 
 def _alike(first: Finding, second: Finding) -> bool:
-    a, b = first.extent[0], second.extent[0]
-    kinds = [
-        (one.grade, one.check, one.core, one.verdict, window.quantity, window.centre)
-        for one, window in ((first, a), (second, b))
-    ]
-    return kinds[0] == kinds[1] and max(a.low, b.low) <= min(a.high, b.high)
+    if first.harm is None:  # from a release that had no places
+        one, other = first.extent[0], second.extent[0]
+        if (one.quantity, one.centre) != (other.quantity, other.centre) or one.low > other.high or other.low > one.high:
+            return False
+    return _kind(first) == _kind(second)
+
+
+def _kind(finding: Finding) -> tuple[object, ...]:
+    return finding.harm or finding.grade, finding.check, finding.place, finding.core, finding.verdict

@@ -27,7 +27,10 @@ def to_junit(report: Report) -> str:
             message = f"grade {grade_text(regime.grade)}: {phrases.remark(regime) or plain(regime.reason)}"
             if regime.verdict == "failed":
                 failing = [one for one in phrases.findings_in(result, regime) if one.verdict == "failed"]
-                tests = [pasted_test(result, finding.worst, regime.name) for finding in failing[:1]]
+                cases = (phrases.case_to_paste(result, finding) for finding in failing[:1])
+                tests = [pasted_test(result, *case) for case in cases if case]
+                if source := next((one.source for one in failing if one.source), None):
+                    test.attrib |= {"file": plain(source.file), "line": str(source.line)}
                 texts = [phrases.failure_text(result, regime), *tests]
                 SubElement(test, "failure", message=message).text = "\n\n".join(filter(None, texts))
             elif regime.verdict in _SKIPPED:

@@ -42,9 +42,20 @@ def table(header: list[str], rows: list[list[str]]) -> list[str]:
 def to_markdown(report: Report) -> str:
     title = f"# rotconform: grade {grade_text(report.grade)}"
     found = families(report)
-    summary = [[code(phrases.name_of(f.lead)), f.title, grade_text(f.grade), f"{f.cases:,}"] for f in found]
+    summary = [
+        [
+            code(phrases.name_of(f.lead)),
+            f"{f.title} {escaped(f.excuses)}".strip(),
+            grade_text(f.grade),
+            escaped(f.harm),
+            f"{f.cases:,}",
+        ]
+        for f in found
+    ]
     parts = [_Part(_ALWAYS, f"{title}\n\n**{escaped(outcome.verdict(report))}**\n")]
-    parts += [_Part(_SUMMARY, line) for line in table(["target", "result", "grade", "cases"], summary)[:-1]]
+    parts += [
+        _Part(_SUMMARY, line) for line in table(["target", "result", "grade", "worst harm", "cases"], summary)[:-1]
+    ]
     parts.append(_Part(_ALWAYS, ""))
     parts += [_Part(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
     parts += [
@@ -82,7 +93,7 @@ def _within_budget(parts: list[_Part]) -> str:
 def _family(report: Report, family: Family) -> str:
     lines = [f"## {code(family.lead.target.name)} {family.title}: grade {grade_text(family.grade)}", ""]
     lines += [
-        f"Graded as {code(family.lead.rerun or family.flags)}.",
+        f"Graded as {code(family.lead.rerun or family.flags)}. {family.everyday}".strip(),
         "",
         *(f"> {escaped(note)}\n" for note in family.notes),
     ]
@@ -113,7 +124,8 @@ def _row(regime: RegimeResult) -> list[str]:
 def _finding(told: Told, number: int) -> str:
     result, finding, lines = told.result, told.finding, [f"### Finding {number}", ""]
     lines += [f"- {label}: {code(text)}" for label, text in phrases.finding_facts(result, finding)]
-    if test := pasted_test(result, finding.worst, phrases.regime_of(result, finding)):
+    case = phrases.case_to_paste(result, finding)
+    if test := case and pasted_test(result, *case):
         fence = "`" * max(3, 1 + max(map(len, re.findall("`+", test)), default=0))
         lines += ["", _folded("A test to paste", [f"{fence}python", test + fence, ""])]
     return "\n".join([*lines, ""])

@@ -70,13 +70,11 @@ def provenance(report: Report) -> list[tuple[str, str]]:
 
 
 def ungraded_lines(ungraded: Sequence[Ungraded], *, each: bool) -> list[str]:
-    """A line for `each` function, or one for each kind of reason. What follows a reason's colon is its detail."""
-    if each:
-        return [plain(f"not graded: {one.function} {one.reason}") for one in ungraded]
-    names: dict[str, list[str]] = {}
-    for one in ungraded:
-        names.setdefault(one.reason.partition(":")[0], []).append(one.function.rpartition(":")[2])
-    return [plain(f"not graded, since it {reason}: {', '.join(own)}") for reason, own in names.items()]
+    """A line for `each` function, or else their count. Those that seem to be faulty are among the objections."""
+    harmless = [one for one in ungraded if not one.gates]
+    if each or not harmless:
+        return [plain(f"not graded: {one.function} {one.reason}") for one in harmless]
+    return [f"not graded: {_counted(len(harmless), 'function')}, which -v names"]
 
 
 def _counted(count: int, noun: str) -> str:

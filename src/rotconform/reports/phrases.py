@@ -1,6 +1,7 @@
 """The words that all formats share."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,9 +9,16 @@ from ..basics import shell
 from ..basics.grades import LIMIT, conforms, grade_text
 from ..basics.text import exact, exact_list, plain, rough
 from ..forms.conventions import RARE_CONVENTIONS
+from ..forms.rotations import QUATERNIONS
+from ..operations.harm import BRANCH_CHECKS
+from ..operations.places import place_named
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
-from ..results.model import NEWER, UNSURE, Case, Finding, RegimeResult, Report, Result, ratio_text
+from ..regimes.everyday import RANDOM, ROUND
+from ..results.model import NEWER, OWN_WORDS, UNSURE, Case, Finding, RegimeResult, Report, Result, ratio_text
+from ..results.sizes import size_text
+from . import source_words
+from .examples import call_text, example_text
 
 MEANINGS = {
     "A": "conforms, and passes the strict checks too",
@@ -27,6 +35,8 @@ UNFINISHED = "The search for findings spent its budget, so the last may stand fo
 
 _MOST_NUMBERS = 36
 _MOST_CALLS = 4
+PLACES_PAGE = "docs/places.md"
+_FAULT_NAMES = {"nan": "NaN", "shape": "wrong shape", "complex": "complex numbers", "mutation": "changes its input"}
 
 
 def name_of(result: Result) -> str:
@@ -51,17 +61,29 @@ def pinned(result: Result) -> Options:
     ).but(**{name: getattr(conventions, name) or None for name in (*uses, *RARE_CONVENTIONS)})
 
 
+def revealed(result: Result) -> Options:
+    """The same, without the order of a quaternion where the operation is the same in any order."""
+    conventions = result.conventions
+    is_symmetric = result.operation == "slerp" or (result.operation == "distance" and conventions.arity == 2)
+    is_probed = result.target.function is not None and not (conventions.build or conventions.read)
+    if is_symmetric and is_probed and conventions.rotation in QUATERNIONS:
+        return pinned(result).but(rotation=None)
+    return pinned(result)
+
+
 def rerun_command(result: Result) -> str:
     """It grades that function alone."""
     search = Options(
         seed=result.search.seed or None, effort=None if result.search.effort == "standard" else result.search.effort
     )
-    own = search.over(pinned(result)).but(target=result.target.function)
+    own = search.over(revealed(result)).but(target=result.target.function)
     return plain(f"rotconform grade {(own.but(euler=None) if result.search.shared_by > 1 else own).flags()}")
 
 
 def regime_of(result: Result, finding: Finding) -> str:
     """The regime to run a finding's worst case in. That matters only where a refusal is right, or a check is strict."""
+    if finding.worst.regime:
+        return finding.worst.regime
     cases = {regime.name: regime.failure for regime in result.regimes if regime.name in finding.regimes}
     holding = (name for name, case in cases.items() if case and case.arguments == finding.worst.arguments)
     return next(holding, finding.regimes[0])
@@ -69,7 +91,7 @@ def regime_of(result: Result, finding: Finding) -> str:
 
 def replay_command(result: Result, case: Case, regime: str, number: int | None = None) -> str | None:
     """`number` is that of the case's finding."""
-    target, options = result.target, pinned(result)
+    target, options = result.target, revealed(result)
     if target.answers is not None:
         return None
     which = Options(op=options.op, dim=options.dim, dtype=options.dtype, euler=options.euler)
@@ -104,9 +126,7 @@ def input_text(result: Result, arguments: list[float]) -> str:
         elif len(named) == 1:
             texts.append(f"{form.name} ({exact_list(own)})")
         else:
-            texts.append(
-                f"{symbol} = {exact(own[0])}" if form.size == 1 else f"{symbol} = {form.name} ({exact_list(own)})"
-            )
+            texts.append(f"{symbol} = {exact(own[0])}" if form.size == 1 else f"{symbol} = ({exact_list(own)})")
     return ", ".join(texts)
 
 
@@ -155,6 +175,8 @@ def sentence(finding: Finding) -> str:
 
 def standing(finding: Finding) -> str:
     """What the gate makes of it, where its grade doesn't say."""
+    if finding.documented:
+        return "documented"
     if finding.verdict == "advisory":
         return finding.reason.partition(",")[0] if finding.reason in (NEWER, UNSURE) else "extended"
     if finding.verdict == "passed":
@@ -200,8 +222,79 @@ def case_facts(
 
 
 def finding_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
+    """Labelled lines: on what input, at which line, where to read more, and how to see it again."""
+    if finding.check in OWN_WORDS:
+        return []
     number = result.findings.index(finding) + 1
-    return case_facts(result, finding.worst, regime_of(result, finding), number, finding.simplest)
+    case = finding.example
+    if case is None:
+        return case_facts(result, finding.worst, regime_of(result, finding), number, finding.simplest)
+    before = [call_text(row, result.setup) for row in case.before or []]
+    if len(before) >= _MOST_CALLS:
+        before = [f"{len(before)} calls, which the JSON report holds"]
+    facts = [("after", text) for text in before]
+    facts.append(("example", example_text(case, result.setup)))
+    if case.beside and case.beside != case.arguments:
+        facts.append(("beside", call_text(case.beside, result.setup)))
+    facts += [("also", example_text(other, result.setup)) for other in finding.more_examples]
+    if source := finding.source:
+        facts.append(
+            ("source", f"{source_words.location(source)}  `{plain(source.code)}`: {source_words.explanation(source)}")
+        )
+    if entry := manual_entry(result, finding):
+        facts.append(("manual", entry))
+    if command := replay_command(result, case, case.regime or regime_of(result, finding), number):
+        facts.append(("rerun", command))
+    return facts
+
+
+def case_to_paste(result: Result, finding: Finding) -> tuple[Case, str] | None:
+    """The case that a pasted test is made of, with its regime."""
+    if finding.check in OWN_WORDS:
+        return None
+    return finding.shown, finding.shown.regime or regime_of(result, finding)
+
+
+def worst_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
+    """The exact input of its worst case, where that isn't told already."""
+    if finding.example is None:
+        return []
+    return [("worst", input_text(result, finding.worst.arguments)), ("got", outcome_text(result, finding.worst))]
+
+
+def manual_entry(result: Result, finding: Finding) -> str | None:
+    """Where the manual tells of its place."""
+    place = place_named(result.setup, finding.place or "")
+    return f"{PLACES_PAGE}#{place.name}" if place else None
+
+
+def harm_text(finding: Finding) -> str:
+    """In a few words, for a row of the report card."""
+    if finding.worst.is_fault:
+        return _FAULT_NAMES.get(finding.check, finding.check)
+    if finding.check in OWN_WORDS:
+        return f"fails {finding.check}"
+    if finding.harm is None:
+        return ""
+    if conforms(finding.grade):
+        return f"strict: {finding.check}"
+    if finding.check in BRANCH_CHECKS:
+        return "another branch"
+    return f"{finding.harm} by {size_text(finding)}"
+
+
+def everyday_text(results: Sequence[Result]) -> str:
+    """How the random and the round inputs fared. It is empty for a report that didn't try them."""
+    clauses = []
+    for name in (RANDOM, ROUND):
+        tried = [result.everyday[name] for result in results if name in result.everyday]
+        cases, wrong = sum(one.cases for one in tried), sum(one.wrong for one in tried)
+        error = max((one.error or 0.0 for one in tried), default=0.0)
+        if wrong:
+            clauses.append(f"{wrong:,} of {cases:,} {name} inputs are wrong")
+        elif cases:
+            clauses.append(f"{cases:,} {name} inputs are within {rough(error)}")
+    return f"Everyday: {', and '.join(clauses)}." if clauses else ""
 
 
 def untold(result: Result) -> list[RegimeResult]:

@@ -52,8 +52,11 @@ def _graded(grade: Grade | None) -> tuple[str, str]:
 
 def _card(found: list[Family]) -> Iterator[_Line]:
     names = [plain(family.lead.target.name) for family in found]
-    for name, family in zip(names, found, strict=True):
-        yield ["  ", _graded(family.grade), f"  {name:{max(map(len, names))}}  {family.title}"]
+    titles = [family.title for family in found]
+    for name, title, family in zip(names, titles, found, strict=True):
+        row = f"  {name:{max(map(len, names))}}  {title:{max(map(len, titles))}}  {family.harm}"
+        excuses = f"  with {family.excuses}" if family.excuses else ""
+        yield ["  ", _graded(family.grade), row if family.harm or excuses else row.rstrip(), (excuses, "dim")]
 
 
 def _ungraded(report: Report, *, verbose: bool) -> Iterator[_Line]:
@@ -68,12 +71,14 @@ def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]
     yield [(f"  alone: {plain(family.lead.rerun)}" if family.lead.rerun else f"  as {family.flags}", "dim")]
     for note in family.notes:
         yield [("  note: ", "bold yellow"), note]
+    if family.everyday:
+        yield [(f"  {family.everyday}", "dim")]
     spaced = True
     for number, told in enumerate(family.told, 1):
         detailed = verbose or told.finding.verdict == "failed"
         if detailed or spaced:
             yield []
-        yield from _finding(family, told, number, detailed=detailed)
+        yield from _finding(family, told, number, verbose=verbose)
         spaced = detailed
     for result in family.results:
         for regime in phrases.untold(result):
@@ -88,13 +93,16 @@ def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]
     yield []
 
 
-def _finding(family: Family, told: Told, number: int, *, detailed: bool) -> Iterator[_Line]:
+def _finding(family: Family, told: Told, number: int, *, verbose: bool) -> Iterator[_Line]:
+    detailed = verbose or told.finding.verdict == "failed"
     finding, standing = told.finding, phrases.standing(told.finding)
     mark = (f"[{standing}] " if standing else "", "bold red" if finding.verdict == "failed" else "dim")
     yield [f"{number:3}. ", _graded(finding.grade), "  ", mark, phrases.sentence(finding)]
     if detail := family.detail(told) if detailed else family.sequences(told):
         yield [f"        {detail}"]
-    for label, text in phrases.finding_facts(told.result, finding) if detailed else ():
+    facts = phrases.finding_facts(told.result, finding) if detailed else []
+    facts += phrases.worst_facts(told.result, finding) if verbose else []
+    for label, text in facts:
         yield [(f"        {label:9}", "dim"), text]
 
 

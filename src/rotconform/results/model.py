@@ -16,6 +16,8 @@ from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import Regime
 
 FORMAT = 1
+# The checks that are made outside the search. Their findings are told by their sentences alone.
+OWN_WORDS = ("uniformity", "round-trip")
 NOT_GRADED = "not graded"
 # The reasons why a failure is advisory: it is told, and doesn't gate.
 EXTENDED = "extended, so it doesn't gate"
@@ -247,6 +249,18 @@ class Search(Struct, frozen=True, kw_only=True):
     shared_by: int = 1
 
 
+class Distribution(Struct, frozen=True):
+    """For a sampler: the statistic that is furthest from uniform, as the share of the draws in each bin."""
+
+    statistic: str
+    edges: list[float]
+    measured: list[float]
+    uniform: list[float]
+    draws: int
+    distance: float
+    bound: float
+
+
 class Result(Struct, frozen=True, kw_only=True):
     """One operation, dimension and dtype of one target. Its grade is the worst of its core regimes."""
 
@@ -267,7 +281,8 @@ class Result(Struct, frozen=True, kw_only=True):
     findings: list[Finding] = []
     # For `random` and for `round` inputs.
     everyday: dict[str, Tried] = {}
-    # The search for findings spent its budget, so the last may stand for several faults.
+    distribution: Distribution | None = None
+    # In an earlier release's report: the search for findings spent its budget.
     unfinished: bool = False
     # What the baseline records, and is no longer there.
     gone: list[str] = []

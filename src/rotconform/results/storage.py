@@ -11,7 +11,7 @@ from ..basics.errors import GradingError
 from ..basics.files import PathLike
 from ..basics.stored import load_stored, one_a_line
 from ..operations.registry import OPERATIONS
-from .model import FORMAT, Case, Finding, Report, Result, Window, values_of
+from .model import FORMAT, OWN_WORDS, Case, Finding, Report, Result, Window, values_of
 
 
 def to_json(report: Report) -> str:
@@ -69,7 +69,13 @@ def _flaw(result: Result) -> str | None:
         if unexplained or not all(_fits(case, result) for case in cases):
             return f"a case of the regime {regime.name!r} doesn't fit its result"
     for finding in result.findings:
-        if not all(_fits(case, result) and case.comparison for case in (finding.worst, finding.simplest)):
+        cases = [
+            finding.worst,
+            finding.simplest,
+            *filter(None, [finding.largest, finding.example]),
+            *finding.more_examples,
+        ]
+        if finding.check not in OWN_WORDS and not all(_fits(case, result) and case.comparison for case in cases):
             return "a case of a finding doesn't fit its result"
     windows = [window for finding in result.findings for window in finding.extent]
     windows += [r.diagnosis.window for r in result.regimes if r.diagnosis and r.diagnosis.window]
@@ -82,10 +88,13 @@ def _flaw(result: Result) -> str | None:
 
 
 def _fits(case: Case, result: Result) -> bool:
+    if case.check in OWN_WORDS:
+        return True
     operation = OPERATIONS[result.operation]
     size = operation.input_size(result.setup)
     fits = values_of(case.input, result.setup) is not None
     fits &= all(len(row) == size for row in (case.arguments, case.beside, *(case.before or [])) if row is not None)
+    fits &= case.answer is None or len(case.answer) == operation.answer_size(result.setup)
     fits &= case.check in operation.checks or (case.is_fault and case.ratio is None)
     if comparison := case.comparison:
         i, j = comparison.entry

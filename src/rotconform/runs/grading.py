@@ -118,14 +118,12 @@ class Grading:
 
     def _inquiry(self, kind: str) -> Inquiry:
         own = [self.searched[name].failures for name in self.names if self._kind(name) == kind]
-        # Fresh inputs have no noise, so they can't show what noisy ones do.
-        swept = {} if kind == _NOISY else {name: task.cases for name, task in self.tasks.items()}
-        return Inquiry(self.result, Failures.joined([part for part in own if part]), swept, gates=kind == _GATING)
+        return Inquiry(self.result, Failures.joined([part for part in own if part]), gates=kind == _GATING)
 
 
 def _diagnosed(regime: RegimeResult, found: Sequence[Found]) -> RegimeResult:
     """With the words of the finding that holds its failure."""
-    own = sorted((one for one in found if regime.name in one.explains), key=lambda one: one.finding.rank)
+    own = sorted((one for one in found if regime.name in one.cases.regimes), key=lambda one: one.finding.rank)
     if not regime.failure or not own:
         return regime
     holders = [one for one in own if (one.cases.rows == regime.failure.arguments).all(axis=1).any()]

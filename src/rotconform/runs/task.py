@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from msgspec.structs import replace
 
-from ..findings.found import Found, found_in, found_live
+from ..findings.found import Found, findings_of
 from ..gate.breaches import breaches_of, knows_of_failures
 from ..gate.ceilings import Ceilings
 from ..gate.entry import Entry
@@ -77,19 +76,14 @@ class Inquiry:
 
     result: Result
     failures: Failures
-    # The count of cases of each regime. It is empty where the target isn't to be asked again.
-    swept: dict[str, int]
+    # Only then does the target get fresh inputs, which have no noise and so can't show what noisy ones do.
     gates: bool
     # Another Euler sequence of the same function is being told in full.
     brief: bool = False
 
     def run(self, targets: Targets) -> tuple[list[Found], bool]:
-        result, failures = self.result, self.failures
-        if not self.swept:
-            return found_in(result, failures), False
-        bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
-        extended = any(not regime.core and regime.name in failures.regimes for regime in regimes_of(result.setup))
-        with np.errstate(all="ignore"):
-            return found_live(
-                bench, result, failures, self.swept, extended=extended, gates=self.gates, brief=self.brief
-            )
+        result = self.result
+        bench = None
+        if result.target.answers is None:
+            bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
+        return findings_of(result, self.failures, bench, explores=self.gates, brief=self.brief), False

@@ -1,0 +1,141 @@
+"""The plainest input that does the same harm as a finding's worst.
+
+The candidates are the finding's own cases, those same cases with fewer digits, and round inputs moved to its place.
+The fresh ones are tried in one call. A candidate must lie at the site, and have an error near the largest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.grades import LIMIT
+from ..basics.precision import Array, Values
+from ..operations.cases import Cases
+from ..operations.harm import WRONG
+from ..operations.places import ZERO
+from ..regimes.everyday import ROUND
+from ..results.extents import inside, position
+from ..results.model import Window
+from ..search.simplest import digits_in
+from .fresh import Fresh, repeated
+from .pool import Pool, meets
+from .sites import Group
+
+# An example's error is at most this factor below the largest.
+_NEARLY_AS_BAD = 100.0
+# A turn by an angle between these is of ordinary size.
+_ORDINARY_SIZE = (0.05, 10.0)
+_MANY_DECADES = 20
+_DIGITS_TO_KEEP = (1, 2, 3, 6, 10, 13)
+_OWN_CASES, _ROUND_INPUTS, _POSITIONS = 6, 12, 4
+
+
+@dataclass(frozen=True)
+class Candidate:
+    row: Array
+    # Its place in the pool, if it is one of the search's cases.
+    index: int | None
+
+
+def harm_starts_at(error: float) -> float:
+    """The least error that does the same harm."""
+    return WRONG if error >= WRONG else 0.0
+
+
+def examples(
+    pool: Pool, group: Group, conditions: list[str], window: Window | None, fresh: Fresh | None
+) -> list[Candidate]:
+    """The plainest first. Those inside the `window` come before those outside it."""
+    level = group.symptom.level
+    # What a strict check costs shows in its ratio, and not in its error.
+    sizes = pool.failures.severities[:, level] if level else pool.sizes(group.symptom)
+    largest = float(sizes[group.members].max())
+    same_harm = 0.0 if level else harm_starts_at(largest)
+
+    def plainest_first(cases: Cases, their_sizes: Array, is_round: Array) -> Array:
+        low, high = _ORDINARY_SIZE
+        is_ordinary = is_round | ((cases.theta >= low) & (cases.theta <= high))
+        is_at_zero = group.site.place is not None and group.site.place.name == ZERO
+        # Of two sizes that aren't ordinary, the one that is nearer to it by many decades is the plainer.
+        oddness = np.abs(np.log10(np.maximum(cases.theta, pool.setup.precision.smallest_normal))) // _MANY_DECADES
+        preferences = [
+            ~(is_ordinary | is_at_zero),
+            their_sizes < largest / _NEARLY_AS_BAD,
+            ~is_round,
+            ~inside(cases, [window] if window else []),
+            oddness * (cases.theta > 0),
+            digits_in(cases.rows),
+        ]
+        return np.lexsort(preferences[::-1])
+
+    own = np.flatnonzero(group.members & (sizes >= same_harm))
+    own = own[plainest_first(pool.cases.only(own), sizes[own], pool.failures.regimes[own] == ROUND)]
+    found = [Candidate(pool.failures.rows[k], k) for k in own.tolist()]
+    is_round = pool.failures.regimes[own[:_OWN_CASES]] == ROUND
+    if fresh is None or (is_round[0] and sizes[own[0]] >= largest / _NEARLY_AS_BAD):
+        return found
+    rows, fresh_sizes = _simplified(fresh, group, conditions, pool.cases.only(own[:_OWN_CASES]))
+    kept = (fresh_sizes >= same_harm) & (fresh_sizes <= largest)
+    best = [*found[:_OWN_CASES], *(Candidate(row, None) for row in rows[kept])]
+    order = plainest_first(
+        fresh.bench.operation.cases(pool.setup, np.array([one.row for one in best])),
+        np.concatenate([sizes[own[:_OWN_CASES]], fresh_sizes[kept]]),
+        np.pad(is_round, (0, int(kept.sum()))),
+    )
+    return [*(best[k] for k in order.tolist()), *found[_OWN_CASES:]]
+
+
+def _simplified(fresh: Fresh, group: Group, conditions: list[str], own: Cases) -> tuple[Array, Array]:
+    """Fresh rows at the site that have the symptom, and their sizes."""
+    site, setup = group.site, fresh.setup
+    starts = own.plain
+    if site.place or site.run:
+        seen = position(own, site.gauge.quantity, site.gauge.centre)
+        moved = _round_inputs_at(fresh, group, np.unique(_rounded(seen, 1))[-_POSITIONS:])
+        starts = tuple(map(np.concatenate, zip(starts, moved, strict=True)))
+    versions = [starts, *(_with_digits(fresh, starts, digits) for digits in _DIGITS_TO_KEEP)]
+    rows = np.unique(np.vstack([fresh.bench.encode(values) for values in versions]), axis=0)
+    cases = fresh.bench.operation.cases(setup, rows)
+    positions = position(cases, site.gauge.quantity, site.gauge.centre)
+    wanted = (positions >= site.low) & (positions <= site.high) & fresh.bench.operation.are_inputs(setup, rows)
+    for condition in conditions:
+        wanted &= meets(cases, condition)
+    outcomes = fresh.of_rows(rows, wanted)
+    ratios = outcomes.ratios_for(group.symptom)
+    sizes = outcomes.sizes_for(group.symptom)
+    if group.symptom.level:
+        # It must fail this check alone, or it would show a graver finding.
+        gating = outcomes.ratios[:, : len(fresh.bench.operation.gating)].max(axis=1)
+        sizes = ratios = np.where(gating > LIMIT, 0.0, ratios)
+    return rows[ratios > LIMIT], sizes[ratios > LIMIT]
+
+
+def _round_inputs_at(fresh: Fresh, group: Group, positions: Array) -> Values:
+    """Some round inputs that turn, each moved to each of these positions."""
+    operation, setup = fresh.bench.operation, fresh.setup
+    values = operation.everyday(setup).round(setup.dim)
+    turning = np.flatnonzero(operation.angles(values)[-1] > 0)
+    chosen = turning[np.linspace(0, len(turning) - 1, _ROUND_INPUTS).astype(int)]
+    inputs = repeated(tuple(value[chosen] for value in values), len(positions))
+    return fresh.moved(inputs, group.site.gauge, np.repeat(positions, len(chosen)))
+
+
+def _with_digits(fresh: Fresh, values: Values, digits: int) -> Values:
+    """A rotation with fewer digits is no rotation, so there it is the turn that loses them."""
+    operation, setup = fresh.bench.operation, fresh.setup
+    forms = operation.inputs(setup)
+    if any(form.has_objects for form in forms):
+        turn = operation.turn(setup)
+        values = turn.put(values, _rounded(turn.of(values), digits))
+    return tuple(
+        value if form.has_objects else _rounded(value, digits) for form, value in zip(forms, values, strict=True)
+    )
+
+
+def _rounded(values: Array, digits: int) -> Array:
+    """To so many significant digits, and with zero for what is far below the last digit of a case's largest number."""
+    flat = values.reshape(len(values), -1)
+    is_negligible = np.abs(flat) < np.abs(flat).max(axis=1, keepdims=True) * 10.0 ** -(digits + 2)
+    numbers, places = np.unique(np.where(is_negligible, 0.0, flat), return_inverse=True)
+    short = np.array([float(f"{number:.{digits}g}") for number in numbers.tolist()])
+    return np.asarray(short[places].reshape(values.shape))

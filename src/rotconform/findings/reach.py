@@ -1,0 +1,202 @@
+"""How far from its place a finding's error stays above each of a few sizes.
+
+For each size, the window is the stretch of the survey in which most lines have a larger error. Its edges are bisected.
+Then it is tried on other fresh inputs, in every part of it, and a window that they don't bear out is left unsaid.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..results.model import Reach, Window
+from ..results.profile import levels_of
+from .fresh import Outcomes
+from .sites import Site
+from .survey import quantile_over
+from .symptoms import Symptom
+
+# A position is in a window if no more than this share of its lines fall short.
+_MAY_FALL_SHORT = 0.25
+# Each round puts this many positions into each edge. Only an edge that is a cliff is worth more than one round.
+_CUTS, _ROUNDS = 6, 4
+_CLIFF = 10.0
+# A jump is told if its position is known to this share of the window's width.
+_JUMP_WITHIN = 1e-3
+# Sizes are told only if they are this many decades apart, and from the limit.
+_DECADES_APART = 2
+# A window is tried in so many parts, with so many inputs in each. These shares must bear it out: in all, and in each.
+_PARTS, _INPUTS_A_PART = 4, 12
+_OF_ALL, _OF_EACH_PART = 0.7, 0.5
+# The survey's own inputs come before this one in the list of generic ones.
+_FIRST_OTHER_INPUT = 16
+
+
+class Measured(NamedTuple):
+    reach: list[Reach]
+    jump: float | None
+    profile: list[tuple[float, int]]
+
+
+def measured(site: Site, symptom: Symptom, conditions: Sequence[str], error: float | None) -> Measured:
+    """`error` is the finding's largest, which no size exceeds."""
+    if site.survey is None:
+        return Measured([], None, [])
+    ruler = _Ruler(site, symptom, conditions)
+    sizes = [*ruler.sizes(error), None]
+    for cliffs_only in [False] + [True] * (_ROUNDS - 1):
+        ruler.bisect(sizes, cliffs_only=cliffs_only)
+    claims = [(size, window) for size in sizes if (window := ruler.window(size))]
+    claims = ruler.borne_out(claims)
+    if len(sizes) > 2 and [size for size, _ in claims[:2]] == sizes[:2] and _are_neighbours(*sizes[:2]):
+        del claims[1]
+    if not claims or claims[-1][0] is not None:
+        return Measured([], None, ruler.profile())
+    limit = None if symptom.fault else LIMIT * site.survey.fresh.setup.precision.epsilon
+    reach = [Reach(size or limit, window) for size, window in claims]
+    return Measured(reach, ruler.jump(claims[0][0]), ruler.profile())
+
+
+def _are_neighbours(larger: float | None, smaller: float | None) -> bool:
+    return bool(larger and smaller and larger < smaller * 10**_DECADES_APART / 2)
+
+
+class _Ruler:
+    """A size is an error, or None for the limit."""
+
+    def __init__(self, site: Site, symptom: Symptom, conditions: Sequence[str]) -> None:
+        assert site.survey
+        assert site.run
+        self._survey = site.survey
+        self._fresh = site.survey.fresh
+        self._symptom = symptom
+        self._conditions = conditions
+        # The run's neighbours bound it, since what lies beyond them is another finding's.
+        positions = site.survey.positions
+        self._after = positions[positions < site.run.low].max(initial=-math.inf)
+        self._before = positions[positions > site.run.high].min(initial=math.inf)
+        self._lines = self._survey.lines_meeting(conditions)
+
+    def sizes(self, error: float | None) -> list[float]:
+        """Powers of ten: the largest that most lines reach, the next in case that fails, and one half way down."""
+        if error is None or self._symptom.level:
+            return []
+        reached = min(error, self._least_errors()[self._is_own()].max(initial=0.0))
+        limit = math.ceil(math.log10(LIMIT * self._fresh.setup.precision.epsilon))
+        top = math.floor(math.log10(reached / 2)) if reached else limit
+        middle = (top + limit) // 2
+        powers = [top, top - 1] if top - middle <= _DECADES_APART else [top, top - 1, middle]
+        return [float(f"1e{power}") for power in powers if power - limit >= _DECADES_APART]
+
+    def window(self, size: float | None) -> Window | None:
+        stretch = self._stretch(size)
+        if stretch is None:
+            return None
+        low, high = self._survey.positions[list(stretch)].tolist()
+        # Exactly 0 may be handled apart, so a window that reaches the smallest position reaches the place.
+        if stretch[0] <= 1 and low <= self._fresh.setup.precision.epsilon:
+            low = 0.0
+        return Window(self._survey.gauge.quantity, self._survey.gauge.centre, low, high)
+
+    def bisect(self, sizes: Sequence[float | None], *, cliffs_only: bool) -> None:
+        """One round, for the edges of all the windows."""
+        edges = {edge for size in sizes for edge in self._edges(size)}
+        edges = {edge for edge in edges if not cliffs_only or self._is_a_cliff(edge, _MAY_FALL_SHORT)}
+        if edges:
+            lower = np.array(sorted(edges))
+            self._survey.add(_between(self._survey.positions[lower], self._survey.positions[lower + 1], _CUTS))
+            self._lines = self._survey.lines_meeting(self._conditions)
+
+    def borne_out(self, claims: list[tuple[float | None, Window]]) -> list[tuple[float | None, Window]]:
+        """In one call."""
+        if not claims:
+            return []
+        positions = np.concatenate([self._across(window) for _, window in claims])
+        inputs = self._fresh.generic(len(positions), _FIRST_OTHER_INPUT)
+        for condition in self._conditions:
+            inputs = self._fresh.meeting(inputs, [condition])
+        outcomes = self._fresh.at(inputs, self._survey.gauge, positions)
+        counted = self._fresh.rows_meeting(outcomes, self._conditions).reshape(len(claims), _PARTS, -1)
+        kept = []
+        for k, (size, window) in enumerate(claims):
+            above = self._are_above(outcomes, size).reshape(counted.shape)[k] & counted[k]
+            in_each_part = above.sum(axis=1) >= _OF_EACH_PART * counted[k].sum(axis=1)
+            if in_each_part.all() and above.sum() >= max(_OF_ALL * counted[k].sum(), _INPUTS_A_PART):
+                kept.append((size, window))
+        return kept
+
+    def jump(self, size: float | None) -> float | None:
+        """An edge of the window at which the error changes tenfold on every line."""
+        window = self.window(size)
+        if window is None or not window.high:
+            return None
+        width = 1 - window.low / window.high
+        for edge in reversed(self._edges(size)):
+            below, above = self._survey.positions[edge : edge + 2].tolist()
+            is_above_rounding = below * _JUMP_WITHIN > self._fresh.setup.precision.epsilon
+            if is_above_rounding and above / below - 1 < _JUMP_WITHIN * width and self._is_a_cliff(edge, 1.0):
+                return math.sqrt(below * above)
+        return None
+
+    def profile(self) -> list[tuple[float, int]]:
+        """The survey, for a plot: the level of the largest ratio at each position that rounding can tell from 0."""
+        ratios = np.where(self._lines, self._survey.outcomes.ratios_for(self._symptom), 0.0).max(axis=1)
+        positions = self._survey.positions
+        shown = positions >= min(self._before, self._fresh.setup.precision.epsilon) / 4
+        pairs = zip(positions[shown].tolist(), levels_of(ratios[shown]).tolist(), strict=True)
+        return list({f"{position:.2g}": (float(f"{position:.3g}"), int(level)) for position, level in pairs}.values())
+
+    def _is_own(self) -> Array:
+        return np.asarray((self._survey.positions > self._after) & (self._survey.positions < self._before))
+
+    def _least_errors(self) -> Array:
+        """At each position, the error that most lines reach."""
+        return quantile_over(self._survey.outcomes.sizes_for(self._symptom), self._lines, _MAY_FALL_SHORT)
+
+    def _are_above(self, outcomes: Outcomes, size: float | None) -> Array:
+        fails = outcomes.ratios_for(self._symptom) > LIMIT
+        return np.asarray(fails if size is None else fails & (outcomes.sizes_for(self._symptom) > size))
+
+    def _stretch(self, size: float | None) -> tuple[int, int] | None:
+        """The first and last positions of the window. Of several stretches, it is the one with the largest errors."""
+        above = (self._are_above(self._survey.outcomes, size) & self._lines).sum(axis=1)
+        counted = self._lines.sum(axis=1)
+        inside = np.flatnonzero(self._is_own() & (above > 0) & (above >= (1 - _MAY_FALL_SHORT) * counted))
+        if not len(inside):
+            return None
+        # Noise may drop a position out. Only one at which most lines fall short ends a stretch.
+        ends = np.flatnonzero(2 * above < counted)
+        stretches = np.split(inside, np.flatnonzero(np.diff(np.searchsorted(ends, inside))) + 1)
+        errors = self._least_errors()
+        best = max(stretches, key=lambda stretch: errors[stretch].sum())
+        return int(best[0]), int(best[-1])
+
+    def _edges(self, size: float | None) -> list[int]:
+        """The window's edges that have a position beyond them, each as the lower of the two positions around it."""
+        stretch = self._stretch(size)
+        positions = self._survey.positions
+        edges = [stretch[0] - 1, stretch[1]] if stretch else []
+        return [edge for edge in edges if 0 <= edge < len(positions) - 1 and positions[edge] > 0]
+
+    def _is_a_cliff(self, edge: int, share: float) -> bool:
+        """Whether the error changes tenfold across the edge, on this share of the lines."""
+        sizes = self._survey.outcomes.sizes_for(self._symptom)[edge : edge + 2]
+        sizes = np.maximum(sizes, self._fresh.setup.precision.epsilon)[:, self._lines[edge : edge + 2].all(axis=0)]
+        return bool(sizes.size and (sizes.max(axis=0) >= _CLIFF * sizes.min(axis=0)).mean() >= share)
+
+    def _across(self, window: Window) -> Array:
+        """Positions in each part of a window. Where it is wide, its last decade is a part of its own."""
+        if not window.high:
+            return np.zeros(_PARTS * _INPUTS_A_PART)
+        low = window.low or min(self._fresh.span(self._survey.gauge)[0], window.high)
+        bounds = np.geomspace(low, window.high, _PARTS + 1)
+        bounds[-2] = max(bounds[-2], window.high / 10)
+        return _between(bounds[:-1], bounds[1:], _INPUTS_A_PART)
+
+
+def _between(lows: Array, highs: Array, count: int) -> Array:
+    """So many positions between each low and its high, evenly over the decades."""
+    return np.asarray(np.geomspace(lows, highs, count + 2, axis=1)[:, 1:-1].ravel())

@@ -1,0 +1,203 @@
+"""How fresh inputs fare along one gauge, and the runs of positions in which they have a symptom.
+
+A few generic inputs are each moved to every position of a grid. The path of one of them is a line. Since the lines
+are the same at every position, a fault that depends on the direction shows on the same lines throughout.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..basics.grades import LIMIT
+from ..basics.precision import Array
+from ..operations.places import NEAR, THETA, Gauge
+from ..regimes import CORE_THETA
+from .fresh import Fresh, Outcomes, repeated
+from .symptoms import STEP, Symptom
+
+_GENERIC_INPUTS = 8
+# Positions to a decade: among ordinary values, nearer to the centre, and beyond where rounding has a say.
+_PER_ORDINARY_DECADE, _PER_DECADE, _PER_FAR_DECADE = 16, 3, 0.08
+# A position is in a run if this share of its lines have a ratio above half the limit, so that a run has its ragged
+# edges. On an absolute gauge half the lines are tiny turns, and some of those must be among them.
+_SOME, _SOME_OF_EACH_SIZE = 0.25, 0.7
+_RAISED = LIMIT / 2
+# A line shows the gauge's doing only where its error is this many times that of its own generic input.
+_APART = 10.0
+# Passing positions part two runs if they span this factor.
+_GAP = 2.0
+# Over a wider factor in position than this, a steep power law would look like a step.
+_WIDEST_STEP = 3.0
+_MOST_ANCHORS = 16
+
+
+@dataclass(frozen=True)
+class Run:
+    low: float
+    high: float
+    # The largest error that some of its lines reach.
+    peak: float
+    # If the lines that meet some condition fail far worse than the others, each kind has runs of its own.
+    condition: str | None
+    # Whether there are passing positions above it.
+    is_closed: bool
+
+
+class Survey:
+    def __init__(self, fresh: Fresh, gauge: Gauge, sides: Sequence[str], most_rows: int) -> None:
+        """The lines take the `sides` by turns. The grid is thinned until it has at most `most_rows`."""
+        self.fresh = fresh
+        self.gauge = gauge
+        self._inputs = fresh.meeting(fresh.generic(_GENERIC_INPUTS), sides)
+        self._lines = _GENERIC_INPUTS * fresh.copies
+        # Ascending. The outcomes have the positions first, and then the lines.
+        self.positions = np.empty(0)
+        self.outcomes = self._by_position(fresh.of_rows(np.empty((0, fresh.bench.operation.input_size(fresh.setup)))))
+        self._unmoved = None if gauge == THETA else fresh.of_rows(fresh.bench.encode(self._inputs))
+        grid = self._grid()
+        self.add(grid[:: math.ceil(len(grid) * self._lines / most_rows)])
+
+    def add(self, positions: Array) -> None:
+        """In one call. A position is left out if most lines have no input there."""
+        positions = np.setdiff1d(positions, self.positions)
+        if not len(positions):
+            return
+        inputs = repeated(self._inputs, len(positions))
+        new = self._by_position(self.fresh.at(inputs, self.gauge, np.repeat(positions, _GENERIC_INPUTS)))
+        kept = new.exist.mean(axis=1) >= _SOME
+        joined = np.concatenate([self.positions, positions[kept]])
+        order = np.argsort(joined)
+        self.positions = joined[order]
+        pairs = zip(self.outcomes.arrays(), new.arrays(), strict=True)
+        self.outcomes = Outcomes(*(np.concatenate([old, more[kept]])[order] for old, more in pairs))
+
+    def look_between(self, seen: Array, symptom: Symptom) -> None:
+        """Adds positions at which the symptom was `seen`, where the grid would step over them."""
+        if self.fresh.coordinate(self.gauge).discrete or not len(self.positions):
+            return
+        raised = np.pad(self._raised(symptom, self.outcomes.exist), 1)
+        cells = np.searchsorted(self.positions, seen)
+        is_missed = ~raised[cells] & ~raised[cells + 1] & (seen <= self.fresh.span(self.gauge)[1])
+        missed, counts = np.unique(cells[is_missed], return_counts=True)
+        fullest = missed[np.argsort(-counts, kind="stable")[:_MOST_ANCHORS]]
+        self.add(np.array([np.quantile(seen[cells == cell], 0.5, method="lower") for cell in fullest]))
+
+    def lines_meeting(self, conditions: Sequence[str]) -> Array:
+        """For each position and line: whether there is an input, and it meets all the conditions."""
+        return self.fresh.rows_meeting(self.outcomes, conditions)
+
+    def runs(self, symptom: Symptom, pairs: Sequence[Sequence[str]]) -> list[Run]:
+        """`pairs` are opposite conditions, any of which may part the lines."""
+        # A line that has no answer says nothing of the error.
+        telling = self.outcomes.exist & (bool(symptom.fault) | (self.outcomes.kinds == ""))
+        if not self._raised(symptom, telling).any():
+            return []
+        for pair in () if symptom.fault or symptom.level else pairs:
+            halves = [telling & self.lines_meeting([condition]) for condition in pair]
+            if self._differ(symptom, *halves):
+                return [run for half, name in zip(halves, pair, strict=True) for run in self._runs(symptom, half, name)]
+        return self._runs(symptom, telling, None)
+
+    def _runs(self, symptom: Symptom, lines: Array, condition: str | None) -> list[Run]:
+        raised = np.flatnonzero(self._raised(symptom, lines))
+        positions = np.maximum(self.positions[raised], self.fresh.setup.precision.epsilon)
+        factors = positions[1:] / positions[:-1]
+        has_gap = np.diff(raised) > 1
+        # Near a centre noise comes and goes, so a gap parts two runs only among ordinary values.
+        is_parted = has_gap & (factors > _GAP) & (positions[1:] > NEAR)
+        is_parted |= self._steps(symptom, lines, raised) & (has_gap | (factors <= _WIDEST_STEP))
+        fails = lines & (self.outcomes.ratios_for(symptom) > LIMIT)
+        peaks, _ = self._typical_and_largest(self.outcomes.sizes_for(symptom), lines)
+        return [
+            Run(
+                low=0.0 if own[0] == 0 else float(self.positions[own[0]]),
+                high=float(self.positions[own[-1]]),
+                peak=float(peaks[own].max()),
+                condition=condition,
+                is_closed=bool(own[-1] < len(self.positions) - 1),
+            )
+            for own in np.split(raised, np.flatnonzero(is_parted) + 1)
+            if fails[own].any()
+        ]
+
+    def _raised(self, symptom: Symptom, lines: Array) -> Array:
+        """For each position: whether enough of these lines show the symptom there."""
+        shows = lines & (self.outcomes.ratios_for(symptom) > _RAISED)
+        if self._unmoved:
+            shows &= self.outcomes.sizes_for(symptom) > _APART * self._unmoved.sizes_for(symptom)
+        share = shows.sum(axis=1) / np.maximum(1, lines.sum(axis=1))
+        return np.asarray(share >= (_SOME_OF_EACH_SIZE if self.gauge.is_absolute else _SOME))
+
+    def _typical_and_largest(self, sizes: Array, lines: Array) -> tuple[Array, Array]:
+        """At each position: the error that some of these lines reach, and the largest. Neither is below rounding."""
+        sizes = np.maximum(sizes, self.fresh.setup.precision.epsilon)
+        return quantile_over(sizes, lines, 1 - _SOME), np.where(lines, sizes, 0.0).max(axis=1)
+
+    def _differ(self, symptom: Symptom, first: Array, second: Array) -> bool:
+        """Whether both kinds of lines fail, and where they do, one kind is mostly a step worse than all the other."""
+        both = self._raised(symptom, first) & self._raised(symptom, second)
+        sizes = self.outcomes.sizes_for(symptom)
+        first_typical, first_largest = self._typical_and_largest(sizes, first)
+        second_typical, second_largest = self._typical_and_largest(sizes, second)
+        are_worse = (first_typical >= STEP * second_largest, second_typical >= STEP * first_largest)
+        return any(2 * is_worse[both].sum() > both.sum() for is_worse in are_worse)
+
+    def _steps(self, symptom: Symptom, lines: Array, raised: Array) -> Array:
+        """For each raised position but the last: whether the error in some check changes by a step after it."""
+        is_step = np.zeros(max(0, len(raised) - 1), dtype=bool)
+        for check in symptom.checks if len(is_step) and not symptom.level else ():
+            typical, largest = self._typical_and_largest(self.outcomes.errors[raised, :, check], lines[raised])
+            is_step |= _falls(typical, largest)
+            is_step |= _falls(typical[::-1], largest[::-1])[::-1]
+        return is_step
+
+    def _grid(self) -> Array:
+        if self.fresh.coordinate(self.gauge).discrete:
+            return np.zeros(1)
+        bottom, top = self.fresh.span(self.gauge)
+        rounding = self.fresh.setup.precision.epsilon / 4
+        stretches = [
+            (bottom, rounding, _PER_FAR_DECADE),
+            (rounding, NEAR, _PER_DECADE),
+            (NEAR, CORE_THETA, _PER_ORDINARY_DECADE),
+            (CORE_THETA, 1 / rounding, 1),
+            (1 / rounding, top, _PER_FAR_DECADE),
+        ]
+        grid = [np.zeros(1)]
+        for start, stop, per_decade in stretches:
+            start, stop = max(start, bottom), min(stop, top)
+            if start < stop:
+                decades = math.log10(stop) - math.log10(start)
+                grid.append(np.geomspace(start, stop, 2 + int(decades * per_decade)))
+        # Where a square, a cube or a fourth power is subnormal. The grid is too coarse there to meet that.
+        precision = self.fresh.setup.precision
+        subnormal = precision.smallest_normal * precision.epsilon ** np.array([[0.5], [0.97]])
+        roots = (subnormal ** (1 / np.array([2, 3, 4]))).ravel()
+        return np.unique(np.concatenate([*grid, roots[roots > bottom]]))
+
+    def _by_position(self, outcomes: Outcomes) -> Outcomes:
+        count = len(outcomes.rows) // self._lines
+        return Outcomes(*(array.reshape(count, self._lines, *array.shape[1:]) for array in outcomes.arrays()))
+
+
+def _falls(typical: Array, largest: Array) -> Array:
+    """For each position but the last: whether the error falls by a step after it, and stays down.
+
+    Rounding errors come and go, so the better side is judged by its worst lines. Those are taken from one position
+    further on, since a threshold isn't at quite the same position on every line.
+    """
+    last = len(typical) - 1
+    here = np.arange(last)
+    worse = np.minimum(typical[here], typical[np.maximum(here - 1, 0)])
+    better = np.max([typical[here + 1], *(largest[np.minimum(here + ahead, last)] for ahead in (2, 3))], axis=0)
+    return np.asarray(worse > STEP * better)
+
+
+def quantile_over(values: Array, lines: Array, share: float) -> Array:
+    """At each position, the value that this share of the chosen lines are below. It is 0 where none is chosen."""
+    counts = lines.sum(axis=1)
+    ascending = np.sort(np.where(lines, values, np.inf), axis=1)
+    picked = ascending[np.arange(len(values)), (share * counts).astype(int)]
+    return np.where(counts > 0, picked, 0.0)

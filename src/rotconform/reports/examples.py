@@ -1,0 +1,76 @@
+"""A finding's example in one sentence: the call, what came back, and what is right."""
+
+import numpy as np
+
+from ..basics.precision import Array
+from ..basics.text import plain, rough
+from ..forms.conventions import Setup
+from ..forms.form import Form
+from ..operations.harm import BRANCH_CHECKS, WRONG
+from ..operations.registry import OPERATIONS
+from ..results.model import Case, Comparison
+from ..results.rotations import angle_off, answered_matrix, compared_rotations
+from ..results.sizes import degrees_text
+from .spoken import number_text, rotation_text, value_text
+
+
+def call_text(arguments: list[float], setup: Setup) -> str:
+    forms = OPERATIONS[setup.operation].inputs(setup)
+    return f"{setup.operation}({_values_text(forms, np.array(arguments), setup)})"
+
+
+def example_text(case: Case, setup: Setup) -> str:
+    return plain(f"{call_text(case.arguments, setup)} {_outcome(case, setup)}")
+
+
+def _values_text(forms: tuple[Form, ...], row: Array, setup: Setup, *, is_answer: bool = False) -> str:
+    parts = np.split(row, np.cumsum([form.size for form in forms]))
+    return ", ".join(
+        value_text(form, part, setup, is_answer=is_answer) for form, part in zip(forms, parts, strict=False)
+    )
+
+
+def _outcome(case: Case, setup: Setup) -> str:
+    comparison = case.comparison
+    if case.is_fault or comparison is None or comparison.error is None:
+        return case.message
+    operation = OPERATIONS[setup.operation]
+    answer = _values_text(operation.outputs(setup), np.array(case.answer, dtype=float), setup, is_answer=True)
+    if case.check in BRANCH_CHECKS:
+        return f"gave {answer}, which turns {rough(comparison.error)} rad too far"
+    if words := _as_rotations(case, answer, setup):
+        return words
+    # The trace, which project compares, means nothing to a reader.
+    if case.check == "trace":
+        return f"gave {answer}, which isn't the nearest rotation"
+    if comparison.expected and operation.entries(case.check, np.shape(comparison.expected)) is not None:
+        return _by_an_entry(comparison, setup)
+    return f"gave {answer}, whose {case.check} error is {rough(comparison.error)}"
+
+
+def _as_rotations(case: Case, answer: str, setup: Setup) -> str | None:
+    """For an answer that is wrong enough for words to show it."""
+    angle = angle_off(case, setup)
+    if setup.operation == "align" and angle and angle >= WRONG:
+        words = rotation_text(answered_matrix(case, setup), setup)
+        return f"gave {words}, which misses b by {degrees_text(angle)}"
+    pair = compared_rotations(case, setup)
+    if pair is None or np.abs(pair[0] - pair[1]).max() < WRONG:
+        return None
+    actual, expected = (rotation_text(R, setup) for R in pair)
+    if actual == expected or (angle is None and setup.operation != "project"):
+        return None
+    if OPERATIONS[setup.operation].outputs(setup)[0].has_objects:
+        return f"gave {actual}; right is {expected}"
+    return f"gave {answer}, which is {actual}; right is {expected}"
+
+
+def _by_an_entry(comparison: Comparison, setup: Setup) -> str:
+    assert comparison.actual
+    assert comparison.expected
+    operation = OPERATIONS[setup.operation]
+    i, j = comparison.entry
+    entry = f"[{i},{j}]" if np.size(comparison.actual) > 1 else ""
+    got, right = (number_text(M[i][j], setup) for M in (comparison.actual, comparison.expected))
+    lead = "an answer with " if operation.by_residual else ""
+    return f"gave {lead}{operation.compared}{entry} = {got}; right is {right}"
