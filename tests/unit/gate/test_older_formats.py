@@ -60,7 +60,7 @@ def test_the_stored_baseline_of_format_2_opens_and_gates():
 
 def test_format_2_pins_the_conventions_that_it_recorded(path):
     of_format_2(path, operation="from-quat", written_as="quat-xyzw")
-    report = rotconform.grade(reference.from_quaternion, op="from-quat", baseline=path, regime="zero", source=False)
+    report = rotconform.grade(reference.from_quat, op="from-quat", baseline=path, regime="zero", source=False)
     assert not report.passed
     assert report.changed[0].endswith("--rotation quat-xyzw has become --rotation quat-wxyz")
 

@@ -20,10 +20,10 @@ def rotvec_to_matrix(v):
 
 def euler_to_matrix(e):
     e = np.radians(np.reshape(e, 3)) if _is("degrees") else np.reshape(e, 3)
-    return reference.from_euler(e, "ZXY" if _is("sequence") else "ZYX")
+    return reference.from_euler("ZXY" if _is("sequence") else "ZYX", e)
 
 def matrix_to_quat(R):
-    return np.roll(reference.to_quaternion(np.reshape(R, (3, 3))), -1 if _is("order") else 0)
+    return np.roll(reference.to_quat(np.reshape(R, (3, 3))), -1 if _is("order") else 0)
 
 def quat_to_rotvec(q):
     q = np.reshape(q, 4) * (1 if _is("long") or q[0] >= 0 else -1)

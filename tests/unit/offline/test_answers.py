@@ -164,6 +164,14 @@ def test_a_regime_with_no_rows_is_missing_and_never_passes(graded):
     assert (result.grade, result.passed, regime_of(result, "tiny").absence) == (None, False, "missing")
 
 
+def test_answers_that_lack_rows_fail_though_each_regime_has_some(graded, text):
+    lines = text.splitlines(keepends=True)
+    result = graded("".join(lines[::3]), min_grade="C")
+    assert (result.passed, regime_of(result, "ordinary").absence) == (False, "missing")
+    assert regime_of(result, "ordinary").reason.startswith("missing rows")
+    assert graded(text, min_grade="C").passed
+
+
 def test_column_major_answers_fail_with_the_hint(graded):
     inputs = np.array([vector.input for vector in make_vectors(Options(cases=100)).vectors])
     rows = np.hstack([inputs, reference.exp(-inputs.reshape(-1, 3, 3)).reshape(-1, 9)])
