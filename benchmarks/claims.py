@@ -1,23 +1,37 @@
-"""Checks a finding's claims by calling the target on inputs that the grader never drew, and measuring with Arb."""
+"""Checks every claim of a finding by calling the target again, on its cases and on inputs that the grader never drew.
+
+A finding's own cases are measured with Arb. Fresh inputs are many, so the fast oracle measures those.
+"""
 
 import contextlib
+import dataclasses
 import math
 
 import numpy as np
 import witness
+from msgspec.structs import replace
 
 from rotconform import reference
-from rotconform.basics.answers import FATAL, Answers
-from rotconform.basics.grades import LIMIT
-from rotconform.operations.oracle import EXACT
-from rotconform.operations.trial import check
-from rotconform.results.extents import lies_in
+from rotconform.basics.answers import FATAL
+from rotconform.basics.grades import LIMIT, conforms
+from rotconform.operations.harm import WRONG, errors_of
+from rotconform.operations.places import THETA, place_named
+from rotconform.operations.registry import regimes_of
+from rotconform.regimes.everyday import RANDOM, ROUND
+from rotconform.results.extents import inside, position
+from rotconform.results.model import OWN_WORDS
+from rotconform.results.rotations import angle_off
 from rotconform.runs.opening import Targets
-from rotconform.search.bench import Bench
-from rotconform.search.failures import severities_of
+from rotconform.search.bench import Bench, Way
+from rotconform.search.judge import Judge
 
-_FRESH = 40
-_BESIDE = 7
+# A window is tried in so many parts, with so many inputs in each.
+PARTS, INPUTS_A_PART = 3, 32
+# Most inputs are meant to bear a claim out. So few draws may fall short of a half by chance, in all and in one part.
+OF_ALL, OF_EACH_PART = 0.45, 0.25
+BESIDE_A_JUMP = 7
+# A case is near its place within this distance.
+FARTHEST = 2.0
 
 
 @contextlib.contextmanager
@@ -30,97 +44,189 @@ def bench_in(targets, result):
     return Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
 
 
-def ratio(bench, row, batched, finding, before=()):
-    """By Arb for the gating checks. It has no measure for the strict ones, which mpmath makes."""
-    rows = np.array(
-        [*before, row, *([finding.worst.beside] if batched and finding.worst.beside and not before else [])]
-    )
-    if batched and finding.worst.batch_length:
-        rows = np.tile(row, (finding.worst.batch_length, 1))
-    return _measured(bench, row, bench.target.run(bench.setup, rows, batched), len(before), finding)
-
-
-def _measured(bench, row, answers, k, finding):
-    if k in answers.faults or k >= len(answers.rows) or not np.isfinite(answers.rows[k]).all():
-        return math.inf
-    if finding.grade == "B":
-        trial = check(bench.operation.cases(bench.setup, np.array([row])), Answers(answers.rows[k : k + 1]), EXACT)
-        return float(trial.ratios[finding.check][0])
-    return witness.worst(bench.setup, list(map(float, row)), answers.rows[k].tolist())[0]
-
-
-def ratios(bench, finding, values):
-    """For each case, those of its rows."""
-    rows = bench.encode(tuple(map(bench.setup.precision.round, values)))
-    if "batch" in finding.depends_on or finding.check in FATAL:
-        found = [ratio(bench, row, finding.worst.batched, finding) for row in rows]
-    else:
-        answers = bench.target.run(bench.setup, rows, finding.worst.batched)
-        found = [_measured(bench, row, answers, k, finding) for k, row in enumerate(rows)]
-    return np.reshape(found, (len(values[0]), -1))
-
-
-def random_cases(bench, rng, count):
-    operation, setup = bench.operation, bench.setup
-    entries = rng.normal(size=(count, setup.dim * (setup.dim - 1) // 2))
-    S = reference.from_entries(
-        entries / np.linalg.norm(entries, axis=1, keepdims=True) * rng.uniform(0.5, 2.7, (count, 1))
-    )
-    return operation.turn(setup).put(operation.ordinary(setup, rng.uniform(0.5, 2.7, count)), S)
-
-
-def moved(bench, values, window, positions):
-    sides = np.where(np.arange(len(positions)) % 2 & (window.centre > 0), -1, 1)
-    return bench.operation.coordinate(bench.setup, window.quantity).move(values, window.centre + sides * positions)
-
-
-def inside_the_window(bench, window, rng):
-    low = window.low or window.high * bench.setup.precision.epsilon
-    positions = np.exp(rng.uniform(math.log(low), math.log(window.high), _FRESH)) if low else np.zeros(_FRESH)
-    return moved(bench, random_cases(bench, rng, _FRESH), window, positions)
-
-
-def false_claims(bench, finding):
-    """Each claim that fresh inputs don't bear out."""
+def false_claims(bench, result, finding):
+    """The name of each claim that the target doesn't bear out."""
+    if finding.check in OWN_WORDS:
+        return []
     with np.errstate(all="ignore"):
-        return [claim for claim, holds in _tests(bench, finding, np.random.default_rng(2026)) if not holds]
+        checker = Checker(bench, result, finding)
+        return [claim for claim, holds in checker.claims() if not holds]
 
 
-def _tests(bench, finding, rng):
-    setup, worst = bench.setup, finding.worst
-    if worst.before:
-        bench.target.restart()
-    again = ratio(bench, worst.arguments, worst.batched, finding, worst.before or ())
-    yield "the worst case fails", again > LIMIT
-    if worst.ratio and "history" not in finding.depends_on:
-        yield "its ratio", math.isclose(min(again, 1e15), min(worst.ratio, 1e15), rel_tol=0.1)
-    if "history" in finding.depends_on:
-        bench.target.restart()
-        yield "history", ratio(bench, worst.arguments, worst.batched, finding) <= LIMIT
-    if finding.window:
-        fresh = ratios(bench, finding, inside_the_window(bench, finding.window, rng))
-        # Half are meant to fail, and this many draws may fall short of that by chance.
-        yield "window", (fresh.max(axis=1) > LIMIT).mean() >= 0.35
-        yield (
-            "its cases lie in the window",
-            all(lies_in(case, setup, [finding.window]) for case in (worst, finding.simplest)),
-        )
-        if "sign" in finding.depends_on:
-            yield "sign", (fresh.min(axis=1) <= LIMIT).mean() >= 0.8
-    values = bench.operation.cases(setup, np.tile(worst.arguments, (_BESIDE, 1))).plain
-    if finding.jump:
-        window = finding.extent[0]
-        steps = rng.uniform(1e-3, 1e-2, _BESIDE) * (1 - window.low / window.high)
-        sides = [
-            ratios(bench, finding, moved(bench, values, window, finding.jump * (1 + way * steps))) for way in (-1, 1)
-        ]
-        lower, higher = sorted(np.median(np.clip(side.max(axis=1), 1, 1e20)) for side in sides)
-        yield "jump", higher >= 7 * lower
-    if "direction" in finding.depends_on:
-        first = bench.operation.coordinates(setup)[0]
-        angle = first.measure(bench.operation.cases(setup, np.array([worst.arguments])))
-        others = ratios(bench, finding, first.move(random_cases(bench, rng, _FRESH), np.repeat(angle, _FRESH)))
-        yield "direction", (others.max(axis=1) <= LIMIT).any()
-    if "batch" in finding.depends_on:
-        plain = [bench.run_alone(np.array(worst.arguments), way) for way in bench.ways(np.array(worst.arguments))[:2]]
-        yield "batch", any(severities_of(trial)[0].max() <= LIMIT or trial.severity()[0] <= LIMIT for trial in plain)
+class Checker:
+    def __init__(self, bench, result, finding):
+        self.bench, self.result, self.finding = bench, result, finding
+        self.setup, self.operation = bench.setup, bench.operation
+        self.regimes = {regime.name: regime for regime in regimes_of(bench.setup)}
+        self.rng = np.random.default_rng(2026)
+
+    def claims(self):
+        yield from self.of_its_cases()
+        yield from self.of_its_place()
+        for step in self.finding.reach:
+            size = None if step is self.finding.reach[-1] else step.error
+            yield f"reach {size or 'of the limit'}", self.is_borne_out(step.window, size)
+        if self.finding.window:
+            yield "window", self.is_borne_out(self.finding.window, None)
+        if self.finding.jump:
+            yield "jump", self.jumps()
+        if self.finding.everyday and self.finding.check not in FATAL and not self.finding.depends_on:
+            yield "everyday", self.shows_every_day()
+        for name in self.finding.depends_on:
+            yield name, getattr(self, f"depends_on_{name}")()
+
+    def of_its_cases(self):
+        finding = self.finding
+        named = {"worst": finding.worst, "largest": finding.largest, "example": finding.example}
+        named |= {f"example {k + 2}": case for k, case in enumerate(finding.more_examples)}
+        again = {name: self.again(case) for name, case in named.items() if case}
+        for name, trial in again.items():
+            yield f"the {name} fails", trial is not None and self.fails_by_arb(trial, named[name])
+        if not all(again.values()):
+            return
+        largest = again.get("largest", again["worst"])
+        error = float(self.errors(largest)[0])
+        if finding.error is None:
+            yield "no answer", bool(largest.faults)
+        else:
+            yield "error", math.isclose(min(error, 1e30), min(finding.error, 1e30), rel_tol=0.1)
+        if finding.angle is not None:
+            angle = angle_off(Judge(self.setup, largest.cases.quality).case(largest), self.setup)
+            yield "angle", angle is not None and math.isclose(angle, finding.angle, rel_tol=0.1, abs_tol=1e-6)
+        yield "harm", finding.harm == self.harm(largest)
+        yield "the example's harm", finding.harm == self.harm(again["example"])
+
+    def of_its_place(self):
+        finding = self.finding
+        rows = np.array([finding.worst.arguments, finding.shown.arguments])
+        cases = self.operation.cases(self.setup, rows)
+        yield "its worst case lies in its extent", bool(inside(cases, finding.extent)[0])
+        for condition in finding.conditions:
+            yield condition, bool((position(cases, condition, 0.0) == 0).all())
+        if finding.place:
+            place = place_named(self.setup, finding.place)
+            distances = np.min([position(cases, gauge.quantity, gauge.centre) for gauge in place.gauges], axis=0)
+            low, high = place.span
+            yield "place", bool(((distances >= low / 10) & (distances <= high * FARTHEST * 10)).all())
+
+    def again(self, case):
+        """Called as the case says."""
+        quality = self.regimes[case.regime].quality if case.regime in self.regimes else "rounded"
+        bench, row = dataclasses.replace(self.bench, quality=quality), np.array(case.arguments)
+        if case.before:
+            return bench.run_after(np.array(case.before), row, case.batched)
+        if case.batch_length or case.beside is None:
+            return bench.run_alone(row, Way(case.batched, length=case.batch_length or (2 if case.batched else None)))
+        return bench.run_alone(row, Way(True, beside=np.array(case.beside)))
+
+    def fails_by_arb(self, trial, case):
+        """Arb has no measure for the strict checks, so for those the fast oracle stands in."""
+        if trial.faults or case.is_fault:
+            return bool(trial.faults) and trial.faults[0].kind == case.check
+        if conforms(self.finding.grade):
+            return trial.ratios[case.check][0] > LIMIT
+        return witness.worst(self.setup, case.arguments, trial.answers[0].tolist())[0] > LIMIT
+
+    def errors(self, trial):
+        """In the finding's own checks. They are infinite for a fault."""
+        checks = [self.finding.check] if conforms(self.finding.grade) else self.operation.gating
+        errors = errors_of(trial)[:, [self.operation.checks.index(check) for check in checks]].max(axis=1)
+        errors[list(trial.faults)] = np.inf
+        return errors
+
+    def failing(self, trial):
+        """Whether each row fails as the finding says: by its fault, or by its kind of checks."""
+        if self.finding.worst.is_fault:
+            return np.array([k in trial.faults and trial.faults[k].kind == self.finding.check for k in range(len(trial))])
+        return trial.ratios[self.finding.check] > LIMIT if conforms(self.finding.grade) else trial.largest() > LIMIT
+
+    def harm(self, trial):
+        if trial.faults and trial.faults[0].kind == "mutation":
+            return "side-effect"
+        return "wrong" if self.errors(trial)[0] >= WRONG and not conforms(self.finding.grade) else "imprecise"
+
+    def random_inputs(self, count):
+        """They meet the finding's conditions, but for a quaternion's sign, of which both are tried."""
+        setup, regime = self.setup, self.regimes[RANDOM]
+        values = regime.values(self.rng.random((count, regime.width(setup.dim))), setup.dim, setup.precision)
+        entries = self.rng.normal(size=(count, setup.dim * (setup.dim - 1) // 2))
+        entries *= self.rng.uniform(0.5, 2.7, (count, 1)) / np.linalg.norm(entries, axis=1, keepdims=True)
+        values = self.operation.turn(setup).put(values, reference.from_entries(entries))
+        for condition in self.finding.conditions:
+            values = self.operation.coordinate(setup, condition).move(values, np.zeros(count))
+        return values
+
+    def moved(self, values, window, positions):
+        sides = self.rng.choice([-1, 1], len(positions)) if window.centre else 1
+        return self.operation.coordinate(self.setup, window.quantity).move(values, window.centre + sides * positions)
+
+    def run(self, values, batched=None):
+        values = tuple(self.setup.precision.round(np.nan_to_num(value)) for value in values)
+        return self.bench.run(values, self.finding.worst.batched if batched is None else batched)
+
+    def meeting_its_conditions(self, trial):
+        return np.all([np.ones(len(trial)), *(position(trial.cases, name, 0.0) == 0 for name in self.finding.conditions)], axis=0)
+
+    def is_borne_out(self, window, size):
+        coordinate = self.operation.coordinate(self.setup, window.quantity)
+        precision = self.setup.precision
+        bottom = precision.smallest_normal * 16 if coordinate.scales and not window.centre else precision.epsilon / 4
+        low = window.low or min(coordinate.bottom or bottom, window.high)
+        shares = (np.arange(PARTS * INPUTS_A_PART) + self.rng.random(PARTS * INPUTS_A_PART)) / (PARTS * INPUTS_A_PART)
+        positions = np.exp(np.log(low) + shares * (np.log(window.high) - np.log(low))) if low else 0 * shares
+        trial = self.run(self.moved(self.random_inputs(len(positions)), window, positions))
+        if trial is None:
+            return False
+        counted = inside(trial.cases, [window]) & self.meeting_its_conditions(trial)
+        above = self.failing(trial) & (self.errors(trial) > (size or 0))
+        parts = [counted & (trial.source // INPUTS_A_PART == k) for k in range(PARTS)]
+        in_each = all(above[part].mean() >= OF_EACH_PART for part in parts if part.sum() > INPUTS_A_PART / 4)
+        return bool(counted.any() and in_each and above[counted].mean() >= OF_ALL)
+
+    def jumps(self):
+        window = self.finding.reach[0].window if self.finding.reach else self.finding.extent[0]
+        steps = self.rng.uniform(1e-3, 1e-2, BESIDE_A_JUMP) * (1 - window.low / window.high)
+        typical = []
+        for way in (-1, 1):
+            trial = self.run(self.moved(self.random_inputs(len(steps)), window, self.finding.jump * (1 + way * steps)))
+            errors = self.errors(trial)[self.meeting_its_conditions(trial)]
+            if self.finding.worst.is_fault:
+                errors = 1.0 * self.failing(trial)[self.meeting_its_conditions(trial)]
+            typical.append(np.median(np.clip(errors, self.setup.precision.epsilon, 1e20)))
+        return max(typical) >= 7 * min(typical)
+
+    def shows_every_day(self):
+        """Among the very inputs of the run, since a rare one is enough."""
+        for name in set(self.result.everyday) & {RANDOM, ROUND}:
+            regime, search = self.regimes[name], self.result.search
+            count = regime.most_cases or self.result.everyday[name].cases * search.shared_by
+            values = regime.values(regime.sweep(search.seed, self.setup.dim, 0, count), self.setup.dim, self.setup.precision)
+            for batched in self.setup.conventions.call_modes:
+                trial = dataclasses.replace(self.bench, quality=regime.quality).run(values, batched)
+                least = WRONG if self.finding.harm == "wrong" else 0
+                if trial and (self.failing(trial) & (self.errors(trial) >= least)).any():
+                    return True
+        return False
+
+    def passes(self, trial):
+        return trial.severity(strict=conforms(self.finding.grade)) <= LIMIT
+
+    def depends_on_sign(self):
+        cases = self.operation.cases(self.setup, np.array([self.finding.worst.arguments, self.finding.shown.arguments]))
+        trial = self.run(cases.plain)
+        return bool(self.passes(trial)[~self.meeting_its_conditions(trial)].sum() >= len(trial) / 4)
+
+    def depends_on_direction(self):
+        (theta,) = self.operation.cases(self.setup, np.array([self.finding.worst.arguments])).theta
+        others = self.moved(self.random_inputs(INPUTS_A_PART), THETA, np.full(INPUTS_A_PART, theta))
+        return self.passes(self.run(others)).mean() >= OF_ALL
+
+    def depends_on_batch(self):
+        """It passes in one of the plainest ways of calling."""
+        row = np.array(self.finding.worst.arguments)
+        ways = [Way(batched, length=2 if batched else None) for batched in self.setup.conventions.call_modes]
+        return any(self.passes(self.bench.run_alone(row, way))[0] for way in ways)
+
+    def depends_on_history(self):
+        self.bench.target.restart()
+        return self.passes(self.again(replace(self.finding.worst, before=None)))[0]
