@@ -26,18 +26,30 @@ from ..runs.opening import Targets
 from ..runs.run import planned
 from . import shared
 
-_OF_A_SEARCH = ("answers", "vectors", "cases", "seed", "effort", "extended", "baseline", "jobs", "include", "exclude")
+_OF_A_SEARCH = (
+    "source",
+    "answers",
+    "vectors",
+    "cases",
+    "seed",
+    "effort",
+    "extended",
+    "baseline",
+    "jobs",
+    "include",
+    "exclude",
+)
 
 
 @click.command()
-@click.argument("source", metavar="REPORT.json|TARGET", required=False)
+@click.argument("named", metavar="REPORT.json|TARGET", required=False)
 @click.option("--input", "numbers", metavar="X,Y,...", help="One input, as the target takes it.")
 @click.option("--after", multiple=True, metavar="X,Y,...", help="An input to call it with first. May be repeated.")
 @click.option("--finding", type=click.IntRange(1), metavar="N", help="Only this finding of each result.")
 @click.option("--test", is_flag=True, help="Print a pytest test for each of a report's findings, and run nothing.")
 @shared.flags(name for name in FLAGS if name not in _OF_A_SEARCH)
 def replay(
-    source: str | None, numbers: str | None, after: tuple[str, ...], finding: int | None, test: bool, **values: Any
+    named: str | None, numbers: str | None, after: tuple[str, ...], finding: int | None, test: bool, **values: Any
 ) -> int:
     """Run reported cases again: the worst of each of a report's findings, or one --input.
 
@@ -45,12 +57,12 @@ def replay(
     the report names.
     """
     if numbers is not None:
-        replayed = [_of_input(parse_options(values | {"target": source}), numbers, after)]
-    elif source is None or after:
+        replayed = [_of_input(parse_options(values | {"target": named}), numbers, after)]
+    elif named is None or after:
         raise GradingError("Name a JSON report, or a target and an --input.")
     else:
         asked = parse_options(values)
-        chosen = _chosen(load_report(source), asked, finding)
+        chosen = _chosen(load_report(named), asked, finding)
         if test:
             send("-", pasted_tests([(result, case, name) for result, name, case in chosen]))
             return 0
