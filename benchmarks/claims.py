@@ -137,7 +137,9 @@ class Checker:
     def failing(self, trial):
         """Whether each row fails as the finding says: by its fault, or by its kind of checks."""
         if self.finding.worst.is_fault:
-            return np.array([k in trial.faults and trial.faults[k].kind == self.finding.check for k in range(len(trial))])
+            return np.array(
+                [k in trial.faults and trial.faults[k].kind == self.finding.check for k in range(len(trial))]
+            )
         return trial.ratios[self.finding.check] > LIMIT if conforms(self.finding.grade) else trial.largest() > LIMIT
 
     def harm(self, trial):
@@ -165,7 +167,9 @@ class Checker:
         return self.bench.run(values, self.finding.worst.batched if batched is None else batched)
 
     def meeting_its_conditions(self, trial):
-        return np.all([np.ones(len(trial)), *(position(trial.cases, name, 0.0) == 0 for name in self.finding.conditions)], axis=0)
+        return np.all(
+            [np.ones(len(trial)), *(position(trial.cases, name, 0.0) == 0 for name in self.finding.conditions)], axis=0
+        )
 
     def is_borne_out(self, window, size):
         coordinate = self.operation.coordinate(self.setup, window.quantity)
@@ -200,7 +204,9 @@ class Checker:
         for name in set(self.result.everyday) & {RANDOM, ROUND}:
             regime, search = self.regimes[name], self.result.search
             count = regime.most_cases or self.result.everyday[name].cases * search.shared_by
-            values = regime.values(regime.sweep(search.seed, self.setup.dim, 0, count), self.setup.dim, self.setup.precision)
+            values = regime.values(
+                regime.sweep(search.seed, self.setup.dim, 0, count), self.setup.dim, self.setup.precision
+            )
             for batched in self.setup.conventions.call_modes:
                 trial = dataclasses.replace(self.bench, quality=regime.quality).run(values, batched)
                 least = WRONG if self.finding.harm == "wrong" else 0

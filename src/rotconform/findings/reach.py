@@ -96,8 +96,8 @@ class _Ruler:
         if stretch is None:
             return None
         low, high = self._survey.positions[list(stretch)].tolist()
-        # Exactly 0 may be handled apart, so a window that reaches the smallest position reaches the place.
-        if stretch[0] <= 1 and low <= self._fresh.setup.precision.epsilon:
+        # Exactly 0 is often handled apart, and the position after it may underflow to that.
+        if stretch[0] <= 2 and low <= self._fresh.setup.precision.epsilon:
             low = 0.0
         return Window(self._survey.gauge.quantity, self._survey.gauge.centre, low, high)
 

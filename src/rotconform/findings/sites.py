@@ -34,7 +34,8 @@ from .symptoms import STEP, Symptom
 _SLACK = 2.0
 # A site's surroundings reach this factor beyond it.
 _SURROUNDINGS = 10.0
-# A run along θ that goes beyond this isn't at small angles.
+# A run along one of these gauges is at small angles, unless it goes beyond this.
+_SIZES = (THETA, Gauge("beta"))
 _LARGEST_SMALL_ANGLE = 1.0
 # Few cases of a place lie further from it than this.
 _FARTHEST_FROM_A_PLACE = 0.4
@@ -131,7 +132,7 @@ class Surveyor:
 
     def _site(self, place: Place | None, survey: Survey, run: Run) -> Site:
         setup = self._fresh.setup
-        if survey.gauge == THETA and run.low < NEAR and run.high <= _LARGEST_SMALL_ANGLE:
+        if survey.gauge in _SIZES and run.low < NEAR and run.high <= _LARGEST_SMALL_ANGLE:
             place = place_named(setup, ZERO)
         rounding = _ROUNDING * setup.precision.epsilon
         low = 0.0 if run.low < rounding else run.low / _SLACK

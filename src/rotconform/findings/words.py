@@ -165,9 +165,11 @@ def _reach(finding: Finding, setup: Setup) -> str:
     if not finding.reach or OPERATIONS[setup.operation].coordinate(setup, finding.reach[0].window.quantity).discrete:
         return ""
     *steps, last = finding.reach
+    is_told = _bounds(last.window, setup) in _where(finding, setup) or not last.window.high
+    if is_told and not steps:
+        return ""
     if last.error is None:
-        is_told = _bounds(last.window, setup) in _where(finding, setup) or not last.window.high
-        return "" if is_told else f"Most inputs with {_bounds(last.window, setup)} do."
+        return f"Most inputs with {_bounds(last.window, setup)} do."
     sizes = [(f"{step.error:g}".replace("e-0", "e-").replace("0.0001", "1e-4"), step.window) for step in steps]
     told: list[tuple[str, Window]] = []
     for size, window in [*sizes, ("the limit", last.window)]:

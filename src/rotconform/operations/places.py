@@ -67,6 +67,8 @@ _HANDS = (
     Side("handed:right", "rho-zero-right", "on the right-isoclinic side, (a, b, c) = −(f, −e, d)"),
 )
 _LOCKS = (Side("first-lock"), Side("second-lock"))
+# The angles that may be special in themselves: a turn's, its largest plane's, and the outer Euler angles.
+_ANGLES = ("beta", "theta", "angle-1", "angle-3")
 
 # Of two places that fit a failure equally well, the earlier is taken.
 _PLACES = (
@@ -89,13 +91,14 @@ _PLACES = (
     ),
     _place("gimbal-lock", "gimbal lock", Gauge("lock"), sides=_LOCKS),
     _place("singular", "a singular matrix", Gauge("rank")),
-    _place(
-        "half-turn", "a half turn", Gauge("beta", math.pi), Gauge("theta", math.pi), Gauge("half-turn"),
-        Gauge("alpha", math.pi),
-    ),
+    _place("half-turn", "a half turn", *(Gauge(name, math.pi) for name in (*_ANGLES, "alpha")), Gauge("half-turn")),
     _place("full-turn", "a full turn", Gauge("beta", math.tau), Gauge("theta", math.tau), Gauge("full-turn")),
-    _place("quarter-turn", "a quarter turn", Gauge("beta", math.pi / 2), Gauge("theta", math.pi / 2)),
-    _place("equal-cosines", "angles with equal cosines", Gauge("sum", math.tau), Gauge("difference", math.tau)),
+    _place("quarter-turn", "a quarter turn", *(Gauge(name, math.pi / 2) for name in _ANGLES)),
+    _place(
+        "paired-angles",
+        "two angles whose sum or difference is a half or a full turn",
+        *(Gauge(name, centre) for name in ("sum", "difference") for centre in (math.pi, math.tau)),
+    ),
     _place("orthogonal", "a multiple of an orthogonal matrix", Gauge("spread")),
     _place("ends", "an end of the path", Gauge("t"), Gauge("t", 1.0)),
     Place("huge", "at huge angles", "at huge angles", (THETA,), span=(CORE_THETA, math.inf)),

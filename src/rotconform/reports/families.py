@@ -100,6 +100,8 @@ class Family:
     @property
     def harm(self) -> str:
         """The worst harm and its size."""
+        if self.worst and self.worst.documented:
+            return "as documented"
         return phrases.harm_text(self.worst) if self.worst else ""
 
     @property

@@ -40,7 +40,7 @@ def value_text(form: Form, row: Array, setup: Setup, *, is_answer: bool = False)
         return _skew_text(value, setup)
     if form.has_objects and not isinstance(form, Quaternion) and is_a_rotation(value[: setup.dim, : setup.dim]):
         return _rotation_or_pose(form, row, value, setup)
-    return "≈" + _typed(form, row, None) if len(row) <= _MOST_NUMBERS else f"{len(row)} numbers"
+    return "≈" + _typed(form, row, None) if len(row) <= _MOST_NUMBERS else _by_its_shape(form)
 
 
 def rotation_text(R: Array, setup: Setup) -> str:
@@ -80,6 +80,11 @@ def _typed(form: Form, row: Array, exact_in: Setup | None) -> str:
     ends = np.cumsum([math.prod(shape) for shape in form.shapes])
     parts = zip(np.split(row, ends[:-1]), form.shapes, strict=True)
     return ", ".join(written(numbers.reshape(shape)) for numbers, shape in parts)
+
+
+def _by_its_shape(form: Form) -> str:
+    (shape, *others) = form.shapes
+    return f"a {shape[0]}×{shape[1]} matrix" if len(shape) == 2 and not others else f"{form.size} numbers"
 
 
 def _rotation_or_pose(form: Form, row: Array, value: Array, setup: Setup) -> str:

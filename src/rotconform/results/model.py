@@ -249,6 +249,14 @@ class Search(Struct, frozen=True, kw_only=True):
     shared_by: int = 1
 
 
+class Documented(Struct, frozen=True):
+    """A limit that the function's own documents state: at a place or anywhere, for any error or up to one."""
+
+    place: str | None
+    error: float | None
+    where: str
+
+
 class Distribution(Struct, frozen=True):
     """For a sampler: the statistic that is furthest from uniform, as the share of the draws in each bin."""
 
@@ -281,6 +289,7 @@ class Result(Struct, frozen=True, kw_only=True):
     findings: list[Finding] = []
     # For `random` and for `round` inputs.
     everyday: dict[str, Tried] = {}
+    documented: list[Documented] = []
     distribution: Distribution | None = None
     # In an earlier release's report: the search for findings spent its budget.
     unfinished: bool = False
