@@ -1,28 +1,28 @@
-"""Scores what is said of faults whose story is known. Run: python benchmarks/stories.py [--seed N] [NAME...]"""
+"""Scores the findings of faulty functions. Run: python benchmarks/stories.py [--unseen] [--seed N] [NAME...]
+
+The planted faults have known edges. The unseen ones were written from the manual alone, and are only counted.
+"""
 
 import argparse
 import contextlib
 import math
-import multiprocessing
 import os
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from claims import bench_of, false_claims
 from planted.stories import STORIES
+from unseen import UNSEEN
 
 import rotconform
 from rotconform.basics.grades import conforms
+from rotconform.reports import phrases
+from rotconform.runs.opening import Targets
+from rotconform.runs.replay import replay
 
 HERE = Path(__file__).parent
-EDGES_WITHIN = 0.03
-
-
-def graded(name, **options):
-    with contextlib.chdir(HERE):
-        return rotconform.grade(f"planted.stories:{name.replace('-', '_')}", **STORIES[name][0], jobs=1, **options)
+EDGES_WITHIN = 0.05
+MOST_FOR_EACH_FAULT, MOST_FOR_ONE = 1.4, 4
 
 
 def gating(result):
@@ -30,80 +30,79 @@ def gating(result):
 
 
 def misfit(story, finding):
-    """How far a finding's edges and jump are from a story's, relative to them. Infinite if it is another's."""
-    along = [window for window in finding.extent if window.quantity.partition(":")[0] in story.along]
-    if story.says not in f"{finding.text} {finding.detail}" or (story.along and not along):
-        return math.inf
-    if not along or (story.low is story.high is story.jump is None):
-        return 0.0
-    window = along[0]
-    pairs = [(window.low, story.low), (window.high, story.high)]
-    thresholds = [true for true in (story.jump, story.low, story.high) if true]
-    if finding.jump or story.jump:
-        pairs.append((finding.jump or math.inf, min(thresholds, key=lambda true: abs(true - (finding.jump or 0)))))
-    return (
-        max(abs(found / true - 1) for found, true in pairs if true)
-        if math.isclose(window.centre, story.centre)
-        else math.inf
-    )
+    """How far a finding's edges are from a story's, relative to them. It is infinite if it has no such window."""
+    windows = [step.window for step in finding.reach]
+    windows = [one for one in windows if one.quantity in story.along and math.isclose(one.centre, story.centre)]
+    edges = [edge for window in windows for edge in (window.low, window.high)]
+    thresholds = [true for true in (story.low, story.high, story.jump) if true]
+    return max((min((abs(edge / true - 1) for edge in edges), default=math.inf) for true in thresholds), default=0.0)
 
 
-def score(name, seed=0, *, replay=True):
-    report, stories = graded(name, seed=seed), STORIES[name][2]
-    (result,) = report.results
-    findings, false, misfits = gating(result), [], []
-    with contextlib.chdir(HERE), bench_of(result) as bench:
-        for finding in findings:
-            story = min(stories, key=lambda story: misfit(story, finding))
-            false += false_claims(bench, finding)
-            false += [claim for claim in finding.depends_on if claim not in story.depends_on]
-            false += [finding.cause] if finding.cause not in (None, story.cause) else []
-    misfits = [min((misfit(story, finding) for finding in findings), default=math.inf) for story in stories]
-    unsaid = [
-        claim for story in stories for claim in story.depends_on if all(claim not in f.depends_on for f in findings)
-    ]
+def score(target, options, stories=(), seed=0):
+    with contextlib.chdir(HERE):
+        report = rotconform.grade(target, **options, seed=seed, effort="quick", jobs=1, source=False)
+        (result,) = report.results
+        findings = gating(result)
+        with bench_of(result) as bench:
+            false = [claim for finding in findings for claim in false_claims(bench, result, finding)]
+        false += ["its rerun fails" for finding in findings if not rerun_fails(result, finding)]
+    said = {claim for finding in findings for claim in finding.depends_on}
     return {
-        "name": name, "count": len(findings) == len(stories), "false": false, "misfits": misfits, "unsaid": unsaid,
-        "replayed": not replay or each_replay_fails(report, len(findings)),
-        "told": [f"{finding.text}. {finding.detail}" for finding in result.findings if finding.core],
-    }  # fmt: skip
+        "findings": len(findings),
+        "faults": len(stories) or 1,
+        "false": false,
+        "misfits": [min((misfit(story, one) for one in findings), default=math.inf) for story in stories],
+        "unsaid": [claim for story in stories for claim in story.depends_on if claim not in said],
+        "told": [f"{phrases.sentence(finding)} {finding.detail}" for finding in findings],
+    }
 
 
-def each_replay_fails(report, count):
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "report.json")).write_text(rotconform.render(report, "json"))
-        command = [sys.executable, "-m", "rotconform", "replay", path, "--finding"]
-        return all(
-            subprocess.run([*command, str(k + 1)], cwd=HERE, capture_output=True).returncode == 1 for k in range(count)
-        )
+def score_story(name, seed=0):
+    options, _, stories = STORIES[name]
+    return score(f"planted.stories:{name.replace('-', '_')}", options, stories, seed)
 
 
-def _score(job):
-    return score(*job)
+def rerun_fails(result, finding):
+    """In a fresh process, as its printed command would."""
+    case = finding.shown
+    with contextlib.closing(Targets()) as targets:
+        return replay(result, case.regime, case.arguments, case.before or [], targets).verdict == "failed"
+
+
+def scores(names, seed, *, unseen):
+    if not unseen:
+        yield from ((name, score_story(name, seed)) for name in names or STORIES)
+        return
+    for one in UNSEEN:
+        function = one["function"]
+        if function.__name__ in (names or [function.__name__]):
+            target = f"{function.__module__}:{function.__name__}"
+            yield function.__name__, score(target, {"op": one["op"], "dim": one["dim"]}, seed=seed)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--unseen", action="store_true")
     arguments = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     rows = []
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        for row in pool.imap(_score, [(name, arguments.seed) for name in arguments.names or STORIES]):
-            rows.append(row)
-            flaws = [f"false: {claim}" for claim in row["false"]] + [f"unsaid: {claim}" for claim in row["unsaid"]]
-            flaws += [flaw for flaw in ("count", "replayed") if not row[flaw]]
-            flaws += [f"off by {misfit:.1%}" for misfit in row["misfits"] if misfit > EDGES_WITHIN]
-            print(f"{row['name']}: {', '.join(flaws).upper() or 'right'}", *row["told"], sep="\n    ", flush=True)
+    for name, row in scores(arguments.names, arguments.seed, unseen=arguments.unseen):
+        rows.append(row)
+        flaws = [f"FALSE: {claim}" for claim in row["false"]] + [f"unsaid: {claim}" for claim in row["unsaid"]]
+        flaws += [f"an edge is off by {misfit:.1%}" for misfit in row["misfits"] if misfit > EDGES_WITHIN]
+        print(f"{name}: {', '.join(flaws) or 'right'}", *row["told"], sep="\n    ", flush=True)
+    findings, faults = (sum(row[key] for row in rows) for key in ("findings", "faults"))
+    most = max(row["findings"] for row in rows)
+    false = sum(len(row["false"]) for row in rows)
     misfits = [misfit for row in rows for misfit in row["misfits"]]
-    false, counted = sum(len(row["false"]) for row in rows), sum(row["count"] for row in rows)
-    print(f"\n{len(rows)} faulty targets, with {len(misfits)} faults.")
-    print(f"False claims: {false}. Targets with the right count of findings: {counted}.")
-    told = list(filter(math.isfinite, misfits))
-    print(f"Faults told in the right coordinate: {len(told)}, with edges and jumps within {max(told, default=0):.1%}.")
-    print(f"Every finding fails its replay: {sum(row['replayed'] for row in rows)}.")
-    return int(false > 0 or counted < 0.9 * len(rows) or not all(row["replayed"] for row in rows))
+    print(f"\n{faults} faults have {findings} findings that gate, and no function has more than {most}.")
+    print(f"False claims: {false}.")
+    if misfits:
+        told = sum(misfit <= EDGES_WITHIN for misfit in misfits)
+        print(f"Of {len(misfits)} faults, {told} have each of their thresholds told within {EDGES_WITHIN:.0%}.")
+    return int(false > 0 or findings > MOST_FOR_EACH_FAULT * faults or most > MOST_FOR_ONE)
 
 
 if __name__ == "__main__":

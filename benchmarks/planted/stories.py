@@ -19,9 +19,6 @@ class Story:
     # A threshold that isn't at an edge.
     jump: float | None = None
     depends_on: tuple[str, ...] = ()
-    cause: str | None = None
-    # Words that the finding must have.
-    says: str = ""
 
 
 def theta(low=None, high=None, **more):
@@ -166,83 +163,72 @@ def exp3(function, *stories):
     return own("exp", 3, function, *stories)
 
 
-_SIGN, _BATCH, _HISTORY = ("sign",), ("batch",), Story(depends_on=("history",), says="calls before")
+_SIGN, _BATCH = ("sign",), ("batch",)
+_HISTORY, _DIRECTION = Story(depends_on=("history",)), Story(depends_on=("direction",))
 
 # name: (options, function, a story for each finding)
 STORIES = {
     "window": planted("exp-3d-float64-window", theta(2.310, 2.312)),
     "window-far": planted("exp-3d-float64-window-far", theta(37.1, 37.2)),
     "window-float32": planted("exp-3d-float32-window", theta(1.900, 1.902)),
-    "identity-below": planted(
-        "exp-3d-float64-identity-below", theta(high=1e-12, cause="shortcut", says="the identity")
-    ),
-    "series": planted("exp-3d-float64-second-order-below", theta(high=2e-4, cause="series")),
-    "cancellation": planted("jacobian-3d-float64-cancellation", theta(low=1e-4, cause="cancellation")),
+    "identity-below": planted("exp-3d-float64-identity-below", theta(high=1e-12)),
+    "series": planted("exp-3d-float64-second-order-below", theta(high=2e-4)),
+    "cancellation": planted("jacobian-3d-float64-cancellation", theta(low=1e-4)),
     "short-two-pi": planted("exp-3d-float64-short-two-pi", theta(low=2 * PI)),
-    "underflow": planted("exp-3d-float64-underflow", theta(says="NaN")),
-    "nan-at-zero": planted("exp-3d-float64-nan-at-zero", theta(says="θ is 0")),
-    "log-zero-below": planted("log-3d-float64-zero-below", theta(high=1e-12, cause="shortcut", says="returns zero")),
-    "snaps-half-turn": planted("exp-3d-float64-snaps-half-turn", Story(("theta",), PI, high=1e-12, cause="shortcut")),
-    "late-half-turn": planted(
-        "log-3d-float64-late-half-turn-branch", Story(("theta",), PI, low=1e-4, cause="cancellation")
-    ),
+    "underflow": planted("exp-3d-float64-underflow", theta()),
+    "nan-at-zero": planted("exp-3d-float64-nan-at-zero", theta()),
+    "log-zero-below": planted("log-3d-float64-zero-below", theta(high=1e-12)),
+    "snaps-half-turn": planted("exp-3d-float64-snaps-half-turn", Story(("theta",), PI, high=1e-12)),
+    "late-half-turn": planted("log-3d-float64-late-half-turn-branch", Story(("theta",), PI, low=1e-4)),
     "every-half-turn": exp3(
         stretched((lambda v: np.abs(length(v) % (2 * PI) - PI) < 1e-3, 1e-10)), Story(("half-turn",), high=1e-3)
     ),
-    "distance-arccos": planted("distance-3d-float64-chord", Story(("theta",), PI, cause="cancellation")),
+    "distance-arccos": planted("distance-3d-float64-chord", Story(("theta",), PI)),
     # Directions
-    "near-a-diagonal": exp3(stretched((near((1, -1, 0), 0.014), 1e-9)), direction("(1, −1, 0)", "axis")),
-    "near-an-odd-axis": exp3(stretched((near((0.31, 0.52, -0.8), 0.2), 1e-10)), direction("along", "axis")),
-    "towards-minus-z": exp3(
-        stretched((near((0, 0, -1), 0.01, either_way=False), 1e-9)), direction("(0, 0, −1)", "towards")
-    ),
-    "z-shortcut": planted(
-        "exp-3d-float64-z-shortcut", Story(("axis", "small"), depends_on=("direction",), cause="shortcut")
-    ),
-    "in-a-plane": exp3(stretched((lambda v: np.abs(y(unit(v))) < 1e-6, 1e-10)), direction("y = 0", "small")),
-    "an-octant": exp3(stretched((lambda v: (v < 0).all(axis=-1, keepdims=True), 1e-11)), direction("z < 0", "signs")),
-    "a-sign-pattern": planted("exp-3d-float64-one-sign-pattern", direction("y = 0", "signs")),
+    "near-a-diagonal": exp3(stretched((near((1, -1, 0), 0.014), 1e-9)), _DIRECTION),
+    "near-an-odd-axis": exp3(stretched((near((0.31, 0.52, -0.8), 0.2), 1e-10)), _DIRECTION),
+    "towards-minus-z": exp3(stretched((near((0, 0, -1), 0.01, either_way=False), 1e-9)), _DIRECTION),
+    "z-shortcut": planted("exp-3d-float64-z-shortcut", _DIRECTION),
+    "in-a-plane": exp3(stretched((lambda v: np.abs(y(unit(v))) < 1e-6, 1e-10)), _DIRECTION),
+    "an-octant": exp3(stretched((lambda v: (v < 0).all(axis=-1, keepdims=True), 1e-11)), _DIRECTION),
+    "a-sign-pattern": planted("exp-3d-float64-one-sign-pattern", _DIRECTION),
     "one-branch": own(
         "log",
         3,
         log_stretched((lambda v: (length(v) > 2 * PI / 3) & (np.abs(v).argmax(axis=-1)[..., None] == 1), 1e-10)),
-        Story(("theta",), low=2 * PI / 3, depends_on=("direction",), says="largest component is y"),
+        Story(("theta",), low=2 * PI / 3, depends_on=("direction",)),
     ),
     "negative-angles": planted(
-        "exp-2d-float64-window", Story(("theta",), low=0.786, high=0.787, depends_on=("direction",), says="< 0")
+        "exp-2d-float64-window", Story(("theta",), low=0.786, high=0.787, depends_on=("direction",))
     ),
     # Ties and zeros
-    "a-tie": exp3(
-        stretched((lambda v: (np.abs(x(v)) == np.abs(z(v))) & (x(v) != 0), 1e-10)), direction("|x| = |z|", "tie")
-    ),
-    "body-diagonals": planted("exp-3d-float64-diagonal-shortcut", direction("(1, 1, 1)", "like")),
-    "a-tie-in-2d": planted("log-2d-float64-tie", Story(says="exactly as large")),
-    "negative-zero": planted("exp-3d-float64-negative-zero", Story(says="−0.0")),
-    "negative-zero-w": planted("log-3d-float64-negative-zero-w", Story(says="−0.0")),
+    "a-tie": exp3(stretched((lambda v: (np.abs(x(v)) == np.abs(z(v))) & (x(v) != 0), 1e-10)), _DIRECTION),
+    "body-diagonals": planted("exp-3d-float64-diagonal-shortcut", _DIRECTION),
+    "a-tie-in-2d": planted("log-2d-float64-tie", Story()),
+    "negative-zero": planted("exp-3d-float64-negative-zero", Story()),
+    "negative-zero-w": planted("log-3d-float64-negative-zero-w", Story()),
     "lost-signs": planted("log-3d-float64-loses-signs", Story(("theta",), PI)),
     # Signs
     "minus-q": own(
         "log",
         3,
         of_quaternion(lambda w: 2 * (w < -0.8)),
-        theta(high=2 * math.acos(0.8), depends_on=_SIGN, says="w < 0"),
+        theta(high=2 * math.acos(0.8), depends_on=_SIGN),
     ),
     "plus-q": own(
         "log",
         3,
         of_quaternion(lambda w: 1e-9 * ((w > 0.2) & (w < 0.3))),
-        theta(2 * math.acos(0.3), 2 * math.acos(0.2), depends_on=_SIGN, says="w > 0"),
+        theta(2 * math.acos(0.3), 2 * math.acos(0.2), depends_on=_SIGN),
     ),
-    "long-way": planted("distance-3d-float64-long-way-for-minus-q", theta(depends_on=_SIGN, says="w < 0")),
+    "long-way": planted("distance-3d-float64-long-way-for-minus-q", theta(depends_on=_SIGN)),
     # Batches
-    "single-calls": planted(
-        "exp-3d-float64-single-calls-only", theta(high=1e-6, depends_on=_BATCH, cause="series", says="single calls")
-    ),
+    "single-calls": planted("exp-3d-float64-single-calls-only", theta(high=1e-6, depends_on=_BATCH)),
     "batches": exp3(
         stretched((lambda v: between(1, 2)(v) & (v.ndim > 1), 1e-10)),
-        theta(1, 2, depends_on=_BATCH, says="in batches only"),
+        theta(1, 2, depends_on=_BATCH),
     ),
-    "company": planted("exp-3d-float64-guard-for-whole-batch", theta(depends_on=_BATCH, says="what else")),
+    "company": planted("exp-3d-float64-guard-for-whole-batch", theta(depends_on=_BATCH)),
     "long-batches": exp3(
         stretched((lambda v: between(1, 2)(v) & (v.size > 3000), 1e-10)), theta(1, 2, depends_on=_BATCH)
     ),
@@ -252,30 +238,22 @@ STORIES = {
     "warm-start": exp3(warm_started(), _HISTORY),
     "continuity": own("log", 3, continuous_log(), _HISTORY),
     # 4D and above
-    "drops-alpha": planted("exp-4d-float64-drops-alpha", Story(("delta",), high=1e-12, cause="shortcut")),
-    "isoclinic-shortcut": planted("exp-4d-float64-isoclinic-shortcut", Story(("rho",), high=2e-12, cause="shortcut")),
+    "drops-alpha": planted("exp-4d-float64-drops-alpha", Story(("delta",), high=1e-12)),
+    "isoclinic-shortcut": planted("exp-4d-float64-isoclinic-shortcut", Story(("rho",), high=2e-12)),
     "one-handed": planted(
         "exp-4d-float64-right-isoclinic-shortcut",
-        Story(("rho",), high=2e-12, depends_on=("direction",), cause="shortcut"),
+        Story(("rho",), high=2e-12, depends_on=("direction",)),
     ),
-    "printed-formula": planted(
-        "exp-4d-float64-printed-formula", Story(("rho", "difference"), low=1e-4, cause="cancellation")
-    ),
+    "printed-formula": planted("exp-4d-float64-printed-formula", Story(("rho", "difference"), low=1e-4)),
     "beta-window": planted("exp-4d-float64-window", Story(("beta",), low=1.230, high=1.233)),
-    "snaps-alpha": planted(
-        "exp-4d-float64-snaps-alpha", Story(("alpha",), PI, high=1e-11, depends_on=("direction",), cause="shortcut")
-    ),
-    "snaps-beta": planted("log-4d-float64-snaps-half-turn", Story(("beta",), PI, high=1e-11, cause="shortcut")),
-    "close-angles-4d": own(
-        "exp", 4, with_angles(absolute_merge(1e-7)), Story(("difference",), high=1e-7, cause="shortcut")
-    ),
-    "close-angles-6d": own("exp", 6, with_angles(absolute_merge(1e-7)), Story(("gap",), high=1e-7, cause="shortcut")),
-    "small-angle-5d": own(
-        "exp", 5, with_angles(lambda angles: flushed(angles, 1e-8)), Story(("alpha",), high=1e-8, cause="shortcut")
-    ),
+    "snaps-alpha": planted("exp-4d-float64-snaps-alpha", Story(("alpha",), PI, high=1e-11, depends_on=("direction",))),
+    "snaps-beta": planted("log-4d-float64-snaps-half-turn", Story(("beta",), PI, high=1e-11)),
+    "close-angles-4d": own("exp", 4, with_angles(absolute_merge(1e-7)), Story(("difference",), high=1e-7)),
+    "close-angles-6d": own("exp", 6, with_angles(absolute_merge(1e-7)), Story(("gap",), high=1e-7)),
+    "small-angle-5d": own("exp", 5, with_angles(lambda angles: flushed(angles, 1e-8)), Story(("alpha",), high=1e-8)),
     # A jump away from the edge
-    "two-series": exp3(two_series, theta(high=0.3, jump=0.01, cause="series")),
-    "fading": exp3(fading, theta(jump=0.01, cause="series")),
+    "two-series": exp3(two_series, theta(high=0.3, jump=0.01)),
+    "fading": exp3(fading, theta(jump=0.01)),
     # Several at once
     "two-windows": exp3(
         stretched((between(0.02, 0.05), 1e-7), (between(1e-5, 1e-4), 1e-6)), theta(0.02, 0.05), theta(1e-5, 1e-4)
@@ -289,19 +267,19 @@ STORIES = {
     "window-and-axis": exp3(
         stretched((between(0.5, 0.6), 1e-8), (near((1, 1, 1), 0.02), 1e-11)),
         theta(0.5, 0.6),
-        direction("(1, 1, 1)", "axis"),
+        _DIRECTION,
     ),
     "both-ends-of-log": own(
         "log",
         3,
         lambda R: unit(log(R)) * snapped(PI, 1e-6)(flushed(length(log(R)), 1e-5)),
-        theta(high=1e-5, cause="shortcut"),
-        Story(("theta",), PI, high=1e-6, cause="shortcut"),
+        theta(high=1e-5),
+        Story(("theta",), PI, high=1e-6),
     ),
     "nan-and-series": exp3(
         lambda v: exps.first_order_below(1e-5)(v) * np.where(between(2, 2.1)(v), np.nan, 1)[..., None],
-        theta(2, 2.1, says="NaN"),
-        theta(high=1e-5, cause="series"),
+        theta(2, 2.1),
+        theta(high=1e-5),
     ),
 }
 

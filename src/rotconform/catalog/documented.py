@@ -25,7 +25,7 @@ _DOCUMENTED = {
     ],
     ("navpy:dcm2angle", "to-euler"): ["gimbal-lock: the docstring of dcm2angle advises against pitches near 90°"],
     ("rotconform.catalog.torch_libraries:kornia_to_euler", "to-euler"): [
-        "gimbal-lock up to 2e-3: the docstring of euler_from_quaternion gives the threshold at which it snaps to the pole"
+        "gimbal-lock up to 2e-3: the docstring of euler_from_quaternion says where it snaps to the pole"
     ],
     ("rotconform.catalog.torch_libraries:pypose_to_euler", "to-euler"): [
         "gimbal-lock up to 0.05: the argument eps of euler sets the threshold for gimbal lock"

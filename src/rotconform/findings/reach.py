@@ -28,6 +28,7 @@ _CLIFF = 10.0
 _JUMP_WITHIN = 1e-3
 # Sizes are told only if they are this many decades apart, and from the limit.
 _DECADES_APART = 2
+_SLIVER = 1.2
 # A window is tried in so many parts, with so many inputs in each. These shares must bear it out: in all, and in each.
 _PARTS, _INPUTS_A_PART = 4, 12
 _OF_ALL, _OF_EACH_PART = 0.7, 0.5
@@ -50,7 +51,7 @@ def measured(site: Site, symptom: Symptom, conditions: Sequence[str], error: flo
     for cliffs_only in [False] + [True] * (_ROUNDS - 1):
         ruler.bisect(sizes, cliffs_only=cliffs_only)
     claims = [(size, window) for size in sizes if (window := ruler.window(size))]
-    claims = ruler.borne_out(claims)
+    claims = ruler.borne_out([claim for claim in claims if not _is_a_sliver(claim[1], claims[-1][1])])
     if len(sizes) > 2 and [size for size, _ in claims[:2]] == sizes[:2] and _are_neighbours(*sizes[:2]):
         del claims[1]
     if not claims or claims[-1][0] is not None:
@@ -58,6 +59,11 @@ def measured(site: Site, symptom: Symptom, conditions: Sequence[str], error: flo
     limit = None if symptom.fault else LIMIT * site.survey.fresh.setup.precision.epsilon
     reach = [Reach(size or limit, window) for size, window in claims]
     return Measured(reach, ruler.jump(claims[0][0]), ruler.profile())
+
+
+def _is_a_sliver(window: Window, widest: Window) -> bool:
+    """A size that is reached only at the very edge of the widest window tells a reader nothing."""
+    return window.high < _SLIVER * window.low and widest.high > _CLIFF * widest.low
 
 
 def _are_neighbours(larger: float | None, smaller: float | None) -> bool:

@@ -41,6 +41,8 @@ def _outcome(case: Case, setup: Setup) -> str:
     if words := _as_rotations(case, answer, setup):
         return words
     # The trace, which project compares, means nothing to a reader.
+    if case.check in ("determinant", "rotation") and comparison.error >= WRONG:
+        return f"gave {answer}, which is no rotation"
     if case.check == "trace":
         return f"gave {answer}, which isn't the nearest rotation"
     if comparison.expected and operation.entries(case.check, np.shape(comparison.expected)) is not None:
