@@ -3,60 +3,32 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Any
 
-_T = TypeVar("_T")
-_Shapes = tuple[tuple[int, ...], ...]
-SPREAD = "(*)"
-# The ways to read a tuple that holds more than the answer, or holds it in pieces: how many of its items are joined.
-PARTS = {"first": 1, "first-two": 2}
+from .cuts import Shapes
+from .route import Route
 
 
 class WrongShapeError(Exception):
     pass
 
 
-class Route(NamedTuple):
-    """What stands between the arrays and the function, beyond a plain call."""
-
-    # `module:Class.builder`, with SPREAD after it if it takes a number at a time, and the arguments that it is for.
-    build: str | None = None
-    built: tuple[bool, ...] = ()
-    # `module:Class.attribute`, with () after it for a method, several attributes parted by commas, or one of PARTS.
-    read: str | None = None
-    output: str | None = None
-    order: str | None = None
-
-    @property
-    def is_plain(self) -> bool:
-        return not (self.build or self.read or self.output or self.order)
-
-    @property
-    def attributes(self) -> list[str]:
-        """Those that are read, as they are written after the dot."""
-        return (self.read or "").rpartition(":")[2].rpartition(".")[2].split(",")
-
-    def arranged(self, arguments: list[_T], out: _T) -> list[_T]:
-        """In the order that the function takes them, with `out` if it takes that."""
-        if self.order:
-            *others, last = arguments
-            place = 0 if self.order == "t-first" else 1
-            arguments = [*others[:place], last, *others[place:]]
-        return [out, *arguments] if self.output == "first" else [*arguments, out] if self.output else arguments
-
-
 @dataclass(frozen=True)
 class Signature:
-    inputs: _Shapes
-    outputs: _Shapes
+    # The shape of each argument that holds numbers, and of each array that is returned.
+    inputs: Shapes
+    outputs: Shapes
     answer_size: int
     dtype: str
     framework: str
-    arguments: str
-    differentiate: bool
+    # One case is handed over as a stack of one.
+    stacked: bool = False
+    differentiate: bool = False
     # Strings that go before the numbers, and after them.
     leading: tuple[str, ...] = ()
     trailing: tuple[str, ...] = ()
+    # Of the array that it writes one answer to, if it does.
+    buffer_shape: tuple[int, ...] = ()
     route: Route = Route()  # noqa: RUF009
 
     @functools.cached_property
@@ -64,30 +36,23 @@ class Signature:
         return sum(map(math.prod, self.outputs))
 
     @property
-    def buffer_shape(self) -> tuple[int, ...]:
-        """Of the array that it writes one answer to, if it does."""
-        return self.outputs[0] if len(self.outputs) == 1 and self.arguments != "flat" else (self.output_size,)
-
-    @property
     def arity(self) -> int:
-        """How many arguments the function is given."""
-        arrays = {"flat": 1, "scalars": sum(map(math.prod, self.inputs))}.get(self.arguments, len(self.inputs))
-        return arrays + len(self.leading) + len(self.trailing) + bool(self.route.output)
+        """How many arguments the function is given, with its own object."""
+        return len(self.inputs) + len(self.leading) + len(self.trailing) + self.route.extra_arguments
 
     def split(self, rows: Any) -> list[Any]:
         """The arguments for one row, or for a stack of rows."""
-        if self.arguments == "flat":
-            return [rows]
-        if self.arguments == "stacked":
+        if self.stacked:
             rows = rows[None]
-        shapes = ((),) * rows.shape[-1] if self.arguments == "scalars" else self.inputs
-        parts, start = [], 0
-        for shape in shapes:
+        if len(self.inputs) == 1 and self.inputs[0]:
+            return [rows.reshape((*rows.shape[:-1], *self.inputs[0]))]
+        parts = []
+        start = 0
+        for shape in self.inputs:
+            stop = start + math.prod(shape)
             if shape:
-                stop = start + math.prod(shape)
-                parts.append((rows if len(shapes) == 1 else rows[..., start:stop]).reshape((*rows.shape[:-1], *shape)))
+                parts.append(rows[..., start:stop].reshape((*rows.shape[:-1], *shape)))
             else:
-                stop = start + 1
                 parts.append(rows[start] if rows.ndim == 1 else rows[:, start])
             start = stop
         return parts

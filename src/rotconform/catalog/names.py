@@ -1,5 +1,6 @@
 """From what the user typed to the functions, commands and files to grade."""
 
+import re
 from dataclasses import dataclass
 from importlib import metadata
 
@@ -15,6 +16,7 @@ from .entries import CATALOG, usual_operations
 
 ENTRY_POINTS = "rotconform.targets"
 USUAL_DIMS = (2, 3, 4)
+_DRIVE = re.compile(r"^[A-Za-z]:[\\/]")
 _OF_AN_ADAPTER = ("tangent", "rotation", "pose", "blocks", "framework", "arguments", "transposed", "degrees", "arity")
 
 
@@ -58,7 +60,8 @@ def requests_for(asked: Options, settings: Settings) -> list[Request]:
 
 
 def _is_name(target: object) -> bool:
-    return isinstance(target, str) and ":" not in target.removesuffix(WHOLE_MODULE)
+    """As opposed to `module:function`. The colon of a drive, as in C:/rotations.py, parts nothing."""
+    return isinstance(target, str) and ":" not in _DRIVE.sub("", target.removesuffix(WHOLE_MODULE))
 
 
 def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Options | None:

@@ -8,6 +8,7 @@ import tempfile
 import traceback
 from typing import Any, NoReturn
 
+from ..basics.collector import collect_seldom
 from ..basics.linux import keep_freed_memory
 from ..basics.streams import cause_of, forgiving, is_a_closed_pipe, loss_of
 
@@ -18,6 +19,7 @@ def main() -> NoReturn:
     # Before NumPy loads. Its threads would only get in the way of the worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     keep_freed_memory()
+    collect_seldom()
     sys.stdout, sys.stderr = forgiving(sys.stdout), forgiving(sys.stderr)
     signal.signal(signal.SIGTERM, _interrupt)
     # Under nohup it is ignored, and stays so.
@@ -27,6 +29,8 @@ def main() -> NoReturn:
     with tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True) as folder:
         os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", folder)
         status = _run()
+    # The collector needn't walk everything on the way out. Any earlier, this would make Hypothesis warn.
+    gc.freeze()
     sys.exit(status)
 
 
@@ -39,8 +43,6 @@ def _run() -> int:
     try:
         from .commands import rotconform
 
-        # What was imported lives to the end, so the collector needn't walk it again and again, nor on the way out.
-        gc.freeze()
         status = int(rotconform.main(prog_name="rotconform", standalone_mode=False) or 0)
         # A reader of the summary may leave early, as `head` does. That changes no verdict.
         if (loss := loss_of(sys.stdout)) and not is_a_closed_pipe(loss):

@@ -1,9 +1,10 @@
 """What is graded, and how the target writes it."""
 
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import msgspec
 
+from ..basics.cuts import CUTS
 from ..basics.precision import PRECISIONS, Dtype, Precision
 
 Tangent: TypeAlias = Literal[
@@ -22,7 +23,10 @@ Pose: TypeAlias = Literal["homogeneous", "top-rows", "quat-t", "t-quat", "pair"]
 Blocks: TypeAlias = Literal["wv", "vw"]
 Calls: TypeAlias = Literal["single", "both", "batch"]
 Framework: TypeAlias = Literal["numpy", "torch", "jax"]
-Arguments: TypeAlias = Literal["natural", "flat", "scalars", "stacked"]
+if TYPE_CHECKING:
+    Arguments: TypeAlias = str
+else:
+    Arguments = Literal[*CUTS]
 # Where a function takes the name of an Euler sequence. "axes" is last too, and spelled as in transforms3d.
 Naming: TypeAlias = Literal["first", "last", "axes"]
 # Where a function takes the array that it writes its answer to. A method may write it to its own object.
@@ -73,7 +77,7 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     build: str | None = None
     read: str | None = None
     base: Base | None = None
-    # For a method whose object holds no input: the arguments that make the object, such as "()" or "(n)".
+    # For a method whose object holds no input: the call that makes the object, such as "mylib:Group(n)".
     space: str | None = None
     # What makes its vectors, where it takes only a class of its own.
     vectors_by: str | None = None

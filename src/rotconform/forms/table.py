@@ -63,7 +63,7 @@ CONVENTIONS = {
     "output": _one_of("route", types.Output, "It writes its answer to this argument, or to its own object."),
     "order": _one_of("route", types.Order, "Where it takes t or the vector, if not last."),
     "base": _one_of("route", types.Base, "Where it takes a base point, which is given the identity."),
-    "space": Convention("route", str, "The arguments that make a method's object, with n for --dim.", metavar="'(n)'"),
+    "space": Convention("route", str, "What makes a method's object, with n for --dim.", metavar="MODULE:CLASS(n)"),
     "vectors_by": Convention("route", str, "What makes the vectors that it takes.", metavar="MODULE:CLASS"),
     "build": Convention("route", str, "What makes the objects that it takes.", metavar="MODULE:CLASS.NAME"),
     "read": Convention("route", str, "How to read the objects that it returns.", metavar="MODULE:CLASS.NAME()"),

@@ -26,6 +26,7 @@ from .operation import Operation
 from .other_jacobians import JacobianInverse, SeJacobian, SeJacobianInverse
 from .project import Project
 from .quaternions import FromQuaternion, ToQuaternion
+from .signatures import signature_for
 from .slerp import Slerp
 from .sweeps import all_regimes
 
@@ -72,8 +73,9 @@ def regimes_of(setup: Setup) -> tuple[Regime, ...]:
     return all_regimes(OPERATIONS[setup.operation], setup)
 
 
+@functools.lru_cache(maxsize=1 << 14)
 def signature_of(setup: Setup) -> Signature:
-    return OPERATIONS[setup.operation].signature(setup)
+    return signature_for(OPERATIONS[setup.operation], setup)
 
 
 def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> Setup:

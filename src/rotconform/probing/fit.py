@@ -7,10 +7,10 @@ from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import check
 from ..targets.target import Target
+from .evidence import NEARLY
+from .guesses import Guess
 
 _ANGLES = np.linspace(0.4, 2.6, 7)
-# No other reading of a function's answers comes as near to them as this, in either dtype.
-NEARLY = 1e-4
 _SAMPLES_A_REGIME = 4
 
 
@@ -32,6 +32,17 @@ def is_right(target: Target, setup: Setup, *, batched: bool) -> bool:
     answers.faults = {k: fault for k, fault in answers.faults.items() if fault.kind != "mutation"}
     trial = check(operation.cases(setup, rows[: len(answers.rows)]), answers)
     return bool((trial.severity() * setup.precision.epsilon < NEARLY).all())
+
+
+def best_reading(target: Target, guess: Guess) -> Setup:
+    """The guess's setup, with whatever would have to be declared for its answers to fit."""
+    reading = guess.reading
+    if "any_branch" not in OPERATIONS[reading.operation].declarable or not guess.is_right:
+        return reading
+    other_branch = reading.but(any_branch=True)
+    if reading == other_branch or is_right(target, reading, batched=guess.batched):
+        return reading
+    return other_branch if is_right(target, other_branch, batched=guess.batched) else reading
 
 
 def returns_only_float32(target: Target, setup: Setup, *, batched: bool) -> bool:

@@ -1,32 +1,22 @@
-"""One try of a target under one guess at its conventions, and how well the answers fit."""
+"""One try of a target under one guess at its conventions."""
 
 import copy
-import itertools
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..basics.answers import FATAL, Answers, FaultKind
-from ..basics.geometry import largest_entry
-from ..basics.precision import PRECISIONS, Array
+from ..basics.precision import Array
 from ..forms.conventions import Framework, Setup
-from ..operations.cases import Cases
-from ..operations.oracle import PROBING
-from ..operations.registry import OPERATIONS, regimes_of, signature_of, told
+from ..operations.registry import OPERATIONS, signature_of, told
 from ..targets.target import Target
-from .stacks import ANGLES as STACK_ANGLES
-from .stacks import try_stacks
+from . import stacks
+from .evidence import Fit, fit_of
+from .probes import ANGLES, rows_at
+from .question import Evidence
 
-# Small angles too, where even a short series is recognisable.
-_ANGLES = np.array([0.7316, 1.3127, 0.3093, 0.0417, 2.1049, 0.0231, 2.6183])
-_CLOSE = 0.05
-# No other reading of a function's answers comes as near to them as this, in either dtype.
-_EXACT = 1e-4
-_SAMPLES_A_REGIME = 4
 _MOST_HANGS = 3
-
-_rows: dict[object, Array] = {}
-_cases: dict[object, Cases] = {}
+_FEWEST_PROBES = 4
 
 
 @dataclass(eq=False)
@@ -34,31 +24,41 @@ class Guess:
     setup: Setup
     batched: bool
     answers: Answers
-    # How many answers are close, and minus their typical error, under the reading of them that fits best.
-    score: tuple[int, float] = (0, 0.0)
-    # How that reading differs from the setup.
-    changes: dict[str, object] = field(default_factory=dict)
     # The rows that were answered.
     rows: Array = field(default_factory=lambda: np.empty((0, 0)))
+    fit: Fit = field(default_factory=Fit)
     # Stacks came back in the right shape, but a case's answer changed with its company.
     mixed_up: bool = False
 
     @property
-    def framework(self) -> Framework:
-        return self.setup.conventions.framework
+    def evidence(self) -> Evidence:
+        return Evidence.NONE if self.mixed_up else self.fit.evidence
+
+    @property
+    def is_right(self) -> bool:
+        """On most probes, up to the conventions that must be declared."""
+        return self.evidence == Evidence.RIGHT
+
+    @property
+    def is_right_as_it_stands(self) -> bool:
+        return self.is_right and not self.fit.changes
 
     @property
     def matched(self) -> bool:
-        return self.score[0] >= 2 and not self.mixed_up
+        return self.evidence >= Evidence.SOME_NEAR
 
     @property
-    def convincing(self) -> bool:
-        return self.score[0] > len(_ANGLES) // 2 and not self.changes
+    def rank(self) -> tuple[Evidence, bool, int]:
+        return self.evidence, not self.fit.changes, self.fit.close
 
     @property
-    def exact(self) -> bool:
-        """Right on most inputs, up to the conventions that must be declared."""
-        return self.matched and self.score[0] > len(_ANGLES) // 2 and -self.score[1] < _EXACT
+    def reading(self) -> Setup:
+        """The setup that its answers fit best."""
+        return self.setup.but(**self.fit.changes)
+
+    @property
+    def framework(self) -> Framework:
+        return self.setup.conventions.framework
 
     @property
     def fault_kind(self) -> FaultKind | None:
@@ -82,15 +82,13 @@ class Guess:
 class Guesser:
     """Makes each guess once, and spends few processes and timeouts on a target that crashes or hangs."""
 
-    def __init__(self, target: Target, *, stacks_declared: bool = False, stops_at_objects: bool = False) -> None:
-        self._target, self._stacks_declared = target, stacks_declared
+    def __init__(self, target: Target, *, stacks_declared: bool = False) -> None:
+        self.target = target
+        self._stacks_declared = stacks_declared
         self._made: dict[tuple[Setup, bool], Guess] = {}
-        self._safe = np.ones(len(_ANGLES), dtype=bool)
+        self._safe = np.ones(len(ANGLES), dtype=bool)
         self._deadly_inputs: set[object] = set()
         self._hangs = 0
-        # It gave an object that isn't numbers, and may take a while to say so in hundreds of other ways.
-        self._needs_a_route = False
-        self._stops_at_objects = stops_at_objects
         # Many guesses differ only in how the answers are read.
         self._answers: dict[object, Answers] = {}
 
@@ -99,125 +97,71 @@ class Guesser:
         return [guess for guess in self._made.values() if len(guess.answers.rows)]
 
     @property
+    def has_hung(self) -> bool:
+        return self._hangs > 0
+
+    @property
     def exhausted(self) -> bool:
-        return (self._hangs >= _MOST_HANGS or self._needs_a_route) and not any(
-            guess.matched for guess in self._made.values()
-        )
+        return self._hangs >= _MOST_HANGS and not any(guess.matched for guess in self._made.values())
 
     def make(self, setup: Setup, batched: bool) -> Guess:
         if (setup, batched) not in self._made:
             self._made[setup, batched] = self._guess(setup, batched)
         return self._made[setup, batched]
 
-    def answers_the_identity(self, guess: Guess) -> bool:
-        return not self._once(guess.setup, rows_at(guess.setup, np.zeros(1)), guess.batched).lost
-
-    def returns_only_float32(self, guess: Guess) -> bool:
-        """Given doubles, on inputs from every core regime. Those are float32 numbers, which a shortcut may pass on."""
-        if not guess.answers.only_float32:
-            return False
-        setup, narrow = guess.setup, PRECISIONS["float32"]
-        operation = OPERATIONS[setup.operation]
-        samples = [
-            operation.encode(setup, regime.values(regime.sweep(0, setup.dim, 0, _SAMPLES_A_REGIME), setup.dim, narrow))
-            for regime in regimes_of(setup)
-            if regime.core
-        ]
-        rows = narrow.round(np.concatenate(samples))
-        return self._once(setup, rows, guess.batched).only_float32
+    def answers(self, setup: Setup, rows: Array, batched: bool | None) -> Answers:
+        """With None, the rows go as one whole batch."""
+        variables = () if self.target.takes_arguments else tuple(told(setup).values())
+        key = (signature_of(setup), variables, batched, rows.tobytes())
+        if key not in self._answers:
+            answers = self.target.run_whole(setup, rows) if batched is None else self.target.run(setup, rows, batched)
+            self._hangs += any(fault.kind == "hang" for fault in answers.faults.values())
+            self._answers[key] = answers
+        return self._answers[key]
 
     def _guess(self, setup: Setup, batched: bool) -> Guess:
         signature = signature_of(setup)
-        inputs = (signature.inputs, signature.arguments, signature.framework, signature.dtype)
+        inputs = (signature.inputs, signature.stacked, signature.framework, signature.dtype)
         if self.exhausted or (inputs, batched) in self._deadly_inputs:
             return Guess(setup, batched, Answers(np.empty((0, 0))))
         guess = self._stacked(setup) if batched else self._ordinary(setup, batched)
-        self._needs_a_route |= self._stops_at_objects and guess.answers.were_objects and not guess.answered
         if guess.fault_kind == "hang":
             self._deadly_inputs |= {(inputs, False), (inputs, True)}
-        elif guess.fault_kind == "crash" and not self._target.is_command:
+        # A command may have exited only because it doesn't offer what it was told.
+        elif guess.fault_kind == "crash" and self.target.takes_arguments:
             self._deadly_inputs.add((inputs, batched))
         return guess
 
     def _stacked(self, setup: Setup) -> Guess:
-        if self._target.is_command or OPERATIONS[setup.operation].differentiates:
+        if not self.target.takes_arguments or OPERATIONS[setup.operation].differentiates:
             return self._ordinary(setup, True)
-        rows = rows_at(setup, STACK_ANGLES)
-        stacks = try_stacks(lambda stack: self._once(setup, stack, None), rows, setup.dim)
-        if stacks.refusal:
-            return Guess(setup, True, Answers(np.empty((0, 1))).ending_in(stacks.refusal))
+        rows = rows_at(setup, stacks.ANGLES)
+        tried = stacks.try_stacks(lambda stack: self.answers(setup, stack, None), rows, setup.dim)
+        if tried.refusal:
+            return Guess(setup, True, Answers(np.empty((0, 1))).ending_in(tried.refusal))
         guess = self._ordinary(setup, True)
-        guess.mixed_up = not (stacks.taken or self._stacks_declared)
+        guess.mixed_up = not (tried.taken or self._stacks_declared)
         return guess
 
     def _ordinary(self, setup: Setup, batched: bool) -> Guess:
-        all_rows, order = rows_at(setup, _ANGLES), np.flatnonzero(self._safe)
-        answers = self._once(setup, all_rows[order], batched)
+        all_rows = rows_at(setup, ANGLES)
+        order = np.flatnonzero(self._safe)
+        answers = self.answers(setup, all_rows[order], batched)
         done = len(answers.rows)
-        if done < min(4, len(order)) and self._hangs <= 1:
+        if done < min(_FEWEST_PROBES, len(order)) and self._hangs <= 1:
             # It may be these inputs that are deadly, and not their form: try the rest, from the other end.
             order = np.concatenate([order[:done], order[done:][::-1]])
-            rest = self._once(setup, all_rows[order[done:]], batched)
-            rest.faults = answers.faults | {done + k: fault for k, fault in rest.faults.items()}
-            rest.rows = np.vstack([answers.rows, rest.rows])
-            answers = rest
-        guess = Guess(setup, batched, answers, rows=all_rows[order[: len(answers.rows)]])
-        if not OPERATIONS[setup.operation].differentiates:
-            _score(guess)
+            answers = _joined(answers, self.answers(setup, all_rows[order[done:]], batched))
+        guess = Guess(setup, batched, answers, all_rows[order[: len(answers.rows)]])
+        if guess.answered and not OPERATIONS[setup.operation].differentiates:
+            guess.fit = fit_of(setup, guess.rows, answers.rows)
         if guess.matched:
             self._safe[[order[k] for k, fault in answers.faults.items() if fault.kind in FATAL]] = False
         return guess
 
-    def _once(self, setup: Setup, rows: Array, batched: bool | None) -> Answers:
-        """With None, the rows go as one whole batch."""
-        variables = tuple(told(setup).values()) if self._target.is_command else ()
-        key = (signature_of(setup), variables, batched, rows.tobytes())
-        if key not in self._answers:
-            answers = self._target.run_whole(setup, rows) if batched is None else self._target.run(setup, rows, batched)
-            self._hangs += any(fault.kind == "hang" for fault in answers.faults.values())
-            self._answers[key] = answers
-        return copy.copy(self._answers[key])
 
-
-def rows_at(setup: Setup, angles: Array) -> Array:
-    # Hundreds of setups have the same inputs.
-    operation = OPERATIONS[setup.operation]
-    key = (setup.operation, setup.dtype, operation.inputs(setup), angles.tobytes())
-    if key not in _rows:
-        _rows[key] = operation.encode(setup, operation.probes(setup, angles))[:: operation.copies(setup)]
-    return _rows[key].copy()
-
-
-def _cases_of(setup: Setup, rows: Array) -> Cases:
-    operation = OPERATIONS[setup.operation]
-    key = (setup.operation, operation.inputs(setup), rows.tobytes())
-    if key not in _cases:
-        _cases[key] = operation.cases(setup, rows)
-    return replace(_cases[key], setup=setup)
-
-
-def _score(guess: Guess) -> None:
-    setup, operation = guess.setup, OPERATIONS[guess.setup.operation]
-    finite = np.isfinite(guess.answers.rows).all(axis=1)
-    if finite.sum() < 2:
-        return
-    conventions = setup.conventions
-    flips: dict[str, object] = {"transposed": not conventions.transposed, "degrees": not conventions.degrees}
-    if "side" in operation.declarable:
-        flips = {"side": "left" if conventions.side == "right" else "right"}
-    names = [name for name in flips if name in operation.declarable]
-    for chosen in itertools.chain.from_iterable(itertools.combinations(names, k) for k in range(len(names) + 1)):
-        changes = {name: flips[name] for name in chosen}
-        with np.errstate(all="ignore"):
-            cases = _cases_of(setup.but(**changes), guess.rows[finite])
-            measured = operation.measure(cases, guess.answers.rows[finite], PROBING)
-            expected = measured.expected.hi
-            # Relative to what sets the true value apart from zero, and from the identity.
-            identity = np.eye(expected.shape[1]) if expected.shape[1] == expected.shape[2] > 1 else 0
-            scale = np.minimum(largest_entry(expected), largest_entry(expected - identity))
-            errors = largest_entry(measured.actual.hi - expected) / scale
-        close = errors[errors < _CLOSE]
-        if len(close) > guess.score[0]:
-            guess.score, guess.changes = (len(close), -float(np.median(close))), changes
-        if guess.convincing:
-            return
+def _joined(first: Answers, rest: Answers) -> Answers:
+    joined = copy.copy(rest)
+    joined.faults = first.faults | {len(first.rows) + k: fault for k, fault in rest.faults.items()}
+    joined.rows = np.vstack([first.rows, rest.rows])
+    return joined

@@ -1,14 +1,14 @@
 """What probing tells the user."""
 
-from collections.abc import Collection
-
 from ..basics.grades import LIMIT
-from ..basics.signature import PARTS
+from ..basics.route import Builder, Reader
 from ..basics.text import rough
 from ..forms.conventions import Setup
+from ..forms.form import Form
+from ..forms.table import CONVENTIONS
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
-from ..targets.routes import pair_for
+from ..targets.routes import ends_of, pair_for
 from ..targets.target import Target
 from .guesses import Guess
 
@@ -19,12 +19,18 @@ WRONG_ALONE = (
     "Given one input, it gives the right shape but wrong values, so only stacks are graded. If it is meant to take one "
     "input too, that is a fault, and --batch grades it."
 )
+NOT_IN_4D = (
+    "It is graded as 3D inside a 4×4 matrix. Its answers don't fit 4D rotations: if it is meant for those, that is a "
+    "fault, and --dim 4 grades it."
+)
 MIXED_UP = (
     "Given a stack, it mixes the cases up, so only single calls are graded. If it is meant to take stacks, that is a "
     "fault, and --batch grades it."
 )
 
 _MOST_LINES = 12
+# Answers that are off by this much, relative to their turn, are near nothing.
+_FAR = 1.5
 
 
 def narrowed(returned: str, graded: str) -> str:
@@ -51,6 +57,26 @@ def other_dimensions(dims: list[int]) -> str:
     )
 
 
+def raised_in(guesses: list[Guess]) -> str:
+    if not guesses:
+        return ""
+    dims = sorted(guess.setup.dim for guess in guesses)
+    sizes = " and ".join(f"{dim}D" for dim in dims)
+    first = min(guesses, key=lambda guess: guess.setup.dim)
+    return f"In {sizes} it {first.summary.rstrip('.')}. So it isn't graded there, unless --dim {dims[0]} asks for that."
+
+
+def nearest(tried: list[Guess], *, takes_arguments: bool) -> str:
+    """The conventions under which its answers come nearest to being right, if any come near at all."""
+    scored = [guess for guess in tried if guess.fit.error < _FAR and not guess.mixed_up]
+    if not scored:
+        return ""
+    guess = min(scored, key=lambda one: one.fit.error)
+    changes = [flag(name, value) for name, value in guess.fit.changes.items()]
+    flags = " ".join([f"--op {guess.setup.operation}", flags_of(guess, takes_arguments=takes_arguments), *changes])
+    return f"nearest is {flags}, where a typical answer is off by {rough(100 * guess.fit.error)}%"
+
+
 def other_forms(other_paths: list[str], other_names: list[str]) -> str:
     sentences = []
     if other_names:
@@ -60,12 +86,12 @@ def other_forms(other_paths: list[str], other_names: list[str]) -> str:
     return " ".join(sentences)
 
 
-def flags_of(guess: Guess, *, is_command: bool) -> str:
+def flags_of(guess: Guess, *, takes_arguments: bool) -> str:
     setup, conventions = guess.setup, guess.setup.conventions
     flags = [f"--dim {setup.dim}"]
     chosen = {name: getattr(conventions, name) for name in reversed(OPERATIONS[setup.operation].open_conventions)}
     flags += [flag(name, value) for name, value in chosen.items() if value]
-    if not is_command:
+    if takes_arguments:
         flags += ["--batch"] if guess.batched else []
         flags += [f"--framework {conventions.framework}"] if conventions.framework != "numpy" else []
         flags += [f"--arguments {conventions.arguments}"] if conventions.arguments != "natural" else []
@@ -76,10 +102,11 @@ def flag(name: str, value: object) -> str:
     return Options().but(**{name: value}).flags()
 
 
-def inferred(guess: Guess, pinned: Collection[str]) -> str:
+def inferred(guess: Guess, pins: Options) -> str:
     """For a convention that was worked out, but that a fault could pass for."""
     conventions, open_conventions = guess.setup.conventions, OPERATIONS[guess.setup.operation].open_conventions
-    words = {"transposed": "transposed (or conjugated)", "degrees": "in degrees"}
+    words = {name: row.taken_as for name, row in CONVENTIONS.items() if row.taken_as}
+    pinned = pins.chosen()
     taken = [name for name in words if name in open_conventions and name not in pinned and getattr(conventions, name)]
     if conventions.blocks and "blocks" not in pinned and conventions.tangent == f"twist-{conventions.blocks[::-1]}":
         other = flag("blocks", conventions.blocks[::-1])
@@ -92,7 +119,7 @@ def inferred(guess: Guess, pinned: Collection[str]) -> str:
 
 def hint(guess: Guess) -> str:
     """For answers that are right only under a convention that wasn't declared."""
-    if not guess.changes:
+    if not guess.fit.changes:
         return ""
     words = {
         ("transposed", True): ("when transposed (or, for a quaternion, conjugated)", "--transposed"),
@@ -102,17 +129,17 @@ def hint(guess: Guess) -> str:
         ("side", "left"): ("as the left Jacobian", "--side left"),
         ("side", "right"): ("as the right Jacobian", "--side right"),
     }
-    ways, flags = zip(*(words[change] for change in guess.changes.items()), strict=True)
+    ways, flags = zip(*(words[change] for change in guess.fit.changes.items()), strict=True)
     text = f"Its answers match only {' and '.join(ways)}. If that is its convention, declare it with {' '.join(flags)}."
     # The same function under another name.
-    if "side" in guess.changes:
+    if "side" in guess.fit.changes:
         return f"{text} One Jacobian is the other's transpose, so --transposed fits as well."
-    if guess.setup.conventions.tangent == "angle" and guess.changes == {"transposed": True}:
+    if guess.setup.conventions.tangent == "angle" and guess.fit.changes == {"transposed": True}:
         return f"{text} In 2D that is also what --tangent entries means."
     return text
 
 
-def failure(name: str, op: str, tried: list[Guess], *, is_command: bool) -> str:
+def failure(name: str, op: str, tried: list[Guess], *, takes_arguments: bool) -> str:
     """Each distinct thing that happened, with the first guess that led to it, the most promising first."""
     lines: dict[object, str] = {}
     for guess in sorted(tried, key=lambda guess: (not guess.answered, guess.fault_kind not in ("shape", "crash"))):
@@ -121,10 +148,12 @@ def failure(name: str, op: str, tried: list[Guess], *, is_command: bool) -> str:
             if guess.answered
             else guess.summary
         )
-        lines.setdefault(same, f"  {flags_of(guess, is_command=is_command)}: {guess.summary}")
+        lines.setdefault(same, f"  {flags_of(guess, takes_arguments=takes_arguments)}: {guess.summary}")
     shown = list(lines.values())[:_MOST_LINES]
     if len(tried) > len(shown):
         shown.append(f"  and {len(tried) - len(shown)} more")
+    if near := nearest(tried, takes_arguments=takes_arguments):
+        shown.append(f"The {near}.")
     if any(guess.answered for guess in tried):
         advice = "To grade it all the same, pass the flags of the line that it is meant to fit."
     elif all(guess.fault_kind in ("crash", "exception") for guess in tried):
@@ -141,21 +170,27 @@ def failure(name: str, op: str, tried: list[Guess], *, is_command: bool) -> str:
 
 def about_the_route(target: Target, setup: Setup) -> list[str]:
     operation, conventions = OPERATIONS[setup.operation], setup.conventions
-    ends = [
-        ("Its arguments are built by", conventions.build, operation.inputs(setup)[0]),
-        ("Its answers are read by", conventions.read, operation.outputs(setup)[0]),
-    ]
+    builder, reader = ends_of(setup)
     notes = []
-    for words, route, form in ends:
-        if route in PARTS:
-            notes.append(f"Its answer is taken to be the {route.replace('-', ' ')} of what it returns.")
-        elif route:
-            pair = pair_for(target, route, form, target.reference)
-            if pair is None:
-                quality = "which couldn't be tested apart from it"
-            elif pair.worst > LIMIT:
-                quality = f"which itself errs by up to {rough(pair.worst)} ε. Where it does, cases are left out"
-            else:
-                quality = f"which adds at most about {rough(max(1.0, pair.worst), 1)} ε"
-            notes.append(f"{words} {route.rpartition(':')[2]}, {quality}.")
+    if conventions.space:
+        notes.append(f"It is called on {conventions.space.partition(':')[2]}.")
+    if conventions.base:
+        notes.append(f"Its {conventions.base} argument is taken for a base point, and is given the identity.")
+    if builder:
+        notes.append(f"Its arguments are built by {_with_its_error(target, builder, operation.inputs(setup)[0])}.")
+    if reader and reader.items:
+        notes.append(f"Its answer is taken to be the {str(reader).replace('-', ' ')} of what it returns.")
+    elif reader:
+        notes.append(f"Its answers are read by {_with_its_error(target, reader, operation.outputs(setup)[0])}.")
     return notes
+
+
+def _with_its_error(target: Target, route: Builder | Reader, form: Form) -> str:
+    pair = pair_for(target, route, form, target.reference)
+    if pair is None:
+        quality = "which couldn't be tested apart from it"
+    elif pair.worst > LIMIT:
+        quality = f"which itself errs by up to {rough(pair.worst)} ε. Where it does, cases are left out"
+    else:
+        quality = f"which adds at most about {rough(max(1.0, pair.worst), 1)} ε"
+    return f"{str(route).rpartition(':')[2]}, {quality}"

@@ -1,27 +1,21 @@
-"""The ways to call a function for an operation, each with the setups that its answer could then be read in."""
+"""The setups of an operation, grouped by how their arguments are written. One call serves a whole group."""
 
 import functools
-import itertools
 from dataclasses import dataclass
-from typing import NamedTuple, get_args
+from typing import Any
 
-from ..forms.conventions import Arguments, Conventions, Framework, Naming, Order, Output, Setup
+from ..basics.errors import GradingError
+from ..basics.precision import Dtype
+from ..forms.conventions import Conventions, Setup
 from ..forms.form import Form
+from ..forms.table import with_role
 from ..operations.registry import OPERATIONS
-from .sequences import COMMONEST
+from ..options.options import Options
 
-_DIMS = (3, 2, 4)
+USUAL_DIMS: tuple[int, ...] = (3, 2, 4)
+RARER_DIMS: tuple[int, ...] = (5, 6, 7, 8)
 
-
-class Manner(NamedTuple):
-    """The conventions that say how a function is called."""
-
-    framework: Framework
-    arguments: Arguments
-    naming: Naming | None
-    order: Order | None
-    output: Output | None
-    build: str | None = None
+Pinned = tuple[tuple[str, Any], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +28,13 @@ class Pattern:
     def first(self) -> Setup:
         return self.setups[0]
 
+    @property
+    def op(self) -> str:
+        return self.first.operation
+
     @functools.cached_property
     def inputs(self) -> tuple[Form, ...]:
-        return OPERATIONS[self.first.operation].inputs(self.first)
+        return OPERATIONS[self.op].inputs(self.first)
 
     @functools.cached_property
     def by_size(self) -> dict[int, list[Setup]]:
@@ -47,38 +45,48 @@ class Pattern:
         return found
 
 
+def pinned_for(op: str, pins: Options) -> Pinned:
+    """Those of the user's pins that say what this operation's numbers mean."""
+    meant = (*OPERATIONS[op].uses, "degrees", "max_angle", *with_role("detail"))
+    return tuple((name, value) for name, value in pins.chosen().items() if name in meant)
+
+
 @functools.cache
-def patterns(op: str) -> list[Pattern]:
-    operation, found = OPERATIONS[op], dict[object, list[Setup]]()
-    for dim, homogeneous in itertools.product(_DIMS, (False, True)):
-        for setup in operation.setups(Setup(op, dim, "float64", Conventions(homogeneous=homogeneous)), {}):
-            if operation.objection(setup):
-                continue
+def patterns(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinned) -> list[Pattern]:
+    """Plain matrices come before those inside a 4×4 one."""
+    operation = OPERATIONS[op]
+    found: dict[object, list[Setup]] = {}
+    for more in ({}, {} if "homogeneous" in dict(pinned) else {"homogeneous": True}):
+        for setup in _setups(op, dims, dtype, dict(pinned) | more):
             inputs, outputs = operation.inputs(setup), operation.outputs(setup)
-            if not homogeneous or any(form.name == "homogeneous" for form in (*inputs, *outputs)):
-                # A call in one order of a quaternion's numbers is a valid call in the other.
-                found.setdefault((dim, *((type(form), form.shapes) for form in inputs)), []).append(setup)
-    return [Pattern(setups) for setups in found.values()]
+            if more and not any(form.name == "homogeneous" for form in (*inputs, *outputs)):
+                continue
+            # A call in one order of a quaternion's numbers is a valid call in the other.
+            group = found.setdefault((setup.dim, *((type(form), form.shapes) for form in inputs)), [])
+            if setup not in group and not (more and setup.conventions.pose):
+                group.append(setup)
+    return [Pattern(setups) for setups in found.values() if setups]
 
 
-@functools.cache
-def ways(pattern: Pattern, framework: Framework, *, built: bool, outputs: bool) -> list[Manner]:
-    """How its arguments may be handed over, the plainest first."""
-    namings = (None, *get_args(Naming)) if pattern.first.conventions.euler else (None,)
-    takes_t = len(pattern.inputs) > 2
-    orders = (None, *get_args(Order)) if takes_t else (None,)
-    is_flat = len(pattern.inputs) == 1 and [len(shape) for shape in pattern.inputs[0].shapes] == [1]
-    found = []
-    for arguments, naming, order in itertools.product(get_args(Arguments), namings, orders):
-        shaped = arguments in ("natural", "stacked")
-        repeated = arguments == "flat" and is_flat and not outputs
-        if repeated or (not shaped and (built or order)) or (outputs and arguments == "stacked"):
-            continue
-        places = get_args(Output) if outputs else (None,)
-        found += [Manner(framework, arguments, naming, order, output) for output in places]
-    return found
+def _setups(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str, Any]) -> list[Setup]:
+    operation = OPERATIONS[op]
+    possible = [dim for dim in dims if dim in operation.dims]
+    every = [setup for dim in possible for setup in _every_setup(op, dim, dtype, pinned)]
+    return [setup for setup in every if not operation.objection(setup)]
 
 
-def worth_trying(setup: Setup, way: Manner) -> bool:
-    """A function that is told its sequence is recognised by a few."""
-    return not way.naming or setup.conventions.euler in COMMONEST
+def _every_setup(op: str, dim: int, dtype: Dtype, pinned: dict[str, Any]) -> list[Setup]:
+    operation = OPERATIONS[op]
+    forms = {name: value for name, value in pinned.items() if name in operation.open_conventions}
+    return list(operation.setups(Setup(op, dim, dtype, Conventions(**pinned)), forms))
+
+
+def refuse_the_impossible(op: str, pins: Options) -> None:
+    """Raises GradingError if the pins leave nothing to try in a dimension that they name, or in any."""
+    pinned = pinned_for(op, pins)
+    groups: list[tuple[int, ...]] = [(dim,) for dim in pins.dim]
+    for dims in groups or [USUAL_DIMS]:
+        if not patterns(op, dims, "float64", pinned):
+            setups = _every_setup(op, dims[0], "float64", dict(pinned))
+            objection = OPERATIONS[op].objection(setups[0]) if setups else f"{op} has no such form in {dims[0]}D"
+            raise GradingError(f"{objection}.")

@@ -1,24 +1,27 @@
-"""Works out a target's conventions from its answers to a few ordinary inputs."""
+"""The setups to grade a target in, or the reason why no grade would be fair."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from ..basics.answers import FATAL
+from msgspec.structs import replace
+
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
-from ..forms.conventions import RARE_CONVENTIONS, Setup
-from ..operations.oracle import FAST
+from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS
 from ..options.options import Options
 from ..oracles._sequences import SEQUENCES
 from ..targets.child import ChildLostError
-from ..targets.routes import survey
 from ..targets.target import Target
 from . import messages
+from .dimensions import dimensions
 from .fit import fits
 from .guesses import Guess, Guesser
-from .prober import Probed, Prober
-from .recognise import Recogniser
+from .names import named_like
+from .patterns import refuse_the_impossible
+from .question import Question
+from .recognise import Recogniser, lookalike
 from .sequences import other_sequences
+from .settle import Probed, Settler
 
 
 class OtherOperationError(GradingError):
@@ -32,35 +35,28 @@ class OtherOperationError(GradingError):
 def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
     """A setup for each dimension to grade. Also the smoke test: raises GradingError if no grade would be fair."""
     if pins.setup:
-        return [Probed(pins.setup, messages.about_the_route(target, pins.setup))]
-    may_be_rare = not (OPERATIONS[op].differentiates or any(getattr(pins, rare) for rare in RARE_CONVENTIONS))
-    if may_be_rare and target.is_of_objects() and target.classes_taken():
-        if routed := _by_a_route(target, name, op, dtype, pins):
-            return routed
-        if survey(target, target.classes_taken()[0]).pairs:
-            _refuse_another_operation(target, name, op, dtype, pins)
-    prober = Prober(target, op, pins, stops_at_objects=may_be_rare)
-    probed, tried = prober.probed(dtype), prober.guesser.made
-    _refuse_a_lookalike(name, op, tried)
-    is_safe = all(guess.fault_kind not in FATAL or target.is_command for guess in tried) and not prober.differentiated
-    unmatched = not any(guess.matched and not guess.answers.were_objects for guess in tried)
-    if may_be_rare and unmatched and is_safe and (routed := _by_a_route(target, name, op, dtype, pins)):
-        return routed
-    if may_be_rare and not probed and any(guess.answers.were_objects for guess in tried):
-        _refuse_another_operation(target, name, op, dtype, pins)
-        prober = Prober(target, op, pins)
-        probed, tried = prober.probed(dtype), prober.guesser.made
-    for one in probed:
-        one.notes += messages.about_the_route(target, one.setup)
-    if len(probed) == 1 and probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
-        return _with_other_sequences(prober.guesser, probed[0], is_command=target.is_command)
+        return [Probed(pins.setup, messages.about_the_route(target, pins.setup), is_right=True)]
+    computed = OPERATIONS[op].differentiates
+    if computed and (not target.takes_arguments or pins.framework == "numpy"):
+        raise GradingError(f"{op} needs a Python function that PyTorch or JAX can differentiate.")
+    refuse_the_impossible(op, pins)
+    question = Question((computed or op,), pins, dtype, is_asked=True, needs_gradients=bool(computed))
+    recogniser = Recogniser(target, question)
+    guesser, found = recogniser.guesser, recogniser.recognised()
+    if not any(guess.matched for guess in found):
+        _refuse_a_lookalike(name, op, recogniser.scored)
+    probed = _settled(guesser, question, found)
     absent = [dim for dim in pins.dim if all(one.setup.dim != dim for one in probed)]
-    if probed and not absent:
-        return probed
-    if not probed and is_safe:
+    if not probed and not guesser.has_hung and not computed:
         _refuse_another_operation(target, name, op, dtype, pins)
-    tried = [guess for guess in tried if not absent or guess.setup.dim == absent[0]]
-    raise GradingError(messages.failure(name, op, tried, is_command=target.is_command))
+    if absent or not probed:
+        tried = [guess for guess in guesser.made if not absent or guess.setup.dim == absent[0]]
+        raise GradingError(messages.failure(name, op, tried, takes_arguments=target.takes_arguments))
+    if computed:
+        return [_as_a_gradient(guesser, op, one) for one in probed]
+    if len(probed) == 1 and probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
+        return _with_other_sequences(guesser, probed[0])
+    return probed
 
 
 def fits_now(target: Target, setup: Setup) -> Setup | None:
@@ -71,7 +67,7 @@ def fits_now(target: Target, setup: Setup) -> Setup | None:
     if fits(target, setup):
         return setup
     pins = Options(dim=(setup.dim,), max_angle=setup.conventions.max_angle)
-    if setup.conventions.naming or target.is_command:
+    if setup.conventions.naming or not target.takes_arguments:
         pins = pins.but(euler=setup.conventions.euler)
     dtype: Dtype | None = "float32" if setup.dtype == "float32" else None
     try:
@@ -82,57 +78,81 @@ def fits_now(target: Target, setup: Setup) -> Setup | None:
     return next((reading for reading in readings if fits(target, reading)), None)
 
 
-def _by_a_route(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
-    """Or by another of the rare conventions."""
-    for guess in _recognised(target, [op], strict=False):
-        rare = {key: value for key in RARE_CONVENTIONS if (value := getattr(guess.setup.conventions, key))}
-        if rare and guess.setup.dim in (pins.dim or [guess.setup.dim]):
-            found = Options(dim=(guess.setup.dim,), framework="torch" if guess.framework == "torch" else None)
-            return probe(target, name, op, dtype, pins.over(found.but(**rare)))
-    return []
+def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[str]:
+    """The operations that a function or a command answers like. Derivatives must be asked for."""
+    found = [guess.setup.operation for guess in _recognised(target, PLAIN_OPERATIONS, dtype, pins)]
+    if not found:
+        raise GradingError(f"{name} doesn't answer like any operation. Pass the --op that it is meant for, to see why.")
+    return sorted(set(found), key=PLAIN_OPERATIONS.index)
 
 
-def _recognised(target: Target, ops: list[str], *, strict: bool = True) -> list[Guess]:
+def right_as_another(target: Target, op: str, dtype: Dtype | None, pins: Options) -> str | None:
+    """The operation other than `op` that it is right as, unless its name claims `op`."""
+    if op in named_like(target.reference):
+        return None
+    found = _recognised(target, [other for other in PLAIN_OPERATIONS if other != op], dtype, pins)
+    return next((guess.setup.operation for guess in found if guess.is_right), None)
+
+
+def _settled(guesser: Guesser, question: Question, found: list[Guess]) -> list[Probed]:
+    settler = Settler(guesser, question)
+    probed = []
+    if found:
+        found = sorted(found, key=lambda guess: not guess.matched)
+        found, about_dtype = settler.in_its_dtype(settler.in_its_framework(found))
+        chosen = dimensions(guesser, question, found)
+        for guess in chosen.graded:
+            notes = [*about_dtype, *chosen.notes] if guess.matched else [_about_wrong(guesser.target, question, guess)]
+            probed.append(settler.probed(guess, notes))
+    probed += settler.unanswered({one.setup.dim for one in probed})
+    return sorted(probed, key=lambda one: one.setup.dim)
+
+
+def _about_wrong(target: Target, question: Question, guess: Guess) -> str:
+    setup, pins = guess.setup, question.pins
+    note = f"Its {setup.dim}D answers have the right shape, but are wrong on ordinary inputs."
+    pinned_forms = [name for name in OPERATIONS[setup.operation].open_conventions if name in pins.chosen()]
+    if pinned_forms:
+        unpinned = pins.but(**dict.fromkeys(pinned_forms), dim=(setup.dim,))
+        for match in Recogniser(target, Question(question.ops, unpinned, setup.dtype, is_asked=True)).recognised():
+            if match.is_right:
+                flags = messages.flags_of(match, takes_arguments=target.takes_arguments)
+                return f"{note} They are right as {flags}."
+    return note if pins.dim else f"{note} --dim chooses the dimensions."
+
+
+def _recognised(target: Target, ops: Sequence[str], dtype: Dtype | None, pins: Options) -> list[Guess]:
     try:
-        return [] if target.is_command else Recogniser(target, strict=strict).recognised(ops, ops if not strict else ())
+        return Recogniser(target, Question(tuple(ops), pins, dtype, named=named_like(target.reference))).recognised()
     except ChildLostError:
         return []
 
 
 def _refuse_another_operation(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> None:
-    others = [other for other in PLAIN_OPERATIONS if other != op]
-    for other in others if target.is_command else ():
+    if not target.calls_are_cheap:
         # Trying every sequence would keep a user waiting for an error message.
-        if _answers_like(target, other, dtype, pins.but(euler=pins.euler or SEQUENCES[0])):
-            raise OtherOperationError(name, op, other)
-    for guess in _recognised(target, others):
+        pins = pins.but(euler=pins.euler or SEQUENCES[0])
+    for guess in _recognised(target, [other for other in PLAIN_OPERATIONS if other != op], dtype, pins):
         raise OtherOperationError(name, op, guess.setup.operation)
 
 
-def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[str]:
-    """The operations that a function or a command answers like. Derivatives must be asked for."""
-    found = [op for op in PLAIN_OPERATIONS if _answers_like(target, op, dtype, pins)] if target.is_command else []
-    found += dict.fromkeys(guess.setup.operation for guess in _recognised(target, PLAIN_OPERATIONS))
-    if found:
-        return found
-    raise GradingError(f"{name} doesn't answer like any operation. Pass the --op that it is meant for, to see why.")
-
-
 def _refuse_a_lookalike(name: str, op: str, tried: list[Guess]) -> None:
-    operation = OPERATIONS[op]
-    for guess in () if any(guess.matched for guess in tried) else tried:
-        if guess.answered and np.isfinite(guess.answers.rows).all():
-            with np.errstate(all="ignore"):
-                other = operation.lookalike(operation.cases(guess.setup, guess.rows), guess.answers.rows, FAST)
-            if other:
-                raise GradingError(f"{name} is {other}. That is a different function from {op}, so it has no grade.")
+    for other in filter(None, map(lookalike, tried)):
+        raise GradingError(f"{name} is {other}. That is a different function from {op}, so it has no grade.")
 
 
-def _answers_like(target: Target, op: str, dtype: Dtype | None, pins: Options) -> bool:
-    matches = Prober(target, op, pins, refuse=False).matches(dtype or "float64")
-    return any(guess.convincing or guess.exact for guess in matches)
+def _as_a_gradient(guesser: Guesser, op: str, one: Probed) -> Probed:
+    one.setup = replace(one.setup, operation=op)
+    one.fits_as = one.fits_as and replace(one.fits_as, operation=op)
+    conventions = one.setup.conventions
+    if conventions.framework == "numpy":
+        raise GradingError(f"{op} needs a function that PyTorch or JAX can differentiate.")
+    guess = guesser.make(one.setup, conventions.call_modes[0])
+    if guess.fault_kind in ("exception", "shape"):
+        raise GradingError(f"{conventions.framework} can't differentiate it: it {guess.summary}")
+    return one
 
 
-def _with_other_sequences(guesser: Guesser, first: Probed, *, is_command: bool) -> list[Probed]:
-    found = other_sequences(guesser, first.setup, is_command=is_command)
-    return [Probed(setup, [*first.notes, *notes]) for setup, notes in found] or [first]
+def _with_other_sequences(guesser: Guesser, first: Probed) -> list[Probed]:
+    found = other_sequences(guesser, first.setup)
+    return [Probed(setup, [*first.notes, *notes], is_right=first.is_right) for setup, notes in found] or [first]

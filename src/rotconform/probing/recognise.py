@@ -1,164 +1,206 @@
-"""Works out which operations a Python function computes, and by what route, when nothing is known of it.
+"""Works out which operations a target computes, how it is called, and in which forms. This is the one pipeline:
 
-The function is called once in each pattern. Only where numbers or an object come back, of a size that an operation
-could give, are its answers to the probes compared with the truth. Plain calls go first, then those with objects for
-arguments, and last those with an output argument.
+1. Enumerate the ways to call it, in rounds (`ways`).
+2. Call it once in each, and see what size of answer or what object comes back (`readings`).
+3. Score each setup that the answer could be in, on seven probes (`evidence`). If none is right, look closer (`faulty`).
+4. Choose, for each operation and dimension, the plainest setup with the most evidence, if that is enough (`question`).
 """
 
+import contextlib
 import functools
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..basics.answers import Answers
 from ..basics.precision import Array
-from ..basics.signature import PARTS, Signature
-from ..forms.conventions import Framework, Setup
-from ..forms.form import Form
+from ..basics.route import PARTS
+from ..basics.signature import Signature
+from ..forms.conventions import Setup
+from ..operations.oracle import FAST
 from ..operations.registry import OPERATIONS, signature_of
-from ..operations.trial import check
+from ..targets.child import ChildLostError
 from ..targets.glances import Glance
-from ..targets.routes import is_same, survey
 from ..targets.target import Target
-from .guesses import Guess, Guesser, rows_at
-from .patterns import Manner, Pattern, patterns, ways, worth_trying
-
-_ONE_ANGLE = np.ones(1)
-# Every gating check is within this, on most probes, for a function that is taken to be the operation.
-_NEARLY = 1e-4
-_MOST_ROUTES = 3
-
-
-class _Attempt(NamedTuple):
-    pattern: Pattern
-    way: Manner
-    # For an output argument: the size that is tried.
-    size: int = 0
-
-
-@functools.cache
-def _call(attempt: _Attempt) -> tuple[Signature, Array]:
-    setup = (attempt.pattern.by_size.get(attempt.size) or attempt.pattern.setups)[0].but(**attempt.way._asdict())
-    return signature_of(setup), rows_at(setup, _ONE_ANGLE)[0]
+from .comparing import cases_of
+from .faulty import look_closer
+from .guesses import Guess, Guesser
+from .probes import ANGLES, rows_at, simple_rows
+from .question import Evidence, Question
+from .readings import readings
+from .sequences import COMMONEST
+from .ways import Attempt, Enumerator, Round, Way
 
 
 class Recogniser:
-    def __init__(self, target: Target, *, arities: range | None = None, strict: bool = True) -> None:
-        """If `strict`, a conversion's objects must hold the form that they are taken for.
-
-        Otherwise a method that only hands out what its object holds would get the credit for its builder's work.
-        """
-        self._target, self._arities, self._strict = target, arities, strict
-        self.guesser = Guesser(target)
-        self._named_like: set[str] = set()
+    def __init__(self, target: Target, question: Question) -> None:
+        self.target = target
+        self.question = question
+        self.guesser = Guesser(target, stacks_declared=bool(question.pins.batch or question.pins.batch_only))
         self.glances: list[Glance] = []
+        # Every guess that was scored, the plainest first.
+        self.scored: list[Guess] = []
+        # For each operation, the first way of calling in which it was right. No other is tried after that.
+        self._right_ways: dict[str, Way] = {}
+        self._settled: set[tuple[str, int]] = set()
+        self._enumerator = Enumerator(target, question)
 
-    def recognised(self, ops: Sequence[str], named_like: Iterable[str] = ()) -> list[Guess]:
-        """The best guess for each operation and dimension. For those that it is named like, a rough fit will do."""
-        own, self._named_like = [pattern for op in ops for pattern in patterns(op)], set(named_like)
-        frameworks: list[Framework] = ["numpy", "torch"] if "torch" in self._target.frameworks() else ["numpy"]
-        # A method may run on a bare array in place of its object, but that isn't what it is for.
-        has_objects = self._target.is_of_objects() and survey(self._target, self._target.classes_taken()[0]).pairs
-        for rounds in [self._with_objects] if has_objects else [self._plain, self._with_objects, self._with_outputs]:
-            for framework in frameworks:
-                if found := self._tried(list(rounds(own, framework))):
-                    return found
-        return []
+    def recognised(self) -> list[Guess]:
+        """The best guess for each operation and dimension that has the evidence.
 
-    def _plain(self, own: list[Pattern], framework: Framework) -> Iterator[_Attempt]:
-        return (_Attempt(one, way) for one in own for way in ways(one, framework, built=False, outputs=False))
+        Unless the operation was asked for, this raises ChildLostError if the target hangs, or crashes again and again.
+        """
+        self._search(self._enumerator.rounds())
+        if not self._right_ways and not any(guess.matched for guess in self.scored):
+            self._search(self._enumerator.last_resorts())
+        if not self._right_ways:
+            for guess in self.scored:
+                look_closer(self.guesser, guess, is_pointed_to=self.question.points_to(guess.setup.operation))
+        return self._chosen()
 
-    def _with_outputs(self, own: list[Pattern], framework: Framework) -> Iterator[_Attempt]:
-        for pattern in own:
-            for way, size in itertools.product(ways(pattern, framework, built=False, outputs=True), pattern.by_size):
-                yield _Attempt(pattern, way, size)
+    def _search(self, rounds: Iterable[Round]) -> None:
+        for one in rounds:
+            if one.is_thorough:
+                self._probe_each(one.attempts)
+            elif not self.guesser.has_hung:
+                self._probe_those_answered(one.attempts)
+            if self._right_ways or self.guesser.exhausted:
+                return
 
-    def _with_objects(self, own: list[Pattern], framework: Framework) -> Iterator[_Attempt]:
-        takers = [one for one in own if one.inputs[0].has_objects and len(one.inputs[0].shapes) == 1]
-        for kind in self._target.classes_taken() if takers else ():
-            known = survey(self._target, kind)
-            paired = [(pair.build, pair.built_from.shapes[0], pair.framework) for pair in known.pairs]
-            # A builder that no reader bears out may be doing the work itself.
-            unpaired = known.builders if self._named_like else []
-            routes = [
-                route
-                for route in dict.fromkeys(paired or unpaired)
-                if route[2] == framework and not is_same(route[0], self._target.reference)
-            ]
-            for build, shape, _ in routes[:_MOST_ROUTES] if paired else routes:
-                for pattern in takers:
-                    if pattern.inputs[0].shapes == (shape,) and self._may_convert(
-                        pattern.first, pattern.inputs[0], kind
-                    ):
-                        for way in ways(pattern, framework, built=True, outputs=False):
-                            yield _Attempt(pattern, way._replace(build=build))
+    def _probe_each(self, attempts: list[Attempt]) -> None:
+        for attempt in filter(self._is_open, attempts):
+            setups = [(setup, attempt.way.read) for setup in attempt.pattern.setups]
+            first = self.guesser.make(attempt.way.of(attempt.pattern.first), attempt.way.batched)
+            is_no_array = first.answers.were_objects or first.fault_kind == "shape"
+            if is_no_array and self._may_be_read(attempt):
+                glance = self._glances([attempt])[0]
+                routed = [one for one in self._readings(attempt, glance) if one[1]]
+                setups = [*routed, *setups] if glance.kind else [*setups, *routed]
+            self._score(attempt, setups)
 
-    def _tried(self, attempts: list[_Attempt]) -> list[Guess]:
-        kept = [one for one in attempts if self._arities is None or _call(one)[0].arity in self._arities]
-        glances = self._target.glances([_call(one) for one in kept]) if kept else []
-        self.glances += glances
-        found: dict[tuple[str, int], Guess] = {}
+    def _may_be_read(self, attempt: Attempt) -> bool:
+        way = attempt.way
+        return self.target.takes_arguments and not (way.read or way.batched or self.question.needs_gradients)
+
+    def _probe_those_answered(self, attempts: list[Attempt]) -> None:
+        arities = self._enumerator.arities
+        possible = [one for one in attempts if arities is None or _signature(one).arity in arities]
         met = set()
-        for attempt, glance in zip(kept, glances, strict=True):
-            key = (attempt.pattern.first.operation, attempt.pattern.first.dim)
+        for attempt, glance in zip(possible, self._glances(possible), strict=True):
             # Arguments that are handed over in another shape, to the same effect, show nothing new.
             effect = (attempt.pattern, glance, attempt.way._replace(arguments="natural"))
-            if glance.error or effect in met or (key in found and found[key].exact):
+            if not glance.error and effect not in met and self._is_open(attempt):
+                met.add(effect)
+                self._score(attempt, self._readings(attempt, glance))
+
+    def _glances(self, attempts: list[Attempt]) -> list[Glance]:
+        """Operations whose arguments are written alike share a call."""
+        keys = [_call_key(one, self.question.points_to(one.pattern.op)) for one in attempts]
+        firsts = dict(zip(reversed(keys), reversed(attempts), strict=True))
+        distinct = list(dict.fromkeys(keys))
+        calls = [_call(firsts[key], key[0]) for key in distinct]
+        found = [Glance(error="lost")] * len(calls)
+        with contextlib.suppress(*[ChildLostError] if self.question.is_asked else []):
+            found = self.target.glances(calls) if calls else []
+        self.glances += found
+        by_key = dict(zip(distinct, found, strict=True))
+        return [by_key[key] for key in keys]
+
+    def _readings(self, attempt: Attempt, glance: Glance) -> Iterator[tuple[Setup, str | None]]:
+        for setup, reader in readings(self.target, attempt.pattern, glance, is_asked=self.question.is_asked):
+            if not attempt.size or attempt.size == OPERATIONS[setup.operation].answer_size(setup):
+                yield setup, attempt.way.read or reader
+
+    def _is_open(self, attempt: Attempt) -> bool:
+        op = attempt.pattern.op
+        way = _without_objects(attempt.way)
+        return (op, attempt.pattern.first.dim) not in self._settled and self._right_ways.get(op, way) == way
+
+    def _score(self, attempt: Attempt, setups: Iterable[tuple[Setup, str | None]]) -> None:
+        # A function that is told its sequence is recognised by a few.
+        few_sequences = attempt.way.naming and not self.question.pins.euler
+        for setup, reader in setups:
+            if few_sequences and setup.conventions.euler not in COMMONEST:
                 continue
-            met.add(effect)
-            for setup in self._readings(attempt, glance):
-                guess = self.guesser.make(setup, False)
-                fits = _is_nearly_right(guess) or (key[0] in self._named_like and guess.convincing)
-                if fits and (key not in found or _rank(guess) > _rank(found[key])):
-                    found[key] = guess
-                if key in found and found[key].exact and not found[key].changes:
-                    break
-        # A part of an answer that is recognised whole is no answer of its own.
-        return [guess for guess in found.values() if guess.setup.conventions.read not in PARTS] or list(found.values())
+            guess = self.guesser.make(attempt.way._replace(read=reader).of(setup), attempt.way.batched)
+            if self.question.needs_gradients and not guess.answers.framework == guess.framework != "numpy":
+                continue
+            self.scored.append(guess)
+            if guess.is_right:
+                self._right_ways.setdefault(setup.operation, _without_objects(attempt.way))
+            if guess.is_right_as_it_stands:
+                self._settled.add((setup.operation, setup.dim))
+                return
 
-    def _readings(self, attempt: _Attempt, glance: Glance) -> Iterator[Setup]:
-        """The setups that what came back could be an answer in, by the best route first."""
-        readers = [
-            (name, size) for name, size in glance.readers if size > 1 and not is_same(name, self._target.reference)
-        ]
-        if glance.kind and (paired := [pair.read for pair in survey(self._target, glance.kind).pairs]):
-            readers.sort(key=lambda reader: paired.index(reader[0]) if reader[0] in paired else len(paired))
-        by_size: dict[int, str] = {}
-        for name, size in readers:
-            by_size.setdefault(size, name)
-        # A tuple is first taken as it is, and an object by a reader.
-        routes = [*by_size.items(), (glance.size, None)] if glance.kind else [(glance.size, None), *by_size.items()]
-        for size, reader in routes:
-            for setup in attempt.pattern.by_size.get(size, ()) if attempt.size in (0, size) else ():
-                form = OPERATIONS[setup.operation].outputs(setup)[0]
-                if worth_trying(setup, attempt.way) and self._may_read(reader, setup, form, glance.kind):
-                    yield setup.but(**attempt.way._asdict(), read=reader)
+    def _chosen(self) -> list[Guess]:
+        best: dict[tuple[str, int], Guess] = {}
+        for guess in filter(self._has_the_evidence, self.scored):
+            key = (guess.setup.operation, guess.setup.dim)
+            if key not in best or _is_better(guess, best[key]):
+                best[key] = guess
+        chosen = list(best.values())
+        # A function that is right as one operation is no faulty version of another.
+        chosen = [guess for guess in chosen if guess.setup.operation in self._right_ways] or chosen
+        # Nor is a part of an answer that is recognised whole an answer of its own.
+        return [guess for guess in chosen if guess.setup.conventions.read not in PARTS] or chosen
 
-    def _may_read(self, reader: str | None, setup: Setup, form: Form, kind: str | None) -> bool:
-        """A class's objects are taken only for what its round trips show that they hold."""
-        pairs = survey(self._target, kind).pairs if kind and reader else []
-        holds = not pairs or any(pair.read_as.shapes == form.shapes for pair in pairs)
-        return holds and self._may_convert(setup, form, kind)
-
-    def _may_convert(self, setup: Setup, form: Form, kind: str | None) -> bool:
-        operation = OPERATIONS[setup.operation]
-        converts = all(one.has_objects for one in (*operation.inputs(setup), *operation.outputs(setup)))
-        pairs = survey(self._target, kind).pairs if kind and converts and self._strict else []
-        return not pairs or pairs[0].read_as.shapes == form.shapes
+    def _has_the_evidence(self, guess: Guess) -> bool:
+        if guess.evidence < self.question.needs(guess.setup):
+            return False
+        if guess.evidence >= Evidence.PARTLY_RIGHT:
+            return True
+        # Two guesses, at a fault and at a convention, are one too many unless the user has named the operation.
+        return (self.question.is_asked or not guess.fit.changes) and not lookalike(guess)
 
 
-def _rank(guess: Guess) -> tuple[object, ...]:
-    return guess.exact, not guess.changes, guess.score
+def lookalike(guess: Guess) -> str | None:
+    """What its answers are, if they are those of a different, well-known function."""
+    if not guess.answered or not np.isfinite(guess.answers.rows).all():
+        return None
+    with np.errstate(all="ignore"):
+        return OPERATIONS[guess.setup.operation].lookalike(cases_of(guess.setup, guess.rows), guess.answers.rows, FAST)
 
 
-def _is_nearly_right(guess: Guess) -> bool:
-    """The first check alone would take a reflection for an align, and much else for a project."""
-    if not guess.exact:
-        return False
-    setup = guess.setup.but(**guess.changes)
-    operation = OPERATIONS[setup.operation]
-    setup = setup.but(any_branch="any_branch" in operation.declarable)
-    trial = check(operation.cases(setup, guess.rows), Answers(guess.answers.rows))
-    return bool(np.median(trial.severity()) * setup.precision.epsilon < _NEARLY)
+def _is_better(guess: Guess, earlier: Guess) -> bool:
+    """Among rough fits, a much smaller error decides. Rounding decides nothing, so the plainer guess stands."""
+    if guess.rank != earlier.rank:
+        return guess.rank > earlier.rank
+    return guess.matched and not guess.is_right and guess.fit.error < earlier.fit.error / 2
+
+
+def _without_objects(way: Way) -> Way:
+    return way._replace(build=None)
+
+
+def _signature(attempt: Attempt) -> Signature:
+    return _call(attempt, False)[0]
+
+
+@functools.cache
+def _call(attempt: Attempt, tries_harder: bool) -> tuple[Signature, Array]:
+    """One generic row. Where an operation is pointed to, a few more, for a function with a branch that fails."""
+    setup = attempt.way.of((attempt.pattern.by_size.get(attempt.size) or attempt.pattern.setups)[0])
+    rows = rows_at(setup, ANGLES)
+    if not tries_harder:
+        return signature_of(setup), rows[1:2]
+    last = simple_rows(setup) if setup.dim > 3 else rows
+    return signature_of(setup), np.array([rows[1], rows[6], last[2]])
+
+
+@functools.cache
+def _call_key(attempt: Attempt, tries_harder: bool) -> tuple[bool, int]:
+    signature = _signature(attempt)
+    forms = tuple((form.name, form.shapes) for form in attempt.pattern.inputs)
+    buffer = signature.buffer_shape if signature.route.has_buffer else None
+    return tries_harder, _number_of(
+        (forms, signature.leading, signature.trailing, buffer, signature.dtype, attempt.way, signature.route.space)
+    )
+
+
+_numbers = itertools.count()
+
+
+@functools.cache
+def _number_of(call: object) -> int:
+    """A stand-in that is quick to hash."""
+    return next(_numbers)

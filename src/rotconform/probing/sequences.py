@@ -13,13 +13,14 @@ COMMONEST = ("ZYX", "XYZ", "xyz", "ZYZ")
 _WRONG = "Its answers for this sequence have the right shape, but are wrong on ordinary inputs."
 
 
-def other_sequences(guesser: Guesser, known: Setup, *, is_command: bool) -> list[tuple[Setup, list[str]]]:
+def other_sequences(guesser: Guesser, known: Setup) -> list[tuple[Setup, list[str]]]:
     """Each sequence that it answers for, rightly or not, with notes. None if it can't be told which is wanted."""
     batched, plain = known.conventions.call_modes[0], known.but(calls="single")
-    namings = [known.conventions.naming] if known.conventions.naming or is_command else get_args(Naming)
+    is_told = known.conventions.naming or not guesser.target.takes_arguments
+    namings = [known.conventions.naming] if is_told else get_args(Naming)
     for naming in namings:
         guesses = {name: guesser.make(plain.but(euler=name, naming=naming), batched) for name in SEQUENCES}
-        if sum(guess.exact for guess in guesses.values()) < 2:
+        if sum(guess.is_right for guess in guesses.values()) < 2:
             continue
         offered = [name for name, guess in guesses.items() if guess.answered and not _ignores_case(name, guesses)]
         missing = [name for name in SEQUENCES if name not in offered]
@@ -34,4 +35,4 @@ def other_sequences(guesser: Guesser, known: Setup, *, is_command: bool) -> list
 def _ignores_case(name: str, guesses: dict[str, Guess]) -> bool:
     """A target with only intrinsic sequences, or only extrinsic ones, may not care how they are spelled."""
     twin = guesses[name.swapcase()]
-    return twin.exact and np.array_equal(guesses[name].answers.rows, twin.answers.rows)
+    return twin.is_right and np.array_equal(guesses[name].answers.rows, twin.answers.rows)

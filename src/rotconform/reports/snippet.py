@@ -65,14 +65,8 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
     else:
         numbers = f"[[{exact_list(case.arguments)}],\n    [{exact_list(case.beside or case.arguments)}]]"
     lines = [f"given = np.array({numbers}, dtype=np.{signature.dtype})", "x = given.copy()"]
-    if result.target.command is not None or signature.arguments == "flat":
-        arguments = "x"
-    elif signature.arguments == "scalars":
-        arguments = "*x.T" if batched else "*x"
-    else:
-        stacked = signature.arguments == "stacked"
-        lines += ["x = x[None]"] if stacked else []
-        arguments = _arguments(signature.inputs, stacked=batched or stacked)
+    lines += ["x = x[None]"] if signature.stacked else []
+    arguments = _arguments(signature.inputs, stacked=batched or signature.stacked)
     arguments = ", ".join([*map(ascii, signature.leading), arguments, *map(ascii, signature.trailing)])
     lead, first = (f"{count}, ", "[0]") if batched else ("", "")
     array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]
@@ -87,7 +81,7 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
         if result.target.command is not None:
             call = f"function(x, before=[\n{earlier}])"
         else:
-            shaped = "[:, None]" if batched or signature.arguments == "stacked" else ""
+            shaped = "[:, None]" if batched or signature.stacked else ""
             lines[:0] = [
                 f"for x in np.array([\n{earlier}], dtype=np.{signature.dtype}){shaped}:  # it needs these calls",
                 f"    {call}",

@@ -8,11 +8,10 @@ import textwrap
 from importlib import resources
 from pathlib import Path
 
-import numpy as np
-
 from ..basics import shell
 from ..basics.references import module_of
-from ..basics.signature import PARTS, SPREAD, Signature
+from ..basics.route import Builder, Reader, Space
+from ..basics.signature import Signature
 from ..operations.registry import signature_of, told
 from ..results.model import Result
 from . import snippet_parts as parts
@@ -31,13 +30,27 @@ def function_source(result: Result) -> tuple[list[str], str]:
     where, _, attributes = (target.function or "").rpartition(":")
     if target.is_adapter and (source := _adapter_source(where, attributes)):
         return imports, source
-    more, definition = _binding("function", target.function or "")
     signature = signature_of(result.setup)
-    if signature.route.build:
-        for_build, build = _binding("build", signature.route.build.removesuffix(SPREAD))
-        more, definition = [*more, *for_build], "\n".join(filter(None, [definition, build]))
-    wrapper = "" if signature.route.is_plain else _wrapper(signature)
-    return [*imports, *dict.fromkeys(more)], "\n\n\n".join(filter(None, [definition, wrapper]))
+    route = signature.route
+    builders = list(dict.fromkeys(filter(None, route.builders)))
+    names = {_builder_name(builders, one): one.reference for one in builders}
+    names |= {"Space": route.space.kind} if route.space else {"function": target.function or ""}
+    bindings = [_binding(name, reference) for name, reference in names.items()]
+    imports += dict.fromkeys(line for more, _ in bindings for line in more)
+    definitions = [definition for _, definition in bindings if definition]
+    if route.space:
+        definitions.append(f"function = {_method_source(attributes.rpartition('.')[2])}")
+    wrapper = "" if route.is_plain else _wrapper(signature, builders)
+    return imports, "\n\n\n".join(filter(None, ["\n".join(definitions), wrapper]))
+
+
+def _method_source(name: str) -> str:
+    """By its name, since the object that a factory makes is of another class."""
+    return f"lambda own, *arguments: getattr(own, {name!a})(*arguments)"
+
+
+def _builder_name(builders: list[Builder], builder: Builder) -> str:
+    return "build" if builder == builders[0] else "build_other"
 
 
 def _binding(name: str, reference: str) -> tuple[list[str], str]:
@@ -57,35 +70,46 @@ def _binding(name: str, reference: str) -> tuple[list[str], str]:
     return [f"from {where} import {first}"], f"{name} = {attributes}"
 
 
-def _wrapper(signature: Signature) -> str:
-    route, names = signature.route, [f"a{k}" for k in range(signature.arity - bool(signature.route.output))]
-    arguments, lines = list(names), []
-    if route.build:
-        built = "build(*np.moveaxis({}, -1, 0))" if route.build.endswith(SPREAD) else "build({})"
-        for k in np.flatnonzero(route.built) + len(signature.leading):
-            arguments[k] = built.format(names[k])
-    if route.output:
-        given = names[len(signature.leading)]
-        own_axes = (
-            1 if signature.arguments == "flat" else 0 if signature.arguments == "scalars" else len(signature.inputs[0])
-        )
-        shape = f"np.shape({given})[: np.ndim({given}) - {own_axes}] + {signature.buffer_shape}"
-        lines.append(f"out = np.full({shape}, np.nan, np.{signature.dtype})")
-    function = "(function if callable(function) else function.__get__)" if route.build else "function"
-    lines.append(f"answer = {function}({', '.join(route.arranged(arguments, 'out'))})")
-    read = [f"answer.{name}" for name in route.attributes if re.fullmatch(r"\w+(\(\))?", name)]
-    returned = (
-        "out"
-        if route.output
-        else read[0]
-        if len(read) == 1
-        else f"np.stack([{', '.join(read)}], -1)"
-        if read
-        else "answer"
-    )
-    if route.read in PARTS:
-        returned = f"np.concatenate([np.ravel(part) for part in answer[:{PARTS[route.read]}]])"
-    return f"def call({', '.join(names)}):\n" + textwrap.indent("\n".join([*lines, f"return {returned}"]), "    ")
+def _wrapper(signature: Signature, builders: list[Builder]) -> str:
+    """The source of `call`, which takes the arguments of a plain call, and gives the answer as numbers."""
+    route = signature.route
+    names = [f"a{k}" for k in range(signature.arity - route.extra_arguments)]
+    arguments = list(names)
+    for k, builder in enumerate(route.builders, len(signature.leading)):
+        if builder:
+            given = f"*np.moveaxis({names[k]}, -1, 0)" if builder.spread else names[k]
+            arguments[k] = f"{_builder_name(builders, builder)}({given})"
+    lines = []
+    if route.has_buffer or route.base:
+        first = names[len(signature.leading)]
+        lines.append(f"stack = np.shape({first})[: np.ndim({first}) - {len(signature.inputs[0])}]")
+    if route.has_buffer:
+        lines.append(f"out = np.full(stack + {signature.buffer_shape}, np.nan, np.{signature.dtype})")
+    if route.base:
+        lines.append(f"identity = np.tile(np.eye({route.base_size}, dtype=np.{signature.dtype}), (*stack, 1, 1))")
+    arguments = route.arranged(arguments, "out", "identity")
+    if route.space:
+        arguments.insert(0, _space_source(route.space))
+    if route.output == "self":
+        lines.append(f"own = {arguments[0]}")
+        arguments[0] = "own"
+    function = "(function if callable(function) else function.__get__)" if route.builders else "function"
+    lines.append(f"answer = {function}({', '.join(arguments)})")
+    holder = {"first": "out", "last": "out", "self": "own"}.get(route.output or "", "answer")
+    lines.append(f"return {_reading(route.read, holder) if route.read else holder}")
+    return f"def call({', '.join(names)}):\n" + textwrap.indent("\n".join(lines), "    ")
+
+
+def _space_source(space: Space) -> str:
+    keywords = [f"{name}={value!a}" for name, value in space.keywords]
+    return f"Space({', '.join([*map(ascii, space.arguments), *keywords])})"
+
+
+def _reading(reader: Reader, holder: str) -> str:
+    if reader.items:
+        return f"np.concatenate([np.ravel(part) for part in {holder}[:{reader.items}]])"
+    parts = [f"{holder}.{name}" for name in reader.names if re.fullmatch(r"\w+(\(\))?", name)] or [holder]
+    return parts[0] if len(parts) == 1 else f"np.stack([{', '.join(parts)}], -1)"
 
 
 def _adapter_source(module: str, name: str) -> str | None:

@@ -31,7 +31,6 @@ class Targets:
                 modules, environment = ((entry.module,), entry.environment) if entry else ((), {})
                 self._open = Isolated(modules, environment, subject.folder, timeout)
         if isinstance(self._open, Isolated):
-            # A library's functions share one child, because importing it can take longer than grading one.
             self._open.reference = subject.function or ""
             self._open.set_jax_x64(dtype == "float64")
         return self._open

@@ -1,6 +1,5 @@
 """Spreads tasks over this process and some workers, each with a target of its own."""
 
-import gc
 import os
 import queue
 import signal
@@ -10,6 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
+from ..basics.collector import collect_seldom
 from ..basics.errors import GradingError
 from ..basics.linux import die_with_parent
 from ..results.model import Result
@@ -95,8 +95,7 @@ class Workers:
 
 
 def _start_working(scratch: str) -> None:
-    # What was imported lives to the end, so the collector needn't walk it again and again, nor on the way out.
-    gc.freeze()
+    collect_seldom()
     tempfile.tempdir = scratch
     signal.signal(signal.SIGTERM, _end)
     die_with_parent(signal.SIGTERM)

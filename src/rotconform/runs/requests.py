@@ -1,10 +1,12 @@
 """From a request to its results, as yet without regimes."""
 
+import contextlib
 import math
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ..basics.errors import GradingError
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
 from ..catalog.entries import entry_of
@@ -12,8 +14,8 @@ from ..catalog.names import Request
 from ..forms.conventions import Setup
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, Options
-from ..probing.probe import OtherOperationError, offered, probe
-from ..probing.prober import Probed
+from ..probing.probe import OtherOperationError, offered, probe, right_as_another
+from ..probing.settle import Probed
 from ..reports.phrases import rerun_command
 from ..results.model import Result, Search, Subject
 from ..search.effort import default_cases
@@ -44,7 +46,7 @@ def results_for(request: Request, targets: Targets) -> list[Planned]:
         library, version = entry.library() if entry else target.library()
         ops = offered(target, name, dtype, options) if ALL in options.op else options.op or (DEFAULT_OPERATION,)
         for op in ops:
-            probed = _as_asked_or_recognised(target, name, op, dtype, options)
+            probed = _on_its_own(target, name, op, dtype, options)
             for finding in probed:
                 setup, shared_by = finding.setup, len(probed) if finding.setup.conventions.euler else 1
                 cases = math.ceil((options.cases or default_cases(setup, effort)) / shared_by)
@@ -73,11 +75,26 @@ def results_for(request: Request, targets: Targets) -> list[Planned]:
     return sorted(found, key=lambda one: (list(OPERATIONS).index(one.result.operation), one.result.dim))
 
 
+def _on_its_own(target: Target, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:
+    """Where other functions were called in its process, anything but a clean fit is confirmed in a fresh one."""
+    if target.has_called_others:
+        with contextlib.suppress(GradingError):
+            probed = _as_asked_or_recognised(target, name, op, dtype, options)
+            if all(one.is_right for one in probed):
+                return probed
+        target.restart()
+    return _as_asked_or_recognised(target, name, op, dtype, options)
+
+
 def _as_asked_or_recognised(target: Target, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:
     """A function whose answers say what it computes needs no --op."""
-    try:
+    if options.op or not target.calls_are_cheap:
         return probe(target, name, op, dtype, options)
+    try:
+        probed = probe(target, name, op, dtype, options)
     except OtherOperationError as error:
-        if options.op or options.command:
-            raise
         return probe(target, name, error.other, dtype, options)
+    if any(one.is_right or one.fits_as or one.stuck for one in probed) or options.tangent:
+        return probed
+    other = right_as_another(target, op, dtype, options)
+    return probe(target, name, other, dtype, options) if other else probed

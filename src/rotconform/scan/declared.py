@@ -2,60 +2,47 @@
 
 import re
 
-import numpy as np
-
 from ..forms.conventions import RARE_CONVENTIONS, Setup
+from ..forms.table import CONVENTIONS
 from ..operations.registry import OPERATIONS
-from ..operations.trial import check
 from ..options.options import Options
+from ..probing.fit import best_reading, is_right
 from ..probing.guesses import Guess
 from ..targets.target import Target
 
-_ANGLES = np.linspace(0.4, 2.6, 7)
-_NEARLY = 1e-4
-_NOTES = {
-    "transposed": "It is taken as transposed (or conjugated). If that isn't meant, it turns the wrong way.",
-    "degrees": "It is taken as in degrees.",
-    "any_branch": "It takes the long way for some ordinary inputs, so it is graded with --any-branch.",
-}
+_CONSEQUENCES = {"transposed": " If that isn't meant, it turns the wrong way."}
+_ANY_BRANCH = "It takes the long way for some ordinary inputs, so it is graded with --any-branch."
 # By how many rotations it takes: the names that claim a distance between rotations.
 _A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shortest|geodesic"}
 
 
-def declared(target: Target, guess: Guess) -> tuple[Options, list[str]] | None:
-    """The options that pin it, and notes on those that were inferred. None if it isn't that operation after all."""
-    setup = guess.setup.but(**guess.changes)
-    operation = OPERATIONS[setup.operation]
-    if setup.conventions.arity and not _is_a_distance(target, setup):
-        return None
-    other_branch = setup.but(any_branch=True)
-    if "any_branch" in operation.declarable and not _is_right(target, setup) and _is_right(target, other_branch):
-        setup = other_branch
-    conventions = setup.conventions
-    pins = {
-        name: getattr(conventions, name) or None for name in (*operation.uses, *RARE_CONVENTIONS) if name != "euler"
-    }
+def is_meant(target: Target, guess: Guess) -> bool:
+    """A vector's length is no distance. What tells q from −q may go with an axis, or compare quaternions."""
+    conventions = guess.setup.conventions
+    if not conventions.arity:
+        return True
+    if conventions.arity == 1 and conventions.rotation in ("rotvec", "axis-angle", "angle-axis"):
+        return False
+    is_claimed = re.search(_A_DISTANCE[conventions.arity], target.reference.rpartition(":")[2].lower())
+    return bool(is_claimed) or is_right(target, guess.reading, batched=guess.batched)
+
+
+def declared(target: Target, guess: Guess) -> tuple[Options, list[str]]:
+    """The options that pin it, and notes on those that were inferred."""
+    setup = best_reading(target, guess)
     options = Options(
         target=target.reference,
         op=(setup.operation,),
         dim=(setup.dim,),
-        framework="torch" if conventions.framework == "torch" else None,
+        framework="torch" if setup.conventions.framework == "torch" else None,
     )
-    return options.but(**pins), [note for name, note in _NOTES.items() if pins.get(name)]
+    names = [name for name in (*OPERATIONS[setup.operation].uses, *RARE_CONVENTIONS) if name != "euler"]
+    pins = {name: getattr(setup.conventions, name) or None for name in names}
+    return options.but(**pins), _notes(setup)
 
 
-def _is_a_distance(target: Target, setup: Setup) -> bool:
-    """A vector's length isn't one. What tells q from −q may go with an axis, or be an angle between quaternions."""
-    if setup.conventions.arity == 1 and setup.conventions.rotation in ("rotvec", "axis-angle", "angle-axis"):
-        return False
-    claim = _A_DISTANCE[setup.conventions.arity or 1]
-    return _is_right(target, setup) or bool(re.search(claim, target.reference.rpartition(":")[2].lower()))
-
-
-def _is_right(target: Target, setup: Setup) -> bool:
-    """On ordinary inputs, with both signs of each quaternion."""
-    operation = OPERATIONS[setup.operation]
-    rows = operation.encode(setup, operation.ordinary(setup, _ANGLES))
-    answers = target.run(setup, rows, False)
-    trial = check(operation.cases(setup, rows[: len(answers.rows)]), answers)
-    return bool((trial.severity() * setup.precision.epsilon < _NEARLY).all())
+def _notes(setup: Setup) -> list[str]:
+    conventions = setup.conventions
+    taken = [name for name, row in CONVENTIONS.items() if row.taken_as and getattr(conventions, name)]
+    notes = [f"It is taken as {CONVENTIONS[name].taken_as}.{_CONSEQUENCES.get(name, '')}" for name in taken]
+    return [*notes, _ANY_BRANCH] if conventions.any_branch else notes

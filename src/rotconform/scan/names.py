@@ -5,11 +5,12 @@ import re
 from ..basics.vocabulary import ABOUT_ROTATIONS
 from ..operations.registry import PLAIN_OPERATIONS
 from ..probing.guesses import Guess
+from ..probing.names import words_of
 from .members import Member
 
 # Anywhere in a name, as in savefig and trplot. The shorter words count only when they stand alone.
 _ACTING_STEMS = re.compile(
-    "writ|save|dump|export|persist|serial|pickle|delet|remov|eras|purge|wipe|destroy|unlink|truncat|clean|rmtree|rmdir"
+    "writ|save|dump|export|persist|serial|pickle|delet|remov|eras|purge|wipe|destroy|unlink|truncate(?!d)|clean|rmtree|rmdir"
     "|plot|render|display|animat|visuali|print|download|upload|fetch|install|execut|launch|spawn|subprocess|shutdown"
     "|benchmark|publish|file"
 )
@@ -18,23 +19,24 @@ _ACTING_WORDS = re.compile(
     "|run|exec|system|shell|call|start|stop|serve|train|kill|exit|quit|mkdir|rename|move|disk|cache|test|demo|main"
     "|logger|logging)s?"
 )
+# A function that starts with one of these changes what its neighbours do.
+_SETTING = {"set", "use", "enable", "disable", "toggle", "configure", "seed", "register"}
 _READING = {"open", "load", "read"}
 # In a docstring's first sentence. Its first word is held to the lists above.
 _ACTING_ANYWHERE = re.compile(r"\b(delet|eras|download|upload|plot|disk\b|files?\b|director|folder|command|network)")
 _NO_NUMBERS = re.compile(r"(\w*_)?(path|file|filename|fname|dir|folder|url|cmd|command|message|msg|text|level|fig)")
 _SKIPPED_MODULES = re.compile(r"tests?|testing|conftest|setup|examples?|demos?|scripts?|cli|bin|docs?|gui|vi[sz]\w*")
 # These speak of rotations in a rotation library, with no more said.
-_OF_THE_TRADE = re.compile(r"exp|log|logarithm|exponential|(exp|log)(m|map|[236])|jac\w*|j[lr]|align|project|geodesic")
+_OF_THE_TRADE = re.compile(
+    r"(exp|log)(m|map)?\d?|logarithm|exponential|jac\w*|j[lr]|align|project|geodesic|cayley|orthonormali[sz]e"
+)
+_A_SYMBOL = re.compile(r"[ABMRSTqvw]\d?|omega|phi|xi")
+_QUALIFIER = re.compile(
+    r"left|right|inv|inverse|map|matrix|mat|vectors|distance|of|to|by|from|\d+|[nd]|nd"
+    r"|truncated|taylor|series|pade|approx\w*|closed|form|fast|safe|stable|naive|batch(ed)?|small|angle"
+)
 # These do in a module whose own name does, as in quaternion.from_matrix.
 _FORM_WORDS = {"matrix", "mat", "axis", "angle", "angles", "vectors", "interpolate"}
-_NAMED_LIKE = {
-    "exp": r"\bexp|rodrigues",
-    "log": r"\blog",
-    "jacobian": "jac",
-    "slerp": "slerp",
-    "to-quat": r"(to|2|as) ?quat",
-    "from-quat": r"quat\w* ?(to|2) ?(rot|mat)|from ?quat",
-}
 _BY_THE_WAY = ("project",)
 # These have so many conventions that they are tried only where something points to them.
 _ONLY_IF_MENTIONED = {
@@ -43,13 +45,13 @@ _ONLY_IF_MENTIONED = {
 }
 
 
-def words_of(name: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", name)]
-
-
 def speaks_of_rotations(member: Member) -> bool:
     words = words_of(member.name)
-    of_the_trade = any(_OF_THE_TRADE.fullmatch(word) for word in words[-2:]) and not _has_other_words(words)
+    own_words = words_of(member.name.rpartition(".")[2])
+    takes_a_symbol = any(_A_SYMBOL.fullmatch(name) or ABOUT_ROTATIONS.search(name) for name in member.required)
+    of_the_trade = any(map(_OF_THE_TRADE.fullmatch, own_words)) and (
+        takes_a_symbol or not _is_about_something_else(words)
+    )
     in_its_module = ABOUT_ROTATIONS.search(member.reference.rpartition(":")[0].rpartition(".")[2])
     return (
         of_the_trade
@@ -66,6 +68,7 @@ def sounds_active(member: Member) -> bool:
     into_an_argument = any(re.search(rf"\b(in)?to `*{re.escape(name)}\b", summary) for name in member.required)
     return (
         _acts(member.name)
+        or (member.name == member.name.rpartition(".")[2] and bool(_SETTING.intersection(words_of(member.name)[:1])))
         or bool(_READING.intersection(words_of(member.name)))
         or (_acts(verb) and not (into_an_argument and verb.startswith(("writ", "store"))))
         or bool(_ACTING_ANYWHERE.search(summary))
@@ -89,16 +92,10 @@ def meant(guesses: list[Guess]) -> list[Guess]:
     return [guess for guess in guesses if guess.setup.operation not in _BY_THE_WAY] or guesses
 
 
-def named_like(member: Member) -> list[str]:
-    name = " ".join(words_of(member.name.rpartition(".")[2]))
-    return [op for op, pattern in _NAMED_LIKE.items() if re.search(pattern, name)]
-
-
 def _acts(name: str) -> bool:
     return bool(_ACTING_STEMS.search(name.lower())) or any(_ACTING_WORDS.fullmatch(word) for word in words_of(name))
 
 
-def _has_other_words(words: list[str]) -> bool:
-    """`log_event` and `project_name` are about something else."""
-    plain = ("left", "right", "inv", "inverse", "map", "matrix", "mat", "vectors", "distance", "of", "to")
-    return any(word not in plain and not _OF_THE_TRADE.fullmatch(word) for word in words)
+def _is_about_something_else(words: list[str]) -> bool:
+    """As `log_event` and `project_name` are. `exp_truncated` and `log_fast` aren't."""
+    return any(not (_QUALIFIER.fullmatch(word) or _OF_THE_TRADE.fullmatch(word)) for word in words)

@@ -6,23 +6,31 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..basics.errors import GradingError
 from ..basics.text import plain
 from ..operations.registry import ALL
 from ..options.options import Options
+from ..probing import messages
+from ..probing.dimensions import dimensions
+from ..probing.guesses import Guess
+from ..probing.names import named_like
+from ..probing.question import Evidence, Question
 from ..probing.recognise import Recogniser
 from ..results.model import Ungraded
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
 from . import names
-from .declared import declared
-from .members import Member, listed
+from .declared import declared, is_meant
+from .members import Member, listed, of_a_factory
 
 # For one call. A function that does no more than arithmetic needs far less.
 _TIMEOUT = 3.0
 _MOST_MODULES = 2000
-_ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1"}
+# JAX compiles each step of each function for each shape that is tried, and runs it only a few times.
+_ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1", "JAX_DISABLE_MOST_OPTIMIZATIONS": "1"}
 
 
 @dataclass
@@ -35,9 +43,20 @@ class Scanned:
     seen: list[str] = field(default_factory=list)
 
 
+@dataclass
+class _Outcome:
+    """Of one function."""
+
+    found: list[tuple[Options, list[str]]] = field(default_factory=list)
+    ungraded: Ungraded | None = None
+    # A guess whose answers would change if another function had left something behind.
+    witness: Guess | None = None
+
+
 def scan(module: str, asked: Options, folder: str | None, progress: Callable[[int, int, str], None]) -> Scanned:
     """Raises GradingError if the module itself can't be imported."""
     scanned = Scanned()
+    outcomes: dict[Member, _Outcome] = {}
     with (
         tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True) as scratch,
         contextlib.closing(Isolated((), _ENVIRONMENT, folder, asked.timeout or _TIMEOUT, scratch)) as target,
@@ -45,13 +64,36 @@ def scan(module: str, asked: Options, folder: str | None, progress: Callable[[in
         target.set_jax_x64("float64" in asked.dtype)
         members = _members(target, module, asked, scanned)
         chosen = [member for member in members if asked.include or names.speaks_of_rotations(member)]
+        target.shares = True
         for done, member in enumerate(chosen):
             progress(done, len(chosen), f"scanning {plain(member.reference)}")
-            if reason := _recognise(target, member, asked, scanned):
-                gates = reason.startswith(("hung", "crashed", "couldn't be loaded"))
-                scanned.ungraded.append(Ungraded(member.reference, reason, gates))
+            outcomes[member] = _outcome(target, member)
+        if len(chosen) > 1:
+            _confirm(target, outcomes)
+    for outcome in outcomes.values():
+        scanned.found += [one for one in outcome.found if is_wanted(one[0].op[0], one[0].dim[0], asked)]
+        scanned.ungraded += [outcome.ungraded] if outcome.ungraded else []
     scanned.members = len(members)
     return scanned
+
+
+def _confirm(target: Isolated, outcomes: dict[Member, _Outcome]) -> None:
+    """A function that answers otherwise in a fresh process was disturbed by a neighbour, and is recognised again."""
+    target.shares = False
+    target.restart()
+    for member, outcome in outcomes.items():
+        target.reference = member.reference
+        if outcome.witness and not _answers_as_before(target, outcome.witness):
+            target.restart()
+            outcomes[member] = _outcome(target, member)
+
+
+def _answers_as_before(target: Isolated, guess: Guess) -> bool:
+    try:
+        answers = target.run(guess.setup, guess.rows, guess.batched).rows
+    except GradingError:
+        return False
+    return np.array_equal(answers, guess.answers.rows, equal_nan=True)
 
 
 def nothing_found(module: str, scanned: Scanned) -> GradingError:
@@ -91,6 +133,7 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned) ->
         waiting += [name for name in inner if names.is_safe_to_import(name) and not _matches(f"{name}:", asked.exclude)]
         if len(waiting) > _MOST_MODULES:
             raise GradingError(f"{module} has more than {_MOST_MODULES:,} submodules. Name the one with the rotations.")
+        members += _of_factories(target, members, asked)
         scanned.seen += [member.reference for member in members]
         for member in members:
             aliases.setdefault(member.identity, []).append(member)
@@ -100,6 +143,16 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned) ->
         if not any(_matches(member.reference, asked.exclude) for member in own):
             chosen = [member for member in own if is_chosen(member.reference, asked)]
             found += sorted(chosen, key=_plainness)[:1]
+    return found
+
+
+def _of_factories(target: Isolated, members: list[Member], asked: Options) -> list[Member]:
+    found = []
+    for member in members:
+        may_be_called = not (names.sounds_active(member) or _matches(member.reference, asked.exclude))
+        if member.is_factory and names.speaks_of_rotations(member) and may_be_called:
+            with contextlib.suppress(ChildLostError):
+                found += target.call(of_a_factory, member.reference)
     return found
 
 
@@ -114,27 +167,49 @@ def _plainness(member: Member) -> tuple[object, ...]:
     )
 
 
-def _recognise(target: Isolated, member: Member, asked: Options, scanned: Scanned) -> str | None:
-    """Adds what it computes to `scanned`, or gives the reason why not."""
+def _outcome(target: Isolated, member: Member) -> _Outcome:
     if names.sounds_active(member):
-        return "sounds as if it does more than compute, and wasn't called"
-    target.reference, recogniser = member.reference, Recogniser(target, arities=member.arities)
+        return _Outcome(
+            ungraded=Ungraded(member.reference, "sounds as if it does more than compute, and wasn't called")
+        )
+    target.reference = member.reference
     try:
-        guesses = recogniser.recognised(names.operations_to_try(member), names.named_like(member))
-        found = [one for guess in names.meant(guesses) if (one := declared(target, guess))]
+        return _recognised(target, member)
     except ChildLostError as lost:
-        return f"{'hung' if lost.fault.kind == 'hang' else 'crashed'}: it {lost.fault.message}"
+        reason = f"{'hung' if lost.fault.kind == 'hang' else 'crashed'}: it {lost.fault.message}"
     except GradingError as error:
-        return f"couldn't be loaded: {error}"
-    scanned.found += [one for one in found if is_wanted(one[0].op[0], one[0].dim[0], asked)]
-    if found:
-        return None
+        reason = f"couldn't be loaded: {error}"
+    return _Outcome(ungraded=Ungraded(member.reference, reason, gates=True))
+
+
+def _recognised(target: Isolated, member: Member) -> _Outcome:
+    question = Question(tuple(names.operations_to_try(member)), Options(), named=named_like(member.reference))
+    recogniser = Recogniser(target, question)
+    guesses = recogniser.recognised()
+    meant = [guess for guess in names.meant(guesses) if is_meant(target, guess)]
+    if not meant:
+        claimed = [guess for guess in recogniser.scored if guess.answered and question.points_to(guess.setup.operation)]
+        reason = _why_not(recogniser, guesses, claimed)
+        return _Outcome(ungraded=Ungraded(member.reference, reason), witness=claimed[0] if claimed else None)
+    found = []
+    for op in dict.fromkeys(guess.setup.operation for guess in meant):
+        chosen = dimensions(recogniser.guesser, question, [one for one in meant if one.setup.operation == op])
+        for guess in chosen.graded:
+            options, notes = declared(target, guess)
+            found.append((options, [*notes, *chosen.notes]))
+    return _Outcome(found, witness=meant[0])
+
+
+def _why_not(recogniser: Recogniser, guesses: list[Guess], claimed: list[Guess]) -> str:
     if guesses:
         return f"is like {guesses[0].setup.operation} on some inputs, but may not be meant as that"
-    if any(not glance.error for glance in recogniser.glances):
-        return "computes none of the operations"
     errors = [glance.error for glance in recogniser.glances]
-    return "takes none of the inputs that were tried" + (f": the first got {errors[0]}" if errors else "")
+    if all(errors):
+        return "takes none of the inputs that were tried" + (f": the first got {errors[0]}" if errors else "")
+    near = messages.nearest(
+        claimed or [one for one in recogniser.scored if one.evidence >= Evidence.NEAR], takes_arguments=True
+    )
+    return "computes none of the operations" + (f": the {near}" if near else "")
 
 
 def is_wanted(op: str, dim: int, asked: Options) -> bool:

@@ -36,6 +36,7 @@ class _Transcript:
 
 class Command(Target):
     is_command = True
+    takes_arguments = False
     calls_are_cheap = False
 
     def __init__(self, command: str, folder: str | None, timeout: float) -> None:

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..basics.precision import Array
+from ..basics.route import Builder
 from ..basics.signature import Signature, WrongShapeError, flattened
 from . import objects
 
 Function = Callable[..., Any]
+# JAX compiles anew for each size of batch, so it is only ever given this one.
+_JAX_BATCH = 256
 
 
 class Call:
@@ -21,6 +24,7 @@ class Call:
         self.function, self.signature = function, signature
         self.returned, self.returned_objects = "numpy", False
         self._is_plain = signature.route.is_plain
+        self._space: tuple[Any, ...] = ()
 
     def __call__(self, rows: Array) -> Array:
         batch = rows.shape[:-1]
@@ -30,14 +34,30 @@ class Call:
         signature, route = self.signature, self.signature.route
         if self._is_plain:
             return self.function(*signature.leading, *arguments, *signature.trailing)
-        if route.build:
-            build = objects.builder(route.build)
-            arguments = [build(one) if built else one for one, built in zip(arguments, route.built, strict=True)]
-        shape = (*batch, *signature.buffer_shape)
-        buffer_dtype = np.result_type(signature.dtype, np.float32)
-        out = self.converted(np.full(shape, np.nan, buffer_dtype)) if route.output else None
-        answer = self.function(*route.arranged([*signature.leading, *arguments, *signature.trailing], out))
-        return out if route.output else objects.read(route, answer) if route.read else answer
+        if route.builders:
+            arguments = map(_built, arguments, route.builders)
+        buffer = identity = None
+        if route.has_buffer:
+            buffer_dtype = np.result_type(signature.dtype, np.float32)
+            buffer = self.converted(np.full((*batch, *signature.buffer_shape), np.nan, buffer_dtype))
+        if route.base:
+            stack = (1,) if signature.stacked else batch
+            identity = self.converted(np.tile(np.eye(route.base_size, dtype=signature.dtype), (*stack, 1, 1)))
+        own = self._own_object()
+        arranged = route.arranged([*signature.leading, *arguments, *signature.trailing], buffer, identity)
+        answer = self.function(*own, *arranged)
+        if route.has_buffer:
+            return buffer
+        if route.output == "self":
+            answer = (*own, *arranged)[0]
+        return objects.read(route.read, answer) if route.read else answer
+
+    def _own_object(self) -> tuple[Any, ...]:
+        """For a method of a space. One that the method fills is made anew for each call."""
+        route = self.signature.route
+        if route.space and (route.output == "self" or not self._space):
+            self._space = (objects.made(route.space),)
+        return self._space
 
     def unread(self, row: Array) -> Any:
         """What it returns for one row."""
@@ -64,6 +84,10 @@ class Call:
             if array.dtype.kind == "O" and array.ndim:
                 return array.astype(np.float64)
         raise WrongShapeError(f"returned {'None' if piece is None else 'a ' + type(piece).__name__}, not an array")
+
+
+def _built(argument: Any, builder: Builder | None) -> Any:
+    return objects.building(builder)(argument) if builder else argument
 
 
 class _TorchCall(Call):
@@ -100,8 +124,7 @@ class _JaxCall(Call):
     def __call__(self, rows: Array) -> Array:
         if rows.ndim == 1:
             return self.evaluate(rows)
-        # JAX compiles anew for each size of batch, so there are only two sizes.
-        size = 4 if len(rows) <= 4 else 256
+        size = _JAX_BATCH
         parts = [np.resize(rows[start : start + size], (size, rows.shape[1])) for start in range(0, len(rows), size)]
         return np.concatenate([np.array(self.evaluate(part)) for part in parts])[: len(rows)]
 

@@ -4,91 +4,126 @@ import contextlib
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..basics.answers import describe
 from ..basics.precision import Array
-from ..basics.signature import PARTS, Route, Signature
+from ..basics.route import PARTS, Builder, Reader, Route
+from ..basics.signature import Signature
 from . import objects
 from .frameworks import Call, Function, call_for
 from .loading import load
 
 Starting = Callable[[int], None]
+Readers: TypeAlias = tuple[tuple[Reader, int], ...]
+# For each builder that takes the rows, and each of its readers: what each row comes back as.
+RoundTrips: TypeAlias = dict[Builder, dict[Reader, list[Array]]]
 
 
 class Glance(NamedTuple):
-    # How many numbers came back, or 0.
-    size: int = 0
-    # If an object did: its class, and the ways to read it, each with how many numbers that gives.
+    # The finite numbers that came back, if any did.
+    numbers: tuple[float, ...] = ()
+    # If an object did, its class. For that or a tuple: the ways to read it, each with how many numbers that gives.
     kind: str | None = None
-    readers: tuple[tuple[str, int], ...] = ()
+    readers: Readers = ()
     error: str = ""
 
 
 def glances(
     function: Function, near: str, calls: Sequence[tuple[Signature, Array]], starting: Starting
 ) -> list[Glance]:
-    """`near` is the function's module."""
-    found, readers = [], dict[tuple[object, ...], tuple[tuple[str, int], ...]]()
-    for k, (signature, row) in enumerate(calls):
-        starting(k)
-        with _quietly():
-            call = call_for(objects.as_function(function), signature)
-            try:
-                answer = call.unread(row.copy())
-            except KeyboardInterrupt:
-                raise
-            except BaseException as error:
-                # Only the first is ever shown, and some take long to put into words.
-                found.append(Glance(error=type(error).__name__ if k else describe(error)))
-                continue
-            kind = objects.name_of(type(answer), near) if objects.is_object(answer) else None
-            key = (kind, signature.inputs, signature.arguments, signature.route)
-            if kind and key not in readers:
-                names = objects.readers_of(kind, answer)
-                readers[key] = tuple((name, size) for name in names if (size := len(_read(call, name, answer))))
-            if isinstance(answer, tuple) and any(isinstance(part, np.ndarray) for part in answer):
-                readers[key] = tuple((name, size) for name in PARTS if (size := len(_read(call, name, answer))))
-            found.append(Glance(len(_flat(call, answer)), kind, readers.get(key, ())))
+    """Each call has a few rows, which are tried until one is answered. `near` is the function's module."""
+    glancer = _Glancer(objects.as_function(function), near)
+    found = []
+    with _quietly():
+        for k, (signature, rows) in enumerate(calls):
+            starting(k)
+            found.append(glancer.first_answer(signature, rows))
     return found
+
+
+class _Glancer:
+    def __init__(self, function: Function, near: str) -> None:
+        self._function = function
+        self._near = near
+        self._readers: dict[object, Readers] = {}
+        self._has_raised = False
+
+    def first_answer(self, signature: Signature, rows: Array) -> Glance:
+        call = call_for(self._function, signature)
+        for row in rows:
+            glance = self._at(call, row.astype(signature.dtype))
+            if glance.numbers or glance.readers:
+                break
+        return glance
+
+    def _at(self, call: Call, row: Array) -> Glance:
+        try:
+            answer = call.unread(row)
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            # Only the first is ever shown, and some take long to put into words.
+            words = type(error).__name__ if self._has_raised else describe(error)
+            self._has_raised = True
+            return Glance(error=words)
+        numbers = tuple(_flat(call, answer).tolist())
+        kind = objects.name_of(type(answer), self._near) if objects.is_object(answer) else None
+        if kind:
+            key = (kind, call.signature.inputs, call.signature.stacked, call.signature.route)
+            if not self._readers.get(key):
+                self._readers[key] = _sized(call, objects.readers_of(kind, answer), answer)
+            return Glance(numbers, kind, self._readers[key])
+        if isinstance(answer, tuple) and any(np.ndim(part) for part in answer if not isinstance(part, tuple | list)):
+            return Glance(numbers, None, _sized(call, [Reader.parse(name) for name in PARTS], answer))
+        return Glance(numbers)
 
 
 def round_trips(
-    kind: str, signature: Signature, rows: Array, only: tuple[str, ...] | None, starting: Starting
-) -> dict[tuple[str, str], list[Array]]:
-    """What each row comes back as: for each builder and reader of a class, or `only` for a builder and some readers.
-
-    A builder that refuses the first row is left out. Its reader is "" where it makes something that can't be read.
-    """
-    found: dict[tuple[str, str], list[Array]] = {}
-    for build in only[:1] if only else objects.builders_of(kind):
-        call = call_for(lambda made: made, replace(signature, route=Route(build, (True,))))
-        readers: list[str] = []
-        for k, row in enumerate(rows):
-            starting(k)
-            with _quietly():
-                made = None
-                with contextlib.suppress(Exception):
-                    made = call.unread(row.astype(signature.dtype))
-                if not k:
-                    if not only and not isinstance(made, load(kind)):
-                        break
-                    readers = (
-                        list(only[1:])
-                        if only
-                        else [name for name in objects.readers_of(kind, made) if len(_read(call, name, made))]
-                    )
-                    found[build, ""] = []
+    kind: str, signature: Signature, rows: Array, only: tuple[Builder, Sequence[Reader]] | None, starting: Starting
+) -> RoundTrips:
+    """For each builder and reader of a class, or `only` for one builder and some readers."""
+    found: RoundTrips = {}
+    with _quietly():
+        for builder in [only[0]] if only else objects.builders_of(kind):
+            call = call_for(lambda made: made, replace(signature, route=Route((builder,))))
+            starting(0)
+            readers = only[1] if only else _readers_of_what_it_makes(call, kind, rows[0])
+            if readers is None:
+                continue
+            found[builder] = {reader: [] for reader in readers}
+            for k, row in enumerate(rows if readers else ()):
+                starting(k)
+                made = _made(call, row)
                 for reader in readers:
-                    found.setdefault((build, reader), []).append(_read(call, reader, made))
+                    found[builder][reader].append(_read(call, reader, made))
     return found
 
 
-def _read(call: Call, reader: str, made: Any) -> Array:
+def _readers_of_what_it_makes(call: Call, kind: str, row: Array) -> list[Reader] | None:
+    """None if it makes no object of the class."""
+    made = _made(call, row)
+    if not isinstance(made, load(kind)):
+        return None
+    return [reader for reader, _ in _sized(call, objects.readers_of(kind, made), made)]
+
+
+def _made(call: Call, row: Array) -> Any:
     try:
-        return _flat(call, objects.read(Route(read=reader), made))
+        return call.unread(row.astype(call.signature.dtype))
+    except Exception:
+        return None
+
+
+def _sized(call: Call, readers: list[Reader], made: Any) -> Readers:
+    return tuple((reader, size) for reader in readers if (size := len(_read(call, reader, made))))
+
+
+def _read(call: Call, reader: Reader, made: Any) -> Array:
+    try:
+        return _flat(call, objects.read(reader, made))
     except Exception:
         return np.empty(0)
 

@@ -11,17 +11,16 @@ from ..basics.answers import Answers, Fault
 from ..basics.errors import GradingError
 from ..basics.precision import Array
 from ..basics.signature import Signature
-from ..basics.vocabulary import ABOUT_ROTATIONS
 from ..forms.conventions import Setup
 from ..operations.registry import signature_of
-from . import serve
+from . import copies, serve
 from .caller import Mode
 from .child import Child, ChildLostError
 from .frameworks import loaded_compilers, loaded_frameworks
-from .glances import Glance, round_trips
+from .glances import Glance, RoundTrips, round_trips
 from .loading import work_in
-from .objects import classes_taken, is_of_objects
-from .target import RoundTrips, Target
+from .target import Target, Trip
+from .traits import Traits, traits_of
 
 # Importing a library, and JAX's compiling for a new shape, get this long on top of the timeout.
 START_UP = 60.0
@@ -30,7 +29,11 @@ _T = TypeVar("_T")
 
 
 class Isolated(Target):
-    """A function in a child process, which is started again after a crash or a hang."""
+    """A function in a child process, which is started again after a crash or a hang.
+
+    A library's functions share one child, because importing it can take longer than grading one. Where the child can
+    fork, each has a copy of its own. Elsewhere `has_called_others` says that a failure needs a fresh process.
+    """
 
     def __init__(
         self,
@@ -45,9 +48,18 @@ class Isolated(Target):
         self._modules, self._environment, self._folder, self._timeout = modules, environment, folder, timeout
         self._child: Child | None = None
         self._x64 = False
-        # Of the functions that this child has imported.
+        # Of the functions that have been imported.
         self._libraries: dict[str, tuple[str, str]] = {}
         self._too_slow_for_batches: set[Signature] = set()
+        # The functions that may have been called in the process that answers now, and whether that is a copy.
+        self._called: set[str] = set()
+        self._is_a_copy = False
+        # Whether one function may follow another in the same copy.
+        self.shares = False
+
+    @property
+    def has_called_others(self) -> bool:
+        return self._child is not None and bool(self._called - {self.reference})
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         signature = signature_of(setup)
@@ -81,6 +93,7 @@ class Isolated(Target):
         """Without that mode JAX computes in float32 whatever it is given. The user's own setting rules."""
         if wanted != self._x64 and serve.JAX_X64 not in {**os.environ, **self._environment}:
             self._x64 = wanted
+            self._leave_the_copy()
             if self._child and not self._child.call(serve.set_jax_x64, wanted):
                 self.close()
 
@@ -109,13 +122,11 @@ class Isolated(Target):
                     raise
                 deadly[tried[lost.row]] = Glance(error=lost.fault.message)
 
-    def is_of_objects(self) -> bool:
-        return self._started().call(is_of_objects, self.reference)
+    def traits(self) -> Traits:
+        self._started()
+        return self.call(traits_of, self.reference)
 
-    def classes_taken(self) -> list[str]:
-        return self._started().call(classes_taken, self.reference, ABOUT_ROTATIONS)
-
-    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, ...] | None) -> RoundTrips:
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: Trip | None) -> RoundTrips:
         try:
             self._started()
             return self.call(serve.with_progress, round_trips, kind, signature, rows, only)
@@ -131,6 +142,12 @@ class Isolated(Target):
         except ChildLostError:
             self._child = None
             raise
+
+    def restart(self) -> None:
+        if self._is_a_copy:
+            self._leave_the_copy()
+        else:
+            self.close()
 
     def close(self) -> None:
         if self._child:
@@ -162,22 +179,42 @@ class Isolated(Target):
     def _process(self) -> Child:
         if self._child is None:
             mode = {serve.JAX_X64: "1"} if self._x64 else {}
-            self._child, self._libraries = Child({**self._environment, **mode}, self._folder), {}
+            self._child = Child({**self._environment, **mode}, self._folder)
+            self._is_a_copy = False
+            self._called = set()
             if self._scratch:
                 self._child.call(work_in, self._scratch)
         return self._child
 
     def _started(self) -> Child:
+        if self._child and self.reference in self._called:
+            return self._child
+        if not self.shares:
+            self._leave_the_copy()
         child = self._process()
-        if self.reference not in self._libraries:
-            try:
-                self._libraries[self.reference] = child.call(
-                    serve.prepare, self.reference, self._modules, timeout=self._timeout + START_UP
-                )
-            except ChildLostError as lost:
-                self._child = None
-                raise GradingError(f"While importing {self.reference}, Python {lost.fault.message}") from None
-            except BaseException:
-                self.close()
-                raise
+        try:
+            self._libraries[self.reference] = child.call(
+                serve.prepare, self.reference, self._modules, timeout=self._timeout + START_UP
+            )
+            if not self._called:
+                self._is_a_copy = child.call(copies.go_on_in_a_copy, timeout=START_UP)
+        except ChildLostError as lost:
+            self._child = None
+            raise GradingError(f"While importing {self.reference}, Python {lost.fault.message}") from None
+        except GradingError:
+            raise
+        except BaseException:
+            self.close()
+            raise
+        self._called.add(self.reference)
         return child
+
+    def _leave_the_copy(self) -> None:
+        if not (self._child and self._is_a_copy):
+            return
+        self._is_a_copy = False
+        self._called = set()
+        try:
+            self._child.call(copies.leave, timeout=START_UP)
+        except ChildLostError:
+            self._child = None

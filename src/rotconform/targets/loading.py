@@ -4,6 +4,7 @@ import importlib
 import importlib.util
 import os
 import sys
+from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -47,11 +48,41 @@ def import_module(where: str) -> ModuleType:
     if home not in sys.path:
         sys.path.insert(0, home)
     try:
-        return _import_file(Path(_home, where)) if where.endswith(".py") else importlib.import_module(where)
+        return _import_file(Path(_home, where)) if where.endswith(".py") else _import_by_name(where, home)
     except GradingError:
         raise
     except (Exception, SystemExit) as error:
         raise _why_not_imported(where, error) from None
+
+
+def _import_by_name(name: str, home: str) -> ModuleType:
+    """After `pip install .`, a checkout hides its own package, and lacks the parts of it that were compiled."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        top = name.partition(".")[0]
+        built = _built_elsewhere(top, home)
+        if built is None or built.loader is None:
+            raise
+    for loaded in [loaded for loaded in sys.modules if loaded.partition(".")[0] == top]:
+        del sys.modules[loaded]
+    sys.modules[top] = importlib.util.module_from_spec(built)
+    built.loader.exec_module(sys.modules[top])
+    return importlib.import_module(name)
+
+
+def _built_elsewhere(package: str, home: str) -> ModuleSpec | None:
+    """The installed package, if it has an extension module that its namesake in the current folder lacks."""
+    checkout = Path(home, package)
+    elsewhere = [place for place in sys.path if Path(place).resolve() != Path(home).resolve()]
+    spec = PathFinder.find_spec(package, elsewhere) if checkout.is_dir() else None
+    if spec is None or not spec.origin or not spec.submodule_search_locations:
+        return None
+    if getattr(sys.modules.get(package), "__file__", None) == spec.origin:
+        return None
+    installed = Path(spec.origin).parent
+    compiled = (path for path in installed.rglob("*") if path.name.endswith(tuple(EXTENSION_SUFFIXES)))
+    return spec if any(not (checkout / path.relative_to(installed)).exists() for path in compiled) else None
 
 
 def _why_not_imported(where: str, error: BaseException) -> GradingError:

@@ -14,7 +14,12 @@ from ..basics.text import plain
 _TAIL = 2000
 _ON_WINDOWS = sys.platform == "win32"
 # The cores are shared out by process. Threads would only compete, and could make sums depend on --jobs.
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_ONE_THREAD = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
 # JAX would take most of a GPU in each worker. XLA sizes its pools of threads by PJRT_NPROC.
 _JAX_ON_ONE_CORE = {"JAX_PLATFORMS": "cpu", "PJRT_NPROC": "1"}
 

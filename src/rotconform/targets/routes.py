@@ -14,8 +14,9 @@ import numpy as np
 from ..basics.geometry import largest_entry, norm
 from ..basics.grades import LIMIT, no_digits
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
-from ..basics.signature import SPREAD, Signature
-from ..forms.conventions import Framework
+from ..basics.route import Builder, Reader
+from ..basics.signature import Signature
+from ..forms.conventions import Framework, Setup
 from ..forms.form import Form
 from ..forms.motions import PoseForm
 from ..operations.measures import off_diagonal
@@ -34,9 +35,9 @@ _HOLDING = ("log", "se-log")
 
 @dataclass(frozen=True)
 class Pair:
-    build: str
+    build: Builder
     built_from: Form
-    read: str
+    read: Reader
     read_as: Form
     framework: Framework
     # The largest ratio of the round trip, and the mean.
@@ -54,7 +55,13 @@ class Survey:
 
     pairs: list[Pair]
     # All that make one of its objects, with the shape of array that each takes.
-    builders: list[tuple[str, tuple[int, ...], Framework]]
+    builders: list[tuple[Builder, tuple[int, ...], Framework]]
+
+    @property
+    def holds_anything(self) -> bool:
+        """Whether it only hands back what it was given, of any shape, and so shows no form of its own."""
+        converts = any(pair.built_from.shapes != pair.read_as.shapes for pair in self.pairs)
+        return not converts and len({pair.read_as.shapes for pair in self.pairs}) > 1
 
 
 def survey(target: Target, kind: str) -> Survey:
@@ -67,35 +74,36 @@ def survey(target: Target, kind: str) -> Survey:
     return known
 
 
-def pair_for(target: Target, route: str, form: Form, function: str) -> Pair | None:
+def ends_of(setup: Setup) -> tuple[Builder | None, Reader | None]:
+    build, read = setup.conventions.build, setup.conventions.read
+    return Builder.parse(build) if build else None, Reader.parse(read) if read else None
+
+
+def pair_for(target: Target, route: Builder | Reader, form: Form, function: str) -> Pair | None:
     """The best that has this builder or reader in this form, and doesn't pass through the function itself."""
-    where, colon, attributes = route.removesuffix(SPREAD).rpartition(":")
-    for pair in survey(target, f"{where}:{attributes.rpartition('.')[0] or attributes}").pairs if colon else ():
+    for pair in survey(target, route.kind).pairs if ":" in route.kind else ():
         ends = ((pair.build, pair.built_from.shapes), (pair.read, pair.read_as.shapes))
-        if (route, form.shapes) in ends and not (is_same(pair.build, function) or is_same(pair.read, function)):
+        if (route, form.shapes) in ends and not (pair.build.is_(function) or pair.read.is_(function)):
             return pair
     return None
-
-
-def is_same(route: str, function: str) -> bool:
-    return route.rpartition(":")[2].partition("(")[0] == function.rpartition(":")[2]
 
 
 def caused_by_the_route(target: Target, trial: Trial, severity: Array) -> Array:
     """Which cases fail by no more than the route does, when it is given their rotations and nothing is computed."""
     setup, failing = trial.cases.setup, np.flatnonzero(severity > LIMIT)
-    operation, conventions = OPERATIONS[setup.operation], setup.conventions
+    operation = OPERATIONS[setup.operation]
     gating, own = trial.severity()[failing] > LIMIT, np.zeros(len(failing))
     taken, given = operation.held(trial.cases, trial.errors)
-    ends = [*((conventions.build, *end) for end in taken), *((conventions.read, *end) for end in given)]
+    builder, reader = ends_of(setup)
+    ends = [*((builder, *end) for end in taken), *((reader, *end) for end in given)]
     for route, form, values in ends:
         if route and (pair := pair_for(target, route, form, target.reference)):
             held = values[failing]
             rows = setup.precision.round(pair.built_from.encode(held))
-            kind = pair.read.rpartition(".")[0]
             signature = _signature(pair.built_from, setup.dtype, pair.framework)
-            back = target.round_trips(kind, signature, rows, (pair.build, pair.read)).get((pair.build, pair.read))
-            if back:
+            trips = target.round_trips(pair.read.kind, signature, rows, (pair.build, [pair.read]))
+            if trips:
+                back = trips[pair.build][pair.read]
                 absolute, relative = _ratios(pair.built_from, rows, pair.read_as, back, setup.dtype)
                 ratios = [x.reshape(len(failing), -1).max(axis=1) for x in (absolute, np.maximum(absolute, relative))]
                 own = np.maximum(own, np.where(gating, *ratios))
@@ -107,25 +115,33 @@ def caused_by_the_route(target: Target, trial: Trial, severity: Array) -> Array:
 
 
 def _surveyed(target: Target, kind: str, framework: Framework) -> Survey:
-    pairs, builders = [], []
+    """A few ordinary values show which builders and readers go together. Only those are given the hard ones."""
+    pairs = []
+    builders = []
     for forms, values in _samples():
         for form in forms:
             signature, rows = _signature(form, "float64", framework), form.encode(values) + 0.0
-            glimpses = target.round_trips(kind, signature, rows[: _ORDINARY_CASES * form.copies], None)
-            builders += [(build, form.shapes[0], framework) for build, reader in glimpses if not reader]
-            fitting: dict[str, list[tuple[str, Form]]] = {}
-            for (build, reader), back in glimpses.items():
-                own = [(reader, other) for other in forms if back and _returns(form, rows[: len(back)], other, back)]
-                fitting.setdefault(build, []).extend(own)
-            for build, ends in fitting.items():
-                readers = dict.fromkeys(reader for reader, _ in ends)
-                trips = target.round_trips(kind, signature, rows, (build, *readers)) if ends else {}
+            few = rows[: _ORDINARY_CASES * form.copies]
+            for build, returned in target.round_trips(kind, signature, few, None).items():
+                builders.append((build, form.shapes[0], framework))
+                ends = [
+                    (reader, one)
+                    for reader, back in returned.items()
+                    for one in forms
+                    if _returns(form, few, one, back)
+                ]
+                readers = list(dict.fromkeys(reader for reader, _ in ends))
+                trips = target.round_trips(kind, signature, rows, (build, readers)) if ends else {}
                 for reader, read_as in ends if trips else ():
-                    back = trips[build, reader]
-                    dtype: Dtype = "float32" if are_float32(np.concatenate(back)) else "float64"
-                    ratios = np.minimum(_ratios(form, rows, read_as, back, dtype)[0], no_digits(PRECISIONS[dtype]))
-                    pairs.append(Pair(build, form, reader, read_as, framework, ratios.max(), ratios.mean()))
+                    worst, typical = _quality(form, rows, read_as, trips[build][reader])
+                    pairs.append(Pair(build, form, reader, read_as, framework, worst, typical))
     return Survey(sorted(_understood(pairs), key=lambda pair: pair.rank), list(dict.fromkeys(builders)))
+
+
+def _quality(built_from: Form, rows: Array, read_as: Form, back: list[Array]) -> tuple[float, float]:
+    dtype: Dtype = "float32" if are_float32(np.concatenate(back)) else "float64"
+    ratios = np.minimum(_ratios(built_from, rows, read_as, back, dtype)[0], no_digits(PRECISIONS[dtype]))
+    return ratios.max(), ratios.mean()
 
 
 def _understood(pairs: list[Pair]) -> list[Pair]:
@@ -154,7 +170,7 @@ def _samples() -> list[tuple[list[Form], Array]]:
 
 
 def _signature(form: Form, dtype: Dtype, framework: Framework) -> Signature:
-    return Signature(form.shapes, form.shapes, form.size, dtype, framework, "natural", differentiate=False)
+    return Signature(form.shapes, form.shapes, form.size, dtype, framework)
 
 
 def _returns(built_from: Form, rows: Array, read_as: Form, back: list[Array]) -> bool:

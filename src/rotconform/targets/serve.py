@@ -19,6 +19,7 @@ from .glances import Glance, glances
 from .loading import import_module, library_of, load
 from .objects import as_function
 from .spelling import spellings_of
+from .traits import load_function
 
 _T = TypeVar("_T")
 JAX_X64 = "JAX_ENABLE_X64"
@@ -54,7 +55,7 @@ def prepare(reference: str, modules: tuple[str, ...]) -> tuple[str, str]:
     """Imports a function, and the modules that it would import on its first call. Gives its library and version."""
     for module in modules:
         import_module(module)
-    function = as_function(load(reference))
+    function = as_function(load_function(reference))
     if not callable(function):
         raise GradingError(f"{reference} is a {type(function).__name__}, not a function.")
     _callers[reference] = Caller(function, _starting)
@@ -66,11 +67,11 @@ def with_progress(function: Callable[..., _T], *arguments: Any) -> _T:
 
 
 def glances_at(reference: str, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
-    return glances(load(reference), reference.rpartition(":")[0], calls, _starting)
+    return glances(load_function(reference), reference.rpartition(":")[0], calls, _starting)
 
 
 def spellings(reference: str, candidates: list[str]) -> list[str]:
-    return spellings_of(load(reference), candidates)
+    return spellings_of(load_function(reference), candidates)
 
 
 def set_jax_x64(wanted: bool) -> bool:

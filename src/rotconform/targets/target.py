@@ -3,33 +3,40 @@
 import functools
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array
 from ..basics.references import reference_of
+from ..basics.route import Builder, Reader
 from ..basics.signature import Signature
-from ..basics.vocabulary import ABOUT_ROTATIONS
 from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from .caller import Caller
 from .frameworks import Function, loaded_frameworks
-from .glances import Glance, glances, round_trips
-from .objects import classes_taken
+from .glances import Glance, RoundTrips, glances, round_trips
 from .spelling import spellings_of
+from .traits import Traits, traits_of
 
-RoundTrips: TypeAlias = dict[tuple[str, str], list[Array]]
+# One builder, and some readers.
+Trip = tuple[Builder, Sequence[Reader]]
 
 
 class Target(ABC):
-    # A command takes only lines of text, and each block costs a new process.
     is_command = False
+    # It is a Python function. Anything else takes blocks of flat rows, and is told what they are.
+    takes_arguments = True
     calls_are_cheap = True
     # Whether `restart` makes it forget its earlier calls.
     can_restart = True
     # For a Python function, its `module:name`.
     reference = ""
+
+    @property
+    def has_called_others(self) -> bool:
+        """Whether other functions have been called in its process, and may have left something behind."""
+        return False
 
     @functools.cached_property
     def surveys(self) -> dict[object, Any]:
@@ -59,15 +66,10 @@ class Target(ABC):
         """Raises ChildLostError if it hangs, or crashes again and again."""
         return [Glance()] * len(calls)
 
-    def is_of_objects(self) -> bool:
-        """Whether it is a method or a property."""
-        return False
+    def traits(self) -> Traits:
+        return Traits()
 
-    def classes_taken(self) -> list[str]:
-        """Those whose objects it may take."""
-        return []
-
-    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, ...] | None) -> RoundTrips:
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: Trip | None) -> RoundTrips:
         return {}
 
     def restart(self) -> None:
@@ -94,15 +96,15 @@ class InProcess(Target):
         return loaded_frameworks()
 
     def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
-        return glances(self._function, "", calls, lambda row: None)
+        return glances(self._function, self.reference.rpartition(":")[0], calls, lambda row: None)
 
-    def classes_taken(self) -> list[str]:
+    def traits(self) -> Traits:
         try:
-            return classes_taken(self.reference, ABOUT_ROTATIONS)
+            return traits_of(self.reference) if spellings_of(self._function, [self.reference]) else Traits()
         except GradingError:  # it can't be found by its name
-            return []
+            return Traits()
 
-    def round_trips(self, kind: str, signature: Signature, rows: Array, only: tuple[str, ...] | None) -> RoundTrips:
+    def round_trips(self, kind: str, signature: Signature, rows: Array, only: Trip | None) -> RoundTrips:
         return round_trips(kind, signature, rows, only, lambda row: None)
 
     def spellings(self, candidates: list[str]) -> list[str]:

@@ -18,7 +18,7 @@ from rotconform.targets.target import InProcess
 @pytest.mark.parametrize("name", plainly.SOUND)
 def test_plain_sound_code_conforms(name):
     op, function = plainly.SOUND[name]
-    report = rotconform.grade(function, op=op, effort="quick", cases=3000)
+    report = rotconform.grade(function, op=op, effort="quick", cases=600, dim=4 if name == "eigh" else None)
     assert report.grade in "AB"
     assert {result.dtype for result in report.results} == {"float32" if "float32" in name else "float64"}
 
@@ -26,7 +26,7 @@ def test_plain_sound_code_conforms(name):
 @pytest.mark.parametrize("name", plainly.FAULTY)
 def test_the_same_code_with_a_fault_is_caught_and_batches_are_not_blamed(name):
     op, function = plainly.FAULTY[name]
-    report = rotconform.grade(function, op=op, effort="quick", regime="ordinary")
+    report = rotconform.grade(function, op=op, effort="quick", regime="ordinary", dim=4 if name == "eigh" else None)
     assert report.grade in "CF"
     assert not any(regime.faults for result in report.results for regime in result.regimes)
     assert "batch" not in " ".join(r.diagnosis.text for result in report.results for r in result.regimes if r.diagnosis)

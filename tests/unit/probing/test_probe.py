@@ -41,7 +41,7 @@ def test_no_form_is_charged_for_our_rounding(op, dim, tangent, rotation):
 
 
 def test_all_the_dimensions_that_work_are_found():
-    assert [finding.setup.dim for finding in probed(reference.exp)] == [2, 3, 4]
+    assert [finding.setup.dim for finding in probed(reference.exp)] == [2, 3, 4, 5, 6]
     assert [finding.setup.dim for finding in probed(lambda S: reference.exp(S.reshape(6, 6)))] == [6]
 
 
@@ -82,9 +82,15 @@ def test_another_operation_is_pointed_out():
 
 def test_a_dimension_that_answers_wrongly_is_not_hidden():
     report = rotconform.grade(
-        lambda S: reference.exp(S * (1 if S.shape[-1] < 4 else 2)), regime="ordinary", effort="quick"
+        lambda S: reference.exp(S * (1 if S.shape[-1] != 4 else 2)), regime="ordinary", effort="quick", cases=20
     )
-    assert [(result.dim, result.grade) for result in report.results] == [(2, "A"), (3, "A"), (4, "F")]
+    assert [(result.dim, result.grade) for result in report.results] == [
+        (2, "A"),
+        (3, "A"),
+        (4, "F"),
+        (5, "A"),
+        (6, "A"),
+    ]
 
 
 def test_a_stack_that_broadcasts_by_accident_is_not_accused():

@@ -178,7 +178,8 @@ def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
         assert process.poll() is None
         time.sleep(0.1)
     children = process.children(recursive=True)
-    assert len(children) == 5  # a worker, two targets, and the two that they started
+    # A worker, two targets, a copy of each where they can fork, and the two that those started.
+    assert len(children) == (7 if sys.platform == "linux" else 5)
     process.send_signal(ending)
     errors = process.communicate()[1]
     assert (process.returncode, errors.splitlines()[-1]) == (130, "rotconform: interrupted")

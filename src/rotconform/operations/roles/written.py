@@ -8,7 +8,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...basics.precision import Array, Values
-from ...basics.signature import Route, Signature
 from ...forms.conventions import LAID_OUT, Setup
 from ...forms.form import Form, Kind, decoded
 from ...oracles.fast import DD
@@ -83,28 +82,6 @@ class Written:
     def copies(self, setup: Setup) -> int:
         """How many rows one case is written as."""
         return math.prod(form.copies for form in self.inputs(setup))
-
-    def signature(self, setup: Setup) -> Signature:
-        naming, sequence = setup.conventions.naming, setup.conventions.euler or ""
-        as_axes = ("r" if sequence.isupper() else "s") + sequence.lower()
-        return Signature(
-            tuple(shape for form in self.inputs(setup) for shape in form.shapes),
-            tuple(shape for form in self.outputs(setup) for shape in form.shapes),
-            self.answer_size(setup),
-            setup.dtype_handed,
-            setup.conventions.framework,
-            setup.conventions.arguments,
-            self.differentiates is not None,
-            (sequence,) if naming == "first" else (),
-            (sequence,) if naming == "last" else (as_axes,) if naming == "axes" else (),
-            Route(
-                setup.conventions.build,
-                tuple(form.has_objects for form in self.inputs(setup) for _ in form.shapes),
-                setup.conventions.read,
-                setup.conventions.output,
-                setup.conventions.order,
-            ),
-        )
 
     def encode(self, setup: Setup, values: Values) -> Array:
         """The rows to hand to the target: for each case, every mix of its arguments' copies."""

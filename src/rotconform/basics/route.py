@@ -1,0 +1,133 @@
+"""What stands between the arrays and a function, beyond a plain call. Each part is text only in flags and files."""
+
+import ast
+from typing import Any, NamedTuple, TypeVar
+
+from .errors import GradingError
+
+_T = TypeVar("_T")
+_SPREAD = "(*)"
+# The ways to read a tuple that holds more than the answer, or holds it in pieces: how many of its items are joined.
+PARTS = {"first": 1, "first-two": 2}
+
+
+class Builder(NamedTuple):
+    """Makes an object from an array. As text it is `module:Class.name`, with (*) after it if it is `spread`."""
+
+    reference: str
+    # It takes a number at a time.
+    spread: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> "Builder":
+        return cls(text.removesuffix(_SPREAD), text.endswith(_SPREAD))
+
+    def __str__(self) -> str:
+        return self.reference + (_SPREAD if self.spread else "")
+
+    @property
+    def kind(self) -> str:
+        """The reference of its class."""
+        where, _, attributes = self.reference.rpartition(":")
+        return f"{where}:{attributes.rpartition('.')[0] or attributes}"
+
+    def is_(self, function: str) -> bool:
+        return _name_of(self.reference) == _name_of(function)
+
+
+class Reader(NamedTuple):
+    """Gets the numbers out of what a function returns. As text it is `module:Class.w,x,y,z`, or one of PARTS."""
+
+    # The reference of the class, or "" for a tuple.
+    kind: str
+    # Each is an attribute, with () after it for a method. For a tuple it is one of PARTS.
+    names: tuple[str, ...]
+
+    @classmethod
+    def parse(cls, text: str) -> "Reader":
+        where, colon, attributes = text.rpartition(":")
+        owner, _, names = attributes.rpartition(".")
+        return cls(f"{where}{colon}{owner}", tuple(names.split(",")))
+
+    def __str__(self) -> str:
+        return (f"{self.kind}." if self.kind else "") + ",".join(self.names)
+
+    @property
+    def items(self) -> int:
+        """How many items of a tuple it joins, or 0 if it reads an object."""
+        return 0 if self.kind else PARTS.get(self.names[0], 0)
+
+    def is_(self, function: str) -> bool:
+        return _name_of(str(self)).removesuffix("()") == _name_of(function)
+
+
+class Space(NamedTuple):
+    """Makes the object of a method, where that holds no input. As text it is a call, such as `module:Group(n)`."""
+
+    kind: str
+    arguments: tuple[Any, ...] = ()
+    keywords: tuple[tuple[str, Any], ...] = ()
+
+    @classmethod
+    def parse(cls, text: str, dim: int) -> "Space":
+        """Its arguments are literals, and n for the dimension. Nothing is evaluated."""
+        kind, bracket, rest = text.partition("(")
+        try:
+            call = ast.parse(f"f{bracket}{rest}" if bracket else "f()", mode="eval").body
+            if not isinstance(call, ast.Call) or not isinstance(call.func, ast.Name):
+                raise ValueError(text)
+            arguments = tuple(_literal(one, dim) for one in call.args)
+            return cls(kind, arguments, tuple((str(one.arg), _literal(one.value, dim)) for one in call.keywords))
+        except (SyntaxError, ValueError):
+            raise GradingError(
+                f"--space must be a class with numbers, text or n for arguments, as in mylib:Group(n), not {text!r}."
+            ) from None
+
+
+class Route(NamedTuple):
+    # For each argument, what makes it an object, if anything does. It is empty where nothing does.
+    builders: tuple[Builder | None, ...] = ()
+    read: Reader | None = None
+    output: str | None = None
+    order: str | None = None
+    space: Space | None = None
+    # Where it takes a base point, and the size of the identity matrix that it is given there.
+    base: str | None = None
+    base_size: int = 0
+
+    @property
+    def is_plain(self) -> bool:
+        return not any(self)
+
+    @property
+    def has_buffer(self) -> bool:
+        """Whether it is given an array to write its answer to."""
+        return self.output in ("first", "last")
+
+    @property
+    def extra_arguments(self) -> int:
+        return self.has_buffer + bool(self.base) + bool(self.space)
+
+    def arranged(self, arguments: list[_T], buffer: _T, identity: _T) -> list[_T]:
+        """In the order that the function takes them, with `buffer` and `identity` if it takes those."""
+        arranged = list(arguments)
+        if self.order and arranged:
+            arranged.insert(0 if self.order == "t-first" else 1, arranged.pop())
+        for place, extra in ((self.base, identity), (self.output, buffer)):
+            if place == "first":
+                arranged.insert(0, extra)
+            elif place == "last":
+                arranged.append(extra)
+        return arranged
+
+
+def _name_of(reference: str) -> str:
+    return reference.rpartition(":")[2]
+
+
+def _literal(node: ast.expr, dim: int) -> Any:
+    if isinstance(node, ast.Name) and node.id == "n":
+        return dim
+    if not isinstance(node, ast.Constant):
+        raise ValueError(node)
+    return node.value

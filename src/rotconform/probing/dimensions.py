@@ -1,0 +1,154 @@
+"""The dimensions to grade, once a function is recognised in one.
+
+It is called in the same way in each other dimension, from 2D to 6D. Wrong values there are a fault, unless they are
+what a formula for fewer dimensions gives when it is handed a larger matrix. That, and raising, get a note.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from msgspec.structs import replace
+
+from ..basics.geometry import largest_entry
+from ..basics.precision import Array
+from ..operations.measures import from_a_smaller_formula
+from ..operations.registry import OPERATIONS
+from . import messages
+from .comparing import cases_of, differences
+from .evidence import NEARLY
+from .faulty import look_closer
+from .guesses import Guess, Guesser
+from .patterns import USUAL_DIMS
+from .probes import embedded_rows
+from .question import Evidence, Question
+
+_HIGHER_DIMS = (5, 6)
+# In these, the same formula serves every dimension, so wrong values are never an accident of size.
+_ALIKE_IN_EVERY_DIM = ("project", "factor")
+
+
+@dataclass
+class Dimensions:
+    graded: list[Guess] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def dimensions(guesser: Guesser, question: Question, found: list[Guess]) -> Dimensions:
+    """`found` are the recognised guesses of one operation."""
+    matched = [guess for guess in found if guess.matched]
+    if not matched:
+        return Dimensions(found)
+    lead = max(matched, key=lambda guess: guess.rank)
+    by_dim = {guess.setup.dim: guess for guess in matched if _calling(guess) == _calling(lead)}
+    if question.pins.dim:
+        return Dimensions(_as_pinned(guesser, question.pins.dim, by_dim))
+    by_dim, notes = _without_a_misfit(guesser, lead, by_dim)
+    templates = list(by_dim.values())
+    by_dim |= _called_alike(guesser, templates, [dim for dim in USUAL_DIMS if dim not in by_dim])
+    excused = [dim for dim, guess in by_dim.items() if guess is not lead and _is_excused(guesser, guess, by_dim)]
+    if 4 in by_dim and by_dim[4].answered and 4 not in excused:
+        higher = _called_alike(guesser, templates, [dim for dim in _HIGHER_DIMS if dim not in by_dim])
+        by_dim |= higher
+        excused += [dim for dim, guess in higher.items() if _is_excused(guesser, guess, by_dim)]
+    graded = [guess for dim, guess in by_dim.items() if dim not in excused and (guess.answered or guess is lead)]
+    notes.append(messages.other_dimensions(excused))
+    # Code for one size is expected to raise on every other.
+    if sum(guess.is_right for guess in graded) > 1 or lead.setup.dim > 3 > min(guess.setup.dim for guess in graded):
+        notes.append(messages.raised_in([one for one in by_dim.values() if _has_raised(one, graded)]))
+    return Dimensions(graded, [note for note in notes if note])
+
+
+def _calling(guess: Guess) -> tuple[object, ...]:
+    conventions = guess.setup.conventions
+    return guess.setup.dtype, guess.batched, conventions.framework, conventions.arguments, conventions.space
+
+
+def _has_raised(guess: Guess, graded: list[Guess]) -> bool:
+    return guess not in graded and guess.setup.dim > 3 and guess.fault_kind in ("exception", "crash", "hang")
+
+
+def _as_pinned(guesser: Guesser, dims: tuple[int, ...], by_dim: dict[int, Guess]) -> list[Guess]:
+    others = _called_alike(guesser, list(by_dim.values()), [dim for dim in dims if dim not in by_dim])
+    for guess in others.values():
+        if not guess.answered:
+            look_closer(guesser, guess, is_pointed_to=True)
+    return [*by_dim.values(), *(guess for guess in others.values() if guess.evidence >= Evidence.SHAPED)]
+
+
+def _without_a_misfit(guesser: Guesser, lead: Guess, by_dim: dict[int, Guess]) -> tuple[dict[int, Guess], list[str]]:
+    """A function of 4×4 matrices is for 4D if it is right there, and otherwise for 3D."""
+    inside = by_dim.get(3)
+    if not inside or not inside.setup.conventions.homogeneous:
+        return by_dim, []
+    whole = replace(inside.setup.but(homogeneous=False), dim=4)
+    if OPERATIONS[whole.operation].objection(whole):
+        return by_dim, []
+    in_4d = guesser.make(whole, inside.batched)
+    if in_4d.is_right:
+        return {dim: guess for dim, guess in by_dim.items() if dim != 3} | {4: in_4d}, []
+    return {3: inside}, [messages.NOT_IN_4D] if in_4d.answered else []
+
+
+def _called_alike(guesser: Guesser, templates: list[Guess], dims: list[int]) -> dict[int, Guess]:
+    """For each dimension, the best guess that has the conventions of one of the templates."""
+    found: dict[int, Guess] = {}
+    for template in templates:
+        conventions = template.setup.conventions
+        operation = OPERATIONS[template.setup.operation]
+        # Objects and layouts are of one dimension.
+        is_bound = conventions.build or conventions.read or conventions.planes or conventions.blades
+        for dim in () if is_bound else dims:
+            setup = replace(template.setup, dim=dim)
+            if operation.objection(setup):
+                continue
+            if all(form.guessable for form in (*operation.inputs(setup), *operation.outputs(setup))):
+                guess = guesser.make(setup, template.batched)
+                if not guess.mixed_up and (dim not in found or guess.rank > found[dim].rank):
+                    found[dim] = guess
+    return found
+
+
+def _is_excused(guesser: Guesser, guess: Guess, by_dim: dict[int, Guess]) -> bool:
+    """Whether its wrong values are those of a formula for another dimension."""
+    if guess.is_right or not guess.answered or guess.setup.operation in _ALIKE_IN_EVERY_DIM:
+        return False
+    if not any(other.is_right for dim, other in by_dim.items() if dim > 3):
+        return _is_a_polynomial(guess, degree=2) is not False
+    if guess.setup.dim <= 4:
+        return False
+    is_of_4d = _is_a_polynomial(guess, degree=3) and not _is_a_polynomial(guess, degree=2)
+    return bool(is_of_4d) or _is_right_on_the_first_four_axes(guesser, guess)
+
+
+def _is_a_polynomial(guess: Guess, degree: int) -> bool | None:
+    """In S, or in R − Rᵀ: formulas for 3D have degree 2, and those for 4D degree 3. None if that can't be told."""
+    setup = guess.setup
+    finite = np.isfinite(guess.answers.rows).all(axis=1)
+    if setup.operation not in ("exp", "cayley", "log", "slerp"):
+        return None
+    if not finite.any():
+        return False
+    given = cases_of(setup, guess.rows[finite]).plain
+    answer = OPERATIONS[setup.operation].answered(setup, guess.answers.rows[finite])[0].hi
+    if setup.operation == "log":
+        K = _skew_part(given[0])
+        return from_a_smaller_formula(answer, [K] if degree == 2 else [K, K @ K @ K, _skew_part(given[0] @ given[0])])
+    K = given[0]
+    if setup.operation == "slerp":
+        K = _skew_part(given[0].swapaxes(1, 2) @ given[1])
+        answer = given[0].swapaxes(1, 2) @ answer
+    return from_a_smaller_formula(answer, [np.linalg.matrix_power(K, k) for k in range(degree + 1)])
+
+
+def _skew_part(R: Array) -> Array:
+    return np.asarray(R - R.swapaxes(1, 2))
+
+
+def _is_right_on_the_first_four_axes(guesser: Guesser, guess: Guess) -> bool:
+    rows = embedded_rows(guess.setup, 4)
+    answers = guesser.answers(guess.setup, rows, guess.batched).rows
+    if len(answers) < len(rows) or not np.isfinite(answers).all():
+        return False
+    with np.errstate(all="ignore"):
+        difference, _ = differences(guess.setup, rows, answers)
+    return bool((largest_entry(difference[:, :4, :4]) < NEARLY).all())

@@ -1,0 +1,91 @@
+"""How well answers fit an operation under one setup."""
+
+import functools
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..basics.answers import Answers
+from ..basics.precision import Array
+from ..forms.conventions import Setup
+from ..operations.registry import OPERATIONS
+from ..operations.trial import check
+from .comparing import cases_of, relative_errors
+from .probes import ANGLES
+from .question import Evidence
+
+CLOSE = 0.05
+# No other reading of a function's answers comes as near to them as this, in either dtype.
+NEARLY = 1e-4
+_MOST_PROBES = len(ANGLES) // 2 + 1
+_SOME_PROBES = 2
+
+
+@dataclass(frozen=True)
+class Fit:
+    evidence: Evidence = Evidence.NONE
+    # How many answers are within 5%, and how many are right to rounding.
+    close: int = 0
+    right: int = 0
+    # The median of their errors, relative to the size of the turn.
+    error: float = np.inf
+    # The conventions that would have to be declared for this fit.
+    changes: Mapping[str, object] = field(default_factory=dict)
+
+
+def fit_of(setup: Setup, rows: Array, answers: Array) -> Fit:
+    """The best fit under the setup itself, and under each change of the conventions that a user may declare."""
+    best = Fit(Evidence.SHAPED)
+    for changes in undeclared(setup):
+        fit = _fit(setup, changes, rows, answers)
+        if (fit.evidence, fit.close) > (best.evidence, best.close) or not changes:
+            best = fit
+        if best.evidence == Evidence.RIGHT or (best.evidence == Evidence.NEAR and not best.changes):
+            break
+    return best
+
+
+def undeclared(setup: Setup) -> list[dict[str, object]]:
+    """No change, and then each mix of those that a fault could pass for, and that are therefore never assumed."""
+    conventions = setup.conventions
+    return _undeclared(setup.operation, conventions.transposed, conventions.degrees, conventions.side)
+
+
+@functools.cache
+def _undeclared(op: str, transposed: bool, degrees: bool, side: str) -> list[dict[str, object]]:
+    declarable = OPERATIONS[op].declarable
+    flips: dict[str, object] = {"transposed": not transposed, "degrees": not degrees}
+    if "side" in declarable:
+        # One side is the other's transpose.
+        flips = {"side": "left" if side == "right" else "right"}
+    names = [name for name in flips if name in declarable]
+    mixes = itertools.chain.from_iterable(itertools.combinations(names, k) for k in range(len(names) + 1))
+    return [{name: flips[name] for name in mix} for mix in mixes]
+
+
+def _fit(setup: Setup, changes: dict[str, object], rows: Array, answers: Array) -> Fit:
+    reading = setup.but(**changes) if changes else setup
+    errors = np.sort(relative_errors(reading, rows, answers))
+    close = int((errors < CLOSE).sum())
+    if close < _SOME_PROBES:
+        evidence = Evidence.SHAPED
+    elif close < _MOST_PROBES:
+        evidence = Evidence.SOME_NEAR
+    elif errors[(close - 1) // 2] < NEARLY and _most_pass_every_check(reading, rows, answers):
+        evidence = Evidence.RIGHT
+    else:
+        evidence = Evidence.NEAR
+    return Fit(evidence, close, int((errors < NEARLY).sum()), float(errors[len(errors) // 2]), changes)
+
+
+def _most_pass_every_check(setup: Setup, rows: Array, answers: Array) -> bool:
+    return bool(passes_every_check(setup, rows, answers).sum() >= _MOST_PROBES)
+
+
+def passes_every_check(setup: Setup, rows: Array, answers: Array) -> Array:
+    """Nearly, and on any branch. The first check alone would take a reflection for an align."""
+    setup = setup.but(any_branch="any_branch" in OPERATIONS[setup.operation].declarable)
+    trial = check(cases_of(setup, rows), Answers(answers))
+    return np.asarray(trial.severity() * setup.precision.epsilon < NEARLY)

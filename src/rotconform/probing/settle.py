@@ -1,0 +1,175 @@
+"""From a recognised guess to the setup to grade: its framework, its dtype, whether it takes stacks, and the notes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from msgspec.structs import replace
+
+from ..basics.answers import FATAL
+from ..basics.cuts import CUTS
+from ..basics.errors import GradingError
+from ..basics.numbers import TOO_FEW_DIGITS
+from ..forms.conventions import Calls, Setup
+from ..operations.registry import OPERATIONS, signature_of
+from . import messages
+from .fit import best_reading, returns_only_float32
+from .guesses import Guess, Guesser
+from .patterns import patterns, pinned_for
+from .probes import rows_at
+from .question import Question
+
+
+@dataclass
+class Probed:
+    setup: Setup
+    notes: list[str] = field(default_factory=list)
+    # It hung on every input, so that grading more than one regime would only wait.
+    stuck: bool = False
+    # The setup that its answers do fit, where that takes a convention which wasn't declared.
+    fits_as: Setup | None = None
+    # It is right on the probes, as the setup stands.
+    is_right: bool = False
+
+
+class Settler:
+    def __init__(self, guesser: Guesser, question: Question) -> None:
+        self._guesser = guesser
+        self._target = guesser.target
+        self._question = question
+        self._pins = question.pins
+
+    def in_its_framework(self, guesses: list[Guess]) -> list[Guess]:
+        """Code for PyTorch or JAX may take NumPy's arrays on its main path, and not on the rare ones."""
+        framework = guesses[0].answers.framework
+        if framework in ("numpy", guesses[0].framework) or self._pins.framework:
+            return guesses
+        return self._again(guesses, [guess.setup.but(framework=framework) for guess in guesses]) or guesses
+
+    def in_its_dtype(self, guesses: list[Guess]) -> tuple[list[Guess], list[str]]:
+        """In float32 if that is all that it takes or gives, with a note that says so."""
+        first, asked = guesses[0], self._question.dtype
+        if first.answers.dtype == "float16":
+            raise GradingError(messages.FLOAT16)
+        if first.setup.dtype == "float32":
+            return guesses, [] if asked else [messages.TAKES_FLOAT32]
+        if not first.matched or not self._is_narrow(first):
+            return guesses, []
+        if asked is None:
+            narrow = [replace(guess.setup, dtype="float32") for guess in guesses]
+            widened = [setup.but(widened=True) for setup in narrow] if self._target.takes_arguments else narrow
+            guesses = self._again(guesses, narrow) or self._again(guesses, widened) or guesses
+        return guesses, [messages.narrowed(first.answers.dtype, guesses[0].setup.dtype)]
+
+    def _is_narrow(self, guess: Guess) -> bool:
+        if guess.answers.dtype != "float64":
+            return True
+        return guess.answers.only_float32 and returns_only_float32(self._target, guess.setup, batched=guess.batched)
+
+    def _again(self, guesses: list[Guess], setups: list[Setup]) -> list[Guess]:
+        """The same guesses under these setups, or none if the first fits less well."""
+        again = [self._guesser.make(setup, guess.batched) for guess, setup in zip(guesses, setups, strict=True)]
+        for new, old in zip(again, guesses, strict=True):
+            if new.answered and new.fit.close >= old.fit.close:
+                new.fit = new.fit if new.evidence >= old.evidence else old.fit
+        return again if again[0].answered and again[0].matched >= guesses[0].matched else []
+
+    def probed(self, guess: Guess, shared_notes: list[str]) -> Probed:
+        remark = guess.answers.remark
+        if remark.startswith(TOO_FEW_DIGITS):
+            raise GradingError(f"The command prints {remark}")
+        calls, about_calls = self._calls(guess)
+        setup = guess.setup.but(calls=calls)
+        notes = [
+            messages.hint(guess) if guess.matched else "",
+            messages.inferred(guess, self._pins),
+            *shared_notes,
+            self._about_other_forms(guess),
+            remark,
+            about_calls,
+            *messages.about_the_route(self._target, setup),
+        ]
+        reading = best_reading(self._target, guess).but(calls=calls) if guess.matched else setup
+        return Probed(
+            setup,
+            [note for note in notes if note],
+            fits_as=reading if reading != setup else None,
+            is_right=guess.is_right_as_it_stands,
+        )
+
+    def unanswered(self, answered_dims: set[int]) -> list[Probed]:
+        """Code that hangs, or that crashes on all but the identity, is graded though nothing shows its conventions."""
+        probed: dict[int, Probed] = {}
+        for guess in self._guesser.made:
+            dim, kind = guess.setup.dim, guess.fault_kind
+            wanted = dim not in {*answered_dims, *probed} and (self._pins.dim or not (answered_dims or probed))
+            if wanted and (kind == "hang" or (kind == "crash" and self._answers_the_identity(guess))):
+                calls: Calls = "batch" if guess.batched else "single"
+                probed[dim] = Probed(guess.setup.but(calls=calls), [messages.A_GUESS], stuck=kind == "hang")
+        return list(probed.values())
+
+    def _answers_the_identity(self, guess: Guess) -> bool:
+        # A command may have exited because it doesn't offer that form.
+        if not self._target.takes_arguments:
+            return False
+        return not self._guesser.answers(guess.setup, rows_at(guess.setup, np.zeros(1)), guess.batched).lost
+
+    def _about_other_forms(self, guess: Guess) -> str:
+        """A function that takes several forms of input has a path for each, and only one is graded."""
+        setup = guess.setup
+        operation = OPERATIONS[setup.operation]
+        if not guess.is_right_as_it_stands:
+            return ""
+        other_paths: list[str] = []
+        other_names: list[str] = []
+        for name, value in self._single_changes(setup):
+            other = setup.but(**{name: value})
+            if operation.objection(other) or operation.inputs(other) == operation.inputs(setup):
+                continue
+            if self._guesser.make(other, guess.batched).is_right_as_it_stands:
+                is_the_same_call = signature_of(other) == signature_of(setup)
+                (other_names if is_the_same_call else other_paths).append(messages.flag(name, value))
+        return messages.other_forms(other_paths, other_names)
+
+    def _single_changes(self, setup: Setup) -> list[tuple[str, object]]:
+        """Each convention that probing works out, with each other value of it that would have been tried."""
+        names = OPERATIONS[setup.operation].open_conventions
+        changes: dict[tuple[str, object], None] = {}
+        for pattern in patterns(setup.operation, (setup.dim,), setup.dtype, pinned_for(setup.operation, self._pins)):
+            for other in pattern.setups:
+                differing = [
+                    (name, value)
+                    for name in names
+                    if (value := getattr(other.conventions, name)) != getattr(setup.conventions, name)
+                ]
+                if len(differing) == 1:
+                    changes[differing[0]] = None
+        return list(changes)
+
+    def _calls(self, guess: Guess) -> tuple[Calls, str]:
+        if not self._target.takes_arguments or self._pins.batch_only:
+            return "batch", ""
+        if self._pins.batch is False:
+            return "single", ""
+        if CUTS[guess.setup.conventions.arguments].stacked:
+            mixed_up = self._guesser.make(guess.setup.but(arguments="natural"), True).mixed_up
+            return "single", messages.MIXED_UP if mixed_up else ""
+        other = self._guesser.make(guess.setup, not guess.batched)
+        deadly = other.fault_kind in FATAL
+        if (other.answered and self._is_meant(other)) or (deadly and self._pins.batch):
+            return "both", ""
+        calls: Calls = "batch" if guess.batched else "single"
+        if deadly:
+            # Compiled code may well crash on a shape that it doesn't take.
+            given = "one input" if guess.batched else "a stack"
+            return calls, f"Given {given} it {other.summary}, so that isn't graded. If it should work, pass --batch."
+        if guess.batched:
+            return calls, messages.WRONG_ALONE if other.answered else ""
+        if self._pins.batch:
+            raise GradingError(f"--batch was given, but on a stack of inputs it {other.summary}")
+        return calls, messages.MIXED_UP if other.mixed_up else ""
+
+    def _is_meant(self, other_way: Guess) -> bool:
+        """Code for stacks may answer one input by accident too, by taking its rows for cases."""
+        if other_way.batched:
+            return not other_way.mixed_up
+        return other_way.matched or bool(self._pins.batch)

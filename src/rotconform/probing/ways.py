@@ -1,0 +1,248 @@
+"""The ways to call a function, in rounds: the plainest first, and a rarer one only where those show nothing."""
+
+import functools
+import itertools
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, get_args
+
+from ..basics.cuts import CUTS
+from ..basics.precision import Dtype
+from ..forms.conventions import Arguments, Base, Framework, Naming, Order, Output, Setup
+from ..forms.table import with_role
+from ..operations.signatures import VECTOR_SHAPES
+from ..targets.routes import survey
+from ..targets.target import Target
+from ..targets.traits import Traits
+from .names import words_of
+from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, patterns, pinned_for
+from .question import Question
+from .readings import holds_only_another_form
+
+_MOST_BUILDERS = 3
+_COMMON_CUTS = tuple(name for name, cut in CUTS.items() if not cut.is_rare)
+_RARE_CUTS = tuple(name for name, cut in CUTS.items() if cut.is_rare)
+_FROM_A_BASE = ("exp", "log")
+# A method of a class that holds rotations ignores its own, or replaces it, only if its name has one of these.
+_CONVERTING = {"set", "from", "to", "2", "make", "create", "exp", "log", "init"}
+
+
+class Way(NamedTuple):
+    """The conventions that say how a function is called, and whether it is given stacks."""
+
+    framework: Framework = "numpy"
+    widened: bool = False
+    space: str | None = None
+    vectors_by: str | None = None
+    output: Output | None = None
+    base: Base | None = None
+    arguments: Arguments = "natural"
+    naming: Naming | None = None
+    order: Order | None = None
+    build: str | None = None
+    read: str | None = None
+    batched: bool = False
+
+    def of(self, setup: Setup) -> Setup:
+        conventions = self._asdict()
+        del conventions["batched"]
+        return setup.but(**conventions)
+
+
+class Attempt(NamedTuple):
+    pattern: Pattern
+    way: Way
+    # For an output argument: the size that is tried.
+    size: int = 0
+
+
+class Round(NamedTuple):
+    attempts: list[Attempt]
+    # Each attempt is probed in full, and not only if a first call is answered.
+    is_thorough: bool
+
+
+class Enumerator:
+    def __init__(self, target: Target, question: Question) -> None:
+        self._target = target
+        self._question = question
+        self._pins = question.pins
+        self._dtype: Dtype = question.dtype or "float64"
+        self._traits = target.traits() if target.takes_arguments else Traits()
+        pinned = ("framework", *with_role("route"))
+        self._pinned_way = {name: getattr(self._pins, name) for name in pinned if getattr(self._pins, name)}
+
+    @property
+    def arities(self) -> range | None:
+        return self._traits.arities
+
+    def rounds(self) -> Iterator[Round]:
+        own = self._patterns(self._question.ops, self._pins.dim or USUAL_DIMS, self._dtype)
+        for attempts_of in self._kinds():
+            is_thorough = self._is_thorough and attempts_of == self._plain
+            for framework in self._frameworks(is_thorough):
+                yield Round(self._allowed(attempts_of(own, Way(framework))), is_thorough)
+
+    def last_resorts(self) -> Iterator[Round]:
+        """For an operation that something points to: higher dimensions, and float32 that isn't simply handed over."""
+        ops = tuple(filter(self._question.points_to, self._question.ops))
+        dims = self._pins.dim or USUAL_DIMS
+        tries = [] if self._pins.dim or not self._question.is_asked else [(RARER_DIMS, self._dtype, False)]
+        if self._target.takes_arguments and self._question.dtype != "float64":
+            tries.append((dims, "float32", self._question.dtype == "float32"))
+        for own_dims, dtype, widened in tries:
+            for framework in self._frameworks(self._is_thorough):
+                attempts = self._plain(self._patterns(ops, own_dims, dtype), Way(framework, widened))
+                yield Round(self._allowed(attempts), self._is_thorough)
+
+    @property
+    def _is_thorough(self) -> bool:
+        return self._question.is_asked or not self._target.takes_arguments
+
+    def _kinds(self) -> list["_AttemptsOf"]:
+        if not self._target.takes_arguments:
+            return [self._plain]
+        if self._pins.build or self._pins.space or self._question.needs_gradients:
+            return [self._plain, self._cut_rarely]
+        if not self._traits.is_method:
+            return [self._plain, self._cut_rarely, self._with_objects, self._with_outputs, self._with_vectors]
+        if not survey(self._target, self._traits.classes[0]).pairs:
+            return [self._of_a_space, self._plain, self._with_objects, self._with_outputs]
+        # A method may run on a bare array in place of its object, but that isn't what it is for.
+        kinds: list[_AttemptsOf] = [self._with_objects, self._with_vectors]
+        if _CONVERTING.intersection(words_of(self._target.reference.rpartition(".")[2])):
+            kinds.append(self._of_a_space)
+        return [*kinds, self._plain] if self._question.is_asked else kinds
+
+    def _frameworks(self, is_thorough: bool) -> Iterator[Framework]:
+        yield self._pins.framework or "numpy"
+        if self._pins.framework:
+            return
+        # Asked only now, because the function may import its framework when it is first called.
+        loaded = self._target.frameworks()
+        # Code for JAX takes NumPy's arrays on its main path, so a first call needs none of its own.
+        others: tuple[Framework, ...] = ("torch", "jax") if is_thorough else ("torch",)
+        yield from (framework for framework in others if framework in loaded)
+
+    def _patterns(self, ops: tuple[str, ...], dims: tuple[int, ...], dtype: Dtype) -> list[Pattern]:
+        return [pattern for op in ops for pattern in patterns(op, dims, dtype, pinned_for(op, self._pins))]
+
+    def _plain(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        if not self._target.takes_arguments:
+            return (Attempt(pattern, way._replace(arguments="flat", batched=True)) for pattern in own)
+        return _attempts(own, way, _COMMON_CUTS, self._modes())
+
+    def _cut_rarely(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        yield from _attempts(own, way, _RARE_CUTS, self._modes())
+        if not self._question.needs_gradients:
+            yield from self._from_a_base(own, way)
+
+    def _from_a_base(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        for base in get_args(Base):
+            yield from _attempts([one for one in own if one.op in _FROM_A_BASE], way._replace(base=base), ("natural",))
+
+    def _with_outputs(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        for output in ("first", "last"):
+            for attempt in _attempts(own, way._replace(output=output), ("natural", "flat", "scalars")):
+                yield from (attempt._replace(size=size) for size in attempt.pattern.by_size)
+
+    def _with_vectors(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        takers = [one for one in own if any(shape in VECTOR_SHAPES for form in one.inputs for shape in form.shapes)]
+        for builder in self._traits.vectors if way.framework == "numpy" else ():
+            with_vectors = way._replace(vectors_by=str(builder))
+            if not self._traits.is_method:
+                yield from _attempts(takers, with_vectors, ("natural",))
+            yield from self._with_objects(takers, with_vectors)
+
+    def _of_a_space(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        for space in self._traits.spaces:
+            yield from _attempts(own, way._replace(space=space), (*_COMMON_CUTS, *_RARE_CUTS))
+            yield from self._from_a_base(own, way._replace(space=space))
+            yield from _attempts(own, way._replace(space=space, output="self"), ("natural", "scalars"))
+
+    def _with_objects(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        takers = [one for one in own if one.inputs and one.inputs[0].has_objects and len(one.inputs[0].shapes) == 1]
+        for kind in self._traits.classes if takers else ():
+            for build, shape in self._builders(kind, way.framework):
+                fitting = [one for one in takers if one.inputs[0].shapes == (shape,) and self._may_take(one, kind)]
+                yield from _attempts(fitting, way._replace(build=build), ("natural", "stacked", "times"))
+
+    def _builders(self, kind: str, framework: Framework) -> list[tuple[str, tuple[int, ...]]]:
+        known = survey(self._target, kind)
+        paired = [(pair.build, pair.built_from.shapes[0], pair.framework) for pair in known.pairs]
+        # A builder that no reader bears out may be doing the work itself.
+        unpaired = known.builders if any(map(self._question.points_to, self._question.ops)) else []
+        usable = [
+            (str(build), shape)
+            for build, shape, its_framework in dict.fromkeys(paired or unpaired)
+            if its_framework == framework and not build.is_(self._target.reference)
+        ]
+        return usable[:_MOST_BUILDERS] if paired else usable
+
+    def _may_take(self, pattern: Pattern, kind: str) -> bool:
+        return self._question.is_asked or not holds_only_another_form(
+            self._target, kind, pattern.first, pattern.inputs[0]
+        )
+
+    def _modes(self) -> tuple[bool, ...]:
+        """Whether calls are batched. Without --op, a stack of one shows code that takes only stacks."""
+        if self._pins.batch_only:
+            return (True,)
+        return (False, True) if self._question.is_asked and self._pins.batch is not False else (False,)
+
+    def _allowed(self, attempts: Iterator[Attempt]) -> list[Attempt]:
+        """Under the user's pins."""
+        pins = self._pins
+        if self._pinned_way:
+            attempts = (one._replace(way=one.way._replace(**self._pinned_way)) for one in attempts)
+        if pins.arguments and self._target.takes_arguments:
+            attempts = (one._replace(way=one.way._replace(arguments=pins.arguments)) for one in attempts)
+        stacks_declared = pins.batch or pins.batch_only
+        return [
+            one
+            for one in dict.fromkeys(attempts)
+            if not (CUTS[one.way.arguments].stacked and (stacks_declared or one.way.batched))
+        ]
+
+
+_AttemptsOf = Callable[[list[Pattern], Way], Iterator[Attempt]]
+
+
+def _attempts(
+    own: list[Pattern], way: Way, cuts: tuple[Arguments, ...], modes: tuple[bool, ...] = (False,)
+) -> Iterator[Attempt]:
+    """All patterns in one way, before any in the next."""
+    return iter(_listed(tuple(own), way, cuts, modes))
+
+
+@functools.lru_cache(maxsize=512)
+def _listed(own: tuple[Pattern, ...], way: Way, cuts: tuple[Arguments, ...], modes: tuple[bool, ...]) -> list[Attempt]:
+    namings = (None, *get_args(Naming))
+    orders = (None, *get_args(Order))
+    found = []
+    for order, arguments, naming, batched in itertools.product(orders, cuts, namings, modes):
+        varied = way._replace(arguments=arguments, naming=naming, order=order, batched=batched)
+        found += [Attempt(pattern, varied) for pattern in own if _differs(pattern, varied)]
+    return found
+
+
+def _differs(pattern: Pattern, way: Way) -> bool:
+    """Whether this way means anything for the pattern, and is no plainer way over again."""
+    if way.naming and not pattern.first.conventions.euler:
+        return False
+    cut = CUTS[way.arguments]
+    forms = [(form.name, form.shapes) for form in pattern.inputs]
+    is_natural = cut.of(forms) == CUTS["natural"].of(forms)
+    if way.order and not (_may_come_earlier(pattern, way.order) and (is_natural or cut.is_rare)):
+        return False
+    if way.base and pattern.first.conventions.rotation != "matrix":
+        return False
+    if way.output and cut.joined:
+        return True  # its buffer is flat
+    return way.arguments == "natural" or cut.stacked or not is_natural
+
+
+def _may_come_earlier(pattern: Pattern, order: Order) -> bool:
+    """A slerp's t, or the vector that a rotation turns."""
+    inputs = pattern.inputs
+    fewest = 2 if order == "t-first" else 3
+    return len(inputs) >= fewest and inputs[0].has_objects and not inputs[-1].has_objects

@@ -1,0 +1,196 @@
+"""What can be told of a Python function without calling it. This runs in the child process."""
+
+import contextlib
+import functools
+import inspect
+import re
+import sys
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ..basics.errors import GradingError
+from ..basics.route import Builder, Space
+from ..basics.vocabulary import ABOUT_ROTATIONS
+from .loading import import_module, load
+from .objects import as_function, is_from_an_extension, made
+
+_SUMMARY = 100
+_MOST_CLASSES = 3
+_MOST_SPACES = 4
+_ANY_NUMBER = 99
+_POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+_COMPILED_METHODS = ("instancemethod", "method_descriptor", "wrapper_descriptor", "nb_method")
+_A_DIMENSION = ("n", "d", "dim", "dims", "dimension", "ndim", "n_dims", "size")
+_A_VECTOR = re.compile(r"[dl]?vec(tor)?_?(3_?[df]?)?", re.IGNORECASE)
+_A_QUATERNION_OR_MATRIX = re.compile(r"[dl]?(quat(ernion)?|mat(rix)?_?(3|33|3x3))_?[df]?", re.IGNORECASE)
+_DOUBLE = re.compile(r"^d|d$")
+# The dimension in which a space is made, to see what it offers.
+_SAMPLE_DIM = 3
+
+
+class Traits(NamedTuple):
+    # It is a method or a property, and so takes an object of its class first.
+    is_method: bool = False
+    # How many arguments it can be given, where that is known.
+    arities: range | None = None
+    # The classes whose objects it may take.
+    classes: tuple[str, ...] = ()
+    # For a method: the ways to make its object with no rotation in it, as values of --space.
+    spaces: tuple[str, ...] = ()
+    # The ways to make its library's own vectors.
+    vectors: tuple[Builder, ...] = ()
+
+
+def traits_of(reference: str) -> Traits:
+    function, owner = load_function(reference), _owner_of(reference)
+    is_method = owner is not None and _takes_its_object(function, load(owner), reference.rpartition(".")[2])
+    return Traits(
+        is_method=is_method,
+        arities=parameters_of(function)[1] if callable(function) else range(1, 2),
+        classes=(owner,) if owner else _classes_taken(reference, function),
+        spaces=spaces_of(owner) if owner and is_method else (),
+        vectors=_vectors(reference, function),
+    )
+
+
+def load_function(reference: str) -> Any:
+    """A class that makes objects of other classes, as a factory does, has their methods by name."""
+    try:
+        return load(reference)
+    except GradingError:
+        owner, name = _owner_of(reference), reference.rpartition(".")[2]
+        if not (owner and any(hasattr(product, name) for product in products_of(owner))):
+            raise
+    return lambda self, *arguments: getattr(self, name)(*arguments)
+
+
+def signature_of(function: Any) -> inspect.Signature | None:
+    try:
+        if sys.version_info >= (3, 14):
+            import annotationlib
+
+            # An annotation may name what is imported only for a type checker.
+            return inspect.signature(function, annotation_format=annotationlib.Format.STRING)
+        return inspect.signature(function)
+    except Exception:
+        return None
+
+
+def parameters_of(function: Any) -> tuple[tuple[str, ...], range | None]:
+    """The names of those that have no default, and how many arguments it can be given, where that is known."""
+    signature = signature_of(function)
+    if signature is None:
+        return (), None
+    parameters = signature.parameters.values()
+    positional = [one for one in parameters if one.kind in _POSITIONAL]
+    required = tuple(one.name for one in positional if one.default is one.empty)
+    most = _ANY_NUMBER if any(one.kind is one.VAR_POSITIONAL for one in parameters) else len(positional)
+    return required, range(len(required), most + 1)
+
+
+def is_factory(kind: type) -> bool:
+    """Whether it has a `__new__` in Python, and nothing to initialise."""
+    return inspect.isfunction(kind.__new__) and kind.__init__ is object.__init__  # type: ignore[misc]
+
+
+@functools.cache
+def products_of(kind: str) -> list[Any]:
+    """The objects that a factory makes."""
+    products = []
+    for space in spaces_of(kind) if is_factory(load(kind)) else ():
+        with contextlib.suppress(Exception):
+            products.append(made(Space.parse(space, _SAMPLE_DIM)))
+    return products
+
+
+@functools.cache
+def spaces_of(kind: str) -> tuple[str, ...]:
+    """A class is made from a dimension, or from nothing. A factory is also given each choice that its docs list."""
+    loaded = load(kind)
+    signature = signature_of(loaded)
+    parameters = list(signature.parameters.values()) if signature else []
+    required = parameters_of(loaded)[0]
+    if not parameters or parameters[0].name.lower() not in _A_DIMENSION:
+        return () if required else (f"{kind}()",)
+    if len(required) > 1:
+        return ()
+    choices = _documented_choices(loaded.__doc__ or "", parameters) if is_factory(loaded) else ()
+    return (f"{kind}(n)", *(f"{kind}(n, {choice})" for choice in choices))[:_MOST_SPACES]
+
+
+def _documented_choices(doc: str, parameters: list[inspect.Parameter]) -> Iterator[str]:
+    """From a line such as `point_type : str, {'vector', 'matrix'}`."""
+    for parameter in parameters:
+        line = re.search(rf"^\s*{parameter.name} ?:[^\n{{]*{{(.*)}}", doc, re.MULTILINE)
+        for value in re.findall(r"""["'](\w+)["']""", line[1]) if line else ():
+            if value != parameter.default:
+                yield f"{parameter.name}={value!r}"
+
+
+def _owner_of(reference: str) -> str | None:
+    where, _, attributes = reference.rpartition(":")
+    owner = attributes.rpartition(".")[0]
+    return f"{where}:{owner}" if owner and inspect.isclass(load(f"{where}:{owner}")) else None
+
+
+def _takes_its_object(member: Any, kind: type, name: str) -> bool:
+    if as_function(member) is not member:
+        return True
+    signature = signature_of(member)
+    if signature and list(signature.parameters)[:1] == ["self"]:
+        return True
+    stored = inspect.getattr_static(kind, name, None)
+    return type(stored).__name__ in _COMPILED_METHODS
+
+
+def _classes_taken(reference: str, function: Any) -> tuple[str, ...]:
+    """Those that its annotations name, or else the first few of its library that speak of rotations."""
+    if inspect.isclass(function):
+        return ()
+    beside = _classes_beside(reference.rpartition(":")[0], getattr(function, "__module__", None))
+    speaking = {kind: name for kind, name in beside.items() if _speaks_of_rotations(kind, name)}
+    signature = signature_of(function)
+    annotations = " ".join(str(one.annotation) for one in signature.parameters.values()) if signature else ""
+    named = [name for kind, name in speaking.items() if kind.__name__ in annotations]
+    return tuple(named or sorted(speaking.values(), key=_preference)[:_MOST_CLASSES])
+
+
+def _speaks_of_rotations(kind: type, name: str) -> bool:
+    bare = name.rpartition(":")[2]
+    summary = str(kind.__doc__ or "")[:_SUMMARY]
+    return bool(ABOUT_ROTATIONS.search(f"{bare} {summary}") or _A_QUATERNION_OR_MATRIX.fullmatch(bare))
+
+
+def _preference(name: str) -> tuple[bool, bool]:
+    """A plain quaternion or matrix comes first, and one of doubles before one of floats."""
+    bare = name.rpartition(":")[2]
+    is_plain = bool(_A_QUATERNION_OR_MATRIX.fullmatch(bare))
+    return not is_plain, not (is_plain and _DOUBLE.search(bare))
+
+
+def _vectors(reference: str, function: Any) -> tuple[Builder, ...]:
+    beside = _classes_beside(reference.rpartition(":")[0], getattr(function, "__module__", None))
+    names = [name for name in beside.values() if _A_VECTOR.fullmatch(name.rpartition(":")[2])]
+    names.sort(key=lambda name: not _DOUBLE.search(name.rpartition(":")[2]))
+    return tuple(Builder(name, spread) for name in names[:2] for spread in (True, False))
+
+
+@functools.cache
+def _classes_beside(where: str, home: str | None) -> dict[type, str]:
+    """The public classes of a function's own library: of the module that names it, of its home, and of the top."""
+    package = import_module(where).__name__.partition(".")[0]
+    modules = {where: import_module(where)}
+    modules |= {name: sys.modules[name] for name in (home, package) if name and name in sys.modules}
+    beside: dict[type, str] = {}
+    for module_name, module in modules.items():
+        for name, kind in list(vars(module).items()):
+            if inspect.isclass(kind) and not name.startswith("_") and _is_of(kind, package):
+                beside.setdefault(kind, f"{module_name}:{name}")
+    return beside
+
+
+def _is_of(kind: type, package: str) -> bool:
+    """An extension often gives its classes a bare or private name for their module."""
+    top = str(kind.__module__).partition(".")[0]
+    is_bare = top not in sys.modules or (top.startswith("_") and top not in sys.stdlib_module_names)
+    return top.lower() in package.lower() or package.lower() in top.lower() or is_bare or is_from_an_extension(kind)
