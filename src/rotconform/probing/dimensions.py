@@ -38,8 +38,8 @@ def dimensions(guesser: Guesser, question: Question, found: list[Guess]) -> Dime
     matched = [guess for guess in found if guess.matched]
     if not matched:
         return Dimensions(found)
-    lead = max(matched, key=lambda guess: guess.rank)
-    by_dim = {guess.setup.dim: guess for guess in matched if _calling(guess) == _calling(lead)}
+    lead = max(matched, key=lambda guess: (guess.evidence, guess.setup.dim == 3))
+    by_dim = {guess.setup.dim: guess for guess in matched if _goes_with(guess, lead)}
     if question.pins.dim:
         return Dimensions(_as_pinned(guesser, question.pins.dim, by_dim))
     by_dim, notes = _without_a_misfit(guesser, lead, by_dim)
@@ -56,6 +56,12 @@ def dimensions(guesser: Guesser, question: Question, found: list[Guess]) -> Dime
     if sum(guess.is_right for guess in graded) > 1 or lead.setup.dim > 3 > min(guess.setup.dim for guess in graded):
         notes.append(messages.raised_in([one for one in by_dim.values() if _has_raised(one, graded)]))
     return Dimensions(graded, [note for note in notes if note])
+
+
+def _goes_with(guess: Guess, lead: Guess) -> bool:
+    """Code for quaternions takes a 4×4 matrix for a stack of them, and its answer may be near a 4D rotation's."""
+    has_its_form = guess.setup.conventions.rotation == lead.setup.conventions.rotation
+    return _calling(guess) == _calling(lead) and (guess.is_right or has_its_form)
 
 
 def _calling(guess: Guess) -> tuple[object, ...]:

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, get_args
 
@@ -21,6 +22,9 @@ from .readings import holds_only_another_form
 _MOST_BUILDERS = 3
 _COMMON_CUTS = tuple(name for name, cut in CUTS.items() if not cut.is_rare)
 _RARE_CUTS = tuple(name for name, cut in CUTS.items() if cut.is_rare)
+_PRODUCTS = ("compose", "invert", "apply")
+_OF_4D = re.compile(r"so\W?4|rot\w*4|4d", re.IGNORECASE)
+_OF_POSES = re.compile(r"se\W?[23]|pose|transf|rigid|isometry|affine|frame|motion", re.IGNORECASE)
 _FROM_A_BASE = ("exp", "log")
 # A method of a class that holds rotations ignores its own, or replaces it, only if its name has one of these.
 _CONVERTING = {"set", "from", "to", "2", "make", "create", "exp", "log", "init"}
@@ -179,6 +183,8 @@ class Enumerator:
         return usable[:_MOST_BUILDERS] if paired else usable
 
     def _may_take(self, pattern: Pattern, kind: str) -> bool:
+        if not _suits_its_name(pattern, kind):
+            return False
         return self._question.is_asked or not holds_only_another_form(
             self._target, kind, pattern.first, pattern.inputs[0]
         )
@@ -239,6 +245,16 @@ def _differs(pattern: Pattern, way: Way) -> bool:
     if way.output and cut.joined:
         return True  # its buffer is flat
     return way.arguments == "natural" or cut.stacked or not is_natural
+
+
+def _suits_its_name(pattern: Pattern, kind: str) -> bool:
+    """A class that checks nothing takes any square matrix. Its name tells a 2D pose from a 3D rotation, and so on."""
+    name = kind.rpartition(":")[2]
+    if pattern.first.dim == 4:
+        return bool(_OF_4D.search(name))
+    if pattern.op not in _PRODUCTS or len(pattern.inputs[0].shapes[0]) == 1:
+        return True
+    return bool(pattern.first.conventions.pose) == bool(_OF_POSES.search(name))
 
 
 def _may_come_earlier(pattern: Pattern, order: Order) -> bool:

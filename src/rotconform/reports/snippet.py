@@ -58,7 +58,14 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
     framework = result.conventions.framework
     batched = case.batched and result.target.command is None
     count = case.batch_length or 2
-    if not batched:
+    # In a batch, the rows before it are its company. Otherwise they are earlier calls.
+    before = case.before or []
+    is_last_of_a_batch = batched and bool(before)
+    place = -1 if is_last_of_a_batch else 0
+    if is_last_of_a_batch:
+        count = len(before) + 1
+        numbers = "[" + ",\n    ".join(f"[{exact_list(row)}]" for row in [*before, case.arguments]) + "]"
+    elif not batched:
         numbers = f"[{exact_list(case.arguments)}]"
     elif case.batch_length:
         numbers = f"[[{exact_list(case.arguments)}]] * {count}"
@@ -68,26 +75,33 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
     lines += ["x = x[None]"] if signature.stacked else []
     arguments = _arguments(signature.inputs, stacked=batched or signature.stacked)
     arguments = ", ".join([*map(ascii, signature.leading), arguments, *map(ascii, signature.trailing)])
-    lead, first = (f"{count}, ", "[0]") if batched else ("", "")
+    lead, first = (f"{count}, ", f"[{place}]") if batched else ("", "")
     array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]
     if signature.differentiate:
         flat = f"flat = lambda x: function({arguments}).reshape({lead}-1){first}"
         jacobian = "torch.autograd.functional.jacobian(flat, x)" if framework == "torch" else "jax.jacrev(flat)(x)"
-        return [*lines, f"x = {array}", flat, f"answer = np.append(flat(x), {jacobian}{'[:, 0]' if batched else ''})"]
+        return [
+            *lines,
+            f"x = {array}",
+            flat,
+            f"answer = np.append(flat(x), {jacobian}{f'[:, {place}]' if batched else ''})",
+        ]
     call = f"{'function' if signature.route.is_plain else 'call'}({arguments})"
     call = call if framework == "numpy" else f"(lambda x: {call})({array})"
-    if case.before:
+    if case.before and not is_last_of_a_batch:
         earlier = "".join(f"    [{exact_list(row)}],\n" for row in case.before)
         if result.target.command is not None:
             call = f"function(x, before=[\n{earlier}])"
         else:
-            shaped = "[:, None]" if batched or signature.stacked else ""
+            shaped = "[:, None]" if signature.stacked else ""
             lines[:0] = [
                 f"for x in np.array([\n{earlier}], dtype=np.{signature.dtype}){shaped}:  # it needs these calls",
                 f"    {call}",
             ]
     if len(signature.outputs) > 1 and result.target.command is None:
-        joined = f"np.hstack([np.reshape(np.asarray(part), ({count if batched else 1}, -1)) for part in pieces])[0]"
+        joined = (
+            f"np.hstack([np.reshape(np.asarray(part), ({count if batched else 1}, -1)) for part in pieces])[{place}]"
+        )
         lines += [f"returned = {call}", "pieces = returned if isinstance(returned, (tuple, list)) else [returned]"]
         lines.append(f"answer = {joined}")
     else:

@@ -51,7 +51,7 @@ def visit(request: Request, targets: Targets, progress: Progress) -> Visit:
 
 def _of_a_module(request: Request, module: str, targets: Targets, progress: Progress) -> Visit:
     try:
-        scanned = scan(module, request.options, request.folder, progress)
+        scanned = scan(module, request.options, request.folder, progress, lambda error, name: mishap_of(error).of(name))
     except NoSuchModuleError:
         raise GradingError(request.unknown) from None
     found = Visit(request, ungraded=scanned.ungraded, seen=scanned.seen, emptiness=str(nothing_found(module, scanned)))

@@ -36,8 +36,27 @@ _QUALIFIER = re.compile(
     r"|truncated|taylor|series|pade|approx\w*|closed|form|fast|safe|stable|naive|batch(ed)?|small|angle"
 )
 # These do in a module whose own name does, as in quaternion.from_matrix.
-_FORM_WORDS = {"matrix", "mat", "axis", "angle", "angles", "vectors", "interpolate"}
+_FORM_WORDS = {
+    "multiply",
+    "mult",
+    "mul",
+    "inverse",
+    "conjugate",
+    "matrix",
+    "mat",
+    "axis",
+    "angle",
+    "angles",
+    "vectors",
+    "interpolate",
+}
 _BY_THE_WAY = ("project",)
+# Much else is a product or an inverse of something, so these are tried only where the name could mean them.
+_ONLY_IF_NAMED = {
+    "compose": re.compile("compos|mul|prod|concat|combin|chain|dot|cross|times|then|oplus"),
+    "invert": re.compile("inv|conj|transpose|reverse|recip"),
+    "apply": re.compile(r"appl|rotate|rot ?vec|transform|\bact|mul|dot|xform"),
+}
 # These have so many conventions that they are tried only where something points to them.
 _ONLY_IF_MENTIONED = {
     "euler": re.compile(r"eul|rpy|ypr|hpr|roll|yaw|pitch|cardan|tait|angles|heading|\b[xyz]{3}\b|2e\b|\be2"),
@@ -83,7 +102,9 @@ def is_safe_to_import(module: str) -> bool:
 
 def operations_to_try(member: Member) -> list[str]:
     text = " ".join([member.name, *words_of(member.name), *member.required, member.doc]).lower()
+    own_name = " ".join(words_of(member.name.rpartition(".")[2]))
     unmentioned = [part for part, pattern in _ONLY_IF_MENTIONED.items() if not pattern.search(text)]
+    unmentioned += [op for op, pattern in _ONLY_IF_NAMED.items() if not pattern.search(own_name)]
     return [op for op in PLAIN_OPERATIONS if not any(part in op for part in unmentioned)]
 
 

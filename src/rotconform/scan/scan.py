@@ -53,8 +53,17 @@ class _Outcome:
     witness: Guess | None = None
 
 
-def scan(module: str, asked: Options, folder: str | None, progress: Callable[[int, int, str], None]) -> Scanned:
-    """Raises GradingError if the module itself can't be imported."""
+def scan(
+    module: str,
+    asked: Options,
+    folder: str | None,
+    progress: Callable[[int, int, str], None],
+    excuse: Callable[[Exception, str], Ungraded] | None = None,
+) -> Scanned:
+    """Raises GradingError if the module itself can't be imported.
+
+    `excuse` is given a fault of ours and the function that it was met on, so that it costs only that function.
+    """
     scanned = Scanned()
     outcomes: dict[Member, _Outcome] = {}
     with (
@@ -67,7 +76,12 @@ def scan(module: str, asked: Options, folder: str | None, progress: Callable[[in
         target.shares = True
         for done, member in enumerate(chosen):
             progress(done, len(chosen), f"scanning {plain(member.reference)}")
-            outcomes[member] = _outcome(target, member)
+            try:
+                outcomes[member] = _outcome(target, member)
+            except Exception as error:
+                if excuse is None:
+                    raise
+                outcomes[member] = _Outcome(ungraded=excuse(error, member.reference))
         if len(chosen) > 1:
             _confirm(target, outcomes)
     for outcome in outcomes.values():
