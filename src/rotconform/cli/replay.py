@@ -27,6 +27,7 @@ from ..runs.run import planned
 from . import shared
 
 _OF_A_SEARCH = (
+    "documented",
     "source",
     "answers",
     "vectors",

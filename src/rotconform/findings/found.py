@@ -53,19 +53,18 @@ class Found:
 def findings_of(result: Result, failures: Failures, bench: Bench | None, *, explores: bool, brief: bool) -> list[Found]:
     """Without a `bench` the target can't be asked again. It gets fresh inputs only if the inquiry `explores`.
 
-    A `brief` finding is assigned its cases and no more, since another Euler sequence of its function is told in full.
+    A `brief` inquiry asks it nothing either, since another Euler sequence of its function is told in full.
     """
     with np.errstate(all="ignore"):
-        inquiry = _Inquiry(result, Pool(result.setup, failures), bench, explores=explores, brief=brief)
+        inquiry = _Inquiry(result, Pool(result.setup, failures), None if brief else bench, explores=explores)
         return [inquiry.found(group) for group in inquiry.groups()]
 
 
 class _Inquiry:
-    def __init__(self, result: Result, pool: Pool, bench: Bench | None, *, explores: bool, brief: bool) -> None:
+    def __init__(self, result: Result, pool: Pool, bench: Bench | None, *, explores: bool) -> None:
         self._result = result
         self._setup = result.setup
         self._pool = pool
-        self._brief = brief
         self._regimes = {regime.name: regime for regime in regimes_of(result.setup)}
         self._caller = Caller(bench, pool, result.search.seed) if bench else None
         self._fresh = None
@@ -121,7 +120,7 @@ class _Inquiry:
         worst, rerun = self._first_to_fail([Candidate(pool.failures.rows[k], k) for k in by_ratio[:_RERUNS]], symptom)
         depends_on: list[Dependence] = [rerun.depends_on] if rerun and rerun.depends_on else []
         is_alone = rerun is not None and not depends_on and symptom not in self._in_company
-        fresh = self._fresh if is_alone and not self._brief else None
+        fresh = self._fresh if is_alone else None
 
         largest = None
         if not depends_on and sizes.max() > pool.sizes(symptom)[by_ratio[0]]:

@@ -73,11 +73,12 @@ class Family:
         told: list[Told] = []
         for result, finding in sorted(pairs, key=lambda pair: not pair[1].reach):
             sequence = result.conventions.euler or ""
-            twin = next((one for one in told if one.result is not result and _alike(one.finding, finding)), None)
-            if twin is None or sequence in twin.others:
+            twins = [one for one in told if one.result is not result and _alike(one.finding, finding)]
+            if not any(finding.harm != "wrong" or twin.finding.harm == "wrong" for twin in twins):
                 told.append(Told(result, finding))
-            else:
-                twin.others.append(sequence)
+                continue
+            for twin in twins:
+                twin.others += [] if sequence in twin.others else [sequence]
         return sorted(told, key=lambda one: one.finding.rank)
 
     def sequences(self, told: Told) -> str:
@@ -86,8 +87,12 @@ class Family:
         if len(self.results) == 1:
             return ""
         if len(told.others) == len(self.results) - 1:
-            return f"That is in {own}, and likewise in every other sequence."
-        return f"That is in {own}, and likewise in {', '.join(told.others)}." if told.others else f"That is in {own}."
+            return f"That is in {own}, and every other sequence fails there too."
+        return (
+            f"That is in {own}. These fail there too: {', '.join(told.others)}."
+            if told.others
+            else f"That is in {own}."
+        )
 
     def detail(self, told: Told) -> str:
         documented = f"That is documented: {told.finding.documented}." if told.finding.documented else ""
@@ -137,13 +142,17 @@ def _named(results: list[Result]) -> str:
     return ", ".join(result.conventions.euler or "" for result in results)
 
 
-def _alike(first: Finding, second: Finding) -> bool:
-    if first.harm is None:  # from a release that had no places
-        one, other = first.extent[0], second.extent[0]
-        if (one.quantity, one.centre) != (other.quantity, other.centre) or one.low > other.high or other.low > one.high:
-            return False
-    return _kind(first) == _kind(second)
+def _alike(told: Finding, other: Finding) -> bool:
+    """Whether another sequence's finding adds nothing to one that is told. It may be known in less detail."""
+    if _kind(told) != _kind(other):
+        return False
+    if told.harm is None:  # from a release that had no places
+        one, its = told.extent[0], other.extent[0]
+        is_along_the_same = (one.quantity, one.centre) == (its.quantity, its.centre)
+        return told.grade == other.grade and is_along_the_same and max(one.low, its.low) <= min(one.high, its.high)
+    return None in (told.place, other.place) or told.place == other.place
 
 
 def _kind(finding: Finding) -> tuple[object, ...]:
-    return finding.harm or finding.grade, finding.check, finding.place, finding.core, finding.verdict
+    symptom = finding.check if finding.worst.is_fault else conforms(finding.grade)
+    return symptom, finding.core, finding.verdict, finding.documented

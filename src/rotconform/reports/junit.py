@@ -40,6 +40,9 @@ def to_junit(report: Report) -> str:
         for kind, text in report.objections:
             test = SubElement(suite, "testcase", classname=suite.attrib["name"], name=plain(text))
             SubElement(test, "error" if kind == NOT_GRADED else "failure", message=kind)
+    if report.partial:
+        test = SubElement(SubElement(root, "testsuite", name="run"), "testcase", classname="run", name="complete")
+        SubElement(test, "error", message=outcome.PARTIAL[report.partial])
     for element in [root, *root]:
         # Jenkins's schema has no `skipped` on the root.
         counted = _COUNTED if element is root else _COUNTED | {"skipped": "skipped"}

@@ -7,6 +7,8 @@ from ..results.model import NEWER, UNSURE, Report, Ungraded
 from .families import families
 from .phrases import gone_from
 
+PARTIAL = {"max-time": "Partial: --max-time ran out.", "interrupt": "Partial: it was interrupted."}
+
 
 def verdict(report: Report) -> str:
     findings = [one.finding for family in families(report) for one in family.told]
@@ -22,6 +24,9 @@ def verdict(report: Report) -> str:
     if report.run.shard:
         text += f", in shard {report.run.shard[0]} of {report.run.shard[1]}"
     sentences = [f"{text}, on {_counted(failed, 'finding')}." if failed else f"{text}."]
+    if report.partial:
+        so_far = "No failure was found so far, so there is no verdict." if report.is_undecided else sentences[0]
+        sentences = [f"{PARTIAL[report.partial]} {so_far}"]
     if report.vanished:
         sentences.append(f"Vanished: {_counted(len(report.vanished), 'result')} that the baseline knows.")
     if report.changed:

@@ -50,13 +50,21 @@ def _graded(grade: Grade | None) -> tuple[str, str]:
     return grade_text(grade), _STYLES[grade]
 
 
+def row(family: Family) -> Text:
+    """Its row of the report card, to be shown by itself."""
+    return Text.assemble(*_row(family, 0, 0))
+
+
 def _card(found: list[Family]) -> Iterator[_Line]:
-    names = [plain(family.lead.target.name) for family in found]
-    titles = [family.title for family in found]
-    for name, title, family in zip(names, titles, found, strict=True):
-        row = f"  {name:{max(map(len, names))}}  {title:{max(map(len, titles))}}  {family.harm}"
-        excuses = f"  with {family.excuses}" if family.excuses else ""
-        yield ["  ", _graded(family.grade), row if family.harm or excuses else row.rstrip(), (excuses, "dim")]
+    name_width = max((len(plain(family.lead.target.name)) for family in found), default=0)
+    title_width = max((len(family.title) for family in found), default=0)
+    return (_row(family, name_width, title_width) for family in found)
+
+
+def _row(family: Family, name_width: int, title_width: int) -> _Line:
+    text = f"  {plain(family.lead.target.name):{name_width}}  {family.title:{title_width}}  {family.harm}"
+    excuses = f"  with {family.excuses}" if family.excuses else ""
+    return ["  ", _graded(family.grade), text if excuses else text.rstrip(), (excuses, "dim")]
 
 
 def _ungraded(report: Report, *, verbose: bool) -> Iterator[_Line]:

@@ -391,6 +391,8 @@ class Report(Struct, frozen=True, kw_only=True):
     changed: list[str] = []
     # What --update-baseline added, loosened, tightened and dropped.
     updates: list[str] = []
+    # Why the run was cut short, if it was. Then a regime may have had few of its cases, or none.
+    partial: Literal["max-time", "interrupt"] | None = None
 
     @property
     def objections(self) -> list[tuple[str, str]]:
@@ -404,7 +406,7 @@ class Report(Struct, frozen=True, kw_only=True):
     @property
     def passed(self) -> bool:
         """Whether the gate is met."""
-        return not self.objections and all(result.passed for result in self.results)
+        return not (self.objections or self.partial) and all(result.passed for result in self.results)
 
     @property
     def is_undecided(self) -> bool:
@@ -422,7 +424,7 @@ class Report(Struct, frozen=True, kw_only=True):
         """The worst grade of the results. None if one is incomplete and none has an F."""
         worst = worst_grade(result.grade for result in self.results)
         incomplete = any(result.grade is None and any(r.core for r in result.regimes) for result in self.results)
-        return None if incomplete and worst != "F" else worst
+        return None if (incomplete or self.partial) and worst != "F" else worst
 
 
 def ratio_text(regime: RegimeResult) -> str:
