@@ -35,6 +35,7 @@ from ..forms.conventions import (
 from ..forms.table import CONVENTIONS, Convention
 from ..operations.registry import ALL, OPERATIONS
 from ..regimes import LARGEST_DIM
+from ..results.documented import parse_documented
 from ..results.model import Effort
 
 MOST_CASES = 10**9
@@ -88,11 +89,13 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     max_angle: float | None = None
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
+    documented: tuple[str, ...] = ()
     regime: tuple[str, ...] = ()
     cases: int | None = None
     seed: int | None = None
     effort: Effort | None = None
     timeout: float | None = None
+    max_time: float | None = None
     min_grade: Gate | None = None
     max_ratio: float | None = None
     extended: bool | None = None
@@ -173,11 +176,20 @@ FLAGS = {
     "max_angle": Flag(float, "Leave out inputs with θ above this, in radians.", span=(1e-300, math.inf), metavar="θ"),
     "include": Flag(str, "Of a module, try only the functions that match.", many=True, metavar="PATTERN"),
     "exclude": Flag(str, "Of a module, never call the functions that match.", many=True, metavar="PATTERN"),
+    "documented": Flag(
+        str,
+        "A limit that its own documents state, such as 'gimbal-lock up to 1e-3: the docstring'.",
+        many=True,
+        metavar='"PLACE: WHERE"',
+    ),
     "regime": Flag(str, "Grade only this regime.", many=True, metavar="NAME"),
-    "cases": Flag(int, "The size of the sweep for each result.", span=(1, MOST_CASES), metavar="N"),
+    "cases": Flag(int, "The most cases for each function and operation.", span=(1, MOST_CASES), metavar="N"),
     "seed": Flag(int, "Default: 0.", span=(0, 2**63 - 1), metavar="N"),
     "effort": Flag(str, "How hard to search. Default: standard.", get_args(Effort)),
     "timeout": Flag(float, f"For one call. Default: {TIMEOUT:g}.", span=(0.01, 1e6), metavar="SECONDS"),
+    "max_time": Flag(
+        float, "For the whole run, which then reports what it has found.", span=(0.01, 1e7), metavar="SECONDS"
+    ),
     "min_grade": Flag(str, "The gate. Default: B.", get_args(Gate)),
     "max_ratio": Flag(
         float, "Gate on this ratio instead. Grades stay as they are.", span=(1e-300, math.inf), metavar="R"
@@ -244,4 +256,6 @@ def _checked(name: str, value: Any, label: str) -> Any:
         low, high = flag.span
         wanted = f"from {low:,} to {high:,}" if math.isfinite(high) else "positive and finite"
         raise GradingError(f"{label} must be {wanted}, not {value!r}.")
+    if name == "documented":
+        parse_documented(value, label)
     return value

@@ -53,6 +53,10 @@ class Task:
         if not search.tally.cases:
             return Searched(replace(self.not_run, absence="outside"), {}, None)
         graded, failure = judge.result(regime, search.tally)
+        if graded.grade in ("C", "F") and bench.target.has_called_others:
+            # A neighbour may have left something behind. The function's own calls are made again, in their order.
+            bench.target.restart()
+            return self.run(targets)
         failures = search.collector.failures()
         if failure and result.search.shared_by == 1:
             strict = graded.grade == "B"
@@ -86,4 +90,6 @@ class Inquiry:
         bench = None
         if result.target.answers is None:
             bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
+            if self.gates and bench.target.has_called_others:
+                bench.target.restart()
         return findings_of(result, self.failures, bench, explores=self.gates, brief=self.brief), False

@@ -16,8 +16,10 @@ from ..basics.answers import Fault
 from ..basics.errors import GradingError
 from ..basics.linux import widen
 from .processes import Process
+from .shared import CALLS, COMPILES, ROW, SHARED_BYTES
 
 _T = TypeVar("_T")
+_WATCH_EVERY = 0.05
 _BOOT = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from rotconform.targets.serve import main; main()"
 
 
@@ -30,8 +32,8 @@ class Child:
     def __init__(self, environment: Mapping[str, str], folder: str | None = None) -> None:
         # The child notes each call that it starts in shared memory, which outlasts its crash.
         descriptor, self._progress_path = tempfile.mkstemp(prefix="rotconform-")
-        os.write(descriptor, bytes(16))
-        self._mapping = mmap.mmap(descriptor, 16)
+        os.write(descriptor, bytes(SHARED_BYTES))
+        self._mapping = mmap.mmap(descriptor, SHARED_BYTES)
         self._progress = memoryview(self._mapping).cast("q")
         os.close(descriptor)
         path = json.dumps([os.path.abspath(place) for place in sys.path])
@@ -41,25 +43,32 @@ class Child:
         self._closing = threading.RLock()
         widen(self.process.input)
         widen(self.process.output)
+        # The request under way: a token of its own, and its timeout.
+        self._request: tuple[object, float | None] | None = None
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    @property
+    def compiles(self) -> bool:
+        """Whether it had loaded JAX or numba when it last answered."""
+        return bool(self._progress[COMPILES])
 
     def call(self, function: Callable[..., _T], *arguments: Any, timeout: float | None = None) -> _T:
         """The timeout starts afresh whenever the child reports progress."""
-        self._progress[0] = 0
-        done = threading.Event()
-        threading.Thread(target=self._watch, args=(done, timeout), daemon=True).start()
+        self._progress[ROW] = 0
+        self._request = (object(), timeout)
         try:
             pickle.dump((function, arguments), self.process.input, pickle.HIGHEST_PROTOCOL)
             self.process.input.flush()
             value = pickle.load(self.process.output)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             self.process.status(patience=2)
-            row = self._progress[0]
+            row = self._progress[ROW]
             self.close()
             if self._hung:
                 raise ChildLostError(Fault("hang", f"gave no answer in {timeout:g} s"), row) from None
             raise ChildLostError(Fault("crash", self.process.ending() + self.process.last_words()), row) from None
         finally:
-            done.set()
+            self._request = None
         if isinstance(value, GradingError):
             raise value
         result: _T = value
@@ -76,14 +85,22 @@ class Child:
             self._mapping.close()
             Path(self._progress_path).unlink(missing_ok=True)
 
-    def _watch(self, done: threading.Event, timeout: float | None) -> None:
-        beat, since = None, time.monotonic()
-        while not done.wait(0.05):
+    def _watch(self) -> None:
+        """Ends the child if a request makes no progress for its timeout."""
+        seen = None
+        since = time.monotonic()
+        while True:
+            time.sleep(_WATCH_EVERY)
+            request = self._request
             try:
-                if beat != self._progress[1]:
-                    beat, since = self._progress[1], time.monotonic()
+                now = (request, self._progress[CALLS])
             except ValueError:  # closed meanwhile
                 return
+            if now != seen:
+                seen, since = now, time.monotonic()
+            if request is None:
+                continue
+            timeout = request[1]
             self._hung = timeout is not None and time.monotonic() - since > timeout
             # A dead child's own children may still hold its pipe open.
             if self._hung or self.process.status() is not None:

@@ -16,7 +16,7 @@ from ..operations.registry import signature_of
 from . import copies, serve
 from .caller import Mode
 from .child import Child, ChildLostError
-from .frameworks import loaded_compilers, loaded_frameworks
+from .frameworks import loaded_frameworks
 from .glances import Glance, RoundTrips, round_trips
 from .loading import work_in
 from .target import Target, Trip
@@ -135,10 +135,11 @@ class Isolated(Target):
 
     def call(self, function: Callable[..., _T], *arguments: Any, more_time: float = 0.0) -> _T:
         """Any function of ours, in the child. JAX and numba get time to compile."""
+        # A child that has only just started is still importing what it needs of ours.
+        more_time = more_time if self._child else max(more_time, START_UP)
         child = self._process()
         try:
-            compiles = child.call(loaded_compilers, timeout=START_UP)
-            return child.call(function, *arguments, timeout=self._timeout + max(more_time, START_UP * compiles))
+            return child.call(function, *arguments, timeout=self._timeout + max(more_time, START_UP * child.compiles))
         except ChildLostError:
             self._child = None
             raise

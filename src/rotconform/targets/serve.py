@@ -15,24 +15,25 @@ from ..basics.linux import die_with_parent, keep_freed_memory
 from ..basics.precision import Array
 from ..basics.signature import Signature
 from .caller import Caller, Mode
+from .frameworks import loaded_compilers
 from .glances import Glance, glances
 from .loading import import_module, library_of, load
 from .objects import as_function
+from .shared import CALLS, COMPILES, ROW, SHARED_BYTES
 from .spelling import spellings_of
 from .traits import load_function
 
 _T = TypeVar("_T")
 JAX_X64 = "JAX_ENABLE_X64"
 
-# The row of the call under way, and a count of calls.
-_progress = memoryview(bytearray(16)).cast("q")
+_progress = memoryview(bytearray(SHARED_BYTES)).cast("q")
 _callers: dict[str, Caller] = {}
 
 
 def main() -> None:
     global _progress
     with open(sys.argv[2], "r+b") as file:
-        _progress = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
+        _progress = memoryview(mmap.mmap(file.fileno(), SHARED_BYTES)).cast("q")
     del sys.argv[1:]
     die_with_parent(getattr(signal, "SIGKILL", signal.SIGTERM))
     keep_freed_memory()
@@ -47,6 +48,7 @@ def main() -> None:
                 value = function(*arguments)
             except GradingError as error:
                 value = error
+            _progress[COMPILES] = loaded_compilers()
             pickle.dump(value, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
 
@@ -94,5 +96,5 @@ def registered(reference: str) -> list[dict[str, Any]]:
 
 
 def _starting(row: int) -> None:
-    _progress[0] = row
-    _progress[1] += 1
+    _progress[ROW] = row
+    _progress[CALLS] += 1
