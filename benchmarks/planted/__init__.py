@@ -3,12 +3,12 @@
 They are model-labelled, and `power.py` proves each label with Arb.
 """
 
-from . import conversions, distances, exps, gradients, logs, motions, others, paths
+from . import conversions, distances, exps, four, geodesics, gradients, logs, motions, others, paths, products
 from .plant import Plant
 
 PLANTS: dict[str, Plant] = {
     plant.name: plant
-    for module in (exps, logs, others, gradients, distances, conversions, paths, motions)
+    for module in (exps, logs, others, gradients, distances, conversions, paths, motions, four, geodesics, products)
     for plant in module.PLANTS
 }
 FAULTY = [name for name, plant in PLANTS.items() if plant.witness is not None]

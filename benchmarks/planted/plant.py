@@ -1,7 +1,7 @@
 """One implementation and what is known about it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -22,15 +22,20 @@ class Plant:
     framework: str = "numpy"
     # For a fault with no hard edges: words that its first finding must have.
     says: str = ""
+    # Its conventions, where a test needs them without probing.
+    pins: dict = field(default_factory=dict)
 
     @property
     def options(self):
         return {"op": self.op, "dim": self.dim, "dtype": self.dtype}
 
 
-def planter(op, dim, dtype="float64", framework="numpy"):
-    def plant(name, function, witness=None, edges=None, says=""):
-        return Plant(f"{op}-{dim}d-{dtype}-{name}", op, dim, dtype, function, witness, edges, framework, says)
+def planter(op, dim, dtype="float64", framework="numpy", pins=None):
+    shared = pins or {}
+
+    def plant(name, function, witness=None, edges=None, says="", pins=None):
+        full_name = f"{op}-{dim}d-{dtype}-{name}"
+        return Plant(full_name, op, dim, dtype, function, witness, edges, framework, says, shared | (pins or {}))
 
     return plant
 

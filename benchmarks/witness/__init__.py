@@ -4,10 +4,10 @@ import math
 
 import flint
 
-from . import everyday, exponentials, motions
+from . import everyday, exponentials, geodesics, motions, products
 from .balls import EPSILON, defect, given_rotations, given_skew, largest, rotation
 
-_MEASURES = exponentials.MEASURES | everyday.MEASURES | motions.MEASURES
+_MEASURES = exponentials.MEASURES | everyday.MEASURES | motions.MEASURES | geodesics.MEASURES | products.MEASURES
 _BITS = 400
 # How many of their arguments are rotations.
 _ON_ROTATIONS = {"log": 1, "log-grad": 1, "to-euler": 1, "slerp": 2}
@@ -33,13 +33,15 @@ def assert_is_input(setup, arguments):
             assert all(R.det() > 0 for R in rotations)
         elif op in ("to-quat", "from-quat"):
             assert defect(rotation(setup, numbers, "matrix" if op == "to-quat" else None)) < limit
+        elif op in products.MEASURES:
+            assert products.off_orthogonal(setup, numbers) < limit
         elif op == "se-log":
             assert defect(motions.block(motions.pose(setup, numbers), range(setup.dim), range(setup.dim))) < limit
         elif op == "align":
             assert all(abs(math.hypot(*v) - 1) < limit for v in (numbers[:3], numbers[3:]))
         elif op == "project":
             assert flint.arb_mat(setup.dim, setup.dim, numbers).det() > 0
-        elif op in exponentials.MEASURES or op == "jacobian-inverse":
+        elif op in exponentials.MEASURES or op in ("jacobian-inverse", "cayley"):
             S, theta, _ = given_skew(setup, numbers)
             assert theta <= 100
             assert largest(S + S.transpose()) == 0

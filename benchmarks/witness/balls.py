@@ -5,6 +5,8 @@ import math
 import numpy as np
 from flint import arb, arb_mat
 
+from .algebras import of_a_pair, of_a_rotor, of_planes
+
 EPSILON = {"float64": 2.0**-52, "float32": 2.0**-23}
 SMALLEST = {"float64": 2.0**-1022, "float32": 2.0**-126}
 
@@ -38,7 +40,8 @@ def matrix(form, n, numbers):
     if form == "rotvec":
         return hat(*x)
     if form in ("axis-angle", "angle-axis"):
-        return hat(*x[:3]) * x[3] if form == "axis-angle" else hat(*x[1:]) * x[0]
+        *axis, angle = x if form == "axis-angle" else x[1:] + x[:1]
+        return hat(*axis) * angle / (sum(c * c for c in axis).sqrt() if any(c != 0 for c in axis) else 1)
     S = arb_mat(n, n)
     for (i, j), value in zip(planes(n), [-x[0]] if form == "angle" else x, strict=True):
         S[i, j], S[j, i] = value, -value
@@ -64,8 +67,13 @@ def floats(M):
     return np.array([[float(x) for x in row] for row in M.tolist()])
 
 
+def skew(setup, numbers):
+    form = setup.conventions.tangent
+    return of_planes(setup, numbers) if form == "planes" else matrix(form, setup.dim, numbers) * radian(setup)
+
+
 def given_skew(setup, arguments):
-    S = matrix(setup.conventions.tangent, setup.dim, arguments) * radian(setup)
+    S = skew(setup, arguments)
     theta = math.hypot(*floats(S).ravel()) / math.sqrt(2)
     return S, theta, EPSILON[setup.dtype] * max(1, theta)
 
@@ -96,13 +104,17 @@ def given_rotations(setup, arguments, count):
 
 
 def rotation_size(setup):
-    return {"matrix": (setup.dim + setup.conventions.homogeneous) ** 2, "rotvec": 3}.get(setup.conventions.rotation, 4)
+    sizes = {"matrix": (setup.dim + setup.conventions.homogeneous) ** 2, "rotvec": 3, "quat-pair": 8}
+    return (sizes | {"rotor": 2 ** (setup.dim - 1)}).get(setup.conventions.rotation, 4)
 
 
 def rotation(setup, numbers, form=None, *, may_transpose=True):
     form = form or setup.conventions.rotation
-    R = matrix(form, setup.dim, numbers)
-    R = R if form == "matrix" or form.startswith("quat") else R.exp()
+    if form in ("quat-pair", "rotor"):
+        R = (of_a_rotor if form == "rotor" else of_a_pair)(setup, numbers)
+    else:
+        R = matrix(form, setup.dim, numbers)
+        R = R if form == "matrix" or form.startswith("quat") else R.exp()
     return R.transpose() if setup.conventions.transposed and may_transpose else R
 
 

@@ -1,4 +1,4 @@
-"""The conversions, slerp, align and project."""
+"""The conversions, align and project."""
 
 import math
 
@@ -15,7 +15,6 @@ from .balls import (
     largest,
     radian,
     rotation,
-    true_log,
 )
 
 _NOT_UNIT = 5e-3
@@ -32,6 +31,9 @@ def _to_quat(setup, arguments, answer):
 
 
 def _from_quat(setup, arguments, answer):
+    if setup.conventions.rotation in ("quat-pair", "rotor"):
+        R = rotation(setup, arguments, may_transpose=False)
+        return {"accuracy": (largest(rotation(setup, answer, "matrix") - R), max(EPSILON[setup.dtype], defect(R)))}
     square = sum(arb(x) * x for x in arguments)
     off = float(abs(square - 1))
     error = largest(rotation(setup, answer, "matrix") - rotation(setup, arguments, may_transpose=False) / square)
@@ -58,24 +60,6 @@ def _to_euler(setup, arguments, answer):
         "backward-error": (largest(actual - R), u * max(1, math.hypot(*np.clip(e, -math.tau, math.tau)))),
         "range": (max(0, max(map(abs, e)) - math.tau), math.tau * u),
     }
-
-
-def _slerp(setup, arguments, answer):
-    (start, end), u = given_rotations(setup, arguments, 2)
-    S, t = true_log(start.transpose() * end), arguments[-1]
-    theta = (sum(x * x for x in S.entries()) / 2).mid().sqrt()
-    follows_signs = setup.conventions.any_branch and setup.conventions.rotation.startswith("quat")
-    is_long = follows_signs and np.dot(arguments[:4], arguments[4:8]) < 0
-    unit = (
-        u
-        * max(1, abs(t))
-        * ((math.tau - float(theta)) / min(1, max(u, float(theta))) if is_long else max(1, float(theta)))
-    )
-    if 32 * unit >= 1:
-        return {"accuracy": (0.0, unit)}
-    ways = [False, True] if math.pi - float(theta) <= 32 * math.pi * u else [is_long]
-    paths = [start * (S * (t * (1 - 2 * arb.pi() / theta) if long else t)).exp() for long in ways]
-    return {"accuracy": (min(largest(rotation(setup, answer) - path) for path in paths), unit)}
 
 
 def _is_a_rotation(R, unit):
@@ -108,7 +92,6 @@ MEASURES = {
     "from-quat": _from_quat,
     "to-euler": _to_euler,
     "from-euler": _from_euler,
-    "slerp": _slerp,
     "align": _align,
     "project": _project,
 }

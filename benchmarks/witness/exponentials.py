@@ -11,15 +11,14 @@ from .balls import (
     derivative,
     floats,
     given_rotation,
-    given_rotations,
     given_skew,
     hat,
     identity,
     largest,
     matrix,
-    radian,
     right_jacobian,
     rotation,
+    skew,
     true_log,
 )
 
@@ -31,7 +30,7 @@ def _exp(setup, arguments, answer):
 
 def log_errors(setup, arguments, answer):
     R, theta, u = given_rotation(setup, arguments)
-    given = matrix(setup.conventions.tangent, setup.dim, answer) * radian(setup)
+    given = skew(setup, answer)
     S = (given - given.transpose()) / 2
     if setup.conventions.any_branch:
         theta = max(theta, np.linalg.norm(floats(S)) / math.sqrt(2))
@@ -57,21 +56,6 @@ def _jacobian(setup, arguments, answer):
     S, _, unit = given_skew(setup, arguments)
     J = right_jacobian(S if setup.conventions.side == "right" else -S)
     return {"accuracy": (largest(arb_mat(3, 3, answer) - J), unit)}
-
-
-def _angle(R):
-    """By the chord to the identity, or to a half turn, whichever is shorter."""
-    chord = (sum(x * x for x in (R - identity(3)).entries()) / 8).mid().sqrt()
-    if chord < 0.7:
-        return 2 * chord.asin()
-    sine = (sum(x * x for x in (R - R.transpose()).entries()) / 8).mid().sqrt()
-    return arb.atan2(sine, (R.trace() - 1) / 2)
-
-
-def _distance(setup, arguments, answer):
-    rotations, u = given_rotations(setup, arguments, setup.conventions.arity)
-    theta = _angle(rotations[0].transpose() * rotations[1] if len(rotations) == 2 else rotations[0])
-    return {"accuracy": (abs(answer[0] * radian(setup) - theta), u * max(1, float(theta)))}
 
 
 def _change(form, n, answer, velocity):
@@ -116,7 +100,6 @@ MEASURES = {
     "log": log_errors,
     "factor": _factor,
     "jacobian": _jacobian,
-    "distance": _distance,
     "exp-grad": _exp_grad,
     "log-grad": _log_grad,
 }

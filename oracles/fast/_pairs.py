@@ -6,6 +6,7 @@ from ._arithmetic import DD, Array, matmul, normalised
 
 # The product of the units i and j is the unit i ^ j, with this sign.
 _SIGNS = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, -1, -1, 1], [1, 1, -1, -1]])
+_OPPOSITE = 2 - 1e-12
 _UNITS = np.arange(4)
 _IS_PRODUCT = _UNITS[:, None, None] ^ _UNITS == _UNITS[:, None]
 # For each unit e, the matrices of x → e·x and of x → x·e.
@@ -37,5 +38,13 @@ def matrix_to_pair(R: DD) -> tuple[DD, DD]:
     row = outer[np.arange(len(R)), (outer.hi**2).sum(axis=2).argmax(axis=1)]
     left = normalised(matmul(outer, row[:, :, None])[:, :, 0])
     right = normalised(matmul(outer.T, left[:, :, None])[:, :, 0])
-    sign = np.where((left[:, :1] + right[:, :1]).hi < 0, -1.0, 1.0)
+    sign = np.where(_sum_of_cosines(left, right) < 0, -1.0, 1.0)[:, None]
     return left.scaled(sign), right.scaled(sign)
+
+
+def _sum_of_cosines(left: DD, right: DD) -> Array:
+    """Near −I the two w are 1 and −1, and cancel. There their sum is found from the squares of the sines."""
+    sines = [(q.hi[:, 1:] ** 2).sum(axis=1) for q in (left, right)]
+    difference = left.hi[:, 0] - right.hi[:, 0]
+    cancels = np.abs(difference) > _OPPOSITE
+    return np.where(cancels, (sines[1] - sines[0]) * difference, (left[:, 0] + right[:, 0]).hi)

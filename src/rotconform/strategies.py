@@ -1,11 +1,16 @@
 """Hypothesis strategies for the inputs on which rotation code goes wrong. They draw from the grader's own regimes.
 
+A failure shrinks to small integers, where the family has a failing input of that kind.
+
 >>> from hypothesis import find
->>> find(isoclinic_skews(sign=-1), lambda S: True).round(4)[[0, 2], [1, 3]].tolist()
-[-0.7071, 0.7071]
+>>> find(isoclinic_skews(sign=-1), lambda S: True)[[0, 2], [1, 3]].tolist()
+[1.0, -1.0]
 """
 
-from collections.abc import Callable, Sequence
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from hypothesis import strategies as st
@@ -13,9 +18,15 @@ from hypothesis.errors import InvalidArgument
 from numpy.typing import DTypeLike
 
 from . import regimes
-from .basics.errors import did_you_mean
-from .basics.precision import PRECISIONS, Array
-from .operations.registry import OPERATIONS, regimes_of, usual_setup
+from .basics.errors import GradingError, did_you_mean
+from .basics.geometry import skew_from_entries
+from .basics.precision import PRECISIONS, Array, Values
+from .forms.conventions import Setup
+from .operations.plainly import as_arguments, first_setup
+from .operations.registry import OPERATIONS, regimes_of
+from .operations.sweeps import inputs_at
+from .operations.turns import OF_A_SKEW
+from .regimes.everyday import ROUND
 from .regimes.points import points
 
 __all__ = [
@@ -32,109 +43,218 @@ __all__ = [
 ]
 
 _Matrices = st.SearchStrategy[Array]
-_Family = Callable[[int], tuple[regimes.Regime, ...]]
+# Each draws one case: the values of its arguments, and the rows that they are written as.
+_Cases = st.SearchStrategy[tuple[Values, Array]]
+
+# Above this dimension, small integers in every entry would turn by more than the core regimes do.
+_LARGEST_INTEGER_DIM = 8
+# A case that is halved must land clear of `max_angle`, whatever its rounding.
+_CLEAR_OF = 1 - 1e-5
 
 
-def skews(*, dim: int = 3, regime: str | None = None, dtype: DTypeLike = "float64") -> _Matrices:
-    """Skew-symmetric matrices from one regime, or from all the core ones."""
-    return _matrices(regimes.skew_regimes, dim, None if regime is None else [regime], dtype)
+def skews(
+    dim: int = 3, *, regime: str | None = None, dtype: DTypeLike = "float64", max_angle: float | None = None
+) -> _Matrices:
+    """Skew-symmetric matrices from one regime, or from all the core ones.
+
+    Here and below, a case whose θ is above `max_angle` is halved until it fits, which keeps δ and ρ as they are.
+    """
+    setup = _setup("exp", dim, dtype)
+    if regime is not None:
+        return _matrices(setup, _of_regimes(setup, [regime]), max_angle)
+    return _matrices(setup, _whole_skews(setup) | _of_regimes(setup, skew_regimes(dim)), max_angle)
 
 
-def rotations(*, dim: int = 3, regime: str | None = None, dtype: DTypeLike = "float64") -> _Matrices:
+def rotations(
+    dim: int = 3, *, regime: str | None = None, dtype: DTypeLike = "float64", max_angle: float | None = None
+) -> _Matrices:
     """Rotation matrices from one regime, or from all the core ones."""
-    return _matrices(regimes.rotation_regimes, dim, None if regime is None else [regime], dtype)
+    setup = _setup("log", dim, dtype)
+    names = ["signed-permutation", *rotation_regimes(dim)] if regime is None else [regime]
+    return _matrices(setup, _of_regimes(setup, names), max_angle)
 
 
-def skew_regimes(*, dim: int = 3, extended: bool = False) -> list[str]:
+def skew_regimes(dim: int = 3, *, extended: bool = False) -> list[str]:
     """The names that `skews` takes."""
-    return [regime.name for regime in _family(regimes.skew_regimes, dim) if extended or regime.core]
+    return [regime.name for regime in regimes.skew_regimes(_checked(dim)) if extended or regime.core]
 
 
-def rotation_regimes(*, dim: int = 3, extended: bool = False) -> list[str]:
+def rotation_regimes(dim: int = 3, *, extended: bool = False) -> list[str]:
     """The names that `rotations` takes."""
-    return [regime.name for regime in _family(regimes.rotation_regimes, dim) if extended or regime.core]
+    return [regime.name for regime in regimes.rotation_regimes(_checked(dim)) if extended or regime.core]
 
 
 def arguments(
-    op: str, *, dim: int = 3, regime: str | None = None, dtype: DTypeLike = "float64", euler: str = "ZYX"
+    op: str,
+    dim: int = 3,
+    *,
+    regime: str | None = None,
+    dtype: DTypeLike = "float64",
+    max_angle: float | None = None,
+    **conventions: Any,
 ) -> st.SearchStrategy[tuple[Array, ...]]:
-    """The arguments of any operation, as `rotconform.reference` takes them, from one regime or all the core ones.
+    """The arguments of any operation, from one regime or from all the core ones.
+
+    They are written as `rotconform.reference` takes them, or as the conventions say, such as `rotation="quat-xyzw"`.
 
     >>> from hypothesis import find
     >>> [np.shape(value) for value in find(arguments("slerp", regime="half-turn"), lambda values: True)]
     [(3, 3), (3, 3), ()]
     """
-    return _values(_regimes_of(op, dim, euler), dim, None if regime is None else [regime], dtype)
+    # Earlier releases took a sequence for every operation.
+    if op in OPERATIONS and "euler" not in OPERATIONS[op].uses:
+        conventions.pop("euler", None)
+    setup = _setup(op, dim, dtype, **conventions)
+    core = [one.name for one in regimes_of(setup) if one.core]
+    names = sorted(core, key=lambda name: name != ROUND) if regime is None else [regime]
+    cases = _of_regimes(setup, names)
+    if OPERATIONS[op].turn(setup) is OF_A_SKEW and regime is None:
+        cases = _whole_skews(setup) | cases
+    copies = st.integers(0, OPERATIONS[op].copies(setup) - 1)
+    return st.builds(lambda rows, copy: as_arguments(setup, rows[copy]), _within(setup, cases, max_angle), copies)
 
 
-def regime_names(op: str, *, dim: int = 3, extended: bool = False) -> list[str]:
+def regime_names(op: str, dim: int = 3, *, extended: bool = False) -> list[str]:
     """The names that `arguments` takes."""
-    return [regime.name for regime in _regimes_of(op, dim, "ZYX") if extended or regime.core]
+    return [regime.name for regime in regimes_of(_setup(op, dim, "float64")) if extended or regime.core]
 
 
-def tiny_skews(*, dim: int = 3, dtype: DTypeLike = "float64") -> _Matrices:
+def tiny_skews(dim: int = 3, *, dtype: DTypeLike = "float64", max_angle: float | None = None) -> _Matrices:
     """θ from 1e-6 down to the smallest normal numbers."""
-    return _matrices(regimes.skew_regimes, dim, ["tiny", "underflow"], dtype)
+    setup = _setup("exp", dim, dtype)
+    return _matrices(setup, _of_regimes(setup, ["tiny", "underflow"]), max_angle)
 
 
-def simple_skews(*, near: bool = False, tiny: bool = False, dtype: DTypeLike = "float64") -> _Matrices:
-    """4D matrices with δ = 0, and so α = 0: exactly, or `near`. With `tiny`, θ is below 1e-6."""
-    return skews(dim=4, regime=("delta-near" if near else "delta-zero") + "-tiny" * tiny, dtype=dtype)
+def simple_skews(
+    *, near: bool = False, tiny: bool = False, dtype: DTypeLike = "float64", max_angle: float | None = None
+) -> _Matrices:
+    """4D matrices with δ = 0, and so α = 0: exactly, or at and `near` it. With `tiny`, θ is below 1e-6."""
+    setup = _setup("exp", 4, dtype)
+    cases = _of_regimes(setup, [("delta-near" if near else "delta-zero") + "-tiny" * tiny])
+    if not tiny:
+        cases = _of_matrices(setup, st.builds(_wedge, _small_vectors(4), _small_vectors(4)).filter(np.any)) | cases
+    return _matrices(setup, cases, max_angle)
 
 
 def isoclinic_skews(
-    *, sign: int | None = None, near: bool = False, tiny: bool = False, dtype: DTypeLike = "float64"
+    *,
+    sign: int | None = None,
+    near: bool = False,
+    tiny: bool = False,
+    dtype: DTypeLike = "float64",
+    max_angle: float | None = None,
 ) -> _Matrices:
-    """4D matrices with ρ = 0, exactly or `near`: (a, b, c) = sign·(f, −e, d), for both signs by default."""
-    sides = {None: ["left", "right"], 1: ["left"], -1: ["right"]}
-    if sign not in sides:
+    """4D matrices with ρ = 0, exactly or at and `near` it: (a, b, c) = sign·(f, −e, d), for both signs by default."""
+    sides = {1: "left", -1: "right"}
+    if sign is not None and sign not in sides:
         raise InvalidArgument(f"sign must be 1, -1 or None, not {sign!r}")
-    names = [f"rho-{'near' if near else 'zero'}-{side}" + "-tiny" * tiny for side in sides[sign]]
-    return _matrices(regimes.skew_regimes, 4, names, dtype)
+    signs = list(sides) if sign is None else [sign]
+    setup = _setup("exp", 4, dtype)
+    cases = _of_regimes(setup, [f"rho-{'near' if near else 'zero'}-{sides[one]}" + "-tiny" * tiny for one in signs])
+    if not tiny:
+        cases = _of_matrices(setup, st.builds(_isoclinic, _small_vectors(3), st.sampled_from(signs))) | cases
+    return _matrices(setup, cases, max_angle)
 
 
-def half_turns(*, dim: int = 3, near: bool = False, dtype: DTypeLike = "float64") -> _Matrices:
-    """Exactly symmetric half turns, or with `near` rotations whose largest angle is within 0.1 of π."""
-    return rotations(dim=dim, regime="below-half-turn" if near else "symmetric-half-turn", dtype=dtype)
+def half_turns(
+    dim: int = 3, *, near: bool = False, dtype: DTypeLike = "float64", max_angle: float | None = None
+) -> _Matrices:
+    """Exactly symmetric half turns, or with `near` rotations whose largest angle is within 0.1 of π.
+
+    `max_angle` leaves out those whose other planes turn too far, so it must be at least π.
+    """
+    turns = rotations(dim, regime="below-half-turn" if near else "symmetric-half-turn", dtype=dtype)
+    if max_angle is None:
+        return turns
+    if not _checked_angle(max_angle) >= math.pi:
+        raise InvalidArgument(f"A half turn has θ ≥ π, which is above max_angle={max_angle!r}")
+    setup = _setup("log", dim, dtype)
+    return turns.filter(lambda R: _theta(setup, R.reshape(1, -1).astype(float)) * _CLEAR_OF <= max_angle)
 
 
-def _family(family: _Family, dim: int) -> tuple[regimes.Regime, ...]:
+def _checked(dim: int) -> int:
     if not isinstance(dim, int) or not 2 <= dim <= regimes.LARGEST_DIM:
         raise InvalidArgument(f"dim must be a whole number from 2 to {regimes.LARGEST_DIM}, not {dim!r}")
-    return family(dim)
+    return dim
 
 
-def _matrices(family: _Family, dim: int, names: Sequence[str] | None, dtype: DTypeLike) -> _Matrices:
-    return _values(_family(family, dim), dim, names, dtype).map(lambda values: values[0])
+def _checked_angle(max_angle: float) -> float:
+    if not (isinstance(max_angle, numbers.Real) and max_angle > 0):
+        raise InvalidArgument(f"max_angle must be positive, not {max_angle!r}")
+    return max_angle
 
 
-def _regimes_of(op: str, dim: int, euler: str) -> tuple[regimes.Regime, ...]:
-    if op not in OPERATIONS:
-        raise InvalidArgument(f"There is no operation {op!r}.{did_you_mean(str(op), OPERATIONS)}")
-    setup = usual_setup(op, dim, euler=euler)
-    if objection := OPERATIONS[op].objection(setup):
-        raise InvalidArgument(objection)
-    return regimes_of(setup)
-
-
-def _values(
-    family: tuple[regimes.Regime, ...], dim: int, names: Sequence[str] | None, dtype: DTypeLike
-) -> st.SearchStrategy[tuple[Array, ...]]:
-    known = {regime.name: regime for regime in family}
+def _setup(op: str, dim: int, dtype: DTypeLike, **conventions: Any) -> Setup:
     try:
         precision = PRECISIONS[np.dtype(dtype).name]
     except (KeyError, TypeError):
         raise InvalidArgument(f"dtype must be float64 or float32, not {dtype!r}") from None
-    for name in names or ():
+    try:
+        return first_setup(op, _checked(dim), precision.name, conventions)
+    except GradingError as error:
+        raise InvalidArgument(str(error)) from None
+
+
+def _of_regimes(setup: Setup, names: Sequence[str]) -> _Cases:
+    known = {regime.name: regime for regime in regimes_of(setup)}
+
+    def of_regime(name: str) -> _Cases:
         if name not in known:
-            raise InvalidArgument(f"{dim}D has no regime {name!r}.{did_you_mean(str(name), known)}")
+            raise InvalidArgument(f"{setup.dim}D has no regime {name!r}.{did_you_mean(str(name), known)}")
+        regime = known[name]
+        drawn = points(regime.width(setup.dim))
+        return drawn.map(lambda point: inputs_at(OPERATIONS[setup.operation], setup, regime, point[None]))
 
-    def strategy(regime: regimes.Regime) -> st.SearchStrategy[tuple[Array, ...]]:
-        return points(regime.width(dim)).map(
-            lambda point: tuple(
-                np.array(value[0], precision.name, order="C") for value in regime.values(point[None], dim, precision)
-            )
-        )
+    return st.one_of([of_regime(name) for name in dict.fromkeys(names)])
 
-    chosen = [known[name] for name in names] if names else [regime for regime in known.values() if regime.core]
-    return st.one_of([strategy(regime) for regime in chosen])
+
+def _of_matrices(setup: Setup, matrices: _Matrices) -> _Cases:
+    return matrices.map(lambda S: ((S[None],), OPERATIONS[setup.operation].encode(setup, (S[None],))))
+
+
+def _whole_skews(setup: Setup) -> _Cases:
+    if setup.dim > _LARGEST_INTEGER_DIM:
+        return st.nothing()
+    entries = st.tuples(*[st.integers(-5, 5)] * (setup.dim * (setup.dim - 1) // 2))
+    return _of_matrices(setup, entries.map(lambda whole: skew_from_entries(np.array(whole, float)[:, None])[0]))
+
+
+def _small_vectors(size: int) -> _Matrices:
+    """Never zero. Shrinking leaves the last draw nonzero, so that one is put first."""
+    return st.tuples(*[st.integers(-3, 3)] * size).filter(any).map(lambda whole: np.array(whole[::-1], float))
+
+
+def _wedge(x: Array, y: Array) -> Array:
+    return np.asarray(np.outer(x, y) - np.outer(y, x))
+
+
+def _isoclinic(abc: Array, sign: int) -> Array:
+    a, b, c = abc
+    return np.asarray(skew_from_entries(np.array([a, b, c, sign * c, -sign * b, sign * a])[:, None])[0])
+
+
+def _theta(setup: Setup, rows: Array) -> float:
+    return float(OPERATIONS[setup.operation].cases(setup, rows[:1]).theta[0])
+
+
+def _within(setup: Setup, cases: _Cases, max_angle: float | None) -> _Matrices:
+    """Their rows."""
+    if max_angle is None:
+        return cases.map(lambda case: case[1])
+    limit = _checked_angle(max_angle)
+    operation = OPERATIONS[setup.operation]
+
+    def halved(case: tuple[Values, Array]) -> Array:
+        values, rows = case
+        theta = _theta(setup, rows)
+        if theta <= limit:
+            return rows
+        halvings = math.ceil(math.log2(theta) - math.log2(limit * _CLEAR_OF))
+        turn = operation.turn(setup)
+        return operation.encode(setup, turn.put(values, np.ldexp(turn.of(values), -halvings)))
+
+    return cases.map(halved).filter(lambda rows: _theta(setup, rows) <= limit)
+
+
+def _matrices(setup: Setup, cases: _Cases, max_angle: float | None) -> _Matrices:
+    return _within(setup, cases, max_angle).map(lambda rows: as_arguments(setup, rows[0])[0])

@@ -1,16 +1,84 @@
-"""rotconform inside your own pytest suite."""
+"""rotconform inside your own tests: one assertion on one answer, or a pytest test for each regime."""
 
-from collections.abc import Callable
+import contextlib
+import math
+import numbers
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import pytest
+import hypothesis
+from hypothesis.errors import InvalidArgument
+from numpy.typing import DTypeLike
 
 from .basics.errors import GradingError
+from .basics.grades import LIMIT
 from .options.options import parse_options
 from .reports import phrases
+from .runs.assertion import Terms, Verdict, as_array, judged
+from .runs.example_line import example_line
 from .runs.suite import Suite, plan_for
 
-__all__ = ["regime_tests"]
+__all__ = ["assert_conforms", "ratio", "regime_tests"]
+
+# Hypothesis takes one score a label, so each assertion of a test gets a label of its own, up to this many.
+_MOST_LABELS = 8
+# The score of an answer that has no ratio.
+_LARGEST_RATIO = 1e300
+
+
+def assert_conforms(
+    op: str,
+    *arguments: Any,
+    answer: Any,
+    max_ratio: float = LIMIT,
+    strict: bool = False,
+    dim: int | None = None,
+    dtype: DTypeLike | None = None,
+    **conventions: Any,
+) -> None:
+    """Raises AssertionError unless `answer` is right for one case, by the checks of `rotconform grade`.
+
+    The dimension, the dtype and the plainest forms follow from the arrays. Other conventions are keywords, named as
+    the flags are. `strict` adds the checks that an A needs. Raises GradingError if there is nothing to judge.
+
+    >>> assert_conforms("exp", 0.5, answer=[[math.cos(0.5), -math.sin(0.5)], [math.sin(0.5), math.cos(0.5)]])
+    """
+    __tracebackhide__ = True
+    if not (isinstance(max_ratio, numbers.Real) and 0 < max_ratio < math.inf):
+        raise GradingError(f"max_ratio must be positive and finite, not {max_ratio!r}.")
+    verdict = _steering(Terms(op, dim, dtype, conventions, strict, max_ratio), arguments, answer)
+    if verdict.complaint:
+        line = example_line([as_array(argument, "An argument") for argument in arguments])
+        raise AssertionError(f"{verdict.complaint}\n{line}")
+
+
+def ratio(
+    op: str,
+    *arguments: Any,
+    answer: Any,
+    strict: bool = False,
+    dim: int | None = None,
+    dtype: DTypeLike | None = None,
+    **conventions: Any,
+) -> float:
+    """The largest ratio that `assert_conforms` would find. It is infinite for a NaN or a wrong shape.
+
+    >>> round(ratio("distance", [[1, 0], [0, 1]], answer=100 * 2.0**-52))
+    100
+    """
+    return _steering(Terms(op, dim, dtype, conventions, strict, LIMIT), arguments, answer).ratio
+
+
+def _steering(terms: Terms, arguments: Sequence[Any], answer: Any) -> Verdict:
+    """The verdict. Inside a Hypothesis test, it also leads the search towards larger ratios."""
+    verdict = judged(terms, [as_array(argument, "An argument") for argument in arguments], answer)
+    if hypothesis.currently_in_test_context():
+        score = math.log10(1 + min(verdict.ratio, _LARGEST_RATIO))
+        for number in range(1, _MOST_LABELS + 1):
+            with contextlib.suppress(InvalidArgument):
+                hypothesis.target(score, label=f"digits lost by {terms.op}, assertion {number}")
+                break
+    return verdict
 
 
 def regime_tests(target: str | Callable[..., Any] | None = None, **options: Any) -> Callable[..., None]:
@@ -19,6 +87,9 @@ def regime_tests(target: str | Callable[..., Any] | None = None, **options: Any)
     The arguments are those of `rotconform.grade`. What a `baseline` knows is an expected failure, and so is an
     extended regime that is under the gate.
     """
+    # Only this needs pytest.
+    import pytest
+
     try:
         suite = Suite(plan_for(parse_options({"target": target, **options})))
     except GradingError as error:

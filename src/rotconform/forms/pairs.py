@@ -71,7 +71,7 @@ class PairForm(RotationForm):
     def quaternions(self, rows: Array) -> Array:
         """Half the sum and half the difference. The first number is positive for the short way, as a w is in 3D."""
         left, right = np.hsplit(self._layout.read(rows), 2)
-        return np.hstack([left + right, left - right]) / 2
+        return np.asarray(np.hstack([left + right, left - right]) / 2)
 
     def lengthened(self, rows: Array, factor: Array) -> Array:
         return np.asarray(rows * factor)

@@ -24,7 +24,6 @@ from .measures import mirrors, orthogonality, unit_axis
 from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import DECODED, NO_MIRROR, ORTHOGONALITY, UNIT_AXIS, Pasted
-from .roles.explained import SYMPTOMS
 from .turns import Turn
 
 _NOT_UNIT = 1e-3
@@ -48,13 +47,8 @@ class Align(Operation):
     gating = ("accuracy", "orthogonality", "determinant")
     strict = ("shortest", "unit-axis")
     compared = "Ra"
-    trivial, trivially_zero = "returns zero", True
     axes = "vectors a"
     by_residual = True
-    symptoms: ClassVar = SYMPTOMS | {
-        "determinant": "gives a reflection or a singular matrix",
-        "shortest": "doesn't turn the shortest way, by up to {ratio} ε,",
-    }
     pasted: ClassVar = {
         "accuracy": Pasted(_UNIT_VECTORS, "np.abs(actual @ a - b).max()"),
         "orthogonality": ORTHOGONALITY,
@@ -135,7 +129,6 @@ def _coordinates() -> tuple[Coordinate, ...]:
             symbol="the distance from opposite",
             move=lambda values, x: theta.move(values, math.pi - x),
             locates=True,
-            singular=True,
         ),
         condition("not-unit", "where the vectors aren't unit", lambda cases: _is_not_unit(cases.plain[0]), rescaled),
     )

@@ -39,8 +39,6 @@ class Apply(OnElements):
     choices: ClassVar = {"reverse": (False, True)}
     gating = ("accuracy",)
     compared = "Rx"
-    trivial = "returns zero"
-    trivially_zero = True
     pasted: ClassVar = {"accuracy": Pasted((f"{DECODED}[:, None]", EXPECTED), EVERYWHERE)}
     rotation_inputs = TURNED_VECTORS
     rotation_turn = OF_A_ROTATION

@@ -45,10 +45,6 @@ class Coordinate:
     bottom: float = 0.0
     # False for one that is only plotted, since another says the same.
     locates: bool = True
-    # Near these values another says the same, and better.
-    yields_near: tuple[float, ...] = ()
-    # Where it is 0, answers turn on rounding errors, so failures come and go there whatever θ is.
-    singular: bool = False
 
 
 def condition(

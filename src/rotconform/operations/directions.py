@@ -3,10 +3,8 @@
 They work on the axis of the turn: the unit rotation vector in 3D, and the normalised entries of S otherwise.
 """
 
-import functools
-import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -19,10 +17,6 @@ from .cases import Cases
 from .coordinates import Coordinate
 from .turns import Turn
 
-# A case suggests a special direction if it is this near to it.
-_NEAR = 0.25
-_MOST_OF_A_KIND = 4
-_LARGEST_INTEGER = 3
 # A condition holds on its boundary, and an axis is known only to rounding.
 _ZERO, _TIED = 1e-15, 1e-6
 
@@ -38,35 +32,6 @@ def axes(turn: Turn, values: Values) -> Array:
         return np.asarray(scaled / np.where(scaled.any(axis=0), norm(scaled), 1))
 
 
-def suggested(axis: Array, centre: Array) -> list[str]:
-    """The names of those that may explain a failure about this axis, among others that gather around `centre`."""
-    if not axis.any():
-        return []
-    sizes, order = np.abs(axis), np.argsort(np.abs(axis), kind="stable")
-    signs = ["-" if x < 0 else "+" if x > 0 else "0" for x in axis]
-    few = order[-_MOST_OF_A_KIND:].tolist()
-    names = [_name("signs", [sign if k == only else "*" for k, sign in enumerate(signs)]) for only in few]
-    if len(axis) == 1:
-        return names
-    small = [int(k) for k in order if sizes[k] < _NEAR]
-    for count in dict.fromkeys([1, int((sizes < _NEAR**4).sum()), len(small)]):
-        names += [_name("small", sorted(small[:count]))] if 0 < count <= len(small) else []
-    gaps = sorted((abs(sizes[i] - sizes[j]), i, j) for i, j in itertools.combinations(sorted(few), 2))
-    for _, i, j in (gap for gap in gaps[:_MOST_OF_A_KIND] if gap[0] < _NEAR / 2 and sizes[gap[1]] > 0):
-        names += [_name("tie", [i, j]), _name("equal" if signs[i] == signs[j] else "opposite", [i, j])]
-    lines = [np.rint(axis / sizes.max() * k) + 0.0 for k in range(1, _LARGEST_INTEGER + 1)]
-    lines = [line for line in lines if np.gcd.reduce(line.astype(int)) == 1 and _off(axis[:, None], line)[0] < _NEAR]
-    for line in [*lines[:2], centre.round(3) + 0.0] if len(axis) <= 6 else []:
-        either_way = line * np.sign(line[np.flatnonzero(line)[0]]) + 0.0
-        names += [_name("axis", map("{:g}".format, either_way)), _name("towards", map("{:g}".format, line))]
-    names += [_name("like", map("{:g}".format, -np.sort(-np.abs(line)))) for line in lines[:1] if len(axis) == 3]
-    names += [_name("largest", [int(order[-1])]), _name("signs", signs)]
-    if len(axis) == 6:
-        names.append(_name("handed", ["left" if _pfaffian(axis[:, None])[0] > 0 else "right"]))
-    return list(dict.fromkeys(names))
-
-
-@functools.cache
 def direction_named(turn: Turn, dim: int, name: str) -> Coordinate:
     """Raises ValueError if there is none."""
     kind, _, listed = name.partition(":")
@@ -98,10 +63,6 @@ def direction_named(turn: Turn, dim: int, name: str) -> Coordinate:
     return Coordinate(
         name, symbol, measure_cases, move_values, 1.0 if discrete else 0.7, direction=words, discrete=discrete
     )
-
-
-def _name(kind: str, parts: Iterable[object]) -> str:
-    return f"{kind}:{','.join(map(str, parts))}"
 
 
 def _components(S: Array) -> Array:

@@ -35,8 +35,6 @@ class Distance(Operation):
     choices: ClassVar = {"arity": (2, 1), "degrees": (False, True), "frobenius": (False, True)}
     gating = ("accuracy",)
     compared = "θ"
-    trivial = "returns zero"
-    trivially_zero = True
     pasted: ClassVar = {"accuracy": ACCURACY}
 
     def arguments(self, setup: Setup) -> Mapping[str, Kind]:

@@ -25,7 +25,6 @@ from .measures import accuracy, gram_defect, is_rounded, off_diagonal, orthogona
 from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import ACCURACY, EVERYWHERE, EXPECTED, OFF_DIAGONAL, ORTHOGONALITY, SMALL_ANGLE, UNIT_AXIS, Pasted
-from .roles.explained import SYMPTOMS
 from .turns import Turn, rounded_exp
 
 _CHOICES = {"euler": SEQUENCES, "degrees": (False, True), "transposed": (False, True)}
@@ -110,7 +109,6 @@ class ToEuler(OnRotations):
     compared = "R(e)"
     by_residual = True
     axes = None
-    symptoms: ClassVar = SYMPTOMS | {"range": "gives an angle beyond ±2π"}
     pasted: ClassVar = {
         "backward-error": Pasted(_ROTATION_OF_E, EVERYWHERE),
         "range": Pasted(("e = decode(answer)",), f"np.abs(e).max() - 2 * {PI_SOURCE}"),

@@ -64,7 +64,7 @@ def _lock_coordinates(
 
 
 def _one_angle(
-    sequence: str, place: int, angles_of: Callable[[Values], Array], made: Callable[[Array], Values], top: float
+    place: int, angles_of: Callable[[Values], Array], made: Callable[[Array], Values], top: float
 ) -> Coordinate:
     def move(values: Values, size: Array) -> Values:
         e = angles_of(values).copy()
@@ -74,9 +74,7 @@ def _one_angle(
     def measure(cases: Cases) -> Array:
         return np.asarray(np.abs(angles_of(cases.plain)[:, place]))
 
-    # The middle angle's distance from a lock has a coordinate of its own.
-    at_locks = tuple(x for x in _MULTIPLES if place == 1 and round(math.sin(x - locks(sequence)[0])) == 0)
-    return Coordinate(f"angle-{place + 1}", f"|e[{place}]|", measure, move, top, _MULTIPLES, yields_near=at_locks)
+    return Coordinate(f"angle-{place + 1}", f"|e[{place}]|", measure, move, top, _MULTIPLES)
 
 
 @functools.cache
@@ -88,7 +86,7 @@ def of_angles(sequence: str) -> tuple[Coordinate, ...]:
         return (e,)
 
     size = dataclasses.replace(angle_coordinates(OF_ANGLES, 3)[0], symbol="|e|", centres=(0.0,))
-    each = [dataclasses.replace(_one_angle(sequence, k, angles_of, made, CORE_THETA), scales=True) for k in range(3)]
+    each = [dataclasses.replace(_one_angle(k, angles_of, made, CORE_THETA), scales=True) for k in range(3)]
     return (size, *_lock_coordinates(sequence, angles_of, made), *each)
 
 
@@ -103,5 +101,5 @@ def of_a_rotation(sequence: str, dtype: Dtype) -> tuple[Coordinate, ...]:
         return (matrix_of(q.T.astype(dtype)),)
 
     lock, *sides = _lock_coordinates(sequence, angles_of, made)
-    each = [_one_angle(sequence, k, angles_of, made, math.pi) for k in range(3)]
+    each = [_one_angle(k, angles_of, made, math.pi) for k in range(3)]
     return (lock, angle_coordinates(OF_A_ROTATION, 3)[0], *each, *sides)

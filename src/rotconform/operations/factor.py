@@ -27,8 +27,6 @@ class Factor(OnSkews):
     gating = ("residual", "orthogonality")
     strict = ("order",)
     compared = "P·B·Pᵀ"
-    trivial = "returns zero angles"
-    trivially_zero = True
     by_residual = True
     pasted: ClassVar = {
         "residual": Pasted((_FACTORS, *_PRODUCT, EXPECTED), EVERYWHERE),

@@ -34,8 +34,6 @@ _DERIVATIVE = (
 class Gradient(Operation):
     declarable: ClassVar[tuple[str, ...]] = ("transposed",)
     gating = ("derivative",)
-    trivial = "has a derivative of exactly zero"
-    trivially_zero = True
     pasted: ClassVar = {"derivative": Pasted(_DERIVATIVE, EVERYWHERE)}
 
     def answer_size(self, setup: Setup) -> int:

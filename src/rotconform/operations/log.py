@@ -30,7 +30,6 @@ class Log(OnRotations):
     gating = ("backward-error", "skewness", "branch")
     strict = ("small-angle", "unit-axis")
     compared = "exp(S)"
-    trivial = "returns zero"
     by_residual = True
     pasted: ClassVar = {
         "backward-error": Pasted(_EXP_OF_S, EVERYWHERE),

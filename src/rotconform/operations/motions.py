@@ -26,7 +26,6 @@ from .motion_coordinates import OF_A_POSE, OF_A_TWIST, generic_motions, motion_c
 from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import DECODED, EVERYWHERE, EXPECTED, GRAM, OFF_DIAGONAL, Pasted
-from .roles.explained import SYMPTOMS
 from .turns import Turn
 
 # Far above the rounding of float32, and far below what V(ω) does to a probe's translation.
@@ -39,11 +38,6 @@ _EXP_OF_THE_TWIST = (
     "actual = exp(twist)",
     EXPECTED,
 )
-_SYMPTOMS = SYMPTOMS | {
-    "accuracy": "{loss} of the rotation",
-    "backward-error": "{loss} of the rotation",
-    "small-angle": "{loss} off the rotation's diagonal",
-}
 
 
 def scaled_by_translation(cases: Cases, unit: Array, lengths: Array | None = None) -> Array:
@@ -90,7 +84,6 @@ class OnMotions(Operation):
 
 class _Motion(OnMotions):
     dims = range(2, 4)
-    symptoms: ClassVar = _SYMPTOMS
     pseudo: ClassVar[str]
 
     def parts(self, size: int) -> dict[str, Array]:
@@ -128,7 +121,6 @@ class SeExp(_Motion):
     gating = ("accuracy", "translation", "last-row")
     strict = ("small-angle", "orthogonality", "determinant")
     compared = "T"
-    trivial = "drops the rotation and the translation"
     pseudo = "a pseudo-exp: it copies v into the translation, where the exponential has V(ω)·v"
     pasted: ClassVar = {
         "accuracy": Pasted((DECODED, EXPECTED, _ROTATIONS), EVERYWHERE),
@@ -160,7 +152,6 @@ class SeLog(_Motion):
     strict = ("small-angle",)
     compared = "exp(ξ)"
     by_residual = True
-    trivial = "returns zero for the rotation and the translation"
     pseudo = "a pseudo-log: it copies the translation into v, where the logarithm has V(ω)⁻¹·t"
     pasted: ClassVar = {
         "backward-error": Pasted((*_EXP_OF_THE_TWIST, _ROTATIONS), EVERYWHERE),

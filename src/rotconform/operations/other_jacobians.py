@@ -24,7 +24,6 @@ from .motion_coordinates import OF_A_SHORT_SKEW, OF_A_SHORT_TWIST
 from .motions import OnMotions, scaled_by_translation
 from .oracle import Oracle, case_by_case
 from .pasted import ACCURACY, DECODED, EXPECTED, SMALL_ANGLE, Pasted
-from .roles.explained import SYMPTOMS
 from .turns import Turn
 
 # Rounding the entries of a half turn may carry θ this many ε past π.
@@ -91,12 +90,6 @@ class SeJacobian(OnMotions):
     gating = ("accuracy", "coupling")
     strict = ("small-angle",)
     compared: ClassVar[str] = "J"
-    trivial = "returns the identity and no coupling block"
-    symptoms: ClassVar = SYMPTOMS | {
-        "accuracy": "{loss} of the rotation's blocks",
-        "small-angle": "{loss} off the diagonal of the rotation's blocks",
-        "coupling": "{loss} of the coupling block",
-    }
     pasted: ClassVar = {
         "accuracy": Pasted(_BY_BLOCKS, "max(errors[:3].max(), errors[3:, 3:].max())"),
         "coupling": Pasted(_BY_BLOCKS, "errors[3:, :3].max()"),

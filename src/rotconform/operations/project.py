@@ -23,7 +23,6 @@ from .measures import mirrors, orthogonality, unit_axis
 from .operation import Operation
 from .oracle import Oracle, case_by_case
 from .pasted import DECODED, EXPECTED, NO_MIRROR, ORTHOGONALITY, UNIT_AXIS, Pasted
-from .roles.explained import SYMPTOMS
 from .turns import Turn, generic_rotations, rough_log, rounded_exp
 
 _PRODUCT = (DECODED, "A = actual.T @ {given}.reshape({n}, {n})")
@@ -37,14 +36,7 @@ class Project(Operation):
     gating = ("trace", "symmetry", "orthogonality", "determinant")
     strict = ("unit-axis",)
     compared = "tr(RᵀM)/n"
-    trivial, trivially_zero = "makes tr(RᵀM) zero", True
     by_residual = True
-    symptoms: ClassVar = SYMPTOMS | {
-        "trace": "misses the nearest rotation: it {loss}",
-        "symmetry": "misses the nearest rotation: it {loss}",
-        "orthogonality": "drifts from orthogonal by up to {ratio} nε",
-        "determinant": "gives a reflection or a singular matrix",
-    }
     pasted: ClassVar = {
         "trace": Pasted((*_PRODUCT, EXPECTED), "expected[0, 0] - np.trace(A) / len(A)"),
         "symmetry": Pasted(_PRODUCT, "np.abs(A - A.T).max() / 2"),
@@ -155,7 +147,7 @@ def _coordinates(dim: int) -> tuple[Coordinate, ...]:
         Coordinate(
             "spread", "1 − σₙ/σ₁", lambda cases: 1 - least(cases), _by_values(_with_spread), 0.5, decades=(-17, 0)
         ),
-        Coordinate("rank", "σₙ/σ₁", least, to_least, 0.5, singular=True),
+        Coordinate("rank", "σₙ/σ₁", least, to_least, 0.5),
         Coordinate(
             "scale", "σ₁", lambda cases: singular(cases)[0], to_scale, LARGEST_SCALE, scales=True, bottom=LEAST_SCALE
         ),

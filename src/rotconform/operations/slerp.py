@@ -148,20 +148,25 @@ class Slerp(Operation):
 
     def _ways(self, cases: Cases, oracle: Oracle) -> _Ways:
         u = off_orthogonal(cases, oracle, 0, 1)
-        is_long = _long_way(cases, self.inputs(cases.setup)[0])
+        agreement = _sign_agreement(cases, self.inputs(cases.setup)[0])
+        is_tied = math.pi - cases.angles <= LIMIT * math.pi * u
+        # Near −I, the signs of two pairs may be lost in rounding well before a plane is that near to a half turn.
+        is_tied[-1] |= np.abs(agreement) <= LIMIT * u
+        is_long = agreement <= LIMIT * u
         angles = cases.angles.copy()
         angles[-1] = np.where(is_long, math.tau - angles[-1], angles[-1])
         divisor = np.clip(math.tau - angles[-2:].sum(axis=0), u, 1)
         unit = u * np.maximum(1, norm(angles)) * np.maximum(1, np.abs(cases.plain[2])) / divisor
-        return _Ways(u, is_long, math.pi - cases.angles <= LIMIT * math.pi * u, divisor, unit)
+        return _Ways(u, is_long, is_tied, divisor, unit)
 
 
-def _long_way(cases: Cases, form: Form) -> Array:
+def _sign_agreement(cases: Cases, form: Form) -> Array:
+    """q0·q1, for a target that follows the signs. Any other goes the short way, as if this were large."""
     if not cases.setup.conventions.any_branch or form.copies == 1:
-        return np.zeros(len(cases), dtype=bool)
+        return np.full(len(cases), np.inf)
     start = form.quaternions(cases.rows[:, : form.size])
     end = form.quaternions(cases.rows[:, form.size : 2 * form.size])
-    return np.asarray((start * end).sum(axis=1) < 0)
+    return np.asarray((start * end).sum(axis=1))
 
 
 def _fast_slerp(start: DD, end: DD, t: DD, long_way: DD) -> DD:

@@ -27,7 +27,7 @@ for line in sys.stdin:
 
 
 def test_the_reference_gets_an_a_and_the_oracles_agree_with_arb():
-    result = quick(reference.distance, op="distance")
+    result = quick(reference.distance, op="distance", dim=3, cases=2000)
     assert (result.grade, result.conventions.arity) == ("A", 2)
     for case in (regime.worst for regime in result.regimes if regime.core):
         true = float(oracles.distance(*np.reshape(case.arguments, (2, 3, 3))))
@@ -43,7 +43,7 @@ def test_the_reference_gets_an_a_and_the_oracles_agree_with_arb():
     (lambda a, b: np.degrees(distances.by_arctan(a, b)), {"degrees": True}),
 ])  # fmt: skip
 def test_conventions_are_probed(function, conventions):
-    result = quick(function, op="distance", regime=["zero", "tiny", "half-turn"])
+    result = quick(function, op="distance", dim=3, cases=300, regime=["zero", "tiny", "half-turn"])
     assert result.grade == "A"
     assert {name: getattr(result.conventions, name) for name in conventions} == conventions
 
@@ -55,13 +55,15 @@ def test_two_orders_that_are_one_function_are_graded_once():
 
 @pytest.mark.parametrize(("name", "regime"), [("arccos", "tiny"), ("long-way-for-minus-q", "zero")])
 def test_the_faults_of_the_field_fail(name, regime):
-    assert not rotconform.grade(PLANTS[f"distance-3d-float64-{name}"].function, op="distance", regime=regime).passed
+    assert not rotconform.grade(
+        PLANTS[f"distance-3d-float64-{name}"].function, op="distance", dim=3, regime=regime, effort="quick"
+    ).passed
     assert reference.distance(np.eye(3)) == 0
     assert reference.distance(np.eye(3), rotation(about(1e-8))) == pytest.approx(1e-8, rel=1e-15)
 
 
 def test_a_pasted_test_tells_them_apart():
-    result = quick(distances.by_arccos, op="distance", regime="tiny")
+    result = quick(distances.by_arccos, op="distance", dim=3, regime="tiny", cases=300)
     assert_tells_apart(result, distances.by_arccos, distances.by_arctan)
 
 
@@ -80,4 +82,4 @@ def test_as_a_command_and_as_a_file_of_answers(tmp_path, way, status):
 
 def test_bad_input_to_the_reference():
     with pytest.raises(ValueError, match="3D"):
-        reference.distance(np.eye(4))
+        reference.distance(np.eye(3), np.eye(4))

@@ -133,4 +133,4 @@ def test_op_all_adds_to_a_name_and_the_default_doesnt_change():
     usual = cli("grade", "scipy.rotation", *narrow, "--json", "-", status=0)
     assert [result["operation"] for result in json.loads(usual.stdout)["results"]] == ["exp", "log"]
     assert usual.stderr.splitlines()[-1].startswith("--op all would add to-quat, from-quat, to-euler")
-    assert quick(reference.slerp, op="all", regime="zero", cases=100).operation == "slerp"
+    assert quick(reference.slerp, op="all", dim=3, regime="zero", cases=100).operation == "slerp"

@@ -11,34 +11,15 @@ from ..measures import axis_place
 from ..pasted import Pasted
 from .judged import Judged
 
-SYMPTOMS = {
-    "small-angle": "{loss} off the diagonal",
-    "orthogonality": "drifts from orthogonal by up to {ratio} ε",
-    "determinant": "has a determinant that is off by up to {ratio} nε",
-    "skewness": "gives a matrix that isn't skew-symmetric",
-    "branch": "turns by more than π (--any-branch allows that)",
-    "unit-axis": "gives an axis whose length isn't 1",
-    "rotation": "gives a matrix that isn't a rotation",
-    "geodesic": "leaves the shortest path, or is at the wrong share of it",
-    "translation": "{loss} of the translation",
-    "last-row": "gives a wrong last row",
-    "order": "gives angles that are negative or out of order",
-}
-
 
 class Explained(Judged):
     pasted: ClassVar[Mapping[str, Pasted]]
     # The symbol of what the first check compares, and the words for an answer that leaves it trivial.
     compared: ClassVar[str]
-    trivial: ClassVar[str] = "returns the identity"
-    # That answer is zero, and not the identity.
-    trivially_zero: ClassVar[bool] = False
     # What the direction of its turn is called, if failures may be located by it.
     axes: ClassVar[str | None] = "axes"
     # What to add where only one sign of a quaternion fails.
     about_signs: ClassVar[str] = ""
-    # Words for failing a check, where {loss} of digits alone isn't right. They may use the {ratio}.
-    symptoms: ClassVar[Mapping[str, str]] = SYMPTOMS
     # The answer isn't unique, so what is compared is made from it.
     by_residual: ClassVar[bool] = False
 

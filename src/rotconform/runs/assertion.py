@@ -1,0 +1,194 @@
+"""One answer, judged in the caller's own process by the checks of `grade`."""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import reference
+from ..basics.answers import Answers, Fault
+from ..basics.errors import GradingError
+from ..basics.precision import PRECISIONS, Array, Dtype
+from ..basics.text import rough
+from ..forms.conventions import Setup
+from ..forms.form import Shapes
+from ..operations.cases import Cases
+from ..operations.oracle import EXACT
+from ..operations.plainly import first_setup, setups_for, shapes_taken
+from ..operations.registry import OPERATIONS
+from ..operations.trial import Trial, check
+
+# The fast oracle is far nearer to mpmath than this, so mpmath is asked only about a ratio this close to the limit.
+_TOO_CLOSE_TO_CALL = 0.1
+_NEAR = 0.1
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The worst check of one answer."""
+
+    ratio: float
+    # What is wrong, in a few lines, if the ratio is above the limit.
+    complaint: str = ""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """How the answer is to be read and judged."""
+
+    op: str
+    dim: int | None
+    dtype: Any
+    conventions: Mapping[str, Any]
+    strict: bool
+    limit: float
+
+
+def as_array(value: Any, name: str) -> Array:
+    """Also of a tensor that is part of a graph."""
+    try:
+        array = np.asarray(value.detach().cpu() if hasattr(value, "detach") else value)
+    except (TypeError, ValueError):
+        array = np.asarray(None)
+    if array.dtype.kind not in "fiuc":
+        raise GradingError(f"{name} must be an array of numbers, not {type(value).__name__}.")
+    return array
+
+
+def dtype_of(arrays: Sequence[Array], asked: Any) -> Dtype:
+    """float32 if any of them is."""
+    names = {array.dtype.name for array in arrays}
+    if asked is None and "float16" in names:
+        raise GradingError("float16 isn't graded.")
+    try:
+        return PRECISIONS[np.dtype(asked or ("float32" if "float32" in names else "float64")).name].name
+    except (KeyError, TypeError):
+        raise GradingError(f"dtype must be float64 or float32, not {asked!r}.") from None
+
+
+def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
+    parts = answer if isinstance(answer, tuple) else (answer,)
+    pieces = [as_array(part, "The answer") for part in parts]
+    setup = _setup(terms, arguments, pieces)
+    operation = OPERATIONS[terms.op]
+    numbers = np.concatenate([piece.ravel() for piece in pieces])[None]
+    if not _fits(setup, pieces):
+        wanted = " and ".join(str(shape) for form in operation.outputs(setup) for shape in form.shapes)
+        found = " and ".join(str(piece.shape) for piece in pieces)
+        return Verdict(math.inf, f"{_title(setup)}: the answer has the shape {found}, not {wanted}.")
+    faults = {0: Fault("complex", "returned numbers that aren't real")} if numbers.imag.any() else {}
+    answers = Answers(numbers.real.astype(np.float64), faults)
+    cases = operation.cases(setup, _row(arguments))
+    checks = operation.checks if terms.strict else operation.gating
+    trial = check(cases, answers)
+    if any(abs(trial.ratios[name][0] - terms.limit) < _TOO_CLOSE_TO_CALL for name in checks):
+        trial = check(cases, answers, EXACT)
+    worst = max(checks, key=lambda name: trial.ratios[name][0])
+    ratio = math.inf if trial.faults else max(0.0, float(trial.ratios[worst][0]))
+    if ratio <= terms.limit:
+        return Verdict(ratio)
+    return Verdict(ratio, "\n".join([_problem(trial, worst, terms.limit), *_whereabouts(cases)]))
+
+
+def _row(arguments: Sequence[Array]) -> Array:
+    return np.concatenate([argument.ravel() for argument in arguments]).astype(np.float64)[None]
+
+
+def _setup(terms: Terms, arguments: Sequence[Array], pieces: Sequence[Array]) -> Setup:
+    """The first that takes these arguments, and if possible one that gives such an answer."""
+    if any(argument.dtype.kind == "c" for argument in arguments):
+        raise GradingError("The arguments must be real.")
+    dtype = dtype_of([*arguments, *pieces], terms.dtype)
+    shapes = tuple(argument.shape for argument in arguments)
+    setups = _taking(terms.op, terms.dim, dtype, shapes, **terms.conventions)
+    operation = OPERATIONS[terms.op]
+    for setup in sorted(setups, key=lambda setup: not _fits(setup, pieces)):
+        if operation.are_inputs(setup, _row(arguments))[0]:
+            return setup
+    raise GradingError(f"{terms.op} has no right answer here: its input must be {operation.nouns(setups[0])}.")
+
+
+@functools.lru_cache(maxsize=256)
+def _taking(op: str, dim: int | None, dtype: Dtype, shapes: Shapes, **conventions: Any) -> list[Setup]:
+    # A side of a matrix may be one more than the dimension, and a vector of planes has n(n − 1)/2 numbers.
+    sides = [side for shape in shapes for side in shape]
+    likely = [*sides, *(side - 1 for side in sides), *(math.isqrt(2 * side) + 1 for side in sides)]
+    dims = [dim] if dim else dict.fromkeys([3, 4, 2, *likely])
+    tried = [setup for one in dims for setup in setups_for(op, one, dtype, conventions)]
+    allowed = [setup for setup in tried if not OPERATIONS[op].objection(setup)]
+    fitting = [setup for setup in allowed if shapes_taken(setup) == shapes]
+    if fitting:
+        # A 4×4 matrix is a 4D rotation before it is a 3D pose.
+        return sorted(fitting, key=lambda setup: setup.conventions.pose is not None)
+    usual = allowed[0] if allowed else first_setup(op, dim or 3, dtype, conventions)
+    raise GradingError(
+        f"{op} takes one case, such as arrays of the shapes {list(shapes_taken(usual))} in {usual.dim}D, "
+        f"but the arguments have the shapes {list(shapes)}."
+    )
+
+
+def _fits(setup: Setup, pieces: Sequence[Array]) -> bool:
+    """The answer may come flat, or in parts."""
+    operation = OPERATIONS[setup.operation]
+    if sum(piece.size for piece in pieces) != operation.answer_size(setup):
+        return False
+    wanted = [shape for form in operation.outputs(setup) for shape in form.shapes]
+    if operation.differentiates or len(pieces) != len(wanted):
+        return True
+    return all(map(_has_shape, pieces, wanted))
+
+
+def _has_shape(piece: Array, shape: tuple[int, ...]) -> bool:
+    found = piece.squeeze().shape
+    return piece.size == math.prod(shape) and (len(found) < 2 or found == shape)
+
+
+def _title(setup: Setup) -> str:
+    operation = OPERATIONS[setup.operation]
+    taken = ", ".join(form.name for form in operation.inputs(setup))
+    given = ", ".join(form.name for form in operation.outputs(setup))
+    return f"{operation.title(setup)} in {setup.dim}D and {setup.dtype} ({taken} → {given})"
+
+
+def _problem(trial: Trial, name: str, limit: float) -> str:
+    title = _title(trial.cases.setup)
+    if trial.faults:
+        return f"{title} {trial.faults[0].message}."
+    errors, units = trial.errors.by_check[name]
+    allowed = limit * float(np.broadcast_to(units, 1)[0])
+    return (
+        f"{title} fails the check {name}.\n"
+        f"The error is {rough(float(errors[0]))} and the limit is {rough(allowed)}: "
+        f"a ratio of {rough(float(trial.ratios[name][0]))}, where {limit:g} passes."
+    )
+
+
+def _whereabouts(cases: Cases) -> list[str]:
+    """The case's invariants, and the paper's names for the places that it lies at."""
+    setup = cases.setup
+    theta = float(cases.theta[0])
+    numbers = {"θ": theta}
+    places = ["θ = 0, where the paper's formulas divide by θ"] if theta < _NEAR else []
+    if setup.dim > 4:
+        numbers |= {"α": float(cases.angles[0, 0]), "β": float(cases.angles[-1, 0])}
+    if setup.dim == 4 and theta > 0:
+        S = OPERATIONS[setup.operation].turn(setup).of(cases.plain)[0]
+        _, delta, rho, alpha, beta = map(float, reference.invariants(S))
+        numbers |= {"δ": delta, "ρ": rho, "α": alpha, "β": beta}
+        places += _places_in_4d(delta, rho)
+    if abs(cases.angles[-1, 0] - math.pi) < _NEAR:
+        places.append("a half turn")
+    lines = [", ".join(f"{symbol} = {value:.6g}" for symbol, value in numbers.items())]
+    return lines + [f"That is at or near {place}." for place in places]
+
+
+def _places_in_4d(delta: float, rho: float) -> list[str]:
+    if abs(delta) < _NEAR:
+        return ["δ = 0 (delta-zero, the paper's §4.1): a simple rotation, with α = 0"]
+    if rho >= _NEAR:
+        return []
+    side, sign = ("left", "") if delta > 0 else ("right", "−")
+    return [f"ρ = 0 (rho-zero-{side}, the paper's §4.2.2): {side}-isoclinic, with (a, b, c) = {sign}(f, −e, d)"]
