@@ -19,8 +19,8 @@ from ..gate.spellings import is_within
 from ..operations.registry import regimes_of
 from ..options.options import Options
 from ..options.settings import Settings
-from ..regimes import sweep_counts
 from ..results.model import Report, Result, Run, Ungraded
+from ..search.allotment import Allotment, allotments_within, inputs_in, usual_allotments
 from .grading import Grading
 from .holding import Holding
 from .opening import Targets
@@ -186,17 +186,34 @@ def _grading(planned: Planned, found: Visit, baseline: Baseline | None, *, updat
         fixed = fixed_inputs_for(result, entry)
     elif entry and entry.regimes and entry.findings is None:
         result = replace(result, notes=[*result.notes, _OLD_BASELINE])
-    tasks = [] if result.target.answers else _tasks(result, terms, fixed, stuck=planned.stuck)
+    tasks = []
+    if not result.target.answers:
+        result, allotments = _allotted(result, found.request.options.cases)
+        tasks = _tasks(result, allotments, terms, fixed, stuck=planned.stuck)
     return Grading(result, tasks, found.answered, terms=terms, fixed=fixed, misfit=planned.fits_as is not None)
 
 
-def _tasks(result: Result, terms: Terms | None, fixed: FixedInputs | None, *, stuck: bool) -> list[Task]:
-    counts = sweep_counts(regimes_of(result.setup), result.search.cases)
+def _allotted(result: Result, asked: int | None) -> tuple[Result, dict[str, Allotment]]:
+    """The result has a note, if it needs more cases than were `asked` for."""
+    if asked is None:
+        return result, usual_allotments(result)
+    shared_by = result.search.shared_by
+    allotments = allotments_within(result, asked // shared_by)
+    least = inputs_in(result, allotments) * shared_by
+    if least > asked:
+        note = f"The least that it can be graded on is about {least:,} cases, which is more than --cases."
+        result = replace(result, notes=[*result.notes, note])
+    return result, allotments
+
+
+def _tasks(
+    result: Result, allotments: dict[str, Allotment], terms: Terms | None, fixed: FixedInputs | None, *, stuck: bool
+) -> list[Task]:
     sweeps = fixed.sweeps(result.setup) if fixed else {}
     witnesses = result.search.only[:1] or (_WITNESS,)
     tasks = []
     for regime in result.planned_regimes():
-        cases = 0 if stuck and regime.name not in witnesses else counts[regime.name]
+        allotment = Allotment(0) if stuck and regime.name not in witnesses else allotments[regime.name]
         sweep = sweeps.get(regime.name) if regime.core or result.extended else None
-        tasks.append(Task(result, regime.name, cases, terms.entry if terms else None, sweep))
+        tasks.append(Task(result, regime.name, allotment, terms.entry if terms else None, sweep))
     return tasks

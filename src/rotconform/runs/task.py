@@ -13,6 +13,7 @@ from ..gate.sightings import floor_of
 from ..operations.registry import regimes_of
 from ..regimes import Regime
 from ..results.model import RegimeResult, Result
+from ..search.allotment import Allotment
 from ..search.bench import Bench
 from ..search.failures import Failures, Searched
 from ..search.fixed import FixedSweep
@@ -29,9 +30,14 @@ class Task:
     # Without regimes as yet.
     result: Result
     regime_name: str
-    cases: int
+    allotment: Allotment
     entry: Entry | None = None
     fixed: FixedSweep | None = None
+
+    @property
+    def cases(self) -> int:
+        """Those of its sweep."""
+        return self.allotment.sweep
 
     @property
     def regime(self) -> Regime:
@@ -49,7 +55,7 @@ class Task:
         bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality)
         search, judge = RegimeSearch(bench, regime, result.search), Judge(result.setup, regime.quality)
         fixed = search.run_fixed(self.fixed, floor_of(result)) if self.fixed else None
-        search.run(self.cases, self.entry.witnesses(result.setup, regime.name) if self.entry else [])
+        search.run(self.allotment, self.entry.witnesses(result.setup, regime.name) if self.entry else [])
         if not search.tally.cases:
             return Searched(replace(self.not_run, absence="outside"), {}, None)
         graded, failure = judge.result(regime, search.tally)

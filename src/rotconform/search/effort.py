@@ -14,10 +14,17 @@ class Budget:
     singles: int
     explored: int
     climbs: int
+    # Importing Hypothesis takes longer than a quick search does, so that goes without its examples.
+    with_hypothesis: bool = True
+
+    @property
+    def drawn(self) -> int:
+        """The first is the plainest point of its regime."""
+        return self.explored if self.with_hypothesis else 1
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "quick": Budget(sweep=15_000, singles=16, explored=4, climbs=2),
+    "quick": Budget(sweep=15_000, singles=16, explored=4, climbs=2, with_hypothesis=False),
     "standard": Budget(sweep=120_000, singles=96, explored=12, climbs=3),
     "deep": Budget(sweep=1_200_000, singles=960, explored=200, climbs=12),
 }

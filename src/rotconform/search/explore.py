@@ -1,17 +1,28 @@
-"""Hypothesis's part in the search. It draws the same seeded points for every regime of one width."""
+"""Hypothesis's part in the search. It draws the same seeded points for every regime."""
 
 import functools
 
-import hypothesis
 import numpy as np
 
 from ..basics.precision import Array
-from ..regimes.points import points
+
+# Points are drawn with a multiple of this many coordinates, so that one draw serves regimes of many widths.
+_WIDTHS = 32
+
+
+def drawn_points(width: int, seed: int, count: int) -> Array:
+    """The first is all zeros, which is the plainest, and needs no Hypothesis."""
+    if count <= 1:
+        return np.zeros((count, width))
+    return _drawn(-(-width // _WIDTHS) * _WIDTHS, seed, count)[:, :width]
 
 
 @functools.cache
-def drawn_points(width: int, seed: int, count: int) -> Array:
-    """As one block, since a round trip to the target costs more than a draw."""
+def _drawn(width: int, seed: int, count: int) -> Array:
+    import hypothesis
+
+    from ..regimes.points import points
+
     drawn: list[Array] = []
 
     @hypothesis.seed(seed)

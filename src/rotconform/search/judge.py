@@ -1,11 +1,11 @@
-"""mpmath measures again the cases that the search kept. Grades come from these ratios alone."""
+"""mpmath measures again each case that the search kept, unless it is far under the limit. Grades come from that."""
 
 import math
 
 import numpy as np
 
 from ..basics.answers import FAULT_KINDS, Answers
-from ..basics.grades import conforms, grade_of
+from ..basics.grades import LIMIT, conforms, grade_of
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
 from ..operations.oracle import EXACT
@@ -15,6 +15,7 @@ from ..regimes import Quality, Regime
 from ..results.model import Case, Comparison, RegimeResult
 from .tally import Tally
 
+_FAR_UNDER = LIMIT / 4
 _NOT_APPLICABLE = "not applicable: it can't fail here"
 
 
@@ -26,6 +27,9 @@ class Judge:
     def result(self, regime: Regime, tally: Tally, *, detailed: bool = False) -> tuple[RegimeResult, Trial | None]:
         """The regime's result, and the case that decides a grade below A."""
         kept = list(dict.fromkeys(one for _, one in tally.by_check.values()))
+        if not detailed:
+            quiet = [one for one in [*kept, tally.first] if one and _is_far_under_the_limit(one)]
+            self._trials |= {one: (one, 0) for one in quiet}
         self._measure(kept)
         ratios = {name: max((self._ratio(s, name) for s in kept), default=-1.0) for name in self._operation.checks}
 
@@ -101,6 +105,10 @@ class Judge:
             error=None if one.faults.get(0) else float(_finite(errors.by_check[name][0][k])),
             units={check: float(np.broadcast_to(unit, len(trial))[k]) for check, (_, unit) in errors.by_check.items()},
         )
+
+
+def _is_far_under_the_limit(one: Trial) -> bool:
+    return not one.faults and all(ratios[0] <= _FAR_UNDER for ratios in one.ratios.values())
 
 
 def as_rows(made: Values) -> list[list[float]]:

@@ -1,0 +1,103 @@
+"""Shares out a result's cases among its regimes, and among the stages of each one's search."""
+
+import bisect
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ..forms.conventions import Setup
+from ..operations.registry import OPERATIONS, regimes_of
+from ..regimes import Regime, sweep_counts
+from ..results.model import Result
+from .effort import BUDGETS, many_rows, slowness
+
+_CLIMBERS = 96
+_FEWEST_CLIMBERS = 8
+# However slow a case is taken to be, the single calls and the climbers are cut by no more than this.
+_MOST_CUT_OF_SINGLES = 8
+_MOST_CUT_OF_CLIMBERS = 4
+# Of one regime, for all the Euler sequences that share a run.
+_FEWEST_SINGLES = 8
+_FEWEST_SWEPT = 16
+# Where the count of cases is bounded, each later stage gets at most the sweep over one of these.
+_SWEPT_FOR_A_SINGLE = 4
+_SWEPT_FOR_A_DRAWN = 8
+_SWEPT_FOR_A_CLIMBER = 2
+
+
+class Allotment(NamedTuple):
+    """The most cases of one regime in each stage. A quaternion's two signs are one case here."""
+
+    sweep: int
+    # Of the sweep's cases, those that a target which takes batches is also given one at a time.
+    singles: int = 0
+    # The plainest point of the regime, and then Hypothesis's.
+    drawn: int = 0
+    rounds: int = 0
+    climbers: int = 0
+
+
+def usual_allotments(result: Result) -> dict[str, Allotment]:
+    """The result's count of cases is that of the sweep, and the other stages come on top."""
+    counts = sweep_counts(regimes_of(result.setup), result.search.cases)
+    return {regime.name: _usual(result, regime, counts[regime.name]) for regime in result.planned_regimes()}
+
+
+def allotments_within(result: Result, most: int) -> dict[str, Allotment]:
+    """The largest whose stages together give the target at most so many inputs, or else the least."""
+    regimes = result.planned_regimes()
+    weights = sum(regime.weight for regime in regimes if regime.most_cases is None) or 1
+
+    def with_sweep(total: int) -> dict[str, Allotment]:
+        return {regime.name: _bounded(result, regime, total * regime.weight // weights) for regime in regimes}
+
+    too_many = bisect.bisect_right(range(most + 1), most, key=lambda total: inputs_in(result, with_sweep(total)))
+    return with_sweep(max(0, too_many - 1))
+
+
+def inputs_in(result: Result, allotments: Mapping[str, Allotment]) -> int:
+    """The most that the target is given."""
+    setup = result.setup
+    modes = len(setup.conventions.call_modes)
+    cases = 0
+    for regime in regimes_of(setup):
+        if own := allotments.get(regime.name):
+            # One climb is for the gating checks and one for the strict, and each may be in a mode of its own.
+            cases += own.sweep + own.singles + modes * (own.drawn + own.rounds * own.climbers)
+            cases += sum(short_batches(regime, setup))
+    return cases * OPERATIONS[setup.operation].copies(setup)
+
+
+def short_batches(regime: Regime, setup: Setup) -> Sequence[int]:
+    """Their lengths. In one as short as a vector, code can mistake one axis for another."""
+    if not (regime.short_batches and setup.conventions.call_modes[0]):
+        return ()
+    return list(dict.fromkeys([1, 2, 3, 4, setup.dim]))
+
+
+def _usual(result: Result, regime: Regime, sweep: int) -> Allotment:
+    setup, shared_by = result.setup, result.search.shared_by
+    budget = BUDGETS[result.search.effort]
+    singles = 0
+    if len(setup.conventions.call_modes) > 1:
+        sample = budget.singles * regime.weight // min(_MOST_CUT_OF_SINGLES, slowness(setup, False)) // many_rows(setup)
+        wanted = sweep if regime.is_listed else max(_FEWEST_SINGLES, sample)
+        singles = min(sweep, math.ceil(wanted / shared_by))
+    if regime.most_cases is not None or not regime.is_climbed:
+        return Allotment(sweep, singles)
+    cut = min(_MOST_CUT_OF_CLIMBERS, slowness(setup, setup.conventions.call_modes[0]) * many_rows(setup))
+    drawn = budget.drawn if shared_by == 1 else 0
+    return Allotment(sweep, singles, drawn, math.ceil(budget.climbs / shared_by), _CLIMBERS // cut)
+
+
+def _bounded(result: Result, regime: Regime, share: int) -> Allotment:
+    sweep = regime.most_cases or max(share, math.ceil(_FEWEST_SWEPT / result.search.shared_by))
+    usual = _usual(result, regime, sweep)
+    if regime.is_listed:
+        return usual
+    climbers = min(usual.climbers, sweep // _SWEPT_FOR_A_CLIMBER // max(1, usual.rounds))
+    return usual._replace(
+        singles=min(usual.singles, math.ceil(sweep / _SWEPT_FOR_A_SINGLE)),
+        drawn=min(usual.drawn, sweep // _SWEPT_FOR_A_DRAWN),
+        climbers=climbers if climbers >= _FEWEST_CLIMBERS else 0,
+    )
