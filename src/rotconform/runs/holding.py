@@ -6,17 +6,20 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
+from ..basics.precision import PRECISIONS
 from ..catalog.names import Request
 from ..forms.conventions import Setup
 from ..gate.baseline import Baseline
+from ..gate.ceilings import Ceilings
 from ..gate.coverage import LARGEST_USUAL_DIM
 from ..gate.entry import Entry
 from ..gate.pins import EXCUSES, change_text, differences, pinned_setup
+from ..gate.sightings import STRICT
 from ..gate.spellings import is_within
 from ..operations.registry import ALL, OPERATIONS
 from ..options.options import Options, pins_of
 from ..options.settings import Settings
-from ..probing.fit import fits
+from ..probing.fit import NEARLY, fits
 from ..reports.phrases import rerun_command
 from ..results.model import Result
 from ..scan.scan import is_chosen
@@ -123,7 +126,9 @@ class Holding:
             return False
         is_usual = entry.dim <= LARGEST_USUAL_DIM or entry.fixed is not None
         has_its_dim = entry.dim in asked.dim if asked.dim else is_usual
-        is_a_second_dtype = entry.dtype == "float32" and (*entry.key[:3], "float64") in self.baseline.by_key
+        # Where a function computes in float64, float32 is graded only if it is asked for.
+        in_float64 = (*entry.key[:3], "float64")
+        is_a_second_dtype = entry.dtype == "float32" and any(one.result.key == in_float64 for one in visit.planned)
         has_its_dtype = entry.dtype in asked.dtype if asked.dtype else not is_a_second_dtype
         return has_its_dim and has_its_dtype and self._has_its_operation(visit, entry)
 
@@ -142,20 +147,21 @@ class Holding:
 
     def _look_for(self, entry: Entry, visit: Visit) -> None:
         """An entry with no result: it is graded if it still fits, and has otherwise changed or vanished."""
-        if again := self._under_its_pins(entry, visit.request):
-            visit.planned.append(again)
-            visit.ungraded = [one for one in visit.ungraded if one.function != entry.target]
-            return
         own = [one.result for one in visit.planned if one.result.target.name == entry.target]
         successors = [result for result in own if result.dim == entry.dim and not self.baseline.entry_for(result)]
         successors.sort(key=lambda result: result.operation != entry.operation)
-        if successors and (entry.conventions or successors[0].operation == entry.operation):
+        # One that was grossly wrong somewhere may never have been recognised, so there it is enough that it exists.
+        must_fit = bool(successors) or not _is_gross(entry)
+        if again := self._under_its_pins(entry, visit.request, must_fit=must_fit):
+            visit.planned.append(again)
+            visit.ungraded = [one for one in visit.ungraded if one.function != entry.target]
+        elif successors and (entry.conventions or successors[0].operation == entry.operation):
             now = successors[0].setup
             self.changed.append((entry, change_text(pinned_setup(entry, now), now)))
         elif entry.conventions or visit.request.module:
             self.vanished.append(entry)
 
-    def _under_its_pins(self, entry: Entry, request: Request) -> Planned | None:
+    def _under_its_pins(self, entry: Entry, request: Request, *, must_fit: bool) -> Planned | None:
         if entry.conventions is None or request.options.answers is not None:
             return None
         setup = Setup(entry.operation, entry.dim, entry.dtype, entry.conventions)
@@ -163,8 +169,8 @@ class Holding:
         options = options.but(target=entry.target) if request.module else options
         try:
             (planned,) = results_for(Request(request.name, options, request.folder, request.module), self.targets)
-            result = planned.result
-            return planned if fits(self.targets.get(result.target, result.search.timeout, entry.dtype), setup) else None
+            target = self.targets.get(planned.result.target, planned.result.search.timeout, entry.dtype)
+            return None if must_fit and not fits(target, setup) else planned
         except GradingError:
             return None
 
@@ -174,6 +180,12 @@ def _is_contradicted(then: Setup, now: Setup, asked: Options) -> bool:
     declared = set(asked.chosen())
     declared |= {"calls"} if declared & {"batch", "batch_only"} else set()
     return any(name in declared or name in EXCUSES for name in differences(then, now))
+
+
+def _is_gross(entry: Entry) -> bool:
+    ceilings = Ceilings(entry.ceilings)
+    highest = max((ceilings.highest(symptom) for symptom in ceilings.symptoms if symptom != STRICT), default=0.0)
+    return highest * PRECISIONS[entry.dtype].epsilon >= NEARLY
 
 
 def _noted(planned: Planned, note: str) -> Planned:

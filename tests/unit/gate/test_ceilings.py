@@ -71,7 +71,7 @@ def test_one_more_round_input_that_is_wrong_fails_under_a_ceiling_that_would_hol
 
 
 def test_a_case_of_the_search_gates_only_if_fresh_inputs_show_it_to_be_new(against):
-    known, search = off_by(1e6, 1e-11, 1e-10), {"seed": 5, "cases": 60_000}
+    known, search = off_by(1e6, 1e-11, 1e-10), {"seed": 5, "cases": 60_000, "regime": "ordinary"}
     narrow = against(known, off_by(1e6, 2.0, 2.012, base=known), **search)
     assert "fresh inputs fail clear of the known failures" in regime_of(narrow, "ordinary").reason
     rare = against(known, off_by(1e6, 2.0, 3.0, base=known, where=one_in(401)), **search)
@@ -94,8 +94,10 @@ def test_what_has_gone_is_told_with_the_command_that_records_it(against, path):
 
 
 def test_strict_failures_are_held_to_their_ceilings_under_the_gate_of_a(against):
-    assert against(exps.textbook, exps.textbook, min_grade="A", regime="tiny", seed=3).passed
-    assert not against(exps.textbook, exps.first_order_below(1e-8), min_grade="A", regime="tiny").passed
+    known, worse = exps.first_order_below(1e-12), exps.first_order_below(1e-9)
+    assert against(known, known, min_grade="A", regime="tiny", seed=3).passed
+    assert against(known, worse, regime="tiny").passed
+    assert not against(known, worse, min_grade="A", regime="tiny").passed
 
 
 def test_a_gate_below_the_limit_has_a_baseline_too(path):

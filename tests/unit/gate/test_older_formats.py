@@ -53,7 +53,7 @@ def test_the_stored_baseline_of_format_2_opens_and_gates():
     path = STORED / "baseline-2.json"
     assert load_baseline(path).text() == path.read_text()
     result = quick(stories.two_windows, baseline=path)
-    assert (result.passed, [finding.verdict for finding in result.findings[:2]]) == (True, ["known"] * 2)
+    assert (result.passed, [finding.verdict for finding in result.findings if finding.core]) == (True, ["known"] * 2)
     third = stories.stretched((stories.between(1.0, 1.1), 1e-12), exp=stories.two_windows)
     assert not quick(third, baseline=path, regime="ordinary").passed
 
@@ -93,7 +93,7 @@ import numpy as np
 from rotconform import reference
 
 def exp_map(S):
-    return reference.exp(S) * (1 + 1e-9 * (len(S) > {sound_up_to}))
+    return reference.exp(S) * (1 + 1e-9 * (np.shape(S)[-1] > {sound_up_to}))
 
 def rotation_inverse(R):
     return np.reshape(R, (3, 3)).T * (1 + 1e-9)

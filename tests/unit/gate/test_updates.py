@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import json
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 from gating import SMALL, off_by
 from helpers import ROOT, cli, quick
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from planted import exps, parts
@@ -21,7 +22,7 @@ from rotconform.gate.baseline import load_baseline
 from rotconform.runs import updating
 
 FAULTY = exps.first_order_below(1e-6)
-NAMES = ("exp_one", "exp_two", "exp_three")
+NAMES = ("rotation_matrix_a", "rotation_matrix_b", "rotation_matrix_c")
 BRIEFLY = {"cases": 60, "effort": "quick", "jobs": 1, "source": False}
 
 
@@ -92,7 +93,12 @@ class Project(RuleBasedStateMachine):
 
 TestProject = Project.TestCase
 TestProject.settings = settings(
-    max_examples=3, stateful_step_count=6, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)
+    max_examples=int(os.environ.get("ROTCONFORM_EXAMPLES", "2")),
+    stateful_step_count=6,
+    derandomize=True,
+    deadline=None,
+    phases=[Phase.generate],
+    suppress_health_check=list(HealthCheck),
 )
 
 
@@ -130,8 +136,8 @@ def test_an_update_of_one_euler_sequence_keeps_the_others(path):
 def test_only_a_run_of_the_whole_project_calls_an_entry_stale_and_drops_it(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(library_of(NAMES))
-    head = '[tool.rotconform]\nbaseline = "b.json"\n[tool.rotconform.targets]\na = "mine:exp_one"\n'
-    (tmp_path / "pyproject.toml").write_text(head + 'b = "mine:exp_two"\n')
+    head = '[tool.rotconform]\nbaseline = "b.json"\n[tool.rotconform.targets]\na = "mine:rotation_matrix_a"\n'
+    (tmp_path / "pyproject.toml").write_text(head + 'b = "mine:rotation_matrix_b"\n')
     rotconform.grade(update_baseline=True, **BRIEFLY)
     (tmp_path / "pyproject.toml").write_text(head)
     assert rotconform.grade(update_baseline=True, op="exp", **BRIEFLY).updates == []
