@@ -1,6 +1,7 @@
 """What a baseline of format 1 allows. It records the largest ratio and the kinds of fault of each regime."""
 
-import hypothesis
+from importlib import metadata
+
 import numpy as np
 
 from ..basics.grades import meets
@@ -10,7 +11,6 @@ from ..results.model import Case, RegimeResult, Result, Window
 from .entry import Entry, KnownRegime
 from .sightings import ERROR, STRICT, WOBBLE, Sightings, edition_of_regime
 
-_GENERATORS = f"hypothesis {hypothesis.__version__}, edition 2"
 # A coordinate that is a difference is measured to about this many ε.
 _ROUNDING = 8
 
@@ -40,7 +40,8 @@ def _speaking_for(regime: RegimeResult, entry: Entry, result: Result) -> list[Kn
         gated = {one.name for one in regimes_of(result.setup) if one.core or result.extended}
         speaking += [known for known in entry.regimes if known.name in gated]
     # Another search may stumble on a known fault from a regime that missed it before, or come nearer to its peak.
-    search = f"seed {result.search.seed}, {result.search.cases} cases, {result.search.effort}, {_GENERATORS}"
+    generators = f"hypothesis {metadata.version('hypothesis')}, edition 2"
+    search = f"seed {result.search.seed}, {result.search.cases} cases, {result.search.effort}, {generators}"
     if entry.search != search and regime.failure:
         speaking += [known for known in entry.regimes if known.window and _covers(known.window, regime.failure, result)]
     return speaking
