@@ -17,7 +17,7 @@ from ..options.settings import find_settings
 from ..reports.formats import check_paths
 from ..results.storage import load_report
 from ..results.storage import schema as report_schema
-from ..runs.run import run
+from ..runs.run import Interrupted, run
 from . import shared
 from .listing import list_targets
 from .replay import replay
@@ -52,11 +52,17 @@ def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any
     """
     paths, asked, settings = shared.take_paths(values), parse_options(values), find_settings()
     check_paths(paths, sparing=[asked.baseline or settings.shared.baseline, asked.answers, asked.vectors])
-    with shared.progress() as progress:
-        report = run(
-            asked, settings, update_baseline=update_baseline, shard=shared.parse_shard(shard), progress=progress
-        )
-    if update_baseline:
+    part = shared.parse_shard(shard)
+    try:
+        with shared.audience() as audience:
+            report = run(asked, settings, update_baseline=update_baseline, shard=part, audience=audience)
+    except Interrupted as interrupt:
+        if any(result.cases for result in interrupt.report.results):
+            shared.show(interrupt.report, paths, verbose=verbose)
+        raise
+    if update_baseline and report.partial:
+        click.echo("The baseline wasn't updated, since the run was cut short.", err=True)
+    elif update_baseline:
         said = f"Wrote the baseline {report.run.baseline}{':' if report.updates else ', which is unchanged.'}"
         click.echo("\n  ".join(map(plain, [said, *report.updates])), err=True)
     more = [] if asked.op or asked.target in settings.targets else beyond_the_usual(asked.target)

@@ -8,14 +8,17 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 import click
-from rich.console import Console
+from rich.console import Console, Group
+from rich.text import Text
 
 from ..basics.errors import GradingError
 from ..basics.streams import is_standard_output
 from ..options.options import FLAGS
 from ..reports import terminal
+from ..reports.families import Family
 from ..reports.formats import FORMATS, write_all
-from ..results.model import Report
+from ..results.model import Report, Result
+from ..runs.run import Audience
 from ..runs.visits import Progress
 
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -47,6 +50,8 @@ _ABOUT = {
     "sarif": "SARIF, from which a code host marks each finding's line",
 }
 _QUIET_SECONDS = 15
+# For the bar and the prompt.
+_LINES_SPARED = 3
 
 
 def flags(names: Iterable[str]) -> Callable[[_F], _F]:
@@ -81,11 +86,16 @@ def deliver(report: Report, paths: dict[str, str], *, verbose: bool, closing: st
     try:
         write_all(report, paths)
     finally:
-        taken = any(map(is_standard_output, paths.values()))
-        terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose, closing=closing)
+        show(report, paths, verbose=verbose, closing=closing)
     if report.passed:
         return 0
     return 2 if report.is_undecided else 1
+
+
+def show(report: Report, paths: dict[str, str], *, verbose: bool, closing: str = "") -> None:
+    """On standard output, unless one of the files is to go there."""
+    taken = any(map(is_standard_output, paths.values()))
+    terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose, closing=closing)
 
 
 def parse_shard(text: str | None) -> tuple[int, int] | None:
@@ -98,22 +108,52 @@ def parse_shard(text: str | None) -> tuple[int, int] | None:
 
 
 @contextlib.contextmanager
-def progress() -> Iterator[Progress]:
-    """A bar in a terminal, and elsewhere a line now and then."""
+def audience() -> Iterator[Audience]:
+    """In a terminal, the finished rows above a bar, which make way for the report. Elsewhere, lines on stderr."""
     if not sys.stderr.isatty():
-        last = time.monotonic()
-
-        def line(done: int, total: int, label: str) -> None:
-            nonlocal last
-            if time.monotonic() - last > _QUIET_SECONDS and done < total:
-                print(f"rotconform: {done} of {total}: {label}", file=sys.stderr)
-                last = time.monotonic()
-
-        yield line
+        yield Audience(_now_and_then(), _say, lambda results: _say(terminal.row(Family(results)).plain))
         return
     from rich import progress as bars
+    from rich.live import Live
     from rich.markup import escape
 
-    with bars.Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("probing", total=None)
-        yield lambda done, total, label: bar.update(task, completed=done, total=total, description=escape(label))
+    console = Console(stderr=True, highlight=False)
+    bar = bars.Progress(console=console)
+    task = bar.add_task("probing", total=None)
+    rows: list[Text] = []
+
+    def advance(done: int, total: int, label: str) -> None:
+        bar.update(task, completed=done, total=total, description=escape(label))
+
+    def finished(results: list[Result]) -> None:
+        row = terminal.row(Family(results))
+        row.truncate(console.width, overflow="ellipsis")
+        rows.append(row)
+
+    def shown() -> Group:
+        return Group(*rows[-max(1, console.height - _LINES_SPARED) :], bar)
+
+    with Live(get_renderable=shown, console=console, transient=True, redirect_stdout=False):
+        yield Audience(advance, lambda text: console.print(Text(f"rotconform: {text}")), finished)
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Progress]:
+    with audience() as listening:
+        yield listening.progress
+
+
+def _now_and_then() -> Progress:
+    last = time.monotonic()
+
+    def line(done: int, total: int, label: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _QUIET_SECONDS and done < total:
+            _say(f"{done} of {total}: {label}")
+            last = time.monotonic()
+
+    return line
+
+
+def _say(text: str) -> None:
+    print(f"rotconform: {text}", file=sys.stderr)

@@ -17,6 +17,8 @@ from .opening import Targets
 from .task import Inquiry, Task
 
 _GATING, _ADVISORY, _NOISY = "gating", "advisory", "noisy"
+_NOT_REACHED = "not run, because the run was cut short"
+_BEGUN = "only begun, because the run was cut short"
 
 
 class Grading:
@@ -35,6 +37,8 @@ class Grading:
         self.tasks = {task.regime_name: task for task in tasks}
         # Its rows are all that can be tried, so they are its fixed inputs.
         self.searched = {one.regime.name: one._replace(fixed=one.failures) for one in searched}
+        # Short searches, which stand in for the regimes that a run doesn't get to.
+        self.previews: dict[str, Searched] = {}
         # By the kind of regime: the findings, and whether the budget for them ran out.
         self.found: dict[str, tuple[list[Found], bool]] = {}
         # What the baseline holds it to, and what an update needs to record it.
@@ -105,6 +109,20 @@ class Grading:
         regimes = [_diagnosed(verdicts.regime(name), found) for name in own]
         return result.with_regimes(regimes, joined(self.searched[name].profile for name in own))
 
+    def judged_so_far(self, names: Collection[str]) -> Result:
+        """For a run that was cut short. What the target would have had to be asked is left out."""
+        unfinished = [name for name in self.names if name not in self.searched]
+        for name in unfinished:
+            not_run = Searched(replace(self.tasks[name].not_run, reason=_NOT_REACHED), {}, None)
+            self.searched[name] = self.previews.get(name, not_run)
+        for kind, inquiry in self.inquiries(names).items():
+            self.found[kind] = inquiry.without_the_target()
+        result = self.judged(names)
+        if not set(unfinished) & set(names):
+            return result
+        regimes = [_cut_short(regime) if regime.name in unfinished else regime for regime in result.regimes]
+        return replace(result, regimes=regimes, grade="F" if result.grade == "F" else None, gone=[])
+
     def _failing_kinds(self, names: Collection[str]) -> list[str]:
         return sorted({self._kind(name) for name in names if self.searched[name].failures})
 
@@ -119,6 +137,13 @@ class Grading:
     def _inquiry(self, kind: str) -> Inquiry:
         own = [self.searched[name].failures for name in self.names if self._kind(name) == kind]
         return Inquiry(self.result, Failures.joined([part for part in own if part]), gates=kind == _GATING)
+
+
+def _cut_short(regime: RegimeResult) -> RegimeResult:
+    """A few cases can show a failure, and can't show that there is none."""
+    if regime.absence or regime.verdict not in ("passed", "fixed"):
+        return regime
+    return replace(regime, grade=None, absence="not-run", verdict="skipped", reason=_BEGUN)
 
 
 def _diagnosed(regime: RegimeResult, found: Sequence[Found]) -> RegimeResult:

@@ -6,7 +6,8 @@ import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 from ..basics.collector import collect_seldom
@@ -14,7 +15,11 @@ from ..basics.errors import GradingError
 from ..basics.linux import die_with_parent
 from ..results.model import Result
 from ..targets.child import Child, ChildLostError
+from .deadline import Deadline
 from .opening import Targets
+
+# In seconds. A wait on a queue is deaf to Ctrl-C on Windows.
+_PATIENCE = 0.2
 
 _workers_targets = Targets()
 
@@ -32,62 +37,113 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class _Agenda:
+    """The work that waits, in a lane for each function.
+
+    A process that turns to another function starts its target afresh, and JAX compiles again. So each taker keeps to
+    its lane, then takes the first that is nobody's, and only then helps another.
+    """
+
+    def __init__(self) -> None:
+        self._lanes: dict[object, deque[Work]] = {}
+        self._held: dict[object, object] = {}
+        self._changed = threading.Condition()
+        self._is_closed = False
+
+    def add(self, work: Work) -> None:
+        with self._changed:
+            self._lanes.setdefault(work.result.family, deque()).append(work)
+            self._changed.notify()
+
+    def take(self, taker: object) -> Work | None:
+        with self._changed:
+            if not self._lanes.get(self._held.get(taker)):
+                waiting = [lane for lane, own in self._lanes.items() if own]
+                if not waiting:
+                    return None
+                self._held[taker] = next((lane for lane in waiting if lane not in self._held.values()), waiting[0])
+            return self._lanes[self._held[taker]].popleft()
+
+    def wait_and_take(self, taker: object) -> Work | None:
+        """None once it is closed."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._is_closed or any(self._lanes.values()))
+            return None if self._is_closed else self.take(taker)
+
+    def close(self) -> None:
+        with self._changed:
+            self._is_closed = True
+            self._changed.notify_all()
+
+
 class Workers:
     """They are started when there is enough work for them, or soon will be, and kept until `close`."""
 
-    def __init__(self, jobs: int) -> None:
-        self._jobs = jobs
+    def __init__(self, jobs: int, deadline: Deadline) -> None:
+        self.jobs = jobs
+        self._deadline = deadline
         self._children: list[Child] = []
-        self._pending: queue.SimpleQueue[tuple[int, Work] | None] = queue.SimpleQueue()
-        self._arrivals: queue.SimpleQueue[tuple[int, Any] | BaseException] = queue.SimpleQueue()
+        self._agenda = _Agenda()
+        self._outstanding = 0
+        self._arrivals: queue.SimpleQueue[tuple[Work, Any] | BaseException] = queue.SimpleQueue()
         # A worker that is killed can't clear up after itself.
         self._scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
 
     def start_for(self, tasks: int) -> None:
         """As many as that much work can keep busy, beside this process."""
-        while len(self._children) < min(self._jobs, tasks) - 1:
+        while len(self._children) < min(self.jobs, tasks) - 1:
             self._children.append(Child({}))
             threading.Thread(target=self._drive, args=(self._children[-1],), daemon=True).start()
 
-    def run(self, work: Sequence[Work], targets: Targets, finished: Callable[[Result], None]) -> list[Any]:
-        """What each gives, in their order, whoever ran them. `targets` is this process's own."""
-        for numbered in enumerate(work):
-            self._pending.put(numbered)
-        self.start_for(len(work))
-        done: dict[int, Any] = {}
-        while len(done) < len(work):
-            if self._arrivals.empty() and (taken := self._take()):
-                self._arrivals.put((taken[0], taken[1].run(targets)))
-            arrival = self._arrivals.get()
+    def submit(self, work: Iterable[Work]) -> None:
+        for one in work:
+            self._agenda.add(one)
+            self._outstanding += 1
+        self.start_for(self._outstanding)
+
+    def outcomes(self, targets: Targets) -> Iterator[tuple[Work, Any]]:
+        """Each piece of work with what it gave, as they finish. More may be submitted meanwhile.
+
+        This process works too, with `targets`.
+        """
+        while self._outstanding:
+            self._deadline.check()
+            if self._arrivals.empty() and (work := self._agenda.take(self)):
+                self._arrivals.put((work, work.run(targets)))
+            try:
+                arrival = self._arrivals.get(timeout=_PATIENCE)
+            except queue.Empty:
+                continue
             if isinstance(arrival, BaseException):
                 raise arrival
-            index, outcome = arrival
-            done[index] = outcome
-            finished(work[index].result)
-        return [done[index] for index in range(len(work))]
+            self._outstanding -= 1
+            yield arrival
+
+    def run(self, work: Sequence[Work], targets: Targets, finished: Callable[[Result], None]) -> list[Any]:
+        """What each gives, in their order, whoever ran them."""
+        self.submit(work)
+        done = {}
+        for one, outcome in self.outcomes(targets):
+            done[id(one)] = outcome
+            finished(one.result)
+        return [done[id(one)] for one in work]
 
     def close(self) -> None:
+        self._agenda.close()
         # Asked first, so that each can end its own target.
         for child in self._children:
-            self._pending.put(None)
             child.process.ask_to_end()
         for child in self._children:
             child.process.status(patience=3)
             child.close()
         self._scratch.cleanup()
 
-    def _take(self) -> tuple[int, Work] | None:
-        try:
-            return self._pending.get_nowait()
-        except queue.Empty:
-            return None
-
     def _drive(self, child: Child) -> None:
         try:
             # A worker takes nothing until it is ready, so a short run never waits for one.
             child.call(_start_working, self._scratch.name)
-            while taken := self._pending.get():
-                self._arrivals.put((taken[0], child.call(_work, taken[1])))
+            while work := self._agenda.wait_and_take(child):
+                self._arrivals.put((work, child.call(_work, work)))
         except ChildLostError as lost:
             self._arrivals.put(GradingError(f"A worker process {lost.fault.message}"))
         except Exception as error:

@@ -1,32 +1,36 @@
 """A whole run: plan, tasks, report, and the baseline's update."""
 
 import contextlib
-import dataclasses
 import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..basics.files import check_writable
-from ..basics.grades import LIMIT
-from ..basics.text import plain
 from ..gate.baseline import load_baseline
 from ..options.options import Options
 from ..options.settings import Settings
 from ..results.model import Report, Result
 from . import updating
+from .deadline import Deadline, OutOfTime
 from .grading import Grading
 from .mishaps import Guarded, Mishap
 from .opening import Targets
+from .pace import duration, pace_of, previews, warning
+from .pipeline import Pipeline, Share, by_family, label
 from .plan import Plan, make_plan
 from .pool import Work, Workers, cores
 from .sources import with_sources
-from .task import Task
 from .visits import Progress
 
 # Each regime is a task, and an operation has more regimes than this.
 _FEW_TASKS = 4
+# The estimate of a run's time may be too small by about this factor.
+_MARGIN = 3
 
 
 def _silent(done: int, total: int, label: str) -> None:
@@ -57,46 +61,115 @@ def planned(
         )
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with what had been found by then."""
+
+    def __init__(self, report: Report) -> None:
+        self.report = report
+
+
+@dataclass(frozen=True)
+class Audience:
+    """What is told of a run while it goes on."""
+
+    progress: Progress = _silent
+    # A sentence for the user.
+    notice: Callable[[str], None] = lambda text: None
+    # The results of one function, if the run has several functions.
+    finished: Callable[[list[Result]], None] | None = None
+
+
 def run(
     asked: Options,
     settings: Settings,
     *,
     update_baseline: bool = False,
     shard: tuple[int, int] | None = None,
-    progress: Progress = _silent,
+    audience: Audience | None = None,
 ) -> Report:
     if shard and update_baseline:
         raise GradingError("A baseline is updated from a whole run, not from a shard.")
-    jobs = 1 if callable(asked.target) else asked.jobs or settings.shared.jobs or cores()
-    with contextlib.closing(Workers(jobs)) as workers:
-        if not (asked.answers or asked.regime):
-            # Starting them takes about as long as probing the target, and would otherwise come after it.
-            workers.start_for(_FEW_TASKS)
-        with planned(asked, settings, update_baseline=update_baseline, progress=progress) as (plan, targets):
-            shares = _shares(plan.gradings, shard)
-            own = [grading.tasks[name] for grading, names in shares for name in names if name in grading.tasks]
-            _search(plan, own, workers, targets, progress)
-            lacking = [task for grading, names in shares for task in grading.lacking(names)]
-            _search(plan, lacking, workers, targets, progress)
-            _find(shares, workers, targets, progress)
-            _refuse_an_empty_run(plan, shard)
-            if update_baseline:
-                updating.update_baseline(plan, workers, targets, progress)
-            report = plan.report([grading.judged(names) for grading, names in shares], shard)
-            if asked.over(settings.shared).source is False:
-                return report
-            # This comes last, since its experiments may leave the target's caches wrong.
-            return _traced(report, plan, workers, targets, progress)
+    under_way = _Run(asked, settings, shard, audience or Audience())
+    try:
+        return under_way.whole(update_baseline)
+    except OutOfTime:
+        # If only the source lines are missing, then all that decides the verdict is done.
+        return under_way.report or under_way.partial("max-time")
+    except KeyboardInterrupt:
+        raise Interrupted(under_way.report or under_way.partial("interrupt")) from None
 
 
-def _traced(report: Report, plan: Plan, workers: Workers, targets: Targets, progress: Progress) -> Report:
-    def run_all(inquests: Sequence[Work]) -> list[Any]:
-        guarded = list(map(Guarded, inquests))
-        outcomes = workers.run(guarded, targets, _counting(progress, len(guarded), "tracing"))
-        return [None if isinstance(outcome, Mishap) else outcome for outcome in outcomes]
+class _Run:
+    def __init__(self, asked: Options, settings: Settings, shard: tuple[int, int] | None, audience: Audience) -> None:
+        self._asked = asked
+        self._settings = settings
+        self._shard = shard
+        self._audience = audience
+        self._options = asked.over(settings.shared)
+        self._deadline = Deadline(self._options.max_time)
+        self._plan = Plan(asked)
+        self._shares: list[Share] = []
+        # Once every verdict is in.
+        self.report: Report | None = None
 
-    found = [one for grading in plan.gradings for one in grading.all_found]
-    return with_sources(report, found, plan.asked.target if callable(plan.asked.target) else None, run_all)
+    def whole(self, update_baseline: bool) -> Report:
+        asked, progress = self._asked, self._audience.progress
+        jobs = 1 if callable(asked.target) else self._options.jobs or cores()
+        with contextlib.ExitStack() as stack:
+            workers = stack.enter_context(contextlib.closing(Workers(jobs, self._deadline)))
+            if not (asked.answers or asked.regime):
+                # Starting them takes about as long as probing the target, and would otherwise come after it.
+                workers.start_for(_FEW_TASKS)
+            with self._deadline.enforced():
+                planning = planned(asked, self._settings, update_baseline=update_baseline, progress=progress)
+                self._plan, targets = stack.enter_context(planning)
+                self._shares = _shares(self._plan.gradings, self._shard)
+                self._grade(workers, targets)
+                if update_baseline:
+                    updating.update_baseline(self._plan, workers, targets, progress)
+                self.report = self._plan.report([one.judged(names) for one, names in self._shares], self._shard)
+                # This comes last, since its experiments may leave the target's caches wrong.
+                return self.report if self._options.source is False else self._traced(self.report, workers, targets)
+
+    def partial(self, cause: Literal["max-time", "interrupt"]) -> Report:
+        """The target is asked nothing more."""
+        results = [grading.judged_so_far(names) for grading, names in self._shares]
+        return replace(self._plan.report(results, self._shard), partial=cause)
+
+    def _grade(self, workers: Workers, targets: Targets) -> None:
+        pipeline = Pipeline(self._shares, workers, targets, self._audience.progress)
+        # One sequence of each function stands for the rest.
+        leading = [task for shares in by_family(self._shares).values() for task in shares[0].tasks]
+        if self._may_not_finish(workers.jobs, targets):
+            for tasks in previews(leading):
+                pipeline.preview(tasks)
+        pipeline.run(self._tell_of)
+        _refuse_an_empty_run(self._plan, self._shard)
+
+    def _may_not_finish(self, jobs: int, targets: Targets) -> bool:
+        """Whether its time is short, or its user may well lose patience."""
+        families = [[task for share in own for task in share.tasks] for own in by_family(self._shares).values()]
+        paces = [pace_of(tasks, targets) for tasks in families if tasks]
+        if text := warning(paces, jobs):
+            self._audience.notice(text)
+        return bool(text) or _MARGIN * duration(paces, jobs) > self._deadline.left
+
+    def _tell_of(self, shares: list[Share]) -> None:
+        if self._audience.finished and len(shares) < len(self._shares) and any(names for _, names in shares):
+            self._audience.finished([grading.judged(names) for grading, names in shares])
+
+    def _traced(self, report: Report, workers: Workers, targets: Targets) -> Report:
+        def run_all(inquests: Sequence[Work]) -> list[Any]:
+            counter = itertools.count(1)
+
+            def finished(result: Result) -> None:
+                self._audience.progress(next(counter), len(inquests), label("tracing", result))
+
+            outcomes = workers.run(list(map(Guarded, inquests)), targets, finished)
+            return [None if isinstance(outcome, Mishap) else outcome for outcome in outcomes]
+
+        found = [one for grading in self._plan.gradings for one in grading.all_found]
+        return with_sources(report, found, self._asked.target if callable(self._asked.target) else None, run_all)
 
 
 def _refuse_an_empty_run(plan: Plan, shard: tuple[int, int] | None) -> None:
@@ -105,44 +178,17 @@ def _refuse_an_empty_run(plan: Plan, shard: tuple[int, int] | None) -> None:
         raise GradingError("No case ran, so there is nothing to grade.")
 
 
-def _shares(gradings: list[Grading], shard: tuple[int, int] | None) -> list[tuple[Grading, list[str]]]:
+def _shares(gradings: list[Grading], shard: tuple[int, int] | None) -> list[Share]:
     """The regimes of each result that are this shard's. Whole results are shared out if there are enough of them."""
     index, count = shard or (1, 1)
     # The sequences of one function stay together, since they are told together.
     families = list(dict.fromkeys(grading.result.family for grading in gradings))
-    turns, shares = itertools.count(), []
+    turns = itertools.count()
+    shares = []
     for grading in gradings:
         if len(families) >= count or not grading.tasks or grading.result.search.shared_by > 1:
-            shares.append(
-                (grading, grading.names if families.index(grading.result.family) % count == index - 1 else [])
-            )
+            names = grading.names if families.index(grading.result.family) % count == index - 1 else []
         else:
-            shares.append((grading, [name for name in grading.names if next(turns) % count == index - 1]))
+            names = [name for name in grading.names if next(turns) % count == index - 1]
+        shares.append(Share(grading, names))
     return shares
-
-
-def _search(plan: Plan, tasks: list[Task], workers: Workers, targets: Targets, progress: Progress) -> None:
-    gradings = {grading.result.key: grading for grading in plan.gradings}
-    outcomes = workers.run([Guarded(task) for task in tasks], targets, _counting(progress, len(tasks), "searching"))
-    for task, searched in zip(tasks, outcomes, strict=True):
-        gradings[task.result.key].take_search(task.regime_name, searched)
-
-
-def _find(shares: list[tuple[Grading, list[str]]], workers: Workers, targets: Targets, progress: Progress) -> None:
-    """A function's sequences mostly share their faults, so only the first that fails in each way is told in full."""
-    places, inquiries, met = [], [], set()
-    for grading, names in shares:
-        for kind, inquiry in grading.inquiries(names).items():
-            failing = tuple(inquiry.failures.severities.max(axis=0) > LIMIT)
-            manner = (grading.result.family, kind, failing, frozenset(inquiry.failures.kinds))
-            places.append((grading, kind))
-            inquiries.append(dataclasses.replace(inquiry, brief=manner in met))
-            met.add(manner)
-    found = workers.run(list(map(Guarded, inquiries)), targets, _counting(progress, len(inquiries), "explaining"))
-    for (grading, kind), findings in zip(places, found, strict=True):
-        grading.take_findings(kind, findings)
-
-
-def _counting(progress: Progress, total: int, doing: str) -> Callable[[Result], None]:
-    counter = itertools.count(1)
-    return lambda result: progress(next(counter), total, f"{doing} {plain(result.target.name)} {result.title}")

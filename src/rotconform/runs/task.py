@@ -99,3 +99,6 @@ class Inquiry:
             if self.gates and bench.target.has_called_others:
                 bench.target.restart()
         return findings_of(result, self.failures, bench, explores=self.gates, brief=self.brief), False
+
+    def without_the_target(self) -> tuple[list[Found], bool]:
+        return findings_of(self.result, self.failures, None, explores=False, brief=True), False
