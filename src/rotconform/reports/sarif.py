@@ -52,7 +52,7 @@ def to_sarif(report: Report) -> str:
         "invocations": [
             {
                 "commandLine": plain(report.run.command),
-                "executionSuccessful": True,
+                "executionSuccessful": not report.partial,
                 "toolExecutionNotifications": notifications,
             }
         ],

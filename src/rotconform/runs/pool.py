@@ -1,5 +1,6 @@
 """Spreads tasks over this process and some workers, each with a target of its own."""
 
+import importlib
 import os
 import queue
 import signal
@@ -151,6 +152,7 @@ class Workers:
 
 
 def _start_working(scratch: str) -> None:
+    importlib.import_module(".task", __package__)  # while the plan is still being made
     collect_seldom()
     tempfile.tempdir = scratch
     signal.signal(signal.SIGTERM, _end)

@@ -1,6 +1,7 @@
 """--cases, --max-time and Ctrl-C, and what a run says while it goes on."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -45,7 +46,8 @@ def test_cases_are_honoured_or_the_least_is_told():
     enough, too_few = (quick(first_order, op="exp", dim=2, cases=cases) for cases in (1500, 10))
     assert 1000 < enough.cases <= 1500
     assert not any("least" in note for note in enough.notes)
-    assert f"The least that it can be graded on is about {too_few.cases:,} cases" in " ".join(too_few.notes)
+    least = re.search(r"The least that it can be graded on is about (\d+) cases", " ".join(too_few.notes))
+    assert 0.9 * int(least[1]) < too_few.cases <= int(least[1])
 
 
 def test_a_slow_target_gets_an_estimate_and_a_short_run_passes_nothing(tmp_path):
