@@ -7,7 +7,7 @@ exp-2d-float64-cosine-by-root exp-3d-float64-padded-norm exp-3d-float64-short-tw
 exp-3d-float64-z-shortcut exp-3d-float64-guard-for-whole-batch exp-3d-float64-scalar-part-by-root
 exp-3d-float32-first-order-below exp-4d-float64-isoclinic-shortcut exp-4d-float64-printed-formula
 exp-4d-float64-drops-alpha exp-6d-float64-merges-angles log-3d-float64-arccos log-3d-float64-unclamped
-log-3d-float64-late-half-turn-branch log-3d-float64-ties log-4d-float64-snaps-half-turn
+log-3d-float64-late-half-turn-branch log-3d-float64-ties exp-4d-float64-snaps-sum
 jacobian-3d-float64-cancellation distance-3d-float64-arccos distance-3d-float64-long-way-for-minus-q
 to-quat-3d-float64-roots to-quat-3d-float64-late-branch from-quat-3d-float64-w-from-the-rest
 from-euler-3d-float64-cosine-from-the-sine to-euler-3d-float64-arcsine to-euler-3d-float32-unclamped
@@ -28,7 +28,7 @@ _OF_LIBRARIES = {
     "gate.subjects:sporadic": {"op": "exp"},
 }
 
-NAMES = [*_PLANTS, *_OF_LIBRARIES]
+NAMES = [*_OF_LIBRARIES, *reversed(_PLANTS)]
 # The packages whose arithmetic a refactor rewrites.
 PACKAGES = ("planted", "modern_robotics", "transforms3d", "pyrr", "rowan", "pytransform3d")
 refactored = False
