@@ -58,7 +58,12 @@ EXAMPLES = {
     "glm": Example(
         _CPP,
         "./rotation",
-        [_run(f"{_OF_MATRICES} to-quat from-quat slerp align", "quat-wxyz", tangent="angle-axis", euler="xyz")],
+        [
+            _run(
+                "exp to-euler from-euler to-quat from-quat slerp align", "quat-wxyz", tangent="angle-axis", euler="xyz"
+            ),
+            _run("log", "quat-wxyz", tangent="angle-axis", any_branch=True),
+        ],
         "C++",
         "GLM",
     ),

@@ -1,4 +1,7 @@
-"""Run: tox -e leaderboard [-- LIBRARY...]"""
+"""Grades the libraries, checks what is said of them, and writes reports/. Run: tox -e leaderboard [-- LIBRARY...]
+
+It exits with 1 if a library couldn't be graded, or if a claim, a reproduction or Arb's measure didn't hold.
+"""
 
 import argparse
 import functools
@@ -8,31 +11,59 @@ import os
 import sys
 from pathlib import Path
 
-from .entries import LIBRARIES, entry_of
-from .pages import write
+from .entries import entry_or_error
+from .libraries import NAMES, install_cpp_libraries
+from .pages import FORMAT, write
+
+_ROOT = Path(__file__).parents[2]
 
 
 def main(argv=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="grade only these again, and keep the rest")
+    parser.add_argument("--resume", action="store_true", help="grade only those that are missing, or that have doubts")
     parser.add_argument("--effort", default="quick", choices=["quick", "standard", "deep"])
-    parser.add_argument("--folder", type=Path, default=Path(__file__).parents[2] / "reports")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--folder", type=Path, default=_ROOT / "reports")
+    parser.add_argument("--prefix", type=Path, default=_ROOT / ".tox" / "cpp", help="where the C++ libraries go")
     arguments = parser.parse_args(argv)
-    if unknown := set(arguments.names) - set(LIBRARIES):
+    if unknown := set(arguments.names) - set(NAMES):
         parser.error(f"no such library: {', '.join(unknown)}")
+    folder, prefix = arguments.folder.resolve(), arguments.prefix.resolve()
+    entries = _stored(folder) if arguments.names or arguments.resume else {}
+    names = arguments.names or NAMES
+    if arguments.resume:
+        names = [name for name in names if name not in entries or entries[name]["doubts"]]
+    install_cpp_libraries(names, prefix)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    data = (folder := arguments.folder.resolve()) / "leaderboard.json"
-    kept = json.loads(data.read_text())["libraries"] if arguments.names and data.exists() else []
-    entries, doubts = {entry["name"]: entry for entry in kept}, 0
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        graded = functools.partial(entry_of, effort=arguments.effort)
-        for entry in pool.imap_unordered(graded, arguments.names or LIBRARIES):
-            print(entry["name"], *entry["doubts"], sep="\n  ", flush=True)
-            doubts += len(entry.pop("doubts"))
+    broken = []
+    with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
+        graded = functools.partial(entry_or_error, effort=arguments.effort, prefix=prefix)
+        for entry, seconds in pool.imap_unordered(graded, names):
+            print(
+                f"{entry['name']}: {seconds:.0f} s", *entry.get("doubts", [entry.get("error")]), sep="\n  ", flush=True
+            )
+            if "error" in entry:
+                broken.append(entry["name"])
+                continue
             entries[entry["name"]] = entry
-            # After each library, so that a long run that breaks can go on from there.
-            write([entries[name] for name in sorted(entries, key=str.lower)], folder)
-    print(f"{doubts} findings weren't borne out by fresh inputs. Only their inputs and errors are published.")
+            # After each library, so that a run that breaks can be resumed.
+            write(list(entries.values()), folder)
+    write(list(entries.values()), folder)
+    findings = [finding for entry in entries.values() for row in entry["rows"] for finding in row["findings"]]
+    doubts = sum(len(entry["doubts"]) for entry in entries.values())
+    reproduced = sum(bool(finding["reproduction"]) for finding in findings)
+    print(f"{len(entries)} libraries have {len(findings)} findings, and {reproduced} of those a reproduction.")
+    print(f"Doubts: {doubts}. Not graded: {', '.join(broken) or 'none'}.")
+    return int(bool(doubts or broken))
+
+
+def _stored(folder):
+    """The entries that an earlier run wrote, unless they are of another format."""
+    path = folder / "leaderboard.json"
+    stored = json.loads(path.read_text()) if path.exists() else {}
+    libraries = stored["libraries"] if stored.get("format") == FORMAT else []
+    return {entry["name"]: entry for entry in libraries if entry["name"] in NAMES}
 
 
 if __name__ == "__main__":

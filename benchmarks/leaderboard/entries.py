@@ -1,76 +1,128 @@
-"""One library's entry: its grades, and those of its findings that fresh inputs and Arb bear out."""
+"""One library's entry: its grades, and its findings as fresh inputs, Arb and their own reproductions bear them out."""
 
 import contextlib
 import math
-import tempfile
-from importlib import metadata
+import time
+import traceback
 
-import adapters
 import claims
 import msgspec
-import scanning
 import witness
 
 import rotconform
 from rotconform.basics.grades import LIMIT, conforms
 from rotconform.basics.text import rough
-from rotconform.catalog.entries import CATALOG
-from rotconform.operations.registry import OPERATIONS
+from rotconform.operations.harm import BRANCH_CHECKS
 from rotconform.options.options import Options
-from rotconform.reports import phrases
+from rotconform.reports import phrases, source_words
+from rotconform.reports.examples import example_text
 from rotconform.reports.families import families
+from rotconform.results.model import OWN_WORDS
+from rotconform.results.sizes import size_text
 from rotconform.runs.opening import Targets
 
+from .libraries import opened
+from .names import own_name
+from .reproductions import reproductions
+
+# Arb's ratio and mpmath's agree to this share.
 _AGREES_WITHIN = 0.02
-# For each package, its names in the catalog. The project's own come under "rotconform".
-_NAMED = {}
-for _name, _entry in CATALOG.items():
-    _NAMED.setdefault(_entry.packages[0], []).append(_name)
-_SCANNED = {module.partition(".")[0]: module for module in scanning.GRADABLE}
-_ADAPTED = {example.library: key for key, example in adapters.EXAMPLES.items() if example.library}
-OURS = "rotconform"
-# The slowest first.
-LIBRARIES = list(dict.fromkeys(["jax", "jaxlie", "three.js", "kornia", "pytransform3d", *_NAMED, *_SCANNED, *_ADAPTED]))
+# The result whose plot the README shows.
+_PLOTTED = ("torch.matrix_exp", "exp", 3, "float64")
 
 
-def entry_of(name, effort):
-    options, rows, doubts = {"effort": effort, "jobs": 1}, [], []
-    if name in _ADAPTED:
-        key, example = _ADAPTED[name], adapters.EXAMPLES[_ADAPTED[name]]
-        with tempfile.TemporaryDirectory() as parent, contextlib.chdir(folder := adapters.built(key, parent)):
-            for run in example.runs:
-                rows += _rows(report := rotconform.grade(command=example.command, **run, **options), doubts)
-            about = (example.language, adapters.version(key, folder), f"examples/{key}")
-    else:
-        for target in _NAMED.get(name) or [_SCANNED[name]]:
-            rows += _rows(report := rotconform.grade(target, op="all", **options), doubts)
-        about = ("Python", CATALOG[target].library()[1] if name in _NAMED else metadata.version(name), None)
-    entry = dict(zip(("name", "language", "version", "folder"), (name, *about), strict=True))
-    run = {"effort": effort, "platform": report.run.platform, "versions": report.run.versions}
-    return msgspec.to_builtins(entry | run | {"doubts": doubts, "rows": rows})
+def entry_or_error(name, effort, prefix):
+    """A library that can't be graded mustn't cost the others their run."""
+    start = time.monotonic()
+    try:
+        entry = entry_of(name, effort, prefix)
+    except Exception:
+        entry = {"name": name, "error": traceback.format_exc()}
+    return entry, time.monotonic() - start
 
 
-def _rows(report, doubts):
-    with contextlib.closing(Targets()) as targets:
-        return _rows_of(report, targets, doubts)
+def entry_of(name, effort, prefix):
+    rows, doubts, to_reproduce = [], [], []
+    with opened(name, prefix) as library:
+        for run in library.runs:
+            report = rotconform.grade(**run, effort=effort, jobs=1)
+            with contextlib.closing(Targets()) as targets:
+                rows += [_row(name, family, targets, doubts, to_reproduce) for family in families(report)]
+        shown = reproductions([(result, finding) for result, finding, _ in to_reproduce])
+    for (result, finding, published), lines in zip(to_reproduce, shown, strict=True):
+        if lines is None:
+            doubts.append(_doubt(result, finding, ["its reproduction shows its fault"]))
+        else:
+            published["reproduction"] = {"language": lines.language, "text": lines.text}
+    about = {field: getattr(library, field) for field in ("name", "language", "version", "folder")}
+    method = {"effort": effort, "platform": report.run.platform, "versions": report.run.versions}
+    return msgspec.to_builtins(about | method | {"doubts": doubts, "rows": rows})
 
 
-def _rows_of(report, targets, doubts):
-    rows = []
-    for family in families(report):
-        result, worst = family.lead, [regime.worst for one in family.results for regime in one.regimes if regime.core]
-        faults = [case.check for case in worst if case and case.is_fault]
-        told = [one for one in family.told if one.finding.core]
-        plotted = next(one.name for one in OPERATIONS[result.operation].coordinates(result.setup) if one.decades)
-        rows.append({
-            "target": result.target.name, "function": result.target.function, "title": family.title,
-            "operation": result.operation, "dim": result.dim, "dtype": result.dtype, "grade": family.grade,
-            "cases": family.cases, "worst": faults[0] if faults else rough(max(c.ratio or 0.0 for c in worst if c)),
-            "rerun": _rerun(family), "notes": family.notes,
-            "findings": [_checked(family, one, targets, doubts) for one in told],
-            "profile": result.profile["theta"] if plotted == "theta" and not conforms(family.grade) else None,
-        })  # fmt: skip
-    return rows
+def _row(library, family, targets, doubts, to_reproduce):
+    result = family.lead
+    findings = []
+    for told in (one for one in family.told if one.finding.core):
+        false = claims.false_claims(claims.bench_in(targets, told.result), told.result, told.finding)
+        findings.append(_published(family, told, false))
+        doubts += [_doubt(told.result, told.finding, false)] if false else []
+        if not conforms(told.finding.grade) and told.finding.check not in OWN_WORDS:
+            to_reproduce.append((told.result, told.finding, findings[-1]))
+    if family.grade and not conforms(family.grade) and not any(one["grade"] == family.grade for one in findings):
+        doubts.append(f"{result.target.name} {family.title}: no finding accounts for its {family.grade}")
+    is_plotted = (result.target.name, result.operation, result.dim, result.dtype) == _PLOTTED
+    return {
+        "function": own_name(library, result),
+        "target": result.target.name,
+        "title": f"{family.title} {family.excuses}".strip(),
+        "operation": result.operation,
+        "dim": result.dim,
+        "dtype": result.dtype,
+        "grade": family.grade,
+        "everyday": family.everyday,
+        "rerun": _rerun(family),
+        "notes": family.notes,
+        "findings": findings,
+        "profile": result.profile["theta"] if is_plotted else None,
+    }
+
+
+def _published(family, told, false):
+    """Where a claim is `false`, only the example and its error stand. Arb may add to those that are."""
+    result, finding = told.result, told.finding
+    has_a_case = not conforms(finding.grade) and finding.check not in OWN_WORDS
+    evidence = _by_arb(result, finding.worst, false) if has_a_case else None
+    return {
+        "grade": finding.grade,
+        "harm": finding.harm,
+        "error": finding.error,
+        "size": _size(finding),
+        "is_another_branch": finding.check in BRANCH_CHECKS,
+        "everyday": finding.everyday,
+        "documented": finding.documented,
+        "text": "Fails on the input given." if false else phrases.sentence(finding),
+        "detail": "" if false else family.detail(told),
+        "manual": phrases.manual_entry(result, finding),
+        "example": example_text(finding.shown, result.setup) if has_a_case else None,
+        "source": source_words.location(finding.source) if finding.source else None,
+        "evidence": evidence,
+        "reproduction": None,
+    }
+
+
+def _size(finding):
+    """For a cell of the overview."""
+    if finding.check in OWN_WORDS:
+        return {"uniformity": "biased", "round-trip": "mismatch"}[finding.check]
+    if finding.check in BRANCH_CHECKS:
+        return "branch"
+    if finding.worst.is_fault:
+        return {"nan": "NaN", "exception": "raises", "mutation": "mutates"}.get(finding.check, finding.check)
+    return size_text(finding) if size_text(finding).endswith("°") else rough(finding.error, 1)
+
+
+def _doubt(result, finding, false):
+    return f"{result.target.name} {result.title}: {false} of {finding.text!r}"
 
 
 def _rerun(family):
@@ -80,36 +132,20 @@ def _rerun(family):
     pinned = phrases.pinned(result).but(effort=result.search.effort, **{"euler": None} if family.results[1:] else {})
     if result.target.command:
         return f"rotconform grade {pinned.but(command=result.target.command).flags()}"
-    kept = {name: getattr(pinned, name) for name in ("op", "dim", "euler", "effort")}
+    kept = {name: getattr(pinned, name) for name in ("op", "dim", "dtype", "euler", "effort")}
     return f"rotconform grade {Options(target=result.target.name, **kept).flags()}"
 
 
-def _checked(family, told, targets, doubts):
-    """Where fresh inputs don't bear out a sentence, only the input and its error stand."""
-    result, finding = told.result, told.finding
-    doubt = claims.false_claims(claims.bench_in(targets, result), finding)
-    evidence = None if conforms(finding.grade) else _confirmed(result, finding.worst, doubt)
-    doubts += [f"{result.target.name} {result.title}: {doubt} of {finding.text!r}"] if doubt else []
-    return {
-        "grade": finding.grade,
-        "text": "Fails on the input given." if doubt else phrases.sentence(finding),
-        "detail": "" if doubt else family.detail(told),
-        "input": phrases.input_text(result, finding.worst.arguments),
-        "replay": phrases.replay_command(result, finding.worst, phrases.regime_of(result, finding)),
-        "evidence": evidence,
-    }
-
-
-def _confirmed(result, case, doubt):
+def _by_arb(result, case, false):
     if case.ratio is None:
-        try:
-            # A missing answer has no error to measure. The input must be one that has a right answer.
-            witness.assert_is_input(result.setup, case.arguments)
-        except AssertionError:
-            doubt.append("ARB: that the input is valid")
-        return {"check": case.check, "measured": case.message, "arb_ratio": None}
-    ratio, error, check = witness.worst(result.setup, case.arguments, case.answer)
+        # A missing answer has no error to measure. Any matrix has a nearest rotation, and any quaternion a rotation.
+        if result.operation not in ("project", "from-quat"):
+            try:
+                witness.assert_is_input(result.setup, case.arguments)
+            except AssertionError:
+                false.append("by Arb, the input is valid")
+        return {"text": f"On its worst input it {case.message}.", "arb_ratio": None}
+    ratio = witness.worst(result.setup, case.arguments, case.answer)[0]
     if not (ratio > LIMIT and math.isclose(ratio, case.ratio, rel_tol=_AGREES_WITHIN)):
-        doubt.append(f"ARB: the ratio is {ratio:.3g}, not {case.ratio:.3g}")
-    measured = f"{check.removesuffix('-error')} error {rough(error)}, ratio {rough(ratio)}, by Arb"
-    return {"check": check, "measured": measured, "arb_ratio": ratio}
+        false.append(f"by Arb, the ratio is {ratio:.3g} and not {case.ratio:.3g}")
+    return {"text": f"Arb confirms its worst input, whose error is {rough(ratio)} times rounding.", "arb_ratio": ratio}

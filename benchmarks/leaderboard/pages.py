@@ -1,58 +1,80 @@
 """The overview, and a page for each library, in HTML and in Markdown."""
 
+import base64
+import hashlib
 import re
 from pathlib import Path
 
 import jinja2
 
 from rotconform.basics.files import write_text
+from rotconform.basics.grades import grade_text
 from rotconform.basics.stored import one_a_line
 from rotconform.operations.coordinates import angle_coordinates
-from rotconform.operations.registry import OPERATIONS
 from rotconform.operations.turns import OF_A_SKEW
 from rotconform.reports import html, markdown, plots
 from rotconform.reports.markdown import code, escaped
 
-from .entries import OURS
+from . import overview
+from .libraries import OLD_RELEASES
 
-FORMAT = 2
-# The result whose plot the README shows.
-PLOTTED = ("torch.matrix_exp", "exp", 3)
-THETA = angle_coordinates(OF_A_SKEW, 3)[0]
+FORMAT = 3
+_HERE = Path(__file__).parent
 INTRODUCTION = (
-    "A and B conform; C loses up to half its digits somewhere; F loses more, or gives no answer. A grade is that of "
-    "the worst input found. It says nothing of speed, or of whether such inputs arise in your work, and a library may "
-    "document a narrower domain than this. A cell spans the grades of a library's functions and dimensions."
+    "A cell has the worst grade and the largest error, in degrees where it is large. A and B conform, C loses up to "
+    "half its digits somewhere, and F loses more. It says nothing of speed."
 )
+LEGEND = (
+    "● A random or a round input does that harm. ˢ It is in float32, the default of JAX and PyTorch. "
+    "† A limit that the library documents is left out."
+)
+WRONG = "Wrong on everyday inputs"
+WRONG_NOTE = "The worst of each library that has any. Its page has the others."
 
 
 def write(entries, folder):
+    entries = sorted(entries, key=lambda entry: entry["name"].lower())
     (folder / "libraries").mkdir(parents=True, exist_ok=True)
     write_text(folder / "leaderboard.json", one_a_line({"format": FORMAT, "libraries": entries}, "libraries") + "\n")
-    others = [entry for entry in entries if entry["name"] != OURS]
-    write_text(folder / "README.md", _overview(others))
-    write_text(folder / "leaderboard.html", _rendered("overview.jinja", entries=others, provenance=_provenance(others)))
+    write_text(folder / "README.md", _overview(entries))
+    script = (_HERE / "overview.js").read_text()
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    page = _rendered("overview.jinja", entries=entries, provenance=_provenance(entries), script=script, digest=digest)
+    write_text(folder / "leaderboard.html", page)
     for entry in entries:
         write_text(folder / "libraries" / f"{slug(entry)}.md", _page(entry))
         write_text(folder / "libraries" / f"{slug(entry)}.html", _rendered("library.jinja", entry=entry))
-        for row in entry["rows"]:
-            if (row["target"], row["operation"], row["dim"]) == PLOTTED:
-                write_text(folder / "plot.svg", plots.plot(THETA, row["profile"], standalone=True) + "\n")
+        for profile in filter(None, (row["profile"] for row in entry["rows"])):
+            write_text(
+                folder / "plot.svg", plots.plot(angle_coordinates(OF_A_SKEW, 3)[0], profile, standalone=True) + "\n"
+            )
 
 
 def slug(entry):
     return re.sub(r"\W+", "-", entry["name"].lower())
 
 
-def span(entry, op):
-    """The best and the worst grade, or the one, or none."""
-    grades = sorted({row["grade"] for row in entry["rows"] if row["operation"] == op and row["grade"]})
-    return "–".join(dict.fromkeys(grades[:1] + grades[-1:]))
-
-
 def method(entry):
     versions = ", ".join(f"{name} {entry['versions'][name]}" for name in ("rotconform", "python", "numpy", "mpmath"))
     return f"Graded with --effort {entry['effort']} and seed 0, on {entry['platform']} with {versions}."
+
+
+def preface(entry):
+    sentences = [
+        OLD_RELEASES.get(entry["name"]),
+        method(entry),
+        "Each finding's claims were checked on fresh inputs, and its lines were run when this page was made.",
+        entry["folder"] and f"They call the library through the small program in {entry['folder']}.",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def worst_harm(row):
+    """For a library's table of its functions."""
+    if findings := overview.headline(row):
+        worst = max(findings, key=overview.badness)
+        return f"{worst['harm']}: {worst['size']}"
+    return "as documented" if any(map(overview.is_gating, row["findings"])) else ""
 
 
 def _provenance(entries):
@@ -61,32 +83,57 @@ def _provenance(entries):
 
 
 def _rendered(name, **values):
-    loader = jinja2.ChoiceLoader([jinja2.FileSystemLoader(Path(__file__).parent), html.templates().loader])
-    helpers = {"slug": slug, "span": span, "method": method, "theta": THETA, "introduction": INTRODUCTION}
-    return html.templates().overlay(loader=loader).get_template(name).render(**helpers, **values)
+    loader = jinja2.ChoiceLoader([jinja2.FileSystemLoader(_HERE), html.templates().loader])
+    words = {"introduction": INTRODUCTION, "legend": LEGEND, "wrong": WRONG, "wrong_note": WRONG_NOTE}
+    helpers = {"slug": slug, "preface": preface, "worst_harm": worst_harm, "overview": overview}
+    return html.templates().overlay(loader=loader).get_template(name).render(**words, **helpers, **values)
 
 
 def _overview(entries):
-    cells = [
-        [f"[{entry['name']}](libraries/{slug(entry)}.md)", entry["language"], *(span(entry, op) for op in OPERATIONS)]
-        for entry in entries
-    ]
-    ours = f"[The reference and the paper's formulas](libraries/{OURS}.md) are graded in the same way."
-    lines = ["# Leaderboard", "", INTRODUCTION, "", *markdown.table(["library", "language", *OPERATIONS], cells)]
-    return "\n".join([*lines, f"{_provenance(entries)} `tox -e leaderboard` writes this folder. {ours}", ""])
+    lines = ["# Leaderboard", "", f"{INTRODUCTION} {LEGEND} [This page](leaderboard.html) also sorts and filters.", ""]
+    for table in overview.tables(entries):
+        rows = []
+        for line in table.lines:
+            cells = (line.cell(operations) for operations in table.groups.values())
+            name = f"[{line.name}](libraries/{slug(line.entry)}.md) {line.note}".strip()
+            rows.append([name, *(cell.text.replace(" ", "\N{NO-BREAK SPACE}") if cell else "" for cell in cells)])
+        lines += [f"## {table.title}", "", *markdown.table(["library", *table.groups], rows)]
+    lines += [f"## {WRONG}", "", WRONG_NOTE, ""]
+    for entry, row, finding in overview.wrong_every_day(entries):
+        link = f"[{entry['name']} {entry['version']}](libraries/{slug(entry)}.md)"
+        lines.append(f"- {link}, {code(row['function'])}: {escaped(finding['example'])}")
+    return "\n".join([*lines, "", f"{_provenance(entries)} `tox -e leaderboard` writes this folder.", ""])
 
 
 def _page(entry):
-    where = f" Commands run in `{entry['folder']}`." if entry["folder"] else ""
-    lines = [f"# {entry['name']} {entry['version']}", "", f"{method(entry)}{where} [All libraries](../README.md)", ""]
-    cells = [[code(row["target"]), row["title"], row["grade"] or "–", row["worst"]] for row in entry["rows"]]
-    lines += markdown.table(["target", "result", "grade", "worst ratio"], cells)
-    for row in (row for row in entry["rows"] if row["findings"]):
-        lines += [f"## {code(row['target'])} {row['title']}", "", code(row["rerun"]), ""]
+    rows = overview.worst_first(entry["rows"])
+    lines = [f"# {entry['name']} {entry['version']}", "", f"{preface(entry)} [All libraries](../README.md)", ""]
+    cells = [[code(row["function"]), row["title"], grade_text(row["grade"]), worst_harm(row)] for row in rows]
+    lines += markdown.table(["function", "graded as", "grade", "worst harm"], cells)
+    for row in (row for row in rows if row["findings"]):
+        lines += [
+            f"## {code(row['function'])} {row['title']}",
+            "",
+            f"{row['everyday']} {code(row['rerun'])}".strip(),
+            "",
+        ]
         lines += [f"> {escaped(note)}\n" for note in row["notes"]]
         for finding in row["findings"]:
-            lines.append(f"- **{finding['grade']}** {escaped(finding['text'])} {escaped(finding['detail'])}".rstrip())
-            if finding["evidence"]:
-                lines += [f"  - {escaped(finding['evidence']['measured'])}", f"  - {code(finding['replay'])}"]
-        lines.append("")
+            lines += _finding(finding)
     return "\n".join(lines)
+
+
+def _finding(finding):
+    sentences = [
+        f"**{finding['grade']}**{' (documented)' if finding['documented'] else ''}",
+        escaped(finding["text"]),
+        escaped(finding["detail"]),
+        finding["evidence"] and escaped(finding["evidence"]["text"]),
+        finding["source"] and f"It comes from {code(finding['source'])}.",
+        finding["manual"] and finding["evidence"] and f"[Why formulas break there](../../{finding['manual']}).",
+    ]
+    lines = [" ".join(filter(None, sentences)), ""]
+    if reproduction := finding["reproduction"]:
+        fence = "`" * max(3, 1 + max(map(len, re.findall("`+", reproduction["text"])), default=0))
+        lines += [fence + reproduction["language"], reproduction["text"], fence, ""]
+    return lines

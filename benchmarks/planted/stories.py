@@ -242,7 +242,7 @@ STORIES = {
     "isoclinic-shortcut": planted("exp-4d-float64-isoclinic-shortcut", Story(("rho",), high=2e-12)),
     "one-handed": planted(
         "exp-4d-float64-right-isoclinic-shortcut",
-        Story(("rho",), high=2e-12, depends_on=("direction",)),
+        Story(("rho",), high=2e-12),
     ),
     "printed-formula": planted("exp-4d-float64-printed-formula", Story(("rho", "difference"), low=1e-4)),
     "beta-window": planted("exp-4d-float64-window", Story(("beta",), low=1.230, high=1.233)),

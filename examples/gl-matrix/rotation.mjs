@@ -1,6 +1,7 @@
 // gl-matrix's quaternions, in the order xyzw. It keeps its numbers in Float32Arrays, so it is graded as float32.
 //   npm install
-//   rotconform grade --command "node rotation.mjs" --op all --tangent axis-angle --rotation quat-xyzw --euler xyz
+//   rotconform grade --command "node rotation.mjs" --op all --tangent axis-angle --rotation quat-xyzw --euler xyz \
+//     --any-branch
 import { readFileSync } from "node:fs";
 import { mat3, quat, vec3 } from "gl-matrix";
 

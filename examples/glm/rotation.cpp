@@ -1,6 +1,6 @@
 // GLM's quaternions, in doubles. Every rotation is a quaternion, in the order wxyz.
 //   c++ -O2 -std=c++17 rotation.cpp -o rotation
-//   rotconform grade --command ./rotation --op all --tangent angle-axis --rotation quat-wxyz --euler xyz
+//   rotconform grade --command ./rotation --op all --tangent angle-axis --rotation quat-wxyz --euler xyz --any-branch
 #define GLM_ENABLE_EXPERIMENTAL
 #include <glm/gtc/type_ptr.hpp>
 #include <glm/gtx/quaternion.hpp>

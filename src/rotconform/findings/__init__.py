@@ -3,8 +3,8 @@
 One rule makes them. The cases are parted by symptom, and each then belongs to the first site that holds it. A site is
 a run of positions along one gauge where fresh inputs have that symptom too, and the run that holds the most cases
 comes first. After the runs come the places where nearly all the other cases were seen, and last comes anywhere.
-A finding is the cases of one symptom at one place, unless their errors are a thousand times apart. Nothing is merged,
-split or moved afterwards.
+A finding is the cases of one symptom at one place, unless a step in the error or a wide gap parts them.
+Nothing is merged, split or moved afterwards.
 
     symptoms    what went wrong with a case
     fresh       puts fresh inputs to the target

@@ -53,7 +53,7 @@ class Caller:
         severities = self._pool.failures.severities[cases, symptom.level]
         # Those that only just fail may pass by another order of rounding.
         clear = cases[np.argsort(severities, kind="stable")[len(cases) // 2 :]]
-        count = _DEAR_WITNESSES if self._bench.target.is_command or self._remembers else _WITNESSES
+        count = _DEAR_WITNESSES if not self._bench.target.calls_are_cheap or self._remembers else _WITNESSES
         witnesses = np.unique(clear[np.linspace(0, len(clear) - 1, count).astype(int)]).tolist()
         failing = sum(self.case_alone(k, symptom) is not None for k in witnesses)
         return 2 * failing <= len(witnesses)
@@ -66,7 +66,7 @@ class Caller:
         """By itself, or in a batch of its own copies."""
         if self._remembers:
             self._bench.target.restart()
-        way = Way(True, length=2) if batched and not self._bench.target.is_command else Way(batched)
+        way = Way(True, length=2) if batched and self._bench.target.calls_are_cheap else Way(batched)
         trial = dataclasses.replace(self._bench, quality=quality).run_alone(row, way)
         return Rerun(trial, way) if trial and _shows(trial, symptom) else None
 
@@ -74,7 +74,7 @@ class Caller:
         """For a case of the pool that passes alone. None if nothing makes it fail again."""
         failures = self._pool.failures
         bench = dataclasses.replace(self._bench, quality=self._quality(k))
-        if failures.batched[k] and not bench.target.is_command:
+        if failures.batched[k] and bench.target.calls_are_cheap:
             for rerun in _in_batches(bench, failures.rows[k], failures.previous[k]):
                 if _shows(rerun.trial, symptom):
                     return rerun
@@ -87,7 +87,7 @@ class Caller:
     def _remembers(self) -> bool:
         """Whether it may keep a table of answers. Only a fresh process forgets that, and starting one is slow."""
         bench, setup = self._bench, self._bench.setup
-        if bench.target.is_command:
+        if not bench.target.calls_are_cheap:
             return False
         turn = bench.operation.turn(setup)
         twins = repeated(bench.operation.ordinary(setup, np.ones(1)), 2)

@@ -81,9 +81,8 @@ class _Ruler:
         self._symptom = symptom
         self._conditions = conditions
         # The run's neighbours bound it, since what lies beyond them is another finding's.
-        positions = site.survey.positions
-        self._after = positions[positions < site.run.low].max(initial=-math.inf)
-        self._before = positions[positions > site.run.high].min(initial=math.inf)
+        self._after = site.run.below
+        self._before = site.run.above
         self._lines = self._survey.lines_meeting(conditions)
 
     def sizes(self, error: float | None) -> list[float]:

@@ -4,12 +4,13 @@ For each symptom, the sites are tried in this order:
 
 1. For a strict check, the surroundings of the sites of graver errors, since one fault fails those further out.
 2. The runs in which fresh inputs have the symptom. Those that hold the most cases come first.
-3. The surroundings of those runs, and then all that is near their places.
+   A run at a place brings its surroundings with it.
+3. The surroundings of the other runs, and all that is near the places of any.
 4. The one or two places at which nearly all the other cases were seen.
 5. Anywhere.
 
-A run never holds a case whose error is a step above its own. Sites at one place share a finding, unless a step parts
-them.
+A run never holds a case whose error is a step above its own. Sites at one place share a finding, unless a step or a
+wide gap parts them. Sites at no place share one if their errors are alike.
 """
 
 import dataclasses
@@ -31,9 +32,11 @@ from .survey import Run, Survey
 from .symptoms import STEP, Symptom
 
 # A threshold on another norm than ours moves with the direction, by up to about this factor.
-_SLACK = 2.0
+_SLACK = 1.7
 # A site's surroundings reach this factor beyond it.
 _SURROUNDINGS = 10.0
+# Errors within this factor of each other are alike.
+_ALIKE = 100.0
 # A run along one of these gauges is at small angles, unless it goes beyond this.
 _SIZES = (THETA, Gauge("beta"))
 _LARGEST_SMALL_ANGLE = 1.0
@@ -127,7 +130,7 @@ class Surveyor:
         runs = survey.runs(symptom, [*self._signs, sides] if sides else self._signs)
         if place and place.span[1]:
             # A run that is far from the place, or that never ends, is none of its doing.
-            runs = [run for run in runs if run.low < NEAR and run.is_closed]
+            runs = [run for run in runs if run.low < NEAR and run.above < math.inf]
         return [self._site(place, survey, run) for run in runs]
 
     def _site(self, place: Place | None, survey: Survey, run: Run) -> Site:
@@ -135,8 +138,8 @@ class Surveyor:
         if survey.gauge in _SIZES and run.low < NEAR and run.high <= _LARGEST_SMALL_ANGLE:
             place = place_named(setup, ZERO)
         rounding = _ROUNDING * setup.precision.epsilon
-        low = 0.0 if run.low < rounding else run.low / _SLACK
-        high = max(run.high * _SLACK, rounding)
+        low = 0.0 if run.low < rounding else max(run.below, run.low / _SURROUNDINGS) / _SLACK
+        high = max(min(run.above, run.high * _SURROUNDINGS) * _SLACK, rounding)
         return Site(place, survey.gauge, low, high, STEP * run.peak, run.condition, survey, run)
 
 
@@ -158,7 +161,7 @@ def grouped(
         if not held.any():
             return
         for group in groups:
-            if _share_a_finding(group.site, site) and sizes[held].max() <= STEP * sizes[group.members].max():
+            if _share_a_finding(group.site, sizes[group.members].max(), site, sizes[held].max()):
                 group.members |= held
                 return
         groups.append(Group(symptom, site, held, np.zeros_like(held)))
@@ -171,8 +174,10 @@ def grouped(
     while surveyor and (runs := _fullest_runs(pool, symptom, waiting, surveyor)):
         for site in runs:
             assign(site)
-    for at_least, group in itertools.product((0.0, NEAR), groups):
-        group.members |= taken_by(group.site.surroundings(at_least))
+        for group in (group for group in groups if group.site.place):
+            group.members |= taken_by(group.site.surroundings())
+    for group in groups:
+        group.members |= taken_by(group.site.surroundings(NEAR))
     for ceiling in _ceilings(sizes[waiting]):
         for site in _places_seen(pool, waiting & (sizes <= ceiling), sizes):
             assign(dataclasses.replace(site, ceiling=min(site.ceiling, ceiling)))
@@ -180,10 +185,15 @@ def grouped(
     return groups
 
 
-def _share_a_finding(first: Site, second: Site) -> bool:
-    """Two sites at one place do. But those of one survey were parted by it."""
+def _share_a_finding(first: Site, its_error: float, second: Site, error: float) -> bool:
+    """Each comes with the largest error of its cases."""
+    if first.place != second.place:
+        return False
+    if first.place is None:
+        # An error that comes back again and again along θ, as that of scaling and squaring does, is one fault.
+        return max(error, its_error) <= _ALIKE * min(error, its_error)
     are_parted = first.survey is not None and first.survey is second.survey
-    return first.place is not None and first.place == second.place and not are_parted
+    return not are_parted and error <= STEP * its_error
 
 
 class _Choice(NamedTuple):

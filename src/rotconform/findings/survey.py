@@ -26,8 +26,8 @@ _SOME, _SOME_OF_EACH_SIZE = 0.25, 0.7
 _RAISED = LIMIT / 2
 # A line shows the gauge's doing only where its error is this many times that of its own generic input.
 _APART = 10.0
-# Passing positions part two runs if they span this factor.
-_GAP = 2.0
+# Passing positions part two runs if they span this factor: among ordinary values, and nearer to the centre.
+_GAP, _WIDE_GAP = 2.0, 100.0
 # Over a wider factor in position than this, a steep power law would look like a step.
 _WIDEST_STEP = 3.0
 _MOST_ANCHORS = 16
@@ -37,12 +37,13 @@ _MOST_ANCHORS = 16
 class Run:
     low: float
     high: float
+    # The positions next to it, between which its true edges lie. They are infinite where there is none.
+    below: float
+    above: float
     # The largest error that some of its lines reach.
     peak: float
     # If the lines that meet some condition fail far worse than the others, each kind has runs of its own.
     condition: str | None
-    # Whether there are passing positions above it.
-    is_closed: bool
 
 
 class Survey:
@@ -105,18 +106,21 @@ class Survey:
         positions = np.maximum(self.positions[raised], self.fresh.setup.precision.epsilon)
         factors = positions[1:] / positions[:-1]
         has_gap = np.diff(raised) > 1
-        # Near a centre noise comes and goes, so a gap parts two runs only among ordinary values.
-        is_parted = has_gap & (factors > _GAP) & (positions[1:] > NEAR)
+        # Near a centre a fault or a strict failure comes and goes with the rounding, so no gap parts those.
+        gap_near_the_centre = math.inf if symptom.fault or symptom.level else _WIDE_GAP
+        is_parted = has_gap & (factors > np.where(positions[1:] > NEAR, _GAP, gap_near_the_centre))
         is_parted |= self._steps(symptom, lines, raised) & (has_gap | (factors <= _WIDEST_STEP))
         fails = lines & (self.outcomes.ratios_for(symptom) > LIMIT)
         peaks, _ = self._typical_and_largest(self.outcomes.sizes_for(symptom), lines)
+        neighbours = np.concatenate([[-np.inf], self.positions, [np.inf]])
         return [
             Run(
                 low=0.0 if own[0] == 0 else float(self.positions[own[0]]),
                 high=float(self.positions[own[-1]]),
+                below=float(neighbours[own[0]]),
+                above=float(neighbours[own[-1] + 2]),
                 peak=float(peaks[own].max()),
                 condition=condition,
-                is_closed=bool(own[-1] < len(self.positions) - 1),
             )
             for own in np.split(raised, np.flatnonzero(is_parted) + 1)
             if fails[own].any()

@@ -50,6 +50,8 @@ _STRICT = {
 _OTHER_STRICT = "fails the strict check {check} by up to {size}"
 # Two windows whose edges are within this share of each other are told as one.
 _SAME_WITHIN = 0.3
+# A window stands for a whole finding if no case was seen further beyond it than this factor.
+_BEYOND = 3.0
 # A window that comes this near to the end of its coordinate has no edge there.
 _OPEN_FROM = 0.98
 
@@ -107,7 +109,11 @@ def _where(finding: Finding, setup: Setup) -> str:
         return f"{place.near}, for {_bounds(window, setup)}" if window and is_flat else f"{some} {place.near}".strip()
     if finding.reach and _is_generic(finding.reach[-1].window):
         return "on ordinary inputs"
-    return f"for {_bounds(window, setup)}" if window else "on some inputs"
+    if window and _is_most_of(finding.reach[-1].window, finding.extent[0]):
+        return f"for {_bounds(window, setup)}"
+    # It has a profile only if fresh inputs failed there too. Where else its cases were seen may be chance.
+    is_narrowed = finding.profile and not _is_generic(finding.extent[0])
+    return f"on some inputs with {_bounds(finding.extent[0], setup)}" if is_narrowed else "on some inputs"
 
 
 def _window_of_the_worst(finding: Finding, setup: Setup) -> Window | None:
@@ -127,6 +133,10 @@ def _is_common(finding: Finding) -> bool:
 def _is_generic(window: Window) -> bool:
     low, high = GENERIC_ANGLES
     return Gauge(window.quantity, window.centre) == THETA and window.low <= low and window.high >= high
+
+
+def _is_most_of(window: Window, extent: Window) -> bool:
+    return extent.low >= window.low / _BEYOND and extent.high <= window.high * _BEYOND
 
 
 def _are_alike(first: Window, second: Window) -> bool:

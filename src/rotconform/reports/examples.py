@@ -10,7 +10,7 @@ from ..operations.harm import BRANCH_CHECKS, WRONG
 from ..operations.registry import OPERATIONS
 from ..results.model import Case, Comparison
 from ..results.rotations import angle_off, answered_matrix, compared_rotations
-from ..results.sizes import degrees_text
+from ..results.sizes import degrees_text, is_of_the_rotation
 from .spoken import number_text, rotation_text, value_text
 
 
@@ -20,7 +20,12 @@ def call_text(arguments: list[float], setup: Setup) -> str:
 
 
 def example_text(case: Case, setup: Setup) -> str:
-    return plain(f"{call_text(case.arguments, setup)} {_outcome(case, setup)}")
+    return f"{call_text(case.arguments, setup)} {outcome_text(case, setup)}"
+
+
+def outcome_text(case: Case, setup: Setup) -> str:
+    """What came back, and what is right."""
+    return plain(_outcome(case, setup))
 
 
 def _values_text(forms: tuple[Form, ...], row: Array, setup: Setup, *, is_answer: bool = False) -> str:
@@ -40,9 +45,11 @@ def _outcome(case: Case, setup: Setup) -> str:
         return f"gave {answer}, which turns {rough(comparison.error)} rad too far"
     if words := _as_rotations(case, answer, setup):
         return words
-    # The trace, which project compares, means nothing to a reader.
+    if words := _by_its_angle(case, answer, setup):
+        return words
     if case.check in ("determinant", "rotation") and comparison.error >= WRONG:
         return f"gave {answer}, which is no rotation"
+    # The trace, which project compares, means nothing to a reader.
     if case.check == "trace":
         return f"gave {answer}, which isn't the nearest rotation"
     if comparison.expected and operation.entries(case.check, np.shape(comparison.expected)) is not None:
@@ -65,6 +72,18 @@ def _as_rotations(case: Case, answer: str, setup: Setup) -> str | None:
     if OPERATIONS[setup.operation].outputs(setup)[0].has_objects:
         return f"gave {actual}; right is {expected}"
     return f"gave {answer}, which is {actual}; right is {expected}"
+
+
+def _by_its_angle(case: Case, answer: str, setup: Setup) -> str | None:
+    """For an answer that isn't unique, and whose rotation is slightly off."""
+    assert case.comparison
+    angle = angle_off(case, setup)
+    if not (OPERATIONS[setup.operation].by_residual and angle and is_of_the_rotation(case.check)):
+        return None
+    if angle < (case.comparison.error or 0) / 2 and setup.operation != "project":
+        return None
+    right = {"align": "one that takes a to b", "project": "the nearest rotation"}.get(setup.operation, "the input")
+    return f"gave {answer}, which is {rough(angle)} rad from {right}"
 
 
 def _by_an_entry(comparison: Comparison, setup: Setup) -> str:

@@ -32,7 +32,9 @@ def show(report: Report, console: Console, *, verbose: bool = False, closing: st
     lines += [[("stale in the baseline: ", "bold yellow"), plain(entry)] for entry in report.stale]
     lines.append([(outcome.verdict(report), "bold green" if report.passed else "bold red")])
     advice = [] if verbose else ["-v shows every regime."]
-    if any(finding.verdict == "failed" for result in report.results for finding in result.findings):
+    if not report.partial and any(
+        finding.verdict == "failed" for result in report.results for finding in result.findings
+    ):
         advice.append(
             "--html or --markdown gives each finding a test to paste. --update-baseline accepts them as known."
         )

@@ -14,11 +14,16 @@ def degrees_text(angle: float) -> str:
     return f"{rough(math.degrees(angle))}°"
 
 
+def is_of_the_rotation(check: str) -> bool:
+    """Whether an error in this check turns the answer."""
+    return check not in _BESIDE_THE_ROTATION
+
+
 def size_text(finding: Finding) -> str:
     """In degrees for a wrong rotation, and otherwise the error itself. Empty where there is no answer."""
     if finding.error is None:
         return ""
-    is_of_the_rotation = finding.harm == "wrong" and finding.check not in _BESIDE_THE_ROTATION
-    if is_of_the_rotation and finding.angle and finding.angle >= _ACCOUNTS_FOR * min(finding.error, 1):
+    is_turned = finding.harm == "wrong" and is_of_the_rotation(finding.check)
+    if is_turned and finding.angle and finding.angle >= _ACCOUNTS_FOR * min(finding.error, 1):
         return degrees_text(finding.angle)
     return rough(finding.error)

@@ -16,6 +16,7 @@ from .model import FORMAT, OWN_WORDS, Case, Finding, Report, Result, Window, val
 
 def to_json(report: Report) -> str:
     fields: dict[str, Any] = {"format": report.format, "run": report.run, "stale": report.stale}
+    fields |= {"partial": report.partial}
     fields |= {"vanished": report.vanished, "changed": report.changed, "updates": report.updates}
     fields |= {"ungraded": report.ungraded, "results": report.results}
     return one_a_line(fields, "results", write=lambda result: one_a_line(result, "regimes", depth=2)) + "\n"

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from ..basics.errors import GradingError, did_you_mean
 from ..basics.version import VERSION
+from ..catalog.documented import documented_for
 from ..catalog.names import requests_for
 from ..gate.baseline import FORMAT, Baseline
 from ..gate.breaches import Terms
@@ -19,6 +20,7 @@ from ..gate.spellings import is_within
 from ..operations.registry import regimes_of
 from ..options.options import Options
 from ..options.settings import Settings
+from ..results.documented import with_documented
 from ..results.model import Report, Result, Run, Ungraded
 from ..search.allotment import Allotment, allotments_within, inputs_in, usual_allotments
 from .grading import Grading
@@ -78,7 +80,7 @@ class Plan:
         return Report(
             format=1,
             run=run,
-            results=results,
+            results=[with_documented(result) for result in results],
             stale=[f"{entry.label}: the settings name no such target" for entry in self.stale],
             ungraded=[*self.ungraded, *mishaps],
             vanished=[entry.label for entry in self.vanished],
@@ -177,7 +179,7 @@ def _under(baseline: Baseline | None, ungraded: Ungraded, found: Visit, *, updat
 
 
 def _grading(planned: Planned, found: Visit, baseline: Baseline | None, *, updating: bool) -> Grading:
-    result = planned.result
+    result = replace(planned.result, documented=documented_for(planned.result, found.request.options.documented))
     terms = baseline.terms_for(result, dim_was_asked=bool(found.request.options.dim)) if baseline else None
     entry = terms.entry if terms else None
     fixed = entry.fixed if entry else None

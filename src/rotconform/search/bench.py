@@ -114,7 +114,7 @@ class Bench:
     def ways(self, row: Array) -> list[Way]:
         """Every way of calling that a row is tried in, the plainest first."""
         modes = self.setup.conventions.call_modes
-        if self.target.is_command or not modes[0]:
+        if not self.target.calls_are_cheap or not modes[0]:
             return [Way(modes[0])]
         if self.quality == "integer":  # the usual company isn't whole numbers
             return [Way(True, length=2) if batched else Way(False) for batched in reversed(modes)]
