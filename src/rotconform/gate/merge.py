@@ -31,7 +31,8 @@ def merged(named: Sequence[tuple[str, Report]]) -> Report:
         raise GradingError(f"Of {count} shards, these are missing: {', '.join(missing)}.")
     results = [_joined(parts) for parts in zip(*(report.results for _, report in named), strict=True)]
     ungraded = list(dict.fromkeys(one for _, report in named for one in report.ungraded))
-    return replace(first, run=replace(first.run, shard=None), results=results, ungraded=ungraded)
+    partial = next((report.partial for _, report in named if report.partial), None)
+    return replace(first, run=replace(first.run, shard=None), results=results, ungraded=ungraded, partial=partial)
 
 
 def _identity(report: Report) -> dict[str, object]:

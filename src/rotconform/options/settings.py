@@ -12,8 +12,8 @@ from .options import FLAGS, Options, parse_options
 
 FORMAT = 1
 
-_WHOLE_RUN = ("baseline", "jobs")
-_GATE_AND_SEARCH = ("min_grade", "max_ratio", "extended", "effort", "seed", "cases", "timeout", "source")
+_WHOLE_RUN = ("baseline", "jobs", "source", "max_time")
+_GATE_AND_SEARCH = ("min_grade", "max_ratio", "extended", "effort", "seed", "cases", "timeout")
 _SOURCES = ("target", "command", "answers")
 
 
@@ -63,7 +63,7 @@ def _settings_in(path: Path) -> Settings:
     targets = {name: _target(path, name, entry) for name, entry in named.items()}
     if source := shared.target or shared.command or shared.answers:
         # The table itself may name one target. Its conventions are then that target's, and the rest is for all.
-        targets[source] = shared.but(baseline=None, jobs=None)
+        targets[source] = shared.but(**dict.fromkeys(_WHOLE_RUN))
         shared = Options(**{name: getattr(shared, name) for name in (*_WHOLE_RUN, *_GATE_AND_SEARCH)})
     return Settings(shared, targets, None if path.parent == Path() else str(path.parent))
 
@@ -75,7 +75,9 @@ def _target(path: Path, name: str, entry: Any) -> Options:
         raise GradingError(f'{where}It needs a target, such as target = "mylib:exp", or a command or answers.')
     for key in _WHOLE_RUN:
         if key in options.chosen():
-            raise GradingError(f"{where}{key} is for the whole run, so it belongs under [tool.rotconform].")
+            raise GradingError(
+                f"{where}{key.replace('_', '-')} is for the whole run, so it belongs under [tool.rotconform]."
+            )
     return _anchored(options, path.parent)
 
 

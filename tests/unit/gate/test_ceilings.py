@@ -74,7 +74,7 @@ def test_a_case_of_the_search_gates_only_if_fresh_inputs_show_it_to_be_new(again
     known, search = off_by(1e6, 1e-11, 1e-10), {"seed": 5, "cases": 60_000, "regime": "ordinary"}
     narrow = against(known, off_by(1e6, 2.0, 2.012, base=known), **search)
     assert "fresh inputs fail clear of the known failures" in regime_of(narrow, "ordinary").reason
-    rare = against(known, off_by(1e6, 2.0, 3.0, base=known, where=one_in(401)), **search)
+    rare = against(known, off_by(1e6, 2.0, 3.0, base=known, where=one_in(401, salt=7)), **search)
     assert (rare.passed, regime_of(rare, "ordinary").reason) == (True, UNSURE)
 
 

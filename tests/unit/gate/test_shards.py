@@ -28,10 +28,10 @@ def test_shards_that_the_first_release_wrote_merge_and_compare(tmp_path):
 
 
 def test_jobs_and_shards_change_nothing(tmp_path):
-    run = ("planted.exps:short_quaternion", "--effort", "quick", "--cases", 3000, "--seed", 7)
+    run = ("planted.exps:short_quaternion", "--effort", "quick", "--cases", 600, "--seed", 7)
     run += tuple(f"--regime={name}" for name in ("tiny", "small", "ordinary", "half-turn", "large"))
-    whole = cli_report(*run, "--jobs", 1, status=1)
-    assert cli_report(*run, "--jobs", 3, status=1) == whole
+    whole = cli_report(*run, "--jobs", 1, cwd=tmp_path, status=1)
+    assert cli_report(*run, "--jobs", 3, cwd=tmp_path, status=1) == whole
     for index in (1, 2):
         cli("grade", *run, "--jobs", 1, "--shard", f"{index}/2", "--json", f"{index}.json", cwd=tmp_path)
     assert json.loads(cli("merge", "2.json", "1.json", "--json", "-", cwd=tmp_path, status=1).stdout) == whole

@@ -123,7 +123,7 @@ def test_an_update_of_one_part_keeps_the_others(path):
     for options in parts_of_it:
         quick(function, baseline=path, update_baseline=True, cases=2000, **options)
     assert all(quick(function, baseline=path, cases=2000, **options).passed for options in parts_of_it)
-    assert not quick(function, baseline=path, cases=2000, regime="small").passed
+    assert not quick(function, baseline=path, cases=2000, regime="pattern").passed
 
 
 def test_an_update_of_one_euler_sequence_keeps_the_others(path):
