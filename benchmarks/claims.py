@@ -107,7 +107,7 @@ class Checker:
             place = place_named(self.setup, finding.place)
             distances = np.min([position(cases, gauge.quantity, gauge.centre) for gauge in place.gauges], axis=0)
             low, high = place.span
-            yield "place", bool(((distances >= low / 10) & (distances <= high * FARTHEST * 10)).all())
+            yield "place", bool(((distances >= low / 10) & (distances <= max(high, FARTHEST))).all())
 
     def again(self, case):
         """Called as the case says."""

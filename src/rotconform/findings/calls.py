@@ -66,6 +66,8 @@ class Caller:
         """By itself, or in a batch of its own copies."""
         if self._remembers:
             self._bench.target.restart()
+            # A function in our own process can't be started afresh, but another call may make it forget.
+            self._bench.target.run(self._bench.setup, _ordinary_row(self._bench), batched)
         way = Way(True, length=2) if batched and self._bench.target.calls_are_cheap else Way(batched)
         trial = dataclasses.replace(self._bench, quality=quality).run_alone(row, way)
         return Rerun(trial, way) if trial and _shows(trial, symptom) else None
@@ -108,6 +110,10 @@ class Caller:
         return np.vstack([bench.encode(swept)[:_EARLIER_CALLS], bench.encode(nearer)])
 
 
+def _ordinary_row(bench: Bench) -> Array:
+    return bench.encode(bench.operation.ordinary(bench.setup, np.ones(1)))[:1]
+
+
 def _in_batches(bench: Bench, row: Array, previous: Array) -> Iterator[Rerun]:
     """The row in batches of each length, before each kind of company, and after it."""
     for way in bench.ways(row):
@@ -130,7 +136,7 @@ class _History:
         self._bench = bench
         self._symptom = symptom
         # A function in our own process can't be started afresh, so an ordinary call stands in for that.
-        ordinary = bench.encode(bench.operation.ordinary(bench.setup, np.ones(1)))[:1]
+        ordinary = _ordinary_row(bench)
         self._reset = ordinary if isinstance(bench.target, InProcess) else ordinary[:0]
 
     def find(self, row: Array, previous: Array, earlier: Array) -> Rerun | None:

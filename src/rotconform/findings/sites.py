@@ -10,7 +10,7 @@ For each symptom, the sites are tried in this order:
 5. Anywhere.
 
 A run never holds a case whose error is a step above its own. Sites at one place share a finding, unless a step or a
-wide gap parts them. Sites at no place share one if their errors are alike.
+wide gap parts them. So do runs at no place, unless a step parts them.
 """
 
 import dataclasses
@@ -35,8 +35,6 @@ from .symptoms import STEP, Symptom
 _SLACK = 1.7
 # A site's surroundings reach this factor beyond it.
 _SURROUNDINGS = 10.0
-# Errors within this factor of each other are alike.
-_ALIKE = 100.0
 # A run along one of these gauges is at small angles, unless it goes beyond this.
 _SIZES = (THETA, Gauge("beta"))
 _LARGEST_SMALL_ANGLE = 1.0
@@ -46,8 +44,8 @@ _FARTHEST_FROM_A_PLACE = 0.4
 _AS_GOOD = 0.9
 # Cases are said to be at a place, unconfirmed by fresh inputs, if these shares are near it and in its surroundings.
 _MOST, _NEARLY_ALL = 0.75, 0.95
-# A position is measured to about this many ε.
-_ROUNDING = 64
+# Within this many ε of a centre, an error that grows with the position is still under the limit.
+_ROUNDING = 256
 # So many tiny turns are tried again at an ordinary size.
 _SCALED_UP = 32
 
@@ -73,7 +71,8 @@ class Site:
 
     def surroundings(self, at_least: float = 0.0) -> "Site":
         low = 0.0 if self.low < NEAR else self.low / _SURROUNDINGS
-        return dataclasses.replace(self, low=low, high=max(self.high * _SURROUNDINGS, at_least))
+        high = min(self.high * _SURROUNDINGS, _LARGEST_SMALL_ANGLE) if self.place else self.high * _SURROUNDINGS
+        return dataclasses.replace(self, low=low, high=max(self.high, high, at_least))
 
 
 @dataclass
@@ -191,7 +190,7 @@ def _share_a_finding(first: Site, its_error: float, second: Site, error: float) 
         return False
     if first.place is None:
         # An error that comes back again and again along θ, as that of scaling and squaring does, is one fault.
-        return max(error, its_error) <= _ALIKE * min(error, its_error)
+        return bool(first.run and second.run) and max(error, its_error) < STEP * min(error, its_error)
     are_parted = first.survey is not None and first.survey is second.survey
     return not are_parted and error <= STEP * its_error
 

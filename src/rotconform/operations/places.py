@@ -124,7 +124,7 @@ _OWN = {
 }
 # A failure may also lie in a range of one of these, at no place.
 _RANGES = ("theta", "beta", "length", "scale", "spread", "t", "angle-1", "angle-2", "angle-3")
-NAMES = (*(place.name for place in _PLACES), *(side.name for side in _HANDS))
+NAMES = (*(place.name for place in _PLACES), *(side.name for side in _HANDS if side.name))
 
 
 @functools.lru_cache(maxsize=64)

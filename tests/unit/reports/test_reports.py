@@ -70,7 +70,7 @@ def test_markup_stays_text_in_every_format(folder):
     page, rendered = Page(sources["r.html"]), Page(MarkdownIt("commonmark").enable("table").render(sources["r.md"]))
     assert all(shown in parsed.text and "script" not in parsed.tags for parsed in (page, rendered))
     assert "b" not in rendered.tags
-    assert rendered.tags.count("td") == 4 + 3 * 5
+    assert rendered.tags.count("td") == 5 + 3 * 5
 
 
 def test_every_format_says_how_to_repeat_the_run(folder):
@@ -129,8 +129,8 @@ def test_compare(folder):
         for f in (parts.rodrigues, exps.first_order_below(1e-6))
     )
     assert changes(old, new)[0].endswith("A → C")
-    assert changes(old, new)[1].startswith("  new     C  loses")
-    assert changes(new, old)[1].startswith("  gone    C  loses")
+    assert changes(old, new)[1].startswith("  new     C  imprecise")
+    assert changes(new, old)[1].startswith("  gone    C  imprecise")
     milder = rotconform.grade(exps.first_order_below(3e-7), effort="quick", regime=["tiny", "zero"])
     assert changes(milder, new)[1].startswith("  worse   C")
     assert changes(new, milder)[1].startswith("  better  C")

@@ -1,0 +1,124 @@
+"""How findings read. The tests of their fields are in tests/unit/findings."""
+
+import io
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from helpers import ROOT
+from msgspec.structs import replace
+from planted import exps, parts
+from rich.console import Console
+
+import rotconform
+from rotconform import GradingError, reference
+from rotconform.operations.places import NAMES
+from rotconform.operations.registry import OPERATIONS, usual_setup
+from rotconform.reports import phrases, terminal
+from rotconform.reports.examples import call_text
+from rotconform.results.model import Source, Ungraded
+
+
+def shown(report, **options):
+    text = io.StringIO()
+    terminal.show(report, Console(file=text), **options)
+    return text.getvalue()
+
+
+def graded(function, **options):
+    return rotconform.grade(function, effort="quick", source=False, **options)
+
+
+@pytest.fixture(scope="module")
+def report():
+    def exp(v):
+        return parts.rodrigues(v * np.where(np.abs(parts.length(v) - np.pi) < 1e-3, 0.5, 1))
+
+    found = graded(exp, regime=["half-turn", "round"])
+    (result,) = found.results
+    source = Source(file="lib/so3.py", line=12, function="exp", code="near < 1e-3", evidence="branch")
+    return replace(found, results=[replace(result, findings=[replace(result.findings[0], source=source)])])
+
+
+@pytest.mark.parametrize("form", ["terminal", "markdown", "html", "junit"])
+def test_every_format_tells_the_same_fields(report, form):
+    text = shown(report) if form == "terminal" else rotconform.render(report, form)
+    assert "Wrong by up to 90° near a half turn" in text
+    assert "exp([0, 0, 3.141592653589793]) gave 90° about z; right is 180° about z" in text
+    assert all(words in text for words in ("lib/so3.py:12", "docs/places.md#half-turn", "rotconform replay"))
+
+
+def test_junit_cases_carry_the_file_and_the_line(report):
+    failed = ElementTree.fromstring(rotconform.render(report, "junit")).find(".//failure/..")
+    assert (failed.get("file"), failed.get("line")) == ("lib/so3.py", "12")
+
+
+def test_a_cards_row_has_the_worst_harm_and_what_excuses_it_and_ungraded_functions_are_counted(report):
+    (result,) = report.results
+    conventions = replace(result.conventions, max_angle=7.0)
+    card = replace(
+        report,
+        results=[replace(result, target=replace(result.target, module="lib"), conventions=conventions)],
+        ungraded=[Ungraded("lib:spin", "takes no arrays"), Ungraded("lib:turn", "is wrong", gates=True)],
+    )
+    assert re.match(r"\s+F .* wrong by 90°  with --max-angle 7", shown(card))
+    assert all(words in shown(card) for words in ("not graded: 1 function", "lib:turn"))
+    assert "lib:spin" not in shown(card)
+    assert "lib:spin" in shown(card, verbose=True)
+
+
+@pytest.mark.parametrize(
+    ("setup", "values", "text"),
+    [
+        (usual_setup("log", 3), [reference.exp(reference.from_rotvec([0, 0, -np.pi / 6]))], "log(R(−30° about z))"),
+        (usual_setup("log", 3), [np.diag([1.0, -1, -1])], "log([[1, 0, 0], [0, -1, 0], [0, 0, -1]])"),
+        (
+            usual_setup("log", 3),
+            [reference.exp(reference.from_rotvec([np.pi - 1e-6, 0, 0]))],
+            "log(R(180° − 1.0e-6 rad about x))",
+        ),
+        (
+            usual_setup("exp", 4),
+            [reference.from_entries([1, 1, 1, 1, -1, 1.00000001])],
+            "exp(skew(a=1, b=1, c=1, d=1, e=-1, f=1.00000001))",
+        ),
+        (usual_setup("exp", 3, "float32", tangent="rotvec"), [reference.from_rotvec([0, 0.1, 0])], "exp([0, 0.1, 0])"),
+        (usual_setup("project", 6), [np.eye(6) / 3], "project(a 6×6 matrix)"),
+    ],
+)
+def test_inputs_read_as_people_say_them(setup, values, text):
+    rows = OPERATIONS[setup.operation].encode(setup, tuple(np.array([value]) for value in values))
+    assert call_text(rows[0].tolist(), setup) == text
+
+
+def test_the_order_of_a_quaternion_is_not_stated_where_it_cant_be_told():
+    def distance(q0, q1):
+        return 2 * np.arccos(np.minimum(np.abs((q0 * q1).sum(axis=-1)), 1))
+
+    (result,) = (found := graded(distance, op="distance", regime="tiny")).results
+    assert "xyzw" not in shown(found, verbose=True) + phrases.rerun_command(result)
+
+
+def test_every_place_has_an_entry_in_the_manual():
+    page = (ROOT / "docs/places.md").read_text()
+    assert set(re.findall(r"^## (.*)", page, re.MULTILINE)) == set(NAMES) - {"rho-zero-left", "rho-zero-right"}
+
+
+@pytest.mark.parametrize(("limit", "where"), [
+    ("zero: the docstring.", "the docstring"), ("zero up to 1e-8: the docstring", "the docstring"),
+    ("zero up to 1e-13: the docstring", None), ("half-turn: the docstring", None),
+])  # fmt: skip
+def test_a_documented_limit_marks_only_the_findings_within_it_and_they_still_gate(limit, where):
+    found = graded(exps.first_order_below(1e-4), regime="tiny", cases=500, documented=limit)
+    assert (found.results[0].findings[0].documented, found.passed) == (where, False)
+    assert ("[documented]" in shown(found)) == bool(where)
+
+
+@pytest.mark.parametrize(("limit", "cause"), [
+    ("zero", "where it is documented"), ("gimbal: x", "gimbal-lock"), ("zero up to -1: x", "positive number"),
+    ("zero up to nan: x", "positive number"), ("anywhere: x", "largest error"),
+])  # fmt: skip
+def test_a_bad_limit_is_refused(limit, cause):
+    with pytest.raises(GradingError, match=cause):
+        graded(parts.rodrigues, documented=limit)
