@@ -144,7 +144,7 @@ def _by_arb(result, case, false):
                 witness.assert_is_input(result.setup, case.arguments)
             except AssertionError:
                 false.append("by Arb, the input is valid")
-        return {"text": f"On its worst input it {case.message}.", "arb_ratio": None}
+        return {"text": "", "arb_ratio": None}
     ratio = witness.worst(result.setup, case.arguments, case.answer)[0]
     if not (ratio > LIMIT and math.isclose(ratio, case.ratio, rel_tol=_AGREES_WITHIN)):
         false.append(f"by Arb, the ratio is {ratio:.3g} and not {case.ratio:.3g}")

@@ -12,10 +12,10 @@ from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..operations.cases import Cases
 from ..operations.harm import WRONG
-from ..operations.places import ZERO
+from ..operations.places import NEAR, ZERO
 from ..regimes.everyday import ROUND
 from ..results.extents import inside, position
-from ..results.model import Window
+from ..results.model import Reach, Window
 from ..search.simplest import digits_in
 from .fresh import Fresh, repeated
 from .pool import Pool, meets
@@ -43,14 +43,18 @@ def harm_starts_at(error: float) -> float:
 
 
 def examples(
-    pool: Pool, group: Group, conditions: list[str], window: Window | None, fresh: Fresh | None
+    pool: Pool, group: Group, conditions: list[str], reach: list[Reach], fresh: Fresh | None
 ) -> list[Candidate]:
-    """The plainest first. Those inside the `window` come before those outside it."""
+    """The plainest first. Those that bear out its place and its `reach` come before those that don't."""
     level = group.symptom.level
     # What a strict check costs shows in its ratio, and not in its error.
     sizes = pool.failures.severities[:, level] if level else pool.sizes(group.symptom)
     largest = float(sizes[group.members].max())
     same_harm = 0.0 if level else harm_starts_at(largest)
+    near_its_place = []
+    if place := group.site.place:
+        farthest = max([NEAR, place.span[1], *(step.window.high for step in reach)])
+        near_its_place.append(Window(group.site.gauge.quantity, group.site.gauge.centre, 0.0, farthest))
 
     def plainest_first(cases: Cases, their_sizes: Array, is_round: Array) -> Array:
         low, high = _ORDINARY_SIZE
@@ -59,10 +63,11 @@ def examples(
         # Of two sizes that aren't ordinary, the one that is nearer to it by many decades is the plainer.
         oddness = np.abs(np.log10(np.maximum(cases.theta, pool.setup.precision.smallest_normal))) // _MANY_DECADES
         preferences = [
+            ~inside(cases, near_its_place),
             ~(is_ordinary | is_at_zero),
             their_sizes < largest / _NEARLY_AS_BAD,
             ~is_round,
-            ~inside(cases, [window] if window else []),
+            ~inside(cases, [step.window for step in reach[:1]]),
             oddness * (cases.theta > 0),
             digits_in(cases.rows),
         ]

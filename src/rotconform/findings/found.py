@@ -133,8 +133,7 @@ class _Inquiry:
         elif fresh:
             depends_on += dependences(pool, group, conditions, fresh, is_located=bool(told.reach))
 
-        window = told.reach[0].window if told.reach else None
-        candidates = examples(pool, group, conditions, window, fresh)
+        candidates = examples(pool, group, conditions, told.reach, fresh)
         example, shown_again = self._first_to_fail(candidates[:_RERUNS], symptom)
         if rerun and (shown_again is None or shown_again.depends_on != rerun.depends_on):
             example = worst

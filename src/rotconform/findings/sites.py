@@ -39,7 +39,7 @@ _SURROUNDINGS = 10.0
 _SIZES = (THETA, Gauge("beta"))
 _LARGEST_SMALL_ANGLE = 1.0
 # Few cases of a place lie further from it than this.
-_FARTHEST_FROM_A_PLACE = 0.4
+_FARTHEST_FROM_A_PLACE = 0.25
 # A site that holds this share of what another does is as good, and the plainer of the two is taken.
 _AS_GOOD = 0.9
 # Cases are said to be at a place, unconfirmed by fresh inputs, if these shares are near it and in its surroundings.
@@ -63,16 +63,20 @@ class Site:
     # Where fresh inputs showed it.
     survey: Survey | None = None
     run: Run | None = None
+    # Ceilings for single checks. They tell apart the two sides of a step that is in one check alone.
+    ceilings: tuple[tuple[int, float], ...] = ()
 
     def holds(self, pool: Pool, sizes: Array) -> Array:
         positions = pool.positions(self.gauge)
         held = (positions >= self.low) & (positions <= self.high) & (sizes <= self.ceiling)
+        for check, ceiling in self.ceilings:
+            held &= pool.failures.errors[:, check] <= ceiling
         return np.asarray(held & pool.meets(self.condition) if self.condition else held)
 
     def surroundings(self, at_least: float = 0.0) -> "Site":
         low = 0.0 if self.low < NEAR else self.low / _SURROUNDINGS
-        high = min(self.high * _SURROUNDINGS, _LARGEST_SMALL_ANGLE) if self.place else self.high * _SURROUNDINGS
-        return dataclasses.replace(self, low=low, high=max(self.high, high, at_least))
+        high = min(self.high * _SURROUNDINGS, _FARTHEST_FROM_A_PLACE if self.place else math.inf)
+        return dataclasses.replace(self, low=low, high=max(self.high, high, at_least), ceilings=())
 
 
 @dataclass
@@ -130,16 +134,17 @@ class Surveyor:
         if place and place.span[1]:
             # A run that is far from the place, or that never ends, is none of its doing.
             runs = [run for run in runs if run.low < NEAR and run.above < math.inf]
-        return [self._site(place, survey, run) for run in runs]
+        return [self._site(place, survey, run, is_alone=len(runs) == 1 or bool(symptom.level)) for run in runs]
 
-    def _site(self, place: Place | None, survey: Survey, run: Run) -> Site:
+    def _site(self, place: Place | None, survey: Survey, run: Run, *, is_alone: bool) -> Site:
         setup = self._fresh.setup
         if survey.gauge in _SIZES and run.low < NEAR and run.high <= _LARGEST_SMALL_ANGLE:
             place = place_named(setup, ZERO)
         rounding = _ROUNDING * setup.precision.epsilon
         low = 0.0 if run.low < rounding else max(run.below, run.low / _SURROUNDINGS) / _SLACK
         high = max(min(run.above, run.high * _SURROUNDINGS) * _SLACK, rounding)
-        return Site(place, survey.gauge, low, high, STEP * run.peak, run.condition, survey, run)
+        ceilings = tuple((check, STEP * peak) for check, peak in run.peaks if not is_alone)
+        return Site(place, survey.gauge, low, high, STEP * run.peak, run.condition, survey, run, ceilings)
 
 
 def grouped(
@@ -167,7 +172,7 @@ def grouped(
 
     for group in graver if symptom.level else ():
         if not group.symptom.fault:
-            group.fringe |= taken_by(group.site.surroundings(NEAR))
+            group.fringe |= taken_by(group.site.surroundings(max(NEAR, group.site.high * _SURROUNDINGS)))
     if surveyor and (site := surveyor.underflow(pool, symptom, waiting)):
         assign(site)
     while surveyor and (runs := _fullest_runs(pool, symptom, waiting, surveyor)):
@@ -257,7 +262,8 @@ def _places_seen(pool: Pool, cases: Array, sizes: Array) -> Sequence[Site]:
     """The place that has nearly all the cases, or else the two that have. There are none if that takes more."""
     count = cases.sum()
     near: dict[Site, Array] = {}
-    for place in places_of(pool.setup):
+    # A condition that all the cases meet may be no more than their regime's nature, so those come last.
+    for place in sorted(places_of(pool.setup), key=lambda place: not place.span[1]):
         for gauge in place.gauges:
             site = Site(place, gauge, *place.span)
             held = cases & site.holds(pool, sizes)

@@ -42,6 +42,8 @@ class Run:
     above: float
     # The largest error that some of its lines reach.
     peak: float
+    # The same in each of the symptom's checks, by its place among the operation's.
+    peaks: tuple[tuple[int, float], ...]
     # If the lines that meet some condition fail far worse than the others, each kind has runs of its own.
     condition: str | None
 
@@ -112,6 +114,7 @@ class Survey:
         is_parted |= self._steps(symptom, lines, raised) & (has_gap | (factors <= _WIDEST_STEP))
         fails = lines & (self.outcomes.ratios_for(symptom) > LIMIT)
         peaks, _ = self._typical_and_largest(self.outcomes.sizes_for(symptom), lines)
+        by_check = {k: self._typical_and_largest(self.outcomes.errors[..., k], lines)[0] for k in symptom.checks}
         neighbours = np.concatenate([[-np.inf], self.positions, [np.inf]])
         return [
             Run(
@@ -120,6 +123,7 @@ class Survey:
                 below=float(neighbours[own[0]]),
                 above=float(neighbours[own[-1] + 2]),
                 peak=float(peaks[own].max()),
+                peaks=tuple((check, float(errors[own].max())) for check, errors in by_check.items()),
                 condition=condition,
             )
             for own in np.split(raised, np.flatnonzero(is_parted) + 1)

@@ -106,7 +106,7 @@ def test_a_condition_is_a_place_and_theta_plays_no_part():
 
 
 def test_an_error_that_recurs_along_theta_is_one_finding():
-    (finding,) = told(stretched((lambda v: np.log2(parts.length(v) + 1e-9) % 2 < 0.3, 1e-11)), "ordinary large")
+    (finding,) = told(stretched((lambda v: np.log2(parts.length(v) + 1e-9) % 2 < 0.3, 1e-11)), "ordinary many-turns")
     assert finding.place is None
 
 

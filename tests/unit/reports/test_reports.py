@@ -134,7 +134,7 @@ def test_compare(folder):
     milder = rotconform.grade(exps.first_order_below(3e-7), effort="quick", regime=["tiny", "zero"])
     assert changes(milder, new)[1].startswith("  worse   C")
     assert changes(new, milder)[1].startswith("  better  C")
-    assert "No grade changed" in cli("compare", "r.json", "r.json", cwd=folder, status=0).stdout
+    assert "No grade or convention changed" in cli("compare", "r.json", "r.json", cwd=folder, status=0).stdout
 
 
 def test_html_stays_under_its_budget(folder):
