@@ -16,6 +16,7 @@ The rest only measure a finding, and never change its cases.
     reach       how far from its place the error stays above each of a few sizes
     example     the plainest input that does the same harm
     calls       how the target must be called for a case to fail again
+    evidence    the cases that it carries, as mpmath judges them
     dependence  whether the sign, the direction or the batch matters
     words       its sentences, from its fields
     found       all of these in turn

@@ -9,23 +9,22 @@ from ..basics.answers import FATAL
 from ..basics.grades import grade_of
 from ..basics.precision import Array
 from ..operations.conditions import NEGATIVE_ZERO
-from ..operations.harm import WRONG, sized
+from ..operations.harm import WRONG
 from ..operations.registry import OPERATIONS, regimes_of
-from ..regimes import Quality
 from ..regimes.everyday import RANDOM, ROUND
-from ..results.model import Case, Dependence, Finding, Harm, Result, Window
+from ..results.model import Case, Finding, Harm, Result, Window
 from ..results.rotations import angle_off
 from ..search.bench import Bench
 from ..search.effort import slowness
 from ..search.failures import Failures
-from ..search.judge import Judge
 from . import words
-from .calls import Caller, Rerun
+from .calls import Caller
 from .dependence import conditions_of, dependences, needs_negative_zeros
+from .evidence import Evidence, Repeated
 from .example import Candidate, examples, harm_starts_at
 from .fresh import Fresh
 from .pool import Pool
-from .reach import Measured, measured
+from .reach import measured
 from .sites import Group, Site, Surveyor, grouped
 from .symptoms import Symptom, symptoms_of
 
@@ -33,11 +32,6 @@ from .symptoms import Symptom, symptoms_of
 _SURVEY_SHARE = 0.25
 _FEWEST_DEAR_ROWS, _FEWEST_ROWS, _MOST_ROWS = 160, 640, 4000
 _DEAR_FROM = 8
-# So many candidates are tried until one fails by itself.
-_RERUNS = 3
-_MORE_EXAMPLES = 2
-# A fresh input is judged by the rules of this regime.
-_ORDINARY = "ordinary"
 
 
 @dataclass(frozen=True)
@@ -70,7 +64,7 @@ class _Inquiry:
         self._fresh = None
         # Where it crashes or hangs, fresh inputs would do so again.
         if bench and explores and not np.isin(pool.kinds, FATAL).any():
-            self._fresh = Fresh(bench, batched=bool(pool.failures.batched.any()), extended=result.extended)
+            self._fresh = Fresh(bench, batched=pool.has_batches, extended=result.extended)
         # The symptoms that depend on the other calls.
         self._in_company: set[Symptom] = set()
 
@@ -112,132 +106,87 @@ class _Inquiry:
 
     def _finding(self, group: Group) -> tuple[Finding, bool]:
         """It has no sentences yet. The second value is false if its worst case couldn't be made to fail again."""
-        pool, symptom = self._pool, group.symptom
+        evidence = Evidence(self._pool, group.symptom, self._caller)
         members = np.flatnonzero(group.members)
-        ratios = pool.failures.severities[members, symptom.level]
-        sizes = pool.sizes(symptom)[members]
-        by_ratio = members[np.argsort(-ratios, kind="stable")]
-        worst, rerun = self._first_to_fail([Candidate(pool.failures.rows[k], k) for k in by_ratio[:_RERUNS]], symptom)
-        depends_on: list[Dependence] = [rerun.depends_on] if rerun and rerun.depends_on else []
-        is_alone = rerun is not None and not depends_on and symptom not in self._in_company
-        fresh = self._fresh if is_alone else None
+        by_ratio = members[np.argsort(-self._pool.failures.severities[members, group.symptom.level], kind="stable")]
+        repeated = evidence.first_to_repeat([Candidate(self._pool.failures.rows[k], k) for k in by_ratio.tolist()])
+        worst = repeated.case if repeated else evidence.as_seen(by_ratio[0])
+        finding = self._from_its_cases(group, worst)
+        if repeated and repeated.depends_on:
+            finding = replace(finding, depends_on=[repeated.depends_on])
+        else:
+            finding = replace(finding, largest=self._largest(group, by_ratio[0], evidence))
+        finding = self._with_its_harm(finding, group, evidence)
+        # Fresh inputs can show only what fails by itself.
+        fresh = self._fresh if repeated and not finding.depends_on and group.symptom not in self._in_company else None
+        if fresh:
+            finding = self._with_experiments(finding, group, fresh)
+        is_fleeting = evidence.can_repeat and not repeated
+        # Each try at a fault of history costs many fresh processes.
+        if not is_fleeting and "history" not in finding.depends_on:
+            finding = self._with_examples(finding, group, evidence, fresh, repeated)
+        return finding, not is_fleeting
 
-        largest = None
-        if not depends_on and sizes.max() > pool.sizes(symptom)[by_ratio[0]]:
-            largest = self._seen(int(members[sizes.argmax()]), symptom)
-        error = self._error(largest or worst)
-        conditions = conditions_of(pool, group)
-        told = measured(group.site, symptom, conditions, error) if fresh else Measured([], None, [])
-        if fresh and needs_negative_zeros(pool, group, fresh):
-            conditions.append(NEGATIVE_ZERO.name)
-        elif fresh:
-            depends_on += dependences(pool, group, conditions, fresh, is_located=bool(told.reach))
-
-        candidates = examples(pool, group, conditions, told.reach, fresh)
-        example, shown_again = self._first_to_fail(candidates[:_RERUNS], symptom)
-        if rerun and (shown_again is None or shown_again.depends_on != rerun.depends_on):
-            example = worst
-        others = self._about_other_axes(candidates, example, symptom) if "direction" in depends_on else []
-
-        regimes = pool.failures.regimes[members]
-        names = [name for name in dict.fromkeys([*self._regimes, *sorted(set(regimes))]) if name in set(regimes)]
+    def _from_its_cases(self, group: Group, worst: Case) -> Finding:
+        """All that needs no call."""
+        pool, level = self._pool, group.symptom.level
+        regimes = pool.failures.regimes[group.members]
+        names = [name for name in dict.fromkeys([*self._regimes, *sorted(set(regimes))]) if name in regimes]
+        sizes = pool.sizes(group.symptom)[group.members]
         harmful = regimes[sizes >= harm_starts_at(float(sizes.max()))]
-        finding = Finding(
+        ratio = float(pool.failures.severities[group.members, level].max())
+        conditions = conditions_of(pool, group)
+        return Finding(
             check=worst.check,
-            grade="B" if symptom.level else grade_of(float(ratios.max()), 0.0, self._setup.precision),
+            grade="B" if level else grade_of(ratio, 0.0, self._setup.precision),
             core=any(name not in self._regimes or self._regimes[name].core for name in names),
             text="",
-            harm=_harm(symptom, error),
-            error=error,
-            angle=angle_off(largest or worst, self._setup),
             place=_place(group.site, conditions),
             conditions=conditions,
-            reach=told.reach,
-            example=example,
-            more_examples=others,
+            example=worst,
             everyday=bool(np.isin(harmful, (RANDOM, ROUND)).any()),
-            window=told.reach[-1].window if told.reach else None,
-            jump=told.jump,
-            depends_on=depends_on,
             regimes=names,
             worst=worst,
-            largest=largest,
-            simplest=example,
+            simplest=worst,
             extent=[self._extent(group)],
-            profile=told.profile,
         )
-        return finding, rerun is not None or not self._can_rerun(symptom)
 
-    def _can_rerun(self, symptom: Symptom) -> bool:
-        return self._caller is not None and symptom.fault not in FATAL
+    def _largest(self, group: Group, worst: int, evidence: Evidence) -> Case | None:
+        """The case with the largest error, unless that is the worst."""
+        sizes = np.where(group.members, self._pool.sizes(group.symptom), 0.0)
+        return evidence.as_seen(int(sizes.argmax())) if sizes.max() > sizes[worst] else None
 
-    def _first_to_fail(self, candidates: list[Candidate], symptom: Symptom) -> tuple[Case, Rerun | None]:
-        """The first that fails again, and what that took. If none does, it is the first of the search's own."""
-        for candidate in candidates if self._can_rerun(symptom) else ():
-            if rerun := self._rerun(candidate, symptom):
-                return self._case(rerun, candidate, symptom), rerun
-        own = (candidate.index for candidate in candidates if candidate.index is not None)
-        return self._seen(next(own, 0), symptom), None
+    def _with_its_harm(self, finding: Finding, group: Group, evidence: Evidence) -> Finding:
+        case = finding.largest or finding.worst
+        error = evidence.error_of(case)
+        return replace(finding, harm=_harm(group.symptom, error), error=error, angle=angle_off(case, self._setup))
 
-    def _rerun(self, candidate: Candidate, symptom: Symptom) -> Rerun | None:
-        assert self._caller
-        if candidate.index is None:
-            assert self._fresh
-            return self._caller.alone(candidate.row, self._fresh.batched, "rounded", symptom)
-        alone = self._caller.case_alone(candidate.index, symptom)
-        return alone or self._caller.with_other_calls(candidate.index, symptom)
+    def _with_experiments(self, finding: Finding, group: Group, fresh: Fresh) -> Finding:
+        reach, jump, profile = measured(group.site, group.symptom, finding.conditions, finding.error)
+        finding = replace(finding, reach=reach, window=reach[-1].window if reach else None, jump=jump, profile=profile)
+        if needs_negative_zeros(self._pool, group, fresh):
+            return replace(finding, conditions=[*finding.conditions, NEGATIVE_ZERO.name])
+        depends_on = dependences(self._pool, group, finding.conditions, fresh, is_located=bool(reach))
+        return replace(finding, depends_on=depends_on)
 
-    def _case(self, rerun: Rerun, candidate: Candidate, symptom: Symptom) -> Case:
-        """As mpmath judges it, with what it takes to make it fail again."""
-        if candidate.index is None:
-            rounded = [name for name, regime in self._regimes.items() if regime.quality == "rounded"]
-            regime = _ORDINARY if _ORDINARY in rounded else rounded[0]
+    def _with_examples(
+        self, finding: Finding, group: Group, evidence: Evidence, fresh: Fresh | None, worst: Repeated | None
+    ) -> Finding:
+        """The example must need the same other calls as the `worst` case. Failing that, the worst is the example."""
+        candidates = examples(self._pool, group, finding.conditions, finding.reach, fresh)
+        if worst is None:
+            example = evidence.as_seen(next(one.index for one in candidates if one.index is not None))
         else:
-            regime = self._pool.failures.regimes[candidate.index]
-        way = rerun.way
-        beside = candidate.row if way.length else way.beside
-        return replace(
-            Judge(self._setup, self._quality(regime)).case(rerun.trial, checks=self._checks(symptom)),
-            regime=regime,
-            before=None if rerun.before is None else rerun.before.tolist(),
-            beside=None if beside is None else beside.tolist(),
-            batch_length=way.length if way.length != 2 else None,
-        )
-
-    def _seen(self, k: int, symptom: Symptom) -> Case:
-        """A case of the pool, with the answer that the search got."""
-        regime = self._pool.failures.regimes[k]
-        trial = self._pool.failures.trial(k, self._setup, self._quality(regime))
-        return replace(
-            Judge(self._setup, self._quality(regime)).case(trial, checks=self._checks(symptom)), regime=regime
-        )
-
-    def _checks(self, symptom: Symptom) -> tuple[str, ...]:
-        return tuple(OPERATIONS[self._setup.operation].checks[k] for k in symptom.checks)
-
-    def _quality(self, regime: str) -> Quality:
-        # A file of answers may have rows of no regime.
-        return self._regimes[regime].quality if regime in self._regimes else "drifted"
-
-    def _error(self, case: Case) -> float | None:
-        if case.comparison is None or case.comparison.error is None:
-            return None
-        cases = OPERATIONS[self._setup.operation].cases(self._setup, np.array([case.arguments]))
-        return float(sized(case.check, cases, np.array([case.comparison.error]))[0])
+            repeated = evidence.first_to_repeat(candidates)
+            example = repeated.case if repeated and repeated.depends_on == worst.depends_on else worst.case
+        others = evidence.about_other_axes(candidates, example) if "direction" in finding.depends_on else []
+        return replace(finding, example=example, simplest=example, more_examples=others)
 
     def _extent(self, group: Group) -> Window:
         gauge = group.site.gauge
         seen = self._pool.positions(gauge)[group.members]
         low = 0.0 if seen.min() < self._setup.precision.epsilon else float(seen.min())
         return Window(gauge.quantity, gauge.centre, low, float(seen.max()))
-
-    def _about_other_axes(self, candidates: list[Candidate], example: Case, symptom: Symptom) -> list[Case]:
-        """The plainest of the search's cases whose signs and zeros differ from the example's, and from each other's."""
-        by_pattern = {np.sign(example.arguments).tobytes(): -1}
-        for candidate in candidates:
-            if candidate.index is not None and len(by_pattern) <= _MORE_EXAMPLES:
-                by_pattern.setdefault(np.sign(candidate.row).tobytes(), candidate.index)
-        return [self._seen(k, symptom) for k in list(by_pattern.values())[1:]]
 
 
 def _harm(symptom: Symptom, error: float | None) -> Harm:

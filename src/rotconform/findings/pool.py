@@ -23,6 +23,7 @@ class Pool:
         self.failures = failures
         self.cases = OPERATIONS[setup.operation].cases(setup, failures.rows)
         self.kinds = failures.kinds
+        self.has_batches = bool(failures.batched.any())
         self._positions: dict[tuple[str, float], Array] = {}
 
     def __len__(self) -> int:
