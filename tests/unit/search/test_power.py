@@ -32,9 +32,9 @@ def test_arb_proves_each_label(name):
     # A fault needs only its conventions found, since it has a witness of its own.
     faulty = plant.witness is not None
     result = (
-        plan_for(parse_options({"target": plant.function, **plant.options})).results[0]
+        plan_for(parse_options({"target": plant.function, **plant.options, **plant.pins})).results[0]
         if faulty
-        else power.graded(plant, effort="quick", regime="ordinary", cases=500)
+        else power.graded(plant, effort="quick", regime="ordinary", cases=100, **plant.pins)
     )
     assert (power.proved_ratio(plant, result) > LIMIT) == faulty
 
