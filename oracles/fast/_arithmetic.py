@@ -134,7 +134,7 @@ def stack(parts: Sequence[DD], *shape: int) -> DD:
     """Components of shape (N,) as one array of shape (N, *shape). Each component stays contiguous, for speed."""
 
     def joined(arrays: list[Array]) -> Array:
-        return np.moveaxis(np.array(arrays).reshape(*shape, len(arrays[0])), -1, 0)
+        return np.array(arrays).reshape(*shape, len(arrays[0])).transpose(len(shape), *range(len(shape)))
 
     return DD(joined([part.hi for part in parts]), joined([part.lo for part in parts]))
 

@@ -20,6 +20,7 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 _DIGITS = 40
 _MOST_REMEMBERED = 2048
 _POINT = 1074  # every double is a whole number of 2⁻¹⁰⁷⁴
+_SQUARED_UNITS_IN_ONE = 1 << (2 * _POINT)
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,11 @@ def case_by_case(function: Callable[..., Any], *shape: int) -> Callable[..., DD]
 
 
 def _fractions(M: DD) -> Array:
-    return np.asarray(np.frompyfunc(lambda hi, lo: Fraction(hi) + Fraction(lo), 2, 1)(M.hi, M.lo))
+    return np.asarray(np.frompyfunc(_fraction, 2, 1)(M.hi, M.lo))
+
+
+def _fraction(hi: float, lo: float) -> Fraction:
+    return Fraction(hi) + Fraction(lo) if lo else Fraction(hi)
 
 
 def _skews(S: DD) -> Array:
@@ -92,8 +97,20 @@ def _exact_log_derivative(R: DD) -> DD:
 
 
 def _exact_matmul(A: DD, B: DD) -> DD:
-    first, second = (np.frompyfunc(int, 1, 1)(_fractions(M) * 2**_POINT) for M in (A, B))
-    return _double_double((first @ second) * Fraction(1, 4**_POINT))
+    first, second = (np.frompyfunc(_in_smallest_units, 2, 1)(M.hi, M.lo) for M in (A, B))
+    hi, lo = np.frompyfunc(_from_squared_units, 1, 2)(first @ second)
+    return DD(hi.astype(np.float64), lo.astype(np.float64))
+
+
+def _in_smallest_units(*parts: float) -> int:
+    ratios = (part.as_integer_ratio() for part in parts)
+    return sum(numerator << (_POINT + 1 - denominator.bit_length()) for numerator, denominator in ratios)
+
+
+def _from_squared_units(count: int) -> tuple[float, float]:
+    """A quotient of integers is correctly rounded."""
+    hi = count / _SQUARED_UNITS_IN_ONE
+    return hi, (count - (_in_smallest_units(hi) << _POINT)) / _SQUARED_UNITS_IN_ONE
 
 
 def _within_domain(quick: Callable[..., DD], exact: Callable[..., DD]) -> Callable[..., DD]:

@@ -66,7 +66,9 @@ class Task:
         failures = search.collector.failures()
         if failure and result.search.shared_by == 1:
             strict = graded.grade == "B"
-            graded = replace(graded, simplest=judge.case(simplest(failures, failure, strict=strict), strict=strict))
+            plainest = simplest(failures, failure, strict=strict)
+            judge.trust([plainest])
+            graded = replace(graded, simplest=judge.case(plainest, strict=strict))
         searched = Searched(graded, search.profiler.profile(), failures, fixed)
         return searched._replace(fresh=self._second_look(searched, bench))
 

@@ -38,9 +38,14 @@ class Allotment(NamedTuple):
 
 
 def usual_allotments(result: Result) -> dict[str, Allotment]:
-    """The result's count of cases is that of the sweep, and the other stages come on top."""
-    counts = sweep_counts(regimes_of(result.setup), result.search.cases)
-    return {regime.name: _usual(result, regime, counts[regime.name]) for regime in result.planned_regimes()}
+    """Those of its effort."""
+    shares = sweep_counts(regimes_of(result.setup), result.search.cases)
+    allotments = {}
+    for regime in result.planned_regimes():
+        thinning = BUDGETS[result.search.effort].thinning_of(regime)
+        sweep = max(shares[regime.name] // thinning, min(shares[regime.name], _fewest_swept(result)))
+        allotments[regime.name] = _usual(result, regime, sweep, thinning)
+    return allotments
 
 
 def allotments_within(result: Result, most: int) -> dict[str, Allotment]:
@@ -75,13 +80,17 @@ def short_batches(regime: Regime, setup: Setup) -> Sequence[int]:
     return list(dict.fromkeys([1, 2, 3, 4, setup.dim]))
 
 
-def _usual(result: Result, regime: Regime, sweep: int) -> Allotment:
+def _fewest_swept(result: Result) -> int:
+    return math.ceil(_FEWEST_SWEPT / result.search.shared_by)
+
+
+def _usual(result: Result, regime: Regime, sweep: int, thinning: int = 1) -> Allotment:
     setup, shared_by = result.setup, result.search.shared_by
     budget = BUDGETS[result.search.effort]
     singles = 0
     if len(setup.conventions.call_modes) > 1:
         sample = budget.singles * regime.weight // min(_MOST_CUT_OF_SINGLES, slowness(setup, False)) // many_rows(setup)
-        wanted = sweep if regime.is_listed else max(_FEWEST_SINGLES, sample)
+        wanted = sweep if regime.is_listed else max(_FEWEST_SINGLES, sample // thinning)
         singles = min(sweep, math.ceil(wanted / shared_by))
     if regime.most_cases is not None or not regime.is_climbed:
         return Allotment(sweep, singles)
@@ -91,7 +100,7 @@ def _usual(result: Result, regime: Regime, sweep: int) -> Allotment:
 
 
 def _bounded(result: Result, regime: Regime, share: int) -> Allotment:
-    sweep = regime.most_cases or max(share, math.ceil(_FEWEST_SWEPT / result.search.shared_by))
+    sweep = regime.most_cases or max(share, _fewest_swept(result))
     usual = _usual(result, regime, sweep)
     if regime.is_listed:
         return usual

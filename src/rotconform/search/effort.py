@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
+from ..regimes import Regime
 from ..results.model import Effort
 
 
@@ -14,8 +15,17 @@ class Budget:
     singles: int
     explored: int
     climbs: int
+    # A regime gets its share of the sweep divided by this. Near a special case a fault spans decades, so few cases find
+    # it. But one can hide in any narrow window of small or ordinary angles. The ordinary regime is never thinned.
+    thinning: int
+    thinning_of_small: int
     # Importing Hypothesis takes longer than a quick search does, so that goes without its examples.
     with_hypothesis: bool = True
+
+    def thinning_of(self, regime: Regime) -> int:
+        if regime.name == "ordinary" or regime.most_cases is not None:
+            return 1
+        return self.thinning_of_small if regime.name == "small" else self.thinning
 
     @property
     def drawn(self) -> int:
@@ -24,9 +34,11 @@ class Budget:
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "quick": Budget(sweep=15_000, singles=16, explored=4, climbs=2, with_hypothesis=False),
-    "standard": Budget(sweep=120_000, singles=96, explored=12, climbs=3),
-    "deep": Budget(sweep=1_200_000, singles=960, explored=200, climbs=12),
+    "quick": Budget(
+        sweep=15_000, singles=16, explored=4, climbs=2, thinning=3, thinning_of_small=1, with_hypothesis=False
+    ),
+    "standard": Budget(sweep=120_000, singles=96, explored=12, climbs=3, thinning=6, thinning_of_small=3),
+    "deep": Budget(sweep=1_200_000, singles=960, explored=200, climbs=12, thinning=1, thinning_of_small=1),
 }
 
 

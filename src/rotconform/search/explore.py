@@ -6,19 +6,19 @@ import numpy as np
 
 from ..basics.precision import Array
 
-# Points are drawn with a multiple of this many coordinates, so that one draw serves regimes of many widths.
-_WIDTHS = 32
+# Points are drawn once, with this many coordinates. A regime that has more goes round them again.
+_WIDTH = 37
 
 
 def drawn_points(width: int, seed: int, count: int) -> Array:
     """The first is all zeros, which is the plainest, and needs no Hypothesis."""
     if count <= 1:
         return np.zeros((count, width))
-    return _drawn(-(-width // _WIDTHS) * _WIDTHS, seed, count)[:, :width]
+    return _drawn(seed, count)[:, np.arange(width) % _WIDTH]
 
 
 @functools.cache
-def _drawn(width: int, seed: int, count: int) -> Array:
+def _drawn(seed: int, count: int) -> Array:
     import hypothesis
 
     from ..regimes.points import points
@@ -37,7 +37,7 @@ def _drawn(width: int, seed: int, count: int) -> Array:
         verbosity=hypothesis.Verbosity.quiet,
         report_multiple_bugs=False,
     )
-    @hypothesis.given(points(width))
+    @hypothesis.given(points(_WIDTH))
     def examples(point: Array) -> None:
         drawn.append(point)
 

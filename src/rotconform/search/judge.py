@@ -1,4 +1,4 @@
-"""mpmath measures again each case that the search kept, unless it is far under the limit. Grades come from that."""
+"""mpmath measures again the cases that decide a grade, unless they are far under the limit."""
 
 import math
 
@@ -16,6 +16,7 @@ from ..results.model import Case, Comparison, RegimeResult
 from .tally import Tally
 
 _FAR_UNDER = LIMIT / 4
+_AGREEING = 1e-3
 _NOT_APPLICABLE = "not applicable: it can't fail here"
 
 
@@ -27,9 +28,8 @@ class Judge:
     def result(self, regime: Regime, tally: Tally, *, detailed: bool = False) -> tuple[RegimeResult, Trial | None]:
         """The regime's result, and the case that decides a grade below A."""
         kept = list(dict.fromkeys(one for _, one in tally.by_check.values()))
-        if not detailed:
-            quiet = [one for one in [*kept, tally.first] if one and _is_far_under_the_limit(one)]
-            self._trials |= {one: (one, 0) for one in quiet}
+        if not detailed and self._confirms(kept):
+            self.trust([one for one in [*kept, tally.first, *tally.by_fault.values()] if one])
         self._measure(kept)
         ratios = {name: max((self._ratio(s, name) for s in kept), default=-1.0) for name in self._operation.checks}
 
@@ -77,6 +77,25 @@ class Judge:
             comparison=self._comparison(one, name) if detailed else None,
         )
 
+    def trust(self, trials: list[Trial]) -> None:
+        """Takes the fast oracle's word for those that mpmath hasn't measured. They must decide nothing."""
+        self._trials = {one: (one, 0) for one in trials} | self._trials
+
+    def _confirms(self, kept: list[Trial]) -> bool:
+        """Measures the worst for the gating checks, and if that passes for the strict ones. Do the oracles agree?"""
+        for strict in (False, True):
+            worst = max(kept, key=lambda one: one.largest(strict=strict)[0], default=None)
+            fast = 0.0 if worst is None else float(worst.largest(strict=strict)[0])
+            if worst is None or fast <= _FAR_UNDER:
+                continue
+            self._measure([worst])
+            trial, k = self._trials[worst]
+            if not math.isclose(trial.largest(strict=strict)[k], fast, rel_tol=_AGREEING):
+                return False
+            if fast > LIMIT:
+                break
+        return True
+
     def _measure(self, kept: list[Trial]) -> None:
         new = [one for one in kept if one not in self._trials]
         if new:
@@ -105,10 +124,6 @@ class Judge:
             error=None if one.faults.get(0) else float(_finite(errors.by_check[name][0][k])),
             units={check: float(np.broadcast_to(unit, len(trial))[k]) for check, (_, unit) in errors.by_check.items()},
         )
-
-
-def _is_far_under_the_limit(one: Trial) -> bool:
-    return not one.faults and all(ratios[0] <= _FAR_UNDER for ratios in one.ratios.values())
 
 
 def as_rows(made: Values) -> list[list[float]]:
