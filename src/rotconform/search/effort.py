@@ -7,6 +7,9 @@ from ..operations.registry import OPERATIONS
 from ..regimes import Regime
 from ..results.model import Effort
 
+# The one has all the ordinary angles to cover, and the other a long list of special ones.
+_NEVER_THINNED = ("ordinary", "common-angles")
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -16,14 +19,14 @@ class Budget:
     explored: int
     climbs: int
     # A regime gets its share of the sweep divided by this. Near a special case a fault spans decades, so few cases find
-    # it. But one can hide in any narrow window of small or ordinary angles. The ordinary regime is never thinned.
+    # it. But one can hide in any narrow window of small or ordinary angles.
     thinning: int
     thinning_of_small: int
     # Importing Hypothesis takes longer than a quick search does, so that goes without its examples.
     with_hypothesis: bool = True
 
     def thinning_of(self, regime: Regime) -> int:
-        if regime.name == "ordinary" or regime.most_cases is not None:
+        if regime.name in _NEVER_THINNED or regime.most_cases is not None:
             return 1
         return self.thinning_of_small if regime.name == "small" else self.thinning
 
