@@ -96,6 +96,7 @@ def arguments(
     """The arguments of any operation, from one regime or from all the core ones.
 
     They are written as `rotconform.reference` takes them, or as the conventions say, such as `rotation="quat-xyzw"`.
+    The one argument of `sample` is a seed.
 
     >>> from hypothesis import find
     >>> [np.shape(value) for value in find(arguments("slerp", regime="half-turn"), lambda values: True)]
@@ -105,6 +106,8 @@ def arguments(
     if op in OPERATIONS and "euler" not in OPERATIONS[op].uses:
         conventions.pop("euler", None)
     setup = _setup(op, dim, dtype, **conventions)
+    if OPERATIONS[op].is_random:
+        return st.tuples(st.integers(0, 2**32 - 1).map(np.array))
     core = [one.name for one in regimes_of(setup) if one.core]
     names = sorted(core, key=lambda name: name != ROUND) if regime is None else [regime]
     cases = _of_regimes(setup, names)

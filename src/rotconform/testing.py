@@ -40,6 +40,7 @@ def assert_conforms(
 
     The dimension, the dtype and the plainest forms follow from the arrays. Other conventions are keywords, named as
     the flags are. `strict` adds the checks that an A needs. Raises GradingError if there is nothing to judge.
+    For `sample`, the answer is a stack of draws.
 
     >>> assert_conforms("exp", 0.5, answer=[[math.cos(0.5), -math.sin(0.5)], [math.sin(0.5), math.cos(0.5)]])
     """
@@ -49,7 +50,7 @@ def assert_conforms(
     verdict = _steering(Terms(op, dim, dtype, conventions, strict, max_ratio), arguments, answer)
     if verdict.complaint:
         line = example_line([as_array(argument, "An argument") for argument in arguments])
-        raise AssertionError(f"{verdict.complaint}\n{line}")
+        raise AssertionError(verdict.complaint if line == "@example()" else f"{verdict.complaint}\n{line}")
 
 
 def ratio(

@@ -17,6 +17,7 @@ from ..forms.conventions import Conventions, Setup
 from ..operations.cases import Cases, Errors
 from ..operations.oracle import EXACT, FAST, Oracle
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, regimes_of, usual_setup
+from ..operations.sample import WITHOUT_INPUTS
 from ..operations.sweeps import inputs_at
 from ..options.options import Options
 from ..regimes import EDITIONS, Regime, of_edition, share_out
@@ -115,7 +116,7 @@ def make_vectors(options: Options) -> Vectors:
     dim = (*options.dim, 2 if options.tangent == "angle" else 3)[0]
     setup = declared_setup(options, (*options.op, DEFAULT_OPERATION)[0], dim, (*options.dtype, "float64")[0])
     operation, seed, cases = OPERATIONS[setup.operation], options.seed or 0, options.cases or CASES
-    if objection := "derivatives need a live function" if operation.differentiates else operation.objection(setup):
+    if objection := _why_no_vectors(setup):
         raise GradingError(f"There are no such vectors: {objection}.")
     if options.cases is None:
         cases = min(cases, 32 * CASES // dim**2)
@@ -145,10 +146,17 @@ def make_vectors(options: Options) -> Vectors:
     )
 
 
+def _why_no_vectors(setup: Setup) -> str | None:
+    operation = OPERATIONS[setup.operation]
+    if operation.differentiates:
+        return "derivatives need a live function"
+    return WITHOUT_INPUTS if operation.is_random else operation.objection(setup)
+
+
 def load_vectors(path: PathLike) -> Vectors:
     stored = load_stored(path, "vector file", Vectors, FORMAT)
     operation = OPERATIONS[stored.operation]
-    flaw = operation.objection(stored.setup)
+    flaw = _why_no_vectors(stored.setup)
     if not flaw:
         size = operation.input_size(stored.setup)
         names = {regime.name for regime in regimes_of(stored.setup)}

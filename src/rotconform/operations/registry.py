@@ -26,6 +26,7 @@ from .operation import Operation
 from .other_jacobians import JacobianInverse, SeJacobian, SeJacobianInverse
 from .project import Project
 from .quaternions import FromQuaternion, ToQuaternion
+from .sample import Sample
 from .signatures import signature_for
 from .slerp import Slerp
 from .sweeps import all_regimes
@@ -54,11 +55,14 @@ _DECLARED = (
     Compose(),
     Invert(),
     Apply(),
+    Sample(),
 )
 
 OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}
-# Those that aren't the derivative of another.
-PLAIN_OPERATIONS = [name for name, operation in OPERATIONS.items() if not operation.differentiates]
+# Those that probing recognises by their answers: neither the derivative of another, nor random.
+PLAIN_OPERATIONS = [
+    name for name, operation in OPERATIONS.items() if not (operation.differentiates or operation.is_random)
+]
 # What a function is graded as when nothing says otherwise.
 DEFAULT_OPERATION = Exp.name
 # Stands for every operation that a target offers.

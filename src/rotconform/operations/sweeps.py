@@ -17,11 +17,14 @@ _NEAR_THE_IDENTITY = ("mixed-batch", "tiny")
 def all_regimes(operation: Operation, setup: Setup) -> tuple[Regime, ...]:
     """The operation's own and the everyday ones, with the core regimes first."""
     own = {regime.name: regime for regime in operation.regimes(setup)}
-    found = [*own.values(), *_random_and_round(operation.everyday(setup), setup.dim)]
+    if operation.is_random:
+        return tuple(own.values())
+    inputs = operation.everyday(setup)
+    found = [*own.values(), *_random_and_round(inputs, setup.dim)]
     if operation.copies(setup) > 1:
         near_the_identity = next(own[name] for name in _NEAR_THE_IDENTITY if name in own)
         found.append(everyday.long_quaternion_regime(near_the_identity))
-    if setup.conventions.framework == "numpy" and (whole := _whole_numbers(operation, setup)):
+    if setup.conventions.framework == "numpy" and (whole := _whole_numbers(operation, setup, inputs)):
         found.append(everyday.integer_regime(whole))
     return tuple(sorted(found, key=lambda regime: not regime.core))
 
@@ -53,9 +56,8 @@ def _random_and_round(inputs: everyday.Everyday, dim: int) -> tuple[Regime, Regi
     return everyday.random_regime(inputs), everyday.round_regime(inputs, dim)
 
 
-def _whole_numbers(operation: Operation, setup: Setup) -> Values | None:
+def _whole_numbers(operation: Operation, setup: Setup, inputs: everyday.Everyday) -> Values | None:
     """The round inputs that the target's forms write as whole numbers."""
-    inputs = operation.everyday(setup)
     values = tuple(map(setup.precision.round, (inputs.whole or inputs.round)(setup.dim)))
     rows = operation.encode(setup, values).reshape(len(values[0]), -1)
     is_whole = (rows == np.rint(rows)).all(axis=1)

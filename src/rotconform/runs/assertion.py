@@ -19,11 +19,15 @@ from ..operations.cases import Cases
 from ..operations.oracle import EXACT
 from ..operations.plainly import first_setup, setups_for, shapes_taken
 from ..operations.registry import OPERATIONS
+from ..operations.sample import Sample
 from ..operations.trial import Trial, check
+from ..operations.uniformity import bias_of
 
 # The fast oracle is far nearer to mpmath than this, so mpmath is asked only about a ratio this close to the limit.
 _TOO_CLOSE_TO_CALL = 0.1
 _NEAR = 0.1
+# With fewer, the bound on a sound sampler is so wide that hardly any bias could show.
+_FEWEST_DRAWS = 100
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,8 @@ def dtype_of(arrays: Sequence[Array], asked: Any) -> Dtype:
 
 
 def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
+    if terms.op == Sample.name:
+        return _of_draws(terms, as_array(answer, "The answer"))
     parts = answer if isinstance(answer, tuple) else (answer,)
     pieces = [as_array(part, "The answer") for part in parts]
     setup = _setup(terms, arguments, pieces)
@@ -91,6 +97,34 @@ def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
     if ratio <= terms.limit:
         return Verdict(ratio)
     return Verdict(ratio, "\n".join([_problem(trial, worst, terms.limit), *_whereabouts(cases)]))
+
+
+def _of_draws(terms: Terms, draws: Array) -> Verdict:
+    """A stack of them, each of which must be a rotation, and which together must be uniform."""
+    operation = OPERATIONS[Sample.name]
+    dtype = dtype_of([draws], terms.dtype)
+    dims = [terms.dim] if terms.dim else (3, *operation.dims)
+    setups = [setup for dim in dims for setup in setups_for(Sample.name, dim, dtype, terms.conventions)]
+    fitting = (
+        one for one in setups if not operation.objection(one) and len(draws.shape) > 1 and _fits(one, list(draws[:1]))
+    )
+    setup = next(fitting, None)
+    if setup is None or len(draws) < _FEWEST_DRAWS or draws.dtype.kind == "c":
+        raise GradingError(
+            f"The answer for sample is a stack of {_FEWEST_DRAWS} or more real rotations, not {draws.dtype} of the "
+            f"shape {draws.shape}."
+        )
+    cases = operation.cases(setup, np.zeros((len(draws), 1)))
+    trial = check(cases, Answers(draws.reshape(len(draws), -1).astype(np.float64)))
+    worst = int(trial.severity().argmax())
+    ratio = float(trial.severity()[worst])
+    if ratio > terms.limit:
+        return Verdict(ratio, f"Draw {worst}: {_problem(trial.one(worst), 'draw', terms.limit)}")
+    bias = bias_of(trial.errors.actual.hi)
+    if not bias.is_proved:
+        return Verdict(ratio)
+    complaint = f"{_title(setup)} isn't uniform: {bias.told.summary}.\n{bias.told.figures}.\n{bias.against_the_bound}."
+    return Verdict(bias.distance / setup.precision.epsilon, complaint)
 
 
 def _row(arguments: Sequence[Array]) -> Array:

@@ -28,6 +28,8 @@ class Written:
     declarable: ClassVar[tuple[str, ...]] = ()
     # The operation that the target itself computes, where this one grades its derivative.
     differentiates: ClassVar[str | None] = None
+    # It draws its answers at random, so it has no inputs to search, to export or to replay.
+    is_random: ClassVar[bool] = False
 
     def arguments(self, setup: Setup) -> Mapping[str, Kind]:
         return self.takes

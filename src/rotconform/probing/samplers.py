@@ -1,0 +1,202 @@
+"""Works out how a sampler is called, and how it writes its rotations, from the shapes of a few draws."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..basics.answers import Answers
+from ..basics.errors import GradingError
+from ..basics.precision import Array, Dtype
+from ..forms.conventions import Setup
+from ..forms.form import Form
+from ..forms.table import with_role
+from ..operations.registry import OPERATIONS, usual_setup
+from ..operations.sample import Sample
+from ..options.options import Options
+from ..targets import samplers, serve
+from ..targets.child import ChildLostError
+from ..targets.isolated import Isolated
+from ..targets.samplers import Claim, Glimpse, Manners, Way
+from ..targets.target import InProcess, Target
+
+_T = TypeVar("_T")
+
+_USUAL_DIMS = (3, 2, 4)
+# Neither is a dimension that is tried first, nor the length of a form, so the axis of the draws can be told.
+_COUNT = 11
+_TRIAL_DRAWS = 200
+# A draw is taken for an orthogonal matrix if it is this near to one.
+_ORTHOGONAL_WITHIN = 1e-3
+# A sampler of O(n) gives reflections half the time. In the trial, its share is outside these less than once in 10⁷.
+_SHARE_OF_REFLECTIONS = (0.3, 0.7)
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """A target, with a way to draw from it in one setup."""
+
+    target: Target
+    setup: Setup
+    # None for a command, which is given a seed on each line.
+    way: Way | None
+    claim: Claim = "random"
+
+    def draw(self, seeds: Array) -> Answers:
+        if self.way is None:
+            return self.target.run(self.setup, seeds[:, None], True)
+        shape = _shape(_form(self.setup))
+        try:
+            return _in_its_process(self.target, samplers.drawn, self.way, self.setup.dim, shape, seeds)
+        except ChildLostError as lost:
+            return Answers(np.empty((0, _form(self.setup).size))).ending_in(lost.fault)
+
+    def share_of(self, test: Callable[[Array], Array]) -> float:
+        """Of some trial draws, as matrices."""
+        answers = self.draw(np.arange(_TRIAL_DRAWS, dtype=float))
+        (R,) = OPERATIONS[Sample.name].answered(self.setup, np.nan_to_num(answers.rows))
+        return float(test(R.hi).sum()) / _TRIAL_DRAWS
+
+    @property
+    def draws_rotations(self) -> bool:
+        """Whether most of its draws are orthogonal, and not all the same, which is what a scan asks for."""
+        return self.share_of(lambda R: _is_orthogonal(R) & (R != R[:1]).any(axis=(1, 2))) > 0.5
+
+    @property
+    def draws_reflections_too(self) -> bool:
+        lowest, highest = _SHARE_OF_REFLECTIONS
+        return lowest < self.share_of(lambda R: _is_orthogonal(R) & (np.linalg.det(R) < 0)) < highest
+
+
+def samplers_of(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[Sampler]:
+    """One for each dimension to grade. Raises GradingError if there is none."""
+    found = list(_found(target, name, dtype, pins))
+    if any(sampler.draws_reflections_too for sampler in found):
+        raise GradingError(
+            f"{name} gives reflections about half the time. "
+            "A sampler of O(n) is a different function, so it has no grade."
+        )
+    return sorted(found, key=lambda sampler: sampler.setup.dim)
+
+
+def sampler_for(target: Target, name: str, setup: Setup) -> Sampler:
+    """Under a setup that was found before."""
+    if not target.takes_arguments:
+        return Sampler(target, setup, None)
+    manners = _in_its_process(target, samplers.manners_of)
+    for way in manners.ways:
+        if _fits(_glimpse(target, way, setup.dim), way, setup):
+            return Sampler(target, setup, way, manners.claim)
+    # Its draws will be faults.
+    return Sampler(target, setup, (*manners.ways, Way())[0], manners.claim)
+
+
+def _found(target: Target, name: str, dtype: Dtype | None, pins: Options) -> Iterator[Sampler]:
+    try:
+        manners = _in_its_process(target, samplers.manners_of) if target.takes_arguments else None
+        tried: list[Glimpse] = []
+        by_dim = {dim: _first(target, manners, dim, dtype, pins, tried) for dim in pins.dim or _USUAL_DIMS}
+    except ChildLostError as lost:
+        raise GradingError(f"{name} {lost.fault.message}, when it was asked for a draw.") from None
+    found = [sampler for sampler in by_dim.values() if sampler]
+    if not found or len(found) < len(pins.dim):
+        raise GradingError(_failure(name, manners, tried))
+    has_a_dim = pins.dim or any(sampler.way and sampler.way.has("dim") for sampler in found)
+    # Otherwise its one kind of answer may be read in several dimensions, and the first reading stands.
+    yield from found if has_a_dim else found[:1]
+
+
+def _first(
+    target: Target, manners: Manners | None, dim: int, dtype: Dtype | None, pins: Options, tried: list[Glimpse]
+) -> Sampler | None:
+    setups = list(_setups(dim, dtype or "float64", pins, says_xyzw=bool(manners and manners.says_xyzw)))
+    if manners is None:
+        answering = (setup for setup in setups if not target.run(setup, np.arange(2.0)[:, None], True).lost)
+        fitting = (Sampler(target, setup, None) for setup in answering)
+        return next(filter(_has_its_border, fitting), None)
+    for way in manners.ways:
+        glimpse = _glimpse(target, way, dim)
+        tried.append(glimpse)
+        if _takes_a_count_for_its_dim(target, way, dim, glimpse):
+            continue
+        for setup in setups:
+            own_dtype = dtype or ("float32" if glimpse.dtype == "float32" else "float64")
+            sampler = Sampler(target, Setup(setup.operation, dim, own_dtype, setup.conventions), way, manners.claim)
+            if _fits(glimpse, way, setup) and (pins.homogeneous or _has_its_border(sampler)):
+                return sampler
+    return None
+
+
+def _takes_a_count_for_its_dim(target: Target, way: Way, dim: int, glimpse: Glimpse) -> bool:
+    """Four quaternions have the shape of one 4D matrix. But five of them are no 5D matrix."""
+    if not way.has("dim") or (glimpse.shape or ())[-2:] != (dim, dim):
+        return False
+    return (_glimpse(target, way, dim + 1).shape or ())[-2:] == (dim + 1, dim)
+
+
+def _setups(dim: int, dtype: Dtype, pins: Options, *, says_xyzw: bool) -> Iterator[Setup]:
+    """Any three numbers would pass for a rotation vector, so that form and its like must be pinned."""
+    pinned = {name: value for name, value in pins.chosen().items() if name in with_role("form", "detail")}
+    quaternion = "quat-xyzw" if says_xyzw else "quat-wxyz"
+    readings: list[dict[str, Any]] = [{"rotation": name} for name in ("matrix", quaternion, "quat-pair")]
+    for reading in [*readings, {"rotation": "matrix", "homogeneous": True}]:
+        setup = usual_setup(Sample.name, dim, dtype, **(reading | pinned))
+        if not OPERATIONS[Sample.name].objection(setup):
+            yield setup
+
+
+def _has_its_border(sampler: Sampler) -> bool:
+    """A 4×4 matrix holds a 3D rotation only if its last row, or its last column, is that of I."""
+    if not sampler.setup.conventions.homogeneous:
+        return True
+    M = sampler.draw(np.arange(2.0)).rows.reshape(-1, 4, 4)
+    return not M[:, 3, :3].any() or not M[:, :3, 3].any()
+
+
+def _form(setup: Setup) -> Form:
+    return OPERATIONS[Sample.name].outputs(setup)[0]
+
+
+def _shape(form: Form) -> tuple[int, ...]:
+    return form.shapes[0] if len(form.shapes) == 1 else (form.size,)
+
+
+def _fits(glimpse: Glimpse, way: Way, setup: Setup) -> bool:
+    if glimpse.shape is None:
+        return False
+    wanted = (_COUNT,) * way.takes_a_count + _shape(_form(setup))
+    return tuple(side for side in glimpse.shape if side != 1) == wanted
+
+
+def _glimpse(target: Target, way: Way, dim: int) -> Glimpse:
+    return _in_its_process(target, samplers.glimpse, way, dim, _COUNT)
+
+
+def _in_its_process(target: Target, work: Callable[..., _T], *arguments: Any) -> _T:
+    if isinstance(target, InProcess):
+        return work(target.function, *arguments, lambda row: None)
+    assert isinstance(target, Isolated)
+    target.library()  # which imports it
+    outcome: _T = target.call(serve.with_progress, samplers.by_reference, work, target.reference, *arguments)
+    return outcome
+
+
+def _is_orthogonal(R: Array) -> Array:
+    defect = R.swapaxes(1, 2) @ R - np.eye(R.shape[-1])
+    return np.asarray(np.abs(defect).max(axis=(1, 2), initial=0.0) < _ORTHOGONAL_WITHIN)
+
+
+def _failure(name: str, manners: Manners | None, tried: list[Glimpse]) -> str:
+    if manners is None:
+        return f"{name} doesn't answer like a sampler, which reads a seed on each line and writes a rotation for it."
+    if not manners.ways:
+        return (
+            f"{name} needs an argument that is no count, dimension, seed or generator. Grade a function that gives it."
+        )
+    shapes = [glimpse.shape for glimpse in tried if glimpse.shape is not None]
+    if not shapes:
+        return f"{name} gave no draw: it {tried[0].error}"
+    return (
+        f"{name} returned the shape {shapes[0]}, which isn't that of its rotations. --dim and --rotation say what is."
+    )
