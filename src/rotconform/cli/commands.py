@@ -147,8 +147,8 @@ def explain(numbers: tuple[str, ...], form: str | None, digits: int) -> None:
 @click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
 def conformance(arguments: tuple[str, ...]) -> int:
     """Run the pytest suite: a test for each regime and property. It takes --target, grade's flags and pytest's."""
-    if not (util.find_spec("pytest") and util.find_spec("xdist")):
-        raise GradingError("The suite needs pytest and pytest-xdist: pip install pytest pytest-xdist")
+    if not util.find_spec("pytest"):
+        raise GradingError("The suite needs pytest: pip install pytest pytest-xdist")
     import pytest
 
     # Other plugins have flags of the same names, such as --timeout and --html.

@@ -69,11 +69,23 @@ def joined_results(parts: Sequence[Result], regimes: list[RegimeResult]) -> Resu
     gone = [text for text in parts[0].gone if all(text in part.gone for part in parts)]
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     unfinished = any(part.unfinished for part in parts)
-    whole = replace(parts[0], findings=findings, gone=gone, notes=notes, unfinished=unfinished)
+    distribution = next((part.distribution for part in parts if part.distribution), None)
+    whole = replace(
+        parts[0], distribution=distribution, findings=findings, gone=gone, notes=notes, unfinished=unfinished
+    )
     return whole.with_regimes(regimes, joined(part.profile for part in parts))
 
 
 def _unfilled(result: Result) -> Result:
     return replace(
-        result, regimes=[], profile={}, grade=None, findings=[], everyday={}, gone=[], notes=[], unfinished=False
+        result,
+        distribution=None,
+        regimes=[],
+        profile={},
+        grade=None,
+        findings=[],
+        everyday={},
+        gone=[],
+        notes=[],
+        unfinished=False,
     )

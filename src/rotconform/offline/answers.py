@@ -7,6 +7,7 @@ from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array
 from ..operations.registry import ALL, OPERATIONS, regime_names
+from ..operations.sample import WITHOUT_INPUTS, Sample
 from ..operations.trial import check
 from ..options.options import TIMEOUT, Options
 from ..regimes import EDITIONS, Regime
@@ -31,6 +32,8 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
     assert options.answers is not None
     if max(map(len, (options.op, options.dim, options.dtype))) > 1 or ALL in options.op:
         raise GradingError("A file of answers is for one --op, --dim and --dtype.")
+    if Sample.name in options.op:
+        raise GradingError(f"A file of answers can't be graded as sample: {WITHOUT_INPUTS}. Use --command.")
     stored = load_json_or_csv(options.vectors, options) if options.vectors else None
     table = read_table(options.answers, regime_names())
     reading = reading_of(table, options, stored)

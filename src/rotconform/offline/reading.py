@@ -17,7 +17,7 @@ from ..basics.numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, pr
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
 from ..forms.conventions import Setup
 from ..operations.oracle import FAST
-from ..operations.registry import DEFAULT_OPERATION, OPERATIONS
+from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, PLAIN_OPERATIONS
 from ..operations.trial import check
 from ..options.options import Options
 from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_float32
@@ -41,9 +41,7 @@ class Reading:
 
 def reading_of(table: Table, options: Options, stored: Vectors | None) -> Reading:
     """Rows for log are as wide as rows for exp, so without --op the inputs must tell which they are."""
-    offline = [
-        name for name, operation in OPERATIONS.items() if not (operation.differentiates or "euler" in operation.choices)
-    ]
+    offline = [name for name in PLAIN_OPERATIONS if "euler" not in OPERATIONS[name].choices]
     for op in () if options.op or stored else offline:
         with contextlib.suppress(GradingError):
             reading = _best_reading(table, options.but(op=(op,)), None)

@@ -16,7 +16,7 @@ from ..basics.precision import Dtype
 from ..basics.text import plain
 from ..forms.conventions import Setup
 from ..operations.oracle import FAST
-from ..operations.registry import OPERATIONS, regime_names, regimes_of
+from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, regime_names, regimes_of
 from ..options.options import Options
 from .table import read_lines
 from .vectors import FORMAT, Vector, Vectors, declared_setup, load_vectors, truths
@@ -112,7 +112,7 @@ def _setups(options: Options, vectors: list[Vector]) -> Iterator[Setup]:
         [False, True] if options.degrees is None else [options.degrees],
         [False, True] if options.transposed is None else [options.transposed],
         [options.side] if options.side else ["right", "left"],
-        options.op or OPERATIONS,
+        options.op or PLAIN_OPERATIONS,
         get_args(Dtype),
     ):
         operation, declared = OPERATIONS[op], options.but(degrees=degrees, transposed=transposed, side=side)

@@ -8,7 +8,7 @@ from ..basics.grades import grade_text
 from ..basics.text import exact, plain, rough
 from ..operations.registry import OPERATIONS
 from ..results.model import Matrix, Report, ratio_text
-from . import outcome, phrases, plots
+from . import distribution, outcome, phrases, plots
 from .families import families
 from .snippet import pasted_test
 
@@ -34,6 +34,7 @@ def templates() -> jinja2.Environment:
         "outcome": outcome,
         "families": families,
         "plots": plots,
+        "distribution": distribution,
         "pasted_test": pasted_test,
         "operations": OPERATIONS,
     }

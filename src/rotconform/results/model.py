@@ -17,7 +17,7 @@ from ..regimes import Regime
 
 FORMAT = 1
 # The checks that are made outside the search. Their findings are told by their sentences alone.
-OWN_WORDS = ("uniformity", "round-trip")
+OWN_WORDS = ("draw", "uniformity", "round-trip")
 NOT_GRADED = "not graded"
 # The reasons why a failure is advisory: it is told, and doesn't gate.
 EXTENDED = "extended, so it doesn't gate"

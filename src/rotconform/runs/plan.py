@@ -17,7 +17,7 @@ from ..gate.coverage import Coverage, by_module, of_this_release
 from ..gate.entry import Entry, FixedInputs
 from ..gate.record import fixed_inputs_for
 from ..gate.spellings import is_within
-from ..operations.registry import regimes_of
+from ..operations.registry import OPERATIONS, regimes_of
 from ..options.options import Options
 from ..options.settings import Settings
 from ..results.documented import with_documented
@@ -27,6 +27,7 @@ from .grading import Grading
 from .holding import Holding
 from .opening import Targets
 from .requests import Planned
+from .sampling import SamplerGrading
 from .task import Task
 from .visits import Progress, Visit, visit
 
@@ -188,6 +189,9 @@ def _grading(planned: Planned, found: Visit, baseline: Baseline | None, *, updat
         fixed = fixed_inputs_for(result, entry)
     elif entry and entry.regimes and entry.findings is None:
         result = replace(result, notes=[*result.notes, _OLD_BASELINE])
+    if OPERATIONS[result.operation].is_random:
+        is_asked = not found.request.module or result.operation in found.request.options.op
+        return SamplerGrading(result, terms, fixed, is_asked=is_asked)
     tasks = []
     if not result.target.answers:
         result, allotments = _allotted(result, found.request.options.cases)

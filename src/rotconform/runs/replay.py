@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from ..basics.errors import GradingError, did_you_mean
 from ..gate.verdicts import judged_alone
 from ..operations.registry import OPERATIONS, regimes_of
+from ..operations.sample import WITHOUT_INPUTS
 from ..results.model import RegimeResult, Result
 from ..search.bench import Bench, Witness
 from ..search.judge import Judge
@@ -24,6 +25,8 @@ def replay(
 ) -> RegimeResult:
     """Its `worst` has the details, even if it passes."""
     setup, operation = result.setup, OPERATIONS[result.operation]
+    if operation.is_random:
+        raise GradingError(f"There is nothing to replay: {WITHOUT_INPUTS}. Grade it again with the same --seed.")
     regimes = {regime.name: regime for regime in regimes_of(result.setup)}
     if regime_name not in regimes:
         raise GradingError(f"There is no regime {regime_name!r} here.{did_you_mean(regime_name, regimes)}")

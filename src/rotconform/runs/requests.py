@@ -15,6 +15,7 @@ from ..forms.conventions import Setup
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, Options
 from ..probing.probe import OtherOperationError, offered, probe, right_as_another
+from ..probing.samplers import samplers_of
 from ..probing.settle import Probed
 from ..reports.phrases import rerun_command
 from ..results.model import Result, Search, Subject
@@ -46,7 +47,10 @@ def results_for(request: Request, targets: Targets) -> list[Planned]:
         library, version = entry.library() if entry else target.library()
         ops = offered(target, name, dtype, options) if ALL in options.op else options.op or (DEFAULT_OPERATION,)
         for op in ops:
-            probed = _on_its_own(target, name, op, dtype, options)
+            if OPERATIONS[op].is_random:
+                probed = [Probed(sampler.setup) for sampler in samplers_of(target, name, dtype, options)]
+            else:
+                probed = _on_its_own(target, name, op, dtype, options)
             for finding in probed:
                 setup, shared_by = finding.setup, len(probed) if finding.setup.conventions.euler else 1
                 cases = math.ceil((options.cases or default_cases(setup, effort)) / shared_by)

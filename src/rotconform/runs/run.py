@@ -24,6 +24,7 @@ from .pace import duration, pace_of, previews, warning
 from .pipeline import Pipeline, Share, by_family, label
 from .plan import Plan, make_plan
 from .pool import Work, Workers, cores
+from .round_trips import with_round_trip
 from .sources import with_sources
 from .visits import Progress
 
@@ -127,7 +128,8 @@ class _Run:
                 self._grade(workers, targets)
                 if update_baseline:
                     updating.update_baseline(self._plan, workers, targets, progress)
-                self.report = self._plan.report([one.judged(names) for one, names in self._shares], self._shard)
+                results = [with_round_trip(one.judged(names), self._plan, targets) for one, names in self._shares]
+                self.report = self._plan.report(results, self._shard)
                 # This comes last, since its experiments may leave the target's caches wrong.
                 return self.report if self._options.source is False else self._traced(self.report, workers, targets)
 

@@ -16,7 +16,7 @@ from ..findings.found import Found
 from ..operations.registry import regimes_of, signature_of
 from ..regimes import Quality
 from ..reports.families import families
-from ..results.model import Case, Finding, Report, Result, Source
+from ..results.model import OWN_WORDS, Case, Finding, Report, Result, Source
 from ..source import laboratory
 from ..source.forked import can_fork, in_a_fork
 from ..source.inquest import Failing, source_of
@@ -30,7 +30,7 @@ from .opening import Targets
 _SAMPLE = 24
 _MOST_COPIES = 64
 _GATING = ("failed", "known")
-_WITHOUT_A_LINE = (*FATAL, "shape", "complex")
+_WITHOUT_A_LINE = (*FATAL, "shape", "complex", *OWN_WORDS)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ..gate.entry import Entry, FixedInputs
 from ..gate.sightings import Sightings, joined, threshold_of
 from ..gate.spellings import is_one_module
 from ..gate.update import change_told, save
+from ..operations.registry import OPERATIONS
 from ..regimes import EDITIONS, Regime
 from ..results.model import NEWER, Result
 from ..search.bench import Bench
@@ -123,7 +124,7 @@ def _around(gradings: list[Grading], workers: Workers, targets: Targets, progres
         seen = record.recordable(grading.searched, result)
         # Each hang would cost another timeout.
         is_worth_it = (seen.ratios > threshold_of(result)).any() and "hang" not in seen.symptoms
-        if is_worth_it and grading.fixed and grading.tasks:
+        if is_worth_it and grading.fixed and grading.tasks and not OPERATIONS[result.operation].is_random:
             names = tuple(name for name, task in grading.tasks.items() if task.fixed and task.cases)
             work.append(Surroundings(result, grading.fixed, names))
     progress(0, len(work), "measuring for the baseline")

@@ -50,6 +50,7 @@ _FORM_WORDS = {
     "vectors",
     "interpolate",
 }
+_SAMPLING = re.compile(r"[qr]?rand(om)?\w*|samples?|uniform|haar|rvs")
 _BY_THE_WAY = ("project",)
 # Much else is a product or an inverse of something, so these are tried only where the name could mean them.
 _ONLY_IF_NAMED = {
@@ -77,6 +78,10 @@ def speaks_of_rotations(member: Member) -> bool:
         or bool(in_its_module and _FORM_WORDS.intersection(words))
         or bool(ABOUT_ROTATIONS.search(f"{member.name} {' '.join(words)} {member.doc}"))
     )
+
+
+def sounds_like_a_sampler(member: Member) -> bool:
+    return any(_SAMPLING.fullmatch(word) for word in words_of(member.name.rpartition(".")[2]))
 
 
 def sounds_active(member: Member) -> bool:

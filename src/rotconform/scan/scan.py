@@ -18,6 +18,7 @@ from ..probing.guesses import Guess
 from ..probing.names import named_like
 from ..probing.question import Evidence, Question
 from ..probing.recognise import Recogniser
+from ..probing.samplers import samplers_of
 from ..results.model import Ungraded
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
@@ -188,12 +189,23 @@ def _outcome(target: Isolated, member: Member) -> _Outcome:
         )
     target.reference = member.reference
     try:
-        return _recognised(target, member)
+        return _as_a_sampler(target, member) or _recognised(target, member)
     except ChildLostError as lost:
         reason = f"{'hung' if lost.fault.kind == 'hang' else 'crashed'}: it {lost.fault.message}"
     except GradingError as error:
         reason = f"couldn't be loaded: {error}"
     return _Outcome(ungraded=Ungraded(member.reference, reason, gates=True))
+
+
+def _as_a_sampler(target: Isolated, member: Member) -> _Outcome | None:
+    if not names.sounds_like_a_sampler(member):
+        return None
+    try:
+        drawing = [one for one in samplers_of(target, member.reference, None, Options()) if one.draws_rotations]
+    except GradingError:
+        return None
+    found = [Options(target=member.reference, op=(one.setup.operation,), dim=(one.setup.dim,)) for one in drawing]
+    return _Outcome([(options, []) for options in found]) if found else None
 
 
 def _recognised(target: Isolated, member: Member) -> _Outcome:

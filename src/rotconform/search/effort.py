@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
+from ..operations.sample import USUAL_DRAWS
 from ..regimes import Regime
 from ..results.model import Effort
 
@@ -60,4 +61,6 @@ def many_rows(setup: Setup) -> int:
 
 
 def default_cases(setup: Setup, effort: Effort) -> int:
+    if OPERATIONS[setup.operation].is_random:
+        return USUAL_DRAWS[effort]
     return BUDGETS[effort].sweep // min(60, slowness(setup, setup.conventions.call_modes[0])) // many_rows(setup)

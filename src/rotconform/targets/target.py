@@ -84,7 +84,7 @@ class InProcess(Target):
     can_restart = False
 
     def __init__(self, function: Function) -> None:
-        self._function, self._caller, self.reference = function, Caller(function), reference_of(function)
+        self.function, self._caller, self.reference = function, Caller(function), reference_of(function)
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         return self._caller.run(signature_of(setup), rows, "batch" if batched else "single")
@@ -96,11 +96,11 @@ class InProcess(Target):
         return loaded_frameworks()
 
     def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
-        return glances(self._function, self.reference.rpartition(":")[0], calls, lambda row: None)
+        return glances(self.function, self.reference.rpartition(":")[0], calls, lambda row: None)
 
     def traits(self) -> Traits:
         try:
-            return traits_of(self.reference) if spellings_of(self._function, [self.reference]) else Traits()
+            return traits_of(self.reference) if spellings_of(self.function, [self.reference]) else Traits()
         except GradingError:  # it can't be found by its name
             return Traits()
 
@@ -109,5 +109,5 @@ class InProcess(Target):
 
     def spellings(self, candidates: list[str]) -> list[str]:
         # All that an earlier release knew of a closure.
-        unbound = f"{getattr(self._function, '__module__', '')}:{getattr(self._function, '__qualname__', '')}"
-        return [*spellings_of(self._function, candidates), unbound]
+        unbound = f"{getattr(self.function, '__module__', '')}:{getattr(self.function, '__qualname__', '')}"
+        return [*spellings_of(self.function, candidates), unbound]
