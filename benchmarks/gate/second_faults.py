@@ -13,7 +13,8 @@ from rotconform.targets.target import InProcess
 
 TIMES = 30
 _HALF_A_DECADE = 10**0.5
-_SAMPLED_IN_A_REGIME = 150
+# Enough to meet a sporadic error, which would otherwise make the local error seem smaller than it is.
+_SAMPLED_IN_A_REGIME = 500
 _SEED = 977
 
 

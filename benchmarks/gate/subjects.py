@@ -6,7 +6,7 @@ _PLANTS = """
 exp-2d-float64-cosine-by-root exp-3d-float64-padded-norm exp-3d-float64-short-two-pi exp-3d-float64-nan-at-zero
 exp-3d-float64-z-shortcut exp-3d-float64-guard-for-whole-batch exp-3d-float64-scalar-part-by-root
 exp-3d-float32-first-order-below exp-4d-float64-isoclinic-shortcut exp-4d-float64-printed-formula
-exp-4d-float64-drops-alpha exp-6d-float64-merges-angles log-3d-float64-arccos log-3d-float64-unclamped
+exp-4d-float64-drops-alpha exp-3d-float64-late-reduction log-3d-float64-arccos log-3d-float64-unclamped
 log-3d-float64-late-half-turn-branch log-3d-float64-ties exp-4d-float64-snaps-sum
 jacobian-3d-float64-cancellation distance-3d-float64-arccos distance-3d-float64-long-way-for-minus-q
 to-quat-3d-float64-roots to-quat-3d-float64-late-branch from-quat-3d-float64-w-from-the-rest
@@ -21,16 +21,15 @@ _OF_LIBRARIES = {
     "modern_robotics:MatrixExp3": {"op": "exp"},
     "transforms3d.quaternions:quat2axangle": {"op": "log", "any_branch": True},
     "transforms3d.axangles:mat2axangle": {"op": "log"},
-    "pyrr.quaternion:slerp": {"op": "slerp"},
     "rowan:from_matrix": {"op": "to-quat"},
     "pytransform3d.rotations:compact_axis_angle_from_matrix": {"op": "log"},
     "gate.subjects:expm": {"op": "exp"},
     "gate.subjects:sporadic": {"op": "exp"},
 }
 
-NAMES = [*_OF_LIBRARIES, *reversed(_PLANTS)]
+NAMES = [*reversed(_PLANTS), *_OF_LIBRARIES]
 # The packages whose arithmetic a refactor rewrites.
-PACKAGES = ("planted", "modern_robotics", "transforms3d", "pyrr", "rowan", "pytransform3d")
+PACKAGES = ("planted", "modern_robotics", "transforms3d", "rowan", "pytransform3d")
 refactored = False
 
 
