@@ -6,9 +6,11 @@ The lists are model-labelled, and were made before the scan first ran on these l
 import multiprocessing
 import sys
 
+from scanning_lists import SECOND_SET
+
 from rotconform import GradingError
 from rotconform.options.options import Options
-from rotconform.scan.scan import scan
+from rotconform.scan.scan import Scanned, scan
 
 # For each operation, the ends of the functions' dotted names.
 GRADABLE = {
@@ -70,17 +72,26 @@ GRADABLE = {
 def compared(module):
     """Those of its list that were found, missed and given another operation, and what was found beyond the list."""
     try:
-        found = {(one.target.replace(":", "."), one.op[0]) for one, _ in scan(module, Options(), None, _quiet).found}
+        scanned = scan(module, Options(), None, _quiet)
     except GradingError:
-        found = set()
+        scanned = Scanned()
+    # A function counts under any of its names.
+    found = {
+        (name.replace(":", "."), options.op[0], options.target)
+        for options, _ in scanned.found
+        for name in scanned.aliases[options.target]
+    }
+    lists = (GRADABLE | SECOND_SET)[module]
     outcome = {"found": [], "missed": [], "wrong": []}
-    for op, names in GRADABLE[module].items():
+    listed = set()
+    for op, names in lists.items():
         for name in names.split():
-            own = {pair for pair in found if pair[0].endswith(f".{name}")}
-            ops = {given for _, given in own}
-            outcome["found" if ops == {op} else "wrong" if ops else "missed"].append(name)
-            found -= own
-    return outcome | {"beyond": sorted(f"{name} as {op}" for name, op in found)}
+            own = {(given, target) for alias, given, target in found if alias.endswith(f".{name}")}
+            ops = {given for given, _ in own}
+            others = {other for other, more in lists.items() if name in more.split()}
+            outcome["found" if op in ops else "wrong" if ops - others else "missed"].append(name)
+            listed |= {pair for pair in own if pair[0] == op}
+    return outcome | {"beyond": sorted({f"{target} as {op}" for _, op, target in found if (op, target) not in listed})}
 
 
 def _quiet(done, total, label):
@@ -88,7 +99,7 @@ def _quiet(done, total, label):
 
 
 def main():
-    modules, counts = sys.argv[1:] or list(GRADABLE), dict.fromkeys(["found", "missed", "wrong"], 0)
+    modules, counts = sys.argv[1:] or [*GRADABLE, *SECOND_SET], dict.fromkeys(["found", "missed", "wrong"], 0)
     with multiprocessing.Pool() as pool:
         for module, outcome in zip(modules, pool.imap(compared, modules), strict=True):
             counts = {kind: count + len(outcome[kind]) for kind, count in counts.items()}

@@ -42,6 +42,8 @@ class Scanned:
     members: int = 0
     # The reference of every public name that was listed, aliases too, whether or not it was chosen.
     seen: list[str] = field(default_factory=list)
+    # For each function that was chosen, all its names.
+    aliases: dict[str, list[str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -157,7 +159,9 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned) ->
         # A function that is ruled out under one name is ruled out under all.
         if not any(_matches(member.reference, asked.exclude) for member in own):
             chosen = [member for member in own if is_chosen(member.reference, asked)]
-            found += sorted(chosen, key=_plainness)[:1]
+            if chosen:
+                found.append(min(chosen, key=_plainness))
+                scanned.aliases[found[-1].reference] = [member.reference for member in own]
     return found
 
 
