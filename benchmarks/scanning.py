@@ -12,6 +12,8 @@ from rotconform import GradingError
 from rotconform.options.options import Options
 from rotconform.scan.scan import Scanned, scan
 
+# pybullet can talk to a server, and nothing here should.
+_NEVER_CALLED = ("*onnect*",)
 # For each operation, the ends of the functions' dotted names.
 GRADABLE = {
     "pyquaternion": {
@@ -72,7 +74,7 @@ GRADABLE = {
 def compared(module):
     """Those of its list that were found, missed and given another operation, and what was found beyond the list."""
     try:
-        scanned = scan(module, Options(), None, _quiet)
+        scanned = scan(module, Options(exclude=_NEVER_CALLED), None, _quiet)
     except GradingError:
         scanned = Scanned()
     # A function counts under any of its names.

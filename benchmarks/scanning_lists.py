@@ -4,24 +4,26 @@ The lists are model-labelled. They were made from each library's README and docs
 """
 
 SECOND_SET = {
-    "sophuspy": {
-        "exp": "SO2.exp SO3.exp", "log": "SO2.log SO3.log", "se-exp": "SE2.exp SE3.exp", "se-log": "SE2.log SE3.log",
-        "compose": "SO2.__mul__ SO3.__mul__ SE2.__mul__ SE3.__mul__",
-        "apply": "SO2.__mul__ SO3.__mul__ SE2.__mul__ SE3.__mul__",
-        "invert": "SO2.inverse SO3.inverse SE2.inverse SE3.inverse invert_poses",
+    "pybullet": {
+        "exp": "getQuaternionFromAxisAngle", "log": "getAxisAngleFromQuaternion",
+        "from-quat": "getMatrixFromQuaternion", "to-euler": "getEulerFromQuaternion",
+        "from-euler": "getQuaternionFromEuler", "slerp": "getQuaternionSlerp", "apply": "rotateVector",
+        "compose": "multiplyTransforms", "invert": "invertTransform",
     },
     "pyglm": {
-        "exp": "angleAxis rotate", "to-quat": "quat_cast", "from-quat": "mat3_cast mat4_cast", "to-euler": "eulerAngles",
-        "slerp": "slerp", "invert": "conjugate inverse",
+        "exp": "angleAxis rotate", "to-quat": "quat_cast", "from-quat": "mat3_cast mat4_cast",
+        "to-euler": "eulerAngles", "slerp": "slerp", "invert": "conjugate inverse",
     },
     "erfa": {"exp": "rv2m", "log": "rm2v", "compose": "rxr", "apply": "rxp trxp", "invert": "tr"},
     "mgen": {"exp": "rotation_around_axis rotation_from_angle", "from-euler": "rotation_from_angles"},
     "nanomanifold": {
-        "exp": "SO3.exp SO3.from_axis_angle from_axis_angle_to_rotmat from_axis_angle_to_matrix from_axis_angle_to_quat",
+        "exp": "SO3.exp SO3.from_axis_angle from_axis_angle_to_rotmat from_axis_angle_to_matrix "
+        "from_axis_angle_to_quat",
         "log": "SO3.log SO3.to_axis_angle from_rotmat_to_axis_angle from_matrix_to_axis_angle from_quat_to_axis_angle",
         "to-quat": "SO3.from_rotmat SO3.from_matrix from_rotmat_to_quat from_matrix_to_quat",
         "from-quat": "SO3.to_rotmat from_quat_to_matrix from_quat_to_rotmat",
-        "to-euler": "SO3.to_euler from_axis_angle_to_euler from_rotmat_to_euler from_matrix_to_euler from_quat_to_euler",
+        "to-euler": "SO3.to_euler from_axis_angle_to_euler from_rotmat_to_euler from_matrix_to_euler "
+        "from_quat_to_euler",
         "from-euler": "SO3.from_euler from_euler_to_axis_angle from_euler_to_matrix from_euler_to_rotmat "
         "from_euler_to_quat",
         "project": "from_matrix_to_rotmat", "slerp": "SO3.slerp", "distance": "SO3.distance",

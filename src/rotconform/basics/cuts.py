@@ -32,6 +32,8 @@ class Cut:
     joined: bool = False
     # One case comes as a stack of one.
     stacked: bool = False
+    # The arguments are Python's lists, and not arrays.
+    as_lists: bool = False
     # It is tried only where the common ones fail.
     is_rare: bool = False
 
@@ -47,5 +49,6 @@ CUTS = {
     "stacked": Cut(lambda name, shapes: shapes, stacked=True),
     "parts": Cut(lambda name, shapes: _PARTS.get((name, shapes), shapes), is_rare=True),
     "times": Cut(lambda name, shapes: ((1,),) if name == "number" else shapes, is_rare=True),
+    "lists": Cut(lambda name, shapes: shapes, as_lists=True, is_rare=True),
     "columns": Cut(lambda name, shapes: tuple((*one, 1) if len(one) == 1 else one for one in shapes), is_rare=True),
 }

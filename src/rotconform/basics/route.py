@@ -6,24 +6,30 @@ from typing import Any, NamedTuple, TypeVar
 from .errors import GradingError
 
 _T = TypeVar("_T")
-_SPREAD = "(*)"
+# A builder takes the array itself, or a number at a time, or Python's lists.
+SPREAD = "(*)"
+LISTED = "(list)"
+MANNERS = ("", SPREAD, LISTED)
+# In place of a reader's attribute: the object is sliced whole.
+SLICED = "[]"
 # The ways to read a tuple that holds more than the answer, or holds it in pieces: how many of its items are joined.
 PARTS = {"first": 1, "first-two": 2}
 
 
 class Builder(NamedTuple):
-    """Makes an object from an array. As text it is `module:Class.name`, with (*) after it if it is `spread`."""
+    """Makes an object from an array. As text it is `module:Class.name`, and then its manner, if it has one."""
 
     reference: str
-    # It takes a number at a time.
-    spread: bool = False
+    # One of MANNERS.
+    manner: str = ""
 
     @classmethod
     def parse(cls, text: str) -> "Builder":
-        return cls(text.removesuffix(_SPREAD), text.endswith(_SPREAD))
+        manner = next((manner for manner in (SPREAD, LISTED) if text.endswith(manner)), "")
+        return cls(text.removesuffix(manner), manner)
 
     def __str__(self) -> str:
-        return self.reference + (_SPREAD if self.spread else "")
+        return self.reference + self.manner
 
     @property
     def kind(self) -> str:

@@ -23,6 +23,7 @@ class Signature:
     framework: str
     # One case is handed over as a stack of one.
     stacked: bool = False
+    as_lists: bool = False
     differentiate: bool = False
     # Strings that go before the numbers, and after them.
     leading: tuple[str, ...] = ()

@@ -6,6 +6,7 @@ from typing import Any
 from ..operations.registry import OPERATIONS
 from ..regimes import LARGEST_DIM
 from .entry import BOTH, Entry, in_jax, in_numpy, in_torch, offer
+from .multivectors import MULTIVECTORS
 
 # What a name is graded in without --op. It never grows, so that no gate turns red on an upgrade.
 USUAL_OPERATIONS = ("exp", "log", "factor", "jacobian", "exp-grad", "log-grad")
@@ -48,9 +49,9 @@ CATALOG = {
             offer("to-quat", "rotconform.reference:to_quat_pair", dims=(4,), rotation="quat-pair", batch=True),
             offer("from-quat", "rotconform.reference:from_quat_pair", dims=(4,), rotation="quat-pair", batch=True),
             offer("cayley", "rotconform.reference:cayley", "skew", _ANY_DIM, batch=True),
-            offer("compose", "rotconform.reference:compose", dims=_ANY_DIM, batch=True, pose=None),
-            offer("invert", "rotconform.reference:invert", dims=_ANY_DIM, batch=True, pose=None),
-            offer("apply", "rotconform.reference:apply", dims=_ANY_DIM, batch=True, pose=None),
+            offer("compose", "rotconform.reference:compose", dims=_ANY_DIM, batch=True),
+            offer("invert", "rotconform.reference:invert", dims=_ANY_DIM, batch=True),
+            offer("apply", "rotconform.reference:apply", dims=_ANY_DIM, batch=True),
             offer("sample", "rotconform.reference:random_rotation", dims=_ANY_DIM),
         ],
         BOTH,
@@ -77,6 +78,9 @@ CATALOG = {
         offer("slerp", f"{_NUMPY}:scipy_slerp", rotation=_XYZW, batch=True),
         offer("align", f"{_NUMPY}:scipy_align"),
         offer("project", f"{_NUMPY}:scipy_project", batch=True),
+        offer("compose", f"{_NUMPY}:scipy_compose", rotation=_XYZW, batch=True),
+        offer("invert", f"{_NUMPY}:scipy_invert", rotation=_XYZW, batch=True),
+        offer("apply", f"{_NUMPY}:scipy_apply", rotation=_XYZW, batch=True),
     ),
     "scipy.rigid": in_numpy(
         "scipy",
@@ -133,6 +137,9 @@ CATALOG = {
         offer("from-euler", "roma:euler_to_rotmat"),
         offer("slerp", f"{_TORCH}:roma_slerp", rotation=_XYZW),
         offer("project", "roma:special_procrustes", dims=_ANY_DIM),
+        offer("compose", "roma:quat_product", rotation=_XYZW),
+        offer("invert", "roma:quat_inverse", rotation=_XYZW),
+        offer("apply", "roma:quat_action", rotation=_XYZW),
     ),
     "kornia": in_torch(
         "kornia",
@@ -201,6 +208,9 @@ CATALOG = {
         offer("from-quat", "transforms3d.quaternions:quat2mat", rotation=_WXYZ),
         offer("to-euler", "transforms3d.euler:mat2euler"),
         offer("from-euler", "transforms3d.euler:euler2mat", arguments="scalars"),
+        offer("compose", "transforms3d.quaternions:qmult", rotation=_WXYZ),
+        offer("invert", "transforms3d.quaternions:qinverse", rotation=_WXYZ),
+        offer("apply", "transforms3d.quaternions:rotate_vector", rotation=_WXYZ, order="t-first"),
     ),
     "spatialmath": in_numpy(
         "spatialmath-python",
@@ -221,6 +231,9 @@ CATALOG = {
         offer("se-exp", "spatialmath.base:trexp", _VW),
         offer("se-log", "spatialmath.base:trlog2", "skew", (2,)),
         offer("se-log", "spatialmath.base:trlog", "skew"),
+        offer("compose", "spatialmath.base:qqmul", rotation=_WXYZ),
+        offer("invert", "spatialmath.base:trinv", pose="homogeneous"),
+        offer("apply", "spatialmath.base:qvmul", rotation=_WXYZ),
     ),
     "modern-robotics": in_numpy(
         "modern-robotics",
@@ -282,6 +295,7 @@ CATALOG = {
         offer("slerp", f"{_NUMPY}:numpy_quaternion_slerp", rotation=_WXYZ, batch=True),
         offer("distance", f"{_NUMPY}:numpy_quaternion_distance", rotation=_WXYZ, batch=True, arity=2),
     ),
+    **MULTIVECTORS,
     "mujoco": in_numpy(
         "mujoco",
         "mujoco",

@@ -36,7 +36,9 @@ class Entry:
 def offer(ops: str, function: str, tangent: str | None = None, dims: tuple[int, ...] = (3,), **more: Any) -> Options:
     """Every convention is pinned. One for Euler angles that names no sequence is told each in turn."""
     pinned = {"tangent": tangent, "rotation": "matrix", "batch": False, "framework": "numpy", "arguments": "natural"}
-    pinned |= {"transposed": False, "degrees": False, "pose": "homogeneous"}
+    pinned |= dict.fromkeys(("transposed", "degrees", "frobenius", "unhalved", "reverse"), False)
+    # Without a pose, a product is one of rotations.
+    pinned |= {"pose": "homogeneous"} if ops.startswith("se-") else {}
     return Options(target=function, dim=dims).but(op=tuple(ops.split()), **(pinned | more))
 
 

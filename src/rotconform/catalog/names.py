@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 from ..basics.errors import GradingError, did_you_mean
-from ..forms.conventions import RARE_CONVENTIONS
+from ..forms.table import CONVENTIONS
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, WHOLE_MODULE, Options, parse_options
 from ..options.settings import Settings
@@ -17,7 +17,8 @@ from .entries import CATALOG, usual_operations
 ENTRY_POINTS = "rotconform.targets"
 USUAL_DIMS = (2, 3, 4)
 _DRIVE = re.compile(r"^[A-Za-z]:[\\/]")
-_OF_AN_ADAPTER = ("tangent", "rotation", "pose", "blocks", "framework", "arguments", "transposed", "degrees", "arity")
+# With these, a user chooses among what a name offers, or excuses it.
+_THE_USERS = ("euler", "side", "any_branch")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Request:
     module: str | None = None
     unknown: str = ""
     notes: tuple[str, ...] = ()
+    # It is one of all that a name offers, and an older version of the library may lack it.
+    is_one_of_all: bool = False
 
 
 def registered_names() -> dict[str, metadata.EntryPoint]:
@@ -96,7 +99,8 @@ def _expanded(request: Request, settings: Settings, *, optional: bool = False) -
         raise GradingError(
             f"{target} doesn't offer that --op, --dim, --side and --euler. `rotconform list` shows what it does."
         )
-    return [Request(request.name or target, offer, request.folder) for offer in offers]
+    is_one_of_all = ALL in asked.op and len(offers) > 1
+    return [Request(request.name or target, offer, request.folder, is_one_of_all=is_one_of_all) for offer in offers]
 
 
 def _unknown(target: str, settings: Settings) -> str:
@@ -114,7 +118,7 @@ def _from_catalog(name: str, asked: Options) -> list[Options]:
     if unsupported := [dtype for dtype in asked.dtype if dtype not in entry.dtypes]:
         raise GradingError(f"{name} computes in {' and '.join(entry.dtypes)} only, not in {unsupported[0]}.")
     # How an adapter writes things is a fact about it, whatever a project's settings say of its own code.
-    asked = asked.but(**dict.fromkeys(_OF_AN_ADAPTER + RARE_CONVENTIONS))
+    asked = asked.but(**dict.fromkeys(name for name in CONVENTIONS if name not in _THE_USERS))
     offers: list[Options] = []
     usual = usual_operations({op for offer in entry.offers for op in offer.op})
     for offer in entry.offers:

@@ -69,6 +69,24 @@ def scipy_project(M: Any) -> Any:
     return Rotation.from_matrix(M).as_matrix()
 
 
+def scipy_compose(q0: Any, q1: Any) -> Any:
+    from scipy.spatial.transform import Rotation
+
+    return (Rotation.from_quat(q0) * Rotation.from_quat(q1)).as_quat()
+
+
+def scipy_invert(xyzw: Any) -> Any:
+    from scipy.spatial.transform import Rotation
+
+    return Rotation.from_quat(xyzw).inv().as_quat()
+
+
+def scipy_apply(xyzw: Any, x: Any) -> Any:
+    from scipy.spatial.transform import Rotation
+
+    return Rotation.from_quat(xyzw).apply(x)
+
+
 def opencv_rodrigues(rotvec_or_matrix: Any) -> Any:
     import cv2
 

@@ -20,6 +20,7 @@ from ..operations.oracle import FAST
 from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, PLAIN_OPERATIONS
 from ..operations.trial import check
 from ..options.options import Options
+from .columns import arrangements
 from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_float32
 from .table import Table
 from .vectors import Vectors, declared_setup
@@ -28,6 +29,8 @@ from .vectors import Vectors, declared_setup
 LEFT_OUT = "left out"
 
 _LIKELIEST = 4
+# Two readings of the same numbers differ by rounding, which must not choose between them.
+_DIGITS_OF_A_FIT = 6
 _SAMPLED_ROWS = 2000
 
 
@@ -82,30 +85,31 @@ def _likeliest(table: Table, setups: list[Setup]) -> list[Setup]:
     """Matching rows to vectors is slow, so of the hundreds of Euler conventions only those that fit best are tried."""
     if not any(setup.conventions.euler for setup in setups):
         return setups
-    operation, sample = OPERATIONS[setups[0].operation], table.numbers[:: max(1, len(table.numbers) // _SAMPLED_ROWS)]
+    operation = OPERATIONS[setups[0].operation]
+    sample = dataclasses.replace(table, numbers=table.numbers[:: max(1, len(table.numbers) // _SAMPLED_ROWS)], words=[])
 
-    def misfit(setup: Setup) -> float:
-        inputs, outputs = np.split(sample, [operation.input_size(setup)], axis=1)
+    def least_misfit(setup: Setup) -> tuple[float, bool]:
+        arranged = arrangements(sample, setup, has_inputs=True)
+        return min((round(misfit(setup, one), _DIGITS_OF_A_FIT), one.is_reordered) for one in arranged)
+
+    def misfit(setup: Setup, arranged: Table) -> float:
+        inputs, outputs = np.split(arranged.numbers, [operation.input_size(setup)], axis=1)
         if outputs.shape[1] != operation.answer_size(setup) or not (valid := operation.are_inputs(setup, inputs)).any():
             return math.inf
         severity = check(operation.cases(setup, inputs[valid]), Answers(outputs[valid])).severity()
         return float(np.minimum(severity * setup.precision.epsilon, 1).mean())
 
-    return sorted(setups, key=misfit)[:_LIKELIEST]
+    return sorted(setups, key=least_misfit)[:_LIKELIEST]
 
 
 def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Reading:
     width, readings, objections = table.numbers.shape[1], [], []
     setups = list(_setups(options, stored))
-    for setup in setups if stored else _likeliest(table, setups):
-        operation = OPERATIONS[setup.operation]
-        size = operation.input_size(setup)
-        outputs_alone = stored is not None and operation.answer_size(setup) == width
-        if outputs_alone or size + operation.answer_size(setup) == width:
-            try:
-                readings.append(_reading(table, setup, 0 if outputs_alone else size, options, stored))
-            except GradingError as error:
-                objections.append(error)
+    for arranged, setup, size in _candidates(table, setups if stored else _likeliest(table, setups), stored):
+        try:
+            readings.append(_reading(arranged, setup, size, options, stored))
+        except GradingError as error:
+            objections.append(error)
     # Inputs cut to a few digits are float32 numbers too, by the look of them, but they are none of its vectors.
     if readings and (not objections or any(reading.matching.matched * 4 > len(table.numbers) for reading in readings)):
         return max(readings, key=lambda reading: (reading.matching.matched, -_typical_ratio(reading)))
@@ -124,11 +128,25 @@ def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Rea
     )
 
 
+def _candidates(table: Table, setups: list[Setup], stored: Vectors | None) -> list[tuple[Table, Setup, int]]:
+    """Each way to read the columns, with how many of them hold the input. Those that move no column come first."""
+    width = table.numbers.shape[1]
+    found = []
+    for setup in setups:
+        operation = OPERATIONS[setup.operation]
+        outputs_alone = stored is not None and operation.answer_size(setup) == width
+        size = 0 if outputs_alone else operation.input_size(setup)
+        if size + operation.answer_size(setup) == width:
+            found += [(one, setup, size) for one in arrangements(table, setup, has_inputs=not outputs_alone)]
+    return sorted(found, key=lambda candidate: candidate[0].is_reordered)
+
+
 def _reading(table: Table, setup: Setup, size: int, options: Options, stored: Vectors | None) -> Reading:
     """`size` is how many columns hold the input."""
     sample = table.words[:: max(1, len(table.words) // _SAMPLED_ROWS)]
     inputs, outputs = ([word for cells in sample for word in cells[part]] for part in (slice(size), slice(size, None)))
-    answers, notes = table.numbers[:, size:], []
+    answers = table.numbers[:, size:]
+    notes = [f"Its columns are read by their labels, as {', '.join(table.labels)}."] if table.is_reordered else []
     narrow = setup.dtype == "float32" or (not options.dtype and _all_float32(table, size))
     precision = PRECISIONS["float32" if narrow else "float64"]
     matching = _matching(table, setup, size, inputs, options, stored, narrow=narrow)

@@ -35,28 +35,34 @@ class Table:
     # As they were printed. A binary file has neither of these.
     words: list[list[str]]
     line_numbers: list[int]
+    # From its header, in lower case, if that has one for each column.
+    labels: tuple[str, ...] = ()
+    # Its columns have been put in order by those.
+    is_reordered: bool = False
 
     def at(self, row: int) -> str:
         return f"{self.path}, line {self.line_numbers[row]}" if self.line_numbers else f"{self.path}, row {row + 1}"
 
 
-def read_table(path: str, labels: Collection[str]) -> Table:
-    """A first column of `labels`, or of row numbers, is dropped."""
+def read_table(path: str, row_names: Collection[str]) -> Table:
+    """A first column of `row_names`, or of row numbers, is dropped."""
     if _is_npy(path):
         return Table(path, _read_npy(path), [], [])
     lines = _lines(path)
     separators = re.compile(r"[;|\s]+" if _has_decimal_commas([line for _, line in lines]) else r"[,;|\s]+")
     headers: set[str] = set()
+    header: list[str] = []
     rows: list[list[float | None]] = []
     words, line_numbers = [], []
     for number, line in lines:
         cells = [cell.replace(",", ".") for cell in separators.split(line) if cell]
-        cells = cells[1:] if cells and cells[0] in labels else cells
+        cells = cells[1:] if cells and cells[0] in row_names else cells
         values = [_number(cell) for cell in cells]
         if not cells or line in headers:
             continue
         if not rows and (values.count(None) * 2 >= len(values) or _is_title(line, values)):
             headers.add(line)
+            header = [cell.lower() for cell in cells]
             continue
         if None in values:
             raise GradingError(f"{path}, line {number}: {plain(cells[values.index(None)], 40)!r} is not a number.")
@@ -75,7 +81,10 @@ def read_table(path: str, labels: Collection[str]) -> Table:
     numbers = np.array(rows, dtype=np.float64)
     if len(rows) > 2 and numbers[0, 0] in (0, 1) and (np.diff(numbers[:, 0]) == 1).all():
         numbers, words = numbers[:, 1:], [cells[1:] for cells in words]
-    return Table(path, numbers, words, line_numbers)
+    # A column that was dropped may have had a label too.
+    width = numbers.shape[1]
+    labels = tuple(header[-width:]) if width <= len(header) <= width + 2 else ()
+    return Table(path, numbers, words, line_numbers, labels)
 
 
 def read_lines(path: str) -> list[str]:

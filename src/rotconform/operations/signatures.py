@@ -23,6 +23,7 @@ def signature_for(operation: Written, setup: Setup) -> Signature:
         dtype=setup.dtype_handed,
         framework=conventions.framework,
         stacked=cut.stacked,
+        as_lists=cut.as_lists,
         differentiate=operation.differentiates is not None,
         leading=leading,
         trailing=trailing,

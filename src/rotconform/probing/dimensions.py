@@ -13,11 +13,13 @@ from ..basics.geometry import largest_entry
 from ..basics.precision import Array
 from ..operations.measures import from_a_smaller_formula
 from ..operations.registry import OPERATIONS
+from ..options.options import Options
 from . import messages
 from .comparing import cases_of, differences
 from .evidence import NEARLY
 from .faulty import look_closer
 from .guesses import Guess, Guesser
+from .layouts import best_layout
 from .patterns import USUAL_DIMS
 from .probes import embedded_rows
 from .question import Evidence, Question
@@ -41,13 +43,13 @@ def dimensions(guesser: Guesser, question: Question, found: list[Guess]) -> Dime
     lead = max(matched, key=lambda guess: (guess.evidence, guess.setup.dim == 3))
     by_dim = {guess.setup.dim: guess for guess in matched if _goes_with(guess, lead)}
     if question.pins.dim:
-        return Dimensions(_as_pinned(guesser, question.pins.dim, by_dim))
+        return Dimensions(_as_pinned(guesser, question, by_dim))
     by_dim, notes = _without_a_misfit(guesser, lead, by_dim)
     templates = list(by_dim.values())
-    by_dim |= _called_alike(guesser, templates, [dim for dim in USUAL_DIMS if dim not in by_dim])
+    by_dim |= _called_alike(guesser, question.pins, templates, [dim for dim in USUAL_DIMS if dim not in by_dim])
     excused = [dim for dim, guess in by_dim.items() if guess is not lead and _is_excused(guesser, guess, by_dim)]
     if 4 in by_dim and by_dim[4].answered and 4 not in excused:
-        higher = _called_alike(guesser, templates, [dim for dim in _HIGHER_DIMS if dim not in by_dim])
+        higher = _called_alike(guesser, question.pins, templates, [dim for dim in _HIGHER_DIMS if dim not in by_dim])
         by_dim |= higher
         excused += [dim for dim, guess in higher.items() if _is_excused(guesser, guess, by_dim)]
     graded = [guess for dim, guess in by_dim.items() if dim not in excused and (guess.answered or guess is lead)]
@@ -73,8 +75,9 @@ def _has_raised(guess: Guess, graded: list[Guess]) -> bool:
     return guess not in graded and guess.setup.dim > 3 and guess.fault_kind in ("exception", "crash", "hang")
 
 
-def _as_pinned(guesser: Guesser, dims: tuple[int, ...], by_dim: dict[int, Guess]) -> list[Guess]:
-    others = _called_alike(guesser, list(by_dim.values()), [dim for dim in dims if dim not in by_dim])
+def _as_pinned(guesser: Guesser, question: Question, by_dim: dict[int, Guess]) -> list[Guess]:
+    dims = question.pins.dim
+    others = _called_alike(guesser, question.pins, list(by_dim.values()), [dim for dim in dims if dim not in by_dim])
     for guess in others.values():
         if not guess.answered:
             look_closer(guesser, guess, is_pointed_to=True)
@@ -95,20 +98,21 @@ def _without_a_misfit(guesser: Guesser, lead: Guess, by_dim: dict[int, Guess]) -
     return {3: inside}, [messages.NOT_IN_4D] if in_4d.answered else []
 
 
-def _called_alike(guesser: Guesser, templates: list[Guess], dims: list[int]) -> dict[int, Guess]:
+def _called_alike(guesser: Guesser, pins: Options, templates: list[Guess], dims: list[int]) -> dict[int, Guess]:
     """For each dimension, the best guess that has the conventions of one of the templates."""
     found: dict[int, Guess] = {}
     for template in templates:
         conventions = template.setup.conventions
         operation = OPERATIONS[template.setup.operation]
-        # Objects and layouts are of one dimension.
-        is_bound = conventions.build or conventions.read or conventions.planes or conventions.blades
+        # Objects and rotors are of one dimension. A layout of planes is found anew in each.
+        is_bound = conventions.build or conventions.read or conventions.blades
+        plain = template.setup.but(tangent="entries", planes=None) if conventions.planes else template.setup
         for dim in () if is_bound else dims:
-            setup = replace(template.setup, dim=dim)
+            setup = replace(plain, dim=dim)
             if operation.objection(setup):
                 continue
             if all(form.guessable for form in (*operation.inputs(setup), *operation.outputs(setup))):
-                guess = guesser.make(setup, template.batched)
+                guess = best_layout(guesser, guesser.make(setup, template.batched), pins)
                 if not guess.mixed_up and (dim not in found or guess.rank > found[dim].rank):
                     found[dim] = guess
     return found

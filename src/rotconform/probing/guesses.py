@@ -121,7 +121,7 @@ class Guesser:
 
     def _guess(self, setup: Setup, batched: bool) -> Guess:
         signature = signature_of(setup)
-        inputs = (signature.inputs, signature.stacked, signature.framework, signature.dtype)
+        inputs = (signature.inputs, signature.stacked, signature.as_lists, signature.framework, signature.dtype)
         if self.exhausted or (inputs, batched) in self._deadly_inputs:
             return Guess(setup, batched, Answers(np.empty((0, 0))))
         guess = self._stacked(setup) if batched else self._ordinary(setup, batched)

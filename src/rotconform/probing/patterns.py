@@ -2,11 +2,11 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
-from ..forms.conventions import Conventions, Setup
+from ..forms.conventions import Conventions, Packing, Setup
 from ..forms.form import Form
 from ..forms.table import with_role
 from ..operations.registry import OPERATIONS
@@ -68,6 +68,15 @@ def patterns(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinned) -> li
     return [Pattern(setups) for setups in found.values() if setups]
 
 
+@functools.cache
+def laid_out_patterns(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinned) -> list[Pattern]:
+    """For 4D rotations that are pairs of quaternions, or rotors."""
+    if 4 not in dims or "rotation" not in OPERATIONS[op].open_conventions or "rotation" in dict(pinned):
+        return []
+    forms = ("quat-pair", "rotor")
+    return [pattern for form in forms for pattern in patterns(op, (4,), dtype, (*pinned, ("rotation", form)))]
+
+
 def _setups(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str, Any]) -> list[Setup]:
     operation = OPERATIONS[op]
     possible = [dim for dim in dims if dim in operation.dims]
@@ -78,7 +87,10 @@ def _setups(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str, Any]
 def _every_setup(op: str, dim: int, dtype: Dtype, pinned: dict[str, Any]) -> list[Setup]:
     operation = OPERATIONS[op]
     forms = {name: value for name, value in pinned.items() if name in operation.open_conventions}
-    return list(operation.setups(Setup(op, dim, dtype, Conventions(**pinned)), forms))
+    setups = list(operation.setups(Setup(op, dim, dtype, Conventions(**pinned)), forms))
+    if pinned.get("rotation") == "quat-pair" and "packing" not in pinned:
+        return [setup.but(packing=packing) for packing in get_args(Packing) for setup in setups]
+    return setups
 
 
 def refuse_the_impossible(op: str, pins: Options) -> None:
@@ -86,7 +98,7 @@ def refuse_the_impossible(op: str, pins: Options) -> None:
     pinned = pinned_for(op, pins)
     groups: list[tuple[int, ...]] = [(dim,) for dim in pins.dim]
     for dims in groups or [USUAL_DIMS]:
-        if not patterns(op, dims, "float64", pinned):
+        if not patterns(op, dims, "float64", pinned) and not laid_out_patterns(op, dims, "float64", pinned):
             setups = _every_setup(op, dims[0], "float64", dict(pinned))
             objection = OPERATIONS[op].objection(setups[0]) if setups else f"{op} has no such form in {dims[0]}D"
             raise GradingError(f"{objection}.")

@@ -36,6 +36,8 @@ class Question:
     named: frozenset[str] = frozenset()
     # It is that operation's derivative that is to be graded.
     needs_gradients: bool = False
+    # Whether pairs of quaternions and rotors are worth trying.
+    may_be_of_4d: bool = True
 
     def points_to(self, op: str) -> bool:
         return self.is_asked or op in self.named

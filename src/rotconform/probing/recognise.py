@@ -25,6 +25,7 @@ from ..targets.target import Target
 from .comparing import cases_of
 from .faulty import look_closer
 from .guesses import Guess, Guesser
+from .layouts import best_layout
 from .probes import ANGLES, rows_at, simple_rows
 from .question import Evidence, Question
 from .readings import readings
@@ -126,6 +127,9 @@ class Recogniser:
             if self.question.needs_gradients and not guess.answers.framework == guess.framework != "numpy":
                 continue
             self.scored.append(guess)
+            if (laid_out := best_layout(self.guesser, guess, self.question.pins)) is not guess:
+                guess = laid_out
+                self.scored.append(guess)
             if guess.is_right:
                 self._right_ways.setdefault(setup.operation, _without_objects(attempt.way))
             if guess.is_right_as_it_stands:

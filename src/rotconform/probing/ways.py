@@ -15,7 +15,7 @@ from ..targets.routes import survey
 from ..targets.target import Target
 from ..targets.traits import Traits
 from .names import words_of
-from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, patterns, pinned_for
+from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, laid_out_patterns, patterns, pinned_for
 from .question import Question
 from .readings import holds_only_another_form
 
@@ -26,6 +26,7 @@ _PRODUCTS = ("compose", "invert", "apply")
 _OF_4D = re.compile(r"so\W?4|rot\w*4|4d", re.IGNORECASE)
 _OF_POSES = re.compile(r"se\W?[23]|pose|transf|rigid|isometry|affine|frame|motion", re.IGNORECASE)
 _FROM_A_BASE = ("exp", "log")
+_FROM_A_BASE_NAME = re.compile("exp|log|retr", re.IGNORECASE)
 # A method of a class that holds rotations ignores its own, or replaces it, only if its name has one of these.
 _CONVERTING = {"set", "from", "to", "2", "make", "create", "exp", "log", "init"}
 
@@ -72,6 +73,8 @@ class Enumerator:
         self._pins = question.pins
         self._dtype: Dtype = question.dtype or "float64"
         self._traits = target.traits() if target.takes_arguments else Traits()
+        is_named_so = _FROM_A_BASE_NAME.search(target.reference.rpartition(":")[2].rpartition(".")[2])
+        self._claimed = question.ops if question.is_asked or is_named_so else ()
         pinned = ("framework", *with_role("route"))
         self._pinned_way = {name: getattr(self._pins, name) for name in pinned if getattr(self._pins, name)}
 
@@ -85,6 +88,19 @@ class Enumerator:
             is_thorough = self._is_thorough and attempts_of == self._plain
             for framework in self._frameworks(is_thorough):
                 yield Round(self._allowed(attempts_of(own, Way(framework))), is_thorough)
+        yield from self._laid_out()
+
+    def _laid_out(self) -> Iterator[Round]:
+        """These come last, since code for 3D quaternions takes a pair of them for a stack of two."""
+        if not self._question.may_be_of_4d or self._question.needs_gradients:
+            return
+        dims = self._pins.dim or USUAL_DIMS
+        ops = self._question.ops
+        own = [one for op in ops for one in laid_out_patterns(op, dims, self._dtype, pinned_for(op, self._pins))]
+        for framework in self._frameworks(self._is_thorough) if own else ():
+            yield Round(self._allowed(self._plain(own, Way(framework))), self._is_thorough)
+            if self._traits.spaces:
+                yield Round(self._allowed(self._of_a_space(own, Way(framework))), False)
 
     def last_resorts(self) -> Iterator[Round]:
         """For an operation that something points to: higher dimensions, and float32 that isn't simply handed over."""
@@ -112,7 +128,7 @@ class Enumerator:
         if not survey(self._target, self._traits.classes[0]).pairs:
             return [self._of_a_space, self._plain, self._with_objects, self._with_outputs]
         # A method may run on a bare array in place of its object, but that isn't what it is for.
-        kinds: list[_AttemptsOf] = [self._with_objects, self._with_vectors]
+        kinds: list[_AttemptsOf] = [self._with_objects_or_vectors]
         if _CONVERTING.intersection(words_of(self._target.reference.rpartition(".")[2])):
             kinds.append(self._of_a_space)
         return [*kinds, self._plain] if self._question.is_asked else kinds
@@ -141,8 +157,10 @@ class Enumerator:
             yield from self._from_a_base(own, way)
 
     def _from_a_base(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        # Much else is an exp when it is given the identity, as a function that turns points is.
+        takers = [one for one in own if one.op in _FROM_A_BASE and one.op in self._claimed]
         for base in get_args(Base):
-            yield from _attempts([one for one in own if one.op in _FROM_A_BASE], way._replace(base=base), ("natural",))
+            yield from _attempts(takers, way._replace(base=base), ("natural",))
 
     def _with_outputs(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
         for output in ("first", "last"):
@@ -156,6 +174,10 @@ class Enumerator:
             if not self._traits.is_method:
                 yield from _attempts(takers, with_vectors, ("natural",))
             yield from self._with_objects(takers, with_vectors)
+
+    def _with_objects_or_vectors(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
+        """In one round, since an operator may take either."""
+        return itertools.chain(self._with_objects(own, way), self._with_vectors(own, way))
 
     def _of_a_space(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
         for space in self._traits.spaces:
@@ -203,14 +225,17 @@ class Enumerator:
         if pins.arguments and self._target.takes_arguments:
             attempts = (one._replace(way=one.way._replace(arguments=pins.arguments)) for one in attempts)
         stacks_declared = pins.batch or pins.batch_only
-        return [
-            one
-            for one in dict.fromkeys(attempts)
-            if not (CUTS[one.way.arguments].stacked and (stacks_declared or one.way.batched))
-        ]
+        return [one for one in dict.fromkeys(attempts) if _is_possible(one.way, stacks_declared=bool(stacks_declared))]
 
 
 _AttemptsOf = Callable[[list[Pattern], Way], Iterator[Attempt]]
+
+
+def _is_possible(way: Way, *, stacks_declared: bool) -> bool:
+    cut = CUTS[way.arguments]
+    if cut.as_lists:
+        return way.framework == "numpy"
+    return not (cut.stacked and (stacks_declared or way.batched))
 
 
 def _attempts(
@@ -244,7 +269,7 @@ def _differs(pattern: Pattern, way: Way) -> bool:
         return False
     if way.output and cut.joined:
         return True  # its buffer is flat
-    return way.arguments == "natural" or cut.stacked or not is_natural
+    return way.arguments == "natural" or cut.stacked or cut.as_lists or not is_natural
 
 
 def _suits_its_name(pattern: Pattern, kind: str) -> bool:

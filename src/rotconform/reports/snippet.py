@@ -74,6 +74,8 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
     lines = [f"given = np.array({numbers}, dtype=np.{signature.dtype})", "x = given.copy()"]
     lines += ["x = x[None]"] if signature.stacked else []
     arguments = _arguments(signature.inputs, stacked=batched or signature.stacked)
+    if signature.as_lists:
+        arguments = f"*(part.tolist() for part in [{arguments}])"
     arguments = ", ".join([*map(ascii, signature.leading), arguments, *map(ascii, signature.trailing)])
     lead, first = (f"{count}, ", f"[{place}]") if batched else ("", "")
     array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]

@@ -10,11 +10,13 @@ from pathlib import Path
 
 from ..basics import shell
 from ..basics.references import module_of
-from ..basics.route import Builder, Reader, Space
+from ..basics.route import LISTED, SLICED, SPREAD, Builder, Reader, Space
 from ..basics.signature import Signature
 from ..operations.registry import signature_of, told
 from ..results.model import Result
 from . import snippet_parts as parts
+
+_HANDED = {SPREAD: "*np.moveaxis({}, -1, 0)", LISTED: "{}.tolist()"}
 
 
 def function_source(result: Result) -> tuple[list[str], str]:
@@ -77,7 +79,7 @@ def _wrapper(signature: Signature, builders: list[Builder]) -> str:
     arguments = list(names)
     for k, builder in enumerate(route.builders, len(signature.leading)):
         if builder:
-            given = f"*np.moveaxis({names[k]}, -1, 0)" if builder.spread else names[k]
+            given = _HANDED.get(builder.manner, "{}").format(names[k])
             arguments[k] = f"{_builder_name(builders, builder)}({given})"
     lines = []
     if route.has_buffer or route.base:
@@ -108,6 +110,8 @@ def _space_source(space: Space) -> str:
 def _reading(reader: Reader, holder: str) -> str:
     if reader.items:
         return f"np.concatenate([np.ravel(part) for part in {holder}[:{reader.items}]])"
+    if reader.names == (SLICED,):
+        return f"{holder}[:]"
     parts = [f"{holder}.{name}" for name in reader.names if re.fullmatch(r"\w+(\(\))?", name)] or [holder]
     return parts[0] if len(parts) == 1 else f"np.stack([{', '.join(parts)}], -1)"
 

@@ -33,7 +33,7 @@ class Visit:
     @property
     def name(self) -> str:
         """What a baseline knows the target by."""
-        return self.request.module or self.planned[0].result.target.name
+        return self.request.module or self.request.name or self.planned[0].result.target.name
 
 
 def visit(request: Request, targets: Targets, progress: Progress) -> Visit:
@@ -46,7 +46,13 @@ def visit(request: Request, targets: Targets, progress: Progress) -> Visit:
     if request.module:
         return _of_a_module(request, request.module, targets, progress)
     progress(0, 1, "probing")
-    return Visit(request, results_for(request, targets))
+    try:
+        return Visit(request, results_for(request, targets))
+    except GradingError as error:
+        if not request.is_one_of_all:
+            raise
+        reason = f"couldn't be probed as {options.op[0]}: {str(error).splitlines()[0]}"
+        return Visit(request, ungraded=[Ungraded(options.target, reason)])
 
 
 def _of_a_module(request: Request, module: str, targets: Targets, progress: Progress) -> Visit:

@@ -11,6 +11,7 @@ from ..probing.guesses import Guess
 from ..targets.target import Target
 
 _CONSEQUENCES = {"transposed": " If that isn't meant, it turns the wrong way."}
+_OF_SIX_NUMBERS = re.compile("6_?d|six", re.IGNORECASE)
 _ANY_BRANCH = "It takes the long way for some ordinary inputs, so it is graded with --any-branch."
 # By how many rotations it takes: the names that claim a distance between rotations.
 _A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shortest|geodesic"}
@@ -19,6 +20,9 @@ _A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shor
 def is_meant(target: Target, guess: Guess) -> bool:
     """A vector's length is no distance. What tells q from −q may go with an axis, or compare quaternions."""
     conventions = guess.setup.conventions
+    # The first two rows of a matrix are a form of their own. A function of those would ignore a third.
+    if conventions.arguments == "flat" and _OF_SIX_NUMBERS.search(target.reference.rpartition(":")[2]):
+        return False
     if not conventions.arity:
         return True
     if conventions.arity == 1 and conventions.rotation in ("rotvec", "axis-angle", "angle-axis"):

@@ -51,12 +51,14 @@ _FORM_WORDS = {
     "interpolate",
 }
 _SAMPLING = re.compile(r"[qr]?rand(om)?\w*|samples?|uniform|haar|rvs")
+_OF_4D = re.compile(r"4 ?-?d|so ?\(?4|[a-z]4\b|4_|four|rotor|bivector|pair|isoclinic|double|left.*right", re.IGNORECASE)
 _BY_THE_WAY = ("project",)
-# Much else is a product or an inverse of something, so these are tried only where the name could mean them.
+# Much else is a product or an inverse of something, so these are tried only where the name could mean them, or
+# the first word of the docstring.
 _ONLY_IF_NAMED = {
-    "compose": re.compile("compos|mul|prod|concat|combin|chain|dot|cross|times|then|oplus"),
+    "compose": re.compile("compos|mul|prod|concat|combin|chain|^dot$|cross|times|then|oplus"),
     "invert": re.compile("inv|conj|transpose|reverse|recip"),
-    "apply": re.compile(r"appl|rotate|rot ?vec|transform|\bact|mul|dot|xform"),
+    "apply": re.compile(r"appl|rotate|rot ?vec|transform|\bact|mul|^dot$|xform"),
 }
 # These have so many conventions that they are tried only where something points to them.
 _ONLY_IF_MENTIONED = {
@@ -86,7 +88,7 @@ def sounds_like_a_sampler(member: Member) -> bool:
 
 def sounds_active(member: Member) -> bool:
     """As if it writes, deletes, plots, downloads or runs something."""
-    summary = re.split(r"\.\s|\n\s*\n", member.doc.strip().lower())[0]
+    summary = _summary(member)
     verb = " ".join(re.findall("[a-z]+", summary)[:1]) if "(" not in summary.partition(" ")[0] else ""
     # "Writes the rotation to out" is an output argument.
     into_an_argument = any(re.search(rf"\b(in)?to `*{re.escape(name)}\b", summary) for name in member.required)
@@ -107,15 +109,24 @@ def is_safe_to_import(module: str) -> bool:
 
 def operations_to_try(member: Member) -> list[str]:
     text = " ".join([member.name, *words_of(member.name), *member.required, member.doc]).lower()
-    own_name = " ".join(words_of(member.name.rpartition(".")[2]))
+    own_name = " ".join([*words_of(member.name.rpartition(".")[2]), *_summary(member).split()[:1]])
     unmentioned = [part for part, pattern in _ONLY_IF_MENTIONED.items() if not pattern.search(text)]
     unmentioned += [op for op, pattern in _ONLY_IF_NAMED.items() if not pattern.search(own_name)]
     return [op for op in PLAIN_OPERATIONS if not any(part in op for part in unmentioned)]
 
 
+def may_be_of_4d(member: Member) -> bool:
+    return bool(_OF_4D.search(" ".join([member.reference, *member.required, member.doc])))
+
+
 def meant(guesses: list[Guess]) -> list[Guess]:
     """A conversion may happen to find the nearest rotation too, without being meant for other matrices."""
     return [guess for guess in guesses if guess.setup.operation not in _BY_THE_WAY] or guesses
+
+
+def _summary(member: Member) -> str:
+    """The first sentence of its docstring, in lower case."""
+    return re.split(r"\.\s|\n\s*\n", member.doc.strip().lower())[0]
 
 
 def _acts(name: str) -> bool:

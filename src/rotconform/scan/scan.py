@@ -213,7 +213,12 @@ def _as_a_sampler(target: Isolated, member: Member) -> _Outcome | None:
 
 
 def _recognised(target: Isolated, member: Member) -> _Outcome:
-    question = Question(tuple(names.operations_to_try(member)), Options(), named=named_like(member.reference))
+    question = Question(
+        tuple(names.operations_to_try(member)),
+        Options(),
+        named=named_like(member.reference),
+        may_be_of_4d=names.may_be_of_4d(member),
+    )
     recogniser = Recogniser(target, question)
     guesses = recogniser.recognised()
     meant = [guess for guess in names.meant(guesses) if is_meant(target, guess)]

@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 from ..basics.answers import Fault
 from ..basics.errors import GradingError
 from ..basics.linux import widen
-from .processes import Process
-from .shared import CALLS, COMPILES, ROW, SHARED_BYTES
+from .processes import Process, ending_of
+from .shared import CALLS, COMPILES, END_OF_A_COPY, ROW, SHARED_BYTES, CopyCrashed
 
 _T = TypeVar("_T")
 _WATCH_EVERY = 0.05
@@ -24,8 +24,11 @@ _BOOT = "import json, sys; sys.path[:] = json.loads(sys.argv[1]); from rotconfor
 
 
 class ChildLostError(Exception):
-    def __init__(self, fault: Fault, row: int) -> None:
-        self.fault, self.row = fault, row
+    def __init__(self, fault: Fault, row: int, *, is_a_copy: bool = False) -> None:
+        self.fault = fault
+        self.row = row
+        # Only a copy of the child was lost, and the child itself goes on.
+        self.is_a_copy = is_a_copy
 
 
 class Child:
@@ -69,6 +72,9 @@ class Child:
             raise ChildLostError(Fault("crash", self.process.ending() + self.process.last_words()), row) from None
         finally:
             self._request = None
+        if isinstance(value, CopyCrashed):
+            fault = Fault("crash", ending_of(value.status) + self.process.words_up_to(END_OF_A_COPY))
+            raise ChildLostError(fault, self._progress[ROW], is_a_copy=True)
         if isinstance(value, GradingError):
             raise value
         result: _T = value

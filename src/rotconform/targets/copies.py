@@ -1,7 +1,7 @@
 """A child that has imported a library can fork, so that each function starts from the same untouched state.
 
 The original waits while its copy answers on the same pipes. When the copy is told to leave, the original answers that
-request, and goes on. When the copy crashes, the original ends in the same way.
+request, and goes on. When the copy crashes, the original answers with that, so a crash costs no new import.
 """
 
 import os
@@ -10,9 +10,10 @@ import sys
 
 from ..basics.linux import die_with_parent
 from .frameworks import loaded_compilers
+from .shared import END_OF_A_COPY, CopyCrashed
 
 
-def go_on_in_a_copy() -> bool:
+def go_on_in_a_copy() -> bool | CopyCrashed:
     """Tells whether a copy is what answers now."""
     if not _may_fork():
         return False
@@ -25,9 +26,10 @@ def go_on_in_a_copy() -> bool:
         return True
     os.close(writing)
     status = os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1])
-    if not _has_said_farewell(reading):
-        _end_with(status)
-    return False
+    if _has_said_farewell(reading):
+        return False
+    os.write(2, END_OF_A_COPY)
+    return CopyCrashed(status)
 
 
 def leave() -> None:
@@ -53,11 +55,3 @@ def _has_said_farewell(pipe: int) -> bool:
         return False
     finally:
         os.close(pipe)
-
-
-def _end_with(status: int) -> None:
-    if status < 0:
-        if -status != signal.SIGKILL:
-            signal.signal(-status, signal.SIG_DFL)
-        os.kill(os.getpid(), -status)
-    os._exit(status)

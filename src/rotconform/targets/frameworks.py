@@ -32,6 +32,8 @@ class Call:
 
     def called(self, arguments: Iterable[Any], batch: tuple[int, ...]) -> Any:
         signature, route = self.signature, self.signature.route
+        if signature.as_lists:
+            arguments = [argument.tolist() for argument in arguments]
         if self._is_plain:
             return self.function(*signature.leading, *arguments, *signature.trailing)
         if route.builders:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..basics.answers import describe
 from ..basics.precision import Array
-from ..basics.route import PARTS, Builder, Reader, Route
+from ..basics.route import LISTED, PARTS, Builder, Reader, Route
 from ..basics.signature import Signature
 from . import objects
 from .frameworks import Call, Function, call_for
@@ -89,6 +89,9 @@ def round_trips(
     with _quietly():
         for builder in [only[0]] if only else objects.builders_of(kind):
             call = call_for(lambda made: made, replace(signature, route=Route((builder,))))
+            # Lists are only for a builder that refuses arrays.
+            if builder.manner == LISTED and builder._replace(manner="") in found:
+                continue
             starting(0)
             readers = only[1] if only else _readers_of_what_it_makes(call, kind, rows[0])
             if readers is None:

@@ -98,7 +98,8 @@ class Isolated(Target):
                 self.close()
 
     def frameworks(self) -> list[str]:
-        return self._started().call(loaded_frameworks)
+        self._started()
+        return self.call(loaded_frameworks)
 
     def library(self) -> tuple[str, str]:
         self._started()
@@ -140,8 +141,8 @@ class Isolated(Target):
         child = self._process()
         try:
             return child.call(function, *arguments, timeout=self._timeout + max(more_time, START_UP * child.compiles))
-        except ChildLostError:
-            self._child = None
+        except ChildLostError as lost:
+            self._note(lost)
             raise
 
     def restart(self) -> None:
@@ -173,8 +174,8 @@ class Isolated(Target):
         timeout = self._timeout + START_UP * (signature.framework == "jax")
         try:
             return self._started().call(serve.run, self.reference, signature, rows, mode, timeout=timeout)
-        except ChildLostError:
-            self._child = None
+        except ChildLostError as lost:
+            self._note(lost)
             raise
 
     def _process(self) -> Child:
@@ -198,9 +199,9 @@ class Isolated(Target):
                 serve.prepare, self.reference, self._modules, timeout=self._timeout + START_UP
             )
             if not self._called:
-                self._is_a_copy = child.call(copies.go_on_in_a_copy, timeout=START_UP)
+                self._is_a_copy = child.call(copies.go_on_in_a_copy, timeout=START_UP) is True
         except ChildLostError as lost:
-            self._child = None
+            self._note(lost)
             raise GradingError(f"While importing {self.reference}, Python {lost.fault.message}") from None
         except GradingError:
             raise
@@ -217,5 +218,11 @@ class Isolated(Target):
         self._called = set()
         try:
             self._child.call(copies.leave, timeout=START_UP)
-        except ChildLostError:
+        except ChildLostError as lost:
+            self._note(lost)
+
+    def _note(self, lost: ChildLostError) -> None:
+        self._is_a_copy = False
+        self._called = set()
+        if not lost.is_a_copy:
             self._child = None

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..basics.route import Builder, Reader, Space
+from ..basics.route import LISTED, MANNERS, SLICED, SPREAD, Builder, Reader, Space
 from .loading import load
 
 # Only members with such names are tried as routes.
@@ -50,7 +50,9 @@ def building(builder: Builder) -> Callable[[Any], Any]:
     def build(array: Any) -> Any:
         # What a builder does to its array isn't the function's doing.
         own = array.clone() if hasattr(array, "clone") else array.copy()
-        return make(*(own[..., k][()] for k in range(own.shape[-1]))) if builder.spread else make(own)
+        if builder.manner == SPREAD:
+            return make(*(own[..., k][()] for k in range(own.shape[-1])))
+        return make(own.tolist() if builder.manner == LISTED else own)
 
     return build
 
@@ -67,6 +69,8 @@ def read(reader: Reader, answer: Any) -> Any:
 
 
 def _part(answer: Any, name: str) -> Any:
+    if name == SLICED:
+        return answer[:]
     attribute = getattr(answer, name.removesuffix("()"))
     return attribute() if name.endswith("()") else attribute
 
@@ -89,7 +93,7 @@ def name_of(kind: type, near: str) -> str | None:
 @functools.cache
 def builders_of(kind: str) -> list[Builder]:
     found = [kind, *(f"{kind}.{name}" for name in dir(load(kind)) if _is_named(_BUILDER, name))]
-    return [Builder(name, spread) for name in found if _is_callable(name) for spread in (False, True)]
+    return [Builder(name, manner) for name in found if _is_callable(name) for manner in MANNERS]
 
 
 def readers_of(kind: str, sample: Any) -> list[Reader]:
@@ -103,6 +107,9 @@ def readers_of(kind: str, sample: Any) -> list[Reader]:
             readers.append(Reader(kind, tuple(_spelled(sample, name) for name in own)))
         except Exception:
             continue
+    # NumPy reads it as it is, if it has a length too.
+    if hasattr(sample, "__getitem__") and not hasattr(sample, "__len__"):
+        readers.append(Reader(kind, (SLICED,)))
     return readers
 
 

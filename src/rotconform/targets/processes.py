@@ -12,6 +12,7 @@ from typing import IO
 from ..basics.text import plain
 
 _TAIL = 2000
+_MARK_WITHIN = 5.0
 _ON_WINDOWS = sys.platform == "win32"
 # The cores are shared out by process. Threads would only compete, and could make sums depend on --jobs.
 _ONE_THREAD = {
@@ -43,6 +44,7 @@ class Process:
         self.input: IO[bytes] = self._popen.stdin
         self.output: IO[bytes] = self._popen.stdout
         self._tail = b""
+        self._tail_grew = threading.Condition()
         self._drain = threading.Thread(target=self._keep_tail, args=(self._popen.stderr,), daemon=True)
         self._drain.start()
 
@@ -76,16 +78,32 @@ class Process:
 
     def ending(self) -> str:
         """How it ended, once it has."""
-        status = self._popen.returncode
-        with contextlib.suppress(ValueError):
-            return f"was killed by {signal.Signals(-status).name}"
-        return f"exited with status {status}"
+        return ending_of(self._popen.returncode)
 
     def last_words(self) -> str:
-        text = self._tail.decode(errors="replace").strip()
-        return f"; its standard error ends: {plain(text[-600:])}" if text else ""
+        return _told(self._tail)
+
+    def words_up_to(self, mark: bytes) -> str:
+        """The same, for a process that goes on. It has written the mark, and what came before is then forgotten."""
+        with self._tail_grew:
+            self._tail_grew.wait_for(lambda: mark in self._tail, timeout=_MARK_WITHIN)
+            words, _, self._tail = self._tail.partition(mark)
+        return _told(words)
 
     def _keep_tail(self, pipe: IO[bytes]) -> None:
         with pipe:
             while chunk := os.read(pipe.fileno(), 65536):
-                self._tail = (self._tail + chunk)[-_TAIL:]
+                with self._tail_grew:
+                    self._tail = (self._tail + chunk)[-_TAIL:]
+                    self._tail_grew.notify()
+
+
+def ending_of(status: int) -> str:
+    with contextlib.suppress(ValueError):
+        return f"was killed by {signal.Signals(-status).name}"
+    return f"exited with status {status}"
+
+
+def _told(tail: bytes) -> str:
+    text = tail.decode(errors="replace").strip()
+    return f"; its standard error ends: {plain(text[-600:])}" if text else ""

@@ -1,5 +1,14 @@
-"""The memory that a child shares with its parent, which outlasts the child's crash. It holds three integers."""
+"""What a child and its parent both know of."""
 
-# The row of the call under way, a count of calls, and whether JAX or numba is loaded.
+from typing import NamedTuple
+
+# They share three integers, which outlast the child's crash: the row of the call under way, a count of calls, and
+# whether JAX or numba is loaded.
 ROW, CALLS, COMPILES = range(3)
 SHARED_BYTES = 24
+# On standard error, this follows the last words of a copy that crashed.
+END_OF_A_COPY = b"\0end of a copy\0"
+
+
+class CopyCrashed(NamedTuple):
+    status: int

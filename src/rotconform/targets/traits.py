@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..basics.errors import GradingError
-from ..basics.route import Builder, Space
+from ..basics.route import SPREAD, Builder, Space
 from ..basics.vocabulary import ABOUT_ROTATIONS
 from .loading import import_module, load
 from .objects import as_function, is_from_an_extension, made
@@ -172,7 +172,7 @@ def _vectors(reference: str, function: Any) -> tuple[Builder, ...]:
     beside = _classes_beside(reference.rpartition(":")[0], getattr(function, "__module__", None))
     names = [name for name in beside.values() if _A_VECTOR.fullmatch(name.rpartition(":")[2])]
     names.sort(key=lambda name: not _DOUBLE.search(name.rpartition(":")[2]))
-    return tuple(Builder(name, spread) for name in names[:2] for spread in (True, False))
+    return tuple(Builder(name, manner) for name in names[:2] for manner in (SPREAD, ""))
 
 
 @functools.cache

@@ -1,0 +1,191 @@
+"""Finds the layout of a form that has no standard one: a vector of planes, a pair of quaternions, or a rotor.
+
+A guess in the usual layout shows that the shapes are right. The function is then called on each basis plane, which
+shows where that plane is kept, and with what sign. The layout that results is scored like any other setup.
+
+That takes one side whose layout is known. Where a rotor stands alone, only its multiplication table shows its layout.
+Failing that, a few usual orders are tried: nothing but which planes complete each other matters there.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..basics.precision import Array
+from ..forms.conventions import LAID_OUT, Setup
+from ..forms.pairs import SPELLINGS
+from ..forms.planes import SCALAR, layout_of, name_of, planes_of
+from ..operations.registry import OPERATIONS
+from ..operations.turns import rounded_exp
+from ..options.options import Options
+from .guesses import Guess, Guesser
+
+# Each basis plane is turned by this much. Twice that is still well short of a half turn.
+_ANGLE = 0.7
+_FIRST_FREE_DIM = 4
+_PSEUDOSCALARS = ("1234", "1243")
+# In the first order, planes at mirrored places complete each other. In the second, those three places apart do.
+_ORDERS = (("12", "13", "14", "23", "24", "34"), ("23", "13", "12", "14", "24", "34"))
+_TO_A_ROTATION = ("exp", "cayley")
+
+
+def best_layout(guesser: Guesser, guess: Guess, pins: Options) -> Guess:
+    """The guess itself, or the same in a layout that the user left open and that fits better."""
+    setup = guess.setup
+    is_open = setup.conventions.rotation in LAID_OUT or _has_free_planes(setup, pins)
+    if not is_open or not guess.answered or guess.is_right_as_it_stands:
+        return guess
+    finder = _Finder(guesser, guess.batched, pins)
+    best = guess
+    for spelled in finder.rotation_layouts(setup):
+        for other in finder.plane_layouts(spelled):
+            if not OPERATIONS[other.operation].objection(other):
+                best = max(best, guesser.make(other, guess.batched), key=lambda one: one.rank)
+            if best.is_right_as_it_stands:
+                return best
+    return best
+
+
+def _has_free_planes(setup: Setup, pins: Options) -> bool:
+    """A vector of 3 numbers has standard orders, in which a flipped sign is a fault. Longer ones have none."""
+    tangent = setup.conventions.tangent
+    if tangent == "planes":
+        return not pins.planes
+    return tangent == "entries" and setup.dim >= _FIRST_FREE_DIM and not pins.tangent
+
+
+class _Finder:
+    def __init__(self, guesser: Guesser, batched: bool, pins: Options) -> None:
+        self._guesser = guesser
+        self._batched = batched
+        self._pins = pins
+
+    def rotation_layouts(self, setup: Setup) -> Iterator[Setup]:
+        pins, rotation = self._pins, setup.conventions.rotation
+        if rotation == "quat-pair":
+            for pair, components in SPELLINGS:
+                if pins.pair in (None, pair) and pins.components in (None, components):
+                    yield setup.but(pair=pair, components=components)
+        elif rotation == "rotor" and not pins.blades:
+            yield from (setup.but(blades=blades) for blades in self._blades(setup))
+        else:
+            yield setup
+
+    def plane_layouts(self, setup: Setup) -> Iterator[Setup]:
+        if not _has_free_planes(setup, self._pins):
+            yield setup
+        elif layout := self._planes(setup):
+            may_be_halved = setup.conventions.rotation == "rotor" and self._pins.halved is None
+            for halved in (False, True) if may_be_halved else (setup.conventions.halved,):
+                yield setup.but(tangent="planes", planes=layout, halved=halved)
+
+    def _planes(self, setup: Setup) -> str | None:
+        if setup.operation in _TO_A_ROTATION:
+            rotations = self._rotations(setup, _ANGLE * np.eye(len(planes_of(setup.dim))))
+            return None if rotations is None else layout_of(rotations - rotations.swapaxes(1, 2))
+        if setup.operation != "log":
+            return None
+        answers = self._on_basis_planes(setup)
+        return None if answers is None else ",".join(_named_by_place(setup.dim, answers).values())
+
+    def _blades(self, setup: Setup) -> Iterator[str]:
+        if setup.operation == "to-quat":
+            return self._blades_of_answers(setup)
+        if setup.operation == "from-quat":
+            return self._blades_of_inputs(setup)
+        if setup.operation == "compose" and setup.dim == _FIRST_FREE_DIM:
+            return self._blades_of_products(setup)
+        return _usual_blades(setup.dim)
+
+    def _blades_of_answers(self, setup: Setup) -> Iterator[str]:
+        """A turn in one plane has a cosine at the scalar, and a sine at that plane."""
+        answers = self._on_basis_planes(setup)
+        if answers is None:
+            return
+        scalar = int(np.abs(answers[0]).argmax())
+        sines = answers * np.sign(answers[:, [scalar]])
+        sines[:, scalar] = 0
+        yield from _completed(answers.shape[1], {scalar: SCALAR, **_named_by_place(setup.dim, sines)})
+
+    def _blades_of_inputs(self, setup: Setup) -> Iterator[str]:
+        """The scalar alone is the identity, and with one plane beside it, it turns in that plane."""
+        size = OPERATIONS[setup.operation].input_size(setup)
+        alone = self._rotations(setup, np.eye(size))
+        if alone is None:
+            return
+        scalar = int(np.trace(alone, axis1=1, axis2=2).argmax())
+        beside = self._rotations(setup, np.cos(_ANGLE) * np.eye(size)[scalar] + np.sin(_ANGLE) * np.eye(size))
+        if beside is None:
+            return
+        turns = beside - beside.swapaxes(1, 2)
+        places = np.sort(np.argsort(-np.abs(turns).max(axis=(1, 2)))[: len(planes_of(setup.dim))])
+        if layout := layout_of(turns[places]):
+            yield from _completed(size, {scalar: SCALAR, **dict(zip(places.tolist(), layout.split(","), strict=True))})
+
+    def _blades_of_products(self, setup: Setup) -> Iterator[str]:
+        """Three planes that share an axis are named 12, 13 and 14, and their products name the rest."""
+        basis = np.eye(8)
+        answers = self._answers(setup, np.array([np.concatenate(pair) for pair in itertools.product(basis, basis)]))
+        if answers is None:
+            return
+        table = answers.reshape(8, 8, 8)
+        scalar = int(np.abs(table[0, 0]).argmax())
+        # A rotor and its negative are one rotation, so a negated scalar is taken for all the others negated.
+        table = table * np.sign(table[scalar, scalar, scalar])
+        planes = [k for k in range(8) if table[k, k, scalar] < 0]
+        for first, second, third in itertools.combinations(planes, 3):
+            pairs = ((first, second), (first, third), (second, third))
+            if all(np.allclose(table[a, b], -table[b, a]) for a, b in pairs) and not table[first, second, third]:
+                names = {scalar: SCALAR, first: "12", second: "13", third: "14"}
+                # e12·e13 = −e23, and so on.
+                names |= dict(
+                    _placed(-table[a, b], name) for (a, b), name in zip(pairs, ("23", "24", "34"), strict=True)
+                )
+                yield from _completed(8, names)
+                return
+
+    def _on_basis_planes(self, setup: Setup) -> Array | None:
+        """Its answers for the rotation exp(S), where S has one positive entry above its diagonal."""
+        planes = planes_of(setup.dim)
+        S = np.zeros((len(planes), setup.dim, setup.dim))
+        for k, (row, column) in enumerate(planes):
+            S[k, row, column] = _ANGLE
+        operation = OPERATIONS[setup.operation]
+        rows = operation.encode(setup, (rounded_exp(S - S.swapaxes(1, 2)),))
+        return self._answers(setup, rows[:: operation.copies(setup)])
+
+    def _rotations(self, setup: Setup, rows: Array) -> Array | None:
+        answers = self._answers(setup, rows)
+        return None if answers is None else OPERATIONS[setup.operation].answered(setup, answers)[0].hi
+
+    def _answers(self, setup: Setup, rows: Array) -> Array | None:
+        answers = self._guesser.answers(setup, setup.precision.round(rows), self._batched).rows
+        return answers if len(answers) == len(rows) and np.isfinite(answers).all() else None
+
+
+def _named_by_place(dim: int, answers: Array) -> dict[int, str]:
+    """From one answer for each basis plane: the plane that each place holds, in the order of the places."""
+    return dict(sorted(_placed(answer, name_of(plane)) for answer, plane in zip(answers, planes_of(dim), strict=True)))
+
+
+def _placed(numbers: Array, plane: str) -> tuple[int, str]:
+    place = int(np.abs(numbers).argmax())
+    return place, plane if numbers[place] > 0 else plane[::-1]
+
+
+def _completed(size: int, names: dict[int, str]) -> Iterator[str]:
+    """The place that is left, if one is, holds the pseudoscalar, with either sign."""
+    for pseudoscalar in _PSEUDOSCALARS if len(names) < size else _PSEUDOSCALARS[:1]:
+        yield ",".join(names.get(place, pseudoscalar) for place in range(size))
+
+
+def _usual_blades(dim: int) -> Iterator[str]:
+    """The scalar first, and each sign of the first three planes."""
+    orders = _ORDERS if dim == _FIRST_FREE_DIM else (("12", "13", "23"), ("23", "13", "12"))
+    for order, flips in itertools.product(orders, itertools.product((1, -1), repeat=3)):
+        signed = [name[::step] for name, step in zip(order, flips, strict=False)]
+        rest = [*order[3:], _PSEUDOSCALARS[0]] if dim == _FIRST_FREE_DIM else []
+        yield ",".join([SCALAR, *signed, *rest])
+        # The reverse.
+        yield ",".join([SCALAR, *(name[::-1] for name in [*signed, *order[3:]]), *rest[3:]])
