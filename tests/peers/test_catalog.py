@@ -64,7 +64,7 @@ def test_the_other_offers():
 
 def test_default_settings_find_pytorchs_fault_and_its_edge():
     finding = quick("torch.matrix_exp", op="exp", dim=3, regime="small", effort="standard").findings[0]
-    assert (finding.grade, finding.cause, finding.depends_on) == ("C", "series", ["batch"])
+    assert (finding.grade, finding.place, finding.depends_on) == ("C", "zero", ["batch"])
     assert finding.window.high == pytest.approx(0.05, rel=0.03)
     assert "on single calls only" in finding.text
 

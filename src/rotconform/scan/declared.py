@@ -12,6 +12,7 @@ from ..targets.target import Target
 
 _CONSEQUENCES = {"transposed": " If that isn't meant, it turns the wrong way."}
 _OF_SIX_NUMBERS = re.compile("6_?d|six", re.IGNORECASE)
+_A_ROTATION_VECTOR = re.compile(r"rot\w*vec|axis|so3", re.IGNORECASE)
 _ANY_BRANCH = "It takes the long way for some ordinary inputs, so it is graded with --any-branch."
 # By how many rotations it takes: the names that claim a distance between rotations.
 _A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shortest|geodesic"}
@@ -23,6 +24,9 @@ def is_meant(target: Target, guess: Guess) -> bool:
     # The first two rows of a matrix are a form of their own. A function of those would ignore a third.
     if conventions.arguments == "flat" and _OF_SIX_NUMBERS.search(target.reference.rpartition(":")[2]):
         return False
+    # To negate a vector is to invert a rotation only if the vector is meant as one.
+    if guess.setup.operation == "invert" and conventions.rotation == "rotvec":
+        return bool(_A_ROTATION_VECTOR.search(target.reference))
     if not conventions.arity:
         return True
     if conventions.arity == 1 and conventions.rotation in ("rotvec", "axis-angle", "angle-axis"):

@@ -89,8 +89,8 @@ def parameters_of(function: Any) -> tuple[tuple[str, ...], range | None]:
 
 
 def is_factory(kind: type) -> bool:
-    """Whether it has a `__new__` in Python, and nothing to initialise."""
-    return inspect.isfunction(kind.__new__) and kind.__init__ is object.__init__  # type: ignore[misc]
+    """Whether it has a `__new__` in Python, and inherits nothing, as a subclass of an array would."""
+    return inspect.isfunction(kind.__new__) and kind.__bases__ == (object,)
 
 
 @functools.cache
@@ -100,7 +100,7 @@ def products_of(kind: str) -> list[Any]:
     for space in spaces_of(kind) if is_factory(load(kind)) else ():
         with contextlib.suppress(Exception):
             products.append(made(Space.parse(space, _SAMPLE_DIM)))
-    return products
+    return [product for product in products if not isinstance(product, load(kind))]
 
 
 @functools.cache
