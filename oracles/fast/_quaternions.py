@@ -4,13 +4,28 @@ import numpy as np
 
 from ._arithmetic import DD, near_one, squared_length, stack
 
+# A short stack is worked on as one array, with a row for each term, since then a NumPy call costs more than its numbers.
+# These say which rows go into each. The products are ww, xx, yy, zz, and twice wx, wy, wz, xy, xz and yz.
+_FACTORS = np.array([[0, 1, 2, 3, 0, 0, 0, 1, 1, 2], [0, 1, 2, 3, 1, 2, 3, 2, 3, 3]])
+_DOUBLED = np.array([1.0] * 4 + [2.0] * 6)[:, None]
+# Rows 10 to 13 are ww − zz, xx − yy, ww + zz and xx + yy.
+_SQUARES = np.array([[0, 1, 0, 1], [3, 2, 3, 2]])
+_SIGNS_OF_SQUARES = np.array([-1.0, -1, 1, 1])[:, None]
+_TERMS = np.array([[10, 7, 8, 7, 10, 9, 8, 9, 12], [11, 6, 5, 6, 11, 4, 5, 4, 13]])
+_SIGNS_OF_TERMS = np.array([1.0, -1, 1, 1, -1, -1, -1, 1, -1])[:, None]
+_SHORT_STACK = 1000
+
 
 def quaternion_to_matrix(q: DD) -> DD:
     """|q|² times the rotation. Nothing is normalised, so a wrong length shows in the matrix."""
+    if len(q) <= _SHORT_STACK:
+        return _short_stack_to_matrix(q.T)
     return components_to_matrix(*(q[:, k].map(np.ascontiguousarray) for k in range(4)))
 
 
 def components_to_matrix(w: DD, x: DD, y: DD, z: DD) -> DD:
+    if len(w) <= _SHORT_STACK:
+        return _short_stack_to_matrix(stack([w, x, y, z], 4).T)
     ww, xx, yy, zz = w * w, x * x, y * y, z * z
     wx, wy, wz, xy, xz, yz = ((a * b).scaled(2.0) for a, b in ((w, x), (w, y), (w, z), (x, y), (x, z), (y, z)))
     first, second = ww - zz, xx - yy
@@ -20,6 +35,16 @@ def components_to_matrix(w: DD, x: DD, y: DD, z: DD) -> DD:
         [xz - wy, yz + wx, (ww + zz) - (xx + yy)],
     ]
     return stack([entry for row in rows for entry in row], 3, 3)
+
+
+def _short_stack_to_matrix(components: DD) -> DD:
+    """The same sums as above, bit for bit, from components of shape (4, N)."""
+    components = components.map(np.ascontiguousarray)
+    products = (components[_FACTORS[0]] * components[_FACTORS[1]]).scaled(_DOUBLED)
+    squares = products[_SQUARES[0]] + products[_SQUARES[1]].scaled(_SIGNS_OF_SQUARES)
+    terms = DD(np.concatenate([products.hi, squares.hi]), np.concatenate([products.lo, squares.lo]))
+    entries = terms[_TERMS[0]] + terms[_TERMS[1]].scaled(_SIGNS_OF_TERMS)
+    return entries.map(lambda part: part.reshape(3, 3, part.shape[1]).transpose(2, 0, 1))
 
 
 def from_quat(q: DD) -> DD:

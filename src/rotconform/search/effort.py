@@ -8,8 +8,9 @@ from ..operations.sample import USUAL_DRAWS
 from ..regimes import Regime
 from ..results.model import Effort
 
-# The one has all the ordinary angles to cover, and the other a long list of special ones.
-_NEVER_THINNED = ("ordinary", "common-angles")
+# These have a wide range of angles to cover finely, or a long list of special ones.
+_NEVER_THINNED = ("ordinary", "round-numbers")
+_THINNED_LESS = ("small", "common-angles")
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Budget:
     def thinning_of(self, regime: Regime) -> int:
         if regime.name in _NEVER_THINNED or regime.most_cases is not None:
             return 1
-        return self.thinning_of_small if regime.name == "small" else self.thinning
+        return self.thinning_of_small if regime.name in _THINNED_LESS else self.thinning
 
     @property
     def drawn(self) -> int:
