@@ -4,11 +4,13 @@ It exits with 1 if a library couldn't be graded, or if a claim, a reproduction o
 """
 
 import argparse
+import contextlib
 import functools
 import json
 import multiprocessing
 import os
 import sys
+import tempfile
 from pathlib import Path
 
 from .entries import entry_or_error
@@ -37,11 +39,14 @@ def main(argv=None):
     install_cpp_libraries(names, prefix)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     broken = []
-    with multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
+    with _jax_cache(), multiprocessing.get_context("spawn").Pool(arguments.jobs) as pool:
         graded = functools.partial(entry_or_error, effort=arguments.effort, prefix=prefix)
         for entry, seconds in pool.imap_unordered(graded, names):
             print(
-                f"{entry['name']}: {seconds:.0f} s", *entry.get("doubts", [entry.get("error")]), sep="\n  ", flush=True
+                f"{entry['name']}: {seconds:.0f} s of CPU",
+                *entry.get("doubts", [entry.get("error")]),
+                sep="\n  ",
+                flush=True,
             )
             if "error" in entry:
                 broken.append(entry["name"])
@@ -56,6 +61,14 @@ def main(argv=None):
     print(f"{len(entries)} libraries have {len(findings)} findings, and {reproduced} of those a reproduction.")
     print(f"Doubts: {doubts}. Not graded: {', '.join(broken) or 'none'}.")
     return int(bool(doubts or broken))
+
+
+@contextlib.contextmanager
+def _jax_cache():
+    """The checks and the reproductions run in processes of their own, and needn't compile what the grading did."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ |= {"JAX_COMPILATION_CACHE_DIR": folder, "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"}
+        yield
 
 
 def _stored(folder):

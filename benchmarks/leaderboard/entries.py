@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-import time
+import os
 import traceback
 
 import claims
@@ -33,12 +33,17 @@ _PLOTTED = ("torch.matrix_exp", "exp", 3, "float64")
 
 def entry_or_error(name, effort, prefix):
     """A library that can't be graded mustn't cost the others their run."""
-    start = time.monotonic()
+    start = _processor_time()
     try:
         entry = entry_of(name, effort, prefix)
     except Exception:
         entry = {"name": name, "error": traceback.format_exc()}
-    return entry, time.monotonic() - start
+    return entry, _processor_time() - start
+
+
+def _processor_time():
+    """In seconds, with that of the children that have ended."""
+    return sum(os.times()[:4])
 
 
 def entry_of(name, effort, prefix):

@@ -29,6 +29,8 @@ OLD_RELEASES = {"euclid": "This is Debian's release, and not the current one, wh
 # Their default precision is float32.
 _FRAMEWORKS = ("torch", "jax")
 _ON_A_FRAMEWORK = ("e3nn",)
+# JAX compiles each Euler sequence anew, which would take minutes for all 24.
+_ONE_SEQUENCE = {"jax.rotation": "ZYX"}
 _SLOWEST = ["jax", "jaxlie", "kornia", "spatialmath-python", OURS, "pytransform3d", "e3nn", "pypose", "three.js"]
 
 
@@ -74,7 +76,7 @@ def install_cpp_libraries(names, prefix):
 def opened(name, prefix):
     """A library that is graded through a command is built, and its folder is the current one meanwhile."""
     if name in _NAMED:
-        runs = [{"target": target, "op": "all", **_precisions(CATALOG[target])} for target in _NAMED[name]]
+        runs = [_run_of(target) for target in _NAMED[name]]
         yield Library(name, "Python", CATALOG[_NAMED[name][0]].library()[1], runs)
     elif name in _SCANNED:
         both = {"dtype": ["float64", "float32"]} if name in _ON_A_FRAMEWORK else {}
@@ -89,8 +91,12 @@ def opened(name, prefix):
                 yield Library(name, example.language, version, runs, f"examples/{key}")
 
 
-def _precisions(entry):
-    return {"dtype": list(entry.dtypes)} if any(one.framework in _FRAMEWORKS for one in entry.offers) else {}
+def _run_of(target):
+    entry = CATALOG[target]
+    run = {"target": target, "op": "all"}
+    if any(one.framework in _FRAMEWORKS for one in entry.offers):
+        run["dtype"] = list(entry.dtypes)
+    return run | {"euler": _ONE_SEQUENCE[target]} if target in _ONE_SEQUENCE else run
 
 
 def _built(key, parent, prefix):
