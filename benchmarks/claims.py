@@ -19,7 +19,6 @@ from rotconform.operations.places import THETA, place_named
 from rotconform.operations.registry import regimes_of
 from rotconform.regimes.everyday import RANDOM, ROUND
 from rotconform.results.extents import inside, position
-from rotconform.results.model import OWN_WORDS
 from rotconform.results.rotations import angle_off
 from rotconform.runs.opening import Targets
 from rotconform.search.bench import Bench, Way
@@ -46,7 +45,8 @@ def bench_in(targets, result):
 
 def false_claims(bench, result, finding):
     """The name of each claim that the target doesn't bear out."""
-    if finding.check in OWN_WORDS:
+    # A sampler's finding and a round trip's are of no one input, and make none of these claims.
+    if finding.example is None:
         return []
     with np.errstate(all="ignore"):
         checker = Checker(bench, result, finding)

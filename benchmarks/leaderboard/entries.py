@@ -71,7 +71,7 @@ def _row(library, family, targets, doubts, to_reproduce):
         false = claims.false_claims(claims.bench_in(targets, told.result), told.result, told.finding)
         findings.append(_published(family, told, false))
         doubts += [_doubt(told.result, told.finding, false)] if false else []
-        if not conforms(told.finding.grade) and told.finding.check not in OWN_WORDS:
+        if not conforms(told.finding.grade) and told.finding.example is not None:
             to_reproduce.append((told.result, told.finding, findings[-1]))
     if family.grade and not conforms(family.grade) and not any(one["grade"] == family.grade for one in findings):
         doubts.append(f"{result.target.name} {family.title}: no finding accounts for its {family.grade}")
@@ -95,7 +95,7 @@ def _row(library, family, targets, doubts, to_reproduce):
 def _published(family, told, false):
     """Where a claim is `false`, only the example and its error stand. Arb may add to those that are."""
     result, finding = told.result, told.finding
-    has_a_case = not conforms(finding.grade) and finding.check not in OWN_WORDS
+    has_a_case = not conforms(finding.grade) and finding.example is not None
     evidence = _by_arb(result, finding.worst, false) if has_a_case else None
     return {
         "grade": finding.grade,

@@ -31,6 +31,8 @@ _FRAMEWORKS = ("torch", "jax")
 _ON_A_FRAMEWORK = ("e3nn",)
 # JAX compiles each Euler sequence anew, which would take minutes for all 24.
 _ONE_SEQUENCE = {"jax.rotation": "ZYX"}
+# Modules of n-D rotations that the scan grades.
+_IN_ANY_DIMENSION = ("pymanopt.manifolds.group", "mgen")
 _SLOWEST = ["jax", "jaxlie", "kornia", "spatialmath-python", OURS, "pytransform3d", "e3nn", "pypose", "three.js"]
 
 
@@ -54,7 +56,7 @@ def _named():
 
 
 _NAMED = _named()
-_SCANNED = {module.partition(".")[0]: module for module in scanning.GRADABLE}
+_SCANNED = {module.partition(".")[0]: module for module in [*scanning.GRADABLE, *_IN_ANY_DIMENSION]}
 _ADAPTED = {example.library: key for key, example in adapters.EXAMPLES.items() if example.library}
 # The slowest come first, so that no core is left idle at the end.
 NAMES = list(dict.fromkeys([*_SLOWEST, *_NAMED, *_SCANNED, *_ADAPTED]))

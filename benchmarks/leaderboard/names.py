@@ -26,6 +26,9 @@ _DOES_THE_WORK = {
     "apply": "apply|act|rotate",
     "sample": "rand|sample",
 }
+_OPERATORS = {ast.Mult: "operator *", ast.MatMult: "operator @", ast.Invert: "operator ~", ast.RShift: "operator >>"}
+# A multivector is made by its algebra, and not by its class.
+_OF_AN_ALGEBRA = r"^(layout|algebra)\.\w+"
 _OF_COMMANDS = {
     "Eigen": "exp AngleAxis::toRotationMatrix; log AngleAxis(matrix); to-quat Quaternion(matrix); from-quat "
     "Quaternion::toRotationMatrix; to-euler MatrixBase::eulerAngles; from-euler AngleAxis::operator*; "
@@ -58,7 +61,9 @@ def own_name(library, result):
     pattern = _DOES_THE_WORK.get(OPERATIONS[result.operation].differentiates or result.operation, "$^")
     calls = [_dotted(node.func) for node in ast.walk(adapter) if isinstance(node, ast.Call)]
     working = (name for name in calls if re.search(pattern, name.removesuffix(".init").rpartition(".")[2], re.I))
-    return next(working, f"{library}'s {result.operation}").removesuffix(".init")
+    operators = (_OPERATORS.get(type(getattr(node, "op", None))) for node in ast.walk(adapter.body[-1]))
+    name = next(working, None) or next(filter(None, operators), f"{library} {result.operation}")
+    return re.sub(_OF_AN_ALGEBRA, "MultiVector", name.removesuffix(".init"))
 
 
 def adapter_of(result):

@@ -143,9 +143,9 @@ def _folded(line):
 
 
 def _is_straight(adapter):
-    """Whether its body can stand by itself: it returns once, at its end."""
+    """Whether its body can stand by itself: it has no defaults, and returns once, at its end."""
     inner = [node for statement in adapter.body[:-1] for node in ast.walk(statement)]
-    return not any(isinstance(node, ast.Return) for node in inner)
+    return not adapter.args.defaults and not any(isinstance(node, ast.Return) for node in inner)
 
 
 def _inlined(adapter):

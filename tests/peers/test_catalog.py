@@ -79,8 +79,8 @@ def test_opencv_and_modern_robotics():
     assert failing(quick("opencv", op="log", regime=regimes)) == set(regimes)
     assert quick("opencv", op="exp", regime="small").grade == "B"
     assert "below-half-turn" in failing(quick("modern-robotics", op="log", regime=regimes))
-    tiny = quick("modern-robotics", op="exp", regime="tiny").regimes[0]
-    assert tiny.diagnosis.text.startswith("returns the identity for θ < 1.0e-6")
+    finding = quick("modern-robotics", op="exp", regime="tiny").findings[0]
+    assert (finding.place, finding.jump) == ("zero", pytest.approx(1e-6, rel=0.01))
 
 
 @pytest.mark.parametrize("name", ["c", "rust", "eigen", "ceres", "threejs"])
