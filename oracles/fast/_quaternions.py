@@ -4,7 +4,7 @@ import numpy as np
 
 from ._arithmetic import DD, near_one, squared_length, stack
 
-# A short stack is worked on as one array, with a row for each term, since then a NumPy call costs more than its numbers.
+# A short stack is worked on as one array, with a row for each term, since a NumPy call then costs more than its sums.
 # These say which rows go into each. The products are ww, xx, yy, zz, and twice wx, wy, wz, xy, xz and yz.
 _FACTORS = np.array([[0, 1, 2, 3, 0, 0, 0, 1, 1, 2], [0, 1, 2, 3, 1, 2, 3, 2, 3, 3]])
 _DOUBLED = np.array([1.0] * 4 + [2.0] * 6)[:, None]

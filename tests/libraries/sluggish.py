@@ -10,7 +10,7 @@ from rotconform import reference
 
 
 def sound(v):
-    time.sleep(0.005)
+    time.sleep(0.012)
     return reference.exp(reference.from_rotvec(v))
 
 
@@ -21,7 +21,7 @@ def faulty(v):
 def stalls(v):
     """It is faulty, and stops answering once it has been asked a good deal. It then leaves a file to say so."""
     stalls.calls = getattr(stalls, "calls", 0) + 1
-    if stalls.calls > 400:
+    if stalls.calls > 100:
         Path(os.environ["STALLED"]).touch()
         time.sleep(60)
     return faulty(v)

@@ -4,6 +4,7 @@ A preview is the start of each core regime's sweep, whose first few cases alread
 eightfold, and the search proper then starts afresh. So timing decides what a partial run has seen, and nothing else.
 """
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from .opening import Targets
 from .task import Task
 
 # In seconds: a call that is slow, and a run that is worth a warning.
-_SLOW_CALL = 0.005
+_SLOW_CALL = 0.01
 _LONG_RUN = 20.0
 # Our own work, very roughly, in seconds.
 _FOR_A_TASK = 0.02
@@ -27,6 +28,7 @@ _FOR_AN_INPUT = 1e-5
 # The sweep, and a round or two of climbing.
 _BATCHES_IN_A_TASK = 3
 _TIMED_ROWS = 4
+_TRIES = 5
 _TIMED_ANGLE = 0.7
 # In cases for each unit of a regime's weight. A list of round inputs has a larger weight, since they are so telling.
 _FIRST_PREVIEW = 1
@@ -60,10 +62,14 @@ def pace_of(tasks: Sequence[Task], targets: Targets) -> Pace:
     return Pace(result.target.name, call, in_target, in_target + _FOR_A_TASK * len(tasks) + _FOR_AN_INPUT * inputs)
 
 
+def is_long(pace: Pace) -> bool:
+    return pace.call >= _SLOW_CALL and pace.in_target >= _LONG_RUN
+
+
 def warning(paces: Sequence[Pace], jobs: int) -> str | None:
     """For a long run of a slow target."""
-    slow = [pace for pace in paces if pace.call >= _SLOW_CALL]
-    if sum(pace.in_target for pace in slow) / jobs < _LONG_RUN:
+    slow = list(filter(is_long, paces))
+    if not slow:
         return None
     slowest = max(slow, key=lambda pace: pace.in_target)
     return (
@@ -110,11 +116,12 @@ def _timed(result: Result, targets: Targets) -> tuple[float, float]:
         return time.perf_counter() - start
 
     try:
-        # The first call starts the process. A busy machine can delay any one of the others.
-        one = min(seconds(1), seconds(1))
-        if one < _SLOW_CALL / _TIMED_ROWS:
-            return 0.0, 0.0
-        one = min(one, seconds(1))
+        # The first call starts the process, and a busy machine can delay any of the others.
+        one = math.inf
+        for _ in range(_TRIES):
+            one = min(one, seconds(1))
+            if one < _SLOW_CALL / _TIMED_ROWS:
+                return one, 0.0
         row = max(0.0, min(seconds(_TIMED_ROWS), seconds(_TIMED_ROWS)) - one) / (_TIMED_ROWS - 1)
     except _FaultyError:
         return 0.0, 0.0
