@@ -1,14 +1,17 @@
 """The suite's options and parameters, and the reports that it writes."""
 
+import math
 import os
 import pickle
+from importlib import util
 
+import hypothesis
 import msgspec
 import pytest
 
 from rotconform.basics.errors import GradingError
 from rotconform.basics.grades import grade_text
-from rotconform.basics.text import plain, plain_lines
+from rotconform.basics.text import plain, plain_lines, rough
 from rotconform.gate.merge import joined_results
 from rotconform.operations.registry import ALL, OPERATIONS, regimes_of
 from rotconform.options.options import FLAGS, parse_options
@@ -16,11 +19,18 @@ from rotconform.reports import outcome, phrases
 from rotconform.reports.families import families
 from rotconform.reports.formats import FORMATS, check_paths, write_all
 from rotconform.results.model import Result
+from rotconform.regimes.everyday import ROUND
+from rotconform.runs.round_trips import ROUND_TRIP, partners_of
 from rotconform.runs.suite import Suite, plan_for
+
+# Without it the suite runs in one process.
+pytest_plugins = ["xdist.plugin"] if util.find_spec("xdist") else []
 
 _SUITE = pytest.StashKey[Suite]()
 _GRADED = pytest.StashKey[str]()
-_FLAGS = {name: flag for name, flag in FLAGS.items() if name != "jobs"}
+_RATIOS = pytest.StashKey[list]()
+# For each test of the paper's special cases, by --effort.
+_EXAMPLES = {"quick": 20, "standard": 100, "deep": 1000}
 _FILES = {
     "json": "report.json",
     "markdown": "report.md",
@@ -36,7 +46,7 @@ def pytest_addoption(parser):
     group.addoption("--reports", metavar="FOLDER", help="Write the report there, in every format.")
     for format in FORMATS:
         group.addoption(f"--{format}", metavar="FILE", help="Write the report in this format.")
-    for name, flag in _FLAGS.items():
+    for name, flag in FLAGS.items():
         spelled = name.replace("_", "-")
         if flag.kind is bool:
             group.addoption(f"--{spelled}", dest=name, action="store_const", const=True, help=flag.help)
@@ -47,12 +57,45 @@ def pytest_addoption(parser):
             group.addoption(f"--{spelled}", dest=name, action=action, type=flag.kind, metavar=metavar, help=flag.help)
 
 
+def pytest_load_initial_conftests(args):
+    if pytest_plugins:
+        # The tests of one regime share a search, so they go to one worker.
+        args[:0] = ["--dist", "loadgroup", "-n", "auto"]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_cmdline_main(config):
+    jobs = config.getoption("jobs")
+    if jobs is not None and not hasattr(config, "workerinput"):
+        if jobs < 1 or (jobs > 1 and not pytest_plugins):
+            raise pytest.UsageError("--jobs must be 1, or with pytest-xdist installed, more.")
+        config.option.numprocesses = 0 if jobs == 1 else jobs
+    # pytest's own JUnit file has every test, where that of a report has one for each regime.
+    config.option.xmlpath = config.option.xmlpath or _paths(config).get("junit")
+    return (yield)
+
+
+def _paths(config):
+    folder = config.getoption("reports")
+    paths = {format: os.path.join(folder, name) for format, name in _FILES.items()} if folder else {}
+    return paths | {format: config.getoption(format) for format in FORMATS if config.getoption(format)}
+
+
 def pytest_sessionstart(session):
     config = session.config
     if hasattr(config, "workerinput"):
         config.stash[_SUITE] = Suite(pickle.loads(config.workerinput["rotconform"]))
-    else:
-        _suite(config)
+    searches = [result.search for result in _suite(config).plan.results]
+    hypothesis.settings.register_profile(
+        "rotconform",
+        max_examples=max((_EXAMPLES[search.effort] for search in searches), default=1),
+        derandomize=True,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        report_multiple_bugs=False,
+    )
+    hypothesis.settings.load_profile("rotconform")
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -63,7 +106,7 @@ def pytest_configure_node(node):
 
 def _suite(config):
     if _SUITE not in config.stash:
-        values = {name: config.getoption(name) for name in ("target", *_FLAGS)}
+        values = {name: config.getoption(name) for name in ("target", *FLAGS)} | {"jobs": None}
         if not (values["target"] or values["command"] or values["answers"]):
             values |= {"target": "reference", "op": values["op"] or [ALL]}
         try:
@@ -75,19 +118,42 @@ def _suite(config):
 
 
 def pytest_generate_tests(metafunc):
+    suite = metafunc.config.stash[_SUITE]
+    if "exp" in metafunc.fixturenames:
+        marker = metafunc.definition.get_closest_marker("dim")
+        exps = {label.removesuffix(f"-{name}"): result for label, (result, name) in suite.cases().items()}
+        chosen = {label: result for label, result in exps.items() if _is_a_whole_exp(result, marker)}
+        metafunc.parametrize("result", chosen.values(), ids=list(chosen))
+        return
+    kind = "law" if "law" in metafunc.fixturenames else "check"
     parameters = []
-    for number, (label, (result, name)) in enumerate(metafunc.config.stash[_SUITE].cases().items()):
-        operation = OPERATIONS[result.operation]
-        core = any(regime.name == name and regime.core for regime in regimes_of(result.setup))
-        if "law" not in metafunc.fixturenames:
-            properties = ["answers", *operation.checks]
-        elif core and result.target.answers is None:
-            properties = [name for name, law in operation.laws.items() if result.dim in (law.dims or [result.dim])]
-        else:
-            properties = []
-        group = pytest.mark.xdist_group(str(number))
+    for number, (label, (result, name)) in enumerate(suite.cases().items()):
+        properties = _laws(result, name) if kind == "law" else _checks(suite, result, name)
+        group = [pytest.mark.xdist_group(str(number))] if pytest_plugins else []
         parameters += [pytest.param(result, name, one, id=f"{label}-{one}", marks=group) for one in properties]
-    metafunc.parametrize(["result", "name", "law" if "law" in metafunc.fixturenames else "check"], parameters)
+    metafunc.parametrize(["result", "name", kind], parameters)
+
+
+def pytest_collection_modifyitems(items):
+    """A test that applies to no result is left out. The paper's come first."""
+    applying = [item for item in items if isinstance(item.callspec.params["result"], Result)]
+    items[:] = sorted(applying, key=lambda item: "exp" not in item.fixturenames)
+
+
+def _is_a_whole_exp(result, dim_marker):
+    is_live = result.operation == "exp" and result.target.answers is None
+    return is_live and not result.search.only and (dim_marker is None or result.dim in dim_marker.args)
+
+
+def _laws(result, name):
+    is_core = any(regime.name == name and regime.core for regime in regimes_of(result.setup))
+    laws = OPERATIONS[result.operation].laws if is_core and result.target.answers is None else {}
+    return [law_name for law_name, law in laws.items() if result.dim in (law.dims or [result.dim])]
+
+
+def _checks(suite, result, name):
+    has_a_partner = name == ROUND and result.target.module and any(partners_of(result, suite.plan.results))
+    return ["answers", *OPERATIONS[result.operation].checks, *([ROUND_TRIP] if has_a_partner else [])]
 
 
 @pytest.fixture
@@ -103,20 +169,48 @@ def part(request, suite, result, name):
     return graded
 
 
+@pytest.fixture
+def exp(suite, result):
+    return suite.plain_exp(result)
+
+
+@pytest.fixture
+def ratios(request):
+    """Those that a law's test measures, which travel there too."""
+    return request.node.stash.setdefault(_RATIOS, [])
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    exp = item.funcargs.get("exp")
+    try:
+        yield
+    except hypothesis.errors.Unsatisfiable:
+        pytest.skip("no input of this kind could be tried")
+    if exp and exp.excused:
+        pytest.xfail(f"in the baseline: {exp.excused[0]}")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield
     if call.when == "call":
         report.rotconform = item.stash.get(_GRADED, None)
+    if call.when == "call" and (ratios := item.stash.get(_RATIOS, None)):
+        parameters = item.callspec.params
+        report.rotconform_law = [list(parameters["result"].key), parameters["law"], max(ratios)]
     return report
 
 
 class _Reporter:
     def __init__(self, config):
-        self.plan, self.graded, self.lines = config.stash[_SUITE].plan, {}, []
+        self.plan = config.stash[_SUITE].plan
+        self.paths = _paths(config)
+        self.graded = {}
+        # For each result, the largest ratio of each law.
+        self.laws = {}
+        self.lines = []
         folder = config.getoption("reports")
-        self.paths = {format: os.path.join(folder, name) for format, name in _FILES.items()} if folder else {}
-        self.paths |= {format: config.getoption(format) for format in FORMATS if config.getoption(format)}
         try:
             os.makedirs(folder or ".", exist_ok=True)
         except OSError as error:
@@ -127,6 +221,23 @@ class _Reporter:
         if encoded := getattr(report, "rotconform", None):
             part = msgspec.json.decode(encoded, type=Result)
             self.graded[part.key, part.regimes[0].name] = part
+        if measured := getattr(report, "rotconform_law", None):
+            key, law, ratio = measured
+            own = self.laws.setdefault(tuple(key), {})
+            own[law] = max(ratio, own.get(law, 0.0))
+
+    def _whole(self, parts):
+        """One result, with notes on its laws."""
+        result = joined_results(parts, [part.regimes[0] for part in parts])
+        laws = OPERATIONS[result.operation].laws
+        ratios = self.laws.get(result.key, {})
+        told = {"These laws hold": [], "These laws are broken": []}
+        for name in (name for name in laws if name in ratios):
+            size = f"ratio {rough(ratios[name])}" if math.isfinite(ratios[name]) else "no answer"
+            verb = "hold" if ratios[name] <= result.largest_ratio else "are broken"
+            told[f"These laws {verb}"].append(f"{laws[name].statement} ({size})")
+        notes = [f"{heading}: {'; '.join(texts)}." for heading, texts in told.items() if texts]
+        return msgspec.structs.replace(result, notes=[*result.notes, *notes])
 
     def pytest_sessionfinish(self, session):
         if self.plan.report([]).objections:
@@ -135,8 +246,8 @@ class _Reporter:
         if not all(part for parts in by_result for part in parts):
             self.lines = ["Not every regime was graded, so there is no grade and no report."]
             return
-        report = self.plan.report([joined_results(parts, [part.regimes[0] for part in parts]) for parts in by_result])
-        write_all(report, self.paths)
+        report = self.plan.report([self._whole(parts) for parts in by_result])
+        write_all(report, {format: path for format, path in self.paths.items() if format != "junit"})
         for family in families(report):
             self.lines.append(f"{grade_text(family.grade)}  {phrases.name_of(family.lead)}  {family.title}")
             self.lines += [f"   note: {note}" for note in family.notes]

@@ -6,13 +6,18 @@ from rotconform.basics.grades import LIMIT
 from rotconform.basics.text import rough
 from rotconform.operations.registry import OPERATIONS
 from rotconform.reports import phrases
+from rotconform.runs.round_trips import ROUND_TRIP
 
 
 def test_check(part, check):
     result, (regime,) = part, part.regimes
     if regime.verdict == "skipped":
         pytest.skip(regime.reason)
-    if check == "answers":
+    if check == ROUND_TRIP:
+        if all(finding.check != ROUND_TRIP for finding in result.findings):
+            return
+        problem, gates = "the round trip fails", True
+    elif check == "answers":
         if not regime.faults and not regime.absence:
             return
         problem, gates = ", ".join(regime.faults) or regime.reason, True

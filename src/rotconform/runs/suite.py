@@ -8,6 +8,8 @@ from ..options.settings import Settings, find_settings
 from ..results.model import Result
 from .opening import Targets
 from .plan import Plan
+from .plain_exp import PlainExp
+from .round_trips import with_round_trip
 from .run import planned
 
 
@@ -45,5 +47,9 @@ class Suite:
         if (result.key, name) not in self._graded:
             grading = self._gradings[result.key]
             grading.do_here(name, self.targets)
-            self._graded[result.key, name] = grading.judged([name])
+            self._graded[result.key, name] = with_round_trip(grading.judged([name]), self.plan, self.targets)
         return self._graded[result.key, name]
+
+    def plain_exp(self, result: Result) -> PlainExp:
+        target = self.targets.get(result.target, result.search.timeout, result.dtype)
+        return PlainExp(result, target, self._gradings[result.key].terms)

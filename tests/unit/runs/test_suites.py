@@ -5,30 +5,57 @@ import re
 import shlex
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 from helpers import ROOT, cli, cli_report, environment
 
 FAULTY = "planted.exps:short_quaternion"
 NARROW = ("--effort", "quick", "--regime", "small", "--regime", "many-turns")
+# Its rotations are a little too long, which leaves the laws of symmetry as they are.
+LOPSIDED = """
+import os
+import numpy as np
+from rotconform import reference
+
+def exp(S):
+    return reference.exp(S) * (1 + 1e-11) + float(os.environ.get("TILT", 0)) * np.tri(4)
+"""
 
 
 def test_the_suite_fails_bad_code_and_reports_as_the_command_line_does(tmp_path):
-    output = cli(
-        "conformance", "--target", FAULTY, *NARROW, "-n", 2, "--reports", "out/local", cwd=tmp_path, status=1
-    ).stdout
+    flags = ("--target", FAULTY, *NARROW, "--jobs", 2, "--reports", "out/local")
+    output = cli("conformance", *flags, cwd=tmp_path, status=1).stdout
     assert "test_check[exp-3D-float64-small-accuracy]" in output
     assert "many-turns-accuracy" not in output
-    assert json.loads((tmp_path / "out/local/report.json").read_text()) == cli_report(FAULTY, *NARROW, "--jobs", 1)
+    (ours,) = json.loads((tmp_path / "out/local/report.json").read_text())["results"]
+    (theirs,) = cli_report(FAULTY, *NARROW, "--jobs", 1, "--no-source")["results"]
+    assert any("exp(−S) = exp(S)ᵀ" in note for note in ours["notes"])
+    assert ours | {"notes": theirs["notes"]} == theirs
+    tests = [test.get("name") for test in ElementTree.parse(tmp_path / "out/local/junit.xml").iter("testcase")]
+    assert [sum(name.startswith(kind) for name in tests) for kind in ("test_check", "test_law")] == [10, 12]
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
 
 
-def test_the_suite_checks_the_laws(tmp_path):
-    (tmp_path / "lopsided.py").write_text(
-        "import numpy as np\nfrom rotconform.reference import exp as f\nexp = lambda S: f(S) + 1e-11 * np.tri(4)\n"
-    )
-    arguments = ("--dim", 4, "--regime", "ordinary", "--effort", "quick", "-n", 0, "-k", "test_law")
-    assert "6 failed" in cli("conformance", "--target", "lopsided:exp", *arguments, cwd=tmp_path, status=1).stdout
-    assert "6 passed" in cli("conformance", "--op", "exp", *arguments, cwd=tmp_path, status=0).stdout
+def test_a_known_failure_excuses_only_the_laws_that_it_breaks(tmp_path):
+    (tmp_path / "lopsided.py").write_text(LOPSIDED)
+    flags = ("lopsided:exp", "--dim", 4, "--regime", "ordinary", "--effort", "quick", "--jobs", 1, "--baseline", "b.json")
+    cli("grade", *flags, "--no-source", "--update-baseline", cwd=tmp_path, status=0)
+    suite = ("conformance", "--target", *flags, "-k", "test_law")
+    assert "2 passed, 5 deselected, 4 xfailed" in cli(*suite, cwd=tmp_path, status=0).stdout
+    assert "6 failed" in cli(*suite, cwd=tmp_path, env={"TILT": "1e-6"}, status=1).stdout
+
+
+def test_the_papers_tests_tell_its_listing_from_the_reference():
+    flags = ("--op", "exp", "--dim", 4, "--effort", "quick", "--jobs", 1, "-k", "delta_is_zero or rho_is or abc_is")
+    assert "4 passed" in cli("conformance", *flags, status=0).stdout
+    output = cli("conformance", "--target", "paper", *flags[:-1], "rho_is", status=1).stdout
+    assert re.search(r"FAILED .*test_rho_is_zero_or_nearly\[exp-4D-float64\]", output)
+
+
+def test_the_suite_has_its_help_without_xdist():
+    program = "import sys; sys.modules['xdist'] = None; from rotconform.cli import main; main()"
+    done = subprocess.run([sys.executable, "-c", program, "conformance", "--help"], capture_output=True, text=True)
+    assert (done.returncode, "--jobs" in done.stdout, "--numprocesses" in done.stdout) == (0, True, False)
 
 
 def test_the_suite_cannot_grade_a_mistyped_target():
@@ -42,7 +69,7 @@ def test_the_suite_leaves_the_users_conftest_alone(tmp_path):
     cli("grade", *run[1:], "--update-baseline", cwd=tmp_path, status=0)
     env = {"PYTEST_ADDOPTS": "--cov"}
     output = cli(
-        "conformance", *run, "--reports", "reports", "-k", "test_check", cwd=tmp_path, env=env, status=0
+        "conformance", *run, "--reports", "reports", "-k", "test_check", "--jobs", 1, cwd=tmp_path, env=env, status=0
     ).stdout
     assert "xfailed" in output
     assert (tmp_path / "reports/report.json").exists()
