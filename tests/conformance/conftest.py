@@ -15,11 +15,11 @@ from rotconform.basics.text import plain, plain_lines, rough
 from rotconform.gate.merge import joined_results
 from rotconform.operations.registry import ALL, OPERATIONS, regimes_of
 from rotconform.options.options import FLAGS, parse_options
+from rotconform.regimes.everyday import ROUND
 from rotconform.reports import outcome, phrases
 from rotconform.reports.families import families
 from rotconform.reports.formats import FORMATS, check_paths, write_all
 from rotconform.results.model import Result
-from rotconform.regimes.everyday import ROUND
 from rotconform.runs.round_trips import ROUND_TRIP, partners_of
 from rotconform.runs.suite import Suite, plan_for
 

@@ -7,8 +7,8 @@ from ..options.options import Options
 from ..options.settings import Settings, find_settings
 from ..results.model import Result
 from .opening import Targets
-from .plan import Plan
 from .plain_exp import PlainExp
+from .plan import Plan
 from .round_trips import with_round_trip
 from .run import planned
 

@@ -38,7 +38,19 @@ def test_the_suite_fails_bad_code_and_reports_as_the_command_line_does(tmp_path)
 
 def test_a_known_failure_excuses_only_the_laws_that_it_breaks(tmp_path):
     (tmp_path / "lopsided.py").write_text(LOPSIDED)
-    flags = ("lopsided:exp", "--dim", 4, "--regime", "ordinary", "--effort", "quick", "--jobs", 1, "--baseline", "b.json")
+    flags = (
+        "lopsided:exp",
+        "--dim",
+        4,
+        "--regime",
+        "ordinary",
+        "--effort",
+        "quick",
+        "--jobs",
+        1,
+        "--baseline",
+        "b.json",
+    )
     cli("grade", *flags, "--no-source", "--update-baseline", cwd=tmp_path, status=0)
     suite = ("conformance", "--target", *flags, "-k", "test_law")
     assert "2 passed, 5 deselected, 4 xfailed" in cli(*suite, cwd=tmp_path, status=0).stdout
