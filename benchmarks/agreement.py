@@ -21,6 +21,8 @@ SHARES = {
     ("jacobian", 3): 0.05, ("exp-grad", 3): 0.01, ("exp-grad", 4): 0.005, ("log-grad", 3): 0.045,
     **{(op, 3): 0.02 for op in PLAIN_OPERATIONS if op not in ("exp", "log", "factor", "jacobian")},
     ("se-exp", 2): 0.01, ("se-log", 2): 0.01, ("project", 2): 0.01, ("project", 6): 0.003,
+    **{(op, 4): 0.01 for op in ("slerp", "distance", "cayley")},
+    **{(op, 6): 0.003 for op in ("slerp", "distance", "cayley")},
 }  # fmt: skip
 
 
