@@ -81,6 +81,7 @@ CATALOG = {
         offer("compose", f"{_NUMPY}:scipy_compose", rotation=_XYZW, batch=True),
         offer("invert", f"{_NUMPY}:scipy_invert", rotation=_XYZW, batch=True),
         offer("apply", f"{_NUMPY}:scipy_apply", rotation=_XYZW, batch=True),
+        offer("sample", "scipy.spatial.transform:Rotation.random"),
     ),
     "scipy.rigid": in_numpy(
         "scipy",
@@ -140,6 +141,7 @@ CATALOG = {
         offer("compose", "roma:quat_product", rotation=_XYZW),
         offer("invert", "roma:quat_inverse", rotation=_XYZW),
         offer("apply", "roma:quat_action", rotation=_XYZW),
+        offer("sample", "roma:random_rotmat"),
     ),
     "kornia": in_torch(
         "kornia",
@@ -234,6 +236,7 @@ CATALOG = {
         offer("compose", "spatialmath.base:qqmul", rotation=_WXYZ),
         offer("invert", "spatialmath.base:trinv", pose="homogeneous"),
         offer("apply", "spatialmath.base:qvmul", rotation=_WXYZ),
+        offer("sample", "spatialmath.base:qrand", rotation=_WXYZ),
     ),
     "modern-robotics": in_numpy(
         "modern-robotics",

@@ -11,7 +11,7 @@ from ..oracles.fast import DD
 from .cases import ByCheck, Cases, Errors
 from .domains import OnSkews
 from .laws import LAWS
-from .measures import accuracy, decidable, from_a_smaller_formula, gram_defect, small_angle
+from .measures import accuracy, decidable, gram_defect, small_angle
 from .oracle import FAST, Oracle
 from .pasted import ACCURACY, DECODED, ORTHOGONALITY, SMALL_ANGLE, Pasted
 
@@ -30,10 +30,6 @@ class Exp(OnSkews):
         "orthogonality": ORTHOGONALITY,
         "determinant": Pasted((DECODED,), "abs(det(actual) - 1)"),
     }
-
-    def suits_fewer_dimensions(self, cases: Cases, answers: Array) -> bool:
-        S, R = cases.values[0].hi, self.answered(cases.setup, answers)[0].hi
-        return from_a_smaller_formula(R, [np.broadcast_to(np.eye(cases.setup.dim), S.shape), S, S @ S])
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
         (actual,) = self.answered(cases.setup, answers)

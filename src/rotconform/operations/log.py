@@ -12,7 +12,7 @@ from ..oracles.fast import DD, PI
 from ..regimes import CORE_THETA
 from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
 from .domains import OnRotations
-from .measures import from_a_smaller_formula, gram_defect, is_rounded, small_angle, unit_axis
+from .measures import gram_defect, is_rounded, small_angle, unit_axis
 from .oracle import Oracle
 from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, UNIT_AXIS, Pasted
 
@@ -38,10 +38,6 @@ class Log(OnRotations):
         "small-angle": Pasted(_EXP_OF_S, OFF_DIAGONAL),
         "unit-axis": UNIT_AXIS,
     }
-
-    def suits_fewer_dimensions(self, cases: Cases, answers: Array) -> bool:
-        R, S = cases.values[0].hi, self.answered(cases.setup, answers)[0].hi
-        return from_a_smaller_formula(S, [R - R.swapaxes(1, 2)])
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
         errors = log_errors(cases, self.answered(cases.setup, answers)[0], oracle)

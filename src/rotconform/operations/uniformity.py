@@ -23,6 +23,9 @@ _BINS = 24
 _NEARLY_AS_CLEAR = 0.5
 # The angles of the fixed rotations Q, each of which gives the entries of Q·R as more statistics.
 _FRAMES = (1.3, 2.4)
+# The mean of a diagonal entry is 0 for uniform rotations, and 1 at the identity.
+_LEANING = 0.1
+_FAVOURED = "some directions are favoured"
 
 
 @dataclass(frozen=True)
@@ -118,16 +121,18 @@ def _statistics(R: Array) -> Iterator[Statistic]:
         yield _angle(R)
     if n == 3:
         yield from _axes(R)
-    for k in range(n):
-        yield _entry(f"R[{k},{k}]", R[:, k, k], n, ("large turns", "small turns"))
+    diagonal = np.diagonal(R, axis1=1, axis2=2).T
+    # One diagonal entry tells of one axis. Only all of them together tell of how far the draws turn.
+    stays_near = (diagonal.mean(axis=1) > _LEANING).all()
+    for k, values in enumerate(diagonal):
+        yield _entry(f"R[{k},{k}]", values, n, "too many small turns" if stays_near else _FAVOURED)
     if n == 4:
         yield from _isoclinic_parts(R)
-    favoured = "some directions are favoured"
     for i, j in zip(*np.nonzero(~np.eye(n, dtype=bool)), strict=True):
-        yield _entry(f"R[{i},{j}]", R[:, i, j], n, favoured)
+        yield _entry(f"R[{i},{j}]", R[:, i, j], n, _FAVOURED)
     for Q in generic_rotations(n, np.array(_FRAMES) * math.sqrt(n // 2)):
         for values in (Q @ R).reshape(len(R), -1).T:
-            yield _entry("a component of a turned axis, in a tilted frame,", values, n, favoured)
+            yield _entry("a component of a turned axis, in a tilted frame,", values, n, _FAVOURED)
 
 
 def _angle(R: Array) -> Statistic:
@@ -154,7 +159,7 @@ def _isoclinic_parts(R: Array) -> Iterator[Statistic]:
         yield Statistic(f"|w| of the {side} quaternion", w, lambda x: 2 * _sphere_law(x, 4) - 1, (0, 1), words)
 
 
-def _entry(name: str, values: Array, n: int, words: tuple[str, str] | str) -> Statistic:
+def _entry(name: str, values: Array, n: int, words: str) -> Statistic:
     return Statistic(name, values, lambda x: _sphere_law(x, n), (-1, 1), words)
 
 

@@ -5,14 +5,10 @@ A round trip hands one's answer to the other as it is. It fails only where each 
 conventions, so that a fault which has its own finding is never told again here.
 """
 
-import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import hypothesis
 import numpy as np
-from hypothesis import strategies as st
-from hypothesis.errors import Flaky, NoSuchExample
 from msgspec.structs import replace
 
 from ..basics.geometry import largest_entry
@@ -22,13 +18,11 @@ from ..forms.form import Form, decoded
 from ..forms.rotations import QUATERNIONS
 from ..forms.table import with_role
 from ..operations.harm import WRONG, errors_of
-from ..operations.registry import OPERATIONS, regimes_of
-from ..operations.sweeps import inputs_at
+from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial
 from ..oracles.fast import DD
 from ..regimes import EDITIONS
-from ..regimes.everyday import RANDOM, ROUND
-from ..regimes.points import points
+from ..regimes.everyday import ROUND
 from ..reports.phrases import input_text, pinned
 from ..results.extents import position
 from ..results.model import NEWER, Case, Diagnosis, Finding, Result, Verdict, Window
@@ -41,7 +35,6 @@ from .plan import Plan
 ROUND_TRIP = "round-trip"
 # A trip starts from a rotation or a pose, with the first of these. Its finding stands on that one's result.
 _WAYS_BACK = {"log": "exp", "to-quat": "from-quat", "to-euler": "from-euler", "se-log": "se-exp"}
-_EXAMPLES = 25
 _DIGITS = 4
 
 
@@ -108,15 +101,9 @@ def _failing_trip(result: Result, partner: Result, targets: Targets) -> _Trip | 
     # Two right answers under the same conventions can't disagree.
     if _meaning(result.setup) == _meaning(partner.setup):
         return None
-    settings = hypothesis.settings(
-        hypothesis.settings.get_profile("default"),
-        max_examples=_EXAMPLES,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        database=None,
-        deadline=None,
-        derandomize=False,
-        verbosity=hypothesis.Verbosity.quiet,
-    )
+    # Hypothesis takes half a second to import, which a library that agrees with itself need not wait for.
+    from ..search.plainest import plainest_input
+
     trips: dict[bytes, _Trip | None] = {}
 
     def fails(row: Array) -> bool:
@@ -125,24 +112,8 @@ def _failing_trip(result: Result, partner: Result, targets: Targets) -> _Trip | 
         trip = trips[row.tobytes()]
         return trip is not None and trip.error >= WRONG
 
-    try:
-        row = hypothesis.find(_inputs(result.setup), fails, settings=settings, random=random.Random(result.search.seed))
-    except (NoSuchExample, Flaky):
-        return None
-    return trips[row.tobytes()]
-
-
-def _inputs(setup: Setup) -> st.SearchStrategy[Array]:
-    """Rows, which shrink towards the plainest round input."""
-    operation = OPERATIONS[setup.operation]
-    regimes = {regime.name: regime for regime in regimes_of(setup)}
-    listed = regimes[ROUND].sweep(0, setup.dim, 0, regimes[ROUND].most_cases or 1)
-    round_rows = inputs_at(operation, setup, regimes[ROUND], listed)[1][:: operation.copies(setup)]
-    anywhere = points(regimes[RANDOM].width(setup.dim))
-    return st.one_of(
-        st.integers(0, len(round_rows) - 1).map(lambda place: round_rows[place]),
-        anywhere.map(lambda point: inputs_at(operation, setup, regimes[RANDOM], point[None])[1][0]),
-    )
+    row = plainest_input(result.setup, fails, result.search.seed)
+    return None if row is None else trips[row.tobytes()]
 
 
 def _right_answer(result: Result, row: Array, targets: Targets) -> Trial | None:

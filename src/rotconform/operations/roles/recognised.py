@@ -17,10 +17,6 @@ class Recognised(Drawn):
         """One case for each angle, from whose answers conventions can be told."""
         return self.ordinary(setup, angles)
 
-    def suits_fewer_dimensions(self, cases: Cases, answers: Array) -> bool:
-        """Whether these wrong answers are what a formula for 2D or 3D gives when it is handed another size."""
-        return False
-
     def held(self, cases: Cases, errors: Errors) -> tuple[list[tuple[Form, Array]], list[tuple[Form, Array]]]:
         """The rotations or poses that objects would hold, with their forms: of the arguments, and of the answer."""
         taken = [pair for pair in zip(self.inputs(cases.setup), cases.plain, strict=True) if pair[0].has_objects]
