@@ -86,6 +86,14 @@ class Recogniser:
     def _probe_those_answered(self, attempts: list[Attempt]) -> None:
         arities = self._enumerator.arities
         possible = [one for one in attempts if arities is None or _signature(one).arity in arities]
+        claimed = [one for one in possible if self.question.points_to(one.pattern.op)]
+        if self._enumerator.is_of_jax and claimed:
+            # Where calls are dear, a function that is what its name says is tried as nothing else.
+            self._score_answered(claimed)
+            possible = [] if self._right_ways else [one for one in possible if one not in claimed]
+        self._score_answered(possible)
+
+    def _score_answered(self, possible: list[Attempt]) -> None:
         met = set()
         for attempt, glance in zip(possible, self._glances(possible), strict=True):
             # Arguments that are handed over in another shape, to the same effect, show nothing new.

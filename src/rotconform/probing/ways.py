@@ -25,6 +25,7 @@ _RARE_CUTS = tuple(name for name, cut in CUTS.items() if cut.is_rare)
 _PRODUCTS = ("compose", "invert", "apply")
 _OF_4D = re.compile(r"so\W?4|rot\w*4|4d", re.IGNORECASE)
 _OF_POSES = re.compile(r"se\W?[23]|pose|transf|rigid|isometry|affine|frame|motion", re.IGNORECASE)
+_CUTS_FOR_JAX = ("natural", "scalars", "parts")
 _FROM_A_BASE = ("exp", "log")
 _FROM_A_BASE_NAME = re.compile("exp|log|retr", re.IGNORECASE)
 # A method of a class that holds rotations ignores its own, or replaces it, only if its name has one of these.
@@ -82,13 +83,26 @@ class Enumerator:
     def arities(self) -> range | None:
         return self._traits.arities
 
+    @property
+    def is_of_jax(self) -> bool:
+        return self._traits.is_of_jax
+
     def rounds(self) -> Iterator[Round]:
         own = self._patterns(self._question.ops, self._pins.dim or USUAL_DIMS, self._dtype)
         for attempts_of in self._kinds():
             is_thorough = self._is_thorough and attempts_of == self._plain
             for framework in self._frameworks(is_thorough):
-                yield Round(self._allowed(attempts_of(own, Way(framework))), is_thorough)
+                yield from self._cut_by_cut(self._allowed(attempts_of(own, Way(framework))), is_thorough)
         yield from self._laid_out()
+
+    def _cut_by_cut(self, attempts: list[Attempt], is_thorough: bool) -> Iterator[Round]:
+        """Each shape costs JAX a compilation. So without --op, its code gets only the calls that suit it."""
+        is_sparing = self._traits.is_of_jax and not self._question.is_asked
+        by_cut: dict[str, list[Attempt]] = {}
+        for one in attempts:
+            if not is_sparing or (one.way.arguments in _CUTS_FOR_JAX and one.way.output not in ("first", "last")):
+                by_cut.setdefault(one.way.arguments, []).append(one)
+        return (Round(own, is_thorough) for own in by_cut.values())
 
     def _laid_out(self) -> Iterator[Round]:
         """These come last, since code for 3D quaternions takes a pair of them for a stack of two."""
@@ -98,7 +112,7 @@ class Enumerator:
         ops = self._question.ops
         own = [one for op in ops for one in laid_out_patterns(op, dims, self._dtype, pinned_for(op, self._pins))]
         for framework in self._frameworks(self._is_thorough) if own else ():
-            yield Round(self._allowed(self._plain(own, Way(framework))), self._is_thorough)
+            yield from self._cut_by_cut(self._allowed(self._plain(own, Way(framework))), self._is_thorough)
             if self._traits.spaces:
                 yield Round(self._allowed(self._of_a_space(own, Way(framework))), False)
 
@@ -107,12 +121,16 @@ class Enumerator:
         ops = tuple(filter(self._question.points_to, self._question.ops))
         dims = self._pins.dim or USUAL_DIMS
         tries = [] if self._pins.dim or not self._question.is_asked else [(RARER_DIMS, self._dtype, False)]
-        if self._target.takes_arguments and self._question.dtype != "float64":
+        if (
+            self._target.takes_arguments
+            and self._question.dtype != "float64"
+            and (self._question.is_asked or not self._traits.is_of_jax)
+        ):
             tries.append((dims, "float32", self._question.dtype == "float32"))
         for own_dims, dtype, widened in tries:
             for framework in self._frameworks(self._is_thorough):
                 attempts = self._plain(self._patterns(ops, own_dims, dtype), Way(framework, widened))
-                yield Round(self._allowed(attempts), self._is_thorough)
+                yield from self._cut_by_cut(self._allowed(attempts), self._is_thorough)
 
     @property
     def _is_thorough(self) -> bool:
@@ -135,7 +153,7 @@ class Enumerator:
 
     def _frameworks(self, is_thorough: bool) -> Iterator[Framework]:
         yield self._pins.framework or "numpy"
-        if self._pins.framework:
+        if self._pins.framework or (self._traits.is_of_jax and not is_thorough):
             return
         # Asked only now, because the function may import its framework when it is first called.
         loaded = self._target.frameworks()

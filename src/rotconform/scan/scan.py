@@ -21,6 +21,7 @@ from ..probing.recognise import Recogniser
 from ..probing.samplers import samplers_of
 from ..results.model import Ungraded
 from ..targets.child import ChildLostError
+from ..targets.frameworks import loaded_frameworks
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
 from . import names
@@ -85,7 +86,8 @@ def scan(
                 if excuse is None:
                     raise
                 outcomes[member] = _Outcome(ungraded=excuse(error, member.reference))
-        if len(chosen) > 1:
+        # Code for JAX keeps no state, since it couldn't be compiled, and would have to be compiled all over again.
+        if len(chosen) > 1 and "jax" not in target.call(loaded_frameworks):
             _confirm(target, outcomes)
     for outcome in outcomes.values():
         scanned.found += [one for one in outcome.found if is_wanted(one[0].op[0], one[0].dim[0], asked)]

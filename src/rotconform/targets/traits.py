@@ -23,6 +23,7 @@ _COMPILED_METHODS = ("instancemethod", "method_descriptor", "wrapper_descriptor"
 _A_DIMENSION = ("n", "d", "dim", "dims", "dimension", "ndim", "n_dims", "size")
 _A_VECTOR = re.compile(r"[dl]?vec(tor)?_?(3_?[df]?)?", re.IGNORECASE)
 _A_QUATERNION_OR_MATRIX = re.compile(r"[dl]?(quat(ernion)?|mat(rix)?_?(3|33|3x3))_?[df]?", re.IGNORECASE)
+_JAX = ("jax", "jax.numpy")
 _DOUBLE = re.compile(r"^d|d$")
 # The dimension in which a space is made, to see what it offers.
 _SAMPLE_DIM = 3
@@ -39,6 +40,8 @@ class Traits(NamedTuple):
     spaces: tuple[str, ...] = ()
     # The ways to make its library's own vectors.
     vectors: tuple[Builder, ...] = ()
+    # Its library uses JAX, which compiles each step for each new shape.
+    is_of_jax: bool = False
 
 
 def traits_of(reference: str) -> Traits:
@@ -50,6 +53,7 @@ def traits_of(reference: str) -> Traits:
         classes=(owner,) if owner else _classes_taken(reference, function),
         spaces=spaces_of(owner) if owner and is_method else (),
         vectors=_vectors(reference, function),
+        is_of_jax=_uses_jax(getattr(function, "__module__", None) or reference.rpartition(":")[0]),
     )
 
 
@@ -125,6 +129,12 @@ def _documented_choices(doc: str, parameters: list[inspect.Parameter]) -> Iterat
         for value in re.findall(r"""["'](\w+)["']""", line[1]) if line else ():
             if value != parameter.default:
                 yield f"{parameter.name}={value!r}"
+
+
+def _uses_jax(module: str) -> bool:
+    if "jax" not in sys.modules or module not in sys.modules:
+        return False
+    return any(inspect.ismodule(one) and one.__name__ in _JAX for one in list(vars(sys.modules[module]).values()))
 
 
 def _owner_of(reference: str) -> str | None:
