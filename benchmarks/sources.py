@@ -71,8 +71,9 @@ def libraries():
         places = {f"{Path(one.file).name}:{line}" for one in sources for line in (one.line, one.origin)}
         missed = [place for place in known if place not in places]
         print(f"{name}: {len(sources)} of {len(own)} findings, in {share:.1%} more time; known lines missed: {missed}")
-        for source in sources:
-            print(f"    {source.file}:{source.line} {source.evidence} `{source.code}`")
+        for finding in own:
+            source = finding.source
+            print(f"    {finding.text}:", source and f"{source.file}:{source.line} {source.evidence} `{source.code}`")
         findings += own
     print(f"a line for {sum(bool(finding.source) for finding in findings)} of {len(findings)} findings")
 

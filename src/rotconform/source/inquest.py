@@ -39,6 +39,7 @@ Ask = Callable[..., Any]
 _WORST_WITNESSES = 3
 _OTHER_WITNESSES = 4
 _FEWEST_WITNESSES = 2
+_FEWEST_SATURATED = 3
 # The share of the witnesses that come to a step which must bear it out. At least half of them must come to it.
 _AGREEING = 0.75
 _MOST_SUSPECTS = 120
@@ -186,11 +187,19 @@ class _Inquest:
             close = explained & (moves <= _OVERSHOOT * self._ratios)
             heard = ~self._is_saturated | explained[0]
             is_borne_out = _borne_out(explained[:, heard], reached[:, heard])[0]
-            # Where there is no right digit at all, as in an angle of (0, 0), any nudge moves the answer.
-            is_of_digits = (explained & ~self._is_saturated).any() and close.sum() >= _FEWEST_WITNESSES
-            if is_borne_out and is_of_digits and self._is_fair(suspect, lead):
+            if is_borne_out and self._are_enough(close[0], suspect) and self._is_fair(suspect, lead):
                 return suspect
         return None
+
+    def _are_enough(self, close: Array, suspect: Suspect) -> bool:
+        """Of the witnesses that the nudge moves by about their error.
+
+        Those with no right digit are easily moved, so more are needed. A nudge with a floor moves an angle of (0, 0)
+        whatever made the zeros, so for it they prove nothing alone.
+        """
+        if (close & ~self._is_saturated).any():
+            return bool(close.sum() >= _FEWEST_WITNESSES)
+        return bool(close.sum() >= _FEWEST_SATURATED) and not suspect.change.floor
 
     def _is_fair(self, suspect: Suspect, lead: int) -> bool:
         """A nudge hands over a copy. That alone changes the answer, if the step writes to its operand."""
