@@ -6,10 +6,12 @@ Run: python benchmarks/sources.py [unseen] [libraries] [suite]
 import contextlib
 import gc
 import importlib
-import linecache
 import pkgutil
+import shutil
 import sys
+import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 from types import FunctionType
 from unittest import mock
@@ -40,26 +42,37 @@ def gating(report):
 
 
 def unseen():
-    """Each function has one fault, and its writer's own label of the lines where it could be mended."""
+    """Each function has one fault, with its writer's label of the lines where it could be mended, and a fix."""
     from unseen import UNSEEN
 
-    named = astray = 0
+    tally = Counter()
     for entry in UNSEEN:
-        function = entry["function"]
-        with contextlib.chdir(HERE):
-            name = f"{function.__module__}:{function.__name__}"
-            report = rotconform.grade(name, op=entry["op"], dim=entry["dim"], effort="quick", jobs=1)
-        source = next((finding.source for finding in gating(report) if finding.source), None)
-        if source is None:
-            print(f"{name}: no line, in {len(gating(report))} findings")
-            continue
-        labels = [entry["line"]] if isinstance(entry["line"], str) else entry["line"]
-        lines = [linecache.getline(str(HERE / source.file), n).strip() for n in (source.line, source.origin) if n]
-        is_labelled = any(line in labels for line in lines)
-        named += 1
-        astray += not is_labelled
-        print(f"{name}: {source.evidence} at `{source.code}`{'' if is_labelled else f', but the label is {labels}'}")
-    print(f"a line for {named} of {len(UNSEEN)} functions; {astray} of those lines aren't the labelled one")
+        source = next((finding.source for finding in gating(graded_in(HERE, entry)) if finding.source), None)
+        outcome = "no line" if source is None else judged(entry, source)
+        tally[outcome] += 1
+        print(f"{entry['function'].__name__}: {outcome}", f"({source.evidence} at `{source.code}`)" if source else "")
+    print(f"of {len(UNSEEN)} functions:", "; ".join(f"{count} {outcome}" for outcome, count in tally.most_common()))
+
+
+def graded_in(folder, entry):
+    function = entry["function"]
+    file = f"{function.__module__.replace('.', '/')}.py"
+    with contextlib.chdir(folder):
+        return rotconform.grade(f"{file}:{function.__name__}", op=entry["op"], dim=entry["dim"], effort="quick", jobs=1)
+
+
+def judged(entry, source):
+    """Where the writer's fix is for the named line, it is made in a copy, which is graded again."""
+    labels = [entry["line"]] if isinstance(entry["line"], str) else entry["line"]
+    lines = (HERE / source.file).read_text().split("\n")
+    named = lines[source.line - 1].strip()
+    if named != labels[0]:
+        return "at another of its labelled lines" if named in labels else "at a line that isn't labelled"
+    lines[source.line - 1] = lines[source.line - 1].replace(named, entry["fix"])
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(HERE / "unseen", Path(folder, "unseen"), ignore=shutil.ignore_patterns("__pycache__"))
+        Path(folder, source.file).write_text("\n".join(lines))
+        return "mended at the named line" if graded_in(folder, entry).passed else "not mended by its fix"
 
 
 def libraries():
@@ -94,7 +107,7 @@ def graded_and_timed(name):
     return report, sum(spent) / (time.perf_counter() - start - sum(spent))
 
 
-class Counter(Observer):
+class StepCounter(Observer):
     steps = 0
 
     def value(self, site, value):
@@ -116,7 +129,7 @@ def suite(package="transforms3d"):
     for found in pkgutil.iter_modules(module.__path__):
         importlib.import_module(f"{package}.{found.name}")
     arguments = [str(folder / "tests"), "-q", "-p", "no:cacheprovider", "--no-summary", "--rootdir", str(folder)]
-    before, after, hooks, counter = Outcomes(), Outcomes(), Hooks(), Counter()
+    before, after, hooks, counter = Outcomes(), Outcomes(), Hooks(), StepCounter()
     pytest.main(arguments, plugins=[before])
     hooks.observe(counter)
     functions = [one for one in gc.get_objects() if type(one) is FunctionType]
