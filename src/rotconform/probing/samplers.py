@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
+from msgspec.structs import replace
 
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
@@ -72,6 +73,8 @@ class Sampler:
 def samplers_of(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[Sampler]:
     """One for each dimension to grade. Raises GradingError if there is none."""
     found = list(_found(target, name, dtype, pins))
+    # A sampler has a dtype of its own. If that is asked for too, it is graded then, and only once.
+    found = [sampler for sampler in found if sampler.setup.dtype == dtype or sampler.setup.dtype not in pins.dtype]
     if any(sampler.draws_reflections_too for sampler in found):
         raise GradingError(
             f"{name} gives reflections about half the time. "
@@ -110,22 +113,33 @@ def _found(target: Target, name: str, dtype: Dtype | None, pins: Options) -> Ite
 def _first(
     target: Target, manners: Manners | None, dim: int, dtype: Dtype | None, pins: Options, tried: list[Glimpse]
 ) -> Sampler | None:
-    setups = list(_setups(dim, dtype or "float64", pins, says_xyzw=bool(manners and manners.says_xyzw)))
+    setups = list(_setups(dim, dtype or "float64", pins, manners.form if manners else samplers.USUAL_FORM))
     if manners is None:
-        answering = (setup for setup in setups if not target.run(setup, np.arange(2.0)[:, None], True).lost)
-        fitting = (Sampler(target, setup, None) for setup in answering)
-        return next(filter(_has_its_border, fitting), None)
+        return _as_a_command(target, setups)
     for way in manners.ways:
         glimpse = _glimpse(target, way, dim)
         tried.append(glimpse)
         if _takes_a_count_for_its_dim(target, way, dim, glimpse):
             continue
         for setup in setups:
-            own_dtype = dtype or ("float32" if glimpse.dtype == "float32" else "float64")
-            sampler = Sampler(target, Setup(setup.operation, dim, own_dtype, setup.conventions), way, manners.claim)
+            sampler = Sampler(target, _in_its_dtype(setup, glimpse.dtype == "float32"), way, manners.claim)
             if _fits(glimpse, way, setup) and (pins.homogeneous or _has_its_border(sampler)):
                 return sampler
     return None
+
+
+def _as_a_command(target: Target, setups: list[Setup]) -> Sampler | None:
+    for setup in setups:
+        answers = target.run(setup, np.arange(float(_COUNT))[:, None], True)
+        sampler = Sampler(target, _in_its_dtype(setup, answers.only_float32), None)
+        if not answers.lost and _has_its_border(sampler):
+            return sampler
+    return None
+
+
+def _in_its_dtype(setup: Setup, gives_float32: bool) -> Setup:
+    """No input tells a sampler what to compute in, so one that gives float32 is graded in that."""
+    return replace(setup, dtype="float32") if gives_float32 else setup
 
 
 def _takes_a_count_for_its_dim(target: Target, way: Way, dim: int, glimpse: Glimpse) -> bool:
@@ -135,11 +149,10 @@ def _takes_a_count_for_its_dim(target: Target, way: Way, dim: int, glimpse: Glim
     return (_glimpse(target, way, dim + 1).shape or ())[-2:] == (dim + 1, dim)
 
 
-def _setups(dim: int, dtype: Dtype, pins: Options, *, says_xyzw: bool) -> Iterator[Setup]:
-    """Any three numbers would pass for a rotation vector, so that form and its like must be pinned."""
+def _setups(dim: int, dtype: Dtype, pins: Options, named_form: str) -> Iterator[Setup]:
+    """Any three numbers would pass for a rotation vector, so that form and its like must be named or pinned."""
     pinned = {name: value for name, value in pins.chosen().items() if name in with_role("form", "detail")}
-    quaternion = "quat-xyzw" if says_xyzw else "quat-wxyz"
-    readings: list[dict[str, Any]] = [{"rotation": name} for name in ("matrix", quaternion, "quat-pair")]
+    readings: list[dict[str, Any]] = [{"rotation": name} for name in ("matrix", named_form, "quat-pair")]
     for reading in [*readings, {"rotation": "matrix", "homogeneous": True}]:
         setup = usual_setup(Sample.name, dim, dtype, **(reading | pinned))
         if not OPERATIONS[Sample.name].objection(setup):

@@ -36,6 +36,10 @@ _ROLES: dict[str, tuple[Role, ...]] = {
 _A_SPREAD = re.compile(r"range|spread|sigma|std|scale|var(iance)?$|cov|kappa|concentr|^(max|min)|limit|bound|angle")
 _NOT_UNIFORM = re.compile(r"\b(not|non|isn't|n't be|not be|no)[- ]+(\w+ ){0,2}uniform|nonuniform|(?<!un)biased")
 _UNIFORM = re.compile(r"uniform|haar")
+_W_IS_LAST = re.compile(r"x\W*y\W*z\W*w\b|scalar.last")
+# In its name, which is the first word.
+_A_ROTATION_VECTOR = re.compile(r"\w*rot(ation)?_?vec")
+USUAL_FORM = "quat-wxyz"
 # How an object's rotation is read, as a matrix.
 _READERS = ("as_matrix", "rotation_matrix", "as_rotation_matrix", "to_rotation_matrix", "R", "matrix", "to_matrix")
 _LONGEST_CALL = 1000
@@ -65,8 +69,8 @@ class Glimpse(NamedTuple):
 class Manners(NamedTuple):
     ways: tuple[Way, ...]
     claim: Claim
-    # Its docstring puts the w of a quaternion last.
-    says_xyzw: bool
+    # How its draws are read if they are vectors, by what its name and its docstring say.
+    form: str
 
 
 def by_reference(work: Callable[..., Any], reference: str, *arguments: Any) -> Any:
@@ -86,7 +90,8 @@ def manners_of(function: Any, starting: Callable[[int], None]) -> Manners:
     ways = tuple(_ways(parameters))
     if not parameters and (signature is None or signature.parameters):
         ways += (Way((("", "count"),)),)
-    return Manners(ways, claim, bool(re.search(r"x\W*y\W*z\W*w\b|scalar.last", words)))
+    form = "quat-xyzw" if _W_IS_LAST.search(words) else USUAL_FORM
+    return Manners(ways, claim, "rotvec" if _A_ROTATION_VECTOR.match(words) else form)
 
 
 def _is_variadic(parameter: inspect.Parameter) -> bool:

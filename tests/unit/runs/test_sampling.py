@@ -81,6 +81,15 @@ def test_each_draw_must_be_a_rotation(change, grade, words):
     assert (result.grade, [words in finding.text for finding in result.findings]) == (grade, [True])
 
 
+@pytest.mark.parametrize("asked", ["float64", ["float64", "float32"]])
+def test_a_sampler_is_graded_once_in_the_dtype_that_it_gives(asked):
+    def random_rotvec(size, rng):
+        return Rotation.random(size, rng).as_rotvec().astype("float32")
+
+    result = sampled(random_rotvec, dtype=asked, cases=200)
+    assert (result.grade, result.dtype, result.conventions.rotation) == ("A", "float32", "rotvec")
+
+
 def test_what_has_no_grade_is_refused_with_the_reason():
     with pytest.raises(GradingError, match=r"O\(n\)"):
         sampled(lambda size: stats.ortho_group.rvs(3, size))
