@@ -63,6 +63,10 @@ def own_name(library, result):
     working = (name for name in calls if re.search(pattern, name.removesuffix(".init").rpartition(".")[2], re.I))
     operators = (_OPERATORS.get(type(getattr(node, "op", None))) for node in ast.walk(adapter.body[-1]))
     name = next(working, None) or next(filter(None, operators), f"{library} {result.operation}")
+    imports = (node for node in adapter.body if isinstance(node, ast.ImportFrom))
+    modules = {alias.name: node.module for node in imports for alias in node.names}
+    if name.islower() and name in modules:
+        return f"{modules[name]}.{name}"
     return re.sub(_OF_AN_ALGEBRA, "MultiVector", name.removesuffix(".init"))
 
 

@@ -29,7 +29,7 @@ from .sites import Group, Site, Surveyor, grouped
 from .symptoms import Symptom, symptoms_of
 
 # A survey of one gauge may have this share of the search's rows, within these bounds. Dear cases have the lower floor.
-_SURVEY_SHARE = 0.25
+_SURVEY_SHARE, _SURVEY_SHARE_OF_SINGLE_CALLS = 0.25, 0.1
 _FEWEST_DEAR_ROWS, _FEWEST_ROWS, _MOST_ROWS = 160, 640, 4000
 _DEAR_FROM = 8
 
@@ -101,8 +101,9 @@ class _Inquiry:
     def _survey_rows(self) -> int:
         assert self._fresh
         is_dear = slowness(self._setup, self._fresh.batched) > _DEAR_FROM
-        share = int(_SURVEY_SHARE * self._result.search.cases * self._fresh.copies)
-        return min(max(share, _FEWEST_DEAR_ROWS if is_dear else _FEWEST_ROWS), _MOST_ROWS)
+        share = _SURVEY_SHARE if self._fresh.batched else _SURVEY_SHARE_OF_SINGLE_CALLS
+        rows = int(share * self._result.search.cases * self._fresh.copies)
+        return min(max(rows, _FEWEST_DEAR_ROWS if is_dear else _FEWEST_ROWS), _MOST_ROWS)
 
     def _finding(self, group: Group) -> tuple[Finding, bool]:
         """It has no sentences yet. The second value is false if its worst case couldn't be made to fail again."""

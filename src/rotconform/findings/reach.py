@@ -119,12 +119,8 @@ class _Ruler:
         """In one call."""
         if not claims:
             return []
-        positions = np.concatenate([self._across(window) for _, window in claims])
-        inputs = self._fresh.generic(len(positions), _FIRST_OTHER_INPUT)
-        for condition in self._conditions:
-            inputs = self._fresh.meeting(inputs, [condition])
-        outcomes = self._fresh.at(inputs, self._survey.gauge, positions)
-        counted = self._fresh.rows_meeting(outcomes, self._conditions).reshape(len(claims), _PARTS, -1)
+        outcomes, counted = self._on_other_inputs(np.concatenate([self._across(window) for _, window in claims]))
+        counted = counted.reshape(len(claims), _PARTS, -1)
         kept = []
         for k, (size, window) in enumerate(claims):
             above = self._are_above(outcomes, size).reshape(counted.shape)[k] & counted[k]
@@ -143,8 +139,25 @@ class _Ruler:
             below, above = self._survey.positions[edge : edge + 2].tolist()
             is_above_rounding = below * _JUMP_WITHIN > self._fresh.setup.precision.epsilon
             if is_above_rounding and above / below - 1 < _JUMP_WITHIN * width and self._is_a_cliff(edge, 1.0):
-                return math.sqrt(below * above)
+                jump = math.sqrt(below * above)
+                return jump if self._jumps_on_other_inputs(jump, width) else None
         return None
+
+    def _jumps_on_other_inputs(self, jump: float, width: float) -> bool:
+        offsets = np.geomspace(_JUMP_WITHIN, _CLIFF * _JUMP_WITHIN, _INPUTS_A_PART) * width
+        outcomes, counted = self._on_other_inputs(jump * np.concatenate([1 - offsets, 1 + offsets]))
+        sizes = np.maximum(outcomes.sizes_for(self._symptom), self._fresh.setup.precision.epsilon).reshape(2, -1)
+        counted = counted.reshape(2, -1)
+        lower, upper = (quantile_over(sizes, counted, share) for share in (_MAY_FALL_SHORT, 1 - _MAY_FALL_SHORT))
+        return bool(counted.any(axis=1).all() and (lower >= _CLIFF * upper[::-1]).any())
+
+    def _on_other_inputs(self, positions: Array) -> tuple[Outcomes, Array]:
+        """On inputs that the survey didn't have. The second value marks the rows that meet the conditions."""
+        inputs = self._fresh.generic(len(positions), _FIRST_OTHER_INPUT)
+        for condition in self._conditions:
+            inputs = self._fresh.meeting(inputs, [condition])
+        outcomes = self._fresh.at(inputs, self._survey.gauge, positions)
+        return outcomes, self._fresh.rows_meeting(outcomes, self._conditions)
 
     def profile(self) -> list[tuple[float, int]]:
         """The survey, for a plot: the level of the largest ratio at each position that rounding can tell from 0."""

@@ -46,6 +46,8 @@ _AS_GOOD = 0.9
 _MOST, _NEARLY_ALL = 0.75, 0.95
 # Within this many ε of a centre, an error that grows with the position is still under the limit.
 _ROUNDING = 256
+# A run that ends this near to a place reaches it.
+_AT = 0.01
 # So many tiny turns are tried again at an ordinary size.
 _SCALED_UP = 32
 
@@ -132,9 +134,17 @@ class Surveyor:
         survey.look_between(seen, symptom)
         runs = survey.runs(symptom, [*self._signs, sides] if sides else self._signs)
         if place and place.span[1]:
-            # A run that is far from the place, or that never ends, is none of its doing.
-            runs = [run for run in runs if run.low < NEAR and run.above < math.inf]
+            # A run that is far from the place, or that never fades, is none of its doing.
+            runs = [run for run in runs if run.low < NEAR and run.fades]
+        elif not place:
+            runs = [run for run in runs if not self._surrounds_a_place(gauge, run)]
         return [self._site(place, survey, run, is_alone=len(runs) == 1 or bool(symptom.level)) for run in runs]
+
+    def _surrounds_a_place(self, gauge: Gauge, run: Run) -> bool:
+        """Whether a run along a range lies close around a place, whose own gauge then measures it far better."""
+        gauges = (one for place in places_of(self._fresh.setup) for one in place.gauges)
+        centres = [one.centre for one in gauges if one.quantity == gauge.quantity and one.centre]
+        return run.high - run.low < NEAR and any(run.low - _AT <= centre <= run.high + _AT for centre in centres)
 
     def _site(self, place: Place | None, survey: Survey, run: Run, *, is_alone: bool) -> Site:
         setup = self._fresh.setup

@@ -44,6 +44,8 @@ class Run:
     peak: float
     # The same in each of the symptom's checks, by its place among the operation's.
     peaks: tuple[tuple[int, float], ...]
+    # It has an upper edge, or its error at least falls by a step on the way up.
+    fades: bool
     # If the lines that meet some condition fail far worse than the others, each kind has runs of its own.
     condition: str | None
 
@@ -124,6 +126,7 @@ class Survey:
                 above=float(neighbours[own[-1] + 2]),
                 peak=float(peaks[own].max()),
                 peaks=tuple((check, float(errors[own].max())) for check, errors in by_check.items()),
+                fades=bool(own[-1] < len(self.positions) - 1 or peaks[own].max() > STEP * peaks[own[-1]]),
                 condition=condition,
             )
             for own in np.split(raised, np.flatnonzero(is_parted) + 1)
