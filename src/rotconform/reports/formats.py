@@ -9,12 +9,19 @@ from ..basics.files import check_writable, is_stream, send
 from ..results.model import Report
 
 # Each is imported when it is used, so that a plain run doesn't wait for a template engine.
-_MODULES = {"json": "..results.storage", "markdown": ".markdown", "html": ".html", "junit": ".junit", "badge": ".badge"}
+_MODULES = {
+    "json": "..results.storage",
+    "markdown": ".markdown",
+    "html": ".html",
+    "junit": ".junit",
+    "badge": ".badge",
+    "sarif": ".sarif",
+}
 FORMATS = tuple(_MODULES)
 
 
 def render(report: Report, format: str) -> str:
-    """The report as "json", "markdown", "html", "junit" (XML) or "badge" (SVG)."""
+    """The report as "json", "markdown", "html", "junit" (XML), "sarif" or "badge" (SVG)."""
     if format not in FORMATS:
         raise GradingError(f"The format must be one of {', '.join(FORMATS)}, not {format!r}.")
     return str(getattr(importlib.import_module(_MODULES[format], __package__), f"to_{format}")(report))
