@@ -32,7 +32,7 @@ _ON_A_FRAMEWORK = ("e3nn",)
 # JAX compiles each Euler sequence anew, which would take minutes for all 24.
 _ONE_SEQUENCE = {"jax.rotation": "ZYX"}
 # Modules of n-D rotations that the scan grades.
-_IN_ANY_DIMENSION = ("pymanopt.manifolds.group", "mgen")
+_IN_ANY_DIMENSION = ("pymanopt.manifolds.group",)
 _SLOWEST = ["jax", "jaxlie", "kornia", "spatialmath-python", OURS, "pytransform3d", "e3nn", "pypose", "three.js"]
 
 

@@ -65,8 +65,8 @@ def revealed(result: Result) -> Options:
     """The same, without the order of a quaternion where the operation is the same in any order."""
     conventions = result.conventions
     is_symmetric = result.operation == "slerp" or (result.operation == "distance" and conventions.arity == 2)
-    is_probed = result.target.function is not None and not (conventions.build or conventions.read)
-    if is_symmetric and is_probed and conventions.rotation in QUATERNIONS:
+    # A command must be told some order.
+    if is_symmetric and result.target.function and conventions.rotation in QUATERNIONS:
         return pinned(result).but(rotation=None)
     return pinned(result)
 
