@@ -22,3 +22,15 @@ def test_each_command_prints_what_the_tutorial_shows(tmp_path):
             assert done.returncode == fails
             ran += 1
     assert ran == 7
+
+
+def test_the_readmes_finding_is_real_and_ci_runs_its_other_commands():
+    readme = (ROOT / "README.md").read_text()
+    (session,) = re.findall(r"```console\n\$ (.*?)```", readme, re.DOTALL)
+    command, *shown = session.splitlines()
+    printed = cli(*shlex.split(command)[1:], "--jobs", 1, status=1).stdout
+    assert all(line.removesuffix("...") in printed for line in shown), printed
+    (commands,) = re.findall(r"```sh\n(.*?)```", readme, re.DOTALL)
+    steps = [step.strip() for line in commands.splitlines() for step in line.partition("#")[0].split("&&")]
+    script = (ROOT / ".ci/run").read_text().replace(" -q ", " ")
+    assert all(re.search(f"^{re.escape(step)}( |$)", script, re.MULTILINE) for step in steps)
