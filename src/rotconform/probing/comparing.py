@@ -4,7 +4,6 @@ For most operations the truth doesn't depend on the answer, and an answer's valu
 is worked out once, and a comparison is one subtraction. The others are measured as they are when graded.
 """
 
-import contextlib
 import functools
 from dataclasses import dataclass, replace
 
@@ -29,7 +28,6 @@ _CONVERSIONS = ("to-quat", "to-euler")
 
 @dataclass(frozen=True, eq=False)
 class _Truth:
-    cases: Cases
     expected: Array
     # What sets each true value apart from zero, and from the identity.
     scale: Array
@@ -64,7 +62,7 @@ def differences(setup: Setup, rows: Array, answers: Array) -> tuple[Array, Array
     truth = _truth(setup, rows)
     if truth.is_direct:
         return _value(setup, answers).reshape(truth.expected.shape) - truth.expected, truth.scale
-    measured = OPERATIONS[setup.operation].measure(replace(truth.cases, setup=setup), answers, PROBING)
+    measured = OPERATIONS[setup.operation].measure(cases_of(setup, rows), answers, PROBING)
     return measured.actual.hi - measured.expected.hi, _scale(measured.expected.hi)
 
 
@@ -74,15 +72,16 @@ def right_answers(setup: Setup, rows: Array) -> Array | None:
     key = (_key(setup, rows), operation.outputs(setup))
     if key not in _written:
         with np.errstate(all="ignore"):
-            _written[key] = _right_answers(setup, _truth(setup, rows))
+            _written[key] = _right_answers(setup, rows)
     return _written[key]
 
 
-def _right_answers(setup: Setup, truth: _Truth) -> Array | None:
+def _right_answers(setup: Setup, rows: Array) -> Array | None:
+    truth = _truth(setup, rows)
     operation = OPERATIONS[setup.operation]
     form, *others = operation.outputs(setup)
     if isinstance(form, TangentForm):
-        return form.encode(operation.turn(setup).of(truth.cases.plain))
+        return form.encode(operation.turn(setup).of(cases_of(setup, rows).plain))
     if others or not truth.is_direct or setup.operation == "to-euler":
         return None
     shape = (len(truth.expected), *form.shape) if isinstance(form, ArrayForm) else truth.expected.shape
@@ -92,17 +91,24 @@ def _right_answers(setup: Setup, truth: _Truth) -> Array | None:
 def _truth(setup: Setup, rows: Array) -> _Truth:
     key = _key(setup, rows)
     if key not in _truths:
-        operation = OPERATIONS[setup.operation]
-        cases = cases_of(setup, rows)
-        # Any answers will do, so long as a mistake in what is compared with the truth would show.
-        anything = np.sin(np.arange(len(rows) * operation.answer_size(setup)) + 1.0).reshape(len(rows), -1)
-        measured = operation.measure(cases, anything, PROBING)
-        is_direct = False
-        if not operation.by_residual or setup.operation in _CONVERSIONS:
-            with contextlib.suppress(ValueError):  # the shapes differ
-                is_direct = np.allclose(_value(setup, anything).reshape(measured.actual.hi.shape), measured.actual.hi)
-        _truths[key] = _Truth(cases, measured.expected.hi, _scale(measured.expected.hi), is_direct)
+        expected, is_direct = _expected(setup, rows)
+        _truths[key] = _Truth(expected, _scale(expected), is_direct)
     return _truths[key]
+
+
+def _expected(setup: Setup, rows: Array) -> tuple[Array, bool]:
+    operation = OPERATIONS[setup.operation]
+    if sequence := _euler_of_the_input(setup):
+        # There are too many of these to ask the oracle for each.
+        return _decoded(operation.inputs(setup)[0], sequence, rows.shape, rows.tobytes()), True
+    # Any answers will do, so long as a mistake in what is compared with the truth would show.
+    anything = np.sin(np.arange(len(rows) * operation.answer_size(setup)) + 1.0).reshape(len(rows), -1)
+    measured = operation.measure(cases_of(setup, rows), anything, PROBING)
+    actual = measured.actual.hi
+    if operation.by_residual and setup.operation not in _CONVERSIONS:
+        return measured.expected.hi, False
+    value = _value(setup, anything)
+    return measured.expected.hi, value.size == actual.size and np.allclose(value.reshape(actual.shape), actual)
 
 
 def _key(setup: Setup, rows: Array) -> object:

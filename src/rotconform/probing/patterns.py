@@ -4,10 +4,12 @@ import functools
 from dataclasses import dataclass
 from typing import Any, get_args
 
+from ..basics.cuts import CUTS, Shapes
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
-from ..forms.conventions import Conventions, Packing, Setup
+from ..forms.conventions import Arguments, Conventions, Packing, Setup
 from ..forms.form import Form
+from ..forms.rotations import AsHomogeneous
 from ..forms.table import with_role
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
@@ -45,6 +47,17 @@ class Pattern:
         return found
 
 
+@functools.cache
+def cut_alike(pattern: Pattern, arguments: Arguments) -> list[Pattern]:
+    """A cut may tell apart forms that are otherwise written alike, as the orders of a quaternion are."""
+    cut = CUTS[arguments]
+    groups: dict[Shapes, list[Setup]] = {}
+    for setup in pattern.setups if cut.is_rare else ():
+        forms = OPERATIONS[pattern.op].inputs(setup)
+        groups.setdefault(cut.of([(form.name, form.shapes) for form in forms]), []).append(setup)
+    return [Pattern(setups) for setups in groups.values()] if len(groups) > 1 else [pattern]
+
+
 def pinned_for(op: str, pins: Options) -> Pinned:
     """Those of the user's pins that say what this operation's numbers mean."""
     meant = (*OPERATIONS[op].uses, "degrees", "max_angle", *with_role("detail"))
@@ -56,16 +69,11 @@ def patterns(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinned) -> li
     """Plain matrices come before those inside a 4×4 one."""
     operation = OPERATIONS[op]
     found: dict[object, list[Setup]] = {}
-    for more in ({}, {} if "homogeneous" in dict(pinned) else {"homogeneous": True}):
-        for setup in _setups(op, dims, dtype, dict(pinned) | more):
-            inputs, outputs = operation.inputs(setup), operation.outputs(setup)
-            if more and not any(form.name == "homogeneous" for form in (*inputs, *outputs)):
-                continue
-            # A call in one order of a quaternion's numbers is a valid call in the other.
-            group = found.setdefault((setup.dim, *((type(form), form.shapes) for form in inputs)), [])
-            if setup not in group and not (more and setup.conventions.pose):
-                group.append(setup)
-    return [Pattern(setups) for setups in found.values() if setups]
+    for setup in [*_setups(op, dims, dtype, dict(pinned)), *_inside_a_4x4(op, dims, dtype, dict(pinned))]:
+        # A call in one order of a quaternion's numbers is a valid call in the other.
+        group = found.setdefault((setup.dim, *((type(form), form.shapes) for form in operation.inputs(setup))), [])
+        group.append(setup)
+    return [Pattern(setups) for setups in found.values()]
 
 
 @functools.cache
@@ -75,6 +83,18 @@ def laid_out_patterns(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinn
         return []
     forms = ("quat-pair", "rotor")
     return [pattern for form in forms for pattern in patterns(op, (4,), dtype, (*pinned, ("rotation", form)))]
+
+
+def _inside_a_4x4(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str, Any]) -> list[Setup]:
+    operation = OPERATIONS[op]
+    if "homogeneous" in pinned or 3 not in dims:
+        return []
+    as_a_matrix = {"rotation": "matrix"} if "matrix" in operation.open_conventions.get("rotation", ()) else {}
+    return [
+        setup
+        for setup in _setups(op, (3,), dtype, as_a_matrix | pinned | {"homogeneous": True})
+        if any(isinstance(form, AsHomogeneous) for form in (*operation.inputs(setup), *operation.outputs(setup)))
+    ]
 
 
 def _setups(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str, Any]) -> list[Setup]:

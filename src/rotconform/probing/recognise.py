@@ -85,7 +85,7 @@ class Recogniser:
 
     def _probe_those_answered(self, attempts: list[Attempt]) -> None:
         arities = self._enumerator.arities
-        possible = [one for one in attempts if arities is None or _signature(one).arity in arities]
+        possible = [one for one in attempts if arities is None or one.arity in arities]
         claimed = [one for one in possible if self.question.points_to(one.pattern.op)]
         if self._enumerator.is_of_jax and claimed:
             # Where calls are dear, a function that is what its name says is tried as nothing else.

@@ -15,7 +15,7 @@ from ..targets.routes import survey
 from ..targets.target import Target
 from ..targets.traits import Traits
 from .names import words_of
-from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, laid_out_patterns, patterns, pinned_for
+from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, cut_alike, laid_out_patterns, patterns, pinned_for
 from .question import Question
 from .readings import holds_only_another_form
 
@@ -59,6 +59,13 @@ class Attempt(NamedTuple):
     way: Way
     # For an output argument: the size that is tried.
     size: int = 0
+
+    @property
+    def arity(self) -> int:
+        """How many arguments the function is given, with its own object."""
+        way = self.way
+        extras = (way.naming, way.output in ("first", "last"), way.base, way.space)
+        return _arrays(self.pattern, way.arguments) + sum(map(bool, extras))
 
 
 class Round(NamedTuple):
@@ -249,6 +256,11 @@ class Enumerator:
 _AttemptsOf = Callable[[list[Pattern], Way], Iterator[Attempt]]
 
 
+@functools.cache
+def _arrays(pattern: Pattern, arguments: Arguments) -> int:
+    return len(CUTS[arguments].of([(form.name, form.shapes) for form in pattern.inputs]))
+
+
 def _is_possible(way: Way, *, stacks_declared: bool) -> bool:
     cut = CUTS[way.arguments]
     if cut.as_lists:
@@ -270,7 +282,8 @@ def _listed(own: tuple[Pattern, ...], way: Way, cuts: tuple[Arguments, ...], mod
     found = []
     for order, arguments, naming, batched in itertools.product(orders, cuts, namings, modes):
         varied = way._replace(arguments=arguments, naming=naming, order=order, batched=batched)
-        found += [Attempt(pattern, varied) for pattern in own if _differs(pattern, varied)]
+        fitting = [pattern for pattern in own if _differs(pattern, varied)]
+        found += [Attempt(part, varied) for pattern in fitting for part in cut_alike(pattern, arguments)]
     return found
 
 

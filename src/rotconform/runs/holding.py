@@ -19,7 +19,8 @@ from ..gate.spellings import is_within
 from ..operations.registry import ALL, OPERATIONS
 from ..options.options import Options, pins_of
 from ..options.settings import Settings
-from ..probing.fit import NEARLY, fits
+from ..probing.evidence import NEARLY
+from ..probing.fit import fits
 from ..reports.phrases import rerun_command
 from ..results.model import Result
 from ..scan.scan import is_chosen

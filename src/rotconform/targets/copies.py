@@ -4,6 +4,9 @@ The original waits while its copy answers on the same pipes. When the copy is to
 request, and goes on. When the copy crashes, the original answers with that, so a crash costs no new import.
 """
 
+import contextlib
+import importlib
+import inspect
 import os
 import signal
 import sys
@@ -11,6 +14,12 @@ import sys
 from ..basics.linux import die_with_parent
 from .frameworks import loaded_compilers
 from .shared import END_OF_A_COPY, CopyCrashed
+from .spelling import is_installed
+
+# Any pipe holds this much, so the copy never waits to write it.
+_LONGEST_FAREWELL = 4096
+# In a copy: the pipe that tells the original that it left on request, and the modules that the original has.
+_originals: list[tuple[int, set[str]]] = []
 
 
 def go_on_in_a_copy() -> bool | CopyCrashed:
@@ -22,23 +31,36 @@ def go_on_in_a_copy() -> bool | CopyCrashed:
     if not copy:
         die_with_parent(signal.SIGKILL)
         os.close(reading)
-        _farewells.append(writing)
+        _originals.append((writing, set(sys.modules)))
         return True
     os.close(writing)
     status = os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1])
-    if _has_said_farewell(reading):
+    if farewell := _farewell_from(reading):
+        _import_all(farewell.decode(errors="ignore").split()[1:])
         return False
     os.write(2, END_OF_A_COPY)
     return CopyCrashed(status)
 
 
 def leave() -> None:
-    os.write(_farewells.pop(), b".")
+    """The original is told which installed packages were imported since the fork, so that no later copy has to."""
+    pipe, known = _originals.pop()
+    origins = {
+        name: vars(module).get("__file__") for name, module in list(sys.modules.items()) if inspect.ismodule(module)
+    }
+    new = [
+        name
+        for name, origin in origins.items()
+        if name not in known and isinstance(origin, str) and is_installed(origin)
+    ]
+    os.write(pipe, " ".join(["farewell", *new]).encode()[:_LONGEST_FAREWELL])
     os._exit(0)
 
 
-# In a copy: the pipe that tells the original that it left on request, and didn't crash.
-_farewells: list[int] = []
+def _import_all(names: list[str]) -> None:
+    for name in names:
+        with contextlib.suppress(Exception, SystemExit):
+            importlib.import_module(name)
 
 
 def _may_fork() -> bool:
@@ -46,12 +68,12 @@ def _may_fork() -> bool:
     return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1 and not loaded_compilers()
 
 
-def _has_said_farewell(pipe: int) -> bool:
+def _farewell_from(pipe: int) -> bytes:
     # A process that the copy started may still hold the other end.
     os.set_blocking(pipe, False)
     try:
-        return bool(os.read(pipe, 1))
+        return os.read(pipe, _LONGEST_FAREWELL)
     except BlockingIOError:
-        return False
+        return b""
     finally:
         os.close(pipe)

@@ -30,6 +30,17 @@ _progress = memoryview(bytearray(SHARED_BYTES)).cast("q")
 _callers: dict[str, Caller] = {}
 
 
+class _ImportsAreProgress:
+    """A function may import a large package on its first call, and on a busy machine that is no hang."""
+
+    def __init__(self) -> None:
+        self._seen: set[str] = set()
+
+    def find_spec(self, name: str, path: object, target: object = None) -> None:
+        _progress[CALLS] += name not in self._seen
+        self._seen.add(name)
+
+
 def main() -> None:
     global _progress
     with open(sys.argv[2], "r+b") as file:
@@ -37,6 +48,7 @@ def main() -> None:
     del sys.argv[1:]
     die_with_parent(getattr(signal, "SIGKILL", signal.SIGTERM))
     keep_freed_memory()
+    sys.meta_path.insert(0, _ImportsAreProgress())
     # The pipes move aside, so that a target that prints or reads can't touch them.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
