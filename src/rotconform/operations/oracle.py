@@ -97,8 +97,8 @@ def _exact_log_derivative(R: DD) -> DD:
 
 
 def _exact_matmul(A: DD, B: DD) -> DD:
-    first, second = (np.frompyfunc(_in_smallest_units, 2, 1)(M.hi, M.lo) for M in (A, B))
-    hi, lo = np.frompyfunc(_from_squared_units, 1, 2)(first @ second)
+    first, second = (np.asarray(np.frompyfunc(_in_smallest_units, 2, 1)(M.hi, M.lo)) for M in (A, B))
+    hi, lo = np.asarray(np.frompyfunc(_from_squared_units, 1, 2)(first @ second))
     return DD(hi.astype(np.float64), lo.astype(np.float64))
 
 

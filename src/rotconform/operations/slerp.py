@@ -42,6 +42,7 @@ _DISTANCES = (
     DECODED,
     "angles = np.angle(np.linalg.eigvals(np.array({ends}).swapaxes(1, 2) @ actual.astype(float)))",
     "distances = np.linalg.norm(angles, axis=1) / np.sqrt(2)",
+    "shortest, longest = {shortest}, {longest}",
 )
 
 
@@ -79,7 +80,7 @@ class Slerp(Operation):
             (DECODED, EXPECTED, "right = [expected{other_ways}]"), "min(np.abs(actual - one).max() for one in right)"
         ),
         "rotation": Pasted((DECODED,), f"max({GRAM}, int(det(actual) <= 0))"),
-        "geodesic": Pasted(_DISTANCES, "max(*({shortest} - distances), *(distances - {longest}))"),
+        "geodesic": Pasted(_DISTANCES, "max(*(shortest - distances), *(distances - longest))"),
         "orthogonality": ORTHOGONALITY,
         "unit-axis": UNIT_AXIS,
     }

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 import witness
-from helpers import EPSILON
+from helpers import EPSILON, quick
 from hypothesis import given
 from hypothesis import strategies as st
-from planted import four, geodesics, products
+from pasting import assert_tells_apart
+from planted import PLANTS, four, geodesics, products
 from planted.plant import rotation, turning
 from properties import quickly
 
@@ -136,3 +137,20 @@ def test_a_poses_translation_and_last_row_are_judged():
 def test_a_form_that_doesnt_exist_is_refused(op, dim, conventions, words):
     with pytest.raises(GradingError, match=words):
         first_setup(op, dim, "float64", conventions)
+
+
+@pytest.mark.parametrize(("faulty", "sound", "regime"), [
+    ("exp-4d-float64-rotor-off-the-group", "exp-4d-float64-rotor", "round"),
+    ("from-quat-4d-float64-padded-length", "from-quat-4d-float64-products", "round"),
+    ("slerp-4d-float64-lerp-at-minus-one", "slerp-4d-float64-through-pairs", "symmetric-half-turn"),
+    ("slerp-4d-float64-stays-at-minus-one", "slerp-4d-float64-through-pairs", "symmetric-half-turn"),
+    ("cayley-4d-float64-regularised", "cayley-4d-float64-solve", "round"),
+    ("compose-3d-float64-padded-length", "compose-3d-float64-hamilton", "round"),
+    ("invert-3d-float64-unturned-short-shift", "invert-3d-float64-pose", "ordinary"),
+    ("apply-3d-float64-chops", "apply-3d-float64-sandwich", "ordinary"),
+])  # fmt: skip
+def test_a_fault_is_caught_and_its_pasted_test_tells_it_from_its_twin(faulty, sound, regime):
+    plant = PLANTS[faulty]
+    result = quick(plant.function, **plant.options, **plant.pins, regime=regime)
+    assert not result.passed
+    assert_tells_apart(result, plant.function, PLANTS[sound].function)
