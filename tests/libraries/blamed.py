@@ -93,6 +93,20 @@ def slipped(v):
     return sound(v)
 
 
+def guarded_log(q):
+    angle = 2 * np.arccos(q[0])  # guarded_log
+    sine = np.sin(angle / 2)
+    return angle * q[1:] / sine if sine > 0 else np.zeros(3)
+
+
+def nearest(M):
+    U, _, Vt = np.linalg.svd(M)
+    R = U @ Vt
+    if np.linalg.det(R) < 0:
+        R[:, 2] = -R[:, 2]  # nearest
+    return R
+
+
 def left_jacobian(v):
     theta = np.linalg.norm(v)
     cosine = np.cos(theta)

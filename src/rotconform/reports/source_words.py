@@ -10,6 +10,7 @@ _EXPLANATIONS = {
     "branch": "the other branch does far better",
     "bypass": "the answer is far better without this step",
     "sign": "the answer is far better with a sign here reversed",
+    "path": "the check that fails is met when this line is skipped",
     "rounding": "this magnifies the rounding of what it takes",
 }
 

@@ -124,7 +124,7 @@ class Source(Struct, frozen=True, kw_only=True):
     function: str
     # The expression, as the target's own text.
     code: str
-    evidence: Literal["exception", "nan", "mutation", "branch", "bypass", "sign", "rounding"]
+    evidence: Literal["exception", "nan", "mutation", "branch", "bypass", "sign", "path", "rounding"]
     # For `rounding`: the line of the same file that computed the value which `code` takes, if it is another.
     origin: Annotated[int, Meta(ge=1)] | None = None
 

@@ -5,10 +5,12 @@ and a NaN show their line directly. Otherwise the worst witness's call is record
 turn, and those that have the looked-for effect are tried on the other witnesses. In order of preference:
 
 1. A remedy for nearly all of them: with one condition reversed, or one step left out, the error falls a hundredfold.
-   If a sign on the condition's failing side is a remedy too, then that is named.
+   If a sign on the condition's failing side is a remedy too, then that is named. A mere guard against zero
+   gives way to 2.
 2. The last step at which a nudge of an ulp or two moves the answer by about the error.
 3. A remedy for the worst of them that does the others no harm. Both sides of a threshold can be poor, and then the
    other side helps only near it.
+4. For a wrong answer, the one line of a branch without which the failing check is met, though another isn't.
 
 A wrong line is worse than none, so where the witnesses disagree nothing is named.
 """
@@ -116,7 +118,7 @@ class _Inquest:
             return None
         # The worst may lie in a corner with code of its own, so a middling one gets a turn too.
         middling = max(len(self._rows) // 2, int(self._is_saturated.argmin()))
-        return self._led_by(0) or self._led_by(middling)
+        return self._led_by(0) or self._led_by(middling) or self._wrong_line()
 
     def _witnesses(self, trial: Trial) -> Array:
         """The worst first. Only those that still fail in the same way count."""
@@ -131,10 +133,13 @@ class _Inquest:
     def _led_by(self, lead: int) -> Source | None:
         remedies, magnifiers = self._ask("suspects", self._rows[lead])
         promising, effects, cured = self._tried(remedies, lead)
-        if remedy := _best_remedy(promising, effects, _borne_out(cured, effects.reached)):
-            return self._named(self._wrong_sign(remedy, lead) or remedy)
-        if self._failing.symptom != "nan" and (magnifier := self._magnifier(magnifiers[-_MOST_SUSPECTS:], lead)):
+        remedy = _best_remedy(promising, effects, _borne_out(cured, effects.reached))
+        # The other side of a guard against zero can be right by luck, as when the answer is nearly zero.
+        may_be_rounding = self._failing.symptom != "nan" and (remedy is None or remedy.is_a_guard)
+        if may_be_rounding and (magnifier := self._magnifier(magnifiers[-_MOST_SUSPECTS:], lead)):
             return None if magnifier.is_opaque else self._named(magnifier)
+        if remedy:
+            return self._named(self._wrong_sign(remedy, lead) or remedy)
         harmless = effects.reached & (effects.severities <= _FALL * self._severities)
         for_the_worst = np.asarray(cured[:, :_WORST_WITNESSES].all(axis=1) & harmless.all(axis=1))
         remedy = _best_remedy(promising, effects, for_the_worst)
@@ -147,22 +152,36 @@ class _Inquest:
         promising, effects, cured = self._tried(self._ask("signs", self._rows[lead], remedy.change), lead)
         return _best_remedy(promising, effects, _borne_out(cured, effects.reached))
 
-    def _tried(self, remedies: Sequence[Suspect], lead: int) -> tuple[list[Suspect], _Effects, Array]:
+    def _wrong_line(self) -> Source | None:
+        """A branch may be needed, and be wrong. Then skipping it meets the failing check, and fails another."""
+        if not self._is_saturated[0]:
+            return None
+        remedies, _ = self._ask("suspects", self._rows[0])
+        reversals = [one for one in remedies if one.change.kind == "reverse" and not one.change.everywhere]
+        promising, effects, cured = self._tried(reversals, 0, at_any_cost=True)
+        if remedy := _best_remedy(promising, effects, _borne_out(cured, effects.reached)):
+            lines = self._ask("skipped_lines", self._rows[0], remedy.change)
+            return _source(lines[0], "path") if len(lines) == 1 else None
+        return None
+
+    def _tried(
+        self, remedies: Sequence[Suspect], lead: int, *, at_any_cost: bool = False
+    ) -> tuple[list[Suspect], _Effects, Array]:
         """The last few that cure the lead, their effects on all the witnesses, and which of those they cure."""
         remedies = remedies[-_MOST_SUSPECTS:]
-        cured = self._cured(self._effects([one.change for one in remedies], [lead]), [lead])
+        cured = self._cured(self._effects([one.change for one in remedies], [lead]), [lead], at_any_cost)
         promising = [remedy for remedy, cures in zip(remedies, cured[:, 0], strict=True) if cures][-_MOST_CONFIRMED:]
         effects = self._effects([one.change for one in promising], range(len(self._rows)))
-        return promising, effects, self._cured(effects, slice(None))
+        return promising, effects, self._cured(effects, slice(None), at_any_cost)
 
-    def _cured(self, effects: _Effects, witnesses: slice | list[int]) -> Array:
+    def _cured(self, effects: _Effects, witnesses: slice | list[int], at_any_cost: bool) -> Array:
         before = self._ratios[witnesses]
         enough = np.where(
             np.isfinite(before), np.maximum(before / _FALL, np.minimum(LIMIT, before / _LEAST_FALL)), LIMIT
         )
         # One check can be met at the cost of another, as by returning the identity.
         no_worse = effects.severities <= np.maximum(self._severities[witnesses], LIMIT)
-        return np.asarray((effects.ratios <= enough) & no_worse)
+        return np.asarray((effects.ratios <= enough) & (no_worse | at_any_cost))
 
     def _magnifier(self, suspects: Sequence[Suspect], lead: int) -> Suspect | None:
         """The last that is borne out.
@@ -194,12 +213,12 @@ class _Inquest:
     def _are_enough(self, close: Array, suspect: Suspect) -> bool:
         """Of the witnesses that the nudge moves by about their error.
 
-        Those with no right digit are easily moved, so more are needed. A nudge with a floor moves an angle of (0, 0)
-        whatever made the zeros, so for it they prove nothing alone.
+        Those with no right digit are easily moved, so more are needed. And alone they speak only for a call, such as
+        an arccos. A sum that is exactly zero, or an angle of (0, 0), sways the answer whatever is at fault.
         """
         if (close & ~self._is_saturated).any():
             return bool(close.sum() >= _FEWEST_WITNESSES)
-        return bool(close.sum() >= _FEWEST_SATURATED) and not suspect.change.floor
+        return bool(close.sum() >= _FEWEST_SATURATED) and suspect.is_a_call
 
     def _is_fair(self, suspect: Suspect, lead: int) -> bool:
         """A nudge hands over a copy. That alone changes the answer, if the step writes to its operand."""

@@ -25,7 +25,7 @@ from .files import OwnFiles, Span, code_at
 from .observers import Change, Changer, Healer, Recorder, Spot
 from .rewriting import Hooks, Observer, rewritten
 from .suspects import Suspect, magnifiers, remedies, signs
-from .tracing import Census, Sentry, raised_at, traced
+from .tracing import Census, Sentry, Trail, raised_at, traced
 
 _MOST_BIRTHS = 6
 _IDLE = Observer()
@@ -131,6 +131,15 @@ class Laboratory:
             self._observed(row, changer)
         return signs(recorder.steps, reversal.spot, changer.visited)
 
+    def skipped_lines(self, row: Array, reversal: Change) -> list[Line | None]:
+        """Those of the condition's function that run only while it isn't reversed."""
+        with self._rewritten():
+            skipped = self._trail(row, _IDLE) - self._trail(row, Changer(self._paths, reversal))
+        condition = reversal.spot.span
+        return [
+            self.line(span) for span in skipped if (span.path, span.function) == (condition.path, condition.function)
+        ]
+
     def perform(self, experiments: Sequence[tuple[Array, Change]]) -> Outcomes:
         changers = [Changer(self._paths, change) for _, change in experiments]
         with self._rewritten():
@@ -149,6 +158,17 @@ class Laboratory:
             if _has_nan(self._observed(row, Healer(self._paths, everywhere.births.keys() - {spot}))):
                 return spot
         return None
+
+    def _trail(self, row: Array, observer: Observer) -> set[Span]:
+        trail = Trail(self._paths)
+
+        @contextmanager
+        def watch(arguments: Sequence[Any]) -> Iterator[None]:
+            with _observing(observer), traced(trail):
+                yield
+
+        self._call(row, watch)
+        return trail.lines
 
     def _census(self, rows: Array) -> list[CodeType]:
         census = Census(self._own)

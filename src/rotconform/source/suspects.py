@@ -37,14 +37,19 @@ class Suspect:
     order: int
     # It calls compiled code of the target's own, where the fault would really lie.
     is_opaque: bool = False
+    is_a_call: bool = False
     makes_an_angle: bool = False
+    # It is a comparison with zero, which has no threshold to move.
+    is_a_guard: bool = False
     # The line of the same file that computed the value which it takes.
     origin: int | None = None
 
 
 def remedies(steps: Sequence[Step], dtype: str) -> list[Suspect]:
     """Changes that may make the answer right: a condition reversed, or a step left out."""
-    found = [Suspect(Change(step.spot, "reverse"), step.index) for step in _conditions(steps)]
+    found = [
+        Suspect(Change(step.spot, "reverse"), step.index, is_a_guard=_is_a_guard(step)) for step in _conditions(steps)
+    ]
     # The other branch may come to the same test again. These come first, so that a single caller is preferred.
     found += [Suspect(Change(spot, "reverse", everywhere=True), -1) for spot in _comparisons_in_helpers(steps)]
     for step in steps:
@@ -80,7 +85,7 @@ def magnifiers(steps: Sequence[Step], package: str, dtype: str, *, of_derivative
         is_a_leaf = not step.has_inner_steps and bool(operands) and (is_opaque or bool(floats_in(step.value)))
         if is_a_leaf and (is_a_call or step.site.operator in operators):
             origin = _origin(step, makers.get(id(step.operands[operands[0]])))
-            found.append(Suspect(Change(step.spot, "nudge", operands), step.index, is_opaque, origin=origin))
+            found.append(Suspect(Change(step.spot, "nudge", operands), step.index, is_opaque, is_a_call, origin=origin))
         if is_a_leaf and _name(step) in _ANGLES:
             found.append(Suspect(Change(step.spot, "nudge", operands, floor=1.0), step.index, makes_an_angle=True))
         if is_a_leaf and 0 in operands and _divides_by_little(step):
@@ -103,8 +108,14 @@ def _conditions(steps: Sequence[Step]) -> list[Step]:
     return found
 
 
+def _is_a_guard(step: Step) -> bool:
+    literals = [step.operands.get(number) for number in step.site.literals]
+    return step.site.operator == "Compare" and 0 in literals
+
+
 def _comparisons_in_helpers(steps: Sequence[Step]) -> list[Spot]:
     comparisons = [step for step in steps if step.site.operator == "Compare" and step.spot.callers]
+    comparisons = [step for step in comparisons if not _is_a_guard(step)]
     return list({one.spot.span: one.spot for one in comparisons if any(map(floats_in, one.operands.values()))}.values())
 
 

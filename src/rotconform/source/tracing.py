@@ -38,6 +38,21 @@ class Census:
             self.codes[id(frame.f_code)] = frame.f_code
 
 
+class Trail:
+    """A tracer that notes each line of the target's own code that runs."""
+
+    def __init__(self, own: Container[str]) -> None:
+        self._own = own
+        self.lines: set[Span] = set()
+
+    def __call__(self, frame: FrameType, event: str, argument: Any) -> _Tracer | None:
+        if frame.f_code.co_filename not in self._own:
+            return None
+        if event == "line":
+            self.lines.add(_whole_line(frame))
+        return self
+
+
 class Sentry:
     """A tracer that finds the first line after which the arguments aren't what they were."""
 

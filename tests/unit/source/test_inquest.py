@@ -20,13 +20,15 @@ AXES = np.array([[2, 3, 6], [-1, 4, 8], [4, -4, 7], [-2, -6, 9], [6, 6, -7], [-3
 AXES = AXES / np.linalg.norm(AXES, axis=1, keepdims=True)
 SMALL = AXES * np.geomspace(9e-5, 1e-7, 6)[:, None]
 MIDDLING = AXES * np.geomspace(9e-4, 3e-4, 6)[:, None]
+MIRRORED = np.array([(blamed.sound(axis) @ np.diag([-1.0, 2, 3])).ravel() for axis in AXES])
+NEAR_MINUS_ONE = np.array([[-np.sqrt(1 - v @ v), *v] for v in SMALL])
 ZERO = np.zeros((1, 3))
 ONE_REGIME = {"op": "exp", "dim": 3, "regime": "tiny", "cases": 200, "effort": "quick", "jobs": 1}
 PINNED = {"tangent": "rotvec", "rotation": "matrix", "batch": False}
 
 
-def source(function, rows, symptom="accuracy", op="exp", copies=None, beside=None):
-    setup = usual_setup(op, 3).but(tangent="rotvec", side="left")
+def source(function, rows, symptom="accuracy", op="exp", copies=None, beside=None, **forms):
+    setup = usual_setup(op, 3).but(tangent="rotvec", side="left", **forms)
     failing = Failing(setup, "rounded", symptom, rows)
     protocol = protocol_for(failing, "libraries.blamed:any", "libraries.blamed", copies, beside)
     laboratory = Laboratory(protocol, function, lambda row: None)
@@ -46,6 +48,14 @@ def source(function, rows, symptom="accuracy", op="exp", copies=None, beside=Non
         (blamed.padded, MIDDLING, {}, "bypass", "v @ v + 1e-6"),
         (blamed.narrowed, AXES * 1.1, {}, "bypass", "np.float32(theta)"),
         (blamed.slipped, AXES * 1.1, {}, "sign", "np.eye(3) - first * K"),
+        (blamed.nearest, MIRRORED, {"op": "project", "symptom": "trace"}, "path", "R[:, 2] = -R[:, 2]  # nearest"),
+        (
+            blamed.guarded_log,
+            NEAR_MINUS_ONE,
+            {"op": "log", "symptom": "backward-error", "rotation": "quat-wxyz"},
+            "rounding",
+            "np.arccos(q[0])",
+        ),
         (blamed.left_jacobian, SMALL, {"op": "jacobian"}, "rounding", "1 - cosine"),
         (blamed.not_a_number, ZERO, {"symptom": "nan"}, "nan", "v[:] /= np.linalg.norm(v)"),
         (blamed.raising, ZERO, {"symptom": "exception"}, "exception", "1 / math.hypot(*v)"),
