@@ -27,6 +27,8 @@ from .reproductions import reproductions
 
 # Arb's ratio and mpmath's agree to this share.
 _AGREES_WITHIN = 0.02
+# An error of this size that is no angle is told by a word. Two errors within this factor are of about one size.
+_GROSS, _ABOUT = 0.5, 100
 # The result whose plot the README shows.
 _PLOTTED = ("torch.matrix_exp", "exp", 3, "float64")
 
@@ -103,7 +105,7 @@ def _published(family, told, false):
         "error": finding.error,
         "size": _size(finding),
         "is_another_branch": finding.check in BRANCH_CHECKS,
-        "everyday": finding.everyday,
+        "everyday": _shows_every_day(result, finding),
         "documented": finding.documented,
         "text": "Fails on the input given." if false else phrases.sentence(finding),
         "detail": "" if false else family.detail(told),
@@ -123,7 +125,17 @@ def _size(finding):
         return "branch"
     if finding.worst.is_fault:
         return {"nan": "NaN", "exception": "raises", "mutation": "mutates"}.get(finding.check, finding.check)
-    return size_text(finding) if size_text(finding).endswith("°") else rough(finding.error, 1)
+    if size_text(finding).endswith("°"):
+        return size_text(finding)
+    return "gross" if finding.error >= _GROSS else rough(finding.error, 1)
+
+
+def _shows_every_day(result, finding):
+    """Beside a size, the mark must mean errors of about that size."""
+    if finding.harm != "imprecise" or not finding.everyday:
+        return finding.everyday
+    largest = max((tried.error or 0.0 for tried in result.everyday.values()), default=0.0)
+    return largest * _ABOUT >= (finding.error or 0.0)
 
 
 def _doubt(result, finding, false):

@@ -100,9 +100,11 @@ class Table:
 
     @property
     def groups(self):
-        """Each is named by those of its operations that the table has, if that is a single one."""
+        """A group with a single operation here is named by that, as is one that has no name beyond its first."""
         own = {name: [op for op in ops if op in self.operations] for name, ops in GROUPS.items()}
-        return {ops[0] if len(ops) == 1 else name: ops for name, ops in own.items() if ops}
+        return {
+            ", ".join(ops) if len(ops) == 1 or name in OPERATIONS else name: ops for name, ops in own.items() if ops
+        }
 
 
 def is_gating(finding):

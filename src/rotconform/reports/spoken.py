@@ -23,6 +23,7 @@ _MOST_ENTRIES, _MOST_ANGLES = 6, 4
 # An angle this near to a quarter turn's multiple is told by its distance from there.
 _NEAR_A_RIGHT_ANGLE = 1e-3
 _LARGEST_AXIS_ENTRY = 6
+_UNIT_WITHIN = 1e-6
 # A direction is a plain one if it is within this many ε of it.
 _ROUNDING = 16
 
@@ -30,6 +31,9 @@ _ROUNDING = 16
 def value_text(form: Form, row: Array, setup: Setup, *, is_answer: bool = False) -> str:
     """One argument, or one answer."""
     typed = _typed(form, row, setup)
+    is_a_direction = setup.operation == "align" and not is_answer and abs(math.hypot(*row) - 1) < _UNIT_WITHIN
+    if is_a_direction and len(typed) > _LONGEST_OTHER and "." not in (axis := _axis_text(row, setup)) and "(" in axis:
+        return f"unit{axis}"
     is_whole = bool((row == np.rint(row)).all())
     wants_every_digit = not (is_answer or form.has_objects)
     if len(typed) <= (_LONGEST_TEXT if is_whole or wants_every_digit else _LONGEST_OTHER):

@@ -1,19 +1,25 @@
-"""The HTML report in headless Chromium. With SCREENSHOTS=folder, it leaves pictures there."""
+"""The HTML report in headless Chromium. With SCREENSHOTS=folder, it leaves pictures there.
+
+LEADERBOARD=folder tests the pages there, and not those in reports/.
+"""
 
 import os
 import shutil
+from pathlib import Path
 
 import fakes
 import pytest
 from helpers import ROOT
 from selenium import webdriver
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 
 import rotconform
 from rotconform.catalog import paper
 
 _FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
     --disable-component-update --disable-sync"""
+LEADERBOARD = Path(os.environ.get("LEADERBOARD", ROOT / "reports"))
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +56,7 @@ def brightness(browser, name):
 
 def test_the_report_in_light_and_dark_and_on_a_phone(browser, tmp_path):
     report = rotconform.grade(
-        paper.exp, dim=4, effort="quick", regime=["tiny", "ordinary", "delta-near", "rho-near-left"]
+        paper.exp, dim=4, effort="quick", regime=["tiny", "ordinary", "delta-near", "rho-near-left"], source=False
     )
     (tmp_path / "report.html").write_text(rotconform.render(report, "html"))
     for width, scheme in ((1200, "light"), (1200, "dark"), (360, "light"), (360, "dark")):
@@ -69,7 +75,7 @@ def test_the_report_in_light_and_dark_and_on_a_phone(browser, tmp_path):
     browser.find_element(By.CSS_SELECTOR, ".regimes summary").click()
     (link := browser.find_elements(By.CSS_SELECTOR, ".regimes td a")[-1]).click()
     failure = browser.find_element(By.ID, link.get_attribute("hash")[1:])
-    assert all(words in failure.text for words in ("input", "expected R", "returned", "def test_"))
+    assert all(words in failure.text for words in ("example", "worst", "expected R", "def test_"))
 
 
 def test_markup_is_shown_and_not_run(browser, tmp_path):
@@ -80,18 +86,53 @@ def test_markup_is_shown_and_not_run(browser, tmp_path):
     assert '<script>alert("x")</script>' in browser.find_element(By.TAG_NAME, "body").text
 
 
-def test_the_leaderboard_fits_a_screen_and_leads_to_each_library(browser):
-    opened(browser, ROOT / "reports/leaderboard.html", 360, "dark")
-    opened(browser, ROOT / "reports/leaderboard.html", 1280, "light")
-    grid = browser.find_element(By.ID, "grid").rect
-    assert grid["x"] + grid["width"] <= 1280
-    assert grid["y"] + grid["height"] <= 800
+def picture(browser, name):
     if folder := os.environ.get("SCREENSHOTS"):
-        browser.save_screenshot(os.path.join(folder, "leaderboard.png"))
-    languages = [cell.text for cell in browser.find_elements(By.CSS_SELECTOR, "#grid tbody td:nth-child(3)")]
-    assert len(languages) >= 30
-    assert set(languages) == {"Python", "C++", "JavaScript", "Rust"}
-    browser.find_element(By.CSS_SELECTOR, "#grid td.F a").click()
-    text = browser.find_element(By.TAG_NAME, "body").text
-    assert all(words in text for words in ("by Arb", "rotconform replay", "rotconform grade"))
-    assert sum(path.stat().st_size for path in (ROOT / "reports").rglob("*") if "local" not in path.parts) < 5e6
+        browser.save_screenshot(os.path.join(folder, f"{name}.png"))
+
+
+def shown(browser, selector):
+    script = "return [...document.querySelectorAll(arguments[0])].filter((one) => one.checkVisibility())"
+    return browser.execute_script(script, selector)
+
+
+def test_the_leaderboard_fits_a_screen_and_a_phone_with_4d_first(browser):
+    opened(browser, LEADERBOARD / "leaderboard.html", 360, "dark")
+    high, low = (browser.find_element(By.CSS_SELECTOR, f"#{key} table") for key in ("high", "low"))
+    assert high.rect["y"] < low.rect["y"]
+    assert all(name in high.text for name in ("the paper's listing", "the reference"))
+    picture(browser, "leaderboard-narrow")
+    opened(browser, LEADERBOARD / "leaderboard.html", 1440, "light")
+    for table in browser.find_elements(By.TAG_NAME, "table"):
+        assert table.rect["x"] + table.rect["width"] <= 1440
+        assert table.rect["y"] + table.rect["height"] <= 800
+    assert browser.find_element(By.CSS_SELECTOR, "#wrong li").rect["y"] < 800
+    picture(browser, "leaderboard-wide")
+    assert sum(path.stat().st_size for path in LEADERBOARD.rglob("*") if "local" not in path.parts) < 5e6
+
+
+def test_the_leaderboard_filters_by_operation_and_sorts_by_harm(browser):
+    opened(browser, LEADERBOARD / "leaderboard.html", 1440, "light")
+    everyone = len(shown(browser, "#low tbody tr"))
+    Select(browser.find_element(By.ID, "operation")).select_by_visible_text("align")
+    assert [heading.text for heading in shown(browser, "thead th")] == ["library", "align"]
+    assert 0 < len(shown(browser, "#low tbody tr")) < everyone
+    for descending in (False, True):
+        shown(browser, "#low thead button")[1].click()
+        order = [float(cell.get_attribute("data-order")) for cell in shown(browser, "#low tbody td")]
+        assert order == sorted(order, reverse=descending)
+        assert order[0] != order[-1]
+    picture(browser, "leaderboard-filtered")
+
+
+def test_a_cell_leads_to_the_librarys_own_function_and_its_reproduction(browser):
+    opened(browser, LEADERBOARD / "leaderboard.html", 1440, "light")
+    Select(browser.find_element(By.ID, "operation")).select_by_visible_text("align")
+    (link,) = shown(browser, "#low td a[href*='scipy.html']")
+    link.click()
+    section = browser.find_element(By.CSS_SELECTOR, "details:target")
+    assert section == browser.find_element(By.TAG_NAME, "details")
+    assert all(words in section.text for words in ("Rotation.align_vectors(b, a)", "Arb confirms", "rotconform grade"))
+    picture(browser, "library-wide")
+    opened(browser, LEADERBOARD / "libraries/scipy.html", 360, "dark")
+    picture(browser, "library-narrow")
