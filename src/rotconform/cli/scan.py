@@ -42,6 +42,7 @@ def scan(module: str, settings: str | None, verbose: bool, **values: Any) -> Non
     width = max(len(options.target) for options in found)
     lines = [plain(f"{options.target:{width}}  {options.but(target=None).flags()}") for options in found]
     lines += ["", *ungraded_lines(scanned.ungraded, each=verbose)] if scanned.ungraded else []
+    lines += [plain(f"fails the gate: {one.function} {one.reason}") for one in scanned.ungraded if one.gates]
     lines.append(f"Of {scanned.members} public names, {len({options.target for options in found})} can be graded.")
     if settings:
         text = earlier + settings_text(found)

@@ -15,7 +15,12 @@ YAW, PITCH, ROLL = ANGLES.T
 def graded(tmp_path, columns, **options):
     path = tmp_path / "answers.csv"
     np.savetxt(path, np.array(list(columns.values())).T, "%.17g", ",", header=",".join(columns), comments="")
-    return quick(None, answers=str(path), **options)
+    return quick(None, answers=str(path), dtype="float64", **options)
+
+
+def grades(result):
+    """These inputs are of no regime, so the result itself has no grade."""
+    return {regime.grade for regime in result.regimes if regime.cases}
 
 
 def with_the_matrix(**columns):
@@ -26,14 +31,15 @@ def with_the_matrix(**columns):
 def test_euler_angles_in_another_order(tmp_path, order):
     angles = {"yaw": YAW, "pitch": PITCH, "roll": ROLL}
     result = graded(tmp_path, with_the_matrix(**{name: angles[name] for name in order}), op="to-euler", euler="ZYX")
-    assert result.passed
+    assert grades(result) == {"A"}
     assert "read by their labels" in " ".join(result.notes)
 
 
 def test_labels_that_are_untrue_are_a_fault(tmp_path):
-    assert not graded(tmp_path, with_the_matrix(roll=YAW, pitch=PITCH, yaw=ROLL), op="to-euler", euler="ZYX").passed
+    columns = with_the_matrix(roll=YAW, pitch=PITCH, yaw=ROLL)
+    assert grades(graded(tmp_path, columns, op="to-euler", euler="ZYX")) == {"F"}
 
 
 def test_a_quaternion_in_any_order(tmp_path):
     w, x, y, z = reference.to_quat(R).T
-    assert graded(tmp_path, with_the_matrix(qy=y, qw=w, qz=z, qx=x), op="to-quat").passed
+    assert grades(graded(tmp_path, with_the_matrix(qy=y, qw=w, qz=z, qx=x), op="to-quat")) == {"A"}

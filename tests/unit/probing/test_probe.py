@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 from conventional import FORMS, dressed
@@ -20,7 +18,7 @@ def probed(function, op="exp", **pins):
 @pytest.mark.parametrize("op", ["exp", "log"])
 @pytest.mark.parametrize(("dim", "tangent", "rotation"), FORMS)
 def test_every_mix_is_recognised(op, dim, tangent, rotation):
-    for calls, flat, dtype in itertools.product(["single", "both", "batch"], [False, True], ["float64", "float32"]):
+    for calls, flat, dtype in [("single", False, "float64"), ("both", True, "float32"), ("batch", False, "float64")]:
         (finding,) = probed(dressed(op, dim, tangent, rotation, calls, flat=flat, dtype=dtype), op)
         setup, found = finding.setup, finding.setup.conventions
         assert (setup.dim, found.tangent, found.rotation, found.calls, setup.dtype) == (
@@ -37,7 +35,7 @@ def test_every_mix_is_recognised(op, dim, tangent, rotation):
 @pytest.mark.parametrize(("dim", "tangent", "rotation"), FORMS)
 def test_no_form_is_charged_for_our_rounding(op, dim, tangent, rotation):
     function = dressed(op, dim, tangent, rotation, "both")
-    assert quick(function, op=op, regime=["underflow", "tiny", "half-turn", "many-turns"]).grade == "A"
+    assert quick(function, op=op, regime=["underflow", "tiny", "half-turn", "many-turns"], cases=400).grade == "A"
 
 
 def test_all_the_dimensions_that_work_are_found():

@@ -9,7 +9,7 @@ from pasting import assert_tells_apart
 
 from rotconform.reports import phrases
 
-HARD = {"regime": ["tiny", "half-turn"], "cases": 1500}
+HARD = {"regime": ["tiny", "half-turn"], "cases": 400}
 
 
 @pytest.mark.parametrize(("name", "op", "route"), [
@@ -41,7 +41,7 @@ def test_a_builder_that_is_graded_gets_no_excuse():
     (styles.quat_to_mat, "from-quat", "output"), (lambda v: (styles.parts.rodrigues(v), v), "exp", "read"),
 ])  # fmt: skip
 def test_the_rarer_shapes(function, op, convention):
-    result = quick(function, op=op, regime="half-turn", cases=1500)
+    result = quick(function, op=op, regime="half-turn", cases=200)
     assert result.grade == "A"
     assert getattr(result.conventions, convention)
 

@@ -67,6 +67,7 @@ def test_each_style_and_shape_is_found_and_its_settings_can_be_kept(tmp_path):
         for name, options in read_settings(tmp_path / "pyproject.toml").targets.items()
     }
     assert found == {
+        "Rotation.inv": "invert",
         "Quat.slerp": "slerp", "Rotation.as_euler": "to-euler", "Rotation.as_matrix": "from-quat",
         "Rotation.as_rotvec": "log", "Rotation.from_matrix": "to-quat", "Rotation.from_rotvec": "exp",
         "SE3.Exp": "se-exp", "SE3.twist": "se-log", "SO3.as_matrix": "from-quat", "SO3.exp": "exp",
