@@ -21,7 +21,27 @@ def _quotient(a, b):
     return np.where((size > 1e-30) & (size < 1e30), a * (1 / b), a / b)
 
 
+def _root(x):
+    with np.errstate(all="ignore"):
+        return np.where((x > 1e-30) & (x < 1e30), x / np.sqrt(x), np.sqrt(x))[()]
+
+
+# For code with no sum or quotient to rearrange: NumPy's functions, by identities that are as accurate.
+_BY_IDENTITIES = {
+    "sin": lambda x: np.where(np.abs(x) > 1e-30, 2 * np.sin(x / 2) * np.cos(x / 2), x)[()],
+    "arcsin": lambda x: np.arctan2(x, np.sqrt((1 - x) * (1 + x))),
+    "sqrt": _root,
+}
+
+
 class _Rearranger(ast.NodeTransformer):
+    by_identities = False
+
+    def visit_Attribute(self, node):
+        if self.by_identities and node.attr in _BY_IDENTITIES and ast.unparse(node.value) == "np":
+            return ast.Name(f"_refactored_{node.attr}", ast.Load())
+        return self.generic_visit(node)
+
     def visit_BinOp(self, node):
         self.generic_visit(node)
         left = node.left
@@ -50,9 +70,12 @@ class _Finder(MetaPathFinder):
         return spec
 
 
-def refactor_from_now_on(packages):
+def refactor_from_now_on(packages, *, by_identities):
     """Forgets them, so that the next import rearranges them."""
     setattr(builtins, _QUOTIENT, _quotient)
+    for name, function in _BY_IDENTITIES.items():
+        setattr(builtins, f"_refactored_{name}", function)
+    _Rearranger.by_identities = by_identities
     for name in [name for name in sys.modules if name.partition(".")[0] in packages]:
         del sys.modules[name]
     sys.meta_path.insert(0, _Finder(packages))

@@ -68,8 +68,9 @@ def _second(name, function, options, setup, rows, ratios):
 def _refactored(name, options, setup, answers):
     """It counts only if it changes some answers."""
     subjects.refactored = True
-    refactoring.refactor_from_now_on(subjects.PACKAGES)
-    function, _ = subjects.load(name)
-    if np.array_equal(second_faults.sampled(function, setup)[2], answers, equal_nan=True):
-        return []
-    return [_passes(rotconform.grade(function, seed=8, **options), f"{name} refactored")]
+    for by_identities in (False, True):
+        refactoring.refactor_from_now_on(subjects.PACKAGES, by_identities=by_identities)
+        function, _ = subjects.load(name)
+        if not np.array_equal(second_faults.sampled(function, setup)[2], answers, equal_nan=True):
+            return [_passes(rotconform.grade(function, seed=8, **options), f"{name} refactored")]
+    return []
