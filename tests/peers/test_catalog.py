@@ -16,7 +16,7 @@ from rotconform.runs.suite import plan_for
 from rotconform.targets.command import Command
 
 # Our own, and those that are too heavy to install for each commit. The leaderboard grades them.
-LEFT_OUT = ("reference", "paper", "gtsam", "pinocchio")
+LEFT_OUT = ("reference", "paper", "gtsam", "pinocchio", "clifford", "kingdon")
 
 
 @pytest.mark.parametrize("name", [name for name in CATALOG if name not in LEFT_OUT])

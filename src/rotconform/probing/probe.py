@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
 from ..forms.conventions import Setup
-from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS
+from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, usual_setup
 from ..options.options import Options
 from ..oracles._sequences import SEQUENCES
 from ..targets.child import ChildLostError
@@ -48,7 +48,7 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
     probed = _settled(guesser, question, found)
     absent = [dim for dim in pins.dim if all(one.setup.dim != dim for one in probed)]
     if not probed and not guesser.has_hung and not computed:
-        _refuse_another_operation(target, name, op, dtype, pins)
+        _refuse_another_operation(guesser, name, op, dtype, pins)
     if absent or not probed:
         tried = [guess for guess in guesser.made if not absent or guess.setup.dim == absent[0]]
         raise GradingError(messages.failure(name, op, tried, takes_arguments=target.takes_arguments))
@@ -128,12 +128,25 @@ def _recognised(target: Target, ops: Sequence[str], dtype: Dtype | None, pins: O
         return []
 
 
-def _refuse_another_operation(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> None:
-    if not target.calls_are_cheap:
-        # Trying every sequence would keep a user waiting for an error message.
+def _refuse_another_operation(guesser: Guesser, name: str, op: str, dtype: Dtype | None, pins: Options) -> None:
+    others = [other for other in PLAIN_OPERATIONS if other != op]
+    if not guesser.target.calls_are_cheap:
+        # Trying every form and every sequence would keep a user waiting for an error message.
+        others = _not_failing_alike(guesser, others)
         pins = pins.but(euler=pins.euler or SEQUENCES[0])
-    for guess in _recognised(target, [other for other in PLAIN_OPERATIONS if other != op], dtype, pins):
+    for guess in _recognised(guesser.target, others, dtype, pins):
         raise OtherOperationError(name, op, guess.setup.operation)
+
+
+def _not_failing_alike(guesser: Guesser, ops: list[str]) -> list[str]:
+    """A broken program fails in the same words whatever it is asked for, so each operation gets one try."""
+    if any(guess.fault_kind != "crash" for guess in guesser.made):
+        return ops
+    words = {guess.summary for guess in guesser.made}
+    if len(words) > 1:
+        return ops
+    tries = {op: guesser.make(usual_setup(op, 3).but(arguments="flat"), True) for op in ops}
+    return [op for op, guess in tries.items() if not len(guess.answers.rows) or guess.summary not in words]
 
 
 def _refuse_a_lookalike(name: str, op: str, tried: list[Guess]) -> None:
