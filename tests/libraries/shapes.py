@@ -102,6 +102,12 @@ def mirrored_attitude(R):
     return reference.to_quat(R.reshape(3, 3)) * [1, 1, 1, -1]
 
 
+def quaternion_polar_form(q):
+    """Sound: the axis, and half the angle."""
+    v = parts.quaternion_log(q.reshape(4))
+    return parts.unit(v), np.linalg.norm(v) / 2
+
+
 def gibbs_to_rotation(g):
     return reference.from_quat(np.append(1, g.reshape(3)))
 

@@ -80,7 +80,7 @@ def _as_pinned(guesser: Guesser, question: Question, by_dim: dict[int, Guess]) -
     others = _called_alike(guesser, question.pins, list(by_dim.values()), [dim for dim in dims if dim not in by_dim])
     for guess in others.values():
         if not guess.answered:
-            look_closer(guesser, guess, is_pointed_to=True)
+            look_closer(guesser, guess, question)
     return [*by_dim.values(), *(guess for guess in others.values() if guess.evidence >= Evidence.SHAPED)]
 
 

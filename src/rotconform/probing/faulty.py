@@ -12,8 +12,8 @@ from ..operations.registry import OPERATIONS
 from .comparing import relative_errors, right_answers
 from .evidence import NEARLY, passes_every_check, undeclared
 from .guesses import Guess, Guesser
-from .probes import simple_rows, wide_rows
-from .question import Evidence
+from .probes import embedded_rows, simple_rows, wide_rows
+from .question import Evidence, Question
 
 _GOOD_SHARE = 0.25
 # An answer of at least this many numbers may have two wrong, and a shorter one only one.
@@ -23,14 +23,14 @@ _RIGHT_ENTRY = 1e-6
 _FIRST_DIM_OF_TWO_PLANES = 4
 
 
-def look_closer(guesser: Guesser, guess: Guess, *, is_pointed_to: bool) -> None:
+def look_closer(guesser: Guesser, guess: Guess, question: Question) -> None:
     """Raises the guess's evidence, if its entries or its answers to more inputs warrant that."""
     if guess.mixed_up or guess.evidence >= Evidence.PARTLY_RIGHT:
         return
     for changes in undeclared(guess.setup):
         reading = guess.setup.but(**changes)
         evidence = _by_entries(reading, guess.rows, guess.answers.rows) if guess.answered else Evidence.NONE
-        if any(_is_often_right(guesser, guess, reading, rows) for rows in _more_rows(guess, changes, is_pointed_to)):
+        if any(_is_often_right(guesser, guess, reading, rows) for rows in _more_rows(guess, changes, question)):
             evidence = Evidence.PARTLY_RIGHT
         if evidence > guess.evidence:
             guess.fit = replace(guess.fit, evidence=evidence, changes=changes)
@@ -38,8 +38,9 @@ def look_closer(guesser: Guesser, guess: Guess, *, is_pointed_to: bool) -> None:
             return
 
 
-def _more_rows(guess: Guess, changes: dict[str, object], is_pointed_to: bool) -> Iterator[Array]:
+def _more_rows(guess: Guess, changes: dict[str, object], question: Question) -> Iterator[Array]:
     setup = guess.setup
+    is_pointed_to = question.points_to(setup.operation)
     operation = OPERATIONS[setup.operation]
     # One number is too often right by chance, as the angle between two quaternions is for half of all pairs.
     if operation.answer_size(setup) == 1:
@@ -51,6 +52,9 @@ def _more_rows(guess: Guess, changes: dict[str, object], is_pointed_to: bool) ->
     may_refuse_two_planes = is_pointed_to and guess.fault_kind == "exception"
     if setup.dim >= _FIRST_DIM_OF_TWO_PLANES and (guess.answered or may_refuse_two_planes):
         yield simple_rows(setup)
+    # Code for 3D inside a 4×4 matrix is right on these too, so they count only where the user asks for 4D.
+    if is_pointed_to and guess.answered and setup.dim == _FIRST_DIM_OF_TWO_PLANES and setup.dim in question.pins.dim:
+        yield embedded_rows(setup, setup.dim - 1)
 
 
 def _is_often_right(guesser: Guesser, guess: Guess, reading: Setup, rows: Array) -> bool:
@@ -82,7 +86,9 @@ def _by_entries(setup: Setup, rows: Array, answers: Array) -> Evidence:
     most_wrong = 2 if varying.sum() >= _LONG_ANSWER else 1
     if not 0 < wrong.sum() <= most_wrong or (varying & ~wrong).sum() < _SHORTEST_ANSWER - 1:
         return Evidence.NONE
-    if size == _SHORTEST_ANSWER or not answers[:, wrong].any():
+    # An axis goes with many a number that isn't the angle, such as half of it.
+    has_an_axis = form.name in ("axis-angle", "angle-axis")
+    if size == _SHORTEST_ANSWER or has_an_axis or not answers[:, wrong].any():
         return Evidence.NEAR
     with np.errstate(all="ignore"):
         is_still_valid = form.has_objects and form.holds(form.decode(tamed(answers)).hi).all()

@@ -13,6 +13,7 @@ from ..targets.target import Target
 from .guesses import Guess
 
 TAKES_FLOAT32 = "It answers only when given float32, so that is what is graded."
+ROUNDS_ITS_INPUT = "It rounds its input to float32, so it is graded as float32; --dtype float64 overrides that."
 FLOAT16 = "It computes in float16, which isn't graded. Only float64 and float32 are."
 A_GUESS = "It answered no ordinary input, so its conventions are a guess. If they are wrong, pass the right ones."
 WRONG_ALONE = (
@@ -21,7 +22,7 @@ WRONG_ALONE = (
 )
 NOT_IN_4D = (
     "It is graded as 3D inside a 4×4 matrix. Its answers don't fit 4D rotations: if it is meant for those, that is a "
-    "fault, and --dim 4 grades it."
+    "fault, and --dim 4 --rotation matrix grades it."
 )
 MIXED_UP = (
     "Given a stack, it mixes the cases up, so only single calls are graded. If it is meant to take stacks, that is a "

@@ -56,7 +56,7 @@ class Recogniser:
             self._search(self._enumerator.last_resorts())
         if not self._right_ways:
             for guess in self.scored:
-                look_closer(self.guesser, guess, is_pointed_to=self.question.points_to(guess.setup.operation))
+                look_closer(self.guesser, guess, self.question)
         return self._chosen()
 
     def _search(self, rounds: Iterable[Round]) -> None:

@@ -9,6 +9,7 @@ from ..basics.answers import FATAL
 from ..basics.cuts import CUTS
 from ..basics.errors import GradingError
 from ..basics.numbers import TOO_FEW_DIGITS
+from ..basics.precision import PRECISIONS
 from ..forms.conventions import Calls, Setup
 from ..operations.registry import OPERATIONS, signature_of
 from . import messages
@@ -17,6 +18,9 @@ from .guesses import Guess, Guesser
 from .patterns import patterns, pinned_for
 from .probes import rows_at
 from .question import Question
+
+# An error below this is no float32's.
+_ROUNDING = 1e-12
 
 
 @dataclass
@@ -52,6 +56,10 @@ class Settler:
             raise GradingError(messages.FLOAT16)
         if first.setup.dtype == "float32":
             return guesses, [] if asked else [messages.TAKES_FLOAT32]
+        if asked is None and self._rounds_its_input(first):
+            narrow = [replace(guess.setup, dtype="float32") for guess in guesses]
+            widened = [setup.but(widened=self._target.takes_arguments) for setup in narrow]
+            return self._again(guesses, widened) or guesses, [messages.ROUNDS_ITS_INPUT]
         if not first.matched or not self._is_narrow(first):
             return guesses, []
         if asked is None:
@@ -59,6 +67,13 @@ class Settler:
             widened = [setup.but(widened=True) for setup in narrow] if self._target.takes_arguments else narrow
             guesses = self._again(guesses, narrow) or self._again(guesses, widened) or guesses
         return guesses, [messages.narrowed(first.answers.dtype, guesses[0].setup.dtype)]
+
+    def _rounds_its_input(self, guess: Guess) -> bool:
+        """Its answers are doubles, but the very same as for the nearest float32 numbers."""
+        if not guess.is_right or guess.fit.error < _ROUNDING or self._is_narrow(guess):
+            return False
+        rounded = PRECISIONS["float32"].round(guess.rows)
+        return np.array_equal(self._guesser.answers(guess.setup, rounded, guess.batched).rows, guess.answers.rows)
 
     def _is_narrow(self, guess: Guess) -> bool:
         if guess.answers.dtype != "float64":

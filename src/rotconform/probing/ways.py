@@ -82,7 +82,7 @@ class Enumerator:
         self._dtype: Dtype = question.dtype or "float64"
         self._traits = target.traits() if target.takes_arguments else Traits()
         is_named_so = _FROM_A_BASE_NAME.search(target.reference.rpartition(":")[2].rpartition(".")[2])
-        self._claimed = question.ops if question.is_asked or is_named_so else ()
+        self._claimed = question.ops if is_named_so else ()
         pinned = ("framework", *with_role("route"))
         self._pinned_way = {name: getattr(self._pins, name) for name in pinned if getattr(self._pins, name)}
 

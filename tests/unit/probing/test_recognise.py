@@ -158,3 +158,9 @@ def test_a_cayley_map_is_a_faulty_exp_only_where_something_says_exp():
 
     assert quick(turn, regime="zero", cases=20).operation == "cayley"
     assert quick(turn, op="exp", regime="ordinary", cases=20).grade == "F"
+
+
+def test_a_function_that_rounds_its_input_is_graded_as_float32():
+    (found,) = probed(lambda v: parts.rodrigues(v.astype(np.float32).astype(float)))
+    assert (found.setup.dtype, found.setup.conventions.widened) == ("float32", True)
+    assert "rounds its input" in found.notes[0]
