@@ -71,7 +71,19 @@ def test_a_pasted_test_tells_them_apart():
 def test_as_a_command_and_as_a_file_of_answers(tmp_path, way, status):
     (tmp_path / "angle.py").write_text(PROGRAM)
     program = [sys.executable, "-S", "angle.py", way]
-    run = ("grade", "--command", shlex.join(program), "--op", "distance", "--effort", "quick", "--regime", "tiny")
+    run = (
+        "grade",
+        "--command",
+        shlex.join(program),
+        "--op",
+        "distance",
+        "--effort",
+        "quick",
+        "--regime",
+        "tiny",
+        "--jobs",
+        1,
+    )
     cli(*run, cwd=tmp_path, status=status)
     export = ("--op", "distance", "--rotation", "quat-wxyz", "--cases", 100, "--csv", "v.csv", "--inputs", "in.txt")
     cli("vectors", *export, cwd=tmp_path, status=0)

@@ -72,7 +72,7 @@ def test_the_oracles_agree_with_each_other_and_with_arb(op, dim):
 @each_operation
 def test_a_finding_is_replayed_pasted_plotted_and_known_to_a_baseline(op, tmp_path):
     faulty, sound = (PLANTS[f"{op}-3d-float64-{name}"].function for name in TWINS[op][:2])
-    options = {"op": op, "dim": 3, "regime": TWINS[op][2], "effort": "quick", "cases": 3000}
+    options = {"op": op, "dim": 3, "regime": TWINS[op][2], "effort": "quick", "cases": 3000, "source": False}
     report = rotconform.grade(faulty, baseline=tmp_path / "baseline.json", update_baseline=True, **options)
     (tmp_path / "report.json").write_text(rotconform.render(report, "json"))
     (result,) = rotconform.load_report(tmp_path / "report.json").results

@@ -66,7 +66,7 @@ def test_a_fault_of_some_sequences_is_told_once():
     assert {result.conventions.euler for result in report.results if not result.passed} == {"ZYX", "YXZ", "XZY"}
     page = rotconform.render(report, "markdown")
     assert page.count("### Finding") == 1
-    assert "That is in ZYX, and likewise in YXZ, XZY." in page
+    assert "That is in ZYX. These fail there too: YXZ, XZY." in page
     assert "on 1 finding" in page
 
 

@@ -17,7 +17,7 @@ def round_rows(setup, seed=0):
     return inputs_at(OPERATIONS[setup.operation], setup, regime, points)[1]
 
 
-@pytest.mark.parametrize("op", OPERATIONS)
+@pytest.mark.parametrize("op", [op for op in OPERATIONS if not OPERATIONS[op].is_random])
 def test_round_inputs_are_valid_and_the_same_on_every_seed(op):
     for dim in OPERATIONS[op].dims[:4]:
         setup = usual_setup(op, dim)

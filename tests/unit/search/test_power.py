@@ -39,10 +39,12 @@ def test_arb_proves_each_label(name):
     assert (power.proved_ratio(plant, result) > LIMIT) == faulty
 
 
-def test_the_simplest_input_is_simple_and_the_climb_nears_the_peak():
+def test_the_example_is_simple_and_the_climb_nears_the_peak():
     plant = PLANTS["exp-3d-float64-first-order-below"]
-    (regime,) = quick(plant.function, **plant.options, regime="tiny", cases=2000).regimes
+    result = quick(plant.function, **plant.options, regime="tiny", cases=2000)
+    (regime,) = result.regimes
+    example = result.findings[0].example
     assert regime.worst.ratio > 0.8 * 0.5e-12 * 2**52
-    assert regime.simplest.ratio > LIMIT
-    (number,) = (x for x in regime.simplest.arguments if x)
+    assert example.ratio > LIMIT
+    (number,) = (x for x in example.arguments if x)
     assert len(repr(abs(number))) <= 7
