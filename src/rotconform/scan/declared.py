@@ -13,6 +13,7 @@ from ..targets.target import Target
 _CONSEQUENCES = {"transposed": " If that isn't meant, it turns the wrong way."}
 _OF_SIX_NUMBERS = re.compile("6_?d|six", re.IGNORECASE)
 _A_ROTATION_VECTOR = re.compile(r"rot\w*vec|axis|so3", re.IGNORECASE)
+_A_GROUP_OF_ROTATIONS = re.compile(r":\w*(orthogonal|rotation)", re.IGNORECASE)
 _ANY_BRANCH = "It takes the long way for some ordinary inputs, so it is graded with --any-branch."
 # By how many rotations it takes: the names that claim a distance between rotations.
 _A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shortest|geodesic"}
@@ -23,6 +24,9 @@ def is_meant(target: Target, guess: Guess) -> bool:
     conventions = guess.setup.conventions
     # The first two rows of a matrix are a form of their own. A function of those would ignore a third.
     if conventions.arguments == "flat" and _OF_SIX_NUMBERS.search(target.reference.rpartition(":")[2]):
+        return False
+    # A general exp of matrices is one of twists too, but in a group of rotations it isn't meant for them.
+    if guess.setup.operation.startswith("se-") and _A_GROUP_OF_ROTATIONS.search(conventions.space or ""):
         return False
     # To negate a vector is to invert a rotation only if the vector is meant as one.
     if guess.setup.operation == "invert" and conventions.rotation == "rotvec":
