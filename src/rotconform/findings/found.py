@@ -11,7 +11,7 @@ from ..basics.precision import Array
 from ..operations.conditions import NEGATIVE_ZERO
 from ..operations.harm import WRONG
 from ..operations.registry import OPERATIONS, regimes_of
-from ..regimes.everyday import RANDOM, ROUND
+from ..regimes.everyday import INTEGER_ARRAYS, RANDOM, ROUND
 from ..results.model import Case, Finding, Harm, Result, Window
 from ..results.rotations import angle_off
 from ..search.bench import Bench
@@ -93,6 +93,9 @@ class _Inquiry:
     def _has_no_site(self, symptom: Symptom, own: Array) -> bool:
         """Whether a symptom is one finding wherever its cases lie."""
         if symptom.fault in (*FATAL, "mutation"):
+            return True
+        # Few rotations can be written in integers, so they lie at places by chance.
+        if symptom.fault == "exception" and (self._pool.failures.regimes[own] == INTEGER_ARRAYS).all():
             return True
         if self._fresh and self._caller and not symptom.level and self._caller.need_other_calls(symptom, own):
             self._in_company.add(symptom)

@@ -62,7 +62,9 @@ class Survey:
         self.outcomes = self._by_position(fresh.of_rows(np.empty((0, fresh.bench.operation.input_size(fresh.setup)))))
         self._unmoved = None if gauge == THETA else fresh.of_rows(fresh.bench.encode(self._inputs))
         grid = self._grid()
-        self.add(grid[:: math.ceil(len(grid) * self._lines / most_rows)])
+        stride = math.ceil(len(grid) * self._lines / most_rows)
+        # The last position stays, or a window that has no upper edge would seem to have one.
+        self.add(np.append(grid[::stride], grid[-1]))
 
     def add(self, positions: Array) -> None:
         """In one call. A position is left out if most lines have no input there."""

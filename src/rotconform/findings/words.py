@@ -11,6 +11,7 @@ from ..forms.conventions import Setup
 from ..operations.conditions import NEGATIVE_ZERO
 from ..operations.places import THETA, Gauge, place_named
 from ..operations.registry import OPERATIONS, regimes_of
+from ..regimes.everyday import INTEGER_ARRAYS
 from ..results.extents import lies_in, resolution
 from ..results.model import Finding, Window
 from ..results.sizes import size_text
@@ -98,6 +99,8 @@ def _harm(finding: Finding, setup: Setup) -> str:
 def _where(finding: Finding, setup: Setup) -> str:
     if finding.check == "mutation" or finding.shown.before:
         return ""
+    if finding.regimes == [INTEGER_ARRAYS] and finding.place is None:
+        return "on arrays of integers"
     some = "" if _is_common(finding) else "on some inputs"
     window = _window_of_the_worst(finding, setup)
     if place := place_named(setup, finding.place or ""):
