@@ -99,7 +99,8 @@ def builders_of(kind: str) -> list[Builder]:
 def readers_of(kind: str, sample: Any) -> list[Reader]:
     names: list[tuple[str, ...]] = [(name,) for name in dir(sample) if _is_named(_READER, name) or name == "__array__"]
     names += [tuple(components.split(",")) for components in _COMPONENTS]
-    if not hasattr(sample, "w"):
+    # By its names alone, since a property may raise anything.
+    if "w" not in dir(sample):
         names.append(_OF_A_VECTOR)
     readers = []
     for own in names:
