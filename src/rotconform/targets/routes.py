@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.geometry import largest_entry, norm
+from ..basics.geometry import bordered, largest_entry, norm
 from ..basics.grades import LIMIT, no_digits
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
 from ..basics.route import Builder, Reader
@@ -98,7 +98,7 @@ def caused_by_the_route(target: Target, trial: Trial, severity: Array) -> Array:
     ends = [*((builder, *end) for end in taken), *((reader, *end) for end in given)]
     for route, form, values in ends:
         if route and (pair := pair_for(target, route, form, target.reference)):
-            held = values[failing]
+            held = _as_held_by(pair.built_from, values[failing])
             rows = setup.precision.round(pair.built_from.encode(held))
             signature = _signature(pair.built_from, setup.dtype, pair.framework)
             trips = target.round_trips(pair.read.kind, signature, rows, (pair.build, [pair.read]))
@@ -112,6 +112,13 @@ def caused_by_the_route(target: Target, trial: Trial, severity: Array) -> Array:
         own * _EXPLAINS_WITHIN >= np.minimum(severity[failing], no_digits(setup.precision))
     )
     return caused
+
+
+def _as_held_by(form: Form, values: Array) -> Array:
+    """A class of poses may be given a rotation inside a 4×4 matrix."""
+    if isinstance(form, PoseForm) and values.shape[-1] == form.rotation.dim:
+        return bordered(values, np.zeros(values.shape[:2]), 1.0)
+    return values
 
 
 def _surveyed(target: Target, kind: str, framework: Framework) -> Survey:
