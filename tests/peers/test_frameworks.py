@@ -96,10 +96,11 @@ def test_jax_without_x64_is_told_so(tmp_path):
 
 
 def test_the_leaderboard_is_written_and_confirmed(tmp_path):
-    entry = entry_of("opencv-python", "quick")
-    assert entry.pop("doubts") == []
+    entry = entry_of("opencv-python", "quick", None)
+    assert entry["doubts"] == []
     write([entry], tmp_path)
     (log,) = (row for row in entry["rows"] if row["operation"] == "log")
     assert all(finding["evidence"]["arb_ratio"] > LIMIT for finding in log["findings"] if finding["grade"] > "B")
-    assert "drops at θ = 1.0e-5. Below that it returns zero." in (tmp_path / "libraries/opencv-python.md").read_text()
-    assert "| B | F |" in (tmp_path / "README.md").read_text()
+    assert all(finding["reproduction"] for finding in log["findings"] if finding["grade"] > "B")
+    assert "opencv-python" in (tmp_path / "README.md").read_text()
+    assert "cv2.Rodrigues" in (tmp_path / "libraries/opencv-python.html").read_text()

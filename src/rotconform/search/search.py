@@ -70,7 +70,7 @@ class RegimeSearch:
         for witness in known:
             self._replay(witness)
         self._sweep(allotment)
-        if not self._bench.target.is_command:
+        if self._bench.target.takes_arguments:
             for size in short_batches(self._regime, self._setup):
                 self._run(self._at(self._swept(size * 8, size * 9)), True)
         self._climb(allotment)

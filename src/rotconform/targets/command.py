@@ -35,7 +35,6 @@ class _Transcript:
 
 
 class Command(Target):
-    is_command = True
     takes_arguments = False
     calls_are_cheap = False
 

@@ -24,7 +24,6 @@ Trip = tuple[Builder, Sequence[Reader]]
 
 
 class Target(ABC):
-    is_command = False
     # It is a Python function. Anything else takes blocks of flat rows, and is told what they are.
     takes_arguments = True
     calls_are_cheap = True
