@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -21,6 +22,12 @@ BRIEF = ("--effort", "quick", "--jobs", "1", "--no-source")
 
 def environment():
     return os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT / "benchmarks"), str(ROOT / "tests")])}
+
+
+def as_in_a_terminal():
+    """For a child that is to be interrupted. A test run in the background or under nohup would have it ignore that."""
+    for ending in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(ending, signal.SIG_DFL)
 
 
 def cli(*arguments, cwd=None, status=None, env=None):

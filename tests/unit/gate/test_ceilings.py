@@ -29,10 +29,14 @@ def test_a_sporadic_fault_passes_on_any_search_and_after_a_refactor_but_hides_no
     assert not against(sporadic, off_by(3e7, 0.3, 0.95, base=sporadic)).passed
 
 
-def test_a_far_smaller_fault_in_the_same_regime_fails_and_is_the_only_finding_that_does(against):
-    result = against(off_by(1e6), off_by(1000, 3.0, 3.3, base=off_by(1e6)), seed=1)
-    assert [finding.verdict for finding in result.findings] == ["known", "failed"]
+def test_a_far_smaller_fault_in_the_same_regime_fails(against):
+    result = against(off_by(1e6), off_by(200, 3.0, 3.3, base=off_by(1e6)), seed=1)
     assert "fixed inputs are worse than in the baseline" in regime_of(result, "ordinary").reason
+
+
+def test_only_the_finding_that_holds_the_new_cases_fails(against):
+    result = against(off_by(1e6), off_by(200, 1e-11, 1e-10, base=off_by(1e6)), seed=1)
+    assert [finding.verdict for finding in result.findings] == ["known", "failed"]
 
 
 @pytest.mark.parametrize(("before", "after", "passes"), [(28, 36, True), (150, 500, True), (150, 900, False)])

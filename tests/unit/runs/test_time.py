@@ -8,7 +8,7 @@ import sys
 import time
 
 import pytest
-from helpers import cli, environment, quick
+from helpers import as_in_a_terminal, cli, environment, quick
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from libraries import sluggish
@@ -83,7 +83,7 @@ def test_a_failure_that_was_found_in_time_fails_the_run(tmp_path):
 def test_ctrl_c_shows_what_was_found_and_writes_nothing(tmp_path):
     stalled, report = tmp_path / "stalled", tmp_path / "report.json"
     command = [sys.executable, "-m", "rotconform", "grade", "libraries.sluggish:stalls", *FLAGS, "--json", report]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "preexec_fn": as_in_a_terminal}
     with subprocess.Popen(command, env=environment() | {"STALLED": str(stalled)}, **pipes) as process:
         while process.poll() is None and not stalled.exists():
             time.sleep(0.02)

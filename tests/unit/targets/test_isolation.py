@@ -10,7 +10,7 @@ import time
 
 import psutil
 import pytest
-from helpers import BRIEF, FAKES, ROOT, cli_report, environment, quick, refusal, regime_of
+from helpers import BRIEF, FAKES, ROOT, as_in_a_terminal, cli_report, environment, quick, refusal, regime_of
 
 from rotconform import GradingError, grade
 
@@ -170,9 +170,8 @@ def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
         "--json",
         "out.json",
     ]
-    process = psutil.Popen(
-        command, cwd=tmp_path, env=environment() | {"TMPDIR": str(tmp_path)}, stderr=subprocess.PIPE, text=True
-    )
+    pipes = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": as_in_a_terminal}
+    process = psutil.Popen(command, cwd=tmp_path, env=environment() | {"TMPDIR": str(tmp_path)}, **pipes)
     marker = tmp_path / "hanging"
     while not (marker.exists() and len(marker.read_text()) == 2):
         assert process.poll() is None
@@ -181,7 +180,7 @@ def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
     # A worker, two targets, a copy of each where they can fork, and the two that those started.
     assert len(children) == (7 if sys.platform == "linux" else 5)
     process.send_signal(ending)
-    errors = process.communicate()[1]
+    errors = process.communicate(timeout=60)[1]
     assert (process.returncode, errors.splitlines()[-1]) == (130, "rotconform: interrupted")
     alive = psutil.wait_procs(children, timeout=2)[1]
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
