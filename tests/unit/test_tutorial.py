@@ -29,7 +29,8 @@ def test_the_readmes_finding_is_real_and_ci_runs_its_other_commands():
     (session,) = re.findall(r"```console\n\$ (.*?)```", readme, re.DOTALL)
     command, *shown = session.splitlines()
     printed = cli(*shlex.split(command)[1:], "--jobs", 1, status=1).stdout
-    assert all(line.removesuffix("...") in printed for line in shown), printed
+    # In a checkout, the path of a source begins with the checkout's own folder.
+    assert all(line.removesuffix("...").rpartition("source   ")[2] in printed for line in shown), printed
     (commands,) = re.findall(r"```sh\n(.*?)```", readme, re.DOTALL)
     steps = [step.strip() for line in commands.splitlines() for step in line.partition("#")[0].split("&&")]
     script = (ROOT / ".ci/run").read_text().replace(" -q ", " ")

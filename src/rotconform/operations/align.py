@@ -49,6 +49,7 @@ class Align(Operation):
     compared = "Ra"
     axes = "vectors a"
     by_residual = True
+    held_against = "one that takes a to b"
     pasted: ClassVar = {
         "accuracy": Pasted(_UNIT_VECTORS, "np.abs(actual @ a - b).max()"),
         "orthogonality": ORTHOGONALITY,

@@ -13,16 +13,21 @@ from .domains import OnSkews
 from .exp import Exp, rotation_errors
 from .measures import decidable
 from .oracle import Oracle, case_by_case
+from .turns import powers_of
 
 
 class Cayley(OnSkews):
     name = "cayley"
+    has_closed_formulas = True
     gives = (ROTATION,)
     choices: ClassVar = {"transposed": (False, True), "unhalved": (False, True)}
     gating = Exp.gating
     strict = Exp.strict
     compared = "R"
     pasted = Exp.pasted
+
+    def as_a_polynomial(self, given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
+        return answer, powers_of(given[0], degree)
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return since_edition(3, skew_regimes(setup.dim))

@@ -37,6 +37,9 @@ class Distance(Operation):
     compared = "θ"
     pasted: ClassVar = {"accuracy": ACCURACY}
 
+    def hides_quaternion_order(self, setup: Setup) -> bool:
+        return setup.conventions.arity == 2
+
     def arguments(self, setup: Setup) -> Mapping[str, Kind]:
         return {"R": ANY_ROTATION} if setup.conventions.arity == 1 else self.takes
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..basics.geometry import largest_entry
-from ..basics.precision import Array
+from ..basics.precision import Array, Values
 from ..forms.rotations import ROTATION
 from ..oracles.fast import DD
 from .cases import ByCheck, Cases, Errors
@@ -14,10 +14,12 @@ from .laws import LAWS
 from .measures import accuracy, decidable, gram_defect, small_angle
 from .oracle import FAST, Oracle
 from .pasted import ACCURACY, DECODED, ORTHOGONALITY, SMALL_ANGLE, Pasted
+from .turns import powers_of
 
 
 class Exp(OnSkews):
     name = "exp"
+    has_closed_formulas = True
     gives = (ROTATION,)
     declarable = ("transposed", "degrees")
     gating = ("accuracy",)
@@ -30,6 +32,9 @@ class Exp(OnSkews):
         "orthogonality": ORTHOGONALITY,
         "determinant": Pasted((DECODED,), "abs(det(actual) - 1)"),
     }
+
+    def as_a_polynomial(self, given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
+        return answer, powers_of(given[0], degree)
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
         (actual,) = self.answered(cases.setup, answers)

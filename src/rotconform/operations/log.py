@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..basics.geometry import largest_entry, norm, skew_angles
-from ..basics.precision import Array
+from ..basics.precision import Array, Values
 from ..forms.tangents import PI_SOURCE, SKEW
 from ..oracles.fast import DD, PI
 from ..regimes import CORE_THETA
@@ -15,6 +15,7 @@ from .domains import OnRotations
 from .measures import gram_defect, is_rounded, small_angle, unit_axis
 from .oracle import Oracle
 from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, UNIT_AXIS, Pasted
+from .turns import twice_the_skew_part
 
 # No logarithm is this long. The cap keeps a wild answer inside the fast oracle's domain.
 _ABSURD = 1e9
@@ -25,6 +26,7 @@ _EXP_OF_S = ("S = decode(answer)", "actual = exp((S - S.T) / 2)", EXPECTED)
 
 class Log(OnRotations):
     name = "log"
+    has_closed_formulas = True
     gives = (SKEW,)
     declarable = ("transposed", "degrees", "any_branch")
     gating = ("backward-error", "skewness", "branch")
@@ -38,6 +40,10 @@ class Log(OnRotations):
         "small-angle": Pasted(_EXP_OF_S, OFF_DIAGONAL),
         "unit-axis": UNIT_AXIS,
     }
+
+    def as_a_polynomial(self, given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
+        K = twice_the_skew_part(given[0])
+        return answer, [K] if degree == 2 else [K, K @ K @ K, twice_the_skew_part(given[0] @ given[0])]
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
         errors = log_errors(cases, self.answered(cases.setup, answers)[0], oracle)

@@ -37,6 +37,7 @@ class Project(Operation):
     strict = ("unit-axis",)
     compared = "tr(RᵀM)/n"
     by_residual = True
+    held_against = "the nearest rotation"
     pasted: ClassVar = {
         "trace": Pasted((*_PRODUCT, EXPECTED), "expected[0, 0] - np.trace(A) / len(A)"),
         "symmetry": Pasted(_PRODUCT, "np.abs(A - A.T).max() / 2"),

@@ -31,7 +31,7 @@ from .measures import mirrors, off_orthogonal, orthogonality, unit_axis
 from .operation import Operation
 from .oracle import FAST, Oracle, case_by_case
 from .pasted import DECODED, EXPECTED, GRAM, ORTHOGONALITY, UNIT_AXIS, Pasted
-from .turns import BETWEEN_ROTATIONS, Turn, generic_rotations
+from .turns import BETWEEN_ROTATIONS, Turn, generic_rotations, powers_of, twice_the_skew_part
 
 # Values of t that are inside [0, 1] and outside it, and far from anything special.
 _INSIDE = 0.37
@@ -67,6 +67,7 @@ class _Ways:
 
 class Slerp(Operation):
     name = "slerp"
+    has_closed_formulas = True
     takes: ClassVar = {"R0": ANY_ROTATION, "R1": ANY_ROTATION, "t": NUMBER}
     gives = (ANY_ROTATION,)
     dims = range(2, 9)
@@ -84,6 +85,13 @@ class Slerp(Operation):
         "orthogonality": ORTHOGONALITY,
         "unit-axis": UNIT_AXIS,
     }
+
+    def as_a_polynomial(self, given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
+        back = given[0].swapaxes(1, 2)
+        return back @ answer, powers_of(twice_the_skew_part(back @ given[1]), degree)
+
+    def hides_quaternion_order(self, setup: Setup) -> bool:
+        return True
 
     def regimes(self, setup: Setup) -> tuple[Regime, ...]:
         return path_regimes(setup.dim)

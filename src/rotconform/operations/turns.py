@@ -66,3 +66,11 @@ OF_A_ROTATION = Turn(
 )
 BETWEEN_ROTATIONS = Turn(_between, _with_end, principal=True)
 OF_A_PRODUCT = Turn(lambda values: rough_log(values[0] @ values[1]), _with_product, principal=True)
+
+
+def powers_of(K: Array, degree: int) -> list[Array]:
+    return [np.linalg.matrix_power(K, k) for k in range(degree + 1)]
+
+
+def twice_the_skew_part(R: Array) -> Array:
+    return np.asarray(R - R.swapaxes(1, 2))

@@ -12,7 +12,7 @@ import numpy as np
 from .. import reference
 from ..basics.geometry import largest_entry
 from ..basics.precision import Array
-from ..forms.arrays import ArrayForm
+from ..forms.arrays import EULER_ANGLES, ArrayForm
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..forms.tangents import TangentForm
@@ -82,7 +82,7 @@ def _right_answers(setup: Setup, rows: Array) -> Array | None:
     form, *others = operation.outputs(setup)
     if isinstance(form, TangentForm):
         return form.encode(operation.turn(setup).of(cases_of(setup, rows).plain))
-    if others or not truth.is_direct or setup.operation == "to-euler":
+    if others or not truth.is_direct or operation.gives_just(EULER_ANGLES):
         return None
     shape = (len(truth.expected), *form.shape) if isinstance(form, ArrayForm) else truth.expected.shape
     return form.encode(truth.expected.reshape(shape))[:: form.copies]
@@ -120,12 +120,12 @@ def _key(setup: Setup, rows: Array) -> object:
 
 
 def _euler_of_the_input(setup: Setup) -> str | None:
-    return setup.conventions.euler if setup.operation == "from-euler" else None
+    return setup.conventions.euler if OPERATIONS[setup.operation].takes_just(EULER_ANGLES) else None
 
 
 def _value(setup: Setup, answers: Array) -> Array:
     form = OPERATIONS[setup.operation].outputs(setup)[0]
-    sequence = setup.conventions.euler if setup.operation == "to-euler" else None
+    sequence = setup.conventions.euler if OPERATIONS[setup.operation].gives_just(EULER_ANGLES) else None
     return _decoded(form, sequence, answers.shape, answers.tobytes())
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.geometry import largest_entry
-from ..basics.precision import Array
 from ..operations.measures import from_a_smaller_formula
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
@@ -134,24 +133,14 @@ def _is_a_polynomial(guess: Guess, degree: int) -> bool | None:
     """In S, or in R − Rᵀ: formulas for 3D have degree 2, and those for 4D degree 3. None if that can't be told."""
     setup = guess.setup
     finite = np.isfinite(guess.answers.rows).all(axis=1)
-    if setup.operation not in ("exp", "cayley", "log", "slerp"):
+    operation = OPERATIONS[setup.operation]
+    if not operation.has_closed_formulas:
         return None
     if not finite.any():
         return False
     given = cases_of(setup, guess.rows[finite]).plain
-    answer = OPERATIONS[setup.operation].answered(setup, guess.answers.rows[finite])[0].hi
-    if setup.operation == "log":
-        K = _skew_part(given[0])
-        return from_a_smaller_formula(answer, [K] if degree == 2 else [K, K @ K @ K, _skew_part(given[0] @ given[0])])
-    K = given[0]
-    if setup.operation == "slerp":
-        K = _skew_part(given[0].swapaxes(1, 2) @ given[1])
-        answer = given[0].swapaxes(1, 2) @ answer
-    return from_a_smaller_formula(answer, [np.linalg.matrix_power(K, k) for k in range(degree + 1)])
-
-
-def _skew_part(R: Array) -> Array:
-    return np.asarray(R - R.swapaxes(1, 2))
+    answer = operation.answered(setup, guess.answers.rows[finite])[0].hi
+    return from_a_smaller_formula(*operation.as_a_polynomial(given, answer, degree))
 
 
 def _is_right_on_the_first_four_axes(guesser: Guesser, guess: Guess) -> bool:

@@ -14,8 +14,11 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..forms.conventions import LAID_OUT, Setup
+from ..forms.motions import ROTATION_OR_POSE
 from ..forms.pairs import SPELLINGS
 from ..forms.planes import SCALAR, layout_of, name_of, planes_of
+from ..forms.rotations import QUATERNION, UNIT_QUATERNION
+from ..forms.tangents import SKEW
 from ..operations.registry import OPERATIONS
 from ..operations.turns import rounded_exp
 from ..options.options import Options
@@ -84,17 +87,18 @@ class _Finder:
         if setup.operation in _TO_A_ROTATION:
             rotations = self._rotations(setup, _ANGLE * np.eye(len(planes_of(setup.dim))))
             return None if rotations is None else layout_of(rotations - rotations.swapaxes(1, 2))
-        if setup.operation != "log":
+        if not OPERATIONS[setup.operation].gives_just(SKEW):
             return None
         answers = self._on_basis_planes(setup)
         return None if answers is None else ",".join(_named_by_place(setup.dim, answers).values())
 
     def _blades(self, setup: Setup) -> Iterator[str]:
-        if setup.operation == "to-quat":
+        operation = OPERATIONS[setup.operation]
+        if operation.gives_just(UNIT_QUATERNION):
             return self._blades_of_answers(setup)
-        if setup.operation == "from-quat":
+        if operation.takes_just(QUATERNION):
             return self._blades_of_inputs(setup)
-        if setup.operation == "compose" and setup.dim == _FIRST_FREE_DIM:
+        if operation.takes_just(ROTATION_OR_POSE, ROTATION_OR_POSE) and setup.dim == _FIRST_FREE_DIM:
             return self._blades_of_products(setup)
         return _usual_blades(setup.dim)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..basics.text import plain, rough
+from ..forms.arrays import DIRECTION, MATRIX
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..operations.harm import BRANCH_CHECKS, WRONG
@@ -60,16 +61,17 @@ def _outcome(case: Case, setup: Setup) -> str:
 def _as_rotations(case: Case, answer: str, setup: Setup) -> str | None:
     """For an answer that is wrong enough for words to show it."""
     angle = angle_off(case, setup)
-    if setup.operation == "align" and angle and angle >= WRONG:
+    operation = OPERATIONS[setup.operation]
+    if operation.takes_just(DIRECTION, DIRECTION) and angle and angle >= WRONG:
         words = rotation_text(answered_matrix(case, setup), setup)
         return f"gave {words}, which misses b by {degrees_text(angle)}"
     pair = compared_rotations(case, setup)
     if pair is None or np.abs(pair[0] - pair[1]).max() < WRONG:
         return None
     actual, expected = (rotation_text(R, setup) for R in pair)
-    if actual == expected or (angle is None and setup.operation != "project"):
+    if actual == expected or (angle is None and not operation.takes_just(MATRIX)):
         return None
-    if OPERATIONS[setup.operation].outputs(setup)[0].has_objects:
+    if operation.outputs(setup)[0].has_objects:
         return f"gave {actual}; right is {expected}"
     return f"gave {answer}, which is {actual}; right is {expected}"
 
@@ -78,12 +80,12 @@ def _by_its_angle(case: Case, answer: str, setup: Setup) -> str | None:
     """For an answer that isn't unique, and whose rotation is slightly off."""
     assert case.comparison
     angle = angle_off(case, setup)
-    if not (OPERATIONS[setup.operation].by_residual and angle and is_of_the_rotation(case.check)):
+    operation = OPERATIONS[setup.operation]
+    if not (operation.by_residual and angle and is_of_the_rotation(case.check)):
         return None
-    if angle < (case.comparison.error or 0) / 2 and setup.operation != "project":
+    if angle < (case.comparison.error or 0) / 2 and not operation.takes_just(MATRIX):
         return None
-    right = {"align": "one that takes a to b", "project": "the nearest rotation"}.get(setup.operation, "the input")
-    return f"gave {answer}, which is {rough(angle)} rad from {right}"
+    return f"gave {answer}, which is {rough(angle)} rad from {operation.held_against}"
 
 
 def _by_an_entry(comparison: Comparison, setup: Setup) -> str:

@@ -64,7 +64,7 @@ def pinned(result: Result) -> Options:
 def revealed(result: Result) -> Options:
     """The same, without the order of a quaternion where the operation is the same in any order."""
     conventions = result.conventions
-    is_symmetric = result.operation == "slerp" or (result.operation == "distance" and conventions.arity == 2)
+    is_symmetric = OPERATIONS[result.operation].hides_quaternion_order(result.setup)
     # A command must be told some order.
     if is_symmetric and result.target.function and conventions.rotation in QUATERNIONS:
         return pinned(result).but(rotation=None)

@@ -8,6 +8,7 @@ from .. import reference
 from ..basics.geometry import entries_of, rotation_angles, skew_angles, upper_triangle
 from ..basics.precision import Array
 from ..basics.text import exact, rough
+from ..forms.arrays import Direction
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..forms.rotations import Quaternion
@@ -31,7 +32,7 @@ _ROUNDING = 16
 def value_text(form: Form, row: Array, setup: Setup, *, is_answer: bool = False) -> str:
     """One argument, or one answer."""
     typed = _typed(form, row, setup)
-    is_a_direction = setup.operation == "align" and not is_answer and abs(math.hypot(*row) - 1) < _UNIT_WITHIN
+    is_a_direction = isinstance(form, Direction) and not is_answer and abs(math.hypot(*row) - 1) < _UNIT_WITHIN
     if is_a_direction and len(typed) > _LONGEST_OTHER and "." not in (axis := _axis_text(row, setup)) and "(" in axis:
         return f"unit{axis}"
     is_whole = bool((row == np.rint(row)).all())

@@ -7,6 +7,7 @@ import numpy as np
 from .. import reference
 from ..basics.geometry import rotation_angles
 from ..basics.precision import Array
+from ..forms.arrays import DIRECTION, MATRIX
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
 from .model import Case
@@ -27,7 +28,7 @@ def compared_rotations(case: Case, setup: Setup) -> tuple[Array, Array] | None:
     operation, comparison, n = OPERATIONS[setup.operation], case.comparison, setup.dim
     if comparison is None or comparison.actual is None or comparison.expected is None or operation.differentiates:
         return None
-    if setup.operation == "project":
+    if operation.takes_just(MATRIX):
         return _projected(case, setup)
     forms = operation.inputs(setup) if operation.by_residual else operation.outputs(setup)
     actual, expected = np.array(comparison.actual), np.array(comparison.expected)
@@ -38,7 +39,7 @@ def compared_rotations(case: Case, setup: Setup) -> tuple[Array, Array] | None:
 
 def angle_off(case: Case, setup: Setup) -> float | None:
     """The largest plane angle between the answer and the right one. None where the answer is no rotation."""
-    if setup.operation == "align":
+    if OPERATIONS[setup.operation].takes_just(DIRECTION, DIRECTION):
         return _angle_from_b(case, setup)
     pair = compared_rotations(case, setup)
     if pair is None or not is_a_rotation(pair[0]):

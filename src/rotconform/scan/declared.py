@@ -3,6 +3,7 @@
 import re
 
 from ..forms.conventions import RARE_CONVENTIONS, Setup
+from ..forms.motions import ROTATION_OR_POSE
 from ..forms.table import CONVENTIONS
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
@@ -29,7 +30,7 @@ def is_meant(target: Target, guess: Guess) -> bool:
     if guess.setup.operation.startswith("se-") and _A_GROUP_OF_ROTATIONS.search(conventions.space or ""):
         return False
     # To negate a vector is to invert a rotation only if the vector is meant as one.
-    if guess.setup.operation == "invert" and conventions.rotation == "rotvec":
+    if OPERATIONS[guess.setup.operation].takes_just(ROTATION_OR_POSE) and conventions.rotation == "rotvec":
         return bool(_A_ROTATION_VECTOR.search(target.reference))
     if not conventions.arity:
         return True

@@ -22,6 +22,12 @@ class Explained(Judged):
     about_signs: ClassVar[str] = ""
     # The answer isn't unique, so what is compared is made from it.
     by_residual: ClassVar[bool] = False
+    # For such an answer: words for what its rotation is held against.
+    held_against: ClassVar[str] = "the input"
+
+    def hides_quaternion_order(self, setup: Setup) -> bool:
+        """Whether it is the same function of quaternions in any order of their components."""
+        return False
 
     def entries(self, check: str, shape: tuple[int, ...]) -> Array | None:
         """Those of the compared matrices that a check looks at, if it looks at them."""

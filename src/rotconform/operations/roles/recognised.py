@@ -2,17 +2,20 @@
 
 import itertools
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from ...basics.precision import Array, Values
 from ...forms.conventions import Setup
-from ...forms.form import Form
+from ...forms.form import Form, Kind
 from ..cases import Cases, Errors
 from ..oracle import Oracle
 from .drawn import Drawn
 
 
 class Recognised(Drawn):
+    # Code for it is often a polynomial of a low degree, which is right in a few dimensions only.
+    has_closed_formulas: ClassVar[bool] = False
+
     def probes(self, setup: Setup, angles: Array) -> Values:
         """One case for each angle, from whose answers conventions can be told."""
         return self.ordinary(setup, angles)
@@ -23,6 +26,16 @@ class Recognised(Drawn):
         form, expected = self.outputs(cases.setup)[0], errors.expected.hi
         is_the_answer = form.has_objects and expected.shape[1] == expected.shape[2] > 1
         return taken, [(form, expected)] if is_the_answer else []
+
+    def takes_just(self, *kinds: Kind) -> bool:
+        return not self.differentiates and tuple(self.takes.values()) == kinds
+
+    def gives_just(self, kind: Kind) -> bool:
+        return not self.differentiates and self.gives == (kind,)
+
+    def as_a_polynomial(self, given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
+        """What a closed formula of this degree would be a sum of, and its terms, if it `has_closed_formulas`."""
+        raise NotImplementedError
 
     def lookalike(self, cases: Cases, answers: Array, oracle: Oracle) -> str | None:
         """What these wrong answers to ordinary cases are, if they are those of a different, well-known function."""
