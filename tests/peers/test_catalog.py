@@ -65,13 +65,14 @@ def test_the_other_offers():
 def test_default_settings_find_pytorchs_fault_and_its_edge():
     finding = quick("torch.matrix_exp", op="exp", dim=3, regime="small", effort="standard").findings[0]
     assert (finding.grade, finding.place, finding.depends_on) == ("C", "zero", ["batch"])
-    assert finding.window.high == pytest.approx(0.05, rel=0.03)
+    # Its threshold is on a sum of entries, so only a turn about a coordinate axis reaches 0.05.
+    assert 0.05 / 2**0.5 <= finding.window.high <= finding.extent[0].high == pytest.approx(0.05, rel=0.03)
     assert "on single calls only" in finding.text
 
 
 def test_distances():
     assert quick("scipy.rotation", op="distance").grade == "A"
-    assert quick("roma:rotmat_geodesic_distance", op="distance", regime="half-turn").grade in "CF"
+    assert quick("roma:rotmat_geodesic_distance", op="distance", dim=3, regime="half-turn").grade in "CF"
 
 
 def test_opencv_and_modern_robotics():
