@@ -68,7 +68,9 @@ def simple_frame(entries: Array) -> Array:
         r = sqrt(d * d + e * e)  # (134)
         return np.array([[e / r, d * f / r, d, 0], [-d / r, e * f / r, e, 0], [0, -r, f, 0], [0, 0, 0, 1]])
     p, q = sqrt(a * a + b * b + c * c), sqrt(d * d + e * e + f * f)  # (136)
-    x, y, z = a * e + b * f, c * f - a * d, -b * d - c * e
+    x = a * e + b * f
+    y = c * f - a * d
+    z = -b * d - c * e
     return np.asarray(np.array([[c, -b, a, 0], [x, y, z, p * p], [d, e, f, 0], [-x, -y, -z, q * q]]).T / [p, p, q, q])
 
 

@@ -50,7 +50,9 @@ def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any
     TARGET is a module, package.module:function, path/file.py:function, or a name from `rotconform list`. Without one,
     the targets under [tool.rotconform] in pyproject.toml are graded. Conventions that you leave open are worked out.
     """
-    paths, asked, settings = shared.take_paths(values), parse_options(values), find_settings()
+    paths = shared.take_paths(values)
+    asked = parse_options(values)
+    settings = find_settings()
     check_paths(paths, sparing=[asked.baseline or settings.shared.baseline, asked.answers, asked.vectors])
     part = shared.parse_shard(shard)
     try:

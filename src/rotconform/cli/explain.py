@@ -80,7 +80,9 @@ def explanation(S: Array, digits: int) -> str:
         angles, P = oracles.factor(S, digits + 5)
     else:
         turns, frame = reference.factor(S.astype(float))
-        angles, P, shown = [mpmath.mpf(x) for x in turns.tolist()], mpmath.matrix(frame.tolist()), min(shown, 14)
+        angles = [mpmath.mpf(x) for x in turns.tolist()]
+        P = mpmath.matrix(frame.tolist())
+        shown = min(shown, 14)
     lines += ["", "planes (exp(S) turns v towards u):"]
     for k, angle in enumerate(angles):
         lines.append(f"  by {mpmath.nstr(angle, shown)}")

@@ -84,7 +84,9 @@ def _row(numbers: str, flag: str) -> list[float]:
 
 
 def _of_input(asked: Options, numbers: str, after: Sequence[str]) -> tuple[Result, RegimeResult]:
-    arguments, before, settings = _row(numbers, "--input"), [_row(row, "--after") for row in after], find_settings()
+    arguments = _row(numbers, "--input")
+    before = [_row(row, "--after") for row in after]
+    settings = find_settings()
     with planned(asked, dataclasses.replace(settings, shared=settings.shared.but(baseline=None))) as (plan, targets):
         fitting = [result for result in plan.results if replaying.input_size(result) == len(arguments)]
         result = (fitting or plan.results)[0]

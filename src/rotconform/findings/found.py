@@ -30,7 +30,9 @@ from .symptoms import Symptom, symptoms_of
 
 # A survey of one gauge may have this share of the search's rows, within these bounds. Dear cases have the lower floor.
 _SURVEY_SHARE, _SURVEY_SHARE_OF_SINGLE_CALLS = 0.25, 0.1
-_FEWEST_DEAR_ROWS, _FEWEST_ROWS, _MOST_ROWS = 160, 640, 4000
+_FEWEST_DEAR_ROWS = 160
+_FEWEST_ROWS = 640
+_MOST_ROWS = 4000
 _DEAR_FROM = 8
 
 

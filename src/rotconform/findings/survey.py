@@ -19,7 +19,9 @@ from .symptoms import STEP, Symptom
 
 _GENERIC_INPUTS = 8
 # Positions to a decade: among ordinary values, nearer to the centre, and beyond where rounding has a say.
-_PER_ORDINARY_DECADE, _PER_DECADE, _PER_FAR_DECADE = 16, 3, 0.08
+_PER_ORDINARY_DECADE = 16
+_PER_DECADE = 3
+_PER_FAR_DECADE = 0.08
 # A position is in a run if this share of its lines have a ratio above half the limit, so that a run has its ragged
 # edges. On an absolute gauge half the lines are tiny turns, and some of those must be among them.
 _SOME, _SOME_OF_EACH_SIZE = 0.25, 0.7

@@ -81,7 +81,10 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
 
 
 def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
-    setup, tally, profiler, collector = reading.setup, Tally(regime.name), Profiler(), Collector(regime.name)
+    setup = reading.setup
+    tally = Tally(regime.name)
+    profiler = Profiler()
+    collector = Collector(regime.name)
     if not len(cases):
         absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="outside")
         if regime.name in reading.matching.expected or not setup.conventions.max_angle:

@@ -93,7 +93,9 @@ def _match(rows: Array, key: Key, sent: list[_Sent], cases: int) -> Matching:
     for k, (_, numbers) in reversed(list(enumerate(sent))):
         waiting[key(numbers)].append(k)
         signed[key(numbers), _negative_zeros(numbers)].append(k)
-    regimes, exact, answered = [], [], set[int]()
+    regimes = []
+    exact = []
+    answered = set[int]()
     for row in rows.tolist():
         queues = [signed.get((key(row), _negative_zeros(row)), []), waiting.get(key(row), [])]
         for queue in queues:

@@ -103,7 +103,9 @@ def _likeliest(table: Table, setups: list[Setup]) -> list[Setup]:
 
 
 def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Reading:
-    width, readings, objections = table.numbers.shape[1], [], []
+    width = table.numbers.shape[1]
+    readings = []
+    objections = []
     setups = list(_setups(options, stored))
     for arranged, setup, size in _candidates(table, setups if stored else _likeliest(table, setups), stored):
         try:

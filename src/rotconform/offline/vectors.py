@@ -115,7 +115,9 @@ def make_vectors(options: Options) -> Vectors:
         raise GradingError("A file of vectors is for one --op, --dim and --dtype.")
     dim = (*options.dim, 2 if options.tangent == "angle" else 3)[0]
     setup = declared_setup(options, (*options.op, DEFAULT_OPERATION)[0], dim, (*options.dtype, "float64")[0])
-    operation, seed, cases = OPERATIONS[setup.operation], options.seed or 0, options.cases or CASES
+    operation = OPERATIONS[setup.operation]
+    seed = options.seed or 0
+    cases = options.cases or CASES
     if objection := _why_no_vectors(setup):
         raise GradingError(f"There are no such vectors: {objection}.")
     if options.cases is None:

@@ -178,7 +178,9 @@ class SeLog(_Motion):
         (answer,), (T,), conventions = self.answered(cases.setup, answers), cases.values, cases.setup.conventions
         rotations = dataclasses.replace(cases, values=(T[:, :-1, :-1],))
         errors = log_errors(rotations, answer[:, :-1, :-1], oracle).by_check
-        S, v, unit = skew_part(answer[:, :-1, :-1]), answer[:, :-1, -1], np.asarray(errors["backward-error"][1])
+        S = skew_part(answer[:, :-1, :-1])
+        v = answer[:, :-1, -1]
+        unit = np.asarray(errors["backward-error"][1])
         actual = _se_exp(DD(bordered(S.hi, v.hi, 0.0), bordered(S.lo, v.lo, 0.0)), oracle)
         # Towards a full turn V(ω) is nearly singular, so on another branch v is long, and so is its rounding.
         lengths = np.maximum(norm(T.hi[:, :-1, -1].T), norm(v.hi.T)) if conventions.any_branch else None

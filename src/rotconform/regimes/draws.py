@@ -31,7 +31,9 @@ class Draws:
     """Arrays come with the cases last: (N,) for a number, and (m, N) for a vector."""
 
     def __init__(self, points: Array, dim: int, precision: Precision) -> None:
-        self.dim, self.precision, self.count = dim, precision, len(points)
+        self.dim = dim
+        self.precision = precision
+        self.count = len(points)
         self._coordinates = np.ascontiguousarray(points.T)
         self.used = 0
         # People type round numbers, and code has round thresholds. The first coordinate picks the cases that get them.

@@ -97,7 +97,9 @@ def _both_near_pi(draw: Draws) -> Array:
     return skew_from_entries(double_rotation(draw, alpha * draw.sign(), beta))
 
 
-_ABC, _DEF, _BLOCKS = (0, 1, 2), (3, 4, 5), ((0, 5), (1, 4), (2, 3))
+_ABC = (0, 1, 2)
+_DEF = (3, 4, 5)
+_BLOCKS = ((0, 5), (1, 4), (2, 3))
 
 FOUR_D = (
     *with_tiny("delta-zero", "δ = 0 exactly, so α = 0", _delta_zero),

@@ -18,7 +18,9 @@ from .rotations import rotation_regimes
 
 def _near_a_boundary(draw: Draws) -> Array:
     """Code chooses its branch by the largest component, or by whether one exceeds ½, or w² + z² does."""
-    offset, q, cases = draw.offset(), normalised(draw.signed(4) - 2.0**-10), np.arange(draw.count)
+    offset = draw.offset()
+    q = normalised(draw.signed(4) - 2.0**-10)
+    cases = np.arange(draw.count)
     first = draw.integer(4)
     second = (first + 1 + draw.integer(3)) % 4
     tied = q.copy()

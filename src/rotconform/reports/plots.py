@@ -27,7 +27,11 @@ STYLE = """
 """
 _STANDALONE = "svg{--ink:#1f2328;--line:#d8dee4;--within:#0b6e99;--above:#cf222e;background:#fff}"
 
-_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 52, 424, 34, 224
+_WIDTH = 440
+_LEFT = 52
+_RIGHT = 424
+_TOP = 34
+_BOTTOM = 224
 
 
 _FINE_BINS = 300
@@ -144,7 +148,9 @@ def _against(label: str, axis: Axis, pairs: list[tuple[int, int]], bands: Sequen
 
 def _plane(pairs: list[tuple[int, int]]) -> list[str]:
     side = 342
-    size, left, bottom = side / CELLS, 62, _TOP + side
+    size = side / CELLS
+    left = 62
+    bottom = _TOP + side
     cells = dict(sorted(pairs)).items()
     points = [(left + (k % CELLS + 0.5) * size, bottom - (k // CELLS + 0.5) * size, level) for k, level in cells]
     frame = f"M{left} {_TOP}V{bottom}h{side}V{_TOP}zm{side / 2} 0v{side}M{left} {_TOP + side / 2}h{side}"

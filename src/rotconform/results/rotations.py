@@ -25,7 +25,9 @@ def is_a_rotation(M: Array) -> bool:
 
 def compared_rotations(case: Case, setup: Setup) -> tuple[Array, Array] | None:
     """The matrix that the answer stands for, and the right rotation. None if the operation compares no rotations."""
-    operation, comparison, n = OPERATIONS[setup.operation], case.comparison, setup.dim
+    operation = OPERATIONS[setup.operation]
+    comparison = case.comparison
+    n = setup.dim
     if comparison is None or comparison.actual is None or comparison.expected is None or operation.differentiates:
         return None
     if operation.takes_just(MATRIX):

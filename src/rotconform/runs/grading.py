@@ -16,7 +16,9 @@ from .mishaps import Mishap
 from .opening import Targets
 from .task import Inquiry, Task
 
-_GATING, _ADVISORY, _NOISY = "gating", "advisory", "noisy"
+_GATING = "gating"
+_ADVISORY = "advisory"
+_NOISY = "noisy"
 _NOT_REACHED = "not run, because the run was cut short"
 _BEGUN = "only begun, because the run was cut short"
 

@@ -22,7 +22,9 @@ from ..targets.target import Target
 _FAR = 50.0
 
 
-_LONG_BATCH, _SHORTEST_LONG_BATCH, _LONG_BATCH_NUMBERS = 4096, 16, 65536
+_LONG_BATCH = 4096
+_SHORTEST_LONG_BATCH = 16
+_LONG_BATCH_NUMBERS = 65536
 
 
 @dataclass(frozen=True, eq=False)

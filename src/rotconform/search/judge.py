@@ -22,7 +22,9 @@ _NOT_APPLICABLE = "not applicable: it can't fail here"
 
 class Judge:
     def __init__(self, setup: Setup, quality: Quality) -> None:
-        self._setup, self._quality, self._operation = setup, quality, OPERATIONS[setup.operation]
+        self._setup = setup
+        self._quality = quality
+        self._operation = OPERATIONS[setup.operation]
         self._trials: dict[Trial, tuple[Trial, int]] = {}
 
     def result(self, regime: Regime, tally: Tally, *, detailed: bool = False) -> tuple[RegimeResult, Trial | None]:

@@ -45,7 +45,10 @@ class Isolated(Target):
     ) -> None:
         """With `scratch`, that is its working folder, though modules are still found from `folder`."""
         self.reference, self._scratch = "", scratch
-        self._modules, self._environment, self._folder, self._timeout = modules, environment, folder, timeout
+        self._modules = modules
+        self._environment = environment
+        self._folder = folder
+        self._timeout = timeout
         self._child: Child | None = None
         self._x64 = False
         # Of the functions that have been imported.

@@ -191,7 +191,9 @@ def _ratios(built_from: Form, rows: Array, read_as: Form, back: list[Array], dty
     with np.errstate(all="ignore"):
         given = built_from.decode(DD(rows))
         returned = read_as.decode(DD(np.array([np.resize(one, read_as.size) for one in back])))
-        error, R, precision = returned.minus(given), given.hi, PRECISIONS[dtype]
+        error = returned.minus(given)
+        R = given.hi
+        precision = PRECISIONS[dtype]
         if isinstance(built_from, PoseForm):
             error[:, :-1, -1] /= np.maximum(norm(R[:, :-1, -1].T), precision.smallest_normal)[:, None]
             R = R[:, :-1, :-1]

@@ -83,7 +83,9 @@ class InProcess(Target):
     can_restart = False
 
     def __init__(self, function: Function) -> None:
-        self.function, self._caller, self.reference = function, Caller(function), reference_of(function)
+        self.function = function
+        self._caller = Caller(function)
+        self.reference = reference_of(function)
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         return self._caller.run(signature_of(setup), rows, "batch" if batched else "single")
