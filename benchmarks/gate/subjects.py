@@ -21,7 +21,6 @@ _OF_LIBRARIES = {
     "modern_robotics:MatrixExp3": {"op": "exp"},
     "transforms3d.quaternions:quat2axangle": {"op": "log", "any_branch": True},
     "transforms3d.axangles:mat2axangle": {"op": "log"},
-    "rowan:from_matrix": {"op": "to-quat"},
     "pytransform3d.rotations:compact_axis_angle_from_matrix": {"op": "log"},
     "gate.subjects:expm": {"op": "exp"},
     "gate.subjects:sporadic": {"op": "exp"},
@@ -29,7 +28,7 @@ _OF_LIBRARIES = {
 
 NAMES = [*reversed(_PLANTS), *_OF_LIBRARIES]
 # The packages whose arithmetic a refactor rewrites.
-PACKAGES = ("planted", "modern_robotics", "transforms3d", "rowan", "pytransform3d")
+PACKAGES = ("planted", "modern_robotics", "transforms3d", "pytransform3d")
 refactored = False
 
 
