@@ -31,6 +31,9 @@ OF_ALL, OF_EACH_PART = 0.45, 0.25
 BESIDE_A_JUMP = 7
 # A case is near its place within this distance.
 FARTHEST = 2.0
+ULPS_OF_DRIFT = 2
+# All errors above this are as good as equal.
+HUGE = 1e30
 
 
 @contextlib.contextmanager
@@ -89,7 +92,8 @@ class Checker:
         if finding.error is None:
             yield "no answer", bool(largest.faults)
         else:
-            yield "error", math.isclose(min(error, 1e30), min(finding.error, 1e30), rel_tol=0.1)
+            slack = 2 * self.drift(finding.largest or finding.worst, largest)
+            yield "error", math.isclose(min(error, HUGE), min(finding.error, HUGE), rel_tol=0.1, abs_tol=slack)
         if finding.angle is not None:
             angle = angle_off(Judge(self.setup, largest.cases.quality).case(largest), self.setup)
             yield "angle", angle is not None and math.isclose(angle, finding.angle, rel_tol=0.1, abs_tol=1e-6)
@@ -118,6 +122,17 @@ class Checker:
         if case.batch_length or case.beside is None:
             return bench.run_alone(row, Way(case.batched, length=case.batch_length or (2 if case.batched else None)))
         return bench.run_alone(row, Way(True, beside=np.array(case.beside)))
+
+    def drift(self, case, trial):
+        """How far the answer has moved since the case was recorded, if that is mere rounding.
+
+        PyTorch's vectorised and scalar code round differently, so an answer's last bit can depend on its place in a
+        batch. An error of an ulp or two can't be told more closely than that.
+        """
+        recorded = np.array(case.answer, dtype=float)
+        drift = float(np.abs(trial.answers[0] - recorded).max())
+        rounding = ULPS_OF_DRIFT * self.setup.precision.epsilon * max(1.0, np.abs(recorded).max())
+        return drift if drift <= rounding else 0.0
 
     def fails_by_arb(self, trial, case):
         """Arb has no measure for the strict checks, so for those the fast oracle stands in."""

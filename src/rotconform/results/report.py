@@ -1,0 +1,81 @@
+"""A report: the results of one run, and what else decides its gate."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from ..basics.grades import Grade, worst_grade
+from .result import Result
+
+FORMAT = 1
+NOT_GRADED = "not graded"
+
+
+class Run(Struct, frozen=True, kw_only=True):
+    """What it takes to repeat the run."""
+
+    command: str
+    versions: dict[str, str]
+    platform: str
+    baseline: str | None = None
+    shard: tuple[int, int] | None = None
+
+
+class Ungraded(Struct, frozen=True):
+    """A function of a scanned module that speaks of rotations, and has no result."""
+
+    function: str
+    reason: str
+    # It may be faulty for all that is known, so the gate isn't met.
+    gates: bool = False
+
+
+class Report(Struct, frozen=True, kw_only=True):
+    """A rotconform report."""
+
+    format: Literal[1]
+    run: Run
+    results: list[Result]
+    # The baseline's entries of targets that the project's settings no longer name.
+    stale: list[str] = []
+    ungraded: list[Ungraded] = []
+    # What the baseline knows of this run's targets, and is no longer there or no longer recognised.
+    vanished: list[str] = []
+    # The baseline's entries whose conventions have changed, each with the change.
+    changed: list[str] = []
+    # What --update-baseline added, loosened, tightened and dropped.
+    updates: list[str] = []
+    # Why the run was cut short, if it was. Then a regime may have had few of its cases, or none.
+    partial: Literal["max-time", "interrupt"] | None = None
+
+    @property
+    def objections(self) -> list[tuple[str, str]]:
+        """The reasons why the gate isn't met that lie in no result, each with its kind."""
+        return [
+            *(("vanished", text) for text in self.vanished),
+            *(("changed", text) for text in self.changed),
+            *((NOT_GRADED, f"{one.function} {one.reason}") for one in self.ungraded if one.gates),
+        ]
+
+    @property
+    def passed(self) -> bool:
+        """Whether the gate is met."""
+        return not (self.objections or self.partial) and all(result.passed for result in self.results)
+
+    @property
+    def is_undecided(self) -> bool:
+        """Whether nothing has failed, but something that might have couldn't be graded."""
+        is_all_that_is_wrong = all(kind == NOT_GRADED for kind, _ in self.objections)
+        return not self.passed and is_all_that_is_wrong and all(result.passed for result in self.results)
+
+    @property
+    def is_a_card(self) -> bool:
+        """Whether it is of a whole module."""
+        return any(result.target.module for result in self.results)
+
+    @property
+    def grade(self) -> Grade | None:
+        """The worst grade of the results. None if one is incomplete and none has an F."""
+        worst = worst_grade(result.grade for result in self.results)
+        incomplete = any(result.grade is None and any(r.core for r in result.regimes) for result in self.results)
+        return None if (incomplete or self.partial) and worst != "F" else worst
