@@ -25,9 +25,11 @@ from rotconform.search.bench import Bench, Way
 from rotconform.search.judge import Judge
 
 # A window is tried in so many parts, with so many inputs in each.
-PARTS, INPUTS_A_PART = 3, 32
+PARTS = 3
+INPUTS_A_PART = 32
 # Most inputs are meant to bear a claim out. So few draws may fall short of a half by chance, in all and in one part.
-OF_ALL, OF_EACH_PART = 0.45, 0.25
+OF_ALL = 0.45
+OF_EACH_PART = 0.25
 BESIDE_A_JUMP = 7
 # A case is near its place within this distance.
 FARTHEST = 2.0
@@ -58,8 +60,11 @@ def false_claims(bench, result, finding):
 
 class Checker:
     def __init__(self, bench, result, finding):
-        self.bench, self.result, self.finding = bench, result, finding
-        self.setup, self.operation = bench.setup, bench.operation
+        self.bench = bench
+        self.result = result
+        self.finding = finding
+        self.setup = bench.setup
+        self.operation = bench.operation
         self.regimes = {regime.name: regime for regime in regimes_of(bench.setup)}
         self.rng = np.random.default_rng(2026)
 
@@ -116,7 +121,8 @@ class Checker:
     def again(self, case):
         """Called as the case says."""
         quality = self.regimes[case.regime].quality if case.regime in self.regimes else "rounded"
-        bench, row = dataclasses.replace(self.bench, quality=quality), np.array(case.arguments)
+        bench = dataclasses.replace(self.bench, quality=quality)
+        row = np.array(case.arguments)
         if case.before:
             return bench.run_after(np.array(case.before), row, case.batched)
         if case.batch_length or case.beside is None:
@@ -164,7 +170,8 @@ class Checker:
 
     def random_inputs(self, count):
         """They meet the finding's conditions, but for a quaternion's sign, of which both are tried."""
-        setup, regime = self.setup, self.regimes[RANDOM]
+        setup = self.setup
+        regime = self.regimes[RANDOM]
         values = regime.values(self.rng.random((count, regime.width(setup.dim))), setup.dim, setup.precision)
         entries = self.rng.normal(size=(count, setup.dim * (setup.dim - 1) // 2))
         entries *= self.rng.uniform(0.5, 2.7, (count, 1)) / np.linalg.norm(entries, axis=1, keepdims=True)
@@ -217,7 +224,8 @@ class Checker:
     def shows_every_day(self):
         """Among the very inputs of the run, since a rare one is enough."""
         for name in set(self.result.everyday) & {RANDOM, ROUND}:
-            regime, search = self.regimes[name], self.result.search
+            regime = self.regimes[name]
+            search = self.result.search
             count = regime.most_cases or self.result.everyday[name].cases * search.shared_by
             values = regime.values(
                 regime.sweep(search.seed, self.setup.dim, 0, count), self.setup.dim, self.setup.precision

@@ -22,7 +22,8 @@ from rotconform.runs.replay import replay
 
 HERE = Path(__file__).parent
 EDGES_WITHIN = 0.05
-MOST_FOR_EACH_FAULT, MOST_FOR_ONE = 1.4, 4
+MOST_FOR_EACH_FAULT = 1.4
+MOST_FOR_ONE = 4
 
 
 def gating(result):

@@ -31,7 +31,8 @@ def main(argv=None):
     arguments = parser.parse_args(argv)
     if unknown := set(arguments.names) - set(NAMES):
         parser.error(f"no such library: {', '.join(unknown)}")
-    folder, prefix = arguments.folder.resolve(), arguments.prefix.resolve()
+    folder = arguments.folder.resolve()
+    prefix = arguments.prefix.resolve()
     entries = _stored(folder) if arguments.names or arguments.resume else {}
     names = arguments.names or NAMES
     if arguments.resume:

@@ -27,8 +27,10 @@ from .reproductions import reproductions
 
 # Arb's ratio and mpmath's agree to this share.
 _AGREES_WITHIN = 0.02
-# An error of this size that is no angle is told by a word. Two errors within this factor are of about one size.
-_GROSS, _ABOUT = 0.5, 100
+# An error of this size that is no angle is told by a word.
+_GROSS = 0.5
+# Two errors within this factor are of about one size.
+_ABOUT = 100
 # The result whose plot the README shows.
 _PLOTTED = ("torch.matrix_exp", "exp", 3, "float64")
 
@@ -49,7 +51,9 @@ def _processor_time():
 
 
 def entry_of(name, effort, prefix):
-    rows, doubts, to_reproduce = [], [], []
+    rows = []
+    doubts = []
+    to_reproduce = []
     with opened(name, prefix) as library:
         for run in library.runs:
             report = rotconform.grade(**run, effort=effort, jobs=1)
@@ -72,7 +76,8 @@ def _row(library, family, targets, doubts, to_reproduce):
     for told in (one for one in family.told if one.finding.core):
         false = claims.false_claims(claims.bench_in(targets, told.result), told.result, told.finding)
         findings.append(_published(family, told, false))
-        doubts += [_doubt(told.result, told.finding, false)] if false else []
+        if false:
+            doubts.append(_doubt(told.result, told.finding, false))
         if not conforms(told.finding.grade) and told.finding.example is not None:
             to_reproduce.append((told.result, told.finding, findings[-1]))
     if family.grade and not conforms(family.grade) and not any(one["grade"] == family.grade for one in findings):
@@ -85,6 +90,7 @@ def _row(library, family, targets, doubts, to_reproduce):
         "operation": result.operation,
         "dim": result.dim,
         "dtype": result.dtype,
+        "rotation": result.conventions.rotation,
         "grade": family.grade,
         "everyday": family.everyday,
         "rerun": _rerun(family),
@@ -96,13 +102,15 @@ def _row(library, family, targets, doubts, to_reproduce):
 
 def _published(family, told, false):
     """Where a claim is `false`, only the example and its error stand. Arb may add to those that are."""
-    result, finding = told.result, told.finding
+    result = told.result
+    finding = told.finding
     has_a_case = not conforms(finding.grade) and finding.example is not None
     evidence = _by_arb(result, finding.worst, false) if has_a_case else None
     return {
         "grade": finding.grade,
         "harm": finding.harm,
         "error": finding.error,
+        "place": finding.place,
         "size": _size(finding),
         "is_another_branch": finding.check in BRANCH_CHECKS,
         "everyday": _shows_every_day(result, finding),
@@ -146,7 +154,9 @@ def _rerun(family):
     result = family.lead
     if result.rerun:
         return result.rerun
-    pinned = phrases.pinned(result).but(effort=result.search.effort, **{"euler": None} if family.results[1:] else {})
+    pinned = phrases.pinned(result).but(effort=result.search.effort)
+    if len(family.results) > 1:
+        pinned = pinned.but(euler=None)
     if result.target.command:
         return f"rotconform grade {pinned.but(command=result.target.command).flags()}"
     kept = {name: getattr(pinned, name) for name in ("op", "dim", "dtype", "euler", "effort")}

@@ -25,12 +25,13 @@ _FROM_CONDA = {
 }
 _DEBIANS_EIGEN = "-I/usr/include/eigen3"
 # Those that are graded at an old release, and so are kept off the list of wrong answers.
-OLD_RELEASES = {"euclid": "This is Debian's release, and not the current one, which may have mended these."}
+OLD_RELEASES = {
+    "euclid": "This is the old release that Debian packages as librust-euclid-dev. "
+    "The current release wasn't graded, and may have mended what is told here."
+}
 # Their default precision is float32.
 _FRAMEWORKS = ("torch", "jax")
 _ON_A_FRAMEWORK = ("e3nn",)
-# JAX compiles each Euler sequence anew, which would take minutes for all 24.
-_ONE_SEQUENCE = {"jax.rotation": "ZYX"}
 # Modules of n-D rotations that the scan grades.
 _IN_ANY_DIMENSION = ("pymanopt.manifolds.group",)
 _SLOWEST = ["jax", "jaxlie", "kornia", "spatialmath-python", OURS, "pytransform3d", "e3nn", "pypose", "three.js"]
@@ -98,7 +99,7 @@ def _run_of(target):
     run = {"target": target, "op": "all"}
     if any(one.framework in _FRAMEWORKS for one in entry.offers):
         run["dtype"] = list(entry.dtypes)
-    return run | {"euler": _ONE_SEQUENCE[target]} if target in _ONE_SEQUENCE else run
+    return run
 
 
 def _built(key, parent, prefix):

@@ -63,7 +63,7 @@ class Line:
 
     @property
     def note(self):
-        return "old release" if self.name in OLD_RELEASES else ""
+        return f"{self.entry['version']}, old" if self.name in OLD_RELEASES else ""
 
     def cell(self, operations):
         rows = [row for row in self.rows if row["operation"] in operations and row["grade"]]
@@ -135,6 +135,37 @@ def worst_first(rows):
     return sorted(rows, key=order)
 
 
+def findings_of(row):
+    """The worst first, with the documented and the strict ones last."""
+    return sorted(row["findings"], key=lambda one: (not is_gating(one), bool(one["documented"]), -badness(one)))
+
+
+def told_before(row, rows):
+    """The first of `rows` before this one that fails as it does, so that a page tells each fault once."""
+    earlier = rows[: rows.index(row)]
+    return next((other for other in earlier if _repeats(row, other)), None)
+
+
+def _repeats(row, other):
+    """A function may repeat itself in another dimension, or a method the function that it calls."""
+    if not headline(row) or (row["operation"], row["dtype"]) != (other["operation"], other["dtype"]):
+        return False
+    if row["function"] != other["function"]:
+        return _sentences(row) == _sentences(other)
+    return all(any(_are_alike(one, its) for its in other["findings"]) for one in row["findings"])
+
+
+def _sentences(row):
+    return [(finding["text"], finding["detail"], finding["source"]) for finding in row["findings"]]
+
+
+def _are_alike(finding, other):
+    has_the_same_kind = all(finding[field] == other[field] for field in ("grade", "harm", "place", "documented"))
+    if finding["error"] is None or other["error"] is None:
+        return has_the_same_kind and finding["size"] == other["size"]
+    return has_the_same_kind and abs(math.log10(finding["error"] / other["error"])) <= 1
+
+
 def anchor(row):
     return re.sub(r"\W+", "-", f"{row['function']} {row['title']}".lower()).strip("-")
 
@@ -153,7 +184,13 @@ def tables(entries):
         return [line for line in narrowed if line.rows]
 
     low = [line for line in with_rows(lambda row: row["dim"] < 4) if line.entry["name"] != OURS]
-    return [Table("high", "4D and n-D", with_rows(lambda row: row["dim"] >= 4)), Table("low", "2D and 3D", low)]
+    high = [line for line in with_rows(lambda row: row["dim"] >= 4) if not all(map(_is_a_matrix_product, line.rows))]
+    return [Table("high", "4D and n-D", high), Table("low", "2D and 3D", low)]
+
+
+def _is_a_matrix_product(row):
+    """A 3D library multiplies 4×4 matrices too, and that alone doesn't make it one of 4D rotations."""
+    return row["operation"] in ("compose", "invert", "apply") and row["rotation"] == "matrix"
 
 
 def wrong_every_day(entries):

@@ -18,7 +18,7 @@ from rotconform.reports.markdown import code, escaped
 from . import overview
 from .libraries import OLD_RELEASES
 
-FORMAT = 3
+FORMAT = 4
 _HERE = Path(__file__).parent
 INTRODUCTION = (
     "A cell has the worst grade and the largest error, in degrees where it is large. A and B conform, C loses up to "
@@ -28,6 +28,7 @@ LEGEND = (
     "● A random or a round input does that harm. ˢ It is in float32, the default of JAX and PyTorch. "
     "† A limit that the library documents is left out."
 )
+LIKEWISE = "Its findings have the harms, the places and about the sizes of those of"
 WRONG = "Wrong on everyday inputs"
 WRONG_NOTE = "The worst of each library that has any. Its page has the others."
 
@@ -85,6 +86,7 @@ def _provenance(entries):
 def _rendered(name, **values):
     loader = jinja2.ChoiceLoader([jinja2.FileSystemLoader(_HERE), html.templates().loader])
     words = {"introduction": INTRODUCTION, "legend": LEGEND, "wrong": WRONG, "wrong_note": WRONG_NOTE}
+    words["likewise"] = LIKEWISE
     helpers = {"slug": slug, "preface": preface, "worst_harm": worst_harm, "overview": overview}
     return html.templates().overlay(loader=loader).get_template(name).render(**words, **helpers, **values)
 
@@ -118,7 +120,10 @@ def _page(entry):
             "",
         ]
         lines += [f"> {escaped(note)}\n" for note in row["notes"]]
-        for finding in row["findings"]:
+        if other := overview.told_before(row, rows):
+            lines += [f"{LIKEWISE} {code(other['function'])} {other['title']}, above.", ""]
+            continue
+        for finding in overview.findings_of(row):
             lines += _finding(finding)
     return "\n".join(lines)
 

@@ -25,7 +25,7 @@ def outcome(text, names):
             "raised": None,
         }
     except Exception as error:
-        return {"answer": None, "inputs": None, "raised": type(error).__name__}
+        return {"answer": None, "inputs": None, "raised": type(error).__name__, "message": str(error)}
 
 
 if __name__ == "__main__":

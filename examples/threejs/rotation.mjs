@@ -5,7 +5,13 @@
 //   rotconform grade --command "node rotation.mjs" --op to-quat --op from-quat --rotation quat-xyzw
 //   rotconform grade --command "node rotation.mjs" --op slerp --op distance --op align --rotation quat-xyzw
 import { readFileSync } from "node:fs";
-import { Euler, Matrix3, Matrix4, Quaternion, Vector3, Vector4 } from "three";
+// The program is started for each block of cases, and these load faster than the whole of three.js.
+import { Euler } from "three/src/math/Euler.js";
+import { Matrix3 } from "three/src/math/Matrix3.js";
+import { Matrix4 } from "three/src/math/Matrix4.js";
+import { Quaternion } from "three/src/math/Quaternion.js";
+import { Vector3 } from "three/src/math/Vector3.js";
+import { Vector4 } from "three/src/math/Vector4.js";
 
 // `elements` runs column by column, and cases and answers go row by row.
 const fromRows = (rows) => new Matrix4().setFromMatrix3(new Matrix3().set(...rows));

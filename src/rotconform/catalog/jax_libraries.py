@@ -1,44 +1,77 @@
 """Adapters for libraries that take JAX arrays."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
+_Function = Callable[..., Any]
 
+
+def compiled(**options: Any) -> Callable[[_Function], _Function]:
+    """`jax.jit`, without importing JAX until the first call.
+
+    JAX's own Rotation is made of hundreds of small steps. Uncompiled, one call of it takes tens of milliseconds.
+    """
+
+    def decorate(function: _Function) -> _Function:
+        @functools.cache
+        def jitted() -> Any:
+            import jax
+
+            return jax.jit(function, **options)
+
+        @functools.wraps(function)
+        def call(*arguments: Any) -> Any:
+            return jitted()(*arguments)
+
+        return call
+
+    return decorate
+
+
+@compiled()
 def jax_rotation_exp(rotvec: Any) -> Any:
     from jax.scipy.spatial.transform import Rotation
 
     return Rotation.from_rotvec(rotvec).as_matrix()
 
 
+@compiled()
 def jax_rotation_log(R: Any) -> Any:
     from jax.scipy.spatial.transform import Rotation
 
     return Rotation.from_matrix(R).as_rotvec()
 
 
+@compiled()
 def jax_to_quat(R: Any) -> Any:
     from jax.scipy.spatial.transform import Rotation
 
     return Rotation.from_matrix(R).as_quat()
 
 
+@compiled()
 def jax_from_quat(xyzw: Any) -> Any:
     from jax.scipy.spatial.transform import Rotation
 
     return Rotation.from_quat(xyzw).as_matrix()
 
 
+@compiled(static_argnums=0)
 def jax_to_euler(sequence: str, R: Any) -> Any:
     from jax.scipy.spatial.transform import Rotation
 
     return Rotation.from_matrix(R).as_euler(sequence)
 
 
+@compiled(static_argnums=0)
 def jax_from_euler(sequence: str, angles: Any) -> Any:
     from jax.scipy.spatial.transform import Rotation
 
     return Rotation.from_euler(sequence, angles).as_matrix()
 
 
+@compiled()
 def jax_slerp(q0: Any, q1: Any, t: Any) -> Any:
     import jax
     import jax.numpy as jnp
@@ -50,6 +83,7 @@ def jax_slerp(q0: Any, q1: Any, t: Any) -> Any:
     return jax.vmap(one)(q0, q1, t) if t.ndim else one(q0, q1, t)
 
 
+@compiled()
 def jax_magnitude(R: Any) -> Any:
     from jax.scipy.spatial.transform import Rotation
 

@@ -95,5 +95,8 @@ def _by_an_entry(comparison: Comparison, setup: Setup) -> str:
     i, j = comparison.entry
     entry = f"[{i},{j}]" if np.size(comparison.actual) > 1 else ""
     got, right = (number_text(M[i][j], setup) for M in (comparison.actual, comparison.expected))
-    lead = "an answer with " if operation.by_residual else ""
+    # A quaternion, say, has no such entry among its own numbers.
+    form = operation.outputs(setup)[0]
+    is_of_another_form = operation.compared in ("R", "T") and form.shapes != (np.shape(comparison.actual),)
+    lead = "an answer with " if operation.by_residual or is_of_another_form else ""
     return f"gave {lead}{operation.compared}{entry} = {got}; right is {right}"

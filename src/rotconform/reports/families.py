@@ -44,7 +44,8 @@ class Family:
 
     @property
     def title(self) -> str:
-        lead, count = self.lead, len(self.results)
+        lead = self.lead
+        count = len(self.results)
         return lead.title if count == 1 else f"{lead.operation}, {count} sequences · {lead.dim}D · {lead.dtype}"
 
     @property
@@ -78,7 +79,8 @@ class Family:
                 told.append(Told(result, finding))
                 continue
             for twin in twins:
-                twin.others += [] if sequence in twin.others else [sequence]
+                if sequence not in twin.others:
+                    twin.others.append(sequence)
         return sorted(told, key=lambda one: one.finding.rank)
 
     def sequences(self, told: Told) -> str:
@@ -88,11 +90,9 @@ class Family:
             return ""
         if len(told.others) == len(self.results) - 1:
             return f"That is in {own}, and every other sequence fails there too."
-        return (
-            f"That is in {own}. These fail there too: {', '.join(told.others)}."
-            if told.others
-            else f"That is in {own}."
-        )
+        if told.others:
+            return f"That is in {own}. These fail there too: {', '.join(told.others)}."
+        return f"That is in {own}."
 
     def detail(self, told: Told) -> str:
         documented = f"That is documented: {told.finding.documented}." if told.finding.documented else ""
@@ -147,7 +147,8 @@ def _alike(told: Finding, other: Finding) -> bool:
     if _kind(told) != _kind(other):
         return False
     if told.harm is None:  # from a release that had no places
-        one, its = told.extent[0], other.extent[0]
+        one = told.extent[0]
+        its = other.extent[0]
         is_along_the_same = (one.quantity, one.centre) == (its.quantity, its.centre)
         return told.grade == other.grade and is_along_the_same and max(one.low, its.low) <= min(one.high, its.high)
     return None in (told.place, other.place) or told.place == other.place

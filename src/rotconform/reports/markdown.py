@@ -80,7 +80,8 @@ def to_markdown(report: Report) -> str:
 
 def _within_budget(parts: list[_Part]) -> str:
     """The parts in their order, but only as many as fit, taken by rank."""
-    room, kept = BUDGET, set()
+    room = BUDGET
+    kept = set()
     for k in sorted(range(len(parts)), key=lambda k: parts[k].rank):
         room -= len(parts[k].text.encode(errors="backslashreplace")) + 1
         if room < 0:
@@ -122,7 +123,9 @@ def _row(regime: RegimeResult) -> list[str]:
 
 
 def _finding(told: Told, number: int) -> str:
-    result, finding, lines = told.result, told.finding, [f"### Finding {number}", ""]
+    result = told.result
+    finding = told.finding
+    lines = [f"### Finding {number}", ""]
     lines += [f"- {label}: {code(text)}" for label, text in phrases.finding_facts(result, finding)]
     case = phrases.case_to_paste(result, finding)
     if test := case and pasted_test(result, *case):

@@ -47,7 +47,8 @@ def name_of(result: Result) -> str:
 
 def pinned(result: Result) -> Options:
     """The options that pin what probing found."""
-    conventions, uses = result.conventions, OPERATIONS[result.operation].uses
+    conventions = result.conventions
+    uses = OPERATIONS[result.operation].uses
     python = result.target.function is not None
     return Options(
         op=(result.operation,),
@@ -91,7 +92,8 @@ def regime_of(result: Result, finding: Finding) -> str:
 
 def replay_command(result: Result, case: Case, regime: str, number: int | None = None) -> str | None:
     """`number` is that of the case's finding."""
-    target, options = result.target, revealed(result)
+    target = result.target
+    options = revealed(result)
     if target.answers is not None:
         return None
     which = Options(op=options.op, dim=options.dim, dtype=options.dtype, euler=options.euler)
@@ -115,7 +117,8 @@ def input_text(result: Result, arguments: list[float]) -> str:
     """The input as the target gets it."""
     if len(arguments) > _MOST_NUMBERS:
         return f"a {result.dim}×{result.dim} matrix, which the JSON report holds"
-    operation, numbers = OPERATIONS[result.operation], iter(arguments)
+    operation = OPERATIONS[result.operation]
+    numbers = iter(arguments)
     named = list(zip(operation.arguments(result.setup), operation.inputs(result.setup), strict=True))
     texts = []
     for symbol, form in named:
@@ -132,18 +135,12 @@ def input_text(result: Result, arguments: list[float]) -> str:
 
 def outcome_text(result: Result, case: Case) -> str:
     """What went wrong on this input, and how badly."""
-    way = (
-        "called alone"
-        if not case.batched
-        else f"in a batch of {case.batch_length}"
-        if case.batch_length
-        else "in a batch"
-    )
-    call = f"{way}: " if result.conventions.calls == "both" else ""
+    call = f"{_way_of_calling(case)}: " if result.conventions.calls == "both" else ""
     if case.ratio is None:
         return plain(call + case.message)
     text = f"{call}{case.check} ratio {rough(case.ratio)}"
-    comparison, operation = case.comparison, OPERATIONS[result.operation]
+    comparison = case.comparison
+    operation = OPERATIONS[result.operation]
     if comparison is None or comparison.error is None:
         return text
     text += f", error {rough(max(0.0, comparison.error))}"
@@ -153,10 +150,17 @@ def outcome_text(result: Result, case: Case) -> str:
         and operation.entries(case.check, np.shape(comparison.actual)) is not None
     ):
         i, j = comparison.entry
-        got, expected = exact(comparison.actual[i][j]), exact(comparison.expected[i][j])
+        got = exact(comparison.actual[i][j])
+        expected = exact(comparison.expected[i][j])
         entry = f"[{i},{j}]" if np.size(comparison.actual) > 1 else ""
         text += f"; got {operation.compared}{entry} = {got}, expected {expected}"
     return text
+
+
+def _way_of_calling(case: Case) -> str:
+    if not case.batched:
+        return "called alone"
+    return f"in a batch of {case.batch_length}" if case.batch_length else "in a batch"
 
 
 def remark(regime: RegimeResult) -> str:
@@ -181,13 +185,10 @@ def standing(finding: Finding) -> str:
         return finding.reason.partition(",")[0] if finding.reason in (NEWER, UNSURE) else "extended"
     if finding.verdict == "passed":
         return "" if conforms(finding.grade) else "within the gate"
-    return (
-        "known"
-        if finding.verdict == "known"
-        else ""
-        if finding.reason.startswith(("below", "beyond"))
-        else plain(finding.reason)
-    )
+    if finding.verdict == "known":
+        return "known"
+    # That it is below the gate goes without saying.
+    return "" if finding.reason.startswith(("below", "beyond")) else plain(finding.reason)
 
 
 def summary(finding: Finding) -> str:
@@ -204,12 +205,7 @@ def case_facts(
     result: Result, case: Case, regime: str, number: int | None = None, simplest: Case | None = None
 ) -> list[tuple[str, str]]:
     """Labelled lines, as in a colleague's bug report."""
-    before = case.before or []
-    facts = (
-        [("after", input_text(result, row)) for row in before]
-        if len(before) < _MOST_CALLS
-        else [("after", f"{len(before)} calls, which the JSON report holds")]
-    )
+    facts = _earlier_calls([input_text(result, row) for row in case.before or []])
     facts.append(("input", input_text(result, case.arguments)))
     if case.beside and case.beside != case.arguments:
         facts.append(("beside", input_text(result, case.beside)))
@@ -229,10 +225,7 @@ def finding_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
     case = finding.example
     if case is None:
         return case_facts(result, finding.worst, regime_of(result, finding), number, finding.simplest)
-    before = [call_text(row, result.setup) for row in case.before or []]
-    if len(before) >= _MOST_CALLS:
-        before = [f"{len(before)} calls, which the JSON report holds"]
-    facts = [("after", text) for text in before]
+    facts = _earlier_calls([call_text(row, result.setup) for row in case.before or []])
     facts.append(("example", example_text(case, result.setup)))
     if case.beside and case.beside != case.arguments:
         facts.append(("beside", call_text(case.beside, result.setup)))
@@ -246,6 +239,12 @@ def finding_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
     if command := replay_command(result, case, case.regime or regime_of(result, finding), number):
         facts.append(("rerun", command))
     return facts
+
+
+def _earlier_calls(texts: list[str]) -> list[tuple[str, str]]:
+    if len(texts) >= _MOST_CALLS:
+        return [("after", f"{len(texts)} calls, which the JSON report holds")]
+    return [("after", text) for text in texts]
 
 
 def case_to_paste(result: Result, finding: Finding) -> tuple[Case, str] | None:
@@ -288,7 +287,8 @@ def everyday_text(results: Sequence[Result]) -> str:
     clauses = []
     for name in (RANDOM, ROUND):
         tried = [result.everyday[name] for result in results if name in result.everyday]
-        cases, wrong = sum(one.cases for one in tried), sum(one.wrong for one in tried)
+        cases = sum(one.cases for one in tried)
+        wrong = sum(one.wrong for one in tried)
         error = max((one.error or 0.0 for one in tried), default=0.0)
         if wrong:
             clauses.append(f"{wrong:,} of {cases:,} {name} inputs are wrong")

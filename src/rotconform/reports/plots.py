@@ -11,7 +11,7 @@ from ..basics.grades import LIMIT
 from ..basics.text import rough
 from ..operations.coordinates import Coordinate
 from ..operations.registry import OPERATIONS
-from ..results.model import Finding, Result
+from ..results.model import Finding, Result, Window
 from ..results.profile import CELLS, FAULT, LIMIT_LEVEL, Axis
 
 _PLANE = "α and β"
@@ -32,8 +32,8 @@ _LEFT = 52
 _RIGHT = 424
 _TOP = 34
 _BOTTOM = 224
-
-
+_HEIGHT = 268
+_HEIGHT_OF_THE_PLANE = 420
 _FINE_BINS = 300
 
 
@@ -56,7 +56,9 @@ def plots(result: Result) -> list[tuple[str, str]]:
         if coordinate.decades and result.profile.get(coordinate.name)
     ]
     if result.profile.get("plane"):
-        found.append((f"Error ratio against {_PLANE}", _svg(_PLANE, 420, _plane(result.profile["plane"]))))
+        found.append(
+            (f"Error ratio against {_PLANE}", _svg(_PLANE, _HEIGHT_OF_THE_PLANE, _plane(result.profile["plane"])))
+        )
     return found
 
 
@@ -66,7 +68,7 @@ def plot(
     assert coordinate.decades
     return _svg(
         coordinate.symbol,
-        268,
+        _HEIGHT,
         _against(coordinate.symbol, Axis(*coordinate.decades), pairs, bands),
         standalone=standalone,
     )
@@ -80,12 +82,15 @@ def finding_plot(result: Result, finding: Finding) -> str | None:
     window = finding.extent[0]
     symbol = OPERATIONS[result.operation].coordinate(result.setup, window.quantity).symbol
     label = f"|{symbol} − {rough(window.centre, 4)}|" if window.centre else symbol
-    first, last = math.floor(math.log10(min(places))), math.ceil(math.log10(max(places)))
+    first = math.floor(math.log10(min(places)))
+    last = math.ceil(math.log10(max(places)))
     axis = Axis(first, max(last, first + 1), _FINE_BINS // max(1, last - first) + 1)
     bins = axis.bin_of(np.array([x for x, _ in finding.profile])).tolist()
     pairs = [(k, level) for k, (_, level) in zip(bins, finding.profile, strict=True)]
     return _svg(
-        label, 268, _against(label, axis, pairs, [Band(result.findings.index(finding) + 1, window.low, window.high)])
+        label,
+        _HEIGHT,
+        _against(label, axis, pairs, [Band(result.findings.index(finding) + 1, window.low, window.high)]),
     )
 
 
@@ -93,14 +98,15 @@ def _bands(result: Result, coordinate: Coordinate) -> list[Band]:
     bands = []
     for number, finding in enumerate(result.findings, 1):
         window = finding.extent[0]
-        about_a_half_turn = window.quantity in ("theta", "beta") and window.centre == math.pi
-        if finding.core and (
-            coordinate.name == "half-turn"
-            if about_a_half_turn
-            else (window.quantity, window.centre) == (coordinate.name, 0)
-        ):
+        if finding.core and _lies_along(window, coordinate):
             bands.append(Band(number, window.low, window.high))
     return bands
+
+
+def _lies_along(window: Window, coordinate: Coordinate) -> bool:
+    if window.quantity in ("theta", "beta") and window.centre == math.pi:
+        return coordinate.name == "half-turn"
+    return window.quantity == coordinate.name and not window.centre
 
 
 def _svg(label: str, height: int, shapes: list[str], *, standalone: bool = False) -> str:
@@ -120,7 +126,8 @@ def _against(label: str, axis: Axis, pairs: list[tuple[int, int]], bands: Sequen
     def y_of(level: float) -> float:
         return _BOTTOM - (_BOTTOM - _TOP - 12) * (level + 20) / (highest * 10 + 20)
 
-    shapes, grid = [], ""
+    shapes = []
+    grid = ""
     for band in bands:
         left, right = (x_of(k) for k in axis.bin_of(np.array([band.low, band.high])) + np.array([0, 1]))
         shapes.append(f'<path class="band" d="M{left:.1f} {_TOP}H{max(right, left + 2):.1f}V{_BOTTOM}H{left:.1f}z"/>')
@@ -165,7 +172,8 @@ def _plane(pairs: list[tuple[int, int]]) -> list[str]:
     above = {k for k, level in pairs if level > LIMIT_LEVEL}
     boundary = ""
     for k in above:
-        x, y = left + k % CELLS * size, bottom - (k // CELLS + 1) * size
+        x = left + k % CELLS * size
+        y = bottom - (k // CELLS + 1) * size
         edges = {k - 1: (x, y, "v"), k + 1: (x + size, y, "v"), k + CELLS: (x, y, "h"), k - CELLS: (x, y + size, "h")}
         boundary += "".join(f"M{a:g} {b:g}{way}{size:g}" for other, (a, b, way) in edges.items() if other not in above)
     caption = f"dashed: the limit, {LIMIT:g}" if above else f"all within the limit, {LIMIT:g}"

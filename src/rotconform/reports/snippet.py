@@ -118,10 +118,16 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
 def _arguments(shapes: Shapes, *, stacked: bool) -> str:
     """The expressions that cut `x` into a function's arguments."""
     every, lead = (":, ", (-1,)) if stacked else ("", ())
-    expressions, start = [], 0
+    expressions = []
+    start = 0
     for shape in shapes:
         stop = start + math.prod(shape)
-        part = f"x[{every}{start}]" if not shape else "x" if len(shapes) == 1 else f"x[{every}{start}:{stop}]"
+        if not shape:
+            part = f"x[{every}{start}]"
+        elif len(shapes) == 1:
+            part = "x"
+        else:
+            part = f"x[{every}{start}:{stop}]"
         expressions.append(f"{part}.reshape{lead + shape}" if len(shape) > 1 else part)
         start = stop
     return ", ".join(expressions)

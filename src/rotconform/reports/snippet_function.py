@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..basics import shell
 from ..basics.references import module_of
-from ..basics.route import LISTED, SLICED, SPREAD, Builder, Reader, Space
+from ..basics.route import LISTED, SLICED, SPREAD, Builder, Reader, Route, Space
 from ..basics.signature import Signature
 from ..operations.registry import signature_of, told
 from ..results.model import Result
@@ -21,14 +21,12 @@ _HANDED = {SPREAD: "*np.moveaxis({}, -1, 0)", LISTED: "{}.tolist()"}
 
 def function_source(result: Result) -> tuple[list[str], str]:
     """The imports, and the code that binds the name `function`, and `call` if a plain call won't do."""
-    target, conventions = result.target, result.conventions
+    target = result.target
     if target.command is not None:
         return ["import os", "import subprocess"], parts.COMMAND.format(
             argv=ascii(_words(target.command)), environment=ascii(told(result.setup)), timeout=result.search.timeout
         )
-    imports = {"numpy": [], "torch": ["import torch"], "jax": ["import jax"]}[conventions.framework]
-    if conventions.framework == "jax" and result.dtype == "float64":
-        imports.append('jax.config.update("jax_enable_x64", True)')
+    imports = framework_imports(result)
     where, _, attributes = (target.function or "").rpartition(":")
     if target.is_adapter and (source := _adapter_source(where, attributes)):
         return imports, source
@@ -44,6 +42,14 @@ def function_source(result: Result) -> tuple[list[str], str]:
         definitions.append(f"function = {_method_source(attributes.rpartition('.')[2])}")
     wrapper = "" if route.is_plain else _wrapper(signature, builders)
     return imports, "\n\n\n".join(filter(None, ["\n".join(definitions), wrapper]))
+
+
+def framework_imports(result: Result) -> list[str]:
+    framework = result.conventions.framework
+    imports = [] if framework == "numpy" else [f"import {framework}"]
+    if framework == "jax" and result.dtype == "float64":
+        imports.append('jax.config.update("jax_enable_x64", True)')
+    return imports
 
 
 def _method_source(name: str) -> str:
@@ -63,9 +69,11 @@ def _binding(name: str, reference: str) -> tuple[list[str], str]:
     if where.endswith(".py"):
         root, module = module_of(Path(where))
         if module in sys.stdlib_module_names or "." in Path(where).stem:
-            loader, lookup = "runpy", f"runpy.run_path({where!a})[{first!a}]{dot}{rest}"
+            loader = "runpy"
+            lookup = f"runpy.run_path({where!a})[{first!a}]{dot}{rest}"
         else:
-            loader, lookup = "importlib", f"importlib.import_module({module!a}).{attributes}"
+            loader = "importlib"
+            lookup = f"importlib.import_module({module!a}).{attributes}"
         return [f"import {loader}", "import sys"], f"sys.path.insert(0, {str(root)!a})\n{name} = {lookup}"
     if not rest:
         return [f"from {where} import {first} as {name}"], ""
@@ -76,11 +84,27 @@ def _wrapper(signature: Signature, builders: list[Builder]) -> str:
     """The source of `call`, which takes the arguments of a plain call, and gives the answer as numbers."""
     route = signature.route
     names = [f"a{k}" for k in range(signature.arity - route.extra_arguments)]
+    # The function may be a property, which can't be called.
+    function = "(function if callable(function) else function.__get__)" if route.builders else "function"
+    spellings = {builder.reference: _builder_name(builders, builder) for builder in builders}
+    if route.space:
+        spellings[route.space.kind] = "Space"
+    lines, arguments = routed_arguments(signature, names, spellings)
+    lines += [f"answer = {function}({', '.join(arguments)})", f"return {routed_answer(route)}"]
+    return f"def call({', '.join(names)}):\n" + textwrap.indent("\n".join(lines), "    ")
+
+
+def routed_arguments(signature: Signature, names: list[str], spellings: dict[str, str]) -> tuple[list[str], list[str]]:
+    """The statements that come before the call, and the call's arguments.
+
+    `names` are the arguments of a plain call. `spellings` has the name in the code of each builder and of the space.
+    """
+    route = signature.route
     arguments = list(names)
     for k, builder in enumerate(route.builders, len(signature.leading)):
         if builder:
             given = _HANDED.get(builder.manner, "{}").format(names[k])
-            arguments[k] = f"{_builder_name(builders, builder)}({given})"
+            arguments[k] = f"{spellings[builder.reference]}({given})"
     lines = []
     if route.has_buffer or route.base:
         first = names[len(signature.leading)]
@@ -91,20 +115,22 @@ def _wrapper(signature: Signature, builders: list[Builder]) -> str:
         lines.append(f"identity = np.tile(np.eye({route.base_size}, dtype=np.{signature.dtype}), (*stack, 1, 1))")
     arguments = route.arranged(arguments, "out", "identity")
     if route.space:
-        arguments.insert(0, _space_source(route.space))
+        arguments.insert(0, _space_source(route.space, spellings[route.space.kind]))
     if route.output == "self":
         lines.append(f"own = {arguments[0]}")
         arguments[0] = "own"
-    function = "(function if callable(function) else function.__get__)" if route.builders else "function"
-    lines.append(f"answer = {function}({', '.join(arguments)})")
+    return lines, arguments
+
+
+def routed_answer(route: Route) -> str:
+    """The expression for the answer's numbers, once the call has set `answer`."""
     holder = {"first": "out", "last": "out", "self": "own"}.get(route.output or "", "answer")
-    lines.append(f"return {_reading(route.read, holder) if route.read else holder}")
-    return f"def call({', '.join(names)}):\n" + textwrap.indent("\n".join(lines), "    ")
+    return _reading(route.read, holder) if route.read else holder
 
 
-def _space_source(space: Space) -> str:
+def _space_source(space: Space, kind: str) -> str:
     keywords = [f"{name}={value!a}" for name, value in space.keywords]
-    return f"Space({', '.join([*map(ascii, space.arguments), *keywords])})"
+    return f"{kind}({', '.join([*map(ascii, space.arguments), *keywords])})"
 
 
 def _reading(reader: Reader, holder: str) -> str:
@@ -123,11 +149,23 @@ def _adapter_source(module: str, name: str) -> str | None:
         return None
     for node in ast.parse(file.read_text(encoding="utf-8")).body:
         if isinstance(node, ast.FunctionDef) and node.name == name:
-            node.name, node.returns = "function", None
-            for argument in node.args.args:
-                argument.annotation = None
-            return ast.unparse(node)
+            return _standing_alone(node)
     return None
+
+
+def _standing_alone(adapter: ast.FunctionDef) -> str:
+    """Without its annotations, and with `jax.jit` in place of the catalog's decorator, which takes the same options."""
+    decorators = [node for node in adapter.decorator_list if isinstance(node, ast.Call)]
+    adapter.name = "function"
+    adapter.returns = None
+    adapter.decorator_list = []
+    for argument in adapter.args.args:
+        argument.annotation = None
+    parts = [ast.unparse(adapter)]
+    for decorator in decorators:
+        arguments = ", ".join(["function", *map(ast.unparse, decorator.keywords)])
+        parts.append(f"function = jax.jit({arguments})")
+    return "\n\n\n".join(parts)
 
 
 def _words(command: str) -> list[str]:

@@ -17,10 +17,13 @@ from ..oracles.fast import DD
 from ..results.rotations import is_a_rotation
 
 # Numbers are written out exactly if that takes no more characters than this. Rotations and answers take fewer.
-_LONGEST_TEXT, _LONGEST_OTHER = 72, 36
+_LONGEST_TEXT = 72
+_LONGEST_OTHER = 36
 # Otherwise up to so many are written, each to so many digits.
-_MOST_NUMBERS, _DIGITS = 16, 4
-_MOST_ENTRIES, _MOST_ANGLES = 6, 4
+_MOST_NUMBERS = 16
+_DIGITS = 4
+_MOST_ENTRIES = 6
+_MOST_ANGLES = 4
 # An angle this near to a quarter turn's multiple is told by its distance from there.
 _NEAR_A_RIGHT_ANGLE = 1e-3
 _LARGEST_AXIS_ENTRY = 6
@@ -33,8 +36,11 @@ def value_text(form: Form, row: Array, setup: Setup, *, is_answer: bool = False)
     """One argument, or one answer."""
     typed = _typed(form, row, setup)
     is_a_direction = isinstance(form, Direction) and not is_answer and abs(math.hypot(*row) - 1) < _UNIT_WITHIN
-    if is_a_direction and len(typed) > _LONGEST_OTHER and "." not in (axis := _axis_text(row, setup)) and "(" in axis:
-        return f"unit{axis}"
+    if is_a_direction and len(typed) > _LONGEST_OTHER:
+        axis = _axis_text(row, setup)
+        is_of_whole_numbers = "(" in axis and "." not in axis
+        if is_of_whole_numbers:
+            return f"unit{axis}"
     is_whole = bool((row == np.rint(row)).all())
     wants_every_digit = not (is_answer or form.has_objects)
     if len(typed) <= (_LONGEST_TEXT if is_whole or wants_every_digit else _LONGEST_OTHER):
@@ -59,7 +65,8 @@ def rotation_text(R: Array, setup: Setup) -> str:
     if len(R) > 3:
         angles[angles < _ROUNDING * setup.precision.epsilon * angles.max()] = 0
         return f"a rotation by {_listed([_angle_text(angle, setup) for angle in angles[::-1]])}"
-    axis = reference.to_quat(R)[1:] * (1 if reference.to_quat(R)[0] >= 0 else -1)
+    quaternion = reference.to_quat(R)
+    axis = quaternion[1:] if quaternion[0] >= 0 else -quaternion[1:]
     is_backwards = axis[np.abs(axis).argmax()] < 0 and np.count_nonzero(axis) == 1
     angle = _angle_text(angles[0], setup)
     if is_backwards and "rad" not in angle:

@@ -93,8 +93,8 @@ def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]
     for result in family.results:
         for regime in phrases.untold(result):
             yield ["  ", phrases.untold_text(regime)]
-            for label, text in phrases.case_facts(result, regime.worst, regime.name) if regime.worst else ():
-                yield [(f"        {label:9}", "dim"), text]
+            if regime.worst:
+                yield from _labelled(phrases.case_facts(result, regime.worst, regime.name))
         for text in phrases.gone_from(report, result):
             yield ["  ", (phrases.gone_text(text), "green")]
     if verbose:
@@ -105,13 +105,20 @@ def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]
 
 def _finding(family: Family, told: Told, number: int, *, verbose: bool) -> Iterator[_Line]:
     detailed = verbose or told.finding.verdict == "failed"
-    finding, standing = told.finding, phrases.standing(told.finding)
+    finding = told.finding
+    standing = phrases.standing(told.finding)
     mark = (f"[{standing}] " if standing else "", "bold red" if finding.verdict == "failed" else "dim")
     yield [f"{number:3}. ", _graded(finding.grade), "  ", mark, phrases.sentence(finding)]
-    if detail := family.detail(told) if detailed else family.sequences(told):
+    detail = family.detail(told) if detailed else family.sequences(told)
+    if detail:
         yield [f"        {detail}"]
-    facts = phrases.finding_facts(told.result, finding) if detailed else []
-    facts += phrases.worst_facts(told.result, finding) if verbose else []
+    if detailed:
+        yield from _labelled(phrases.finding_facts(told.result, finding))
+    if verbose:
+        yield from _labelled(phrases.worst_facts(told.result, finding))
+
+
+def _labelled(facts: list[tuple[str, str]]) -> Iterator[_Line]:
     for label, text in facts:
         yield [(f"        {label:9}", "dim"), text]
 

@@ -16,7 +16,8 @@ FAULT = 999
 LIMIT_LEVEL = 15
 # The (α, β) plane has this many cells a side, from 0 to 2π.
 CELLS = 36
-_LOWEST, _HIGHEST = -20, 200
+_LOWEST = -20
+_HIGHEST = 200
 
 
 @dataclass(frozen=True)

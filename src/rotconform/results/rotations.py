@@ -33,7 +33,8 @@ def compared_rotations(case: Case, setup: Setup) -> tuple[Array, Array] | None:
     if operation.takes_just(MATRIX):
         return _projected(case, setup)
     forms = operation.inputs(setup) if operation.by_residual else operation.outputs(setup)
-    actual, expected = np.array(comparison.actual), np.array(comparison.expected)
+    actual = np.array(comparison.actual)
+    expected = np.array(comparison.expected)
     if not forms[0].has_objects or min(expected.shape) < n:
         return None
     return actual[:n, :n], expected[:n, :n]
@@ -70,5 +71,6 @@ def _angle_from_b(case: Case, setup: Setup) -> float | None:
     comparison = case.comparison
     if comparison is None or comparison.actual is None or not is_a_rotation(answered_matrix(case, setup)):
         return None
-    turned, b = np.ravel(comparison.actual), np.ravel(comparison.expected or [])
+    turned = np.ravel(comparison.actual)
+    b = np.ravel(comparison.expected or [])
     return 2 * math.atan2(math.dist(turned, b), math.dist(turned, -b))
