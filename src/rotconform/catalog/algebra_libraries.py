@@ -61,6 +61,14 @@ def kingdon_exp(bivector: Any, algebras: Any = {}) -> Any:
     return [rotor.e, rotor.e12, rotor.e13, rotor.e23]
 
 
+def kingdon_cayley(bivector: Any, algebras: Any = {}) -> Any:
+    from kingdon import Algebra
+
+    dim = {3: 3, 6: 4}[len(bivector)]
+    algebra = algebras[dim] = algebras[dim] if dim in algebras else Algebra(dim)
+    return list(algebra.bivector(bivector.tolist()).outerexp().normalized().values())
+
+
 def kingdon_compose(first: Any, second: Any, algebras: Any = {}) -> Any:
     from kingdon import Algebra
 

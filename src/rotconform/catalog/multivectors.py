@@ -13,7 +13,7 @@ def _on_rotors(op: str, adapter: str, *dims: int) -> list[Options]:
     offers = []
     for dim in dims:
         one = offer(op, f"{_ADAPTERS}:{adapter}", dims=(dim,), rotation="rotor", blades=usual_layout(blades_of(dim)))
-        if op in ("exp", "log"):
+        if op in ("exp", "log", "cayley"):
             one = one.but(tangent="planes", planes=usual_layout(planes_of(dim)), halved=True)
         offers.append(one)
     return offers
@@ -29,11 +29,13 @@ MULTIVECTORS = {
         *_on_rotors("compose", "clifford_compose", 3, 4),
         *_on_rotors("invert", "clifford_invert", 3, 4),
     ),
-    # Its exp is documented for simple bivectors alone, and refuses others.
+    # Its exp is documented for simple bivectors alone, and refuses others. Its outer exponential takes any, and once
+    # normalised it is Cayley's map.
     "kingdon": in_numpy(
         "kingdon",
         "kingdon",
         *_on_rotors("exp", "kingdon_exp", 3),
+        *_on_rotors("cayley", "kingdon_cayley", 3, 4),
         *_on_rotors("compose", "kingdon_compose", 3, 4),
         *_on_rotors("invert", "kingdon_invert", 3, 4),
         *_on_rotors("apply", "kingdon_apply", 3, 4),
