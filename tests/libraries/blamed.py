@@ -162,6 +162,60 @@ class Turn:
         return sound(v)
 
 
+def wrapped(v):
+    theta = np.linalg.norm(v)
+    turn = theta
+    if theta > 1:
+        turn = math.fmod(theta, 0.7)  # wrapped
+    return sound(v * turn / theta)
+
+
+def signed(v):
+    side = np.sign(np.round(v[0]))  # signed
+    return sound(v * side * side)
+
+
+def slipped_a_little(v):
+    if np.linalg.norm(v) < 1e-4:
+        K = hat(v)
+        return np.eye(3) - K + K @ K / 2  # slipped_a_little
+    return sound(v)
+
+
+def relayed(v):
+    small = np.linalg.norm(v) < 1e-4  # relayed
+    if np.any(small):
+        return np.eye(3)
+    return sound(v)
+
+
+def poor_on_both_sides(v, floor=1e-20):
+    theta = np.linalg.norm(v)
+    if theta < 1e-4:  # poor_on_both_sides
+        return np.eye(3)
+    return sound(v) + floor / theta**2
+
+
+def no_better_if_moved(v):
+    return poor_on_both_sides(v, 1e-16)
+
+
+def direction(v):
+    return v / np.linalg.norm(v)
+
+
+def handing_a_zero(v):
+    across = direction(np.cross(v, v))  # handing_a_zero
+    return stable(np.linalg.norm(v) * across, np.linalg.norm(v))
+
+
+def repeated(q):
+    total = np.arctan2(q[3], q[0]) + np.arctan2(-q[1], q[2])
+    tilt = 2 * np.arccos(np.hypot(q[0], q[3]))  # repeated
+    rest = np.arctan2(q[3], q[0]) - np.arctan2(-q[1], q[2])
+    return np.array([total, tilt, rest])
+
+
 def two_faults(v):
     theta = np.linalg.norm(v)
     if v[0] > 0:

@@ -30,6 +30,11 @@ class Span(NamedTuple):
     column: int
     end_column: int | None
 
+    def holds(self, inner: "Span") -> bool:
+        starts_first = (self.line, self.column) <= (inner.line, inner.column)
+        ends_last = (inner.end_line, inner.end_column or 0) <= (self.end_line, self.end_column or 0)
+        return self.path == inner.path and starts_first and ends_last
+
 
 class OwnFiles:
     """Those of the target's package. For code that isn't installed, the other files of its project too."""

@@ -8,16 +8,17 @@ turn, and those that have the looked-for effect are tried on the other witnesses
    If a sign on the condition's failing side is a remedy too, then that is named. A mere guard against zero
    gives way to 2.
 2. The last step at which a nudge of an ulp or two moves the answer by about the error.
-3. A remedy for the worst of them that does the others no harm. Both sides of a threshold can be poor, and then the
-   other side helps only near it.
+3. A remedy for the worst of them. Both sides of a threshold can be poor, and then the other side helps only near it.
+   It counts if the better side for each witness leaves a hundredth of the worst error, as moving the threshold would.
 4. For a wrong answer, the one line of a branch without which the failing check is met, though another isn't.
 
 A wrong line is worse than none, so where the witnesses disagree nothing is named.
 """
 
 import dataclasses
+import itertools
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -31,8 +32,9 @@ from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check
 from ..regimes import Quality
 from ..results.model import Source
+from .files import Span
 from .laboratory import Line
-from .observers import Change
+from .observers import Change, Spot
 from .suspects import Suspect, has_returned
 
 # Calls a method of the Laboratory by its name, wherever that is. Gives None if that goes wrong.
@@ -56,8 +58,13 @@ _OVERSHOOT = 100.0
 _SATURATED = 1e-2
 # Pairs of ulps and a pattern of directions. One ulp may be rounded away at once, where a sum crosses a power of two.
 _Nudges = Sequence[tuple[int, int]]
-_SCANNING: _Nudges = [(2, 0), (-2, 0)]
+_UP: _Nudges = [(2, 0)]
+_DOWN: _Nudges = [(-2, 0)]
 _CONFIRMING: _Nudges = [(2, 0), (-2, 0), (1, 1), (-1, 1)]
+_STAND_INS = (0.0, 1.0)
+# The suspects for a rounding are scanned from the end, this many at a time.
+_SCANNED_AT_ONCE = 10
+_EVIDENCE = {"reverse": "branch", "bypass": "bypass", "unsign": "bypass", "negate": "sign", "nudge": "rounding"}
 _DIRECT = {"exception": "raising_lines", "mutation": "mutating_lines"}
 
 
@@ -97,22 +104,19 @@ class _Inquest:
         self._failing = failing
         self._ask_laboratory = ask
         self._operation = OPERATIONS[failing.setup.operation]
-        trial = self._checked(failing.rows, self._ask("answers", failing.rows))
-        chosen = self._witnesses(trial)
-        self._rows = failing.rows[chosen]
-        self._ratios = self._ratios_of(trial)[chosen]
-        self._severities = trial.severity()[chosen]
+        self._rows, self._answers = self._witnesses()
+        trial = self._checked(self._rows, self._answers)
+        self._ratios = self._ratios_of(trial)
+        self._severities = trial.severity()
         self._is_saturated = self._ratios * failing.setup.precision.epsilon > _SATURATED
 
     def verdict(self) -> Source | None:
         symptom = self._failing.symptom
-        if not len(self._rows):
-            return None
         if symptom in _DIRECT:
             return _source(_agreed(self._ask(_DIRECT[symptom], self._rows)), symptom)
         if not self._ask("rewrite", self._rows):
             return None
-        if symptom == "nan" and (line := _agreed(self._ask("nan_lines", self._rows))):
+        if symptom == "nan" and (line := self._nan_line()):
             return _source(line, "nan")
         if len(self._rows) < _FEWEST_WITNESSES:
             return None
@@ -120,15 +124,32 @@ class _Inquest:
         middling = max(len(self._rows) // 2, int(self._is_saturated.argmin()))
         return self._led_by(0) or self._led_by(middling) or self._wrong_line()
 
-    def _witnesses(self, trial: Trial) -> Array:
-        """The worst first. Only those that still fail in the same way count."""
-        symptom, ratios = self._failing.symptom, self._ratios_of(trial)
+    def _witnesses(self) -> tuple[Array, Answers]:
+        """The worst first, and their answers. Each still fails in the same way, and does so with its compilers off."""
+        symptom = self._failing.symptom
+        trial = self._checked(self._failing.rows, self._ask("answers", self._failing.rows))
+        ratios = self._ratios_of(trial)
         kinds = np.array([trial.faults[k].kind if k in trial.faults else "" for k in range(len(trial))])
         alike = (kinds == "") & (ratios > LIMIT) if symptom in self._operation.checks else kinds == symptom
-        ranked = np.flatnonzero(alike)[np.argsort(-ratios[alike], kind="stable")]
-        worst, rest = ranked[:_WORST_WITNESSES], ranked[_WORST_WITNESSES:]
-        places = np.linspace(0, len(rest) - 1, min(len(rest), _OTHER_WITNESSES) + 1)[1:]
-        return np.concatenate([worst, rest[np.unique(places.round().astype(int))]])
+        while alike.any():
+            chosen = _spread(np.flatnonzero(alike)[np.argsort(-ratios[alike], kind="stable")])
+            answers, are_its_own = self._ask("interpreted_answers", self._failing.rows[chosen])
+            if all(are_its_own):
+                return self._failing.rows[chosen], answers
+            alike[chosen] = are_its_own
+        raise _NoAnswerError
+
+    def _nan_line(self) -> Line | None:
+        births = self._ask("births", self._rows)
+        return _agreed([birth and self._ask("line", self._blamed(birth, k)) for k, birth in enumerate(births)])
+
+    def _blamed(self, birth: Spot, witness: int) -> Span:
+        """A helper that is handed a zero vector is at fault only if a plain stand-in for its 0/0 would have done."""
+        callers: list[Span] = self._ask("zero_handed_to", self._rows[witness], birth)
+        if not callers:
+            return birth.span
+        fills = self._effects([Change(birth, "fill", constant=fill) for fill in _STAND_INS], [witness])
+        return birth.span if (fills.severities <= LIMIT).any() else callers[0]
 
     def _led_by(self, lead: int) -> Source | None:
         remedies, magnifiers = self._ask("suspects", self._rows[lead])
@@ -140,14 +161,18 @@ class _Inquest:
             return None if magnifier.is_opaque else self._named(magnifier)
         if remedy:
             return self._named(self._wrong_sign(remedy, lead) or remedy)
-        harmless = effects.reached & (effects.severities <= _FALL * self._severities)
-        for_the_worst = np.asarray(cured[:, :_WORST_WITNESSES].all(axis=1) & harmless.all(axis=1))
-        remedy = _best_remedy(promising, effects, for_the_worst)
+        remedy = _best_remedy(promising, effects, self._would_do_if_moved(effects, cured))
         return self._named(remedy) if remedy else None
+
+    def _would_do_if_moved(self, effects: _Effects, cured: Array) -> Array:
+        """Whether each cures the worst witnesses, and the better of its two sides leaves no witness nearly as bad."""
+        left = np.minimum(effects.severities, self._severities).max(axis=1)
+        is_enough = left <= max(self._severities.max() / _FALL, LIMIT)
+        return np.asarray(cured[:, :_WORST_WITNESSES].all(axis=1) & is_enough)
 
     def _wrong_sign(self, remedy: Suspect, lead: int) -> Suspect | None:
         """A condition may be right, and only lead to code that is wrong."""
-        if remedy.change.kind != "reverse" or not self._is_saturated[lead]:
+        if remedy.change.kind != "reverse":
             return None
         promising, effects, cured = self._tried(self._ask("signs", self._rows[lead], remedy.change), lead)
         return _best_remedy(promising, effects, _borne_out(cured, effects.reached))
@@ -189,26 +214,42 @@ class _Inquest:
         One whose nudge has a floor only passes on what an earlier step has lost. It is named where no such step is
         found, where that step's function was over and had given a fair answer, and where it makes an angle.
         """
-        moves, _ = self._moves(suspects, [lead], _SCANNING)
-        ratio = self._ratios[lead]
-        matching = [one for one, move in zip(suspects, moves[:, 0], strict=True) if _explains(move, ratio)]
-        relative = [one for one in matching if not one.change.floor][-_MOST_CONFIRMED:]
-        floored = [one for one in matching if one.change.floor][-_MOST_CONFIRMED:]
-        first = self._last_borne_out(relative, lead)
-        if first:
-            floored = [one for one in floored if _takes_over(first, one)]
-        return self._last_borne_out(floored, lead) or first
+        relative: list[Suspect] = []
+        floored: list[Suspect] = []
+        for suspect in self._matching(suspects, lead):
+            if suspect.change.floor:
+                floored += [] if relative else [suspect]
+                continue
+            relative.append(suspect)
+            if self._is_borne_out(suspect, lead):
+                later = [one for one in floored if _takes_over(suspect, one)]
+                return self._first_borne_out(later, lead) or suspect
+            if len(relative) == _MOST_CONFIRMED:
+                break
+        return self._first_borne_out(floored, lead)
 
-    def _last_borne_out(self, suspects: Sequence[Suspect], lead: int) -> Suspect | None:
-        for suspect in reversed(suspects):
-            moves, reached = self._moves([suspect], range(len(self._rows)), _CONFIRMING)
-            explained = _explains(moves, self._ratios)
-            close = explained & (moves <= _OVERSHOOT * self._ratios)
-            heard = ~self._is_saturated | explained[0]
-            is_borne_out = _borne_out(explained[:, heard], reached[:, heard])[0]
-            if is_borne_out and self._are_enough(close[0], suspect) and self._is_fair(suspect, lead):
-                return suspect
-        return None
+    def _matching(self, suspects: Sequence[Suspect], lead: int) -> Iterator[Suspect]:
+        """Those whose nudge moves the lead's answer by about its error, the last first."""
+        for end in range(len(suspects), 0, -_SCANNED_AT_ONCE):
+            some = suspects[max(end - _SCANNED_AT_ONCE, 0) : end][::-1]
+            moves, _ = self._moves(some, [lead], _UP)
+            # Those that met a clamp or the end of a domain get a nudge the other way.
+            stuck = moves[:, 0] == 0
+            moves[stuck], _ = self._moves(list(itertools.compress(some, stuck)), [lead], _DOWN)
+            yield from itertools.compress(some, _explains(moves[:, 0], self._ratios[lead]))
+
+    def _first_borne_out(self, suspects: Sequence[Suspect], lead: int) -> Suspect | None:
+        return next((one for one in suspects[:_MOST_CONFIRMED] if self._is_borne_out(one, lead)), None)
+
+    def _is_borne_out(self, suspect: Suspect, lead: int) -> bool:
+        moves, reached = self._moves([suspect], range(len(self._rows)), _CONFIRMING)
+        explained = _explains(moves, self._ratios)
+        close = explained & (moves <= _OVERSHOOT * self._ratios)
+        heard = ~self._is_saturated | explained[0]
+        is_borne_out = _borne_out(explained[:, heard], reached[:, heard])[0]
+        # A line that accounts only for the lesser errors isn't that of the error which the finding states.
+        is_borne_out &= explained[0, :_WORST_WITNESSES].any() | self._is_saturated[0]
+        return bool(is_borne_out and self._are_enough(close[0], suspect) and self._is_fair(suspect, lead))
 
     def _are_enough(self, close: Array, suspect: Suspect) -> bool:
         """Of the witnesses that the nudge moves by about their error.
@@ -247,7 +288,10 @@ class _Inquest:
         ratios = self._ratios_of(trial)
         # An exception may be a right answer to some inputs, but it is no remedy.
         ratios[list(answers.faults)] = np.inf
-        return _Effects(ratios.reshape(shape), severities.reshape(shape), np.reshape(reached, shape))
+        # Vectorised code comes to both sides of a `where`, and throws one away.
+        answered = answers.rows.reshape((*shape, -1))
+        is_used = (answered != self._answers.rows[list(witnesses)]).any(axis=2)
+        return _Effects(ratios.reshape(shape), severities.reshape(shape), np.reshape(reached, shape) & is_used)
 
     def _checked(self, rows: Array, answers: Answers) -> Trial:
         return check(self._operation.cases(self._failing.setup, rows, self._failing.quality), answers)
@@ -257,7 +301,7 @@ class _Inquest:
         return np.where(np.isfinite(severities), trial.ratios.get(self._failing.symptom, severities), np.inf)
 
     def _named(self, suspect: Suspect) -> Source | None:
-        evidence = {"reverse": "branch", "bypass": "bypass", "negate": "sign", "nudge": "rounding"}[suspect.change.kind]
+        evidence = _EVIDENCE[suspect.change.kind]
         return _source(self._ask("line", suspect.change.spot.span), evidence, suspect.origin)
 
     def _ask(self, method: str, *arguments: Any) -> Any:
@@ -265,6 +309,14 @@ class _Inquest:
         if answer is None:
             raise _NoAnswerError
         return answer
+
+
+def _spread(ranked: Array) -> Array:
+    """The first few, and others from all over the rest."""
+    worst = ranked[:_WORST_WITNESSES]
+    rest = ranked[_WORST_WITNESSES:]
+    places = np.linspace(-1, len(rest) - 1, min(len(rest), _OTHER_WITNESSES) + 1)[1:]
+    return np.concatenate([worst, rest[np.unique(places.round().astype(int))]])
 
 
 def _explains(moves: Array, ratios: Array) -> Array:
@@ -284,9 +336,9 @@ def _borne_out(shown: Array, reached: Array) -> Array:
 
 
 def _best_remedy(remedies: Sequence[Suspect], effects: _Effects, eligible: Array) -> Suspect | None:
-    """A step rather than the condition that leads to it; then the one that makes most witnesses pass; then the last."""
+    """That of the highest standing; then the one that makes most witnesses pass; then the last."""
     passing = (effects.severities <= LIMIT).sum(axis=1)
-    ranks = [(remedy.change.kind != "reverse", passing[k], k) for k, remedy in enumerate(remedies)]
+    ranks = [(remedy.standing, passing[k], k) for k, remedy in enumerate(remedies)]
     best = max(np.flatnonzero(eligible).tolist(), key=ranks.__getitem__, default=None)
     return None if best is None else remedies[best]
 

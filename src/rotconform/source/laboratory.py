@@ -1,5 +1,6 @@
 """Makes the calls of an inquest, in the process that has the target.
 
+JAX and numba are kept from compiling in all but the calls that give the target's own answers.
 For the length of a request, each of the target's own functions that the failing inputs run is given rewritten code.
 The functions stay the same objects, so decorators, methods, properties and `from a import b` all lead to it. What an
 experiment leaves in a cache is anyone's guess, so nothing may be graded in this process afterwards.
@@ -21,14 +22,20 @@ from ..basics.signature import Signature
 from ..targets.caller import Caller
 from ..targets.loading import import_module, load
 from ..targets.objects import as_function
+from .compilers import interpreted
 from .files import OwnFiles, Span, code_at
-from .observers import Change, Changer, Healer, Recorder, Spot
+from .observers import Change, Changer, Healer, Recorder, Spot, Step
 from .rewriting import Hooks, Observer, rewritten
-from .suspects import Suspect, magnifiers, remedies, signs
+from .suspects import Suspect, magnifiers, remedies, signs, zero_handed_to
 from .tracing import Census, Sentry, Trail, raised_at, traced
 
 _MOST_BIRTHS = 6
+# A compiler may fuse a product with a sum, which moves an answer by this many ulps of its largest entry.
+_FUSED_ULPS = 4
 _IDLE = Observer()
+
+# What is in force while the target itself runs, and not while its route does. It is given the arguments.
+_Watch = Callable[[Sequence[Any]], AbstractContextManager[Any]]
 
 _hooks = Hooks()
 # For each piece of code that was met, by identity: itself, its rewritten twin, and the functions that have it.
@@ -62,22 +69,36 @@ class Outcomes(NamedTuple):
     reached: list[bool]
 
 
+class _Survey(NamedTuple):
+    """Of one input: the answer with the compilers off, and the target's own code that ran."""
+
+    answer: Answers
+    codes: list[CodeType]
+
+
 class Laboratory:
     def __init__(self, protocol: Protocol, function: Any, starting: Callable[[int], None]) -> None:
         self._protocol = protocol
         self._function = as_function(function)
         self._own = OwnFiles(import_module(protocol.library))
         self._caller = Caller(self._watched, starting)
+        self._surveys: dict[bytes, _Survey] = {}
         self._codes: list[CodeType] = []
         self._paths: frozenset[str] = frozenset()
-        # What is in force while the target itself runs, and not while its route does. It is given the arguments.
-        self._watch: Callable[[Sequence[Any]], AbstractContextManager[Any]] = nullcontext
+        self._watch: _Watch = nullcontext
         self._raised_at: Span | None = None
 
     def answers(self, rows: Array) -> Answers | None:
         """The target's own. None if the first shows that none of its code is Python."""
-        self._call(rows[0])  # so that nothing is traced while it imports or compiles
-        return _joined([self._call(row) for row in rows]) if self._census(rows[:1]) else None
+        self._run(rows[0])  # so that nothing is traced while it imports or compiles
+        return _joined([self._run(row) for row in rows]) if self._survey(rows[0]).codes else None
+
+    def interpreted_answers(self, rows: Array) -> tuple[Answers, list[bool]]:
+        """Those that it gives with its compilers off, and whether each is its own answer but for the last digit."""
+        answers = [self._survey(row).answer for row in rows]
+        dtype = self._protocol.dtype
+        alike = [_are_alike(answer, self._run(row), dtype) for answer, row in zip(answers, rows, strict=True)]
+        return _joined(answers), alike
 
     def raising_lines(self, rows: Array) -> list[Line | None]:
         lines = []
@@ -99,37 +120,35 @@ class Laboratory:
 
     def rewrite(self, rows: Array) -> bool:
         """Prepares for experiments on these inputs. Tells whether the new code gives the target's own answers."""
-        self._codes = self._census(rows)
+        surveys = [self._survey(row) for row in rows]
+        self._codes = list({id(code): code for survey in surveys for code in survey.codes}.values())
         self._paths = frozenset(code.co_filename for code in self._codes)
         _make_twins(self._codes)
-        own = [self._call(row) for row in rows]
         with self._rewritten():
-            return all(_are_the_same(one, self._observed(row, _IDLE)) for one, row in zip(own, rows, strict=True))
+            return all(_are_the_same(self._survey(row).answer, self._observed(row, _IDLE)) for row in rows)
 
-    def nan_lines(self, rows: Array) -> list[Line | None]:
+    def births(self, rows: Array) -> list[Spot | None]:
         with self._rewritten():
-            births = [self._birth_that_counts(row) for row in rows]
-        return [self.line(birth and birth.span) for birth in births]
+            return [self._birth_that_counts(row) for row in rows]
+
+    def zero_handed_to(self, row: Array, birth: Spot) -> list[Span]:
+        """The call that handed a helper the zero vector which it divides there, if there is one."""
+        return zero_handed_to(self._steps(row), birth)
 
     def suspects(self, row: Array) -> tuple[list[Suspect], list[Suspect]]:
         """Its remedies and its magnifiers."""
-        recorder = Recorder(self._paths)
-        with self._rewritten():
-            self._observed(row, recorder)
+        steps = self._steps(row)
         dtype = self._protocol.dtype
         of_derivatives = self._protocol.signature.differentiate
         with np.errstate(all="ignore"):
-            steps = recorder.steps
             return remedies(steps, dtype), magnifiers(steps, self._own.package, dtype, of_derivatives=of_derivatives)
 
     def signs(self, row: Array, reversal: Change) -> list[Suspect]:
         """Those on the failing side of a condition."""
-        recorder = Recorder(self._paths)
         changer = Changer(self._paths, reversal)
         with self._rewritten():
-            self._observed(row, recorder)
             self._observed(row, changer)
-        return signs(recorder.steps, reversal.spot, changer.visited)
+        return signs(self._steps(row), reversal.spot, changer.visited)
 
     def skipped_lines(self, row: Array, reversal: Change) -> list[Line | None]:
         """Those of the condition's function that run only while it isn't reversed."""
@@ -148,6 +167,12 @@ class Laboratory:
 
     def line(self, span: Span | None) -> Line | None:
         return span and Line(self._own.name_of(span.path), span.line, span.function, code_at(span))
+
+    def _steps(self, row: Array) -> list[Step]:
+        recorder = Recorder(self._paths)
+        with self._rewritten():
+            self._observed(row, recorder)
+        return recorder.steps
 
     def _birth_that_counts(self, row: Array) -> Spot | None:
         """The first spot that makes the answer NaN by itself, when all the others are healed."""
@@ -170,11 +195,13 @@ class Laboratory:
         self._call(row, watch)
         return trail.lines
 
-    def _census(self, rows: Array) -> list[CodeType]:
-        census = Census(self._own)
-        for row in rows:
-            self._call(row, lambda arguments: traced(census))
-        return list(census.codes.values())
+    def _survey(self, row: Array) -> _Survey:
+        key = row.tobytes()
+        if key not in self._surveys:
+            census = Census(self._own)
+            answer = self._call(row, lambda arguments: traced(census))
+            self._surveys[key] = _Survey(answer, list(census.codes.values()))
+        return self._surveys[key]
 
     @contextmanager
     def _rewritten(self) -> Iterator[None]:
@@ -188,7 +215,15 @@ class Laboratory:
     def _observed(self, row: Array, observer: Observer) -> Answers:
         return self._call(row, lambda arguments: _observing(observer))
 
-    def _call(self, row: Array, watch: Callable[[Sequence[Any]], AbstractContextManager[Any]] = nullcontext) -> Answers:
+    def _call(self, row: Array, watch: _Watch = nullcontext) -> Answers:
+        with interpreted():
+            if not self._protocol.signature.differentiate:
+                return self._run(row, watch)
+            # A derivative has no route, and a backward pass of the target's own runs after it has returned.
+            with watch(()):
+                return self._run(row)
+
+    def _run(self, row: Array, watch: _Watch = nullcontext) -> Answers:
         """The answer to this row, without those of its company."""
         protocol = self._protocol
         self._watch = watch
@@ -262,3 +297,9 @@ def _has_nan(answers: Answers) -> bool:
 
 def _are_the_same(first: Answers, second: Answers) -> bool:
     return first.faults == second.faults and np.array_equal(first.rows, second.rows, equal_nan=True)
+
+
+def _are_alike(first: Answers, second: Answers, dtype: str) -> bool:
+    largest = np.abs(second.rows[np.isfinite(second.rows)]).max(initial=0.0)
+    allowed = _FUSED_ULPS * np.finfo(dtype).eps * largest
+    return first.faults == second.faults and np.allclose(first.rows, second.rows, 0.0, allowed, equal_nan=True)

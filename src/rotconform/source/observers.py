@@ -32,15 +32,17 @@ class Change:
     """What an experiment does at one spot, each time that it gets there."""
 
     spot: Spot
-    kind: Literal["reverse", "bypass", "negate", "nudge"]
+    kind: Literal["reverse", "bypass", "negate", "nudge", "fill", "unsign"]
     # Those that are nudged or negated, or the one that a bypass gives in place of the value.
     operands: tuple[int, ...] = ()
-    # A bypass that drops a constant is made only where the other operand is this one.
+    # A bypass that drops a constant is made only where the other operand is this one. A fill gives it for a NaN.
     constant: float | None = None
     widens: bool = False
     # It is made whoever the callers are.
     everywhere: bool = False
-    # Of a nudge: see `values.nudged`.
+    # Of a nudge: see `values.nudged`. It is given wherever the function has the formula, since errors of one
+    # rounded value may cancel between its uses.
+    formula: int | None = None
     ulps: int = 1
     floor: float = 0.0
     pattern: int = 0
@@ -133,9 +135,9 @@ class Changer(_Watcher):
         self.visited: set[Span] = set()
 
     def operand(self, site: Site, number: int, value: Any) -> Any:
-        if site.span != self._span:
-            return value
         change = self._change
+        if site.span != self._span and site.formula != change.formula:
+            return value
         self._operands[number] = value
         if change.kind == "nudge" and number in change.operands and self._is_here(site):
             return nudged(value, change.ulps, change.floor, change.pattern + change.operands.index(number))
@@ -153,6 +155,10 @@ class Changer(_Watcher):
             return reversed_truth(value)
         if change.kind == "bypass":
             return self._bypassed(value)
+        if change.kind == "fill":
+            return healed(value, change.constant or 0.0)
+        if change.kind == "unsign":
+            return value + (value == 0)
         return -value if change.kind == "negate" and ITSELF in change.operands else value
 
     def _bypassed(self, value: Any) -> Any:
@@ -164,7 +170,7 @@ class Changer(_Watcher):
         return widened(given) if change.widens else given
 
     def _is_here(self, site: Site) -> bool:
-        is_here = self._change.everywhere or self._spot(site) == self._change.spot
+        is_here = self._change.everywhere or self._spot(site).callers == self._change.spot.callers
         self.reached |= is_here
         return is_here
 

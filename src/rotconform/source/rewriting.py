@@ -33,6 +33,8 @@ class Site:
     """One expression of the target. `operator` is "Call", "Compare", or the name that `ast` has for it, like "Sub"."""
 
     span: Span
+    # The same for expressions of one function that are written alike.
+    formula: int
     operator: str
     # The operands that are written out as numbers.
     literals: frozenset[int] = frozenset()
@@ -239,9 +241,10 @@ class _Rewriter(ast.NodeTransformer):
     def _site(self, node: ast.expr | ast.stmt, operator: str, operands: list[ast.expr]) -> str:
         last_line = node.end_lineno or node.lineno
         span = Span(self._path, ".".join(self._scopes), node.lineno, last_line, node.col_offset, node.end_col_offset)
+        formula = hash((self._path, span.function, ast.dump(node)))
         literals = frozenset(k for k, operand in enumerate(operands) if _is_literal(operand))
         placeholder = f"{_PLACEHOLDER} {len(self.constants)}"
-        self.constants[placeholder] = Site(span, operator, literals, isinstance(node, ast.AugAssign))
+        self.constants[placeholder] = Site(span, formula, operator, literals, isinstance(node, ast.AugAssign))
         return placeholder
 
     def _operand(self, site: str, number: int, node: ast.expr) -> ast.expr:

@@ -1,5 +1,7 @@
 """From the record of one failing call to the experiments that are worth making."""
 
+import functools
+import itertools
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +11,13 @@ import numpy as np
 from .files import Span
 from .observers import ITSELF, Change, Spot, Step
 from .rewriting import RECEIVER
-from .values import as_array, floats_in, is_truth
+from .values import as_array, floats_in, is_finite, is_truth
 
 _TESTS_OF_TYPE = {"isinstance", "hasattr", "callable", "isscalar", "is_tensor", "is_floating_point", "iscomplexobj"}
 _CLAMPS = {"clip", "clamp", "clamp_min", "clamp_max", "max", "min", "maximum", "minimum", "fmax", "fmin"}
 _ROUNDINGS = {"round", "around"}
+_WRAPS = {"fmod", "mod", "remainder"}
+_SIGNS = {"sign", "sgn"}
 _ANGLES = {"atan2", "arctan2"}
 # These only move numbers about.
 _COPIES = {
@@ -41,27 +45,39 @@ class Suspect:
     makes_an_angle: bool = False
     # It is a comparison with zero, which has no threshold to move.
     is_a_guard: bool = False
+    # It is a condition like `any(mask)`, which only passes on what another has decided.
+    relays: bool = False
     # The line of the same file that computed the value which it takes.
     origin: int | None = None
+
+    @property
+    def standing(self) -> tuple[bool, bool, bool]:
+        """As a remedy: a step before the condition that leads to it, and a threshold before a guard or a relay."""
+        return self.change.kind != "reverse", not self.relays, not self.is_a_guard
 
 
 def remedies(steps: Sequence[Step], dtype: str) -> list[Suspect]:
     """Changes that may make the answer right: a condition reversed, or a step left out."""
     found = [
-        Suspect(Change(step.spot, "reverse"), step.index, is_a_guard=_is_a_guard(step)) for step in _conditions(steps)
+        Suspect(Change(step.spot, "reverse"), step.index, is_a_guard=_is_a_guard(step), relays=_relays(step))
+        for step in _conditions(steps)
     ]
     # The other branch may come to the same test again. These come first, so that a single caller is preferred.
     found += [Suspect(Change(spot, "reverse", everywhere=True), -1) for spot in _comparisons_in_helpers(steps)]
+    computed = {id(step.value) for step in steps if step.site.operator != "Call" and not step.site.literals}
     for step in steps:
-        found += [Suspect(change, step.index) for change in _bypasses(step, dtype)]
+        found += [Suspect(change, step.index) for change in _bypasses(step, dtype, computed)]
     return _last_of_each(found)
 
 
 def signs(steps: Sequence[Step], condition: Spot, visited: Container[Span]) -> list[Suspect]:
     """Each sign in the condition's function that only its failing side uses. The other side `visited` the rest."""
     found = []
+    # A sign in another condition would only reverse that one.
+    conditions = {step.spot.span for step in steps if is_truth(step.value)}
     for step in steps:
-        if step.spot.callers != condition.callers or step.spot.span in visited:
+        span = step.spot.span
+        if step.spot.callers != condition.callers or span in visited or any(one.holds(span) for one in conditions):
             continue
         values = {**step.operands, ITSELF: step.value}
         numbers = [k for k, value in values.items() if floats_in(value) and type(value) not in (list, tuple)]
@@ -80,19 +96,34 @@ def magnifiers(steps: Sequence[Step], package: str, dtype: str, *, of_derivative
     makers: dict[int, Step] = {}
     for step in steps:
         operands = _rounded_operands(step, dtype)
+        nudge = functools.partial(Change, step.spot, "nudge", formula=step.site.formula)
         is_opaque = _is_of(package, step.callee)
         is_a_call = step.site.operator == "Call" and _name(step) not in _COPIES
         is_a_leaf = not step.has_inner_steps and bool(operands) and (is_opaque or bool(floats_in(step.value)))
         if is_a_leaf and (is_a_call or step.site.operator in operators):
             origin = _origin(step, makers.get(id(step.operands[operands[0]])))
-            found.append(Suspect(Change(step.spot, "nudge", operands), step.index, is_opaque, is_a_call, origin=origin))
+            found.append(Suspect(nudge(operands), step.index, is_opaque, is_a_call, origin=origin))
         if is_a_leaf and _name(step) in _ANGLES:
-            found.append(Suspect(Change(step.spot, "nudge", operands, floor=1.0), step.index, makes_an_angle=True))
+            found.append(Suspect(nudge(operands, floor=1.0), step.index, makes_an_angle=True))
         if is_a_leaf and 0 in operands and _divides_by_little(step):
-            found.append(Suspect(Change(step.spot, "nudge", (0,), floor=1.0), step.index))
+            found.append(Suspect(nudge((0,), floor=1.0), step.index))
         if _name(step) not in _COPIES | _CLAMPS:
             makers.setdefault(id(step.value), step)
     return _last_of_each(found)
+
+
+def zero_handed_to(steps: Sequence[Step], birth: Spot) -> list[Span]:
+    """The outermost call that hands on a zero vector which is then divided at the birth, or nothing."""
+    divisions = [step for step in steps if step.spot == birth and step.site.operator == "Div"]
+    division = next((step for step in divisions if not is_finite(step.value)), None)
+    if division is None:
+        return []
+    around = [step for step in steps if step.first_inner <= division.index < step.index]
+    return [step.spot.span for step in itertools.takewhile(_takes_a_zero_vector, around)][-1:]
+
+
+def _takes_a_zero_vector(step: Step) -> bool:
+    return any(array.size > 1 and not array.any() for one in step.operands.values() for array in floats_in(one))
 
 
 def _conditions(steps: Sequence[Step]) -> list[Step]:
@@ -113,24 +144,35 @@ def _is_a_guard(step: Step) -> bool:
     return step.site.operator == "Compare" and 0 in literals
 
 
+def _relays(step: Step) -> bool:
+    return not step.has_inner_steps and not any(map(floats_in, step.operands.values()))
+
+
 def _comparisons_in_helpers(steps: Sequence[Step]) -> list[Spot]:
     comparisons = [step for step in steps if step.site.operator == "Compare" and step.spot.callers]
     comparisons = [step for step in comparisons if not _is_a_guard(step)]
     return list({one.spot.span: one.spot for one in comparisons if any(map(floats_in, one.operands.values()))}.values())
 
 
-def _bypasses(step: Step, dtype: str) -> Iterator[Change]:
-    """Of a clamp, a rounding to a few digits, a small constant that is added, and a cast to fewer bits."""
+def _bypasses(step: Step, dtype: str, computed: Container[int]) -> Iterator[Change]:
+    """Of a clamp, a rounding, a wrap by a period, a sign of zero, a small constant that is added, and a narrow cast.
+
+    `computed` has the identities of values that are no constants.
+    """
     value = as_array(step.value)
     if value is None or value.dtype.kind != "f" or step.has_inner_steps:
         return
     alike = [k for k, one in step.operands.items() if k not in step.site.literals and _shape(one) == value.shape]
     if _name(step) in _CLAMPS | _ROUNDINGS:
         yield from (Change(step.spot, "bypass", (k,)) for k in alike)
+    if _name(step) in _WRAPS or (step.site.operator == "Mod" and not step.site.in_place):
+        yield from (Change(step.spot, "bypass", (k,)) for k in alike[:1])
+    if _name(step) in _SIGNS and not value.all():
+        yield Change(step.spot, "unsign")
     if step.site.operator in ("Add", "Sub") and not step.site.in_place:
         for kept in alike:
             dropped = step.operands.get(1 - kept)
-            if isinstance(dropped, float) and 0 < abs(dropped) <= _LARGEST_GUARD:
+            if isinstance(dropped, float) and 0 < abs(dropped) <= _LARGEST_GUARD and id(dropped) not in computed:
                 yield Change(step.spot, "bypass", (kept,), constant=float(dropped))
     taken = [array for one in step.operands.values() for array in floats_in(one)]
     if _is_narrow(value, dtype) and not any(_is_narrow(array, dtype) for array in taken):
@@ -152,6 +194,8 @@ def _rounded_operands(step: Step, dtype: str) -> tuple[int, ...]:
 
 
 def _divides_by_little(step: Step) -> bool:
+    if _name(step) == "normalize":
+        return any(np.abs(vector).max(initial=0.0) < _SMALL_DIVISOR for vector in floats_in(step.operands[0]))
     divisors = floats_in(step.operands.get(1)) if step.site.operator == "Div" else []
     return any((np.abs(divisor) < _SMALL_DIVISOR).any() for divisor in divisors)
 

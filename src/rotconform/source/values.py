@@ -13,7 +13,7 @@ _SIGNS = 256
 
 
 def as_array(value: Any) -> Array | None:
-    """Its floats or truth values. None for anything else, and for what JAX is only tracing."""
+    """Its floats or truth values. None for anything else, and for what JAX traces without a value."""
     if isinstance(value, float | bool | np.generic | np.ndarray):
         array = np.asarray(value)
         return array if array.dtype.kind in "fb" else None
@@ -22,6 +22,8 @@ def as_array(value: Any) -> Array | None:
             return as_array(value.detach().numpy())
         if type(value).__name__ == "ArrayImpl":
             return as_array(np.asarray(value))
+        if hasattr(type(value), "to_concrete_value"):  # JAX is taking its derivative
+            return as_array(value.to_concrete_value())
     except (TypeError, RuntimeError):  # a dtype or a device that NumPy doesn't have
         pass
     return None
@@ -62,21 +64,23 @@ def nudged(value: Any, ulps: int, floor: float, pattern: int) -> Any:
     return _moved(value, array, np.asarray(ulps * signs * steps, array.dtype))
 
 
-def healed(value: Any) -> Any:
-    """With 1 for each number that isn't finite."""
+def healed(value: Any, fill: float = 1.0) -> Any:
+    """With `fill` for each number that isn't finite."""
     if _is_a_short_list(value):
-        return type(value)(map(healed, value))
+        return type(value)(healed(item, fill) for item in value)
     if is_finite(value):
         return value
     if isinstance(value, float | np.generic):
-        return type(value)(1.0)
+        return type(value)(fill)
     if isinstance(value, np.ndarray):
         # Where it stands, since it may be the `out` of its call.
-        np.nan_to_num(np.asarray(value), copy=False, nan=1.0, posinf=1.0, neginf=1.0)
+        np.nan_to_num(np.asarray(value), copy=False, nan=fill, posinf=fill, neginf=fill)
         return value
     if _is_a_tensor(value):
-        return value.nan_to_num(1.0, 1.0, 1.0)
-    return value.at[~np.isfinite(value)].set(1.0)
+        return value.nan_to_num(fill, fill, fill)
+    import jax.numpy as jnp
+
+    return jnp.where(jnp.isfinite(value), value, fill)
 
 
 def widened(value: Any) -> Any:

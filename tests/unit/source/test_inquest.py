@@ -22,6 +22,9 @@ SMALL = AXES * np.geomspace(9e-5, 1e-7, 6)[:, None]
 MIDDLING = AXES * np.geomspace(9e-4, 3e-4, 6)[:, None]
 MIRRORED = np.array([(blamed.sound(axis) @ np.diag([-1.0, 2, 3])).ravel() for axis in AXES])
 NEAR_MINUS_ONE = np.array([[-np.sqrt(1 - v @ v), *v] for v in SMALL])
+BOTH_SIDES = AXES * np.array([9e-5, 8e-5, 7e-5, 3e-7, 1e-8, 1e-9])[:, None]
+NEAR_A_LOCK = np.array([[0.6 * np.cos(t), 0.28 * t, 0.96 * t, 0.8 * np.cos(t)] for t in np.geomspace(3e-8, 1e-6, 6)])
+TO_EULER = {"op": "to-euler", "symptom": "backward-error", "rotation": "quat-wxyz", "euler": "ZYZ"}
 ZERO = np.zeros((1, 3))
 ONE_REGIME = {"op": "exp", "dim": 3, "regime": "tiny", "cases": 200, "effort": "quick", "jobs": 1}
 PINNED = {"tangent": "rotvec", "rotation": "matrix", "batch": False}
@@ -48,6 +51,13 @@ def source(function, rows, symptom="accuracy", op="exp", copies=None, beside=Non
         (blamed.padded, MIDDLING, {}, "bypass", "v @ v + 1e-6"),
         (blamed.narrowed, AXES * 1.1, {}, "bypass", "np.float32(theta)"),
         (blamed.slipped, AXES * 1.1, {}, "sign", "np.eye(3) - first * K"),
+        (blamed.slipped_a_little, SMALL, {}, "sign", "np.eye(3) - K"),
+        (blamed.wrapped, AXES * 1.1, {}, "bypass", "math.fmod(theta, 0.7)"),
+        (blamed.signed, MIDDLING, {}, "bypass", "np.sign(np.round(v[0]))"),
+        (blamed.relayed, SMALL, {}, "branch", "np.linalg.norm(v) < 1e-4"),
+        (blamed.poor_on_both_sides, BOTH_SIDES, {}, "branch", "theta < 1e-4"),
+        (blamed.handing_a_zero, AXES, {"symptom": "nan"}, "nan", "direction(np.cross(v, v))"),
+        (blamed.repeated, NEAR_A_LOCK, TO_EULER, "rounding", "np.arccos(np.hypot(q[0], q[3]))"),
         (blamed.nearest, MIRRORED, {"op": "project", "symptom": "trace"}, "path", "R[:, 2] = -R[:, 2]  # nearest"),
         (
             blamed.guarded_log,
@@ -79,11 +89,12 @@ def test_a_rounding_says_where_its_value_came_from():
     [
         (blamed.two_faults, SMALL[1::2].tolist() * 2 + SMALL[:1].tolist()),
         (blamed.wrong_constant, AXES),
+        (blamed.no_better_if_moved, np.vstack([BOTH_SIDES, AXES[0] * 4e-6])),
         (blamed.sees_its_code, SMALL),
         (blamed.shortcut, SMALL[:1]),
         (blamed.shortcut, AXES),
     ],
-    ids=["the inputs disagree", "no experiment helps", "other answers", "one input", "it no longer fails"],
+    ids=["the inputs disagree", "no experiment helps", "both sides poor", "other answers", "one input", "no failure"],
 )
 def test_nothing_is_named(function, rows):
     assert source(function, np.array(rows)) is None
