@@ -28,7 +28,7 @@ LEGEND = (
     "● A random or a round input does that harm. ˢ It is in float32, the default of JAX and PyTorch. "
     "† A limit that the library documents is left out."
 )
-LIKEWISE = "Its findings have the harms, the places and about the sizes of those of"
+LIKEWISE = "It fails in the same ways, and about as badly, as"
 WRONG = "Wrong on everyday inputs"
 WRONG_NOTE = "The worst of each library that has any. Its page has the others."
 
