@@ -21,9 +21,10 @@ from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, PLAIN_OPERATION
 from ..operations.trial import check
 from ..options.options import Options
 from .columns import arrangements
+from .layouts import HOW_TO_DECLARE, as_exported, assumed_layouts
 from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_float32
 from .table import Table
-from .vectors import Vectors, declared_setup
+from .vectors import Vectors, open_setups
 
 # The regime of a row whose input is beyond the dtype that is graded.
 LEFT_OUT = "left out"
@@ -32,6 +33,8 @@ _LIKELIEST = 4
 # Two readings of the same numbers differ by rounding, which must not choose between them.
 _DIGITS_OF_A_FIT = 6
 _SAMPLED_ROWS = 2000
+# An ordinary answer that is read in the wrong layout is off by more than this.
+_MISREAD = 1e-3
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,26 @@ class Reading:
 
 
 def reading_of(table: Table, options: Options, stored: Vectors | None) -> Reading:
+    reading = _reading_of_any_operation(table, options, stored)
+    assumed = assumed_layouts(reading.setup)
+    if assumed and _seems_misread(reading) and not transposition_hint(reading):
+        raise GradingError(
+            f"Most ordinary answers in {table.path} are wrong in the usual layout, which is {assumed}. A layout isn't "
+            "worked out from a file, so pass yours, here and to `rotconform vectors`, even if it is that one."
+        )
+    return reading
+
+
+def _seems_misread(reading: Reading) -> bool:
+    generic = np.flatnonzero(np.isin(reading.matching.regimes, ("ordinary", OTHER)))[:_SAMPLED_ROWS]
+    if not len(generic):
+        return False
+    given = OPERATIONS[reading.setup.operation].cases(reading.setup, reading.matching.rows[generic])
+    errors = check(given, Answers(reading.answers[generic])).severity() * reading.setup.precision.epsilon
+    return bool(np.median(errors) > _MISREAD)
+
+
+def _reading_of_any_operation(table: Table, options: Options, stored: Vectors | None) -> Reading:
     """Rows for log are as wide as rows for exp, so without --op the inputs must tell which they are."""
     offline = [name for name in PLAIN_OPERATIONS if "euler" not in OPERATIONS[name].choices]
     for op in () if options.op or stored else offline:
@@ -73,12 +96,10 @@ def _setups(options: Options, stored: Vectors | None) -> Iterator[Setup]:
         # How the inputs were written is settled. How the outputs are is not.
         settled = [name for kind in operation.takes.values() for name in kind.choices]
         declared = {name: getattr(stored.conventions, name) for name in (*operation.declarable, "max_angle")}
-        options = options.over(Options(**declared))
+        options = as_exported(options, stored.setup).over(Options(**declared))
         options = options.but(**{name: getattr(stored.conventions, name) for name in (*settled, *operation.choices)})
     for dim, dtype in itertools.product(dims, dtypes):
-        for setup in operation.setups(declared_setup(options, op, dim, dtype), options.chosen()):
-            if not operation.objection(setup):
-                yield setup
+        yield from open_setups(options, op, dim, dtype)
 
 
 def _likeliest(table: Table, setups: list[Setup]) -> list[Setup]:
@@ -112,6 +133,8 @@ def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Rea
             readings.append(_reading(arranged, setup, size, options, stored))
         except GradingError as error:
             objections.append(error)
+    if not options.dtype and not stored:
+        readings = _without_unfounded_float32(readings)
     # Inputs cut to a few digits are float32 numbers too, by the look of them, but they are none of its vectors.
     if readings and (not objections or any(reading.matching.matched * 4 > len(table.numbers) for reading in readings)):
         return max(readings, key=lambda reading: (reading.matching.matched, -_typical_ratio(reading)))
@@ -126,8 +149,21 @@ def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Rea
     raise GradingError(
         f"{table.at(0)}: it has {width} numbers, which fits no input and output of {usual.operation}. In {usual.dim}D "
         f"and by default, a row has {operation.input_size(usual)} numbers "
-        f"of input, then {operation.answer_size(usual)} of output. With --vectors it may have the output alone."
+        f"of input, then {operation.answer_size(usual)} of output. With --vectors it may have the output alone. "
+        f"{HOW_TO_DECLARE}"
     )
+
+
+def _without_unfounded_float32(readings: list[Reading]) -> list[Reading]:
+    """Any answers look better in float32, so that can't choose it. It takes rows that answer float32's vectors.
+
+    Outputs that are float32 numbers show it too, but then no reading is in float64.
+    """
+    in_float64 = [reading for reading in readings if reading.setup.dtype == "float64"]
+    if not in_float64:
+        return readings
+    to_beat = max(len(in_float64[0].answers) // 2, *(reading.matching.matched for reading in in_float64))
+    return [reading for reading in readings if reading.setup.dtype == "float64" or reading.matching.matched > to_beat]
 
 
 def _candidates(table: Table, setups: list[Setup], stored: Vectors | None) -> list[tuple[Table, Setup, int]]:

@@ -19,7 +19,7 @@ from ..operations.oracle import FAST
 from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, regime_names, regimes_of
 from ..options.options import Options
 from .table import read_lines
-from .vectors import FORMAT, Vector, Vectors, declared_setup, load_vectors, truths
+from .vectors import FORMAT, Vector, Vectors, load_vectors, open_setups, truths
 
 _HEADER = re.compile(r"""\b(?:format|regime|core)["']? *([,;\t|])""", re.IGNORECASE)
 _CHECKED_VECTORS = 64
@@ -118,8 +118,8 @@ def _setups(options: Options, vectors: list[Vector]) -> Iterator[Setup]:
         operation, declared = OPERATIONS[op], options.but(degrees=degrees, transposed=transposed, side=side)
         # No form of an n×n matrix has fewer than n(n − 1)/2 numbers.
         for dim in () if operation.differentiates else (n for n in operation.dims if n * (n - 1) <= 2 * size):
-            for setup in operation.setups(declared_setup(declared, op, dim, dtype), options.chosen()):
-                fits = not operation.objection(setup) and operation.input_size(setup) == size
+            for setup in open_setups(declared, op, dim, dtype):
+                fits = operation.input_size(setup) == size
                 if fits and names <= {regime.name for regime in regimes_of(setup)}:
                     yield setup
 

@@ -13,7 +13,7 @@ from ..basics.files import PathLike
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Dtype
 from ..basics.stored import load_stored, one_a_line
-from ..forms.conventions import Conventions, Setup
+from ..forms.conventions import LAID_OUT, Conventions, Setup
 from ..operations.cases import Cases, Errors
 from ..operations.oracle import EXACT, FAST, Oracle
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, regimes_of, usual_setup
@@ -79,6 +79,16 @@ class Vectors(Struct, frozen=True, kw_only=True):
 
 def declared_setup(options: Options, op: str, dim: int, dtype: Dtype) -> Setup:
     return usual_setup(op, dim, dtype, **options.but(dim=(), dtype=()).chosen())
+
+
+def open_setups(options: Options, op: str, dim: int, dtype: Dtype) -> list[Setup]:
+    """Every setup that the options leave open. A laid-out form is among them if it is declared, or is the usual one."""
+    operation = OPERATIONS[op]
+    usual = declared_setup(options, op, dim, dtype)
+    pins = options.chosen()
+    if usual.conventions.rotation in LAID_OUT:
+        pins["rotation"] = usual.conventions.rotation
+    return [setup for setup in operation.setups(usual, pins) if not operation.objection(setup)]
 
 
 def truths(cases: Cases, oracle: Oracle) -> Errors:

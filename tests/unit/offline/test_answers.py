@@ -314,3 +314,11 @@ def test_numbers_are_read_exactly():
     assert [parse_number(word) for word in ("1.5D+02", "1.5-300", "−2", "1.5*^2")] == [150, 1.5e-300, -2, 150]
     with pytest.raises(ValueError, match="1"):
         parse_number("1_000")
+
+
+@pytest.mark.parametrize("inputs", [np.random.default_rng(0).normal(size=(20, 3)), np.arange(60).reshape(20, 3) / 32])
+@pytest.mark.parametrize(("dtype", "grade"), [("float64", "C"), ("float32", "A")])
+def test_rows_with_inputs_of_their_own_are_of_the_dtype_of_their_outputs(graded, inputs, dtype, grade):
+    outputs = reference.exp(reference.from_rotvec(inputs)).reshape(-1, 9) + 1e-11
+    result = graded(as_text(np.hstack([inputs, outputs.astype(dtype)]), repr), op="exp")
+    assert (result.dtype, regime_of(result, "other").grade) == (dtype, grade)
