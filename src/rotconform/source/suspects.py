@@ -106,7 +106,7 @@ def magnifiers(steps: Sequence[Step], package: str, dtype: str, *, of_derivative
         if is_a_leaf and _name(step) in _ANGLES:
             found.append(Suspect(nudge(operands, floor=1.0), step.index, makes_an_angle=True))
         if is_a_leaf and 0 in operands and _divides_by_little(step):
-            found.append(Suspect(nudge((0,), floor=1.0), step.index))
+            found.append(Suspect(nudge((0,), floor=1.0), step.index, is_a_call=is_a_call))
         if _name(step) not in _COPIES | _CLAMPS:
             makers.setdefault(id(step.value), step)
     return _last_of_each(found)
