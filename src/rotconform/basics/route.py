@@ -106,6 +106,11 @@ class Route(NamedTuple):
         return not any(self)
 
     @property
+    def only_builds_and_reads(self) -> bool:
+        """Whether the function gets its arguments in their order, and no others."""
+        return not (self.output or self.order or self.space or self.base)
+
+    @property
     def has_buffer(self) -> bool:
         """Whether it is given an array to write its answer to."""
         return self.output in ("first", "last")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .cuts import Shapes
+from .reused import Reused
 from .route import Route
 
 
@@ -14,7 +15,7 @@ class WrongShapeError(Exception):
 
 
 @dataclass(frozen=True)
-class Signature:
+class Signature(Reused):
     # The shape of each argument that holds numbers, and of each array that is returned.
     inputs: Shapes
     outputs: Shapes
@@ -43,8 +44,14 @@ class Signature:
 
     def split(self, rows: Any) -> list[Any]:
         """The arguments for one row, or for a stack of rows."""
-        if self.stacked:
-            rows = rows[None]
+        return self._cut(rows[None] if self.stacked else rows)
+
+    def split_each(self, rows: Any) -> list[tuple[Any, ...]]:
+        """The arguments for each row of a stack. That is much quicker than cutting the rows one by one."""
+        stacks = [stack[:, None] if self.stacked else stack for stack in self._cut(rows)]
+        return list(zip(*stacks, strict=True)) if stacks else [()] * len(rows)
+
+    def _cut(self, rows: Any) -> list[Any]:
         if len(self.inputs) == 1 and self.inputs[0]:
             return [rows.reshape((*rows.shape[:-1], *self.inputs[0]))]
         parts = []
@@ -69,7 +76,8 @@ class Signature:
 
 def flattened(array: Any, shape: tuple[int, ...], batch: tuple[int, ...]) -> Any:
     """The array as one row for each case. It may be flat already, and may have extra axes of length 1."""
-    found, size = tuple(array.shape), math.prod(shape)
+    found = tuple(array.shape)
+    size = math.prod(shape)
     if found != batch + shape and _squeezed(found) not in (_squeezed(batch + shape), _squeezed((*batch, size))):
         raise WrongShapeError(f"returned shape {found}, not {batch + shape}")
     return array.reshape((*batch, size))

@@ -3,6 +3,7 @@
 Rows are decoded in double-double, so the oracle sees what the target saw, and our rounding is never charged to it.
 """
 
+import functools
 import itertools
 import math
 from abc import ABC, abstractmethod
@@ -46,7 +47,7 @@ class Form(ABC):
     def source(self) -> list[str]:
         """For a pasted test: steps that decode one row of `numbers`, and then the value."""
 
-    @property
+    @functools.cached_property
     def size(self) -> int:
         return size_of(self.shapes)
 

@@ -1,10 +1,12 @@
 """R → S, judged by backward error because the answer need not be unique."""
 
 import math
+from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
 
+from .. import reference
 from ..basics.geometry import largest_entry, norm, skew_angles
 from ..basics.precision import Array, Values
 from ..forms.tangents import PI_SOURCE, SKEW
@@ -41,6 +43,10 @@ class Log(OnRotations):
         "unit-axis": UNIT_AXIS,
     }
 
+    @property
+    def undo(self) -> Callable[[Array], Array]:
+        return _plain_exp
+
     def as_a_polynomial(self, given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
         K = twice_the_skew_part(given[0])
         return answer, [K] if degree == 2 else [K, K @ K @ K, twice_the_skew_part(given[0] @ given[0])]
@@ -50,6 +56,10 @@ class Log(OnRotations):
         unit = errors.by_check["backward-error"][1]
         errors.by_check["unit-axis"] = unit_axis(self.outputs(cases.setup)[0], answers, unit)
         return errors
+
+
+def _plain_exp(answers: Array) -> Array:
+    return reference.exp(skew_part(DD(answers)).hi)
 
 
 def skew_part(answer: DD) -> DD:

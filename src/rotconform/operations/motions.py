@@ -2,11 +2,12 @@
 
 import dataclasses
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
 
-from .. import oracles
+from .. import oracles, reference
 from ..basics.geometry import bordered, largest_entry, norm, rotation_angles, skew_angles
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
@@ -108,6 +109,11 @@ def _se_exp(twist: DD, oracle: Oracle) -> DD:
     return oracle.either(fast.se_exp, case_by_case(oracles.se_exp, size, size))(twist)
 
 
+def _plain_se_exp(answers: Array) -> Array:
+    S = skew_part(DD(answers[:, :-1, :-1])).hi
+    return reference.se_exp(bordered(S, answers[:, :-1, -1], 0.0))
+
+
 def _last_row(M: DD, corner: float, written: bool) -> Array:
     expected = np.eye(M.hi.shape[-1])[-1] * corner
     return largest_entry(M.hi[:, -1] - expected) if written else np.full(len(M), NOT_APPLICABLE)
@@ -173,6 +179,10 @@ class SeLog(_Motion):
 
     def angles(self, values: Values) -> Array:
         return rotation_angles(values[0][:, :-1, :-1])
+
+    @property
+    def undo(self) -> Callable[[Array], Array]:
+        return _plain_se_exp
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
         (answer,), (T,), conventions = self.answered(cases.setup, answers), cases.values, cases.setup.conventions

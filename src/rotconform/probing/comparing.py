@@ -5,6 +5,7 @@ is worked out once, and a comparison is one subtraction. The others are measured
 """
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,11 +51,17 @@ def cases_of(setup: Setup, rows: Array) -> Cases:
 
 def relative_errors(setup: Setup, rows: Array, answers: Array) -> Array:
     """For each case, relative to the size of its turn. It is infinite where the answer isn't finite."""
-    finite = np.asarray(np.isfinite(answers).all(axis=1))
+    is_lost = None
+    if not np.isfinite(answers).all():
+        is_lost = np.asarray(~np.isfinite(answers).all(axis=1))
+        answers = np.where(is_lost[:, None], 0.0, answers)
     with np.errstate(all="ignore"):
-        difference, scale = differences(setup, rows, np.where(finite[:, None], answers, 0.0))
-        errors = largest_entry(difference) / scale
-    return np.where(finite & ~np.isnan(errors), errors, np.inf)
+        difference, scale = differences(setup, rows, answers)
+        # This turns a NaN into infinity too.
+        errors: Array = np.fmin(largest_entry(difference) / scale, np.inf)
+    if is_lost is not None:
+        errors[is_lost] = np.inf
+    return errors
 
 
 def differences(setup: Setup, rows: Array, answers: Array) -> tuple[Array, Array]:
@@ -82,7 +89,7 @@ def _right_answers(setup: Setup, rows: Array) -> Array | None:
     form, *others = operation.outputs(setup)
     if isinstance(form, TangentForm):
         return form.encode(operation.turn(setup).of(cases_of(setup, rows).plain))
-    if others or not truth.is_direct or operation.gives_just(EULER_ANGLES):
+    if others or not truth.is_direct or operation.undo or operation.gives_just(EULER_ANGLES):
         return None
     shape = (len(truth.expected), *form.shape) if isinstance(form, ArrayForm) else truth.expected.shape
     return form.encode(truth.expected.reshape(shape))[:: form.copies]
@@ -100,12 +107,12 @@ def _expected(setup: Setup, rows: Array) -> tuple[Array, bool]:
     operation = OPERATIONS[setup.operation]
     if sequence := _euler_of_the_input(setup):
         # There are too many of these to ask the oracle for each.
-        return _decoded(operation.inputs(setup)[0], sequence, rows.shape, rows.tobytes()), True
+        return _decoded(operation.inputs(setup)[0], sequence, None, rows.shape, rows.tobytes()), True
     # Any answers will do, so long as a mistake in what is compared with the truth would show.
     anything = np.sin(np.arange(len(rows) * operation.answer_size(setup)) + 1.0).reshape(len(rows), -1)
     measured = operation.measure(cases_of(setup, rows), anything, PROBING)
     actual = measured.actual.hi
-    if operation.by_residual and setup.operation not in _CONVERSIONS:
+    if operation.by_residual and not operation.undo and setup.operation not in _CONVERSIONS:
         return measured.expected.hi, False
     value = _value(setup, anything)
     return measured.expected.hi, value.size == actual.size and np.allclose(value.reshape(actual.shape), actual)
@@ -124,14 +131,18 @@ def _euler_of_the_input(setup: Setup) -> str | None:
 
 
 def _value(setup: Setup, answers: Array) -> Array:
-    form = OPERATIONS[setup.operation].outputs(setup)[0]
-    sequence = setup.conventions.euler if OPERATIONS[setup.operation].gives_just(EULER_ANGLES) else None
-    return _decoded(form, sequence, answers.shape, answers.tobytes())
+    operation = OPERATIONS[setup.operation]
+    sequence = setup.conventions.euler if operation.gives_just(EULER_ANGLES) else None
+    return _decoded(operation.outputs(setup)[0], sequence, operation.undo, answers.shape, answers.tobytes())
 
 
 @functools.lru_cache(_REMEMBERED)
-def _decoded(form: Form, sequence: str | None, shape: tuple[int, ...], answers: bytes) -> Array:
+def _decoded(
+    form: Form, sequence: str | None, undo: Callable[[Array], Array] | None, shape: tuple[int, ...], answers: bytes
+) -> Array:
     value = form.decode(tamed(np.frombuffer(answers).reshape(shape)[:, : form.size].copy())).hi
+    if undo:
+        return undo(value)
     return reference.from_euler(sequence, value) if sequence else value
 
 

@@ -1,5 +1,6 @@
 """How well answers fit an operation under one setup."""
 
+import bisect
 import functools
 import itertools
 from collections.abc import Mapping
@@ -67,8 +68,8 @@ def _undeclared(op: str, transposed: bool, degrees: bool, side: str) -> list[dic
 
 def _fit(setup: Setup, changes: dict[str, object], rows: Array, answers: Array) -> Fit:
     reading = setup.but(**changes) if changes else setup
-    errors = np.sort(relative_errors(reading, rows, answers))
-    close = int((errors < CLOSE).sum())
+    errors = sorted(relative_errors(reading, rows, answers).tolist())
+    close = bisect.bisect_left(errors, CLOSE)
     if close < _SOME_PROBES:
         evidence = Evidence.SHAPED
     elif close < _MOST_PROBES:
@@ -77,7 +78,7 @@ def _fit(setup: Setup, changes: dict[str, object], rows: Array, answers: Array) 
         evidence = Evidence.RIGHT
     else:
         evidence = Evidence.NEAR
-    return Fit(evidence, close, int((errors < NEARLY).sum()), float(errors[len(errors) // 2]), changes)
+    return Fit(evidence, close, bisect.bisect_left(errors, NEARLY), errors[len(errors) // 2], changes)
 
 
 def _most_pass_every_check(setup: Setup, rows: Array, answers: Array) -> bool:

@@ -7,6 +7,7 @@ That takes one side whose layout is known. Where a rotor stands alone, only its 
 Failing that, a few usual orders are tried: nothing but which planes complete each other matters there.
 """
 
+import functools
 import itertools
 from collections.abc import Iterator
 
@@ -151,12 +152,8 @@ class _Finder:
 
     def _on_basis_planes(self, setup: Setup) -> Array | None:
         """Its answers for the rotation exp(S), where S has one positive entry above its diagonal."""
-        planes = planes_of(setup.dim)
-        S = np.zeros((len(planes), setup.dim, setup.dim))
-        for k, (row, column) in enumerate(planes):
-            S[k, row, column] = _ANGLE
         operation = OPERATIONS[setup.operation]
-        rows = operation.encode(setup, (rounded_exp(S - S.swapaxes(1, 2)),))
+        rows = operation.encode(setup, (_basis_rotations(setup.dim),))
         return self._answers(setup, rows[:: operation.copies(setup)])
 
     def _rotations(self, setup: Setup, rows: Array) -> Array | None:
@@ -166,6 +163,15 @@ class _Finder:
     def _answers(self, setup: Setup, rows: Array) -> Array | None:
         answers = self._guesser.answers(setup, setup.precision.round(rows), self._batched).rows
         return answers if len(answers) == len(rows) and np.isfinite(answers).all() else None
+
+
+@functools.cache
+def _basis_rotations(dim: int) -> Array:
+    planes = planes_of(dim)
+    S = np.zeros((len(planes), dim, dim))
+    for k, (row, column) in enumerate(planes):
+        S[k, row, column] = _ANGLE
+    return rounded_exp(S - S.swapaxes(1, 2))
 
 
 def _named_by_place(dim: int, answers: Array) -> dict[int, str]:

@@ -33,10 +33,14 @@ def wide_rows(setup: Setup) -> Array:
 
 def simple_rows(setup: Setup) -> Array:
     """Cases that turn in one generic plane."""
-    first, second = generic_skews(setup.dim, np.ones(len(ANGLES)))[:, :2].swapaxes(0, 1)
+    return _rows(setup, "simple", lambda: with_turns(setup, _simple_skews(setup.dim)))
+
+
+def _simple_skews(dim: int) -> Array:
+    first, second = generic_skews(dim, np.ones(len(ANGLES)))[:, :2].swapaxes(0, 1)
     S = first[:, :, None] * second[:, None, :] - second[:, :, None] * first[:, None, :]
     S *= (ANGLES * np.sqrt(2) / np.linalg.norm(S, axis=(1, 2)))[:, None, None]
-    return _rows(setup, "simple", lambda: with_turns(setup, S))
+    return np.asarray(S)
 
 
 def embedded_rows(setup: Setup, dim: int) -> Array:

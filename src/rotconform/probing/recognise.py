@@ -8,19 +8,16 @@
 
 import contextlib
 import functools
-import itertools
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..basics.precision import Array
 from ..basics.route import PARTS
-from ..basics.signature import Signature
 from ..forms.conventions import Setup
 from ..operations.oracle import FAST
 from ..operations.registry import OPERATIONS, signature_of
 from ..targets.child import ChildLostError
-from ..targets.glances import Glance
+from ..targets.glances import FirstCall, Glance
 from ..targets.target import Target
 from .comparing import cases_of
 from .faulty import look_closer
@@ -31,6 +28,8 @@ from .question import Evidence, Question
 from .readings import readings
 from .sequences import COMMONEST
 from .ways import Attempt, Enumerator, Round, Way
+
+_first_calls: dict[object, FirstCall] = {}
 
 
 class Recogniser:
@@ -44,6 +43,7 @@ class Recogniser:
         # For each operation, the first way of calling in which it was right. No other is tried after that.
         self._right_ways: dict[str, Way] = {}
         self._settled: set[tuple[str, int]] = set()
+        self._met: set[object] = set()
         self._enumerator = Enumerator(target, question)
 
     def recognised(self) -> list[Guess]:
@@ -83,9 +83,7 @@ class Recogniser:
         way = attempt.way
         return self.target.takes_arguments and not (way.read or way.batched or self.question.needs_gradients)
 
-    def _probe_those_answered(self, attempts: list[Attempt]) -> None:
-        arities = self._enumerator.arities
-        possible = [one for one in attempts if arities is None or one.arity in arities]
+    def _probe_those_answered(self, possible: list[Attempt]) -> None:
         claimed = [one for one in possible if self.question.points_to(one.pattern.op)]
         if self._enumerator.is_of_jax and claimed:
             # Where calls are dear, a function that is what its name says is tried as nothing else.
@@ -94,26 +92,25 @@ class Recogniser:
         self._score_answered(possible)
 
     def _score_answered(self, possible: list[Attempt]) -> None:
-        met = set()
         for attempt, glance in zip(possible, self._glances(possible), strict=True):
+            if not (glance.numbers or glance.readers):
+                continue
             # Arguments that are handed over in another shape, to the same effect, show nothing new.
             effect = (attempt.pattern, glance, attempt.way._replace(arguments="natural"))
-            if not glance.error and effect not in met and self._is_open(attempt):
-                met.add(effect)
+            if effect not in self._met and self._is_open(attempt):
+                self._met.add(effect)
                 self._score(attempt, self._readings(attempt, glance))
 
     def _glances(self, attempts: list[Attempt]) -> list[Glance]:
         """Operations whose arguments are written alike share a call."""
-        keys = [_call_key(one, self.question.points_to(one.pattern.op)) for one in attempts]
-        firsts = dict(zip(reversed(keys), reversed(attempts), strict=True))
-        distinct = list(dict.fromkeys(keys))
-        calls = [_call(firsts[key], key[0]) for key in distinct]
+        wanted = [_first_call(one, self.question.points_to(one.pattern.op)) for one in attempts]
+        calls = list(dict.fromkeys(wanted))
         found = [Glance(error="lost")] * len(calls)
         with contextlib.suppress(*[ChildLostError] if self.question.is_asked else []):
             found = self.target.glances(calls) if calls else []
         self.glances += found
-        by_key = dict(zip(distinct, found, strict=True))
-        return [by_key[key] for key in keys]
+        by_call = dict(zip(calls, found, strict=True))
+        return [by_call[call] for call in wanted]
 
     def _readings(self, attempt: Attempt, glance: Glance) -> Iterator[tuple[Setup, str | None]]:
         for setup, reader in readings(self.target, attempt.pattern, glance, is_asked=self.question.is_asked):
@@ -184,35 +181,19 @@ def _without_objects(way: Way) -> Way:
     return way._replace(build=None)
 
 
-def _signature(attempt: Attempt) -> Signature:
-    return _call(attempt, False)[0]
-
-
 @functools.cache
-def _call(attempt: Attempt, tries_harder: bool) -> tuple[Signature, Array]:
+def _first_call(attempt: Attempt, tries_harder: bool) -> FirstCall:
     """One generic row. Where an operation is pointed to, a few more, for a function with a branch that fails."""
     setup = attempt.way.of((attempt.pattern.by_size.get(attempt.size) or attempt.pattern.setups)[0])
-    rows = rows_at(setup, ANGLES)
-    if not tries_harder:
-        return signature_of(setup), rows[1:2]
-    last = simple_rows(setup) if setup.dim > 3 else rows
-    return signature_of(setup), np.array([rows[1], rows[6], last[2]])
-
-
-@functools.cache
-def _call_key(attempt: Attempt, tries_harder: bool) -> tuple[bool, int]:
-    signature = _signature(attempt)
+    signature = signature_of(setup)
     forms = tuple((form.name, form.shapes) for form in attempt.pattern.inputs)
     buffer = signature.buffer_shape if signature.route.has_buffer else None
-    return tries_harder, _number_of(
-        (forms, signature.leading, signature.trailing, buffer, signature.dtype, attempt.way, signature.route.space)
-    )
-
-
-_numbers = itertools.count()
-
-
-@functools.cache
-def _number_of(call: object) -> int:
-    """A stand-in that is quick to hash."""
-    return next(_numbers)
+    words = (signature.leading, signature.trailing)
+    key = (tries_harder, forms, words, buffer, signature.dtype, attempt.way, signature.route.space)
+    if key not in _first_calls:
+        rows = rows_at(setup, ANGLES)
+        chosen = [rows[1]]
+        if tries_harder:
+            chosen += [rows[6], (simple_rows(setup) if setup.dim > 3 else rows)[2]]
+        _first_calls[key] = FirstCall(signature, np.array(chosen))
+    return _first_calls[key]

@@ -1,5 +1,6 @@
 """The ways to call a function, in rounds: the plainest first, and a rarer one only where those show nothing."""
 
+import bisect
 import functools
 import itertools
 import re
@@ -49,9 +50,12 @@ class Way(NamedTuple):
     batched: bool = False
 
     def of(self, setup: Setup) -> Setup:
-        conventions = self._asdict()
-        del conventions["batched"]
-        return setup.but(**conventions)
+        return setup.but(**_conventions_of(self))
+
+
+@functools.cache
+def _conventions_of(way: Way) -> dict[str, object]:
+    return {name: value for name, value in way._asdict().items() if name != "batched"}
 
 
 class Attempt(NamedTuple):
@@ -64,8 +68,8 @@ class Attempt(NamedTuple):
     def arity(self) -> int:
         """How many arguments the function is given, with its own object."""
         way = self.way
-        extras = (way.naming, way.output in ("first", "last"), way.base, way.space)
-        return _arrays(self.pattern, way.arguments) + sum(map(bool, extras))
+        extras = bool(way.naming) + (way.output in ("first", "last")) + bool(way.base) + bool(way.space)
+        return _arrays(self.pattern, way.arguments) + extras
 
 
 class Round(NamedTuple):
@@ -86,9 +90,12 @@ class Enumerator:
         pinned = ("framework", *with_role("route"))
         self._pinned_way = {name: getattr(self._pins, name) for name in pinned if getattr(self._pins, name)}
 
-    @property
-    def arities(self) -> range | None:
-        return self._traits.arities
+    def _suits_its_parameters(self, attempt: Attempt) -> bool:
+        """Of those that take text, one may be given the name of a sequence."""
+        arity = attempt.arity
+        if self._traits.arities is not None and arity not in self._traits.arities:
+            return False
+        return bisect.bisect_left(self._traits.switches, arity) <= bool(attempt.way.naming)
 
     @property
     def is_of_jax(self) -> bool:
@@ -99,14 +106,14 @@ class Enumerator:
         for attempts_of in self._kinds():
             is_thorough = self._is_thorough and attempts_of == self._plain
             for framework in self._frameworks(is_thorough):
-                yield from self._cut_by_cut(self._allowed(attempts_of(own, Way(framework))), is_thorough)
+                yield from self._cut_by_cut(attempts_of(own, Way(framework)), is_thorough)
         yield from self._laid_out()
 
-    def _cut_by_cut(self, attempts: list[Attempt], is_thorough: bool) -> Iterator[Round]:
+    def _cut_by_cut(self, attempts: Iterator[Attempt], is_thorough: bool) -> Iterator[Round]:
         """Each shape costs JAX a compilation. So without --op, its code gets only the calls that suit it."""
         is_sparing = self._traits.is_of_jax and not self._question.is_asked
         by_cut: dict[str, list[Attempt]] = {}
-        for one in attempts:
+        for one in self._allowed(attempts, is_thorough):
             if not is_sparing or (one.way.arguments in _CUTS_FOR_JAX and one.way.output not in ("first", "last")):
                 by_cut.setdefault(one.way.arguments, []).append(one)
         return (Round(own, is_thorough) for own in by_cut.values())
@@ -119,9 +126,9 @@ class Enumerator:
         ops = self._question.ops
         own = [one for op in ops for one in laid_out_patterns(op, dims, self._dtype, pinned_for(op, self._pins))]
         for framework in self._frameworks(self._is_thorough) if own else ():
-            yield from self._cut_by_cut(self._allowed(self._plain(own, Way(framework))), self._is_thorough)
+            yield from self._cut_by_cut(self._plain(own, Way(framework)), self._is_thorough)
             if self._traits.spaces:
-                yield Round(self._allowed(self._of_a_space(own, Way(framework))), False)
+                yield Round(self._allowed(self._of_a_space(own, Way(framework)), False), False)
 
     def last_resorts(self) -> Iterator[Round]:
         """For an operation that something points to: higher dimensions, and float32 that isn't simply handed over."""
@@ -137,7 +144,7 @@ class Enumerator:
         for own_dims, dtype, widened in tries:
             for framework in self._frameworks(self._is_thorough):
                 attempts = self._plain(self._patterns(ops, own_dims, dtype), Way(framework, widened))
-                yield from self._cut_by_cut(self._allowed(attempts), self._is_thorough)
+                yield from self._cut_by_cut(attempts, self._is_thorough)
 
     @property
     def _is_thorough(self) -> bool:
@@ -242,13 +249,15 @@ class Enumerator:
             return (True,)
         return (False, True) if self._question.is_asked and self._pins.batch is not False else (False,)
 
-    def _allowed(self, attempts: Iterator[Attempt]) -> list[Attempt]:
-        """Under the user's pins."""
+    def _allowed(self, attempts: Iterator[Attempt], is_thorough: bool) -> list[Attempt]:
+        """Under the user's pins. A thorough round goes against the signature too, so that it can tell what happened."""
         pins = self._pins
         if self._pinned_way:
             attempts = (one._replace(way=one.way._replace(**self._pinned_way)) for one in attempts)
         if pins.arguments and self._target.takes_arguments:
             attempts = (one._replace(way=one.way._replace(arguments=pins.arguments)) for one in attempts)
+        if not is_thorough:
+            attempts = filter(self._suits_its_parameters, attempts)
         stacks_declared = pins.batch or pins.batch_only
         return [one for one in dict.fromkeys(attempts) if _is_possible(one.way, stacks_declared=bool(stacks_declared))]
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from .objects import as_function
 # that brings the process down.
 Mode: TypeAlias = Literal["single", "batch", "whole", "one-by-one"]
 
+_T = TypeVar("_T")
 _NARROW = ("float32", "float16", "complex64")
 
 
@@ -35,13 +36,10 @@ class Caller:
             if mode == "batch":
                 block.batch(0, len(rows))
             elif mode == "whole":
-                if fault := block.attempt(0, slice(None)):
+                if fault := block.together(0, len(rows)):
                     block.answers.faults = dict.fromkeys(range(len(rows)), fault)
             else:
-                for k in range(len(rows)):
-                    fault = block.attempt(k, k if mode == "single" else slice(k, k + 1))
-                    if fault:
-                        block.answers.faults[k] = fault
+                block.each(as_batches=mode == "one-by-one")
         return block.finished()
 
 
@@ -53,10 +51,19 @@ class _Block:
         self.answers = Answers(np.full((len(rows), call.signature.answer_size), np.nan))
         self._dtypes: set[np.dtype[np.generic]] = set()
 
-    def attempt(self, first: int, cases: int | slice) -> Fault | None:
+    def each(self, *, as_batches: bool) -> None:
+        alone = self._call.one_at_a_time(self._handed)
+        for k in range(len(self._handed)):
+            if fault := self.together(k, k + 1) if as_batches else self._attempt(k, k, alone, k):
+                self.answers.faults[k] = fault
+
+    def together(self, start: int, stop: int) -> Fault | None:
+        return self._attempt(start, slice(start, stop), self._call, self._handed[start:stop])
+
+    def _attempt(self, first: int, cases: int | slice, call: Callable[[_T], Array], given: _T) -> Fault | None:
         self._starting(first)
         try:
-            returned = self._call(self._handed[cases])
+            returned = call(given)
         except WrongShapeError as error:
             return Fault("shape", str(error))
         except SystemExit as error:
@@ -75,7 +82,7 @@ class _Block:
 
     def batch(self, start: int, stop: int) -> bool:
         """Halves a batch that fails, down to the rows that cause it. Tells whether it failed."""
-        fault = self.attempt(start, slice(start, stop))
+        fault = self.together(start, stop)
         if fault is None:
             return False
         self._handed[start:stop] = self._original[start:stop]

@@ -18,8 +18,8 @@ from .spelling import is_installed
 
 # Any pipe holds this much, so the copy never waits to write it.
 _LONGEST_FAREWELL = 4096
-# In a copy: the pipe that tells the original that it left on request, and the modules that the original has.
-_originals: list[tuple[int, set[str]]] = []
+# In a copy: the pipe that tells the original that it left on request, and how many modules the original has.
+_originals: list[tuple[int, int]] = []
 
 
 def go_on_in_a_copy() -> bool | CopyCrashed:
@@ -31,7 +31,7 @@ def go_on_in_a_copy() -> bool | CopyCrashed:
     if not copy:
         die_with_parent(signal.SIGKILL)
         os.close(reading)
-        _originals.append((writing, set(sys.modules)))
+        _originals.append((writing, len(sys.modules)))
         return True
     os.close(writing)
     status = os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1])
@@ -45,16 +45,14 @@ def go_on_in_a_copy() -> bool | CopyCrashed:
 def leave() -> None:
     """The original is told which installed packages were imported since the fork, so that no later copy has to."""
     pipe, known = _originals.pop()
-    origins = {
-        name: vars(module).get("__file__") for name, module in list(sys.modules.items()) if inspect.ismodule(module)
-    }
-    new = [
-        name
-        for name, origin in origins.items()
-        if name not in known and isinstance(origin, str) and is_installed(origin)
-    ]
+    new = [name for name in list(sys.modules)[known:] if _is_an_installed_module(sys.modules.get(name))]
     os.write(pipe, " ".join(["farewell", *new]).encode()[:_LONGEST_FAREWELL])
     os._exit(0)
+
+
+def _is_an_installed_module(module: object) -> bool:
+    origin = vars(module).get("__file__") if inspect.ismodule(module) else None
+    return isinstance(origin, str) and is_installed(origin)
 
 
 def _import_all(names: list[str]) -> None:

@@ -15,6 +15,7 @@ from . import objects
 Function = Callable[..., Any]
 # JAX compiles anew for each size of batch, so it is only ever given this one.
 _JAX_BATCH = 256
+_PLAIN = (np.ndarray, np.float64)
 
 
 class Call:
@@ -23,21 +24,30 @@ class Call:
     def __init__(self, function: Function, signature: Signature) -> None:
         self.function, self.signature = function, signature
         self.returned, self.returned_objects = "numpy", False
-        self._is_plain = signature.route.is_plain
+        self._only_builds_and_reads = signature.route.only_builds_and_reads
         self._space: tuple[Any, ...] = ()
+        self._whole_shape = signature.outputs[0] if len(signature.outputs) == 1 else (signature.output_size,)
 
     def __call__(self, rows: Array) -> Array:
         batch = rows.shape[:-1]
         return self.joined(self.called(self.signature.split(self.converted(rows)), batch), batch)
 
+    def one_at_a_time(self, rows: Array) -> Callable[[int], Array]:
+        """Gives a function that takes the number of a row, and answers that row alone."""
+        if self.signature.framework != "numpy":
+            return lambda k: self(rows[k])
+        each = self.signature.split_each(rows)
+        return lambda k: self.joined(self.called(each[k], ()), ())
+
     def called(self, arguments: Iterable[Any], batch: tuple[int, ...]) -> Any:
         signature, route = self.signature, self.signature.route
         if signature.as_lists:
             arguments = [argument.tolist() for argument in arguments]
-        if self._is_plain:
-            return self.function(*signature.leading, *arguments, *signature.trailing)
         if route.builders:
             arguments = map(_built, arguments, route.builders)
+        if self._only_builds_and_reads:
+            answer = self.function(*signature.leading, *arguments, *signature.trailing)
+            return objects.read(route.read, answer) if route.read else answer
         buffer = identity = None
         if route.has_buffer:
             buffer_dtype = np.result_type(signature.dtype, np.float32)
@@ -69,10 +79,15 @@ class Call:
         return rows
 
     def joined(self, answer: Any, batch: tuple[int, ...]) -> Array:
+        # Most answers are of this kind, and checking them in full would take as long as a small function does.
+        if not batch and type(answer) is np.ndarray and answer.shape == self._whole_shape and answer.dtype.kind == "f":
+            return answer.ravel()
         parts = [flattened(self.numbers(piece), shape, batch) for piece, shape in self.signature.pieces(answer)]
         return np.asarray(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))
 
     def numbers(self, piece: Any) -> Array:
+        if type(piece) in _PLAIN and piece.dtype.kind == "f":
+            return np.asarray(piece)
         if type(piece) is not np.ndarray:
             self.returned_objects |= objects.is_object(piece)
             if hasattr(piece, "detach"):

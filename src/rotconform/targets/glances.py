@@ -3,13 +3,14 @@
 import contextlib
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..basics.answers import describe
 from ..basics.precision import Array
+from ..basics.reused import Reused
 from ..basics.route import LISTED, PARTS, Builder, Reader, Route
 from ..basics.signature import Signature
 from . import objects
@@ -22,6 +23,13 @@ Readers: TypeAlias = tuple[tuple[Reader, int], ...]
 RoundTrips: TypeAlias = dict[Builder, dict[Reader, list[Array]]]
 
 
+@dataclass(frozen=True, eq=False)
+class FirstCall(Reused):
+    signature: Signature
+    # They are tried until one is answered.
+    rows: Array
+
+
 class Glance(NamedTuple):
     # The finite numbers that came back, if any did.
     numbers: tuple[float, ...] = ()
@@ -31,16 +39,17 @@ class Glance(NamedTuple):
     error: str = ""
 
 
-def glances(
-    function: Function, near: str, calls: Sequence[tuple[Signature, Array]], starting: Starting
-) -> list[Glance]:
-    """Each call has a few rows, which are tried until one is answered. `near` is the function's module."""
+_REFUSED = Glance(error="an exception")
+
+
+def glances(function: Function, near: str, calls: Sequence[FirstCall], starting: Starting) -> list[Glance]:
+    """`near` is the function's module."""
     glancer = _Glancer(objects.as_function(function), near)
     found = []
     with _quietly():
-        for k, (signature, rows) in enumerate(calls):
+        for k, call in enumerate(calls):
             starting(k)
-            found.append(glancer.first_answer(signature, rows))
+            found.append(glancer.first_answer(call.signature, call.rows))
     return found
 
 
@@ -66,11 +75,11 @@ class _Glancer:
             raise
         except BaseException as error:
             # Only the first is ever shown, and some take long to put into words.
-            words = type(error).__name__ if self._has_raised else describe(error)
+            glance = _REFUSED if self._has_raised else Glance(error=describe(error))
             self._has_raised = True
-            return Glance(error=words)
+            return glance
         numbers = tuple(_flat(call, answer).tolist())
-        kind = objects.name_of(type(answer), self._near) if objects.is_object(answer) else None
+        kind = objects.name_of(answer.__class__, self._near) if objects.is_object(answer) else None
         if kind:
             key = (kind, call.signature.inputs, call.signature.stacked, call.signature.route)
             if not self._readers.get(key):

@@ -17,7 +17,7 @@ from . import copies, serve
 from .caller import Mode
 from .child import Child, ChildLostError
 from .frameworks import loaded_frameworks
-from .glances import Glance, RoundTrips, round_trips
+from .glances import FirstCall, Glance, RoundTrips, round_trips
 from .loading import work_in
 from .target import Target, Trip
 from .traits import Traits, traits_of
@@ -111,7 +111,7 @@ class Isolated(Target):
     def spellings(self, candidates: list[str]) -> list[str]:
         return self._started().call(serve.spellings, self.reference, candidates)
 
-    def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
+    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
         deadly: dict[int, Glance] = {}
         while True:
             tried = [k for k in range(len(calls)) if k not in deadly]

@@ -63,7 +63,7 @@ def made(space: Space) -> Any:
 
 def read(reader: Reader, answer: Any) -> Any:
     if reader.items:
-        return np.concatenate([np.ravel(part) for part in answer[: reader.items]])
+        return np.concatenate(answer[: reader.items], axis=None)
     parts = [_part(answer, name) for name in reader.names]
     return parts[0] if len(parts) == 1 else np.stack([np.asarray(part) for part in parts], axis=-1)
 
@@ -75,6 +75,7 @@ def _part(answer: Any, name: str) -> Any:
     return attribute() if name.endswith("()") else attribute
 
 
+@functools.cache
 def name_of(kind: type, near: str) -> str | None:
     """A reference to a class, by the module `near` or its shortest public name if it can."""
     parts = kind.__module__.split(".")
@@ -97,10 +98,11 @@ def builders_of(kind: str) -> list[Builder]:
 
 
 def readers_of(kind: str, sample: Any) -> list[Reader]:
-    names: list[tuple[str, ...]] = [(name,) for name in dir(sample) if _is_named(_READER, name) or name == "__array__"]
+    attributes = tuple(dir(sample))
+    names: list[tuple[str, ...]] = [(name,) for name in _named_as_readers(attributes)]
     names += [tuple(components.split(",")) for components in _COMPONENTS]
     # By its names alone, since a property may raise anything.
-    if "w" not in dir(sample):
+    if "w" not in attributes:
         names.append(_OF_A_VECTOR)
     readers = []
     for own in names:
@@ -114,6 +116,11 @@ def readers_of(kind: str, sample: Any) -> list[Reader]:
     return readers
 
 
+@functools.cache
+def _named_as_readers(attributes: tuple[str, ...]) -> list[str]:
+    return [name for name in attributes if _is_named(_READER, name) or name == "__array__"]
+
+
 def _spelled(sample: Any, name: str) -> str:
     return f"{name}()" if callable(getattr(sample, name)) else name
 
@@ -125,6 +132,5 @@ def _is_callable(reference: str) -> bool:
         return False
 
 
-@functools.cache
 def _is_named(pattern: re.Pattern[str], name: str) -> bool:
     return not name.startswith("_") and bool(pattern.fullmatch(name.lower().replace("_", "")))

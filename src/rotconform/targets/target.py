@@ -15,7 +15,7 @@ from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from .caller import Caller
 from .frameworks import Function, loaded_frameworks
-from .glances import Glance, RoundTrips, glances, round_trips
+from .glances import FirstCall, Glance, RoundTrips, glances, round_trips
 from .spelling import spellings_of
 from .traits import Traits, traits_of
 
@@ -61,7 +61,7 @@ class Target(ABC):
         """Those that name this very function."""
         return []
 
-    def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
+    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
         """Raises ChildLostError if it hangs, or crashes again and again."""
         return [Glance()] * len(calls)
 
@@ -96,7 +96,7 @@ class InProcess(Target):
     def frameworks(self) -> list[str]:
         return loaded_frameworks()
 
-    def glances(self, calls: Sequence[tuple[Signature, Array]]) -> list[Glance]:
+    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
         return glances(self.function, self.reference.rpartition(":")[0], calls, lambda row: None)
 
     def traits(self) -> Traits:

@@ -34,6 +34,8 @@ class Traits(NamedTuple):
     is_method: bool = False
     # How many arguments it can be given, where that is known.
     arities: range | None = None
+    # The places of the parameters whose defaults are text or truth values. Numbers aren't meant for them.
+    switches: tuple[int, ...] = ()
     # The classes whose objects it may take.
     classes: tuple[str, ...] = ()
     # For a method: the ways to make its object with no rotation in it, as values of --space.
@@ -50,6 +52,7 @@ def traits_of(reference: str) -> Traits:
     return Traits(
         is_method=is_method,
         arities=parameters_of(function)[1] if callable(function) else range(1, 2),
+        switches=_switches(function),
         classes=(owner,) if owner else _classes_taken(reference, function),
         spaces=spaces_of(owner) if owner and is_method else (),
         vectors=_vectors(reference, function),
@@ -90,6 +93,12 @@ def parameters_of(function: Any) -> tuple[tuple[str, ...], range | None]:
     required = tuple(one.name for one in positional if one.default is one.empty)
     most = _ANY_NUMBER if any(one.kind is one.VAR_POSITIONAL for one in parameters) else len(positional)
     return required, range(len(required), most + 1)
+
+
+def _switches(function: Any) -> tuple[int, ...]:
+    signature = signature_of(function)
+    positional = [one for one in signature.parameters.values() if one.kind in _POSITIONAL] if signature else []
+    return tuple(place for place, one in enumerate(positional) if isinstance(one.default, str | bool))
 
 
 def is_factory(kind: type) -> bool:

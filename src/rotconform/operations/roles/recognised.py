@@ -1,7 +1,7 @@
 """What probing needs of an operation, to tell whether a function computes it. Each has a default."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar
 
 from ...basics.precision import Array, Values
@@ -15,6 +15,11 @@ from .drawn import Drawn
 class Recognised(Drawn):
     # Code for it is often a polynomial of a low degree, which is right in a few dimensions only.
     has_closed_formulas: ClassVar[bool] = False
+
+    @property
+    def undo(self) -> Callable[[Array], Array] | None:
+        """For a logarithm: from what its answers stand for to its inputs, in float64. Probing needs no more digits."""
+        return None
 
     def probes(self, setup: Setup, angles: Array) -> Values:
         """One case for each angle, from whose answers conventions can be told."""

@@ -14,6 +14,8 @@ from ...oracles.fast import DD
 from ...regimes import LARGEST_DIM
 from ..measures import tamed
 
+_REMEMBERED_SETUPS = 1 << 14
+
 
 class Written:
     """An operation declares the kinds that it takes and gives. The rest follows from them."""
@@ -70,10 +72,10 @@ class Written:
         return (*self.open_conventions, *self.declarable)
 
     def inputs(self, setup: Setup) -> tuple[Form, ...]:
-        return tuple(kind.form(setup) for kind in self.arguments(setup).values())
+        return _forms(self, setup)[0]
 
     def outputs(self, setup: Setup) -> tuple[Form, ...]:
-        return tuple(kind.form(setup) for kind in self.gives)
+        return _forms(self, setup)[1]
 
     def input_size(self, setup: Setup) -> int:
         return sum(form.size for form in self.inputs(setup))
@@ -110,3 +112,10 @@ class Written:
                 valid &= np.isfinite(value.hi).all(axis=tuple(range(1, value.hi.ndim)))
                 valid &= form.holds(value.hi)
         return valid
+
+
+@functools.lru_cache(_REMEMBERED_SETUPS)
+def _forms(operation: Written, setup: Setup) -> tuple[tuple[Form, ...], tuple[Form, ...]]:
+    """Of the arguments, and of the answer."""
+    taken = tuple(kind.form(setup) for kind in operation.arguments(setup).values())
+    return taken, tuple(kind.form(setup) for kind in operation.gives)
