@@ -1,12 +1,18 @@
-"""What Linux offers for speed and for cleaning up. Elsewhere each of these does nothing."""
+"""What Linux offers for speed and for cleaning up. Each of these can be called on any system."""
 
 import contextlib
 import ctypes
+import os
 import sys
 from typing import IO
 
 _PARENT_DEATH_SIGNAL = 1
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
+
+def cores() -> int:
+    """Those that this process may use. Elsewhere, all of them."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def die_with_parent(signal: int) -> None:

@@ -24,7 +24,7 @@ from . import shared
 
 @click.command()
 @click.argument("module")
-@shared.flags(["include", "exclude", "op", "dim", "dtype", "timeout"])
+@shared.flags(["include", "exclude", "op", "dim", "dtype", "timeout", "jobs"])
 @click.option("--settings", metavar="FILE", help="Add [tool.rotconform] to this file. - is standard output.")
 @click.option("--verbose", "-v", is_flag=True, help="Give each function's own reason for not being graded.")
 def scan(module: str, settings: str | None, verbose: bool, **values: Any) -> None:

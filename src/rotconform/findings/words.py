@@ -71,7 +71,7 @@ def detail(finding: Finding, setup: Setup) -> str:
     sentences = [_reach(finding, setup)]
     if "sign" in finding.depends_on:
         sentences += ["The other sign of the quaternion passes.", operation.about_signs if finding.error else ""]
-    if finding.check == "branch":
+    if finding.check == finding.shown.check == "branch":
         sentences.append("It stands for the right rotation. If any branch will do, --any-branch declares that.")
     if "direction" in finding.depends_on:
         others = "about other axes" if operation.axes == "axes" else f"for other {operation.axes}"
@@ -89,6 +89,9 @@ def _harm(finding: Finding, setup: Setup) -> str:
     if finding.check in _FAULTS:
         return _FAULTS[finding.check]
     template = _GATING.get(finding.check, "{harm} by up to {size}")
+    # A finding's cases may fail different checks. What it says of them all must be true of its example.
+    if "{size}" not in template and finding.shown.check != finding.check:
+        template = "{harm}"
     if conforms(finding.grade):
         template = _STRICT.get(finding.check, _OTHER_STRICT)
     digits = setup.precision.digits
@@ -115,8 +118,9 @@ def _where(finding: Finding, setup: Setup) -> str:
     if window and _is_most_of(finding.reach[-1].window, finding.extent[0]):
         return f"for {_bounds(window, setup)}"
     # It has a profile only if fresh inputs failed there too. Where else its cases were seen may be chance.
-    is_narrowed = finding.profile and not _is_generic(finding.extent[0])
-    return f"on some inputs with {_bounds(finding.extent[0], setup)}" if is_narrowed else "on some inputs"
+    seen = finding.extent[0]
+    is_narrowed = finding.profile and seen.low < seen.high and not _is_generic(seen)
+    return f"on some inputs with {_bounds(seen, setup)}" if is_narrowed else "on some inputs"
 
 
 def _window_of_the_worst(finding: Finding, setup: Setup) -> Window | None:

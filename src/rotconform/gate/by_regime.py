@@ -4,6 +4,7 @@ from importlib import metadata
 
 import numpy as np
 
+from ..results.extents import POSITION_ULPS
 from ..basics.grades import meets
 from ..basics.precision import Array
 from ..operations.registry import OPERATIONS, regimes_of
@@ -11,8 +12,6 @@ from ..results.model import Case, RegimeResult, Result, Window
 from .entry import Entry, KnownRegime
 from .sightings import ERROR, STRICT, WOBBLE, Sightings, edition_of_regime
 
-# A coordinate that is a difference is measured to about this many ε.
-_ROUNDING = 8
 
 
 def allowed_by_regime(entry: Entry, seen: Sightings, regime: RegimeResult, result: Result) -> Array:
@@ -55,6 +54,6 @@ def _covers(window: Window, case: Case, result: Result) -> bool:
     position = abs(float(found[window.quantity][0]) - window.centre)
     # An edge moves somewhat with the direction, and is itself measured in floating point.
     is_a_difference = window.quantity != "theta" or window.centre > 0
-    slack = _ROUNDING * result.setup.precision.epsilon * is_a_difference * (1 + window.centre)
+    slack = POSITION_ULPS * result.setup.precision.epsilon * is_a_difference * (1 + window.centre)
     margin = min(1.0, window.high / window.low - 1) if window.low else 1.0
     return window.low / (1 + margin) - slack <= position <= window.high * (1 + margin) + slack

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..results.extents import POSITION_ULPS
 from ..basics.grades import LIMIT, conforms
 from ..basics.precision import Array
 from ..operations.cases import Cases
@@ -12,8 +13,6 @@ from .sightings import ERROR, STRICT, WOBBLE, Sightings
 
 # Noise strays over the limit this many times as far out as a soft edge.
 _STRAYING = WOBBLE**2
-# A coordinate that is a difference is measured to about this many ε.
-_ROUNDING = 8
 
 
 def allowed_by_window(entry: Entry, seen: Sightings, result: Result) -> Array:
@@ -61,6 +60,6 @@ def _inside(known: KnownFinding, cases: Cases, widening: float = 1.0) -> Array:
         with np.errstate(all="ignore"):
             position = np.abs(coordinate.measure(cases) - window.centre)
         is_exact = coordinate.discrete or (coordinate.scales and not window.centre)
-        slack = _ROUNDING * epsilon * (position + (0.0 if is_exact else max(1.0, window.centre)))
+        slack = POSITION_ULPS * epsilon * (position + (0.0 if is_exact else max(1.0, window.centre)))
         inside &= (position >= window.low / widening - slack) & (position - slack <= window.high * widening)
     return inside

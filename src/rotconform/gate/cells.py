@@ -7,14 +7,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..results.extents import POSITION_ULPS
 from ..basics.precision import Array
 from ..forms.conventions import Setup
 from ..operations.conditions import quaternion_signs
 from ..operations.coordinates import Coordinate
 from ..operations.registry import OPERATIONS
 
-# A coordinate that is a difference is measured to about this many ε.
-_ROUNDING = 8
 
 # Cell k runs from EDGES[k] up to EDGES[k + 1]. So the first holds zero alone.
 _EDGE_TEXTS = (
@@ -53,7 +52,7 @@ def resolution(coordinate: Coordinate, setup: Setup) -> float:
     """Below this, a position can't be told from zero."""
     if coordinate.discrete or coordinate.scales:
         return 0.0
-    return _ROUNDING * setup.precision.epsilon
+    return POSITION_ULPS * setup.precision.epsilon
 
 
 def as_runs(levels: Array) -> dict[str, float]:

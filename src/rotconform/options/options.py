@@ -41,6 +41,8 @@ from ..results.model import Effort
 MOST_CASES = 10**9
 MOST_JOBS = 256
 TIMEOUT = 20.0
+# A function that does no more than arithmetic needs far less.
+SCAN_TIMEOUT = 3.0
 # After a module's name, it has the module scanned even if the catalog has that name.
 WHOLE_MODULE = ":*"
 
@@ -168,7 +170,7 @@ FLAGS = {
         (*OPERATIONS, ALL),
         many=True,
     ),
-    "dim": Flag(int, "Default: those of 2, 3 and 4 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
+    "dim": Flag(int, "Default: those from 2 to 6 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
     "dtype": Flag(str, "Default: float64, or float32 if that comes back.", get_args(Dtype), many=True),
     **{name: _flag_of(convention) for name, convention in CONVENTIONS.items()},
     "batch": Flag(bool, "The function takes a stack of inputs too."),
@@ -186,7 +188,12 @@ FLAGS = {
     "cases": Flag(int, "The most cases for each function and operation.", span=(1, MOST_CASES), metavar="N"),
     "seed": Flag(int, "Default: 0.", span=(0, 2**63 - 1), metavar="N"),
     "effort": Flag(str, "How hard to search. Default: standard.", get_args(Effort)),
-    "timeout": Flag(float, f"For one call. Default: {TIMEOUT:g}.", span=(0.01, 1e6), metavar="SECONDS"),
+    "timeout": Flag(
+        float,
+        f"For one call. Default: {TIMEOUT:g}, and {SCAN_TIMEOUT:g} in a scan.",
+        span=(0.01, 1e6),
+        metavar="SECONDS",
+    ),
     "max_time": Flag(
         float, "For the whole run, which then reports what it has found.", span=(0.01, 1e7), metavar="SECONDS"
     ),

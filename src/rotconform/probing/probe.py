@@ -6,7 +6,6 @@ from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
-from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, usual_setup
 from ..options.options import Options
 from ..oracles._sequences import SEQUENCES
@@ -14,7 +13,6 @@ from ..targets.child import ChildLostError
 from ..targets.target import Target
 from . import messages
 from .dimensions import dimensions
-from .fit import fits
 from .guesses import Guess, Guesser
 from .names import named_like
 from .patterns import refuse_the_impossible
@@ -57,25 +55,6 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
     if len(probed) == 1 and probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
         return _with_other_sequences(guesser, probed[0])
     return probed
-
-
-def fits_now(target: Target, setup: Setup) -> Setup | None:
-    """This setup if the target still fits it, or else the one that it fits now in that operation and dimension.
-
-    None if it fits none, as when it has become wrong on ordinary inputs.
-    """
-    if fits(target, setup):
-        return setup
-    pins = Options(dim=(setup.dim,), max_angle=setup.conventions.max_angle)
-    if setup.conventions.naming or not target.takes_arguments:
-        pins = pins.but(euler=setup.conventions.euler)
-    dtype: Dtype | None = "float32" if setup.dtype == "float32" else None
-    try:
-        probed = probe(target, target.reference, setup.operation, dtype, pins)
-    except GradingError:
-        return None
-    readings = (one.fits_as or one.setup for one in probed)
-    return next((reading for reading in readings if fits(target, reading)), None)
 
 
 def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[str]:

@@ -16,8 +16,6 @@ NEAR = 0.1
 _OWN_COORDINATES = 6
 _LARGEST_INTEGER = 5
 _ROUND_SHARE = 1 / 32
-# First coordinates that give numbers of one, two and three digits.
-ROUND_CHOICES = (0.0, _ROUND_SHARE / 2, _ROUND_SHARE * 3 / 4)
 
 
 class Span(NamedTuple):

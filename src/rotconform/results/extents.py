@@ -14,7 +14,7 @@ from ..operations.registry import OPERATIONS
 from .model import Case, Finding, Window
 
 # A coordinate that is a difference is measured to about this many ε.
-_ROUNDING = 8
+POSITION_ULPS = 8
 
 
 def position(cases: Cases, quantity: str, centre: float) -> Array:
@@ -27,14 +27,14 @@ def resolution(setup: Setup, quantity: str, centre: float) -> float:
     """How near to its centre a position can't be told from it."""
     coordinate = OPERATIONS[setup.operation].coordinate(setup, quantity)
     exact = coordinate.discrete or (coordinate.scales and not centre)
-    return 0.0 if exact else _ROUNDING * setup.precision.epsilon * max(1.0, centre)
+    return 0.0 if exact else POSITION_ULPS * setup.precision.epsilon * max(1.0, centre)
 
 
 def inside(cases: Cases, extent: Iterable[Window]) -> Array:
     found = np.ones(len(cases), dtype=bool)
     for window in extent:
         x = position(cases, window.quantity, window.centre)
-        slack = resolution(cases.setup, window.quantity, window.centre) + _ROUNDING * cases.setup.precision.epsilon * x
+        slack = resolution(cases.setup, window.quantity, window.centre) + POSITION_ULPS * cases.setup.precision.epsilon * x
         found &= (x >= window.low - slack) & (x - slack <= window.high)
     return found
 

@@ -1,7 +1,6 @@
 """Spreads tasks over this process and some workers, each with a target of its own."""
 
 import importlib
-import os
 import queue
 import signal
 import sys
@@ -32,10 +31,6 @@ class Work(Protocol):
     def result(self) -> Result: ...
 
     def run(self, targets: Targets) -> Any: ...
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Agenda:

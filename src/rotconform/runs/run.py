@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..basics.files import check_writable
+from ..basics.linux import cores
 from ..gate.baseline import load_baseline
 from ..options.options import Options
 from ..options.settings import Settings
@@ -23,7 +24,7 @@ from .opening import Targets
 from .pace import duration, pace_of, previews, warning
 from .pipeline import Pipeline, Share, by_family, label
 from .plan import Plan, make_plan
-from .pool import Work, Workers, cores
+from .pool import Work, Workers
 from .round_trips import with_round_trip
 from .sources import with_sources
 from .visits import Progress

@@ -6,30 +6,18 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from ..basics.errors import GradingError
-from ..basics.text import plain
+from ..basics.linux import cores
 from ..operations.registry import ALL
-from ..options.options import Options
-from ..probing import messages
-from ..probing.dimensions import dimensions
-from ..probing.guesses import Guess
-from ..probing.names import named_like
-from ..probing.question import Evidence, Question
-from ..probing.recognise import Recogniser
-from ..probing.samplers import samplers_of
+from ..options.options import SCAN_TIMEOUT, Options
 from ..results.model import Ungraded
 from ..targets.child import ChildLostError
-from ..targets.frameworks import loaded_frameworks
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
 from . import names
-from .declared import declared, is_meant
 from .members import Member, listed, of_a_factory
+from .outcomes import Excuse, outcomes_of
 
-# For one call. A function that does no more than arithmetic needs far less.
-_TIMEOUT = 3.0
 _MOST_MODULES = 2000
 # JAX compiles each step of each function for each shape that is tried, and runs it only a few times.
 _ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1", "JAX_DISABLE_MOST_OPTIMIZATIONS": "1"}
@@ -47,72 +35,35 @@ class Scanned:
     aliases: dict[str, list[str]] = field(default_factory=dict)
 
 
-@dataclass
-class _Outcome:
-    """Of one function."""
-
-    found: list[tuple[Options, list[str]]] = field(default_factory=list)
-    ungraded: Ungraded | None = None
-    # A guess whose answers would change if another function had left something behind.
-    witness: Guess | None = None
-
-
 def scan(
     module: str,
     asked: Options,
     folder: str | None,
     progress: Callable[[int, int, str], None],
-    excuse: Callable[[Exception, str], Ungraded] | None = None,
+    excuse: Excuse | None = None,
 ) -> Scanned:
     """Raises GradingError if the module itself can't be imported.
 
     `excuse` is given a fault of ours and the function that it was met on, so that it costs only that function.
     """
     scanned = Scanned()
-    outcomes: dict[Member, _Outcome] = {}
-    with (
-        tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True) as scratch,
-        contextlib.closing(Isolated((), _ENVIRONMENT, folder, asked.timeout or _TIMEOUT, scratch)) as target,
-    ):
-        target.set_jax_x64("float64" in asked.dtype)
+    with contextlib.ExitStack() as stack:
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True))
+
+        def new_target() -> Isolated:
+            target = Isolated((), _ENVIRONMENT, folder, asked.timeout or SCAN_TIMEOUT, scratch)
+            target.set_jax_x64("float64" in asked.dtype)
+            return stack.enter_context(contextlib.closing(target))
+
+        target = new_target()
         members = _members(target, module, asked, scanned)
         chosen = [member for member in members if asked.include or names.speaks_of_rotations(member)]
-        target.shares = True
-        for done, member in enumerate(chosen):
-            progress(done, len(chosen), f"scanning {plain(member.reference)}")
-            try:
-                outcomes[member] = _outcome(target, member)
-            except Exception as error:
-                if excuse is None:
-                    raise
-                outcomes[member] = _Outcome(ungraded=excuse(error, member.reference))
-        # Code for JAX keeps no state, since it couldn't be compiled, and would have to be compiled all over again.
-        if len(chosen) > 1 and "jax" not in target.call(loaded_frameworks):
-            _confirm(target, outcomes)
-    for outcome in outcomes.values():
+        outcomes = outcomes_of(chosen, (target, new_target()), asked.jobs or cores(), progress, excuse)
+    for outcome in outcomes:
         scanned.found += [one for one in outcome.found if is_wanted(one[0].op[0], one[0].dim[0], asked)]
         scanned.ungraded += [outcome.ungraded] if outcome.ungraded else []
     scanned.members = len(members)
     return scanned
-
-
-def _confirm(target: Isolated, outcomes: dict[Member, _Outcome]) -> None:
-    """A function that answers otherwise in a fresh process was disturbed by a neighbour, and is recognised again."""
-    target.shares = False
-    target.restart()
-    for member, outcome in outcomes.items():
-        target.reference = member.reference
-        if outcome.witness and not _answers_as_before(target, outcome.witness):
-            target.restart()
-            outcomes[member] = _outcome(target, member)
-
-
-def _answers_as_before(target: Isolated, guess: Guess) -> bool:
-    try:
-        answers = target.run(guess.setup, guess.rows, guess.batched).rows
-    except GradingError:
-        return False
-    return np.array_equal(answers, guess.answers.rows, equal_nan=True)
 
 
 def nothing_found(module: str, scanned: Scanned) -> GradingError:
@@ -186,67 +137,6 @@ def _plainness(member: Member) -> tuple[object, ...]:
         member.reference.count("."),
         member.reference.rpartition(":")[0] not in member.identity,
     )
-
-
-def _outcome(target: Isolated, member: Member) -> _Outcome:
-    if names.sounds_active(member):
-        return _Outcome(
-            ungraded=Ungraded(member.reference, "sounds as if it does more than compute, and wasn't called")
-        )
-    target.reference = member.reference
-    try:
-        return _as_a_sampler(target, member) or _recognised(target, member)
-    except ChildLostError as lost:
-        reason = f"{'hung' if lost.fault.kind == 'hang' else 'crashed'}: it {lost.fault.message}"
-    except GradingError as error:
-        reason = f"couldn't be loaded: {error}"
-    return _Outcome(ungraded=Ungraded(member.reference, reason, gates=True))
-
-
-def _as_a_sampler(target: Isolated, member: Member) -> _Outcome | None:
-    if not names.sounds_like_a_sampler(member):
-        return None
-    try:
-        drawing = [one for one in samplers_of(target, member.reference, None, Options()) if one.draws_rotations]
-    except GradingError:
-        return None
-    found = [Options(target=member.reference, op=(one.setup.operation,), dim=(one.setup.dim,)) for one in drawing]
-    return _Outcome([(options, []) for options in found]) if found else None
-
-
-def _recognised(target: Isolated, member: Member) -> _Outcome:
-    question = Question(
-        tuple(names.operations_to_try(member)),
-        Options(),
-        named=named_like(member.reference),
-        may_be_of_4d=names.may_be_of_4d(member),
-    )
-    recogniser = Recogniser(target, question)
-    guesses = recogniser.recognised()
-    meant = [guess for guess in names.meant(guesses) if is_meant(target, guess)]
-    if not meant:
-        claimed = [guess for guess in recogniser.scored if guess.answered and question.points_to(guess.setup.operation)]
-        reason = _why_not(recogniser, guesses, claimed)
-        return _Outcome(ungraded=Ungraded(member.reference, reason), witness=claimed[0] if claimed else None)
-    found = []
-    for op in dict.fromkeys(guess.setup.operation for guess in meant):
-        chosen = dimensions(recogniser.guesser, question, [one for one in meant if one.setup.operation == op])
-        for guess in chosen.graded:
-            options, notes = declared(target, guess)
-            found.append((options, [*notes, *chosen.notes]))
-    return _Outcome(found, witness=meant[0])
-
-
-def _why_not(recogniser: Recogniser, guesses: list[Guess], claimed: list[Guess]) -> str:
-    if guesses:
-        return f"is like {guesses[0].setup.operation} on some inputs, but may not be meant as that"
-    errors = [glance.error for glance in recogniser.glances]
-    if all(errors):
-        return "takes none of the inputs that were tried" + (f": the first got {errors[0]}" if errors else "")
-    near = messages.nearest(
-        claimed or [one for one in recogniser.scored if one.evidence >= Evidence.NEAR], takes_arguments=True
-    )
-    return "computes none of the operations" + (f": the {near}" if near else "")
 
 
 def is_wanted(op: str, dim: int, asked: Options) -> bool:

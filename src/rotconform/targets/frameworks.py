@@ -82,6 +82,10 @@ class Call:
         # Most answers are of this kind, and checking them in full would take as long as a small function does.
         if not batch and type(answer) is np.ndarray and answer.shape == self._whole_shape and answer.dtype.kind == "f":
             return answer.ravel()
+        if not batch and type(answer) is tuple and all(isinstance(piece, float) for piece in answer):
+            numbers = np.array(answer)
+            if numbers.shape == self._whole_shape:
+                return numbers
         parts = [flattened(self.numbers(piece), shape, batch) for piece, shape in self.signature.pieces(answer)]
         return np.asarray(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))
 

@@ -1,8 +1,9 @@
 """A Python function in a child process."""
 
+import contextlib
 import os
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -51,6 +52,7 @@ class Isolated(Target):
         self._timeout = timeout
         self._child: Child | None = None
         self._x64 = False
+        self._is_given_up = False
         # Of the functions that have been imported.
         self._libraries: dict[str, tuple[str, str]] = {}
         self._too_slow_for_batches: set[Signature] = set()
@@ -159,6 +161,16 @@ class Isolated(Target):
             self._child.close()
             self._child = None
 
+    @contextlib.contextmanager
+    def given_up_after(self) -> Iterator[None]:
+        """From then on, a thread that still calls it is interrupted."""
+        try:
+            yield
+        finally:
+            self._is_given_up = True
+            if child := self._child:
+                child.process.kill()
+
     def _traced(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
         """The rows up to the first that brings the child down."""
         fault = None
@@ -182,6 +194,8 @@ class Isolated(Target):
             raise
 
     def _process(self) -> Child:
+        if self._is_given_up:
+            raise KeyboardInterrupt
         if self._child is None:
             mode = {serve.JAX_X64: "1"} if self._x64 else {}
             self._child = Child({**self._environment, **mode}, self._folder)

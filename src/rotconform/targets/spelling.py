@@ -62,5 +62,6 @@ def _from_file(path: str) -> Iterator[ModuleType]:
 def is_installed(origin: str) -> bool:
     """In any folder of installed packages: this environment's, the system's or the user's."""
     path = Path(origin)
-    in_this_environment = any(path.is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))
-    return in_this_environment or bool({"site-packages", "dist-packages"}.intersection(path.parts))
+    if {"site-packages", "dist-packages"}.intersection(path.parts):
+        return True
+    return any(path.is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))

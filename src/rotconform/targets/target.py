@@ -27,8 +27,6 @@ class Target(ABC):
     # It is a Python function. Anything else takes blocks of flat rows, and is told what they are.
     takes_arguments = True
     calls_are_cheap = True
-    # Whether `restart` makes it forget its earlier calls.
-    can_restart = True
     # For a Python function, its `module:name`.
     reference = ""
 
@@ -80,8 +78,6 @@ class Target(ABC):
 
 
 class InProcess(Target):
-    can_restart = False
-
     def __init__(self, function: Function) -> None:
         self.function = function
         self._caller = Caller(function)

@@ -11,7 +11,7 @@ from rotconform import GradingError, reference
 from rotconform.operations.registry import usual_setup
 from rotconform.options.options import Options, pins_of
 from rotconform.probing.fit import fits
-from rotconform.probing.probe import fits_now, probe
+from rotconform.probing.probe import probe
 from rotconform.targets.target import InProcess
 
 
@@ -130,9 +130,6 @@ def test_the_undeclared_convention_that_fits_is_given():
     assert probed.fits_as == probed.setup.but(transposed=True)
 
 
-def test_pins_grade_a_setup_as_it_stands_and_what_fits_now_is_found():
+def test_pins_grade_a_setup_as_it_stands():
     setup, turned = usual_setup("exp", 3, tangent="rotvec"), InProcess(lambda v: parts.rodrigues(-v))
     assert [one.setup for one in probe(turned, "it", "exp", None, pins_of(setup))] == [setup]
-    assert fits_now(InProcess(parts.rodrigues), setup) == setup
-    assert fits_now(turned, setup).conventions.transposed
-    assert fits_now(InProcess(lambda v: np.eye(3)), setup) is None
