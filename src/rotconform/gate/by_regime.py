@@ -4,14 +4,13 @@ from importlib import metadata
 
 import numpy as np
 
-from ..results.extents import POSITION_ULPS
 from ..basics.grades import meets
 from ..basics.precision import Array
 from ..operations.registry import OPERATIONS, regimes_of
+from ..results.extents import POSITION_ULPS
 from ..results.model import Case, RegimeResult, Result, Window
 from .entry import Entry, KnownRegime
 from .sightings import ERROR, STRICT, WOBBLE, Sightings, edition_of_regime
-
 
 
 def allowed_by_regime(entry: Entry, seen: Sightings, regime: RegimeResult, result: Result) -> Array:

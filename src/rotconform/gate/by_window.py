@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..results.extents import POSITION_ULPS
 from ..basics.grades import LIMIT, conforms
 from ..basics.precision import Array
 from ..operations.cases import Cases
 from ..operations.registry import OPERATIONS
+from ..results.extents import POSITION_ULPS
 from ..results.model import Result
 from .entry import Entry, KnownFinding
 from .sightings import ERROR, STRICT, WOBBLE, Sightings

@@ -7,13 +7,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..results.extents import POSITION_ULPS
 from ..basics.precision import Array
 from ..forms.conventions import Setup
 from ..operations.conditions import quaternion_signs
 from ..operations.coordinates import Coordinate
 from ..operations.registry import OPERATIONS
-
+from ..results.extents import POSITION_ULPS
 
 # Cell k runs from EDGES[k] up to EDGES[k + 1]. So the first holds zero alone.
 _EDGE_TEXTS = (

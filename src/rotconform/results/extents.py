@@ -34,7 +34,9 @@ def inside(cases: Cases, extent: Iterable[Window]) -> Array:
     found = np.ones(len(cases), dtype=bool)
     for window in extent:
         x = position(cases, window.quantity, window.centre)
-        slack = resolution(cases.setup, window.quantity, window.centre) + POSITION_ULPS * cases.setup.precision.epsilon * x
+        slack = (
+            resolution(cases.setup, window.quantity, window.centre) + POSITION_ULPS * cases.setup.precision.epsilon * x
+        )
         found &= (x >= window.low - slack) & (x - slack <= window.high)
     return found
 
