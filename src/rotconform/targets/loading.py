@@ -10,6 +10,7 @@ from types import ModuleType
 from typing import Any
 
 from ..basics.answers import describe
+from ..basics.collector import without_collecting
 from ..basics.errors import GradingError, did_you_mean
 from ..basics.references import module_of
 
@@ -48,7 +49,8 @@ def import_module(where: str) -> ModuleType:
     if home not in sys.path:
         sys.path.insert(0, home)
     try:
-        return _import_file(Path(_home, where)) if where.endswith(".py") else _import_by_name(where, home)
+        with without_collecting():
+            return _import_file(Path(_home, where)) if where.endswith(".py") else _import_by_name(where, home)
     except GradingError:
         raise
     except (Exception, SystemExit) as error:
