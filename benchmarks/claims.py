@@ -251,10 +251,14 @@ class Checker:
         return self.passes(self.run(others)).mean() >= OF_ALL
 
     def depends_on_batch(self):
-        """It passes in one of the plainest ways of calling."""
+        """In one of the plainest ways of calling it passes, or has a fault of another kind."""
         row = np.array(self.finding.worst.arguments)
         ways = [Way(batched, length=2 if batched else None) for batched in self.setup.conventions.call_modes]
-        return any(self.passes(self.bench.run_alone(row, way))[0] for way in ways)
+        trials = (self.bench.run_alone(row, way) for way in ways)
+        return any(self.passes(trial)[0] or self.has_another_fault(trial) for trial in trials)
+
+    def has_another_fault(self, trial):
+        return any(fault.kind != self.finding.check for fault in trial.faults.values())
 
     def depends_on_history(self):
         self.bench.target.restart()

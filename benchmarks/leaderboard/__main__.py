@@ -27,7 +27,7 @@ def main(argv=None):
     parser.add_argument("--effort", default="quick", choices=["quick", "standard", "deep"])
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--folder", type=Path, default=_ROOT / "reports")
-    parser.add_argument("--prefix", type=Path, default=_ROOT / ".tox" / "cpp", help="where the C++ libraries go")
+    parser.add_argument("--prefix", type=Path, default=_ROOT / ".tox" / "cpp", help="where fetched libraries go")
     arguments = parser.parse_args(argv)
     if unknown := set(arguments.names) - set(NAMES):
         parser.error(f"no such library: {', '.join(unknown)}")

@@ -12,6 +12,7 @@ import witness
 import rotconform
 from rotconform.basics.grades import LIMIT, conforms
 from rotconform.basics.text import rough
+from rotconform.catalog.entries import CATALOG
 from rotconform.operations.harm import BRANCH_CHECKS
 from rotconform.options.options import Options
 from rotconform.reports import phrases, source_words
@@ -58,8 +59,11 @@ def entry_of(name, effort, prefix):
         for run in library.runs:
             report = rotconform.grade(**run, effort=effort, jobs=1)
             with contextlib.closing(Targets()) as targets:
-                rows += [_row(name, family, targets, doubts, to_reproduce) for family in families(report)]
-        shown = reproductions([(result, finding) for result, finding, _ in to_reproduce])
+                own = [_row(name, family, targets, doubts, to_reproduce) for family in families(report)]
+            if "cases" in run:
+                own = [row | {"rerun": f"{row['rerun']} --cases {run['cases']}"} for row in own]
+            rows += own
+        shown = reproductions([(result, finding) for result, finding, _ in to_reproduce], library.path)
     for (result, finding, published), lines in zip(to_reproduce, shown, strict=True):
         if lines is None:
             doubts.append(_doubt(result, finding, ["its reproduction shows its fault"]))
@@ -154,6 +158,8 @@ def _rerun(family):
     result = family.lead
     if result.rerun:
         return result.rerun
+    if result.target.name not in CATALOG and not result.target.command:
+        return phrases.rerun_command(result)
     pinned = phrases.pinned(result).but(effort=result.search.effort)
     if len(family.results) > 1:
         pinned = pinned.but(euler=None)

@@ -4,8 +4,9 @@ import contextlib
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
 
@@ -32,9 +33,18 @@ OLD_RELEASES = {
 # Their default precision is float32.
 _FRAMEWORKS = ("torch", "jax")
 _ON_A_FRAMEWORK = ("e3nn",)
-# Modules of n-D rotations that the scan grades.
-_IN_ANY_DIMENSION = ("pymanopt.manifolds.group",)
-_SLOWEST = ["jax", "jaxlie", "kornia", "spatialmath-python", OURS, "pytransform3d", "e3nn", "pypose", "three.js"]
+# The count of cases for libraries that call SciPy's logm, which takes milliseconds.
+_FEW = 2000
+# Runs of n-D functions that the catalog lacks.
+_IN_4D = {
+    "pymanopt": {"target": "pymanopt.manifolds.group", "include": "SpecialOrthogonalGroup", "cases": _FEW},
+    "geomstats": {"target": "geomstats.geometry.special_orthogonal", "include": "SpecialOrthogonal", "cases": _FEW},
+    "geoopt": {"target": "geoopt:EuclideanStiefel.expmap", "op": "exp", "dtype": ["float64", "float32"]},
+    "scipy": {"target": "scipy.stats:special_ortho_group.rvs", "op": "sample"},
+}
+# Those that can't be imported with the current NumPy, and the last one that they work with.
+OLDER_NUMPY = {"geomstats": "2.3.5"}
+_SLOWEST = ["jax", "three.js", "jaxlie", "gl-matrix", "clifford", "e3nn", "kornia", "spatialmath-python", OURS]
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,8 @@ class Library:
     runs: list[dict]
     # For one that is graded through a command: where its adapter is.
     folder: str | None = None
+    # The folders in which its reproductions look for modules first.
+    path: list[str] = field(default_factory=list)
 
 
 def _named():
@@ -57,10 +69,10 @@ def _named():
 
 
 _NAMED = _named()
-_SCANNED = {module.partition(".")[0]: module for module in [*scanning.GRADABLE, *_IN_ANY_DIMENSION]}
+_SCANNED = {module.partition(".")[0]: module for module in scanning.GRADABLE}
 _ADAPTED = {example.library: key for key, example in adapters.EXAMPLES.items() if example.library}
 # The slowest come first, so that no core is left idle at the end.
-NAMES = list(dict.fromkeys([*_SLOWEST, *_NAMED, *_SCANNED, *_ADAPTED]))
+NAMES = list(dict.fromkeys([*_SLOWEST, *_NAMED, *_SCANNED, *_IN_4D, *_ADAPTED]))
 
 
 def install_cpp_libraries(names, prefix):
@@ -76,11 +88,32 @@ def install_cpp_libraries(names, prefix):
 
 
 @contextlib.contextmanager
+def _with_its_numpy(name, prefix):
+    """Child processes search for modules where this one does, so they get the older NumPy. This one keeps its own."""
+    if name not in OLDER_NUMPY:
+        yield []
+        return
+    folder = prefix / f"numpy-{OLDER_NUMPY[name]}"
+    if not folder.exists():
+        wanted = f"numpy=={OLDER_NUMPY[name]}"
+        subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--target", folder, wanted], check=True)
+    sys.path.insert(0, str(folder))
+    try:
+        yield [str(folder)]
+    finally:
+        sys.path.remove(str(folder))
+
+
+@contextlib.contextmanager
 def opened(name, prefix):
     """A library that is graded through a command is built, and its folder is the current one meanwhile."""
+    in_4d = [{**_IN_4D[name], "dim": 4}] if name in _IN_4D else []
     if name in _NAMED:
         runs = [_run_of(target) for target in _NAMED[name]]
-        yield Library(name, "Python", CATALOG[_NAMED[name][0]].library()[1], runs)
+        yield Library(name, "Python", CATALOG[_NAMED[name][0]].library()[1], runs + in_4d)
+    elif in_4d:
+        with _with_its_numpy(name, prefix) as path:
+            yield Library(name, "Python", metadata.version(name), in_4d, path=path)
     elif name in _SCANNED:
         both = {"dtype": ["float64", "float32"]} if name in _ON_A_FRAMEWORK else {}
         yield Library(name, "Python", metadata.version(name), [{"target": _SCANNED[name], "op": "all", **both}])

@@ -16,7 +16,7 @@ from rotconform.reports import html, markdown, plots
 from rotconform.reports.markdown import code, escaped
 
 from . import overview
-from .libraries import OLD_RELEASES
+from .libraries import OLD_RELEASES, OLDER_NUMPY
 
 FORMAT = 4
 _HERE = Path(__file__).parent
@@ -61,9 +61,11 @@ def method(entry):
 
 
 def preface(entry):
+    numpy = OLDER_NUMPY.get(entry["name"])
     sentences = [
         OLD_RELEASES.get(entry["name"]),
         method(entry),
+        numpy and f"The library itself ran on NumPy {numpy}, since it can't be imported with a later one.",
         "Each finding's claims were checked on fresh inputs, and its lines were run when this page was made.",
         entry["folder"] and f"They call the library through the small program in {entry['folder']}.",
     ]

@@ -28,6 +28,8 @@ class Lines:
     names: tuple[str, ...] = ()
     # It is a test that must fail, and not a call whose answer is measured.
     is_a_test: bool = False
+    # It calls the function on a batch, whose last input is the one that fails.
+    is_last: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,26 +40,33 @@ class _Call:
     definition: str = ""
 
 
-def python_lines(result, case, rows):
-    """Each way in which the call may have to be written. `rows` is the input, or a batch that starts with it."""
+def python_lines(result, case, rows, *, is_last=False):
+    """Each way in which the call may be written. `rows` is the input, or a batch that starts or ends with it."""
     signature = signature_of(result.setup)
     adapter = adapter_of(result)
     values = signature.split(rows)
     names = _names(result, adapter, signature, len(values))
     given = [_folded(f"{name} = {_literal(value, signature)}") for name, value in zip(names, values, strict=True)]
     printed = names[0] if case.check == "mutation" else "answer"
-    calls = [_of_an_adapter(result, adapter, signature, names)] if adapter else _of_its_own(result, signature, names)
+    if adapter:
+        calls = [_of_an_adapter(result, adapter, signature, names)]
+    else:
+        calls = _of_its_own(result, signature, names, is_one_case=rows.ndim == 1 and not signature.stacked)
+    subject = "It"
+    if rows.ndim > 1:
+        subject = f"For the {'last' if is_last else 'first'} input it"
     for call in calls:
-        body = "\n".join([*given, *call.statements, f"print({printed})", remark(result, case)])
+        body = "\n".join([*given, *call.statements, f"print({printed})", remark(result, case, subject)])
         imports = call.imports
         if "np." in call.definition + body:
             imports = ["import numpy as np", *imports]
         parts = ["\n".join(dict.fromkeys(imports)), call.definition, body]
-        yield Lines("\n\n".join(filter(None, parts)), names=tuple(names))
+        yield Lines("\n\n".join(filter(None, parts)), names=tuple(names), is_last=is_last)
 
 
-def remark(result, case):
-    return textwrap.fill(f"It {outcome_text(case, result.setup)}.", _WIDTH, initial_indent="# ", subsequent_indent="# ")
+def remark(result, case, subject="It"):
+    sentence = f"{subject} {outcome_text(case, result.setup).removesuffix('.')}."
+    return textwrap.fill(sentence, _WIDTH, initial_indent="# ", subsequent_indent="# ")
 
 
 def _of_an_adapter(result, adapter, signature, names):
@@ -80,7 +89,7 @@ def _is_straight(adapter):
     return not adapter.args.defaults and not any(isinstance(node, ast.Return) for node in inner)
 
 
-def _of_its_own(result, signature, names):
+def _of_its_own(result, signature, names, *, is_one_case):
     """A report doesn't say whether a member of a class is a property, so that is a second way."""
     route = signature.route
     function = result.target.function
@@ -90,7 +99,9 @@ def _of_its_own(result, signature, names):
     imports = framework_imports(result)
     for reference, spelling in spellings.items():
         imports.append(f"from {reference.partition(':')[0]} import {spelling.partition('.')[0]}")
-    before, arguments = routed_arguments(signature, _plain_arguments(signature, names), spellings)
+    before, arguments = routed_arguments(
+        signature, _plain_arguments(signature, names), spellings, is_one_case=is_one_case
+    )
     member = function.rpartition(".")[2]
     if route.space:
         calls = [f"{arguments[0]}.{member}({', '.join(arguments[1:])})"]

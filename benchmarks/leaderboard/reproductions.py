@@ -23,15 +23,18 @@ _RUNNER = Path(__file__).with_name("run_lines.py")
 _TIMEOUT = 600
 
 
-def reproductions(pairs):
-    """For each result and finding, the shortest lines that showed its fault when they were run, or None."""
+def reproductions(pairs, path=()):
+    """For each result and finding, the shortest lines that showed its fault when they were run, or None.
+
+    They look for modules in the folders of `path` first, and otherwise only among the installed ones.
+    """
     shown = [None] * len(pairs)
     for version in (_single, _in_a_batch, _as_a_test):
         waiting = [(k, lines) for k, pair in enumerate(pairs) if shown[k] is None for lines in version(*pair)]
         # JAX's precision is set once for a process.
         for dtype in {pairs[k][0].dtype for k, _ in waiting}:
             own = [(k, lines) for k, lines in waiting if pairs[k][0].dtype == dtype]
-            outcomes = _outcomes([lines for _, lines in own])
+            outcomes = _outcomes([lines for _, lines in own], path)
             for (k, lines), outcome in zip(own, outcomes, strict=True):
                 if shown[k] is None and _shows(*pairs[k], lines, outcome):
                     shown[k] = lines
@@ -49,8 +52,10 @@ def _single(result, finding):
 
 def _in_a_batch(result, finding):
     case = finding.shown
-    if result.target.command or not case.batched or case.before or case.batch_length:
+    if result.target.command or not case.batched or case.batch_length:
         return []
+    if case.before:
+        return python_lines(result, case, np.array([*case.before, case.arguments]), is_last=True)
     return python_lines(result, case, np.array([case.arguments, case.beside or case.arguments]))
 
 
@@ -67,10 +72,10 @@ def _by_a_command(result, case):
     return Lines(f"echo {numbers} | {' '.join(variables)} {result.target.command}\n{remark(result, case)}", "sh")
 
 
-def _outcomes(all_lines):
+def _outcomes(all_lines, path):
     """Python's run together, in one fresh process that imports nothing of rotconform."""
     python = [(lines.text, lines.names) for lines in all_lines if lines.language == "python"]
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(path)}
     outcomes = iter(())
     if python:
         command = [sys.executable, "-P", _RUNNER]
@@ -89,7 +94,7 @@ def _outcomes(all_lines):
 
 def _in_a_shell(lines):
     done = subprocess.run(["sh", "-c", lines.text], capture_output=True, text=True, timeout=_TIMEOUT)
-    return {"answer": [float(word) for word in done.stdout.split()], "raised": None, "inputs": None}
+    return {"answer": [float(word) for word in done.stdout.split()], "is_complex": False, "raised": None}
 
 
 def _shows(result, finding, lines, outcome):
@@ -104,7 +109,10 @@ def _shows(result, finding, lines, outcome):
         return lines.is_a_test and outcome["raised"] == "AssertionError"
     if case.check == "mutation":
         return not np.isin(outcome["inputs"], case.arguments).all()
-    answer = outcome["answer"][: OPERATIONS[result.operation].answer_size(result.setup)]
+    if case.check == "complex" or outcome["is_complex"]:
+        return case.check == "complex" and outcome["is_complex"]
+    size = OPERATIONS[result.operation].answer_size(result.setup)
+    answer = outcome["answer"][-size:] if lines.is_last else outcome["answer"][:size]
     if len(answer) != len(case.answer or answer):
         return False
     if case.is_fault or not np.isfinite(answer).all():

@@ -11,7 +11,8 @@ import numpy as np
 def numbers(value):
     if isinstance(value, tuple | list):
         return [number for part in value for number in numbers(part)]
-    return np.asarray(value.detach() if hasattr(value, "detach") else value, dtype=float).ravel().tolist()
+    array = np.asarray(value.detach() if hasattr(value, "detach") else value)
+    return array.astype(complex if array.dtype.kind == "c" else float).ravel().tolist()
 
 
 def outcome(text, names):
@@ -19,13 +20,15 @@ def outcome(text, names):
     try:
         with contextlib.redirect_stdout(io.StringIO()):
             exec(text, variables)
+        answer = numbers(variables["answer"])
         return {
-            "answer": numbers(variables["answer"]),
+            "answer": [number.real for number in answer],
+            "is_complex": any(number.imag for number in answer),
             "inputs": numbers([variables[name] for name in names]),
             "raised": None,
         }
     except Exception as error:
-        return {"answer": None, "inputs": None, "raised": type(error).__name__, "message": str(error)}
+        return {"raised": type(error).__name__, "message": str(error)}
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from ..operations.registry import OPERATIONS, signature_of
 from ..regimes.everyday import INTEGER_ARRAYS
 from ..results.model import Case, Result
 from . import snippet_parts as parts
-from .snippet_function import function_source
+from .snippet_function import CONVERTED, function_source
 
 
 def pasted_tests(cases: Sequence[tuple[Result, Case, str]]) -> str:
@@ -78,7 +78,7 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
         arguments = f"*(part.tolist() for part in [{arguments}])"
     arguments = ", ".join([*map(ascii, signature.leading), arguments, *map(ascii, signature.trailing)])
     lead, first = (f"{count}, ", f"[{place}]") if batched else ("", "")
-    array = {"numpy": "x", "torch": "torch.from_numpy(x)", "jax": "jax.numpy.asarray(x)"}[framework]
+    array = CONVERTED[framework].format("x")
     if signature.differentiate:
         flat = f"flat = lambda x: function({arguments}).reshape({lead}-1){first}"
         jacobian = "torch.autograd.functional.jacobian(flat, x)" if framework == "torch" else "jax.jacrev(flat)(x)"

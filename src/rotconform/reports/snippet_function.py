@@ -17,6 +17,8 @@ from ..results.model import Result
 from . import snippet_parts as parts
 
 _HANDED = {SPREAD: "*np.moveaxis({}, -1, 0)", LISTED: "{}.tolist()"}
+# How a NumPy array is made one of each framework.
+CONVERTED = {"numpy": "{}", "torch": "torch.from_numpy({})", "jax": "jax.numpy.asarray({})"}
 
 
 def function_source(result: Result) -> tuple[list[str], str]:
@@ -94,7 +96,9 @@ def _wrapper(signature: Signature, builders: list[Builder]) -> str:
     return f"def call({', '.join(names)}):\n" + textwrap.indent("\n".join(lines), "    ")
 
 
-def routed_arguments(signature: Signature, names: list[str], spellings: dict[str, str]) -> tuple[list[str], list[str]]:
+def routed_arguments(
+    signature: Signature, names: list[str], spellings: dict[str, str], *, is_one_case: bool = False
+) -> tuple[list[str], list[str]]:
     """The statements that come before the call, and the call's arguments.
 
     `names` are the arguments of a plain call. `spellings` has the name in the code of each builder and of the space.
@@ -105,14 +109,7 @@ def routed_arguments(signature: Signature, names: list[str], spellings: dict[str
         if builder:
             given = _HANDED.get(builder.manner, "{}").format(names[k])
             arguments[k] = f"{spellings[builder.reference]}({given})"
-    lines = []
-    if route.has_buffer or route.base:
-        first = names[len(signature.leading)]
-        lines.append(f"stack = np.shape({first})[: np.ndim({first}) - {len(signature.inputs[0])}]")
-    if route.has_buffer:
-        lines.append(f"out = np.full(stack + {signature.buffer_shape}, np.nan, np.{signature.dtype})")
-    if route.base:
-        lines.append(f"identity = np.tile(np.eye({route.base_size}, dtype=np.{signature.dtype}), (*stack, 1, 1))")
+    lines = _extra_arrays(signature, names[len(signature.leading)], is_one_case=is_one_case)
     arguments = route.arranged(arguments, "out", "identity")
     if route.space:
         arguments.insert(0, _space_source(route.space, spellings[route.space.kind]))
@@ -120,6 +117,24 @@ def routed_arguments(signature: Signature, names: list[str], spellings: dict[str
         lines.append(f"own = {arguments[0]}")
         arguments[0] = "own"
     return lines, arguments
+
+
+def _extra_arrays(signature: Signature, first: str, *, is_one_case: bool) -> list[str]:
+    """The statements that make the buffer and the base point, for as many cases as the argument `first` holds."""
+    route = signature.route
+    lines = []
+    shape = str(signature.buffer_shape)
+    identity = f"np.eye({route.base_size}, dtype=np.{signature.dtype})"
+    if (route.has_buffer or route.base) and not is_one_case:
+        lines.append(f"stack = tuple(np.shape({first}))[: np.ndim({first}) - {len(signature.inputs[0])}]")
+        shape = f"stack + {shape}"
+        identity = f"np.tile({identity}, (*stack, 1, 1))"
+    converted = CONVERTED[signature.framework].format
+    if route.has_buffer:
+        lines.append(f"out = {converted(f'np.full({shape}, np.nan, np.{signature.dtype})')}")
+    if route.base:
+        lines.append(f"identity = {converted(identity)}")
+    return lines
 
 
 def routed_answer(route: Route) -> str:
