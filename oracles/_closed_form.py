@@ -64,7 +64,9 @@ def exact_invariants(S: Rationals) -> ExactInvariants:
 
 
 def rounded(exact: ExactInvariants) -> Invariants:
-    theta, delta, rho = sqrt(real(exact.theta_squared)), real(exact.delta), sqrt(real(exact.rho_squared))
+    theta = sqrt(real(exact.theta_squared))
+    delta = real(exact.delta)
+    rho = sqrt(real(exact.rho_squared))
     beta_share = sqrt((1 + rho) / 2)
     # αβ = θ²|δ| avoids the 1 − ρ of (85).
     return Invariants(theta, delta, rho, theta * abs(delta) / beta_share, theta * beta_share)

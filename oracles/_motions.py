@@ -67,5 +67,7 @@ def _parts(twist: Any, dims: tuple[int, ...]) -> tuple[Rationals, Rationals]:
 
 def _blocks(diagonal: Matrix, coupling: Matrix) -> Matrix:
     M = mpmath.zeros(6)
-    M[:3, :3], M[3:, 3:], M[3:, :3] = diagonal, diagonal, coupling
+    M[:3, :3] = diagonal
+    M[3:, 3:] = diagonal
+    M[3:, :3] = coupling
     return M

@@ -51,7 +51,9 @@ def exp_real_blocks(M: Any, digits: int = 50) -> Matrix:
         columns: list[Matrix] = []
         blocks = mpmath.zeros(len(S))
         for value, vector in _eigenpairs(S):
-            k, growth, turn = len(columns), mpmath.exp(mpmath.re(value)), mpmath.im(value)
+            k = len(columns)
+            growth = mpmath.exp(mpmath.re(value))
+            turn = mpmath.im(value)
             if turn == 0:
                 columns.append(vector.apply(mpmath.re))
                 blocks[k, k] = growth

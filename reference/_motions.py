@@ -61,7 +61,9 @@ def _parts(values: ArrayLike, name: str, *, corner: int) -> tuple[Array, Array]:
 
 def _joined(block: Array, column: Array, *, corner: int) -> Array:
     M = np.zeros((*block.shape[:-2], block.shape[-1] + 1, block.shape[-1] + 1))
-    M[..., :-1, :-1], M[..., :-1, -1:], M[..., -1, -1] = block, column, corner
+    M[..., :-1, :-1] = block
+    M[..., :-1, -1:] = column
+    M[..., -1, -1] = corner
     return M
 
 

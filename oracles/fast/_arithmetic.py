@@ -43,7 +43,9 @@ class DD:
         return DD(self.hi[index], self.lo[index])
 
     def __setitem__(self, index: Any, value: "DD") -> None:
-        self.hi[index], self.lo[index], self._halves = value.hi, value.lo, None
+        self.hi[index] = value.hi
+        self.lo[index] = value.lo
+        self._halves = None
 
     def map(self, exact: Callable[[Array], Array]) -> "DD":
         """Apply a linear function that rounds nothing, such as a reshaping."""

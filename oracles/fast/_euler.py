@@ -12,6 +12,9 @@ def from_euler(sequence: str, angles: DD) -> DD:
     R = DD(np.tile(np.eye(3), (len(angles), 1, 1)))
     for axis, place in factors_of(sequence):
         i, j = (axis + 1) % 3, (axis + 2) % 3
-        sine, cosine, first, second = sines[:, place, None], cosines[:, place, None], R[:, :, i], R[:, :, j]
+        sine = sines[:, place, None]
+        cosine = cosines[:, place, None]
+        first = R[:, :, i]
+        second = R[:, :, j]
         R[:, :, i], R[:, :, j] = cosine * first + sine * second, cosine * second - sine * first
     return R

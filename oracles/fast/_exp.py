@@ -60,7 +60,10 @@ def _exp4(S: DD) -> DD:
 
 
 def _hadamard(w: DD, x: DD, y: DD, z: DD) -> tuple[DD, DD, DD, DD]:
-    upper_sum, upper_difference, lower_sum, lower_difference = w + x, w - x, y + z, y - z
+    upper_sum = w + x
+    upper_difference = w - x
+    lower_sum = y + z
+    lower_difference = y - z
     return (
         upper_sum + lower_sum,
         upper_sum - lower_sum,

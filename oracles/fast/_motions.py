@@ -96,5 +96,7 @@ def _hat_product(a: DD, b: DD) -> DD:
 
 def _blocks(diagonal: DD, coupling: DD) -> DD:
     M = DD(np.zeros((len(diagonal), 6, 6)))
-    M[:, :3, :3], M[:, 3:, 3:], M[:, 3:, :3] = diagonal, diagonal, coupling
+    M[:, :3, :3] = diagonal
+    M[:, 3:, 3:] = diagonal
+    M[:, 3:, :3] = coupling
     return M

@@ -26,7 +26,10 @@ def quaternion_to_matrix(q: DD) -> DD:
 def components_to_matrix(w: DD, x: DD, y: DD, z: DD) -> DD:
     if len(w) <= _SHORT_STACK:
         return _short_stack_to_matrix(stack([w, x, y, z], 4).T)
-    ww, xx, yy, zz = w * w, x * x, y * y, z * z
+    ww = w * w
+    xx = x * x
+    yy = y * y
+    zz = z * z
     wx, wy, wz, xy, xz, yz = ((a * b).scaled(2.0) for a, b in ((w, x), (w, y), (w, z), (x, y), (x, z), (y, z)))
     first, second = ww - zz, xx - yy
     rows = [
@@ -63,9 +66,15 @@ def matrix_to_quaternion(R: DD) -> DD:
 
 def quaternion_products(R: DD) -> DD:
     """4·q·qᵀ."""
-    xx, yy, zz = R[:, 0, 0], R[:, 1, 1], R[:, 2, 2]
-    wx, wy, wz = R[:, 2, 1] - R[:, 1, 2], R[:, 0, 2] - R[:, 2, 0], R[:, 1, 0] - R[:, 0, 1]
-    xy, xz, yz = R[:, 0, 1] + R[:, 1, 0], R[:, 0, 2] + R[:, 2, 0], R[:, 1, 2] + R[:, 2, 1]
+    xx = R[:, 0, 0]
+    yy = R[:, 1, 1]
+    zz = R[:, 2, 2]
+    wx = R[:, 2, 1] - R[:, 1, 2]
+    wy = R[:, 0, 2] - R[:, 2, 0]
+    wz = R[:, 1, 0] - R[:, 0, 1]
+    xy = R[:, 0, 1] + R[:, 1, 0]
+    xz = R[:, 0, 2] + R[:, 2, 0]
+    yz = R[:, 1, 2] + R[:, 2, 1]
     rows = [
         [xx + yy + zz + 1.0, wx, wy, wz],
         [wx, xx - yy - zz + 1.0, xy, xz],

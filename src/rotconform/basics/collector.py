@@ -8,7 +8,7 @@ _ALLOCATIONS_BETWEEN_RUNS = 50_000
 
 
 def collect_seldom() -> None:
-    """For a process of our own. What was imported lives to the end, so the collector needn't walk it again and again."""
+    """For a process of our own. What it imports lives to the end, and needn't be walked again and again."""
     gc.set_threshold(_ALLOCATIONS_BETWEEN_RUNS)
 
 

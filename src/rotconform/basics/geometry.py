@@ -47,7 +47,9 @@ def largest_entry(M: Array) -> Array:
 def bordered(block: Array, column: Array, corner: float) -> Array:
     """[[block, column], [0, corner]], for stacks (N, n, n) and (N, n)."""
     M = np.zeros((len(block), block.shape[1] + 1, block.shape[1] + 1))
-    M[:, :-1, :-1], M[:, :-1, -1], M[:, -1, -1] = block, column, corner
+    M[:, :-1, :-1] = block
+    M[:, :-1, -1] = column
+    M[:, -1, -1] = corner
     return M
 
 

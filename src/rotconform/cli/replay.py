@@ -108,7 +108,9 @@ def _chosen(report: Report, asked: Options, number: int | None) -> list[tuple[Re
         if number or not asked.regime:
             findings = result.findings[number - 1 : number] if number else findings
             chosen += [(result, phrases.regime_of(result, finding), finding.worst) for finding in findings]
-        for regime in () if number else result.regimes:
+        if number:
+            continue
+        for regime in result.regimes:
             named = regime.name in asked.regime if asked.regime else regime in phrases.untold(result)
             if named and (case := regime.failure or regime.worst):
                 chosen.append((result, regime.name, case))

@@ -107,8 +107,9 @@ class Fresh:
         if gauge.is_absolute:
             values = self._some_made_tiny(values, positions)
         values = self.moved(values, gauge, positions)
-        for value in () if self._extended else values:
-            value[np.abs(value) < self.setup.precision.smallest_normal] = 0.0
+        if not self._extended:
+            for value in values:
+                value[np.abs(value) < self.setup.precision.smallest_normal] = 0.0
         rows = self.bench.encode(values)
         cases = self.bench.operation.cases(self.setup, rows[:: self.copies])
         rounding = 4 * resolution(self.setup, gauge.quantity, gauge.centre) * np.maximum(1, cases.theta)

@@ -180,9 +180,10 @@ def grouped(
                 return
         groups.append(Group(symptom, site, held, np.zeros_like(held)))
 
-    for group in graver if symptom.level else ():
-        if not group.symptom.fault:
-            group.fringe |= taken_by(group.site.surroundings(max(NEAR, group.site.high * _SURROUNDINGS)))
+    if symptom.level:
+        for group in graver:
+            if not group.symptom.fault:
+                group.fringe |= taken_by(group.site.surroundings(max(NEAR, group.site.high * _SURROUNDINGS)))
     if surveyor and (site := surveyor.underflow(pool, symptom, waiting)):
         assign(site)
     while surveyor and (runs := _fullest_runs(pool, symptom, waiting, surveyor)):

@@ -103,7 +103,9 @@ class Survey:
         telling = self.outcomes.exist & (bool(symptom.fault) | (self.outcomes.kinds == ""))
         if not self._raised(symptom, telling).any():
             return []
-        for pair in () if symptom.fault or symptom.level else pairs:
+        if symptom.fault or symptom.level:
+            return self._runs(symptom, telling, None)
+        for pair in pairs:
             halves = [telling & self.lines_meeting([condition]) for condition in pair]
             if self._differ(symptom, *halves):
                 return [run for half, name in zip(halves, pair, strict=True) for run in self._runs(symptom, half, name)]
@@ -162,7 +164,9 @@ class Survey:
     def _steps(self, symptom: Symptom, lines: Array, raised: Array) -> Array:
         """For each raised position but the last: whether the error in some check changes by a step after it."""
         is_step = np.zeros(max(0, len(raised) - 1), dtype=bool)
-        for check in symptom.checks if len(is_step) and not symptom.level else ():
+        if symptom.level or not len(is_step):
+            return is_step
+        for check in symptom.checks:
             typical, largest = self._typical_and_largest(self.outcomes.errors[raised, :, check], lines[raised])
             is_step |= _falls(typical, largest)
             is_step |= _falls(typical[::-1], largest[::-1])[::-1]

@@ -155,9 +155,10 @@ def _condition(finding: Finding, setup: Setup, name: str) -> str:
     if name == NEGATIVE_ZERO.name:
         return "when the input holds a −0.0"
     place = place_named(setup, finding.place or "")
-    for side in place.sides if place else ():
-        if side.condition == name and side.words:
-            return side.words
+    if place:
+        for side in place.sides:
+            if side.condition == name and side.words:
+                return side.words
     coordinate = OPERATIONS[setup.operation].coordinate(setup, name)
     return coordinate.condition or f"when {coordinate.symbol}"
 

@@ -36,13 +36,8 @@ def direction_named(turn: Turn, dim: int, name: str) -> Coordinate:
     """Raises ValueError if there is none."""
     kind, _, listed = name.partition(":")
     count = dim * (dim - 1) // 2
-    labels = (
-        ["the angle"]
-        if dim == 2
-        else list("xyz")
-        if dim == 3
-        else [f"S[{i},{j}]" for i, j in zip(*upper_triangle(dim), strict=True)]
-    )
+    entries = [f"S[{i},{j}]" for i, j in zip(*upper_triangle(dim), strict=True)]
+    labels = {2: ["the angle"], 3: list("xyz")}.get(dim, entries)
     try:
         words, measure, move = _KINDS[kind](listed.split(","), labels)
         measure(np.ones((count, 1)))

@@ -132,7 +132,9 @@ class ToEuler(OnRotations):
         return {"factors": factors_of(_sequence(setup))}
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (e,), (R,), precision = self.answered(cases.setup, answers), cases.values, cases.setup.precision
+        (e,) = self.answered(cases.setup, answers)
+        (R,) = cases.values
+        precision = cases.setup.precision
         actual = _rotations(cases.setup, e.scaled(1.0 * (np.abs(e.hi) < _ABSURD)), oracle)
         defect, error = gram_defect(R, oracle), actual.minus(R)
         u, size = np.maximum(precision.epsilon, largest_entry(defect)), norm(e.hi.T.clip(-math.tau, math.tau))

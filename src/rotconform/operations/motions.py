@@ -185,7 +185,9 @@ class SeLog(_Motion):
         return _plain_se_exp
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (answer,), (T,), conventions = self.answered(cases.setup, answers), cases.values, cases.setup.conventions
+        (answer,) = self.answered(cases.setup, answers)
+        (T,) = cases.values
+        conventions = cases.setup.conventions
         rotations = dataclasses.replace(cases, values=(T[:, :-1, :-1],))
         errors = log_errors(rotations, answer[:, :-1, :-1], oracle).by_check
         S = skew_part(answer[:, :-1, :-1])

@@ -109,11 +109,9 @@ class SeJacobian(OnMotions):
         return _true(cases, self.has_truth(cases), oracle, fast.se_jacobian, oracles.se_jacobian, 6)
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (actual,), expected, wanted = (
-            self.answered(cases.setup, answers),
-            self.true_values(cases, oracle),
-            self.has_truth(cases),
-        )
+        (actual,) = self.answered(cases.setup, answers)
+        expected = self.true_values(cases, oracle)
+        wanted = self.has_truth(cases)
         error, parts = np.abs(actual.minus(expected)), self.parts(6)
         accuracy, coupling = (
             np.where(wanted, error[:, parts[check]].max(axis=1), NOT_APPLICABLE) for check in self.gating

@@ -76,7 +76,9 @@ class Project(Operation):
         return np.asarray(singular | super().may_refuse(cases))
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (R,), n, precision = self.answered(cases.setup, answers), cases.setup.dim, cases.setup.precision
+        (R,) = self.answered(cases.setup, answers)
+        n = cases.setup.dim
+        precision = cases.setup.precision
         # Worked out near 1, so that nothing overflows, and scaled back.
         M, exponent = fast.near_one(cases.values[0]), fast.exponents(cases.plain[0])[:, 0, 0]
         A = oracle.matmul(R.T, M)

@@ -128,7 +128,8 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
             elif isinstance(value, bool):
                 words.append(f"--{flag}" if value else f"--no-{flag}")
             else:
-                for one in value if isinstance(value, tuple) else [value]:
+                repeated = value if isinstance(value, tuple) else [value]
+                for one in repeated:
                     words += [f"--{flag}", str(one)]
         return shell.join(words)
 

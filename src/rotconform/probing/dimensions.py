@@ -106,7 +106,9 @@ def _called_alike(guesser: Guesser, pins: Options, templates: list[Guess], dims:
         # Objects and rotors are of one dimension. A layout of planes is found anew in each.
         is_bound = conventions.build or conventions.read or conventions.blades
         plain = template.setup.but(tangent="entries", planes=None) if conventions.planes else template.setup
-        for dim in () if is_bound else dims:
+        if is_bound:
+            continue
+        for dim in dims:
             setup = replace(plain, dim=dim)
             if operation.objection(setup):
                 continue

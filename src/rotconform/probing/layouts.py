@@ -81,7 +81,8 @@ class _Finder:
             yield setup
         elif layout := self._planes(setup):
             may_be_halved = setup.conventions.rotation == "rotor" and self._pins.halved is None
-            for halved in (False, True) if may_be_halved else (setup.conventions.halved,):
+            choices = (False, True) if may_be_halved else (setup.conventions.halved,)
+            for halved in choices:
                 yield setup.but(tangent="planes", planes=layout, halved=halved)
 
     def _planes(self, setup: Setup) -> str | None:
@@ -186,7 +187,8 @@ def _placed(numbers: Array, plane: str) -> tuple[int, str]:
 
 def _completed(size: int, names: dict[int, str]) -> Iterator[str]:
     """The place that is left, if one is, holds the pseudoscalar, with either sign."""
-    for pseudoscalar in _PSEUDOSCALARS if len(names) < size else _PSEUDOSCALARS[:1]:
+    signed = _PSEUDOSCALARS if len(names) < size else _PSEUDOSCALARS[:1]
+    for pseudoscalar in signed:
         yield ",".join(names.get(place, pseudoscalar) for place in range(size))
 
 

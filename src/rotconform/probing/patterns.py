@@ -52,7 +52,9 @@ def cut_alike(pattern: Pattern, arguments: Arguments) -> list[Pattern]:
     """A cut may tell apart forms that are otherwise written alike, as the orders of a quaternion are."""
     cut = CUTS[arguments]
     groups: dict[Shapes, list[Setup]] = {}
-    for setup in pattern.setups if cut.is_rare else ():
+    if not cut.is_rare:
+        return [pattern]
+    for setup in pattern.setups:
         forms = OPERATIONS[pattern.op].inputs(setup)
         groups.setdefault(cut.of([(form.name, form.shapes) for form in forms]), []).append(setup)
     return [Pattern(setups) for setups in groups.values()] if len(groups) > 1 else [pattern]

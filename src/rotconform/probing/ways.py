@@ -125,7 +125,9 @@ class Enumerator:
         dims = self._pins.dim or USUAL_DIMS
         ops = self._question.ops
         own = [one for op in ops for one in laid_out_patterns(op, dims, self._dtype, pinned_for(op, self._pins))]
-        for framework in self._frameworks(self._is_thorough) if own else ():
+        if not own:
+            return
+        for framework in self._frameworks(self._is_thorough):
             yield from self._cut_by_cut(self._plain(own, Way(framework)), self._is_thorough)
             if self._traits.spaces:
                 yield Round(self._allowed(self._of_a_space(own, Way(framework)), False), False)
@@ -201,7 +203,9 @@ class Enumerator:
 
     def _with_vectors(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
         takers = [one for one in own if any(shape in VECTOR_SHAPES for form in one.inputs for shape in form.shapes)]
-        for builder in self._traits.vectors if way.framework == "numpy" else ():
+        if way.framework != "numpy":
+            return
+        for builder in self._traits.vectors:
             with_vectors = way._replace(vectors_by=str(builder))
             if not self._traits.is_method:
                 yield from _attempts(takers, with_vectors, ("natural",))
@@ -219,7 +223,9 @@ class Enumerator:
 
     def _with_objects(self, own: list[Pattern], way: Way) -> Iterator[Attempt]:
         takers = [one for one in own if one.inputs and one.inputs[0].has_objects and len(one.inputs[0].shapes) == 1]
-        for kind in self._traits.classes if takers else ():
+        if not takers:
+            return
+        for kind in self._traits.classes:
             for build, shape in self._builders(kind, way.framework):
                 fitting = [one for one in takers if one.inputs[0].shapes == (shape,) and self._may_take(one, kind)]
                 yield from _attempts(fitting, way._replace(build=build), ("natural", "stacked", "times"))

@@ -58,8 +58,9 @@ class Regime:
         with np.errstate(over="ignore", under="ignore"):
             built = self.build(Draws(points, dim, precision))
             values = tuple(map(precision.round, built if isinstance(built, tuple) else [built]))
-        for value in values if self.core else ():
-            value[np.abs(value) < precision.smallest_normal] = 0.0
+        if self.core:
+            for value in values:
+                value[np.abs(value) < precision.smallest_normal] = 0.0
         if not self.signed_zeros:
             return values
         flat = [value.reshape(len(value), -1) for value in values]

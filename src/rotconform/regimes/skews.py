@@ -170,4 +170,7 @@ _EXTENDED = (
 
 @functools.cache
 def skew_regimes(dim: int) -> tuple[Regime, ...]:
-    return (*_CORE, *(FOUR_D if dim == 4 else HIGHER if dim > 4 else ()), *_EXACT, *_EXTENDED)
+    if dim < 4:
+        return (*_CORE, *_EXACT, *_EXTENDED)
+    own = FOUR_D if dim == 4 else HIGHER
+    return (*_CORE, *own, *_EXACT, *_EXTENDED)

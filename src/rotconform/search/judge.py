@@ -44,7 +44,9 @@ class Judge:
         )
         faults = [kind for kind in FAULT_KINDS if kind in tally.by_fault]
         grade = grade_of(math.inf if faults else gating, strict, self._setup.precision)
-        worst = tally.by_fault[faults[0]] if faults else leader(self._operation.gating) if gating >= 0 else tally.first
+        worst = leader(self._operation.gating) if gating >= 0 else tally.first
+        if faults:
+            worst = tally.by_fault[faults[0]]
         strictest = leader(self._operation.strict) if grade == "B" else None
         result = RegimeResult(
             name=regime.name,
@@ -68,6 +70,7 @@ class Judge:
         fault, ratio = one.faults.get(0), self._ratio(one, name)
         answer = [x if math.isfinite(x) else None for x in one.answers[0].tolist()]
         answered = not fault or fault.kind in ("nan", "mutation", "complex")
+        remark = _NOT_APPLICABLE if ratio < 0 else ""
         return Case(
             check=fault.kind if fault else name,
             ratio=None if fault or ratio < 0 else ratio,
@@ -75,7 +78,7 @@ class Judge:
             arguments=one.cases.rows[0].tolist(),
             batched=one.batched,
             answer=answer if detailed and answered else None,
-            message=fault.message if fault else _NOT_APPLICABLE if ratio < 0 else "",
+            message=fault.message if fault else remark,
             comparison=self._comparison(one, name) if detailed else None,
         )
 

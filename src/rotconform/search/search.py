@@ -97,7 +97,9 @@ class RegimeSearch:
                 self.profiler.add(trial)
 
     def _replay(self, witness: Witness) -> None:
-        for trial in () if self.tally.halted else self._bench.replays(witness):
+        if self.tally.halted:
+            return
+        for trial in self._bench.replays(witness):
             self._count(trial)
 
     def _sweep(self, allotment: Allotment) -> None:
@@ -131,7 +133,9 @@ class RegimeSearch:
 
     def _climb(self, allotment: Allotment) -> None:
         stream = np.random.PCG64(self._regime.seed(self._seed, "climb"))
-        for step in range(allotment.rounds if allotment.climbers else 0):
+        if not allotment.climbers:
+            return
+        for step in range(allotment.rounds):
             for batched in self._modes:
                 if starts := self._starts(batched):
                     centres = np.array(starts)[np.arange(allotment.climbers) % len(starts)]

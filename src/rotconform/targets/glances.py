@@ -96,7 +96,8 @@ def round_trips(
     """For each builder and reader of a class, or `only` for one builder and some readers."""
     found: RoundTrips = {}
     with _quietly():
-        for builder in [only[0]] if only else objects.builders_of(kind):
+        builders = [only[0]] if only else objects.builders_of(kind)
+        for builder in builders:
             call = call_for(lambda made: made, replace(signature, route=Route((builder,))))
             # Lists are only for a builder that refuses arrays.
             if builder.manner == LISTED and builder._replace(manner="") in found:

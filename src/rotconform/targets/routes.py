@@ -81,7 +81,9 @@ def ends_of(setup: Setup) -> tuple[Builder | None, Reader | None]:
 
 def pair_for(target: Target, route: Builder | Reader, form: Form, function: str) -> Pair | None:
     """The best that has this builder or reader in this form, and doesn't pass through the function itself."""
-    for pair in survey(target, route.kind).pairs if ":" in route.kind else ():
+    if ":" not in route.kind:
+        return None
+    for pair in survey(target, route.kind).pairs:
         ends = ((pair.build, pair.built_from.shapes), (pair.read, pair.read_as.shapes))
         if (route, form.shapes) in ends and not (pair.build.is_(function) or pair.read.is_(function)):
             return pair
@@ -139,7 +141,9 @@ def _surveyed(target: Target, kind: str, framework: Framework) -> Survey:
                 ]
                 readers = list(dict.fromkeys(reader for reader, _ in ends))
                 trips = target.round_trips(kind, signature, rows, (build, readers)) if ends else {}
-                for reader, read_as in ends if trips else ():
+                if not trips:
+                    continue
+                for reader, read_as in ends:
                     worst, typical = _quality(form, rows, read_as, trips[build][reader])
                     pairs.append(Pair(build, form, reader, read_as, framework, worst, typical))
     return Survey(sorted(_understood(pairs), key=lambda pair: pair.rank), list(dict.fromkeys(builders)))

@@ -101,7 +101,9 @@ def run(reference: str, signature: Signature, rows: Array, mode: Mode) -> Answer
 def registered(reference: str) -> list[dict[str, Any]]:
     """What an entry point refers to, as tables of options: it is a function, a table, or a list of tables."""
     found = load(reference)
-    tables = [{"target": reference}] if callable(found) else found if isinstance(found, list | tuple) else [found]
+    if callable(found):
+        return [{"target": reference}]
+    tables = found if isinstance(found, list | tuple) else [found]
     if not all(isinstance(table, Mapping) for table in tables):
         raise GradingError(f"The entry point {reference} is not a function, a table of options, or a list of tables.")
     return [dict(table) for table in tables]

@@ -23,7 +23,8 @@ def _is_same(found: Any, function: Any) -> bool:
 
 def _named(spelling: str) -> Iterator[Any]:
     where, _, attributes = spelling.rpartition(":")
-    for module in _from_file(where) if where.endswith(".py") else _from_name(where):
+    modules = _from_file(where) if where.endswith(".py") else _from_name(where)
+    for module in modules:
         try:
             yield functools.reduce(getattr, attributes.split("."), module)
         except AttributeError:

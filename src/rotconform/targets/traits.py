@@ -109,8 +109,10 @@ def is_factory(kind: type) -> bool:
 @functools.cache
 def products_of(kind: str) -> list[Any]:
     """The objects that a factory makes."""
+    if not is_factory(load(kind)):
+        return []
     products = []
-    for space in spaces_of(kind) if is_factory(load(kind)) else ():
+    for space in spaces_of(kind):
         with contextlib.suppress(Exception):
             products.append(made(Space.parse(space, _SAMPLE_DIM)))
     return [product for product in products if not isinstance(product, load(kind))]
@@ -135,7 +137,9 @@ def _documented_choices(doc: str, parameters: list[inspect.Parameter]) -> Iterat
     """From a line such as `point_type : str, {'vector', 'matrix'}`."""
     for parameter in parameters:
         line = re.search(rf"^\s*{parameter.name} ?:[^\n{{]*{{(.*)}}", doc, re.MULTILINE)
-        for value in re.findall(r"""["'](\w+)["']""", line[1]) if line else ():
+        if not line:
+            continue
+        for value in re.findall(r"""["'](\w+)["']""", line[1]):
             if value != parameter.default:
                 yield f"{parameter.name}={value!r}"
 
