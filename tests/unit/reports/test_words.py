@@ -122,3 +122,17 @@ def test_a_documented_limit_marks_only_the_findings_within_it_and_they_still_gat
 def test_a_bad_limit_is_refused(limit, cause):
     with pytest.raises(GradingError, match=cause):
         graded(parts.rodrigues, documented=limit)
+
+
+def test_a_finding_says_no_more_of_its_cases_than_its_example_shows():
+    def project(M):
+        """Where det M < 0 it gives a rotation that isn't the nearest, and for a singular M it gives no rotation."""
+        U, _, Vt = np.linalg.svd(M)
+        determinant = np.linalg.det(M)
+        if abs(determinant) < 1e-12:
+            return U @ np.diag([1, 1, -np.linalg.det(U @ Vt)]) @ Vt
+        return U @ np.diag([np.sign(determinant), 1, 1]) @ Vt
+
+    (result,) = graded(project, op="project", dim=3, cases=1500).results
+    assert any(finding.shown.check != "determinant" for finding in result.findings)
+    assert all(one.shown.check == "determinant" for one in result.findings if "reflection" in one.text)

@@ -143,3 +143,16 @@ def test_a_run_that_is_out_of_time_doesnt_wait_for_the_other_half_of_its_scan(tm
     many_functions(tmp_path, last="time.sleep(1e6)")
     done = cli("grade", "many", "--jobs", 2, "--timeout", 1e5, "--max-time", 4, cwd=tmp_path, status=2)
     assert "partial" in (done.stdout + done.stderr).lower()
+
+
+def test_numbers_are_never_handed_to_a_parameter_that_takes_text_or_a_truth_value(tmp_path):
+    (tmp_path / "switched.py").write_text(
+        "import os\nfrom planted import parts\n"
+        "def rotation(v, degrees=False, unit='rad'):\n"
+        "    if degrees is not False or not isinstance(unit, str):\n"
+        "        open(os.environ['CALLS'], 'a').close()\n"
+        "def rotation_of(v, degrees=False):\n    return parts.rodrigues(v)\n"
+    )
+    output = cli("scan", "switched", cwd=tmp_path, env={"CALLS": str(tmp_path / "calls")}, status=0).stdout
+    assert "switched:rotation_of  --op exp" in output
+    assert not (tmp_path / "calls").exists()

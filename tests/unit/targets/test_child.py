@@ -1,12 +1,19 @@
 """The end of a child process, which two threads may see to at once."""
 
+import math
 import os
+import pickle
 import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from properties import quickly
 
+from rotconform.basics.signature import Signature
 from rotconform.targets.child import Child
 
 
@@ -38,3 +45,16 @@ def test_a_child_works_and_closes_after_the_temporary_folder_was_emptied(scratch
     assert child.call(os.getpid) == pid
     child.close()
     assert child.process.status() is not None
+
+
+@quickly(60)
+@given(st.lists(st.sampled_from([(), (3,), (4,), (3, 3), (3, 1)]), min_size=1, max_size=3), st.booleans())
+def test_rows_are_cut_alike_together_and_one_by_one(shapes, stacked):
+    signature = pickle.loads(pickle.dumps(Signature(tuple(shapes), ((3,),), 3, "float64", "numpy", stacked)))
+    rows = np.arange(5.0 * sum(map(math.prod, shapes))).reshape(5, -1)
+    for row, arguments in zip(rows, signature.split_each(rows), strict=True):
+        for alone, together in zip(signature.split(row), arguments, strict=True):
+            assert type(alone) is type(together)
+            assert np.array_equal(alone, together)
+            assert together.flags.c_contiguous
+            assert not together.shape or np.shares_memory(together, rows)
