@@ -2,7 +2,7 @@
 
 Run: python benchmarks/releases.py [--effort quick] [--scans] [TARGET...]
 
-Each run has --jobs 1 and a core of its own, and is timed in CPU seconds, children included. Linux only.
+Each grading has --jobs 1 and a core of its own, and is timed in CPU seconds, children included. Linux only.
 """
 
 import argparse
@@ -64,11 +64,11 @@ def timed(arguments, release):
         report, inside = Path(folder, "report.json"), Path(folder, "inside")
         inside.touch()
         start = ["-m", "rotconform"] if release else ["-c", "import releases; releases.main_with_a_clock()"]
-        more = ["--jobs", "1", "--json", str(report)] if arguments[0] == "grade" else []
+        more = ["--jobs", "1", "--json", str(report)]
         environment = os.environ | {"PYTHONPATH": str(release or HERE), _IN_THE_LIBRARY: str(inside)}
         command = [sys.executable, __file__, "--cpu-of", sys.executable, *start, *arguments, *more]
         seconds = float(subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.PIPE, check=True).stdout)
-        results = json.loads(report.read_text())["results"] if more else []
+        results = json.loads(report.read_text())["results"]
         functions = {(one["target"]["function"], one["operation"], one["dim"], one["dtype"]) for one in results}
         return Timing(seconds, sum(map(float, inside.read_text().split())), len(functions))
 
@@ -134,9 +134,18 @@ def grade(targets, efforts, release):
 
 
 def scan(release):
-    for target, (earlier, now) in zip(SCANNED, side_by_side([("scan", one) for one in SCANNED], release), strict=True):
-        share = now.seconds / earlier.seconds
-        print(f"scan {target}: {now.seconds:.1f} s, {share:.2f} of {earlier.seconds:.1f} s at {RELEASE}", flush=True)
+    """One after the other, by the clock on the wall, since a large scan uses a second core."""
+    for target in SCANNED:
+        earlier, now = (seconds_of_a_scan(target, path) for path in (release, HERE))
+        print(f"scan {target}: {now:.1f} s, {now / earlier:.2f} of {earlier:.1f} s at {RELEASE}", flush=True)
+
+
+def seconds_of_a_scan(target, path):
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        command = [sys.executable, "-m", "rotconform", "scan", target]
+        subprocess.run(command, cwd=folder, env=os.environ | {"PYTHONPATH": str(path)}, capture_output=True, check=True)
+        return time.perf_counter() - start
 
 
 def main():

@@ -25,7 +25,7 @@ MOTIONS = {
     for op in ("se-exp", "se-log", "jacobian-inverse", "se-jacobian", "se-jacobian-inverse")
 }
 _IMPORTS = "import numpy as np\nfrom rotconform import reference\n"
-# Nine of them speak of rotations, and three can be graded.
+# Nine of them speak of rotations, and not all of those can be graded.
 _TEN_NAMES = """
 def rotvec_to_matrix_{k}(v): return reference.exp(reference.from_rotvec(v))
 def euler_to_matrix_{k}(a, b, c): return reference.from_euler("ZXZ", [a, b, c])
@@ -103,6 +103,14 @@ def scan_of_200_names():
         return seconds(lambda: subprocess.run(command, check=True, capture_output=True), 1)
 
 
+def grading_of(copies):
+    """Seconds for a module with this many copies of the ten names."""
+    with tempfile.TemporaryDirectory() as folder:
+        module = Path(folder, "wide.py")
+        module.write_text(_IMPORTS + "".join(_TEN_NAMES.format(k=k) for k in range(copies)))
+        return whole_process(module, "--effort", "quick")[0]
+
+
 def main():
     ours, arb, expm = oracles()
     print(f"fast oracle: {ours * 1e6:.2f} µs a case, {arb / ours:.0f}× Arb's speed, {expm / ours:,.0f}× mpmath's")
@@ -116,6 +124,7 @@ def main():
         elapsed, cases, _ = whole_process(*arguments)
         print(f"{label}: {cases:,} cases in {elapsed:.1f} s, as the home-made check does {1000 * elapsed / usual:,.0f}")
     print(f"a scan of 200 names: as the home-made check does {1000 * scan_of_200_names() / usual:,.0f}")
+    print(f"five times the functions: {grading_of(5) / grading_of(1):.1f} times the time")
     small, large = (whole_process(*FOUR_D, "--cases", str(cases)) for cases in (10**6, 10**7))
     for elapsed, cases, memory in (small, large):
         rate = cases / elapsed * usual / 1000
