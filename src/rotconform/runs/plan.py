@@ -114,7 +114,7 @@ def make_plan(
         plan.changed = holding.changed
         plan.stale = _stale(holding.baseline, visits) if _is_the_whole_project(asked) else []
     for found in visits:
-        if not (found.planned or plan.vanished or any(one.gates for one in found.ungraded)):
+        if not (plan.vanished or _has_something_to_say(found, visits)):
             raise GradingError(found.emptiness)
         if updating and plan.baseline:
             plan.coverages.append(_coverage_after(found, plan.baseline, is_narrowed=_is_narrowed(asked)))
@@ -122,6 +122,13 @@ def make_plan(
         gradings = [_grading(one, found, plan.baseline, updating=updating) for one in found.planned]
         plan.gradings += [grading for grading in gradings if grading.names]
     return plan
+
+
+def _has_something_to_say(found: Visit, visits: Sequence[Visit]) -> bool:
+    """Of all that a name offers, some may be missing from the installed version, but not all."""
+    if found.request.is_one_of_all:
+        return any(other.planned for other in visits if other.request.name == found.request.name)
+    return bool(found.planned) or any(one.gates for one in found.ungraded)
 
 
 def _check(results: Sequence[Result]) -> None:

@@ -26,8 +26,9 @@ class Visit:
     # A file of answers is searched as it is read.
     answered: list[Searched] = field(default_factory=list)
     ungraded: list[Ungraded] = field(default_factory=list)
-    # Of a module: every name in it, and the error to raise if there is nothing to say of it at all.
+    # Of a module: every name in it.
     seen: list[str] | None = None
+    # The error to raise if there is nothing to say of it at all.
     emptiness: str = ""
 
     @property
@@ -52,7 +53,7 @@ def visit(request: Request, targets: Targets, progress: Progress) -> Visit:
         if not request.is_one_of_all:
             raise
         reason = f"couldn't be probed as {options.op[0]}: {str(error).splitlines()[0]}"
-        return Visit(request, ungraded=[Ungraded(options.target, reason)])
+        return Visit(request, ungraded=[Ungraded(options.target, reason)], emptiness=str(error))
 
 
 def _of_a_module(request: Request, module: str, targets: Targets, progress: Progress) -> Visit:
