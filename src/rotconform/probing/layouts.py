@@ -4,21 +4,24 @@ A guess in the usual layout shows that the shapes are right. The function is the
 shows where that plane is kept, and with what sign. The layout that results is scored like any other setup.
 
 That takes one side whose layout is known. Where a rotor stands alone, only its multiplication table shows its layout.
-Failing that, a few usual orders are tried: nothing but which planes complete each other matters there.
+Elsewhere nothing matters but which planes complete each other, and with what signs. The usual orders are tried first,
+and every other one before a function that comes near is taken for faulty.
 """
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..basics.precision import Array
+from ..forms.arrays import VECTOR
 from ..forms.conventions import LAID_OUT, Setup
 from ..forms.motions import ROTATION_OR_POSE
 from ..forms.pairs import SPELLINGS
 from ..forms.planes import SCALAR, layout_of, name_of, planes_of
 from ..forms.rotations import QUATERNION, UNIT_QUATERNION
+from ..forms.rotors import blades_of
 from ..forms.tangents import SKEW
 from ..operations.registry import OPERATIONS
 from ..operations.turns import rounded_exp
@@ -31,6 +34,7 @@ _FIRST_FREE_DIM = 4
 _PSEUDOSCALARS = ("1234", "1243")
 # In the first order, planes at mirrored places complete each other. In the second, those three places apart do.
 _ORDERS = (("12", "13", "14", "23", "24", "34"), ("23", "13", "12", "14", "24", "34"))
+_COMPLETING = (("12", "34"), ("13", "24"), ("14", "23"))
 _TO_A_ROTATION = ("exp", "cayley")
 
 
@@ -41,13 +45,9 @@ def best_layout(guesser: Guesser, guess: Guess, pins: Options) -> Guess:
     if not is_open or not guess.answered or guess.is_right_as_it_stands:
         return guess
     finder = _Finder(guesser, guess.batched, pins)
-    best = guess
-    for spelled in finder.rotation_layouts(setup):
-        for other in finder.plane_layouts(spelled):
-            if not OPERATIONS[other.operation].objection(other):
-                best = max(best, guesser.make(other, guess.batched), key=lambda one: one.rank)
-            if best.is_right_as_it_stands:
-                return best
+    best = finder.best_of(finder.rotation_layouts(setup), guess)
+    if best.matched and not best.is_right:
+        best = finder.best_of(finder.rare_layouts(setup), best)
     return best
 
 
@@ -65,6 +65,15 @@ class _Finder:
         self._batched = batched
         self._pins = pins
 
+    def best_of(self, layouts: Iterator[Setup], best: Guess) -> Guess:
+        for spelled in layouts:
+            for other in self._plane_layouts(spelled):
+                if not OPERATIONS[other.operation].objection(other):
+                    best = max(best, self._guesser.make(other, self._batched), key=lambda one: one.rank)
+                if best.is_right_as_it_stands:
+                    return best
+        return best
+
     def rotation_layouts(self, setup: Setup) -> Iterator[Setup]:
         pins, rotation = self._pins, setup.conventions.rotation
         if rotation == "quat-pair":
@@ -76,7 +85,12 @@ class _Finder:
         else:
             yield setup
 
-    def plane_layouts(self, setup: Setup) -> Iterator[Setup]:
+    def rare_layouts(self, setup: Setup) -> Iterator[Setup]:
+        is_open = setup.conventions.rotation == "rotor" and not self._pins.blades
+        if is_open and setup.dim == _FIRST_FREE_DIM:
+            yield from (setup.but(blades=blades) for blades in _blades_of_each_pairing())
+
+    def _plane_layouts(self, setup: Setup) -> Iterator[Setup]:
         if not _has_free_planes(setup, self._pins):
             yield setup
         elif layout := self._planes(setup):
@@ -99,7 +113,9 @@ class _Finder:
         if operation.gives_just(UNIT_QUATERNION):
             return self._blades_of_answers(setup)
         if operation.takes_just(QUATERNION):
-            return self._blades_of_inputs(setup)
+            return self._blades_of_inputs(setup, self._rotations)
+        if operation.takes_just(ROTATION_OR_POSE, VECTOR) and not setup.conventions.pose:
+            return self._blades_of_inputs(setup, self._turned_axes)
         if operation.takes_just(ROTATION_OR_POSE, ROTATION_OR_POSE) and setup.dim == _FIRST_FREE_DIM:
             return self._blades_of_products(setup)
         return _usual_blades(setup.dim)
@@ -114,14 +130,14 @@ class _Finder:
         sines[:, scalar] = 0
         yield from _completed(answers.shape[1], {scalar: SCALAR, **_named_by_place(setup.dim, sines)})
 
-    def _blades_of_inputs(self, setup: Setup) -> Iterator[str]:
+    def _blades_of_inputs(self, setup: Setup, matrices: Callable[[Setup, Array], Array | None]) -> Iterator[str]:
         """The scalar alone is the identity, and with one plane beside it, it turns in that plane."""
-        size = OPERATIONS[setup.operation].input_size(setup)
-        alone = self._rotations(setup, np.eye(size))
+        size = len(blades_of(setup.dim))
+        alone = matrices(setup, np.eye(size))
         if alone is None:
             return
         scalar = int(np.trace(alone, axis1=1, axis2=2).argmax())
-        beside = self._rotations(setup, np.cos(_ANGLE) * np.eye(size)[scalar] + np.sin(_ANGLE) * np.eye(size))
+        beside = matrices(setup, np.cos(_ANGLE) * np.eye(size)[scalar] + np.sin(_ANGLE) * np.eye(size))
         if beside is None:
             return
         turns = beside - beside.swapaxes(1, 2)
@@ -160,6 +176,12 @@ class _Finder:
     def _rotations(self, setup: Setup, rows: Array) -> Array | None:
         answers = self._answers(setup, rows)
         return None if answers is None else OPERATIONS[setup.operation].answered(setup, answers)[0].hi
+
+    def _turned_axes(self, setup: Setup, rotors: Array) -> Array | None:
+        """The matrix of each rotor, from a function that turns vectors."""
+        rows = [np.concatenate(pair) for pair in itertools.product(rotors, np.eye(setup.dim))]
+        answers = self._answers(setup, np.array(rows))
+        return None if answers is None else answers.reshape(-1, setup.dim, setup.dim).swapaxes(1, 2)
 
     def _answers(self, setup: Setup, rows: Array) -> Array | None:
         answers = self._guesser.answers(setup, setup.precision.round(rows), self._batched).rows
@@ -201,3 +223,21 @@ def _usual_blades(dim: int) -> Iterator[str]:
         yield ",".join([SCALAR, *signed, *rest])
         # The reverse.
         yield ",".join([SCALAR, *(name[::-1] for name in [*signed, *order[3:]]), *rest[3:]])
+
+
+def _blades_of_each_pairing() -> Iterator[str]:
+    """The scalar first, then each of the 15 ways to pair off six places, with each sign for each pair."""
+    for pairing, flips in itertools.product(_pairings(tuple(range(6))), itertools.product((1, -1), repeat=3)):
+        names = {}
+        for (first, second), (plane, completing), step in zip(pairing, _COMPLETING, flips, strict=True):
+            names[first] = plane[::step]
+            names[second] = completing
+        yield ",".join([SCALAR, *(names[place] for place in sorted(names)), _PSEUDOSCALARS[0]])
+
+
+def _pairings(places: tuple[int, ...]) -> Iterator[tuple[tuple[int, int], ...]]:
+    if not places:
+        yield ()
+    for partner in places[1:]:
+        others = tuple(place for place in places[1:] if place != partner)
+        yield from (((places[0], partner), *pairing) for pairing in _pairings(others))

@@ -62,6 +62,7 @@ def test_a_rotor_in_any_layout(P):
         ("from-quat", lambda rotor: reference.from_rotor(P @ rotor)),
         ("to-quat", lambda R: P.T @ reference.to_rotor(R.reshape(4, 4))),
         ("compose", product),
+        ("apply", lambda rotor, x: reference.from_rotor((P @ rotor).reshape(8)) @ x),
     ]:
         (setup,) = right_setups(function, op)
         assert (setup.dim, setup.conventions.rotation) == (4, "rotor")
@@ -82,6 +83,17 @@ def reference_product(a, b):
 def test_a_bivector_in_any_layout_to_a_rotor(P):
     (setup,) = right_setups(lambda B: reference.to_rotor(reference.exp(skew_of(2 * P @ B))), "exp")
     assert (setup.conventions.rotation, setup.conventions.halved) == ("rotor", True)
+
+
+@few
+@given(layouts(6))
+def test_a_sound_exp_whose_rotor_has_its_planes_in_any_order_is_not_taken_for_faulty(P):
+    def exp(B):
+        rotor = reference.to_rotor(reference.exp(skew_of(2 * P @ B)))
+        return np.concatenate([rotor[:1], P.T @ rotor[1:7], rotor[7:]])
+
+    (setup,) = right_setups(exp, "exp", dim=(4,), tangent="planes", rotation="rotor")
+    assert setup.conventions.halved
 
 
 @pytest.mark.parametrize(("function", "conventions"), [
