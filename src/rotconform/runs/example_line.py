@@ -2,14 +2,13 @@
 
 import inspect
 from collections.abc import Sequence
-from types import FrameType
 from typing import Any
 
 import numpy as np
 
-# Hypothesis calls a test through two functions that it generates in modules of this name. The inner one has all the
-# test's parameters, and the outer one has those that aren't drawn.
-_GENERATED = "hypothesis_temporary_module"
+# Hypothesis has no public way to ask what it drew. This function of its own holds that, by name, while the test runs.
+_CALLER = ("hypothesis.core", "run")
+_DRAWN = "kw"
 
 
 class _NoLiteralError(Exception):
@@ -26,18 +25,11 @@ def example_line(arguments: Sequence[Any]) -> str:
 
 
 def _drawn() -> dict[str, Any]:
-    generated: list[FrameType] = []
     frame = inspect.currentframe()
     while frame:
-        if frame.f_globals.get("__name__", "").startswith(_GENERATED):
-            generated.append(frame)
+        if (frame.f_globals.get("__name__"), frame.f_code.co_name) == _CALLER:
+            return dict(frame.f_locals.get(_DRAWN, {}))
         frame = frame.f_back
-    if not generated:
-        return {}
-    inner = inspect.getargvalues(generated[0])
-    for outer in map(inspect.getargvalues, generated[1:]):
-        if outer.args != inner.args:
-            return {name: inner.locals[name] for name in inner.args if name not in outer.args}
     return {}
 
 
