@@ -1,6 +1,6 @@
 """How often a finding's line is named, whether it is the right one, and what that costs.
 
-Run: python benchmarks/sources.py [unseen] [libraries] [suite]
+Run: python benchmarks/sources.py [unseen] [libraries] [suite] [sarif]
 """
 
 import contextlib
@@ -8,6 +8,7 @@ import gc
 import importlib
 import pkgutil
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,8 +17,11 @@ from pathlib import Path
 from types import FunctionType
 from unittest import mock
 
+from msgspec.structs import replace
+
 import rotconform
 from rotconform.reports.families import families
+from rotconform.reports.sarif import to_sarif
 from rotconform.runs import run
 from rotconform.source.rewriting import Hooks, Observer, rewritten
 
@@ -34,6 +38,7 @@ LIBRARIES = {
     "squaternion": [],
     "paper": [],
 }
+VALIDATOR = ["npx", "--yes", "@microsoft/sarif-multitool@5.7.0", "validate"]
 
 
 def gating(report):
@@ -143,6 +148,28 @@ def suite(package="transforms3d"):
     assert before == after
 
 
+def sarif():
+    """Has Microsoft's validator read a file with findings that are new, known and without a line, and a spoilt copy."""
+    report = rotconform.grade("modern-robotics", op="log", effort="quick", jobs=1)
+    (result,) = report.results
+    findings = [*result.findings, *(replace(one, verdict="known") for one in result.findings if one.source)]
+    results = [replace(result, findings=findings)]
+    text = to_sarif(replace(report, results=results, run=replace(report.run, baseline="baseline.json")))
+    errors = sarif_errors(text)
+    print(f"SARIF: {len(errors)} errors", *errors, sep="\n")
+    assert not errors
+    assert sarif_errors(text.replace('"startLine"', '"firstLine"'))
+
+
+def sarif_errors(text):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "report.sarif")
+        path.write_text(text, encoding="utf-8")
+        output = subprocess.run([*VALIDATOR, path], capture_output=True, text=True, check=True).stdout
+    return [line for line in output.splitlines() if ": error " in line]
+
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["unseen", "libraries", "suite"]:
-        {"unseen": unseen, "libraries": libraries, "suite": suite}[part]()
+    parts = {"unseen": unseen, "libraries": libraries, "suite": suite, "sarif": sarif}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

@@ -213,6 +213,7 @@ class _Inquest:
 
         One whose nudge has a floor only passes on what an earlier step has lost. It is named where no such step is
         found, where that step's function was over and had given a fair answer, and where it makes an angle.
+        If it takes over from a function that was over, but isn't borne out, then the witnesses disagree.
         """
         relative: list[Suspect] = []
         floored: list[Suspect] = []
@@ -223,7 +224,8 @@ class _Inquest:
             relative.append(suspect)
             if self._is_borne_out(suspect, lead):
                 later = [one for one in floored if _takes_over(suspect, one)]
-                return self._first_borne_out(later, lead) or suspect
+                is_handed_on = any(has_returned(suspect.change.spot, one.change.spot) for one in later)
+                return self._first_borne_out(later, lead) or (None if is_handed_on else suspect)
             if len(relative) == _MOST_CONFIRMED:
                 break
         return self._first_borne_out(floored, lead)
