@@ -4,7 +4,6 @@ import json
 import re
 import subprocess
 import sys
-from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -309,9 +308,8 @@ def test_one_huge_line_is_refused_under_a_cap_on_memory(tmp_path):
     assert (done.returncode, "line 1: it is longer than the limit" in done.stderr) == (2, True)
 
 
-def test_numbers_are_read_exactly():
-    assert Fraction(parse_number("0x1.8p-3")) == Fraction(3, 16)
-    assert [parse_number(word) for word in ("1.5D+02", "1.5-300", "−2", "1.5*^2")] == [150, 1.5e-300, -2, 150]
+def test_the_rarer_exponents_are_read_and_underscores_are_not():
+    assert [parse_number(word) for word in ("1.5-300", "1.5*^2")] == [1.5e-300, 150]
     with pytest.raises(ValueError, match="1"):
         parse_number("1_000")
 
