@@ -58,12 +58,10 @@ def edge_error(plant, result):
 
 def untrue(plant, result):
     """What its gating findings say that fresh inputs don't bear out, and what they should have said."""
-    bench, gating = (
-        Bench(result.setup, InProcess(plant.function)),
-        [one for one in result.findings if one.core and one.grade > "B"],
-    )
+    bench = Bench(result.setup, InProcess(plant.function))
+    gating = [one for one in result.findings if one.core and one.grade > "B"]
     unsaid = [] if any(plant.says in one.text for one in gating) else [f"unsaid: {plant.says}"]
-    return unsaid + [claim for finding in gating for claim in false_claims(bench, finding)]
+    return unsaid + [claim for finding in gating for claim in false_claims(bench, result, finding)]
 
 
 def habits(plant, result, seed):
