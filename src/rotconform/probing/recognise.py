@@ -85,11 +85,15 @@ class Recogniser:
 
     def _probe_those_answered(self, possible: list[Attempt]) -> None:
         claimed = [one for one in possible if self.question.points_to(one.pattern.op)]
-        if self._enumerator.is_of_jax and claimed:
-            # Where calls are dear, a function that is what its name says is tried as nothing else.
-            self._score_answered(claimed)
-            possible = [] if self._right_ways else [one for one in possible if one not in claimed]
-        self._score_answered(possible)
+        others = [one for one in possible if not self.question.points_to(one.pattern.op)]
+        self._score_answered(claimed)
+        if not self._right_ways:
+            self._score_answered(others)
+        # It is what its name says. Where calls are dear it is tried as nothing else.
+        elif not self._enumerator.is_of_jax:
+            # Compiled code may well crash on the inputs of other operations.
+            with contextlib.suppress(ChildLostError):
+                self._score_answered(others)
 
     def _score_answered(self, possible: list[Attempt]) -> None:
         for attempt, glance in zip(possible, self._glances(possible), strict=True):

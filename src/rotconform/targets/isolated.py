@@ -114,19 +114,28 @@ class Isolated(Target):
         return self._started().call(serve.spellings, self.reference, candidates)
 
     def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
+        """Compiled code may well crash on a shape that it does not take. The other calls are then made again."""
         deadly: dict[int, Glance] = {}
+        last_straw = None
         while True:
             tried = [k for k in range(len(calls)) if k not in deadly]
             try:
                 self._started()
-                found = iter(self.call(serve.glances_at, self.reference, [calls[k] for k in tried]))
-                return [deadly.get(k) or next(found) for k in range(len(calls))]
+                survived = self.call(serve.glances_at, self.reference, [calls[k] for k in tried])
+                break
             except ChildLostError as lost:
-                # Compiled code may well crash on a shape that it doesn't take.
                 always = len(deadly) == _CRASHES_IN_A_ROW == max(deadly, default=0) + 1 and lost.row == 0
-                if lost.fault.kind == "hang" or len(deadly) == _MOST_CRASHES or always or not tried:
+                if lost.fault.kind == "hang" or always or last_straw or not tried:
                     raise
-                deadly[tried[lost.row]] = Glance(error=lost.fault.message)
+                given_up = [tried[lost.row]]
+                if len(deadly) == _MOST_CRASHES:
+                    last_straw = lost
+                    given_up = tried[lost.row :]
+                deadly |= dict.fromkeys(given_up, Glance(error=lost.fault.message))
+        if last_straw and all(glance.error for glance in survived):
+            raise last_straw
+        found = deadly | dict(zip(tried, survived, strict=True))
+        return [found[k] for k in range(len(calls))]
 
     def traits(self) -> Traits:
         self._started()

@@ -156,3 +156,17 @@ def test_numbers_are_never_handed_to_a_parameter_that_takes_text_or_a_truth_valu
     output = cli("scan", "switched", cwd=tmp_path, env={"CALLS": str(tmp_path / "calls")}, status=0).stdout
     assert "switched:rotation_of  --op exp" in output
     assert not (tmp_path / "calls").exists()
+
+
+def test_code_that_crashes_on_every_shape_but_its_own_is_graded_and_not_accused(tmp_path):
+    (tmp_path / "compiled.py").write_text(
+        "import os\nimport numpy as np\nfrom rotconform import reference\n"
+        "def quaternion_slerp(*arguments):\n"
+        "    if [np.shape(one) for one in arguments] != [(4,), (4,), ()]:\n"
+        "        os._exit(139)\n"
+        "    first, second, t = arguments\n"
+        "    return reference.to_quat(reference.slerp(reference.from_quat(first), reference.from_quat(second), t))\n"
+    )
+    output = cli("scan", "compiled", cwd=tmp_path, status=0).stdout
+    assert "--op slerp" in output
+    assert "crashed" not in output
