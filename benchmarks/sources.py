@@ -1,11 +1,12 @@
 """How often a finding's line is named, whether it is the right one, and what that costs.
 
-Run: python benchmarks/sources.py [unseen] [libraries] [suite] [sarif]
+Run: python benchmarks/sources.py [leaderboard] [unseen] [libraries] [suite] [sarif]
 """
 
 import contextlib
 import gc
 import importlib
+import json
 import pkgutil
 import shutil
 import subprocess
@@ -20,6 +21,7 @@ from unittest import mock
 from msgspec.structs import replace
 
 import rotconform
+from rotconform.basics.grades import conforms
 from rotconform.reports.families import families
 from rotconform.reports.sarif import to_sarif
 from rotconform.runs import run
@@ -30,7 +32,8 @@ HERE = Path(__file__).parent
 LIBRARIES = {
     "modern_robotics": ["core.py:138", "core.py:161"],
     "pyquaternion": ["quaternion.py:886"],
-    "pyrr": ["vector.py:36", "quaternion.py:70"],
+    "pyrr": ["vector.py:36"],
+    "pyrr.quaternion:create_from_axis": ["quaternion.py:70"],
     "spatialmath.base": ["transforms3d.py:2089", "transforms3d.py:1542"],
     "navpy": [],
     "pylinalg": [],
@@ -38,12 +41,38 @@ LIBRARIES = {
     "squaternion": [],
     "paper": [],
 }
+# Its fault lies within 1e-5 of θ = 1, which a quick search can miss.
+EFFORTS = {"pyrr.quaternion:create_from_axis": "standard"}
+# On the leaderboard, the arithmetic of these is in a compiled extension: whole libraries, and some of two others.
+COMPILED_LIBRARIES = {"gtsam", "mujoco", "opencv-python", "pin", "scipy", "torch"}
+COMPILED_ROWS = {
+    *(("numpy-quaternion", operation) for operation in ("exp", "log", "slerp", "distance")),
+    ("transformations:euler_from_matrix", "to-euler"),
+    ("transformations:euler_from_quaternion", "to-euler"),
+    ("transformations:quaternion_from_matrix", "to-quat"),
+}
 VALIDATOR = ["npx", "--yes", "@microsoft/sarif-multitool@5.7.0", "validate"]
 
 
 def gating(report):
     told = [one.finding for family in families(report) for one in family.told]
     return [finding for finding in told if finding.verdict == "failed"]
+
+
+def leaderboard():
+    """Counts the lines in the stored leaderboard, and grades nothing."""
+    stored = json.loads((HERE.parent / "reports" / "leaderboard.json").read_text())
+    in_python = [library for library in stored["libraries"] if library["language"] == "Python"]
+    rows = [(library["name"], row) for library in in_python for row in library["rows"]]
+    in_source = [row for name, row in rows if not is_compiled(name, row)]
+    for title, counted in [("Python libraries", [row for _, row in rows]), ("Python source", in_source)]:
+        findings = [finding for row in counted for finding in row["findings"] if not conforms(finding["grade"])]
+        named = sum(bool(finding["source"]) for finding in findings)
+        print(f"{title}: a line for {named} of {len(findings)} findings that gate ({named / len(findings):.0%})")
+
+
+def is_compiled(library, row):
+    return library in COMPILED_LIBRARIES or (row["target"], row["operation"]) in COMPILED_ROWS
 
 
 def unseen():
@@ -108,7 +137,7 @@ def graded_and_timed(name):
 
     start = time.perf_counter()
     with mock.patch.object(run, "with_sources", timed):
-        report = rotconform.grade(name, op="all", effort="quick", jobs=1)
+        report = rotconform.grade(name, op="all", effort=EFFORTS.get(name, "quick"), jobs=1)
     return report, sum(spent) / (time.perf_counter() - start - sum(spent))
 
 
@@ -170,6 +199,6 @@ def sarif_errors(text):
 
 
 if __name__ == "__main__":
-    parts = {"unseen": unseen, "libraries": libraries, "suite": suite, "sarif": sarif}
+    parts = {part.__name__: part for part in (leaderboard, unseen, libraries, suite, sarif)}
     for part in sys.argv[1:] or parts:
         parts[part]()
