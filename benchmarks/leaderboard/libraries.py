@@ -109,7 +109,7 @@ def opened(name, prefix):
     """A library that is graded through a command is built, and its folder is the current one meanwhile."""
     in_4d = [{**_IN_4D[name], "dim": 4}] if name in _IN_4D else []
     if name in _NAMED:
-        runs = [_run_of(target) for target in _NAMED[name]]
+        runs = [run for target in _NAMED[name] for run in _runs_of(target)]
         yield Library(name, "Python", CATALOG[_NAMED[name][0]].library()[1], runs + in_4d)
     elif in_4d:
         with _with_its_numpy(name, prefix) as path:
@@ -127,12 +127,15 @@ def opened(name, prefix):
                 yield Library(name, example.language, version, runs, f"examples/{key}")
 
 
-def _run_of(target):
+def _runs_of(target):
     entry = CATALOG[target]
     run = {"target": target, "op": "all"}
+    if target == "jax.rotation":
+        # JAX compiles each Euler sequence anew, so float32 gets only one.
+        return [run, run | {"dtype": "float32", "euler": "ZYX"}]
     if any(one.framework in _FRAMEWORKS for one in entry.offers):
         run["dtype"] = list(entry.dtypes)
-    return run
+    return [run]
 
 
 def _built(key, parent, prefix):

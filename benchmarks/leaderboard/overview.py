@@ -147,12 +147,16 @@ def told_before(row, rows):
 
 
 def _repeats(row, other):
-    """A function may repeat itself in another dimension, or a method the function that it calls."""
-    if not headline(row) or (row["operation"], row["dtype"]) != (other["operation"], other["dtype"]):
+    """A function may repeat itself in another dimension or in its derivative, and a method may repeat a function."""
+    if not headline(row) or (_computed(row), row["dtype"]) != (_computed(other), other["dtype"]):
         return False
     if row["function"] != other["function"]:
         return _sentences(row) == _sentences(other)
     return all(any(_are_alike(one, its) for its in other["findings"]) for one in row["findings"])
+
+
+def _computed(row):
+    return OPERATIONS[row["operation"]].differentiates or row["operation"]
 
 
 def _sentences(row):
@@ -160,7 +164,8 @@ def _sentences(row):
 
 
 def _are_alike(finding, other):
-    has_the_same_kind = all(finding[field] == other[field] for field in ("grade", "harm", "place", "documented"))
+    has_the_same_kind = all(finding[field] == other[field] for field in ("harm", "place", "documented"))
+    has_the_same_kind &= is_gating(finding) == is_gating(other)
     if finding["error"] is None or other["error"] is None:
         return has_the_same_kind and finding["size"] == other["size"]
     return has_the_same_kind and abs(math.log10(finding["error"] / other["error"])) <= 1

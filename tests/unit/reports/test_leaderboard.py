@@ -39,6 +39,8 @@ def row(function, dim, *findings, **fields):
 
 @pytest.mark.parametrize(("later", "is_told_before"), [
     (row("expm", 2, finding(4e-8)), True),
+    (row("expm", 3, finding(2e-7), operation="exp-grad"), True),
+    (row("expm", 3, finding(1e-7), operation="log"), False),
     (row("Group.exp", 3, finding(1e-7)), True),
     (row("Group.exp", 3, finding(4e-8)), False),
     (row("expm", 2, finding(1e-9)), False),
