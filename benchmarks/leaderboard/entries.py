@@ -123,10 +123,15 @@ def _published(family, told, false):
         "detail": "" if false else family.detail(told),
         "manual": phrases.manual_entry(result, finding),
         "example": example_text(finding.shown, result.setup) if has_a_case else None,
+        "needs_other_inputs": _needs_other_inputs(finding.shown),
         "source": source_words.location(finding.source) if finding.source else None,
         "evidence": evidence,
         "reproduction": None,
     }
+
+
+def _needs_other_inputs(case):
+    return bool(case.before or case.batch_length or case.beside not in (None, case.arguments))
 
 
 def _size(finding):

@@ -207,7 +207,8 @@ def wrong_every_day(entries):
             for row in entry["rows"]
             for finding in headline(row)
             if finding["harm"] == "wrong" and finding["everyday"] and finding["example"]
-            if not finding["is_another_branch"]
+            # The list shows one call, so that call must fail by itself.
+            if not (finding["is_another_branch"] or finding["needs_other_inputs"])
         ]
         if own and entry["name"] not in (OURS, *OLD_RELEASES):
             found.append(max(own, key=lambda one: badness(one[2])))
