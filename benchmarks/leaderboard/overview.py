@@ -211,5 +211,6 @@ def wrong_every_day(entries):
             if not (finding["is_another_branch"] or finding["needs_other_inputs"])
         ]
         if own and entry["name"] not in (OURS, *OLD_RELEASES):
-            found.append(max(own, key=lambda one: badness(one[2])))
+            # An exception at least tells its caller, so a wrong answer comes before it.
+            found.append(max(own, key=lambda one: (one[2]["size"] != "raises", badness(one[2]))))
     return found

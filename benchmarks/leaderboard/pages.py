@@ -21,8 +21,8 @@ from .libraries import OLD_RELEASES, OLDER_NUMPY
 FORMAT = 4
 _HERE = Path(__file__).parent
 INTRODUCTION = (
-    "A cell has the worst grade and the largest error, in degrees where it is large. A and B conform, C loses up to "
-    "half its digits somewhere, and F loses more. It says nothing of speed."
+    "A cell has the worst grade and the largest error. A large error is in degrees, or is “gross” if it is no angle. "
+    "A and B conform, C loses up to half its digits somewhere, and F loses more. Speed isn't graded."
 )
 LEGEND = (
     "● A random or a round input does that harm. ˢ It is in float32, the default of JAX and PyTorch. "

@@ -105,6 +105,7 @@ def test_the_leaderboard_fits_a_screen_and_a_phone_with_4d_first(browser):
     opened(browser, LEADERBOARD / "leaderboard.html", 1440, "light")
     for table in browser.find_elements(By.TAG_NAME, "table"):
         assert table.rect["x"] + table.rect["width"] <= 1440
+        assert table.rect["width"] <= table.find_element(By.XPATH, "..").rect["width"] + 1
         assert table.rect["y"] + table.rect["height"] <= 800
     assert browser.find_element(By.CSS_SELECTOR, "#wrong li").rect["y"] < 800
     picture(browser, "leaderboard-wide")
