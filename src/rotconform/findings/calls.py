@@ -28,6 +28,7 @@ _ULPS_APART = 1000
 # So many of a regime's calls are made again, in search of those that a failure depends on.
 _EARLIER_CALLS = 2048
 _SUSPECTS = 3
+_LONGEST_SHORT_BATCH = 4
 
 
 @dataclass(frozen=True)
@@ -115,14 +116,21 @@ def _ordinary_row(bench: Bench) -> Array:
 
 
 def _in_batches(bench: Bench, row: Array, previous: Array) -> Iterator[Rerun]:
-    """The row in batches of each length, before each kind of company, and after it."""
-    for way in bench.ways(row):
-        if way.batched and (trial := bench.run_alone(row, way)):
-            yield Rerun(trial, way, depends_on="batch")
+    """The row in short batches, before each kind of company, after it, and last in a long batch, which is dear."""
+    ways = [way for way in bench.ways(row) if way.batched]
+    long_ways = [way for way in ways if (way.length or 0) > max(_LONGEST_SHORT_BATCH, bench.setup.dim)]
+    yield from _in_each(bench, row, [way for way in ways if way not in long_ways])
     for other in [*bench.company(row)[1:], previous]:
         trial = bench.run_rows(np.array([other, row]), True)
         if trial and trial.source[-1] == 1:
             yield Rerun(trial.one(len(trial) - 1), Way(True), before=other[None], depends_on="batch")
+    yield from _in_each(bench, row, long_ways)
+
+
+def _in_each(bench: Bench, row: Array, ways: list[Way]) -> Iterator[Rerun]:
+    for way in ways:
+        if trial := bench.run_alone(row, way):
+            yield Rerun(trial, way, depends_on="batch")
 
 
 class _History:
