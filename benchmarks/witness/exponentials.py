@@ -33,7 +33,7 @@ def log_errors(setup, arguments, answer):
     given = skew(setup, answer)
     S = (given - given.transpose()) / 2
     if setup.conventions.any_branch:
-        theta = max(theta, np.linalg.norm(floats(S)) / math.sqrt(2))
+        theta = max(theta, min(np.linalg.norm(floats(S)) / math.sqrt(2), 100))
     unit = u * max(1, theta)
     errors = {"backward-error": (largest(S.exp() - R), unit), "skewness": (largest(given - S), unit)}
     if not setup.conventions.any_branch:

@@ -19,8 +19,8 @@ from .oracle import Oracle
 from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, UNIT_AXIS, Pasted
 from .turns import twice_the_skew_part
 
-# No logarithm is this long. The cap keeps a wild answer inside the fast oracle's domain.
-_ABSURD = 1e9
+# A longer answer could lie outside the fast oracle's domain. Its length then stands for its error.
+_ABSURD = 1e15
 
 
 _EXP_OF_S = ("S = decode(answer)", "actual = exp((S - S.T) / 2)", EXPECTED)
