@@ -57,7 +57,7 @@ def entry_of(name, effort, prefix):
     to_reproduce = []
     with opened(name, prefix) as library:
         for run in library.runs:
-            report = rotconform.grade(**run, effort=effort, jobs=1)
+            report = rotconform.grade(**run, effort=effort, jobs=1, source=True)
             with contextlib.closing(Targets()) as targets:
                 own = [_row(name, family, targets, doubts, to_reproduce) for family in families(report)]
             if "cases" in run:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+import rotconform
 from rotconform.operations.registry import usual_setup
 from rotconform.runs.sources import protocol_for
 from rotconform.source.compilers import interpreted
@@ -107,3 +108,11 @@ def test_a_line_that_numba_compiles_is_named_and_it_is_compiled_again_afterwards
 def test_a_line_of_a_backward_pass_is_named(written):
     found = source(written("backward", TORCH), "exp-grad", "derivative", framework="torch")
     assert (found.function, found.code) == ("Exp.backward", "v.norm() < 0.1")
+
+
+@pytest.mark.parametrize("asked", [None, True])
+def test_lines_of_jax_are_looked_for_only_on_request(tmp_path, asked):
+    (path := tmp_path / "on_request.py").write_text(textwrap.dedent(JAX.format(after="")))
+    options = {"op": "exp", "regime": "small", "cases": 100, "effort": "quick", "jobs": 1}
+    (result,) = rotconform.grade(f"{path}:exp", **options, source=asked).results
+    assert bool(result.findings[0].source) == bool(asked)

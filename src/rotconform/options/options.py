@@ -204,7 +204,7 @@ FLAGS = {
     ),
     "extended": Flag(bool, "Gate on the extended regimes too."),
     "baseline": Flag(str, "Fail only on what is worse than in this file.", metavar="FILE"),
-    "source": Flag(bool, "Name the line that each finding comes from. Default: on."),
+    "source": Flag(bool, "Name the line that each finding comes from. Default: on, but for JAX."),
     "jobs": Flag(int, "Processes to use. Default: one for each core.", span=(1, MOST_JOBS), metavar="N"),
 }
 

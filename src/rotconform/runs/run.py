@@ -172,7 +172,8 @@ class _Run:
             return [None if isinstance(outcome, Mishap) else outcome for outcome in outcomes]
 
         found = [one for grading in self._plan.gradings for one in grading.all_found]
-        return with_sources(report, found, self._asked.target if callable(self._asked.target) else None, run_all)
+        function = self._asked.target if callable(self._asked.target) else None
+        return with_sources(report, found, function, run_all, bool(self._options.source))
 
 
 def _refuse_an_empty_run(plan: Plan, shard: tuple[int, int] | None) -> None:

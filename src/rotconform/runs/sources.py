@@ -76,10 +76,17 @@ def protocol_for(failing: Failing, reference: str, library: str, copies: int | N
 
 
 def with_sources(
-    report: Report, found: Iterable[Found], function: Any, run: Callable[[list[Inquest]], Sequence[Source | None]]
+    report: Report,
+    found: Iterable[Found],
+    function: Any,
+    run: Callable[[list[Inquest]], Sequence[Source | None]],
+    is_asked: bool,
 ) -> Report:
     """`function` is the target, if it was handed over as an object. `run` gives the outcome of each inquest."""
     held = inquests(report, found, function)
+    if not is_asked:
+        # JAX must run uncompiled for this, which can add half to a run's time.
+        held = [inquest for inquest in held if inquest.result.conventions.framework != "jax"]
     if not held:
         return report
     named = {id(inquest.finding): source for inquest, source in zip(held, run(held), strict=True)}
