@@ -9,7 +9,7 @@ from ..basics.grades import conforms
 from ..basics.text import rough
 from ..forms.conventions import Setup
 from ..operations.conditions import NEGATIVE_ZERO
-from ..operations.places import THETA, Gauge, place_named
+from ..operations.places import THETA, Gauge, as_seen_along, place_named
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes.everyday import INTEGER_ARRAYS
 from ..results.extents import lies_in, resolution
@@ -108,6 +108,7 @@ def _where(finding: Finding, setup: Setup) -> str:
     window = _window_of_the_worst(finding, setup)
     if place := place_named(setup, finding.place or ""):
         seen = finding.extent[0]
+        place = as_seen_along(place, seen.quantity)
         if seen.high <= resolution(setup, seen.quantity, seen.centre):
             is_one_input = finding.place == "zero" and finding.shown.arguments == finding.worst.arguments
             return place.at if is_one_input else f"{some} {place.at}".strip()

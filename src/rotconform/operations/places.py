@@ -67,8 +67,9 @@ _HANDS = (
     Side("handed:right", "rho-zero-right", "on the right-isoclinic side, (a, b, c) = −(f, −e, d)"),
 )
 _LOCKS = (Side("first-lock"), Side("second-lock"))
+_OUTER_ANGLES = {"angle-1": "first", "angle-3": "third"}
 # The angles that may be special in themselves: a turn's, its largest plane's, and the outer Euler angles.
-_ANGLES = ("beta", "theta", "angle-1", "angle-3")
+_ANGLES = ("beta", "theta", *_OUTER_ANGLES)
 
 # Of two places that fit a failure equally well, the earlier is taken.
 _PLACES = (
@@ -153,6 +154,14 @@ def place_named(setup: Setup, name: str) -> Place | None:
         if name == place.name or any(name == side.name for side in place.sides):
             return place
     return None
+
+
+def as_seen_along(place: Place, quantity: str) -> Place:
+    """One Euler angle can be a half turn though the rotation is none, so its words then say which angle is meant."""
+    if quantity not in _OUTER_ANGLES:
+        return place
+    whose = f"where the {_OUTER_ANGLES[quantity]} Euler angle is"
+    return dataclasses.replace(place, near=f"{whose} {place.near}", at=f"{whose} {place.at}")
 
 
 def _fitted(place: Place, setup: Setup) -> Place:

@@ -136,3 +136,13 @@ def test_a_finding_says_no_more_of_its_cases_than_its_example_shows():
     (result,) = graded(project, op="project", dim=3, cases=1500).results
     assert any(finding.shown.check != "determinant" for finding in result.findings)
     assert all(one.shown.check == "determinant" for one in result.findings if "reflection" in one.text)
+
+
+def test_a_half_turn_of_one_euler_angle_isnt_told_as_a_half_turn():
+    def from_euler(angles):
+        first, second, third = angles
+        snapped = np.pi if abs(first - np.pi) < 1e-7 else first
+        return reference.from_euler("ZYX", [snapped, second, third])
+
+    (result,) = graded(from_euler, op="from-euler", euler="ZYX").results
+    assert "where the first Euler angle is near a half turn" in result.findings[0].text
