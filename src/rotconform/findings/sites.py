@@ -48,6 +48,8 @@ _MOST, _NEARLY_ALL = 0.75, 0.95
 _ROUNDING = 256
 # A run that ends this near to a place reaches it.
 _AT = 0.01
+# This many cases make a shell, if their distances from a place are within this factor.
+_FEWEST_IN_A_SHELL, _THIN = 4, 1.2
 # So many tiny turns are tried again at an ordinary size.
 _SCALED_UP = 32
 
@@ -134,8 +136,8 @@ class Surveyor:
         survey.look_between(seen, symptom)
         runs = survey.runs(symptom, [*self._signs, sides] if sides else self._signs)
         if place and place.span[1]:
-            # A run that is far from the place, or that never fades, is none of its doing.
-            runs = [run for run in runs if run.low < NEAR and run.fades]
+            # A run that is far from the place, never fades, or is a thin shell around it, is none of its doing.
+            runs = [run for run in runs if run.low < NEAR and run.fades and not _is_a_shell(run, seen)]
         elif not place:
             runs = [run for run in runs if not self._surrounds_a_place(gauge, run)]
         return [self._site(place, survey, run, is_alone=len(runs) == 1 or bool(symptom.level)) for run in runs]
@@ -155,6 +157,12 @@ class Surveyor:
         high = max(min(run.above, run.high * _SURROUNDINGS) * _SLACK, rounding)
         ceilings = tuple((check, STEP * peak) for check, peak in run.peaks if not is_alone)
         return Site(place, survey.gauge, low, high, STEP * run.peak, run.condition, survey, run, ceilings)
+
+
+def _is_a_shell(run: Run, seen: Array) -> bool:
+    """Whether the search's cases in it all lie at much the same distance from the place, and clear of it."""
+    own = seen[(seen > run.below) & (seen < run.above)]
+    return len(own) >= _FEWEST_IN_A_SHELL and own.min() > _AT and own.max() < _THIN * own.min()
 
 
 def grouped(

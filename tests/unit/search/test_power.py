@@ -1,5 +1,7 @@
 """A quick subset of benchmarks/power.py."""
 
+import dataclasses
+
 import power
 import pytest
 from helpers import quick
@@ -15,6 +17,7 @@ SUBSET = [
     "log-3d-float64-late-flip", "log-3d-float64-short-pi", "jacobian-3d-float64-snaps-full-turn",
     "exp-3d-float64-negative-zero", "exp-3d-float64-opposite-pair", "log-2d-float64-tie",
     "log-3d-float64-negative-zero-w", "to-euler-3d-float64-early-lock", "se-exp-3d-float64-no-factorials",
+    "distance-3d-float64-window",
 ]  # fmt: skip
 
 
@@ -37,6 +40,13 @@ def test_arb_proves_each_label(name):
         else power.graded(plant, effort="quick", regime="ordinary", cases=100, **plant.pins)
     )
     assert (power.proved_ratio(plant, result) > LIMIT) == faulty
+
+
+def test_the_benchmark_holds_a_finding_to_its_label_and_to_fresh_inputs():
+    plant = PLANTS["from-quat-3d-float64-w-from-the-rest"]
+    result = power.graded(plant, effort="quick", cases=2000, source=False)
+    assert power.untrue(plant, result) == []
+    assert power.untrue(dataclasses.replace(plant, says="at small angles"), result) == ["unsaid: at small angles"]
 
 
 def test_the_example_is_simple_and_the_climb_nears_the_peak():
