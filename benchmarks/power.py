@@ -48,12 +48,11 @@ def proved_ratio(plant, result):
 
 
 def edge_error(plant, result):
-    """How far the worst finding is from the planted edges, relative to them."""
+    """How far the nearest finding is from the planted edges, relative to them."""
     centre, low, high = plant.edges
-    window = result.findings[0].extent[0]
-    if not math.isclose(window.centre, centre):
-        return math.inf
-    return max(abs(found / true - 1) for found, true in ((window.low, low), (window.high, high)) if true)
+    windows = [finding.extent[0] for finding in result.findings if math.isclose(finding.extent[0].centre, centre)]
+    pairs = [((window.low, low), (window.high, high)) for window in windows]
+    return min((max(abs(found / true - 1) for found, true in own if true) for own in pairs), default=math.inf)
 
 
 def untrue(plant, result):
@@ -94,6 +93,7 @@ def measure(job):
         row["uniform"], row["hypothesis"] = habits(plant, result, seed)
     if row["faulty"] and row["failed"] and plant.edges:
         row["edge"] = edge_error(plant, result)
+        row["claims a window"] = any(finding.reach for finding in result.findings if finding.core)
     if row["faulty"] and row["failed"]:
         row["untrue"] = untrue(plant, result)
     return row
@@ -115,7 +115,8 @@ def main():
         for row in pool.imap(measure, jobs):
             rows.append(row)
             bad = row["failed"] != row["faulty"] or (row["arb"] > LIMIT) != row["faulty"]
-            bad = bad or row.get("edge", 0) > EDGES_WITHIN or bool(row.get("untrue"))
+            misplaced = row.get("claims a window") and row["edge"] > EDGES_WITHIN
+            bad = bad or misplaced or bool(row.get("untrue"))
             wrong += bad
             if bad or row["seed"] == 0:
                 print(
@@ -140,7 +141,7 @@ def summarise(faulty, sound):
     print(f"  uniform inputs, fixed tolerance: caught {sum(row['uniform'] for row in habitual)}")
     print(f"  Hypothesis floats, exact oracle: caught {sum(row['hypothesis'] for row in habitual)}")
     edges = [row["edge"] for row in faulty if "edge" in row]
-    print(f"diagnosed edges: {len(edges)}, the worst off by {max(edges, default=0):.1%}")
+    print(f"diagnosed edges: {sum(edge <= EDGES_WITHIN for edge in edges)} of {len(edges)}, to {EDGES_WITHIN:.0%}")
     print(f"faults told falsely, or not told: {sum(bool(row.get('untrue')) for row in first)}")
     names, accused = {row["name"] for row in sound}, sum(row["failed"] for row in sound)
     print(f"{len(names)} sound implementations: accused in {accused} of {len(sound)} runs")

@@ -179,9 +179,11 @@ PLANTS = [
     to_quat("largest-row", lambda R: unit(shepperd(R))),
     to_quat("eigenvector", by_eigenvector),
     planter("to-quat", 3, "float32")("largest-row", lambda R: unit(shepperd(R))),
-    to_quat("roots", by_roots, rotation(about(0.5, (1e-8, 1, 0))), says="digits"),
-    to_quat("padded-root", padded_root, np.eye(3), says="for every θ tried"),
-    to_quat("signs-lost", signs_lost_at_a_half_turn, np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]]), says="|θ − π|"),
+    to_quat("roots", by_roots, rotation(about(0.5, (1e-8, 1, 0))), says="at small angles"),
+    to_quat("padded-root", padded_root, np.eye(3), says="on ordinary inputs"),
+    to_quat(
+        "signs-lost", signs_lost_at_a_half_turn, np.array([[0.0, -1, 0], [-1, 0, 0], [0, 0, -1]]), says="a half turn"
+    ),
     to_quat("late-branch", by_the_trace_down_to(1e-8), rotation(about(PI - 2e-4)), (PI, 1e-4, None)),
     to_quat(
         "identity-below",
@@ -199,10 +201,13 @@ PLANTS = [
     from_quat("normalising", by_hats),
     from_quat("outer-product", by_outer_product),
     planter("from-quat", 3, "float32")("normalising", by_hats),
-    from_quat("arccos", through_the_angle, quaternion_of(1e-8), says="for θ"),
-    from_quat("w-from-the-rest", w_from_the_rest, quaternion_of(PI - 1e-8), says="|θ − π|"),
+    from_quat("arccos", through_the_angle, quaternion_of(1e-8), says="at small angles"),
+    from_quat("w-from-the-rest", w_from_the_rest, quaternion_of(PI - 1e-8), says="a half turn"),
     from_quat(
-        "padded-norm", lambda q: by_hats(q, lambda square: 2 / (square + 1e-12)), quaternion_of(2), says="for θ >"
+        "padded-norm",
+        lambda q: by_hats(q, lambda square: 2 / (square + 1e-12)),
+        quaternion_of(2),
+        says="on ordinary inputs",
     ),
     from_quat(
         "identity-below",
@@ -220,7 +225,7 @@ PLANTS = [
         "flips-w-alone",
         lambda q: by_hats(q * np.where(q[..., :1] < -0.9, [-1, 1, 1, 1], 1)),
         -quaternion_of(0.5),
-        says="only when w < 0",
+        says="when w < 0",
     ),
     from_euler("product", yaw_pitch_roll),
     from_euler("written-out", written_out),
