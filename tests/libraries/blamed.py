@@ -189,6 +189,13 @@ def relayed(v):
     return sound(v)
 
 
+def needed_and_wrong(v):
+    theta = np.sqrt(v @ v)
+    if theta < 2e-3:  # needed_and_wrong
+        return np.diag([-1.0, -1, 1])
+    return rodrigues(v, np.sin(theta) / theta, 2 * (np.sin(theta / 2) / theta) ** 2)
+
+
 def poor_on_both_sides(v, floor=1e-20):
     theta = np.linalg.norm(v)
     if theta < 1e-4:  # poor_on_both_sides

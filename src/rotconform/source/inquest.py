@@ -11,6 +11,7 @@ turn, and those that have the looked-for effect are tried on the other witnesses
 3. A remedy for the worst of them. Both sides of a threshold can be poor, and then the other side helps only near it.
    It counts if the better side for each witness leaves a hundredth of the worst error, as moving the threshold would.
 4. For a wrong answer, the one line of a branch without which the failing check is met, though another isn't.
+5. A condition whose other side is right wherever it has an answer at all, and has one for most witnesses.
 
 A wrong line is worse than none, so where the witnesses disagree nothing is named.
 """
@@ -122,7 +123,7 @@ class _Inquest:
             return None
         # The worst may lie in a corner with code of its own, so a middling one gets a turn too.
         middling = max(len(self._rows) // 2, int(self._is_saturated.argmin()))
-        return self._led_by(0) or self._led_by(middling) or self._wrong_line()
+        return self._led_by(0) or self._led_by(middling) or self._wrong_line() or self._needed_branch()
 
     def _witnesses(self) -> tuple[Array, Answers]:
         """The worst first, and their answers. Each still fails in the same way, and does so with its compilers off."""
@@ -188,6 +189,16 @@ class _Inquest:
             lines = self._ask("skipped_lines", self._rows[0], remedy.change)
             return _source(lines[0], "path") if len(lines) == 1 else None
         return None
+
+    def _needed_branch(self) -> Source | None:
+        """A branch may be wrong, and be needed where the other side has no answer. Those witnesses say nothing."""
+        lead = len(self._rows) // 2
+        remedies, _ = self._ask("suspects", self._rows[lead])
+        promising, effects, _ = self._tried([one for one in remedies if one.change.kind == "reverse"], lead)
+        heard = effects.reached & np.isfinite(effects.severities)
+        passing = effects.severities <= LIMIT
+        remedy = _best_remedy(promising, effects, _borne_out(passing, heard) & (passing | ~heard).all(axis=1))
+        return self._named(remedy) if remedy else None
 
     def _tried(
         self, remedies: Sequence[Suspect], lead: int, *, at_any_cost: bool = False

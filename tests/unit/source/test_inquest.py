@@ -56,6 +56,7 @@ def source(function, rows, symptom="accuracy", op="exp", copies=None, beside=Non
         (blamed.signed, MIDDLING, {}, "bypass", "np.sign(np.round(v[0]))"),
         (blamed.relayed, SMALL, {}, "branch", "np.linalg.norm(v) < 1e-4"),
         (blamed.poor_on_both_sides, BOTH_SIDES, {}, "branch", "theta < 1e-4"),
+        (blamed.needed_and_wrong, np.vstack([AXES[:3] * 1e-170, MIDDLING[:4]]), {}, "branch", "theta < 2e-3"),
         (blamed.handing_a_zero, AXES, {"symptom": "nan"}, "nan", "direction(np.cross(v, v))"),
         (blamed.repeated, NEAR_A_LOCK, TO_EULER, "rounding", "np.arccos(np.hypot(q[0], q[3]))"),
         (blamed.nearest, MIRRORED, {"op": "project", "symptom": "trace"}, "path", "R[:, 2] = -R[:, 2]  # nearest"),
