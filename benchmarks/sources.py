@@ -43,13 +43,16 @@ LIBRARIES = {
 }
 # Its fault lies within 1e-5 of θ = 1, which a quick search can miss.
 EFFORTS = {"pyrr.quaternion:create_from_axis": "standard"}
-# On the leaderboard, the arithmetic of these is in a compiled extension: whole libraries, and some of two others.
-COMPILED_LIBRARIES = {"gtsam", "mujoco", "opencv-python", "pin", "scipy", "torch"}
+# On the leaderboard, the arithmetic of these is in a compiled extension: whole libraries, and some of others.
+COMPILED_LIBRARIES = {"geoopt", "gtsam", "mujoco", "opencv-python", "pin", "scipy", "torch"}
 COMPILED_ROWS = {
     *(("numpy-quaternion", operation) for operation in ("exp", "log", "slerp", "distance")),
     ("transformations:euler_from_matrix", "to-euler"),
     ("transformations:euler_from_quaternion", "to-euler"),
     ("transformations:quaternion_from_matrix", "to-quat"),
+    ("transformations:quaternion_slerp", "slerp"),
+    ("geomstats.geometry.special_orthogonal:SpecialOrthogonal.exp", "exp"),
+    ("pymanopt.manifolds.group:SpecialOrthogonalGroup.exp", "exp"),
 }
 VALIDATOR = ["npx", "--yes", "@microsoft/sarif-multitool@5.7.0", "validate"]
 
