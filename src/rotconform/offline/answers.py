@@ -59,9 +59,10 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
     elif matching.unanswered:
         notes.append("These rows are no whole export. If they should be, pass its --cases, or its JSON as --vectors.")
     names = np.array(matching.regimes)
+    regimes = [*known, _OTHER] if strays else known
     searched = [
         _graded(regime, reading, np.flatnonzero(names == regime.name))
-        for regime in ([*known, _OTHER] if strays else known)
+        for regime in regimes
         if regime.name in (options.regime or (regime.name,))
     ]
     seed = stored.seed if stored else options.seed or 0

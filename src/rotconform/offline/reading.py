@@ -67,12 +67,13 @@ def _seems_misread(reading: Reading) -> bool:
 
 def _reading_of_any_operation(table: Table, options: Options, stored: Vectors | None) -> Reading:
     """Rows for log are as wide as rows for exp, so without --op the inputs must tell which they are."""
-    offline = [name for name in PLAIN_OPERATIONS if "euler" not in OPERATIONS[name].choices]
-    for op in () if options.op or stored else offline:
-        with contextlib.suppress(GradingError):
-            reading = _best_reading(table, options.but(op=(op,)), None)
-            if reading.matching.matched * 2 > len(table.numbers):
-                return reading
+    if not (options.op or stored):
+        offline = [name for name in PLAIN_OPERATIONS if "euler" not in OPERATIONS[name].choices]
+        for op in offline:
+            with contextlib.suppress(GradingError):
+                reading = _best_reading(table, options.but(op=(op,)), None)
+                if reading.matching.matched * 2 > len(table.numbers):
+                    return reading
     reading = _best_reading(table, options, stored)
     telling = OPERATIONS[reading.setup.operation].telling_convention
     unknown = reading.matching.matched * 2 <= len(table.numbers) and telling not in options.chosen()
@@ -249,10 +250,18 @@ def _in_float32(matching: Matching) -> Matching:
     became_subnormal = ((rows != matching.rows) & (rows != 0) & (np.abs(rows) < narrow.smallest_normal)).any(axis=1)
     overflowed = np.asarray((np.abs(matching.rows) > narrow.largest).any(axis=1))
     regimes = [
-        name if name == OTHER else LEFT_OUT if too_large else "subnormal" if too_small else name
+        _regime_in_float32(name, too_small=too_small, too_large=too_large)
         for name, too_small, too_large in zip(matching.regimes, became_subnormal, overflowed, strict=True)
     ]
     return dataclasses.replace(matching, rows=rows, regimes=regimes)
+
+
+def _regime_in_float32(name: str, *, too_small: bool, too_large: bool) -> str:
+    if name == OTHER:
+        return name
+    if too_large:
+        return LEFT_OUT
+    return "subnormal" if too_small else name
 
 
 def _sampled_severity(reading: Reading) -> Array:

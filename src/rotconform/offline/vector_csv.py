@@ -115,9 +115,12 @@ def _setups(options: Options, vectors: list[Vector]) -> Iterator[Setup]:
         options.op or PLAIN_OPERATIONS,
         get_args(Dtype),
     ):
-        operation, declared = OPERATIONS[op], options.but(degrees=degrees, transposed=transposed, side=side)
+        operation = OPERATIONS[op]
+        if operation.differentiates:
+            continue
+        declared = options.but(degrees=degrees, transposed=transposed, side=side)
         # No form of an n×n matrix has fewer than n(n − 1)/2 numbers.
-        for dim in () if operation.differentiates else (n for n in operation.dims if n * (n - 1) <= 2 * size):
+        for dim in (n for n in operation.dims if n * (n - 1) <= 2 * size):
             for setup in open_setups(declared, op, dim, dtype):
                 fits = operation.input_size(setup) == size
                 if fits and names <= {regime.name for regime in regimes_of(setup)}:

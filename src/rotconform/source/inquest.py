@@ -230,7 +230,8 @@ class _Inquest:
         floored: list[Suspect] = []
         for suspect in self._matching(suspects, lead):
             if suspect.change.floor:
-                floored += [] if relative else [suspect]
+                if not relative:
+                    floored.append(suspect)
                 continue
             relative.append(suspect)
             if self._is_borne_out(suspect, lead):
