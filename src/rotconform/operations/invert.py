@@ -23,6 +23,7 @@ class Invert(OnElements):
     name = "invert"
     takes: ClassVar = {"R": ROTATION_OR_POSE}
     gives = (ROTATION_OR_POSE,)
+    rearranges = True
     gating = ("accuracy", "translation", "last-row")
     strict = ("unit-axis",)
     compared = "R"

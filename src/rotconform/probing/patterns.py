@@ -1,6 +1,7 @@
 """The setups of an operation, grouped by how their arguments are written. One call serves a whole group."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -30,7 +31,7 @@ class Pattern:
     def first(self) -> Setup:
         return self.setups[0]
 
-    @property
+    @functools.cached_property
     def op(self) -> str:
         return self.first.operation
 
@@ -46,6 +47,18 @@ class Pattern:
             found.setdefault(OPERATIONS[setup.operation].answer_size(setup), []).append(setup)
         return found
 
+    def cut_by(self, arguments: Arguments) -> Shapes:
+        """The shapes of its arguments."""
+        return _cut(self, arguments)
+
+
+Patterns = tuple[Pattern, ...]
+
+
+@functools.cache
+def _cut(pattern: Pattern, arguments: Arguments) -> Shapes:
+    return CUTS[arguments].of([(form.name, form.shapes) for form in pattern.inputs])
+
 
 @functools.cache
 def cut_alike(pattern: Pattern, arguments: Arguments) -> list[Pattern]:
@@ -60,10 +73,10 @@ def cut_alike(pattern: Pattern, arguments: Arguments) -> list[Pattern]:
     return [Pattern(setups) for setups in groups.values()] if len(groups) > 1 else [pattern]
 
 
-def pinned_for(op: str, pins: Options) -> Pinned:
+def pinned_for(op: str, chosen: Mapping[str, Any]) -> Pinned:
     """Those of the user's pins that say what this operation's numbers mean."""
     meant = (*OPERATIONS[op].uses, "degrees", "max_angle", *with_role("detail"))
-    return tuple((name, value) for name, value in pins.chosen().items() if name in meant)
+    return tuple((name, value) for name, value in chosen.items() if name in meant)
 
 
 @functools.cache
@@ -117,7 +130,7 @@ def _every_setup(op: str, dim: int, dtype: Dtype, pinned: dict[str, Any]) -> lis
 
 def refuse_the_impossible(op: str, pins: Options) -> None:
     """Raises GradingError if the pins leave nothing to try in a dimension that they name, or in any."""
-    pinned = pinned_for(op, pins)
+    pinned = pinned_for(op, pins.chosen())
     groups: list[tuple[int, ...]] = [(dim,) for dim in pins.dim]
     for dims in groups or [USUAL_DIMS]:
         if not patterns(op, dims, "float64", pinned) and not laid_out_patterns(op, dims, "float64", pinned):

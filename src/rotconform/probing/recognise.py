@@ -7,7 +7,6 @@
 """
 
 import contextlib
-import functools
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -15,21 +14,21 @@ import numpy as np
 from ..basics.route import PARTS
 from ..forms.conventions import Setup
 from ..operations.oracle import FAST
-from ..operations.registry import OPERATIONS, signature_of
+from ..operations.registry import OPERATIONS
 from ..targets.child import ChildLostError
-from ..targets.glances import FirstCall, Glance
+from ..targets.glances import Glance
+from ..targets.routes import best_readers_of
 from ..targets.target import Target
+from .attempts import Attempt, Way
 from .comparing import cases_of
 from .faulty import look_closer
+from .first_calls import first_call
 from .guesses import Guess, Guesser
 from .layouts import best_layout
-from .probes import ANGLES, rows_at, simple_rows
 from .question import Evidence, Question
 from .readings import readings
 from .sequences import COMMONEST
-from .ways import Attempt, Enumerator, Round, Way
-
-_first_calls: dict[object, FirstCall] = {}
+from .ways import Enumerator, Round
 
 
 class Recogniser:
@@ -43,6 +42,7 @@ class Recogniser:
         # For each operation, the first way of calling in which it was right. No other is tried after that.
         self._right_ways: dict[str, Way] = {}
         self._settled: set[tuple[str, int]] = set()
+        self._claimed = frozenset(filter(question.points_to, question.ops))
         self._met: set[object] = set()
         self._enumerator = Enumerator(target, question)
 
@@ -84,8 +84,8 @@ class Recogniser:
         return self.target.takes_arguments and not (way.read or way.batched or self.question.needs_gradients)
 
     def _probe_those_answered(self, possible: list[Attempt]) -> None:
-        claimed = [one for one in possible if self.question.points_to(one.pattern.op)]
-        others = [one for one in possible if not self.question.points_to(one.pattern.op)]
+        claimed = [one for one in possible if one.pattern.op in self._claimed]
+        others = [one for one in possible if one.pattern.op not in self._claimed]
         self._score_answered(claimed)
         if not self._right_ways:
             self._score_answered(others)
@@ -107,11 +107,11 @@ class Recogniser:
 
     def _glances(self, attempts: list[Attempt]) -> list[Glance]:
         """Operations whose arguments are written alike share a call."""
-        wanted = [_first_call(one, self.question.points_to(one.pattern.op)) for one in attempts]
+        wanted = [first_call(one, one.pattern.op in self._claimed) for one in attempts]
         calls = list(dict.fromkeys(wanted))
         found = [Glance(error="lost")] * len(calls)
         with contextlib.suppress(*[ChildLostError] if self.question.is_asked else []):
-            found = self.target.glances(calls) if calls else []
+            found = self.target.glances(calls, best_readers_of(self.target)) if calls else []
         self.glances += found
         by_call = dict(zip(calls, found, strict=True))
         return [by_call[call] for call in wanted]
@@ -183,21 +183,3 @@ def _is_better(guess: Guess, earlier: Guess) -> bool:
 
 def _without_objects(way: Way) -> Way:
     return way._replace(build=None)
-
-
-@functools.cache
-def _first_call(attempt: Attempt, tries_harder: bool) -> FirstCall:
-    """One generic row. Where an operation is pointed to, a few more, for a function with a branch that fails."""
-    setup = attempt.way.of((attempt.pattern.by_size.get(attempt.size) or attempt.pattern.setups)[0])
-    signature = signature_of(setup)
-    forms = tuple((form.name, form.shapes) for form in attempt.pattern.inputs)
-    buffer = signature.buffer_shape if signature.route.has_buffer else None
-    words = (signature.leading, signature.trailing)
-    key = (tries_harder, forms, words, buffer, signature.dtype, attempt.way, signature.route.space)
-    if key not in _first_calls:
-        rows = rows_at(setup, ANGLES)
-        chosen = [rows[1]]
-        if tries_harder:
-            chosen += [rows[6], (simple_rows(setup) if setup.dim > 3 else rows)[2]]
-        _first_calls[key] = FirstCall(signature, np.array(chosen))
-    return _first_calls[key]

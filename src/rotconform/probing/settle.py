@@ -149,7 +149,8 @@ class Settler:
         """Each convention that probing works out, with each other value of it that would have been tried."""
         names = OPERATIONS[setup.operation].open_conventions
         changes: dict[tuple[str, object], None] = {}
-        for pattern in patterns(setup.operation, (setup.dim,), setup.dtype, pinned_for(setup.operation, self._pins)):
+        pinned = pinned_for(setup.operation, self._pins.chosen())
+        for pattern in patterns(setup.operation, (setup.dim,), setup.dtype, pinned):
             for other in pattern.setups:
                 differing = [
                     (name, value)

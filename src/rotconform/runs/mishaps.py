@@ -44,6 +44,10 @@ class Guarded:
             return mishap_of(error)
 
 
+def ungraded_by(error: Exception, function: str) -> Ungraded:
+    return mishap_of(error).of(function)
+
+
 def mishap_of(error: Exception) -> Mishap:
     """Raises again what isn't one."""
     if isinstance(error, GradingError | MemoryError) or os.environ.get(DEBUG_VARIABLE):

@@ -2,19 +2,13 @@
 
 import importlib
 import queue
-import signal
-import sys
-import tempfile
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
-from ..basics.collector import collect_seldom
-from ..basics.errors import GradingError
-from ..basics.linux import die_with_parent
 from ..results.model import Result
-from ..targets.child import Child, ChildLostError
+from ..targets.worker import Worker, at_the_end
 from .deadline import Deadline
 from .opening import Targets
 
@@ -78,18 +72,16 @@ class Workers:
     def __init__(self, jobs: int, deadline: Deadline) -> None:
         self.jobs = jobs
         self._deadline = deadline
-        self._children: list[Child] = []
+        self._workers: list[Worker] = []
         self._agenda = _Agenda()
         self._outstanding = 0
         self._arrivals: queue.SimpleQueue[tuple[Work, Any] | BaseException] = queue.SimpleQueue()
-        # A worker that is killed can't clear up after itself.
-        self._scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
 
     def start_for(self, tasks: int) -> None:
         """As many as that much work can keep busy, beside this process."""
-        while len(self._children) < min(self.jobs, tasks) - 1:
-            self._children.append(Child({}))
-            threading.Thread(target=self._drive, args=(self._children[-1],), daemon=True).start()
+        while len(self._workers) < min(self.jobs, tasks) - 1:
+            self._workers.append(Worker())
+            threading.Thread(target=self._drive, args=(self._workers[-1],), daemon=True).start()
 
     def submit(self, work: Iterable[Work]) -> None:
         for one in work:
@@ -126,42 +118,26 @@ class Workers:
 
     def close(self) -> None:
         self._agenda.close()
-        # Asked first, so that each can end its own target.
-        for child in self._children:
-            child.process.ask_to_end()
-        for child in self._children:
-            child.process.status(patience=3)
-            child.close()
-        self._scratch.cleanup()
+        # All are asked first, so that they end side by side.
+        for worker in self._workers:
+            worker.ask_to_end()
+        for worker in self._workers:
+            worker.close()
 
-    def _drive(self, child: Child) -> None:
+    def _drive(self, worker: Worker) -> None:
         try:
             # A worker takes nothing until it is ready, so a short run never waits for one.
-            child.call(_start_working, self._scratch.name)
-            while work := self._agenda.wait_and_take(child):
-                self._arrivals.put((work, child.call(_work, work)))
-        except ChildLostError as lost:
-            self._arrivals.put(GradingError(f"A worker process {lost.fault.message}"))
+            worker.call(_start_working)
+            while work := self._agenda.wait_and_take(worker):
+                self._arrivals.put((work, worker.call(_work, work)))
         except Exception as error:
             self._arrivals.put(error)
 
 
-def _start_working(scratch: str) -> None:
+def _start_working() -> None:
     importlib.import_module(".task", __package__)  # while the plan is still being made
-    collect_seldom()
-    tempfile.tempdir = scratch
-    signal.signal(signal.SIGTERM, _end)
-    die_with_parent(signal.SIGTERM)
+    at_the_end(_workers_targets.close)
 
 
 def _work(task: Work) -> object:
-    try:
-        return task.run(_workers_targets)
-    except SystemExit:
-        _workers_targets.close()
-        raise
-
-
-def _end(*_: Any) -> None:
-    _workers_targets.close()
-    sys.exit(1)
+    return task.run(_workers_targets)

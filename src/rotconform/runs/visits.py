@@ -10,7 +10,7 @@ from ..results.model import Ungraded
 from ..scan.scan import nothing_found, scan
 from ..search.failures import Searched
 from ..targets.loading import NoSuchModuleError
-from .mishaps import mishap_of
+from .mishaps import ungraded_by
 from .opening import Targets
 from .requests import Planned, results_for
 
@@ -58,7 +58,7 @@ def visit(request: Request, targets: Targets, progress: Progress) -> Visit:
 
 def _of_a_module(request: Request, module: str, targets: Targets, progress: Progress) -> Visit:
     try:
-        scanned = scan(module, request.options, request.folder, progress, lambda error, name: mishap_of(error).of(name))
+        scanned = scan(module, request.options, request.folder, progress, ungraded_by)
     except NoSuchModuleError:
         raise GradingError(request.unknown) from None
     found = Visit(request, ungraded=scanned.ungraded, seen=scanned.seen, emptiness=str(nothing_found(module, scanned)))
@@ -73,5 +73,5 @@ def _of_a_module(request: Request, module: str, targets: Targets, progress: Prog
             reason = f"couldn't be probed: {str(error).splitlines()[0]}"
             found.ungraded.append(Ungraded(options.target, reason, gates))
         except Exception as error:
-            found.ungraded.append(mishap_of(error).of(options.target))
+            found.ungraded.append(ungraded_by(error, options.target))
     return found

@@ -12,8 +12,9 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from ..targets.loading import import_module, load
+from ..targets.parameters import parameters_of
 from ..targets.spelling import is_installed
-from ..targets.traits import is_factory, parameters_of, products_of
+from ..targets.traits import is_factory, products_of
 
 _LONGEST_DOC = 2000
 # The operators that stand for a product, for turning a vector, and for an inverse.
@@ -51,6 +52,11 @@ def listed(where: str) -> tuple[list[Member], list[str]]:
             members += _of_a_class(f"{where}:{name}", found, module) if inspect.isclass(found) else []
     public = [name for name in dict.fromkeys(inner) if not name.startswith("_")]
     return members, [] if where.endswith(".py") else [f"{where}.{name}" for name in public]
+
+
+def imported(where: str) -> None:
+    """Imports a module, and sends nothing back."""
+    import_module(where)
 
 
 def of_a_factory(reference: str) -> list[Member]:

@@ -1,13 +1,15 @@
 """What names and docstrings say: whether to call a function at all, and which operations to try it as."""
 
+import functools
 import re
 
-from ..basics.vocabulary import ABOUT_ROTATIONS
+from ..basics.vocabulary import is_about_rotations
 from ..operations.registry import PLAIN_OPERATIONS
 from ..probing.guesses import Guess
 from ..probing.names import words_of
 from .members import Member
 
+_REMEMBERED = 1 << 12
 # Anywhere in a name, as in savefig and trplot. The shorter words count only when they stand alone.
 _ACTING_STEMS = re.compile(
     "writ|save|dump|export|persist|serial|pickle|delet|remov|eras|purge|wipe|destroy|unlink|truncate(?!d)|clean|rmtree|rmdir"
@@ -67,25 +69,25 @@ _ONLY_IF_MENTIONED = {
 }
 
 
+@functools.lru_cache(_REMEMBERED)
 def speaks_of_rotations(member: Member) -> bool:
     words = words_of(member.name)
+    if is_about_rotations(f"{member.name} {' '.join(words)}"):
+        return True
     own_words = words_of(member.name.rpartition(".")[2])
-    takes_a_symbol = any(_A_SYMBOL.fullmatch(name) or ABOUT_ROTATIONS.search(name) for name in member.required)
+    takes_a_symbol = any(_A_SYMBOL.fullmatch(name) or is_about_rotations(name) for name in member.required)
     of_the_trade = any(map(_OF_THE_TRADE.fullmatch, own_words)) and (
         takes_a_symbol or not _is_about_something_else(words)
     )
-    in_its_module = ABOUT_ROTATIONS.search(member.reference.rpartition(":")[0].rpartition(".")[2])
-    return (
-        of_the_trade
-        or bool(in_its_module and _FORM_WORDS.intersection(words))
-        or bool(ABOUT_ROTATIONS.search(f"{member.name} {' '.join(words)} {member.doc}"))
-    )
+    in_its_module = is_about_rotations(member.reference.rpartition(":")[0].rpartition(".")[2])
+    return of_the_trade or bool(in_its_module and _FORM_WORDS.intersection(words)) or is_about_rotations(member.doc)
 
 
 def sounds_like_a_sampler(member: Member) -> bool:
     return any(_SAMPLING.fullmatch(word) for word in words_of(member.name.rpartition(".")[2]))
 
 
+@functools.lru_cache(_REMEMBERED)
 def sounds_active(member: Member) -> bool:
     """As if it writes, deletes, plots, downloads or runs something."""
     summary = _summary(member)

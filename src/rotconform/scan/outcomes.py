@@ -1,14 +1,11 @@
-"""Tries each function that the scan chose, in halves that can run side by side."""
+"""Tries each function that the scan chose."""
 
-import itertools
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..basics.errors import GradingError
-from ..basics.text import plain
 from ..options.options import Options
 from ..probing import messages
 from ..probing.dimensions import dimensions
@@ -27,9 +24,6 @@ from .members import Member
 
 Excuse = Callable[[Exception, str], Ungraded]
 
-# With fewer functions, a second process would take longer to start than it saves.
-_FEWEST_TO_HALVE = 60
-
 
 @dataclass
 class Outcome:
@@ -42,35 +36,17 @@ class Outcome:
 
 
 def outcomes_of(
-    members: list[Member],
-    targets: tuple[Isolated, Isolated],
-    jobs: int,
-    progress: Callable[[int, int, str], None],
-    excuse: Excuse | None,
+    target: Isolated, members: list[Member], excuse: Excuse | None, starting: Callable[[int], None]
 ) -> list[Outcome]:
-    """Each half has a target of its own, so the outcomes are the same for any number of `jobs`."""
-    target, spare = targets
-    counter = itertools.count()
-
-    def try_all(own: Isolated, half: list[Member]) -> list[Outcome]:
-        outcomes = {}
-        own.shares = True
-        for member in half:
-            progress(next(counter), len(members), f"scanning {plain(member.reference)}")
-            outcomes[member] = _excused_outcome(own, member, excuse)
-        if len(members) > 1 and _may_keep_state(own):
-            _confirm(own, outcomes)
-        return list(outcomes.values())
-
-    if len(members) < _FEWEST_TO_HALVE:
-        return try_all(target, members)
-    middle = len(members) // 2
-    if jobs == 1:
-        return try_all(target, members[:middle]) + try_all(spare, members[middle:])
-    # The spare is given up first, so that an interrupted scan doesn't wait for it.
-    with ThreadPoolExecutor(1) as thread, spare.given_up_after():
-        second = thread.submit(try_all, spare, members[middle:])
-        return try_all(target, members[:middle]) + second.result()
+    """`starting` is told the place of each function, before it is tried."""
+    outcomes = {}
+    target.shares = True
+    for place, member in enumerate(members):
+        starting(place)
+        outcomes[member] = _excused_outcome(target, member, excuse)
+    if len(members) > 1 and _may_keep_state(target):
+        _confirm(target, outcomes)
+    return [replace(outcome, witness=None) for outcome in outcomes.values()]
 
 
 def _may_keep_state(target: Isolated) -> bool:
@@ -88,14 +64,17 @@ def _excused_outcome(target: Isolated, member: Member, excuse: Excuse | None) ->
 
 
 def _confirm(target: Isolated, outcomes: dict[Member, Outcome]) -> None:
-    """A function that answers otherwise in a fresh process was disturbed by a neighbour, and is recognised again."""
-    target.shares = False
+    """A function that answers otherwise in a fresh process was disturbed by a neighbour, and is recognised again.
+
+    That process gets only the witnesses' calls, and in reverse, so no call follows one that it followed before.
+    """
     target.restart()
-    for member, outcome in outcomes.items():
+    for member, outcome in reversed(outcomes.items()):
         target.reference = member.reference
         if outcome.witness and not _answers_as_before(target, outcome.witness):
             target.restart()
             outcomes[member] = _outcome(target, member)
+            target.restart()
 
 
 def _answers_as_before(target: Isolated, guess: Guess) -> bool:

@@ -3,7 +3,6 @@
 import contextlib
 import fnmatch
 import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..basics.errors import GradingError
@@ -15,12 +14,11 @@ from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
 from . import names
+from .halves import FEWEST_TO_HALVE, Halves, Progress, Recipe
 from .members import Member, listed, of_a_factory
-from .outcomes import Excuse, outcomes_of
+from .outcomes import Excuse
 
 _MOST_MODULES = 2000
-# JAX compiles each step of each function for each shape that is tried, and runs it only a few times.
-_ENVIRONMENT = {"MPLBACKEND": "Agg", "PYTHONDONTWRITEBYTECODE": "1", "JAX_DISABLE_MOST_OPTIMIZATIONS": "1"}
 
 
 @dataclass
@@ -39,26 +37,23 @@ def scan(
     module: str,
     asked: Options,
     folder: str | None,
-    progress: Callable[[int, int, str], None],
+    progress: Progress,
     excuse: Excuse | None = None,
 ) -> Scanned:
     """Raises GradingError if the module itself can't be imported.
 
     `excuse` is given a fault of ours and the function that it was met on, so that it costs only that function.
+    A worker may be sent it.
     """
     scanned = Scanned()
     with contextlib.ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True))
-
-        def new_target() -> Isolated:
-            target = Isolated((), _ENVIRONMENT, folder, asked.timeout or SCAN_TIMEOUT, scratch)
-            target.set_jax_x64("float64" in asked.dtype)
-            return stack.enter_context(contextlib.closing(target))
-
-        target = new_target()
-        members = _members(target, module, asked, scanned)
-        chosen = [member for member in members if asked.include or names.speaks_of_rotations(member)]
-        outcomes = outcomes_of(chosen, (target, new_target()), asked.jobs or cores(), progress, excuse)
+        recipe = Recipe(folder, scratch, asked.timeout or SCAN_TIMEOUT, "float64" in asked.dtype)
+        target = stack.enter_context(contextlib.closing(recipe.target()))
+        halves = stack.enter_context(contextlib.closing(Halves(module, recipe, asked.jobs or cores())))
+        members = _members(target, module, asked, scanned, halves)
+        chosen = [member for member in members if _is_tried(member, asked)]
+        outcomes = halves.outcomes(target, chosen, progress, excuse)
     for outcome in outcomes:
         scanned.found += [one for one in outcome.found if is_wanted(one[0].op[0], one[0].dim[0], asked)]
         scanned.ungraded += [outcome.ungraded] if outcome.ungraded else []
@@ -78,6 +73,10 @@ def is_chosen(reference: str, asked: Options) -> bool:
     return not _matches(reference, asked.exclude) and (not asked.include or _matches(reference, asked.include))
 
 
+def _is_tried(member: Member, asked: Options) -> bool:
+    return bool(asked.include) or names.speaks_of_rotations(member)
+
+
 def _matches(reference: str, patterns: tuple[str, ...]) -> bool:
     """By its whole reference, its dotted name, its name in its module or its class, or by its module or class."""
     module, _, name = reference.rpartition(":")
@@ -85,9 +84,11 @@ def _matches(reference: str, patterns: tuple[str, ...]) -> bool:
     return any(fnmatch.fnmatchcase(spelling, pattern) for spelling in spellings for pattern in patterns)
 
 
-def _members(target: Isolated, module: str, asked: Options, scanned: Scanned) -> list[Member]:
+def _members(target: Isolated, module: str, asked: Options, scanned: Scanned, halves: Halves) -> list[Member]:
     """Each once, under its shortest name."""
-    waiting, aliases = [module], dict[tuple[str, ...], list[Member]]()
+    waiting = [module]
+    aliases: dict[tuple[str, ...], list[Member]] = {}
+    to_try: set[tuple[str, ...]] = set()
     for where in waiting:
         try:
             members, inner = target.call(listed, where, more_time=START_UP)
@@ -107,13 +108,16 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned) ->
         scanned.seen += [member.reference for member in members]
         for member in members:
             aliases.setdefault(member.identity, []).append(member)
+        to_try |= {one.identity for one in members if _is_tried(one, asked) and is_chosen(one.reference, asked)}
+        if len(to_try) >= FEWEST_TO_HALVE:
+            halves.expect_two()
     found = []
     for own in aliases.values():
         # A function that is ruled out under one name is ruled out under all.
         if not any(_matches(member.reference, asked.exclude) for member in own):
             chosen = [member for member in own if is_chosen(member.reference, asked)]
             if chosen:
-                found.append(min(chosen, key=_plainness))
+                found.append(min(chosen, key=_plainness) if len(chosen) > 1 else chosen[0])
                 scanned.aliases[found[-1].reference] = [member.reference for member in own]
     return found
 
@@ -121,8 +125,9 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned) ->
 def _of_factories(target: Isolated, members: list[Member], asked: Options) -> list[Member]:
     found = []
     for member in members:
-        may_be_called = not (names.sounds_active(member) or _matches(member.reference, asked.exclude))
-        if member.is_factory and names.speaks_of_rotations(member) and may_be_called:
+        if not (member.is_factory and names.speaks_of_rotations(member)):
+            continue
+        if not (names.sounds_active(member) or _matches(member.reference, asked.exclude)):
             with contextlib.suppress(ChildLostError):
                 found += target.call(of_a_factory, member.reference)
     return found

@@ -55,6 +55,12 @@ class Child:
         """Whether it had loaded JAX or numba when it last answered."""
         return bool(self._progress[COMPILES])
 
+    @property
+    def row(self) -> int:
+        """That of the call under way, or 0 once it is closed."""
+        with self._closing:
+            return 0 if self._mapping.closed else self._progress[ROW]
+
     def call(self, function: Callable[..., _T], *arguments: Any, timeout: float | None = None) -> _T:
         """The timeout starts afresh whenever the child reports progress."""
         self._progress[ROW] = 0

@@ -42,10 +42,11 @@ def go_on_in_a_copy() -> bool | CopyCrashed:
     return CopyCrashed(status)
 
 
-def leave() -> None:
-    """The original is told which installed packages were imported since the fork, so that no later copy has to."""
+def leave(passes_on_imports: bool) -> None:
+    """The original may be told which installed packages were imported since the fork, so that no later copy has to."""
     pipe, known = _originals.pop()
-    new = [name for name in list(sys.modules)[known:] if _is_an_installed_module(sys.modules.get(name))]
+    imported = list(sys.modules)[known:] if passes_on_imports else []
+    new = [name for name in imported if _is_an_installed_module(sys.modules.get(name))]
     os.write(pipe, " ".join(["farewell", *new]).encode()[:_LONGEST_FAREWELL])
     os._exit(0)
 

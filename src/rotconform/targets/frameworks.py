@@ -193,10 +193,12 @@ class _JaxGradient(_JaxCall):
         return jnp.concatenate([values, gradients.reshape((*rows.shape[:-1], -1)).astype(values.dtype)], axis=-1)
 
 
+_CALLS = {"numpy": Call, "torch": _TorchCall, "jax": _JaxCall}
+_GRADIENTS = {"torch": _TorchGradient, "jax": _JaxGradient}
+
+
 def call_for(function: Function, signature: Signature) -> Call:
-    plain = {"numpy": Call, "torch": _TorchCall, "jax": _JaxCall}
-    gradients = {"torch": _TorchGradient, "jax": _JaxGradient}
-    return (gradients if signature.differentiate else plain)[signature.framework](function, signature)
+    return (_GRADIENTS if signature.differentiate else _CALLS)[signature.framework](function, signature)
 
 
 def loaded_frameworks() -> list[str]:

@@ -1,9 +1,8 @@
 """A Python function in a child process."""
 
-import contextlib
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,7 +17,7 @@ from . import copies, serve
 from .caller import Mode
 from .child import Child, ChildLostError
 from .frameworks import loaded_frameworks
-from .glances import FirstCall, Glance, RoundTrips, round_trips
+from .glances import BestReader, FirstCall, Glance, RoundTrips, round_trips
 from .loading import work_in
 from .target import Target, Trip
 from .traits import Traits, traits_of
@@ -52,7 +51,6 @@ class Isolated(Target):
         self._timeout = timeout
         self._child: Child | None = None
         self._x64 = False
-        self._is_given_up = False
         # Of the functions that have been imported.
         self._libraries: dict[str, tuple[str, str]] = {}
         self._too_slow_for_batches: set[Signature] = set()
@@ -113,7 +111,7 @@ class Isolated(Target):
     def spellings(self, candidates: list[str]) -> list[str]:
         return self._started().call(serve.spellings, self.reference, candidates)
 
-    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
+    def glances(self, calls: Sequence[FirstCall], best_readers: Mapping[str, BestReader]) -> list[Glance]:
         """Compiled code may well crash on a shape that it does not take. The other calls are then made again."""
         deadly: dict[int, Glance] = {}
         last_straw = None
@@ -121,7 +119,7 @@ class Isolated(Target):
             tried = [k for k in range(len(calls)) if k not in deadly]
             try:
                 self._started()
-                survived = self.call(serve.glances_at, self.reference, [calls[k] for k in tried])
+                survived = self.call(serve.glances_at, self.reference, [calls[k] for k in tried], best_readers)
                 break
             except ChildLostError as lost:
                 always = len(deadly) == _CRASHES_IN_A_ROW == max(deadly, default=0) + 1 and lost.row == 0
@@ -170,16 +168,6 @@ class Isolated(Target):
             self._child.close()
             self._child = None
 
-    @contextlib.contextmanager
-    def given_up_after(self) -> Iterator[None]:
-        """From then on, a thread that still calls it is interrupted."""
-        try:
-            yield
-        finally:
-            self._is_given_up = True
-            if child := self._child:
-                child.process.kill()
-
     def _traced(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
         """The rows up to the first that brings the child down."""
         fault = None
@@ -203,8 +191,6 @@ class Isolated(Target):
             raise
 
     def _process(self) -> Child:
-        if self._is_given_up:
-            raise KeyboardInterrupt
         if self._child is None:
             mode = {serve.JAX_X64: "1"} if self._x64 else {}
             self._child = Child({**self._environment, **mode}, self._folder)
@@ -240,10 +226,12 @@ class Isolated(Target):
     def _leave_the_copy(self) -> None:
         if not (self._child and self._is_a_copy):
             return
+        # What one of many functions imported is unlikely to be needed again.
+        passes_on_imports = len(self._called) == 1
         self._is_a_copy = False
         self._called = set()
         try:
-            self._child.call(copies.leave, timeout=START_UP)
+            self._child.call(copies.leave, passes_on_imports, timeout=START_UP)
         except ChildLostError as lost:
             self._note(lost)
 

@@ -23,6 +23,7 @@ from ..operations.measures import off_diagonal
 from ..operations.registry import OPERATIONS, regimes_of, usual_setup
 from ..operations.trial import Trial
 from ..oracles.fast import DD
+from .glances import BestReader
 from .target import Target
 
 # A route is at fault where its own ratio is above this, and within this factor of the failure's.
@@ -57,11 +58,16 @@ class Survey:
     # All that make one of its objects, with the shape of array that each takes.
     builders: list[tuple[Builder, tuple[int, ...], Framework]]
 
-    @property
+    @functools.cached_property
     def holds_anything(self) -> bool:
         """Whether it only hands back what it was given, of any shape, and so shows no form of its own."""
         converts = any(pair.built_from.shapes != pair.read_as.shapes for pair in self.pairs)
         return not converts and len({pair.read_as.shapes for pair in self.pairs}) > 1
+
+    @functools.cached_property
+    def best_reader(self) -> BestReader:
+        best = self.pairs[0].read
+        return BestReader(best, max(len(pair.read_as.shapes[0]) for pair in self.pairs if pair.read == best))
 
 
 def survey(target: Target, kind: str) -> Survey:
@@ -72,6 +78,11 @@ def survey(target: Target, kind: str) -> Survey:
         target.surveys[kind] = found
     known: Survey = target.surveys[kind]
     return known
+
+
+def best_readers_of(target: Target) -> dict[str, BestReader]:
+    """For the classes that have been surveyed so far."""
+    return {kind: known.best_reader for kind, known in target.surveys.items() if known.pairs}
 
 
 def ends_of(setup: Setup) -> tuple[Builder | None, Reader | None]:
@@ -192,9 +203,10 @@ def _returns(built_from: Form, rows: Array, read_as: Form, back: list[Array]) ->
 def _ratios(built_from: Form, rows: Array, read_as: Form, back: list[Array], dtype: Dtype) -> tuple[Array, Array]:
     """Of each round trip: as for accuracy, and as for a small angle. They are infinite where nothing came back."""
     lost = np.array([len(one) != read_as.size for one in back])
+    blank = np.zeros(read_as.size)
     with np.errstate(all="ignore"):
         given = built_from.decode(DD(rows))
-        returned = read_as.decode(DD(np.array([np.resize(one, read_as.size) for one in back])))
+        returned = read_as.decode(DD(np.array([one if len(one) == read_as.size else blank for one in back])))
         error = returned.minus(given)
         R = given.hi
         precision = PRECISIONS[dtype]

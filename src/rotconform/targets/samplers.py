@@ -18,7 +18,8 @@ import numpy as np
 
 from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
-from .traits import load_function, signature_of
+from .parameters import signature_of
+from .traits import load_function
 
 Role: TypeAlias = Literal["count", "shape", "dim", "numpy", "integer", "legacy", "torch", "jax"]
 # What its name and its docstring say of its distribution.

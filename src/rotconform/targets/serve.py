@@ -16,7 +16,7 @@ from ..basics.precision import Array
 from ..basics.signature import Signature
 from .caller import Caller, Mode
 from .frameworks import loaded_compilers
-from .glances import FirstCall, Glance, glances
+from .glances import BestReader, FirstCall, Glance, glances
 from .loading import import_module, library_of, load
 from .objects import as_function
 from .shared import CALLS, COMPILES, ROW, SHARED_BYTES
@@ -80,8 +80,8 @@ def with_progress(function: Callable[..., _T], *arguments: Any) -> _T:
     return function(*arguments, _starting)
 
 
-def glances_at(reference: str, calls: Sequence[FirstCall]) -> list[Glance]:
-    return glances(load_function(reference), reference.rpartition(":")[0], calls, _starting)
+def glances_at(reference: str, calls: Sequence[FirstCall], best_readers: Mapping[str, BestReader]) -> list[Glance]:
+    return glances(load_function(reference), reference.rpartition(":")[0], calls, best_readers, _starting)
 
 
 def spellings(reference: str, candidates: list[str]) -> list[str]:

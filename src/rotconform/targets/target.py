@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..basics.answers import Answers
@@ -15,7 +15,7 @@ from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from .caller import Caller
 from .frameworks import Function, loaded_frameworks
-from .glances import FirstCall, Glance, RoundTrips, glances, round_trips
+from .glances import BestReader, FirstCall, Glance, RoundTrips, glances, round_trips
 from .spelling import spellings_of
 from .traits import Traits, traits_of
 
@@ -36,7 +36,7 @@ class Target(ABC):
         return False
 
     @functools.cached_property
-    def surveys(self) -> dict[object, Any]:
+    def surveys(self) -> dict[str, Any]:
         """What is known of its library's classes."""
         return {}
 
@@ -59,7 +59,7 @@ class Target(ABC):
         """Those that name this very function."""
         return []
 
-    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
+    def glances(self, calls: Sequence[FirstCall], best_readers: Mapping[str, BestReader]) -> list[Glance]:
         """Raises ChildLostError if it hangs, or crashes again and again."""
         return [Glance()] * len(calls)
 
@@ -92,8 +92,8 @@ class InProcess(Target):
     def frameworks(self) -> list[str]:
         return loaded_frameworks()
 
-    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
-        return glances(self.function, self.reference.rpartition(":")[0], calls, lambda row: None)
+    def glances(self, calls: Sequence[FirstCall], best_readers: Mapping[str, BestReader]) -> list[Glance]:
+        return glances(self.function, self.reference.rpartition(":")[0], calls, best_readers, lambda row: None)
 
     def traits(self) -> Traits:
         try:

@@ -10,15 +10,14 @@ from typing import Any, NamedTuple
 
 from ..basics.errors import GradingError
 from ..basics.route import SPREAD, Builder, Space
-from ..basics.vocabulary import ABOUT_ROTATIONS
+from ..basics.vocabulary import is_about_rotations
 from .loading import import_module, load
 from .objects import as_function, is_from_an_extension, made
+from .parameters import Takes, parameters_of, signature_of, takes_of
 
 _SUMMARY = 100
 _MOST_CLASSES = 3
 _MOST_SPACES = 4
-_ANY_NUMBER = 99
-_POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 _COMPILED_METHODS = ("instancemethod", "method_descriptor", "wrapper_descriptor", "nb_method")
 _A_DIMENSION = ("n", "d", "dim", "dims", "dimension", "ndim", "n_dims", "size")
 _A_VECTOR = re.compile(r"[dl]?vec(tor)?_?(3_?[df]?)?", re.IGNORECASE)
@@ -32,10 +31,11 @@ _SAMPLE_DIM = 3
 class Traits(NamedTuple):
     # It is a method or a property, and so takes an object of its class first.
     is_method: bool = False
+    is_a_class: bool = False
     # How many arguments it can be given, where that is known.
     arities: range | None = None
-    # The places of the parameters whose defaults are text or truth values. Numbers aren't meant for them.
-    switches: tuple[int, ...] = ()
+    # For each parameter, what its default or its annotation says that it takes.
+    takes: tuple[Takes, ...] = ()
     # The classes whose objects it may take.
     classes: tuple[str, ...] = ()
     # For a method: the ways to make its object with no rotation in it, as values of --space.
@@ -51,8 +51,9 @@ def traits_of(reference: str) -> Traits:
     is_method = owner is not None and _takes_its_object(function, load(owner), reference.rpartition(".")[2])
     return Traits(
         is_method=is_method,
+        is_a_class=inspect.isclass(function),
         arities=parameters_of(function)[1] if callable(function) else range(1, 2),
-        switches=_switches(function),
+        takes=takes_of(function),
         classes=(owner,) if owner else _classes_taken(reference, function),
         spaces=spaces_of(owner) if owner and is_method else (),
         vectors=_vectors(reference, function),
@@ -69,36 +70,6 @@ def load_function(reference: str) -> Any:
         if not (owner and any(hasattr(product, name) for product in products_of(owner))):
             raise
     return lambda self, *arguments: getattr(self, name)(*arguments)
-
-
-def signature_of(function: Any) -> inspect.Signature | None:
-    try:
-        if sys.version_info >= (3, 14):
-            import annotationlib
-
-            # An annotation may name what is imported only for a type checker.
-            return inspect.signature(function, annotation_format=annotationlib.Format.STRING)
-        return inspect.signature(function)
-    except Exception:
-        return None
-
-
-def parameters_of(function: Any) -> tuple[tuple[str, ...], range | None]:
-    """The names of those that have no default, and how many arguments it can be given, where that is known."""
-    signature = signature_of(function)
-    if signature is None:
-        return (), None
-    parameters = signature.parameters.values()
-    positional = [one for one in parameters if one.kind in _POSITIONAL]
-    required = tuple(one.name for one in positional if one.default is one.empty)
-    most = _ANY_NUMBER if any(one.kind is one.VAR_POSITIONAL for one in parameters) else len(positional)
-    return required, range(len(required), most + 1)
-
-
-def _switches(function: Any) -> tuple[int, ...]:
-    signature = signature_of(function)
-    positional = [one for one in signature.parameters.values() if one.kind in _POSITIONAL] if signature else []
-    return tuple(place for place, one in enumerate(positional) if isinstance(one.default, str | bool))
 
 
 def is_factory(kind: type) -> bool:
@@ -181,7 +152,7 @@ def _classes_taken(reference: str, function: Any) -> tuple[str, ...]:
 def _speaks_of_rotations(kind: type, name: str) -> bool:
     bare = name.rpartition(":")[2]
     summary = str(kind.__doc__ or "")[:_SUMMARY]
-    return bool(ABOUT_ROTATIONS.search(f"{bare} {summary}") or _A_QUATERNION_OR_MATRIX.fullmatch(bare))
+    return is_about_rotations(f"{bare} {summary}") or bool(_A_QUATERNION_OR_MATRIX.fullmatch(bare))
 
 
 def _preference(name: str) -> tuple[bool, bool]:

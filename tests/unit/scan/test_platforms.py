@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import rotconform
-from rotconform.targets.traits import parameters_of
+from rotconform.targets.parameters import parameters_of
 
 NARROW = {"regime": "zero", "cases": 20, "effort": "quick", "jobs": 1, "source": False}
 ROTATION = """

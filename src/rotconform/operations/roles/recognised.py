@@ -15,6 +15,8 @@ from .drawn import Drawn
 class Recognised(Drawn):
     # Code for it is often a polynomial of a low degree, which is right in a few dimensions only.
     has_closed_formulas: ClassVar[bool] = False
+    # A right answer may be only the numbers of the input, in other places or with other signs.
+    rearranges: ClassVar[bool] = False
 
     @property
     def undo(self) -> Callable[[Array], Array] | None:

@@ -1,0 +1,183 @@
+"""One way to call a function for one pattern, and the families that such attempts come in.
+
+A scan asks for the same families over and over, so each is listed once for each kind of signature.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+
+from ..basics.cuts import CUTS
+from ..basics.route import Route
+from ..forms.conventions import Arguments, Base, Framework, Naming, Order, Output, Setup
+from ..targets.parameters import Takes
+from .patterns import Pattern, cut_alike
+
+# What one argument is. An object counts as an array.
+Given: TypeAlias = Literal["an array", "a number", "a sequence's name"]
+
+_REMEMBERED = 4096
+_REFUSED = (
+    ("a number", "an array"),
+    ("a number", "a sequence's name"),
+    ("a switch", "an array"),
+    ("a switch", "a number"),
+)
+_BUFFERS = ("first", "last")
+_CUTS_FOR_JAX = ("natural", "scalars", "parts")
+
+
+class Way(NamedTuple):
+    """The conventions that say how a function is called, and whether it is given stacks."""
+
+    framework: Framework = "numpy"
+    widened: bool = False
+    space: str | None = None
+    vectors_by: str | None = None
+    output: Output | None = None
+    base: Base | None = None
+    arguments: Arguments = "natural"
+    naming: Naming | None = None
+    order: Order | None = None
+    build: str | None = None
+    read: str | None = None
+    batched: bool = False
+
+    def of(self, setup: Setup) -> Setup:
+        return setup.but(**_conventions_of(self))
+
+
+@functools.cache
+def _conventions_of(way: Way) -> dict[str, object]:
+    return {name: value for name, value in way._asdict().items() if name != "batched"}
+
+
+class Attempt(NamedTuple):
+    pattern: Pattern
+    way: Way
+    # For an output argument: the size that is tried.
+    size: int = 0
+
+
+class Family(NamedTuple):
+    """One way, under each of some cuts, each order of the arguments, and each way to name a sequence."""
+
+    patterns: tuple[Pattern, ...]
+    way: Way
+    cuts: tuple[Arguments, ...]
+    # Whether calls are batched.
+    modes: tuple[bool, ...] = (False,)
+
+
+class Limits(NamedTuple):
+    """What the user and the function's signature leave to try."""
+
+    # The fields of a way that are pinned, with their values.
+    pinned: tuple[tuple[str, Any], ...]
+    stacks_declared: bool
+    # Only the calls that suit JAX are made.
+    is_sparing: bool
+    # As in `Traits`.
+    arities: range | None
+    takes: tuple[Takes, ...]
+
+    def allow(self, way: Way) -> bool:
+        cut = CUTS[way.arguments]
+        if self.is_sparing and (way.arguments not in _CUTS_FOR_JAX or way.output in _BUFFERS):
+            return False
+        if cut.as_lists:
+            return way.framework == "numpy"
+        return not (cut.stacked and (self.stacks_declared or way.batched))
+
+    def suit(self, arguments: tuple[Given, ...]) -> bool:
+        if self.arities is not None and len(arguments) not in self.arities:
+            return False
+        return not any(pair in _REFUSED for pair in zip(self.takes, arguments, strict=False))
+
+
+@functools.lru_cache(_REMEMBERED)
+def attempts_of(family: Family, limits: Limits) -> list[Attempt]:
+    """All patterns in one way, before any in the next."""
+    own = family.way
+    found: list[Attempt] = []
+    for variant, patterns in _variants(family.patterns, family.cuts, family.modes, own.base, own.output):
+        way = own._replace(**(variant | dict(limits.pinned)))
+        if not limits.allow(way):
+            continue
+        inputs = _inputs(patterns, way.arguments)
+        suitable = {one for one in set(inputs) if limits.suit(_arguments(one, way))}
+        for pattern, its_inputs in zip(patterns, inputs, strict=True):
+            if its_inputs in suitable:
+                sizes = pattern.by_size if own.output in _BUFFERS else (0,)
+                found += [Attempt(pattern, way, size) for size in sizes]
+    return found
+
+
+@functools.lru_cache(_REMEMBERED)
+def _variants(
+    patterns: tuple[Pattern, ...],
+    cuts: tuple[Arguments, ...],
+    modes: tuple[bool, ...],
+    base: Base | None,
+    output: Output | None,
+) -> list[tuple[dict[str, Any], tuple[Pattern, ...]]]:
+    """The fields that each way of a family sets, and the patterns for which that means anything."""
+    found = []
+    for variant in _every_variant(cuts, modes):
+        way = Way(base=base, output=output, **variant)
+        fitting = [pattern for pattern in patterns if _differs(pattern, way)]
+        if fitting:
+            found.append((variant, tuple(part for one in fitting for part in cut_alike(one, way.arguments))))
+    return found
+
+
+def _every_variant(cuts: tuple[Arguments, ...], modes: tuple[bool, ...]) -> Iterator[dict[str, Any]]:
+    namings = (None, *get_args(Naming))
+    orders = (None, *get_args(Order))
+    for order, arguments, naming, batched in itertools.product(orders, cuts, namings, modes):
+        yield {"order": order, "arguments": arguments, "naming": naming, "batched": batched}
+
+
+@functools.lru_cache(_REMEMBERED)
+def _inputs(patterns: tuple[Pattern, ...], arguments: Arguments) -> list[tuple[Given, ...]]:
+    """For each pattern, the arguments that hold its input. A stack of one number is a number."""
+    return [
+        tuple("a number" if math.prod(shape) == 1 else "an array" for shape in pattern.cut_by(arguments))
+        for pattern in patterns
+    ]
+
+
+def _arguments(inputs: tuple[Given, ...], way: Way) -> tuple[Given, ...]:
+    """All that the function is given, with its own object, in their order."""
+    given = list(inputs)
+    if way.naming:
+        given.insert(0 if way.naming == "first" else len(given), "a sequence's name")
+    own_object: list[Given] = ["an array"] if way.space else []
+    route = Route(output=way.output, order=way.order, base=way.base)
+    return (*own_object, *route.arranged(given, "an array", "an array"))
+
+
+def _differs(pattern: Pattern, way: Way) -> bool:
+    """Whether this way means anything for the pattern, and is no plainer way over again."""
+    if way.naming and not pattern.first.conventions.euler:
+        return False
+    if way.order and not _may_come_earlier(pattern, way.order):
+        return False
+    cut = CUTS[way.arguments]
+    is_natural = pattern.cut_by(way.arguments) == pattern.cut_by("natural")
+    if way.order and not (is_natural or cut.is_rare):
+        return False
+    if way.base and pattern.first.conventions.rotation != "matrix":
+        return False
+    if way.output and cut.joined:
+        return True  # its buffer is flat
+    return way.arguments == "natural" or cut.stacked or cut.as_lists or not is_natural
+
+
+def _may_come_earlier(pattern: Pattern, order: Order) -> bool:
+    """A slerp's t, or the vector that a rotation turns."""
+    inputs = pattern.inputs
+    fewest = 2 if order == "t-first" else 3
+    return len(inputs) >= fewest and inputs[0].has_objects and not inputs[-1].has_objects
