@@ -34,6 +34,7 @@ LIBRARIES = {
     "squaternion": (),
 }
 SCANNED = ("jaxlie:*", "spatialmath:*")
+_ROUNDS_OF_SCANS = 3
 _PARTS = {"src/rotconform": ".", "reference": "reference", "oracles": "oracles"}
 _ADOPT_ORPHANS = 36  # PR_SET_CHILD_SUBREAPER
 _IN_THE_LIBRARY = "SECONDS_IN_THE_LIBRARY"
@@ -133,11 +134,13 @@ def grade(targets, efforts, release):
         print(f"{effort}: each function takes {statistics.median(own):.2f} of its time at {RELEASE}, at the median")
 
 
-def scan(release):
-    """One after the other, by the clock on the wall, since a large scan uses a second core."""
-    for target in SCANNED:
-        earlier, now = (seconds_of_a_scan(target, path) for path in (release, HERE))
-        print(f"scan {target}: {now:.1f} s, {now / earlier:.2f} of {earlier:.1f} s at {RELEASE}", flush=True)
+def scan(targets, release):
+    """By the clock on the wall, since a large scan uses a second core. The releases take turns, as speeds drift."""
+    for target in targets:
+        rounds = [[seconds_of_a_scan(target, path) for path in (release, HERE)] for _ in range(_ROUNDS_OF_SCANS)]
+        earlier, now = map(statistics.median, zip(*rounds, strict=True))
+        each = ", ".join(f"{after / before:.2f}" for before, after in rounds)
+        print(f"scan {target}: {now:.1f} s, {now / earlier:.2f} of {earlier:.1f} s at {RELEASE} ({each})", flush=True)
 
 
 def seconds_of_a_scan(target, path):
@@ -150,16 +153,16 @@ def seconds_of_a_scan(target, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("targets", nargs="*", default=list(LIBRARIES))
+    parser.add_argument("targets", nargs="*")
     parser.add_argument("--effort", action="append", help="default: standard and quick")
     parser.add_argument("--scans", action="store_true", help="time the scans of two large libraries instead")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         release = unpack_release(Path(folder))
         if arguments.scans:
-            scan(release)
+            scan(arguments.targets or SCANNED, release)
         else:
-            grade(arguments.targets, arguments.effort or ["standard", "quick"], release)
+            grade(arguments.targets or LIBRARIES, arguments.effort or ["standard", "quick"], release)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,8 @@ def first_call(attempt: Attempt, tries_harder: bool) -> FirstCall:
     forms = tuple((type(form), form.name, form.shapes) for form in pattern.inputs)
     buffer = tuple(form.shapes for form in operation.outputs(plain)) if way.output else ()
     sequence = way.naming and plain.conventions.euler
-    key = (tries_harder, takes_an_echo, forms, buffer, sequence, plain.dtype, plain.dim, way)
+    dim = (way.space or way.base) and plain.dim
+    key = (tries_harder, takes_an_echo, forms, buffer, sequence, plain.dtype, dim, way)
     if key not in _shared:
         setup = way.of(plain)
         rows = rows_at(setup, ANGLES)

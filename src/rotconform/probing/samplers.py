@@ -163,7 +163,7 @@ def _has_its_border(sampler: Sampler) -> bool:
     """A 4×4 matrix holds a 3D rotation only if its last row, or its last column, is that of I."""
     if not sampler.setup.conventions.homogeneous:
         return True
-    M = sampler.draw(np.arange(2.0)).rows.reshape(-1, 4, 4)
+    M = sampler.draw(np.arange(float(_COUNT))).rows.reshape(-1, 4, 4)
     return not M[:, 3, :3].any() or not M[:, :3, 3].any()
 
 

@@ -17,10 +17,11 @@ from . import copies, serve
 from .caller import Mode
 from .child import Child, ChildLostError
 from .frameworks import loaded_frameworks
-from .glances import BestReader, FirstCall, Glance, RoundTrips, round_trips
+from .glances import BestReader, FirstCall, Glance
 from .loading import work_in
 from .target import Target, Trip
 from .traits import Traits, traits_of
+from .trips import RoundTrips, round_trips
 
 # Importing a library, and JAX's compiling for a new shape, get this long on top of the timeout.
 START_UP = 60.0

@@ -1,6 +1,10 @@
 """What a child and its parent both know of."""
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+# It is told the row of each call, before that is made.
+Starting = Callable[[int], None]
 
 # They share three integers, which outlast the child's crash: the row of the call under way, a count of calls, and
 # whether JAX or numba is loaded.

@@ -15,9 +15,10 @@ from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from .caller import Caller
 from .frameworks import Function, loaded_frameworks
-from .glances import BestReader, FirstCall, Glance, RoundTrips, glances, round_trips
+from .glances import BestReader, FirstCall, Glance, glances
 from .spelling import spellings_of
 from .traits import Traits, traits_of
+from .trips import RoundTrips, round_trips
 
 # One builder, and some readers.
 Trip = tuple[Builder, Sequence[Reader]]

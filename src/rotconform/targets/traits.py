@@ -57,7 +57,7 @@ def traits_of(reference: str) -> Traits:
         classes=(owner,) if owner else _classes_taken(reference, function),
         spaces=spaces_of(owner) if owner and is_method else (),
         vectors=_vectors(reference, function),
-        is_of_jax=_uses_jax(getattr(function, "__module__", None) or reference.rpartition(":")[0]),
+        is_of_jax=uses_jax(function, reference.rpartition(":")[0]),
     )
 
 
@@ -115,7 +115,9 @@ def _documented_choices(doc: str, parameters: list[inspect.Parameter]) -> Iterat
                 yield f"{parameter.name}={value!r}"
 
 
-def _uses_jax(module: str) -> bool:
+def uses_jax(function: Any, near: str) -> bool:
+    """By the imports of its own module, or else of the one that names it."""
+    module = getattr(function, "__module__", None) or near
     if "jax" not in sys.modules or module not in sys.modules:
         return False
     return any(inspect.ismodule(one) and one.__name__ in _JAX for one in list(vars(sys.modules[module]).values()))

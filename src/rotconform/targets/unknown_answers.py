@@ -1,0 +1,47 @@
+"""Gets numbers out of an answer whose kind and shape aren't known yet. None of this raises."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..basics.precision import Array
+from ..basics.route import Reader
+from . import objects
+from .frameworks import Call
+
+# Each with how many numbers it gives.
+Readers: TypeAlias = tuple[tuple[Reader, int], ...]
+
+
+def sized_readers(call: Call, readers: list[Reader], made: Any) -> Readers:
+    return tuple((reader, size) for reader in readers if (size := len(numbers_by(call, reader, made))))
+
+
+def numbers_by(call: Call, reader: Reader, made: Any) -> Array:
+    try:
+        return numbers_in(call, objects.read(reader, made))
+    except Exception:
+        return np.empty(0)
+
+
+def numbers_in(call: Call, answer: Any) -> Array:
+    """Empty unless it is finite numbers. Symbolic ones would take hours to grade."""
+    pieces = answer if isinstance(answer, tuple | list) else [answer]
+    try:
+        arrays = [piece if hasattr(piece, "detach") else np.asanyarray(piece) for piece in pieces]
+        if any(array.dtype == object for array in arrays):
+            return np.empty(0)
+        flat = np.concatenate([call.numbers(array).real for array in arrays], axis=None, dtype=float)
+    except Exception:
+        return np.empty(0)
+    return flat if np.isfinite(flat).all() else np.empty(0)
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        yield
