@@ -1,8 +1,11 @@
 """Real PyTorch and real JAX."""
 
 import itertools
+import re
 
+import jax
 import jax.numpy as jnp
+import jaxlie
 import power
 import pytest
 import torch
@@ -18,6 +21,9 @@ import rotconform
 from rotconform.basics.grades import LIMIT
 from rotconform.options.options import Options
 from rotconform.probing.probe import probe
+from rotconform.probing.question import Question
+from rotconform.probing.recognise import Recogniser
+from rotconform.targets.routes import survey
 from rotconform.targets.target import InProcess
 
 both_frameworks = pytest.mark.parametrize("framework", ["torch", "jax"])
@@ -104,3 +110,13 @@ def test_the_leaderboard_is_written_and_confirmed(tmp_path):
     assert all(finding["reproduction"] for finding in log["findings"] if finding["grade"] > "B")
     assert "opencv-python" in (tmp_path / "README.md").read_text()
     assert "cv2.Rodrigues" in (tmp_path / "libraries/opencv-python.html").read_text()
+
+
+def test_a_call_that_jax_traces_to_a_stack_is_never_compiled(caplog):
+    target = InProcess(jaxlie.SO3.from_x_radians)
+    target.reference = "jaxlie:SO3.from_x_radians"
+    assert survey(target, "jaxlie:SO3").pairs
+    with jax.log_compiles():
+        assert not Recogniser(target, Question(("exp", "log"), Options())).recognised()
+    compiled = [message for message in caplog.messages if re.match(r"Compiling (jit\()?from_x_radians", message)]
+    assert len(compiled) == 1  # for a single angle

@@ -1,6 +1,7 @@
 """What stands between the arrays and a function, beyond a plain call. Each part is text only in flags and files."""
 
 import ast
+import functools
 from typing import Any, NamedTuple, TypeVar
 
 from .errors import GradingError
@@ -75,6 +76,7 @@ class Space(NamedTuple):
     keywords: tuple[tuple[str, Any], ...] = ()
 
     @classmethod
+    @functools.cache
     def parse(cls, text: str, dim: int) -> "Space":
         """Its arguments are literals, and n for the dimension. Nothing is evaluated."""
         kind, bracket, rest = text.partition("(")

@@ -1,4 +1,4 @@
-"""The commands. Each imports what only it needs, so that `grade` starts quickly."""
+"""The commands. Each imports what only it needs, so that all start quickly."""
 
 import os
 import sys
@@ -17,7 +17,6 @@ from ..options.settings import find_settings
 from ..reports.formats import check_paths
 from ..results.storage import load_report
 from ..results.storage import schema as report_schema
-from ..runs.run import Interrupted, run
 from . import shared
 from .listing import list_targets
 from .replay import replay
@@ -50,6 +49,8 @@ def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any
     TARGET is a module, package.module:function, path/file.py:function, or a name from `rotconform list`. Without one,
     the targets under [tool.rotconform] in pyproject.toml are graded. Conventions that you leave open are worked out.
     """
+    from ..runs.run import Interrupted, run
+
     paths = shared.take_paths(values)
     asked = parse_options(values)
     settings = find_settings()

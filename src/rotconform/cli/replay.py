@@ -23,7 +23,6 @@ from ..results.model import Case, RegimeResult, Report, Result
 from ..results.storage import load_report
 from ..runs import replay as replaying
 from ..runs.opening import Targets
-from ..runs.run import planned
 from . import shared
 
 _OF_A_SEARCH = (
@@ -84,6 +83,8 @@ def _row(numbers: str, flag: str) -> list[float]:
 
 
 def _of_input(asked: Options, numbers: str, after: Sequence[str]) -> tuple[Result, RegimeResult]:
+    from ..runs.run import planned
+
     arguments = _row(numbers, "--input")
     before = [_row(row, "--after") for row in after]
     settings = find_settings()

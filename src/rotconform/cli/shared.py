@@ -12,14 +12,14 @@ from rich.console import Console, Group
 from rich.text import Text
 
 from ..basics.errors import GradingError
+from ..basics.progress import Progress
 from ..basics.streams import is_standard_output
 from ..options.options import FLAGS
 from ..reports import terminal
 from ..reports.families import Family
 from ..reports.formats import FORMATS, write_all
 from ..results.model import Report, Result
-from ..runs.run import Audience
-from ..runs.visits import Progress
+from ..runs.audience import Audience
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 

@@ -11,7 +11,9 @@ from ..basics.geometry import generic_skews
 from ..basics.precision import Array, Values
 from ..oracles import fast
 from ..oracles.fast import DD
-from .oracle import FAST
+from .oracle import FAST, PROBING
+
+_A_FEW = 8
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,9 @@ class Turn:
 
 
 def rounded_exp(S: Array) -> Array:
-    return FAST.exp(DD(S)).hi
+    """Probing asks for the same few rotations under each form."""
+    oracle = PROBING if len(S) <= _A_FEW else FAST
+    return oracle.exp(DD(S)).hi
 
 
 def generic_rotations(dim: int, angles: Array) -> Array:

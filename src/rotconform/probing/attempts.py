@@ -12,19 +12,16 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 from ..basics.cuts import CUTS
 from ..basics.route import Route
 from ..forms.conventions import Arguments, Base, Framework, Naming, Order, Output, Setup
-from ..targets.parameters import Takes
+from ..targets.parameters import Parameters
 from .patterns import Pattern, cut_alike
 
 # What one argument is. An object counts as an array.
 Given: TypeAlias = Literal["an array", "a number", "a sequence's name"]
 
 _REMEMBERED = 4096
-_REFUSED = (
-    ("a number", "an array"),
-    ("a number", "a sequence's name"),
-    ("a switch", "an array"),
-    ("a switch", "a number"),
-)
+# What a parameter takes, and what it is therefore not given.
+_NEVER_GIVEN = (("a switch", "an array"), ("a switch", "a number"))
+_UNLIKELY = (("a number", "an array"), ("a number", "a sequence's name"))
 _BUFFERS = ("first", "last")
 _CUTS_FOR_JAX = ("natural", "scalars", "parts")
 
@@ -79,9 +76,9 @@ class Limits(NamedTuple):
     stacks_declared: bool
     # Only the calls that suit JAX are made.
     is_sparing: bool
-    # As in `Traits`.
-    arities: range | None
-    takes: tuple[Takes, ...]
+    parameters: Parameters
+    # The operations that are tried even against an annotation.
+    claimed: frozenset[str]
 
     def allow(self, way: Way) -> bool:
         cut = CUTS[way.arguments]
@@ -91,10 +88,12 @@ class Limits(NamedTuple):
             return way.framework == "numpy"
         return not (cut.stacked and (self.stacks_declared or way.batched))
 
-    def suit(self, arguments: tuple[Given, ...]) -> bool:
-        if self.arities is not None and len(arguments) not in self.arities:
+    def suit(self, arguments: tuple[Given, ...], *, is_claimed: bool) -> bool:
+        arities = self.parameters.arities
+        if arities is not None and len(arguments) not in arities:
             return False
-        return not any(pair in _REFUSED for pair in zip(self.takes, arguments, strict=False))
+        refused = _NEVER_GIVEN if is_claimed else _NEVER_GIVEN + _UNLIKELY
+        return not any(pair in refused for pair in zip(self.parameters.takes, arguments, strict=False))
 
 
 @functools.lru_cache(_REMEMBERED)
@@ -106,10 +105,12 @@ def attempts_of(family: Family, limits: Limits) -> list[Attempt]:
         way = own._replace(**(variant | dict(limits.pinned)))
         if not limits.allow(way):
             continue
-        inputs = _inputs(patterns, way.arguments)
-        suitable = {one for one in set(inputs) if limits.suit(_arguments(one, way))}
-        for pattern, its_inputs in zip(patterns, inputs, strict=True):
-            if its_inputs in suitable:
+        suits: dict[object, bool] = {}
+        for pattern, inputs in zip(patterns, _inputs(patterns, way.arguments), strict=True):
+            is_claimed = pattern.op in limits.claimed
+            if (inputs, is_claimed) not in suits:
+                suits[inputs, is_claimed] = limits.suit(_arguments(inputs, way), is_claimed=is_claimed)
+            if suits[inputs, is_claimed]:
                 sizes = pattern.by_size if own.output in _BUFFERS else (0,)
                 found += [Attempt(pattern, way, size) for size in sizes]
     return found

@@ -4,35 +4,73 @@ import functools
 
 import numpy as np
 
-from ..operations.registry import OPERATIONS, signature_of
-from ..targets.glances import FirstCall
+from ..basics.precision import Dtype
+from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, signature_of
+from ..targets.glances import FirstCall, FirstRows
 from .attempts import Attempt
+from .patterns import USUAL_DIMS, Pattern, laid_out_patterns, patterns
 from .probes import ANGLES, rows_at, simple_rows
 
 # Places in `ANGLES`: a middling angle, a small one and a large one.
 _MIDDLING, _SMALL, _LARGE = 1, 2, 6
 
-_shared: dict[object, FirstCall] = {}
+_calls: dict[object, FirstCall] = {}
 
 
 @functools.cache
 def first_call(attempt: Attempt, tries_harder: bool) -> FirstCall:
-    """One generic row. Where an operation is pointed to, a few more, for a function with a branch that fails."""
+    """It tries harder for an operation that the user or the function's name points to."""
     pattern, way = attempt.pattern, attempt.way
     plain = pattern.by_size[attempt.size][0] if attempt.size else pattern.first
-    operation = OPERATIONS[plain.operation]
-    takes_an_echo = tries_harder or operation.rearranges
+    rows = _rows_for_a_claim(pattern) if tries_harder else _shared_rows(pattern)
     # These are all that the call itself depends on.
-    forms = tuple((type(form), form.name, form.shapes) for form in pattern.inputs)
-    buffer = tuple(form.shapes for form in operation.outputs(plain)) if way.output else ()
+    buffer = tuple(form.shapes for form in OPERATIONS[pattern.op].outputs(plain)) if way.output else ()
     sequence = way.naming and plain.conventions.euler
     dim = (way.space or way.base) and plain.dim
-    key = (tries_harder, takes_an_echo, forms, buffer, sequence, plain.dtype, dim, way)
-    if key not in _shared:
-        setup = way.of(plain)
-        rows = rows_at(setup, ANGLES)
-        chosen = [rows[_MIDDLING]]
-        if tries_harder:
-            chosen += [rows[_LARGE], (simple_rows(setup) if setup.dim > 3 else rows)[_SMALL]]
-        _shared[key] = FirstCall(signature_of(setup), np.array(chosen), None if takes_an_echo else rows[_SMALL])
-    return _shared[key]
+    key = (rows, way, buffer, sequence, dim)
+    if key not in _calls:
+        _calls[key] = FirstCall(signature_of(way.of(plain)), rows)
+    return _calls[key]
+
+
+def prepare_first_rows() -> None:
+    """Works out now what any scan will need."""
+    for pattern in _leaders("float64").values():
+        _one_row(pattern)
+
+
+@functools.cache
+def _rows_for_a_claim(pattern: Pattern) -> FirstRows:
+    """Several, for a function with a branch that fails."""
+    setup = pattern.first
+    rows = rows_at(setup, ANGLES)
+    small = (simple_rows(setup) if setup.dim > 3 else rows)[_SMALL]
+    return FirstRows(np.array([rows[_MIDDLING], rows[_LARGE], small]), None)
+
+
+def _shared_rows(pattern: Pattern) -> FirstRows:
+    return _one_row(_leaders(pattern.first.dtype).get(_likeness(pattern), pattern))
+
+
+@functools.cache
+def _one_row(pattern: Pattern) -> FirstRows:
+    rows = rows_at(pattern.first, ANGLES)
+    return FirstRows(rows[[_MIDDLING]], None if OPERATIONS[pattern.op].rearranges else rows[_SMALL])
+
+
+@functools.cache
+def _leaders(dtype: Dtype) -> dict[object, Pattern]:
+    """Of the patterns that are alike, the first. All use its rows, whichever of them a process meets first."""
+    leaders: dict[object, Pattern] = {}
+    for op in PLAIN_OPERATIONS:
+        usual = patterns(op, USUAL_DIMS, dtype, ())
+        for pattern in (*usual, *laid_out_patterns(op, USUAL_DIMS, dtype, ())):
+            leaders.setdefault(_likeness(pattern), pattern)
+    return leaders
+
+
+@functools.cache
+def _likeness(pattern: Pattern) -> object:
+    # With its type, since any matrix and a rotation's have one name, and `project` echoes a rotation.
+    forms = tuple((type(form), form.name, form.shapes) for form in pattern.inputs)
+    return forms, OPERATIONS[pattern.op].rearranges

@@ -1,5 +1,6 @@
 """What is asked of a target, and the one rule for how much evidence a grade takes."""
 
+import functools
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -38,6 +39,11 @@ class Question:
     needs_gradients: bool = False
     # Whether pairs of quaternions and rotors are worth trying.
     may_be_of_4d: bool = True
+
+    @functools.cached_property
+    def claimed(self) -> frozenset[str]:
+        """Those of `ops` that it points to."""
+        return frozenset(filter(self.points_to, self.ops))
 
     def points_to(self, op: str) -> bool:
         return self.is_asked or op in self.named

@@ -17,7 +17,6 @@ from ..operations.oracle import FAST
 from ..operations.registry import OPERATIONS
 from ..targets.child import ChildLostError
 from ..targets.glances import Glance
-from ..targets.routes import best_readers_of
 from ..targets.target import Target
 from .attempts import Attempt, Way
 from .comparing import cases_of
@@ -42,7 +41,9 @@ class Recogniser:
         # For each operation, the first way of calling in which it was right. No other is tried after that.
         self._right_ways: dict[str, Way] = {}
         self._settled: set[tuple[str, int]] = set()
-        self._claimed = frozenset(filter(question.points_to, question.ops))
+        # A function can tell a skew matrix from a rotation, but not a rotation vector from three angles. So once a
+        # call on vectors is right as one operation, it is scored as no other.
+        self._explained: dict[object, str] = {}
         self._met: set[object] = set()
         self._enumerator = Enumerator(target, question)
 
@@ -84,8 +85,8 @@ class Recogniser:
         return self.target.takes_arguments and not (way.read or way.batched or self.question.needs_gradients)
 
     def _probe_those_answered(self, possible: list[Attempt]) -> None:
-        claimed = [one for one in possible if one.pattern.op in self._claimed]
-        others = [one for one in possible if one.pattern.op not in self._claimed]
+        claimed = [one for one in possible if one.pattern.op in self.question.claimed]
+        others = [one for one in possible if one.pattern.op not in self.question.claimed]
         self._score_answered(claimed)
         if not self._right_ways:
             self._score_answered(others)
@@ -107,11 +108,12 @@ class Recogniser:
 
     def _glances(self, attempts: list[Attempt]) -> list[Glance]:
         """Operations whose arguments are written alike share a call."""
-        wanted = [first_call(one, one.pattern.op in self._claimed) for one in attempts]
+        claimed = self.question.claimed
+        wanted = [first_call(one, one.pattern.op in claimed) for one in attempts]
         calls = list(dict.fromkeys(wanted))
         found = [Glance(error="lost")] * len(calls)
         with contextlib.suppress(*[ChildLostError] if self.question.is_asked else []):
-            found = self.target.glances(calls, best_readers_of(self.target)) if calls else []
+            found = self.target.glances(calls) if calls else []
         self.glances += found
         by_call = dict(zip(calls, found, strict=True))
         return [by_call[call] for call in wanted]
@@ -124,6 +126,8 @@ class Recogniser:
     def _is_open(self, attempt: Attempt) -> bool:
         op = attempt.pattern.op
         way = _without_objects(attempt.way)
+        if self._explained.get(_call_on_vectors(attempt), op) != op:
+            return False
         return (op, attempt.pattern.first.dim) not in self._settled and self._right_ways.get(op, way) == way
 
     def _score(self, attempt: Attempt, setups: Iterable[tuple[Setup, str | None]]) -> None:
@@ -143,6 +147,8 @@ class Recogniser:
                 self._right_ways.setdefault(setup.operation, _without_objects(attempt.way))
             if guess.is_right_as_it_stands:
                 self._settled.add((setup.operation, setup.dim))
+                if call := _call_on_vectors(attempt):
+                    self._explained[call] = setup.operation
                 return
 
     def _chosen(self) -> list[Guess]:
@@ -179,6 +185,12 @@ def _is_better(guess: Guess, earlier: Guess) -> bool:
     if guess.rank != earlier.rank:
         return guess.rank > earlier.rank
     return guess.matched and not guess.is_right and guess.fit.error < earlier.fit.error / 2
+
+
+def _call_on_vectors(attempt: Attempt) -> object:
+    """None if it is given a matrix."""
+    shapes = attempt.pattern.cut_by("natural")
+    return None if any(len(shape) > 1 for shape in shapes) else (attempt.way, shapes)
 
 
 def _without_objects(way: Way) -> Way:

@@ -11,6 +11,7 @@ from ..forms.conventions import Base, Framework
 from ..forms.table import with_role
 from ..operations.signatures import VECTOR_SHAPES
 from ..options.options import Options
+from ..targets.parameters import Parameters
 from ..targets.routes import survey
 from ..targets.target import Target
 from ..targets.traits import Traits
@@ -46,7 +47,7 @@ class Enumerator:
         self._dtype: Dtype = question.dtype or "float64"
         self._traits = target.traits() if target.takes_arguments else Traits()
         is_named_so = _FROM_A_BASE_NAME.search(target.reference.rpartition(":")[2].rpartition(".")[2])
-        self._claimed = question.ops if is_named_so else ()
+        self._may_take_a_base = bool(is_named_so)
         self._chosen = self._pins.chosen()
         self._pinned = _pinned_way(self._pins, takes_arguments=target.takes_arguments)
 
@@ -86,7 +87,7 @@ class Enumerator:
 
     def last_resorts(self) -> Iterator[Round]:
         """For an operation that something points to: higher dimensions, and float32 that isn't simply handed over."""
-        ops = tuple(filter(self._question.points_to, self._question.ops))
+        ops = tuple(op for op in self._question.ops if op in self._question.claimed)
         dims = self._pins.dim or USUAL_DIMS
         tries = [] if self._pins.dim or not self._question.is_asked else [(RARER_DIMS, self._dtype, False)]
         if (
@@ -112,7 +113,7 @@ class Enumerator:
         if not self._traits.is_method:
             return [self._plain, self._cut_rarely, self._with_objects, self._with_outputs, self._with_vectors]
         if not survey(self._target, self._traits.classes[0]).pairs:
-            return [self._of_a_space, self._plain, self._with_objects]
+            return [self._of_a_space, self._plain, self._with_objects, self._with_outputs]
         # A method may run on a bare array in place of its object, but that isn't what it is for.
         kinds: list[_FamiliesOf] = [self._with_objects_or_vectors]
         if _CONVERTING.intersection(words_of(self._target.reference.rpartition(".")[2])):
@@ -142,13 +143,13 @@ class Enumerator:
 
     def _from_a_base(self, own: Patterns, way: Way) -> Iterator[Family]:
         # Much else is an exp when it is given the identity, as a function that turns points is.
-        takers = tuple(one for one in own if one.op in _FROM_A_BASE and one.op in self._claimed)
+        takers = tuple(one for one in own if one.op in _FROM_A_BASE and self._may_take_a_base)
         for base in get_args(Base):
             yield Family(takers, way._replace(base=base), ("natural",))
 
     def _with_outputs(self, own: Patterns, way: Way) -> Iterator[Family]:
-        if self._traits.is_a_class:
-            return
+        if self._traits.is_method or not self._traits.parameters.may_fill_one:
+            own = tuple(one for one in own if one.op in self._question.claimed)
         for output in ("first", "last"):
             yield Family(own, way._replace(output=output), ("natural", "flat", "scalars"))
 
@@ -186,7 +187,7 @@ class Enumerator:
         known = survey(self._target, kind)
         paired = [(pair.build, pair.built_from.shapes[0], pair.framework) for pair in known.pairs]
         # A builder that no reader bears out may be doing the work itself.
-        unpaired = known.builders if any(map(self._question.points_to, self._question.ops)) else []
+        unpaired = known.builders if self._question.claimed else []
         usable = [
             (str(build), shape)
             for build, shape, its_framework in dict.fromkeys(paired or unpaired)
@@ -209,9 +210,10 @@ class Enumerator:
 
     def _attempts(self, families: Iterable[Family], is_thorough: bool, *, is_sparing: bool = False) -> list[Attempt]:
         """Under the user's pins. A thorough round goes against the signature too, so that it can tell what happened."""
-        traits = Traits() if is_thorough else self._traits
+        # Without their names, which would only keep functions from sharing a list.
+        parameters = Parameters() if is_thorough else self._traits.parameters._replace(required=())
         stacks_declared = bool(self._pins.batch or self._pins.batch_only)
-        limits = Limits(self._pinned, stacks_declared, is_sparing, traits.arities, traits.takes)
+        limits = Limits(self._pinned, stacks_declared, is_sparing, parameters, self._question.claimed)
         attempts = itertools.chain.from_iterable(attempts_of(family, limits) for family in families)
         # Pins make different ways alike.
         return list(dict.fromkeys(attempts) if self._pinned else attempts)

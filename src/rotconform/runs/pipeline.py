@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..basics.answers import FATAL
 from ..basics.grades import LIMIT
+from ..basics.progress import Progress
 from ..basics.text import plain
 from ..results.model import Result
 from .grading import Grading
@@ -15,7 +16,6 @@ from .mishaps import Guarded, Mishap
 from .opening import Targets
 from .pool import Work, Workers
 from .task import Inquiry, Task
-from .visits import Progress
 
 
 class Share(NamedTuple):

@@ -8,6 +8,7 @@ from importlib import metadata
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError, did_you_mean
+from ..basics.progress import Progress
 from ..basics.version import VERSION
 from ..catalog.documented import documented_for
 from ..catalog.names import requests_for
@@ -29,7 +30,7 @@ from .opening import Targets
 from .requests import Planned
 from .sampling import SamplerGrading
 from .task import Task
-from .visits import Progress, Visit, visit
+from .visits import Visit, visit
 
 # The one regime that is graded when a target hangs on everything.
 _WITNESS = "ordinary"

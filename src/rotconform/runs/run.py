@@ -3,8 +3,7 @@
 import contextlib
 import itertools
 import os
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
 from msgspec.structs import replace
@@ -12,11 +11,13 @@ from msgspec.structs import replace
 from ..basics.errors import GradingError
 from ..basics.files import check_writable
 from ..basics.linux import cores
+from ..basics.progress import Progress, silent
 from ..gate.baseline import load_baseline
 from ..options.options import Options
 from ..options.settings import Settings
 from ..results.model import Report, Result
 from . import updating
+from .audience import Audience
 from .deadline import Deadline, OutOfTime
 from .grading import Grading
 from .mishaps import Guarded, Mishap
@@ -27,7 +28,6 @@ from .plan import Plan, make_plan
 from .pool import Work, Workers
 from .round_trips import with_round_trip
 from .sources import with_sources
-from .visits import Progress
 
 # Each regime is a task, and an operation has more regimes than this.
 _FEW_TASKS = 4
@@ -35,13 +35,9 @@ _FEW_TASKS = 4
 _MARGIN = 3
 
 
-def _silent(done: int, total: int, label: str) -> None:
-    pass
-
-
 @contextlib.contextmanager
 def planned(
-    asked: Options, settings: Settings, *, update_baseline: bool = False, progress: Progress = _silent
+    asked: Options, settings: Settings, *, update_baseline: bool = False, progress: Progress = silent
 ) -> Iterator[tuple[Plan, Targets]]:
     # The project's own baseline says nothing of some other target that is graded in its folder.
     any_name = asked.baseline is not None and not update_baseline
@@ -68,17 +64,6 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, report: Report) -> None:
         self.report = report
-
-
-@dataclass(frozen=True)
-class Audience:
-    """What is told of a run while it goes on."""
-
-    progress: Progress = _silent
-    # A sentence for the user.
-    notice: Callable[[str], None] = lambda text: None
-    # The results of one function, if the run has several functions.
-    finished: Callable[[list[Result]], None] | None = None
 
 
 def run(

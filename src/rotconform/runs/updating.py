@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
+from ..basics.progress import Progress
 from ..gate import fresh, record
 from ..gate.baseline import FORMAT, Baseline
 from ..gate.breaches import Terms
@@ -21,7 +22,6 @@ from .grading import Grading
 from .opening import Targets
 from .plan import Plan
 from .pool import Workers
-from .visits import Progress
 
 
 @dataclass(frozen=True)

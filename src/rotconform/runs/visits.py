@@ -1,9 +1,11 @@
 """What one request comes to: the results to fill in, and for a module, what else the scan saw."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ..basics.errors import GradingError
+
+# Is told how many steps are done, how many there are, and what the last one was about.
+from ..basics.progress import Progress
 from ..catalog.names import Request
 from ..offline.answers import graded_answers
 from ..results.model import Ungraded
@@ -14,8 +16,6 @@ from .mishaps import ungraded_by
 from .opening import Targets
 from .requests import Planned, results_for
 
-# Is told how many steps are done, how many there are, and what the last one was about.
-Progress = Callable[[int, int, str], None]
 _FOUND_BY_THE_SCAN = ("target", "op", "dim")
 
 

@@ -11,15 +11,16 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple
 
 from ..basics.errors import GradingError
+from ..basics.progress import Progress
 from ..basics.text import plain
+from ..probing.first_calls import prepare_first_rows
 from ..targets import serve
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
+from ..targets.routes import survey_samples
 from ..targets.worker import Worker, at_the_end
 from .members import Member, imported
 from .outcomes import Excuse, Outcome, outcomes_of
-
-Progress = Callable[[int, int, str], None]
 
 # With fewer functions, a second process would take longer to start than it saves.
 FEWEST_TO_HALVE = 60
@@ -55,8 +56,10 @@ class Halves:
         self._recipe = recipe
         self._jobs = jobs
         self._worker: Worker | None = None
-        # It waits for the worker, one call after another.
+        # It does one thing after another, and mostly waits for the worker.
         self._thread = ThreadPoolExecutor(1)
+        # While the module is imported, this process has nothing else to do.
+        self._tables = self._thread.submit(_prepare_tables) if jobs > 1 else None
 
     def expect_two(self) -> None:
         """Starts the worker, if there is to be one, so that it imports the module while that is still being listed."""
@@ -69,6 +72,8 @@ class Halves:
     ) -> list[Outcome]:
         """In the order of the members. `target` takes the first half."""
         first, second = _halved(members)
+        if self._tables:
+            self._tables.result()
 
         def report(done: int, member: Member) -> None:
             progress(done, len(members), f"scanning {plain(member.reference)}")
@@ -95,6 +100,7 @@ class Halves:
         first, second = halves
         work = functools.partial(_outcomes_in_the_worker, self._recipe, second, excuse)
         theirs: Future[list[Outcome]] = self._thread.submit(lambda: worker.call(serve.with_progress, work))
+        theirs.add_done_callback(lambda _: worker.ask_to_end())
         found = outcomes_of(target, first, excuse, lambda k: report(k + worker.row, first[k]))
         while wait([theirs], _PATIENCE).not_done:
             place = worker.row
@@ -106,6 +112,11 @@ class Halves:
         if self._worker:
             self._worker.close()
         self._thread.shutdown(cancel_futures=True)
+
+
+def _prepare_tables() -> None:
+    prepare_first_rows()
+    survey_samples()
 
 
 def _halved(members: list[Member]) -> tuple[list[Member], list[Member]]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from importlib.machinery import all_suffixes
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_origin
 
 from ..targets.loading import import_module, load
 from ..targets.parameters import parameters_of
@@ -47,7 +47,7 @@ def listed(where: str) -> tuple[list[Member], list[str]]:
         if isinstance(found, ModuleType):
             # A compiled submodule has no file of its own.
             inner += [name] if sys.modules.get(f"{where}.{name}") is found else []
-        elif callable(found) and (name in exported or _is_its_own(found, module)):
+        elif _is_a_function_or_class(found) and (name in exported or _is_its_own(found, module)):
             members.append(_member(f"{where}:{name}", found, ()))
             members += _of_a_class(f"{where}:{name}", found, module) if inspect.isclass(found) else []
     public = [name for name in dict.fromkeys(inner) if not name.startswith("_")]
@@ -114,7 +114,7 @@ def _member(reference: str, found: Any, owner: tuple[str, ...]) -> Member:
         reference,
         (*owner, *_identity(found)),
         doc[:_LONGEST_DOC] if isinstance(doc, str) else "",
-        parameters_of(found)[0] if callable(found) else (),
+        parameters_of(found).required if callable(found) else (),
         inspect.isclass(found) and is_factory(found),
     )
 
@@ -129,6 +129,11 @@ def _identity(found: Any) -> tuple[str, ...]:
         line = _attribute(_attribute(inner, "__code__"), "co_firstlineno") or ""
         return str(module), name, str(line)
     return str(id(inner)), str(module), str(name)
+
+
+def _is_a_function_or_class(found: Any) -> bool:
+    """An alias such as `NDArray[float]` can be called too."""
+    return callable(found) and get_origin(found) is None
 
 
 def _is_its_own(found: Any, module: ModuleType) -> bool:

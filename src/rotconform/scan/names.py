@@ -53,7 +53,7 @@ _FORM_WORDS = {
     "interpolate",
 }
 _SAMPLING = re.compile(r"[qr]?rand(om)?\w*|samples?|uniform|haar|rvs")
-_OF_4D = re.compile(r"4 ?-?d|so ?\(?4|[a-z]4\b|4_|four|rotor|bivector|pair|isoclinic|double|left.*right", re.IGNORECASE)
+_OF_4D = re.compile(r"4 ?-?d|so ?\(?4|[a-z]4\b|4_|four|rotor|bivector|pair|isoclinic|double|left.*right")
 _BY_THE_WAY = ("project",)
 # Much else is a product or an inverse of something, so these are tried only where the name could mean them, or
 # the first word of the docstring.
@@ -118,7 +118,7 @@ def operations_to_try(member: Member) -> list[str]:
 
 
 def may_be_of_4d(member: Member) -> bool:
-    return bool(_OF_4D.search(" ".join([member.reference, *member.required, member.doc])))
+    return bool(_OF_4D.search(" ".join([member.reference, *member.required, member.doc]).lower()))
 
 
 def meant(guesses: list[Guess]) -> list[Guess]:
@@ -128,7 +128,7 @@ def meant(guesses: list[Guess]) -> list[Guess]:
 
 def _summary(member: Member) -> str:
     """The first sentence of its docstring, in lower case."""
-    return re.split(r"\.\s|\n\s*\n", member.doc.strip().lower())[0]
+    return re.split(r"\.\s|\n\s*\n", member.doc.strip(), maxsplit=1)[0].lower()
 
 
 def _acts(name: str) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from ..basics.errors import GradingError
 from ..basics.linux import cores
+from ..basics.progress import Progress
 from ..operations.registry import ALL
 from ..options.options import SCAN_TIMEOUT, Options
 from ..results.model import Ungraded
@@ -14,7 +15,7 @@ from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
 from . import names
-from .halves import FEWEST_TO_HALVE, Halves, Progress, Recipe
+from .halves import FEWEST_TO_HALVE, Halves, Recipe
 from .members import Member, listed, of_a_factory
 from .outcomes import Excuse
 

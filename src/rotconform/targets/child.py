@@ -16,7 +16,7 @@ from ..basics.answers import Fault
 from ..basics.errors import GradingError
 from ..basics.linux import widen
 from .processes import Process, ending_of
-from .shared import CALLS, COMPILES, END_OF_A_COPY, ROW, SHARED_BYTES, CopyCrashed
+from .shared import CALLS, COMPILERS, END_OF_A_COPY, LOADED, ROW, SHARED_BYTES, WATCHED, CopyCrashed
 
 _T = TypeVar("_T")
 _WATCH_EVERY = 0.05
@@ -51,9 +51,14 @@ class Child:
         threading.Thread(target=self._watch, daemon=True).start()
 
     @property
+    def loaded(self) -> list[str]:
+        """Those of the watched packages that it had loaded when it last answered."""
+        bits = self._progress[LOADED]
+        return [name for bit, name in enumerate(WATCHED) if bits >> bit & 1]
+
+    @property
     def compiles(self) -> bool:
-        """Whether it had loaded JAX or numba when it last answered."""
-        return bool(self._progress[COMPILES])
+        return any(name in COMPILERS for name in self.loaded)
 
     @property
     def row(self) -> int:

@@ -5,6 +5,7 @@ request, and goes on. When the copy crashes, the original answers with that, so 
 """
 
 import contextlib
+import gc
 import importlib
 import inspect
 import os
@@ -27,6 +28,8 @@ def go_on_in_a_copy() -> bool | CopyCrashed:
     if not _may_fork():
         return False
     reading, writing = os.pipe()
+    # The collector would otherwise walk all that was imported, and so make the copy's pages its own.
+    gc.freeze()
     copy = os.fork()
     if not copy:
         die_with_parent(signal.SIGKILL)

@@ -11,6 +11,7 @@ from ..basics.precision import Array
 from ..basics.route import Builder
 from ..basics.signature import Signature, WrongShapeError, flattened
 from . import objects
+from .shared import COMPILERS, FRAMEWORKS
 
 Function = Callable[..., Any]
 # JAX compiles anew for each size of batch, so it is only ever given this one.
@@ -202,8 +203,8 @@ def call_for(function: Function, signature: Signature) -> Call:
 
 
 def loaded_frameworks() -> list[str]:
-    return [name for name in ("numpy", "torch", "jax") if name in sys.modules]
+    return [name for name in FRAMEWORKS if name in sys.modules]
 
 
 def loaded_compilers() -> bool:
-    return "jax" in sys.modules or "numba" in sys.modules
+    return any(name in sys.modules for name in COMPILERS)

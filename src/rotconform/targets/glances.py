@@ -16,33 +16,30 @@ from . import objects
 from .frameworks import Call, Function, call_for
 from .shared import Starting
 from .traits import uses_jax
-from .unknown_answers import Readers, numbers_by, numbers_in, quietly, sized_readers
+from .unknown_answers import Readers, axes_by, numbers_by, numbers_in, quietly, sized_readers
 
 # Above float32's rounding, and far below what any operation changes a probe's numbers by.
 _ECHO_WITHIN = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
+class FirstRows(Reused):
+    # They are tried until one is answered.
+    tried: Array
+    # If given: an echo, which only rearranges the input, counts as no answer, provided that this row gets one too.
+    second_row: Array | None
+
+
+@dataclass(frozen=True, eq=False)
 class FirstCall(Reused):
     signature: Signature
-    # They are tried until one is answered.
-    rows: Array
-    # If given: an echo, which only rearranges the input, counts as no answer, provided that this row gets one too.
-    second_row: Array | None = None
+    rows: FirstRows
 
 
-class BestReader(NamedTuple):
-    """Of a class, with the most axes that it gives for an object that holds one value."""
-
-    reader: Reader
-    axes: int
-
-    def gives_a_stack(self, made: Any) -> bool:
-        try:
-            shape = np.shape(objects.read(self.reader, made))
-        except Exception:
-            return False
-        return sum(length != 1 for length in shape) > self.axes
+@dataclass(frozen=True, eq=False)
+class KnownClasses(Reused):
+    # For each class, the readers that give values back, each with the most axes that it gives for one value.
+    axes: Mapping[str, Mapping[Reader, int]]
 
 
 class Glance(NamedTuple):
@@ -59,14 +56,10 @@ _OF_NO_USE = Glance()
 
 
 def glances(
-    function: Function,
-    near: str,
-    calls: Sequence[FirstCall],
-    best_readers: Mapping[str, BestReader],
-    starting: Starting,
+    function: Function, near: str, calls: Sequence[FirstCall], known: KnownClasses, starting: Starting
 ) -> list[Glance]:
-    """`near` is the function's module, and `best_readers` are for the classes that are known."""
-    glancer = _Glancer(objects.as_function(function), near, best_readers)
+    """`near` is the function's module."""
+    glancer = _Glancer(objects.as_function(function), near, known)
     found = []
     with quietly():
         for k, call in enumerate(calls):
@@ -81,86 +74,97 @@ class _Glancer:
     Those are dropped here, since scoring an answer under every convention costs far more than a call.
     """
 
-    def __init__(self, function: Function, near: str, best_readers: Mapping[str, BestReader]) -> None:
+    def __init__(self, function: Function, near: str, known: KnownClasses) -> None:
         self._function = function
         self._near = near
-        self._best_readers = best_readers
+        self._axes = known.axes
         self._readers: dict[object, Readers] = {}
         self._has_raised = False
-        self._may_trace = bool(best_readers) and uses_jax(function, near)
+        self._may_trace = bool(known.axes) and uses_jax(function, near)
 
     def first_answer(self, first: FirstCall) -> Glance:
         call = call_for(self._function, first.signature)
-        if self._may_trace and self._traces_to_a_stack(call, first.rows[0]):
+        if self._may_trace and self._traces_to_a_stack(call, first.rows.tried[0]):
             return _OF_NO_USE
-        for row in first.rows:
-            glance, answer = self._at(call, row)
-            if not (glance.numbers or glance.readers):
-                continue
-            if first.second_row is None or not self._is_an_echo(call, row, glance, answer):
-                return glance
-            again = self._at(call, first.second_row)
-            return _OF_NO_USE if self._is_an_echo(call, first.second_row, *again) else glance
+        for row in first.rows.tried:
+            answer, refusal = self._answer(call, row)
+            if refusal:
+                glance = refusal
+            elif self._is_a_stack(answer) or self._only_echoes(call, row, answer, first.rows.second_row):
+                glance = _OF_NO_USE
+            else:
+                glance = self._at(call, answer)
+            if glance.numbers or glance.readers:
+                break
         return glance
+
+    def _answer(self, call: Call, row: Array) -> tuple[Any, Glance | None]:
+        """Or else its refusal."""
+        try:
+            return call.unread(row.astype(call.signature.dtype)), None
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            # Only the first is ever shown, and some take long to put into words.
+            refusal = _REFUSED if self._has_raised else Glance(error=describe(error))
+            self._has_raised = True
+            return None, refusal
+
+    def _at(self, call: Call, answer: Any) -> Glance:
+        numbers = tuple(numbers_in(call, answer).tolist())
+        if kind := self._kind_of(answer):
+            return Glance(numbers, kind, self._readers_of(call, kind, answer))
+        if isinstance(answer, tuple) and any(np.ndim(part) for part in answer if not isinstance(part, tuple | list)):
+            return Glance(numbers, None, sized_readers(call, [Reader.parse(name) for name in PARTS], answer))
+        return Glance(numbers)
+
+    def _kind_of(self, answer: Any) -> str | None:
+        return objects.name_of(answer.__class__, self._near) if objects.is_object(answer) else None
+
+    def _readers_of(self, call: Call, kind: str, made: Any) -> Readers:
+        key = (kind, call.signature.inputs, call.signature.stacked, call.signature.route)
+        if not self._readers.get(key):
+            self._readers[key] = sized_readers(call, objects.readers_of(kind, made), made)
+        return self._readers[key]
+
+    def _is_a_stack(self, answer: Any) -> bool:
+        known = self._axes.get(self._kind_of(answer) or "", {})
+        return any(axes_by(reader, answer) > most for reader, most in known.items())
 
     def _traces_to_a_stack(self, call: Call, row: Array) -> bool:
         """JAX can tell the shape of an answer without compiling the call."""
         import jax
 
-        stacks = []
+        verdicts = []
 
         def trace(traced_row: Any) -> None:
-            answer = call.unread(traced_row)
-            if best := self._best_readers.get(self._kind_of(answer) or ""):
-                stacks.append(best.gives_a_stack(answer))
+            verdicts.append(self._is_a_stack(call.unread(traced_row)))
 
         # Code that can't be traced is simply called.
         with contextlib.suppress(Exception):
             jax.eval_shape(trace, row.astype(call.signature.dtype))
-        return any(stacks)
+        return any(verdicts)
 
-    def _kind_of(self, answer: Any) -> str | None:
-        return objects.name_of(answer.__class__, self._near) if objects.is_object(answer) else None
+    def _only_echoes(self, call: Call, row: Array, answer: Any, second_row: Array | None) -> bool:
+        """A faulty branch may echo too, so it takes two rows to tell."""
+        if second_row is None or not only_rearranges(self._held_in(call, answer), row):
+            return False
+        second_answer, _ = self._answer(call, second_row)
+        return only_rearranges(self._held_in(call, second_answer), second_row)
 
-    def _at(self, call: Call, row: Array) -> tuple[Glance, Any]:
-        try:
-            answer = call.unread(row.astype(call.signature.dtype))
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:
-            # Only the first is ever shown, and some take long to put into words.
-            glance = _REFUSED if self._has_raised else Glance(error=describe(error))
-            self._has_raised = True
-            return glance, None
-        return self._at_the_answer(call, answer), answer
-
-    def _at_the_answer(self, call: Call, answer: Any) -> Glance:
+    def _held_in(self, call: Call, answer: Any) -> Array:
+        """Any one reader of an object may give only a part of it."""
         kind = self._kind_of(answer)
-        best = self._best_readers.get(kind or "")
-        if best and best.gives_a_stack(answer):
-            return _OF_NO_USE
-        numbers = tuple(numbers_in(call, answer).tolist())
-        if kind:
-            key = (kind, call.signature.inputs, call.signature.stacked, call.signature.route)
-            if not self._readers.get(key):
-                self._readers[key] = sized_readers(call, objects.readers_of(kind, answer), answer)
-            return Glance(numbers, kind, self._readers[key])
-        if isinstance(answer, tuple) and any(np.ndim(part) for part in answer if not isinstance(part, tuple | list)):
-            return Glance(numbers, None, sized_readers(call, [Reader.parse(name) for name in PARTS], answer))
-        return Glance(numbers)
-
-    def _is_an_echo(self, call: Call, row: Array, glance: Glance, answer: Any) -> bool:
-        """Of an object, only what it holds counts. Any more is its readers' work."""
-        readers = [reader for reader, _ in glance.readers]
-        best = self._best_readers.get(glance.kind or "")
-        if best and best.reader in readers:
-            readers = [best.reader]
-        numbers = np.concatenate([glance.numbers, *(numbers_by(call, reader, answer) for reader in readers)])
-        return len(numbers) > 0 and only_rearranges(numbers, row)
+        if not kind:
+            return numbers_in(call, answer)
+        readings = [numbers_by(call, reader, answer) for reader, _ in self._readers_of(call, kind, answer)]
+        return np.concatenate([numbers_in(call, answer), *readings])
 
 
 def only_rearranges(numbers: Array, row: Array) -> bool:
-    """Whether each number is whole, or is one of the row's but for its sign."""
+    """Whether there are numbers, and each is whole, or is one of the row's but for its sign."""
+    if not len(numbers):
+        return False
     sizes = np.abs(numbers[numbers != np.rint(numbers)])
     distances = np.abs(sizes[:, None] - np.abs(row))
     return bool((distances < _ECHO_WITHIN).any(axis=1).all())

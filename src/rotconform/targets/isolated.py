@@ -16,9 +16,9 @@ from ..operations.registry import signature_of
 from . import copies, serve
 from .caller import Mode
 from .child import Child, ChildLostError
-from .frameworks import loaded_frameworks
-from .glances import BestReader, FirstCall, Glance
+from .glances import FirstCall, Glance
 from .loading import work_in
+from .shared import FRAMEWORKS
 from .target import Target, Trip
 from .traits import Traits, traits_of
 from .trips import RoundTrips, round_trips
@@ -102,8 +102,7 @@ class Isolated(Target):
                 self.close()
 
     def frameworks(self) -> list[str]:
-        self._started()
-        return self.call(loaded_frameworks)
+        return [name for name in self._started().loaded if name in FRAMEWORKS]
 
     def library(self) -> tuple[str, str]:
         self._started()
@@ -112,7 +111,7 @@ class Isolated(Target):
     def spellings(self, candidates: list[str]) -> list[str]:
         return self._started().call(serve.spellings, self.reference, candidates)
 
-    def glances(self, calls: Sequence[FirstCall], best_readers: Mapping[str, BestReader]) -> list[Glance]:
+    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
         """Compiled code may well crash on a shape that it does not take. The other calls are then made again."""
         deadly: dict[int, Glance] = {}
         last_straw = None
@@ -120,7 +119,7 @@ class Isolated(Target):
             tried = [k for k in range(len(calls)) if k not in deadly]
             try:
                 self._started()
-                survived = self.call(serve.glances_at, self.reference, [calls[k] for k in tried], best_readers)
+                survived = self.call(serve.glances_at, self.reference, [calls[k] for k in tried], self.known_classes)
                 break
             except ChildLostError as lost:
                 always = len(deadly) == _CRASHES_IN_A_ROW == max(deadly, default=0) + 1 and lost.row == 0

@@ -57,8 +57,11 @@ def building(builder: Builder) -> Callable[[Any], Any]:
     return build
 
 
+_class_of = functools.cache(load)
+
+
 def made(space: Space) -> Any:
-    return load(space.kind)(*space.arguments, **dict(space.keywords))
+    return _class_of(space.kind)(*space.arguments, **dict(space.keywords))
 
 
 def read(reader: Reader, answer: Any) -> Any:

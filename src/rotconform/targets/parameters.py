@@ -1,8 +1,9 @@
 """What a function's signature says of its parameters. This runs in the child process."""
 
 import inspect
+import re
 import sys
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 # A switch is a truth value, or text that only chooses among a few.
 Takes: TypeAlias = Literal["anything", "a number", "a switch"]
@@ -10,6 +11,22 @@ Takes: TypeAlias = Literal["anything", "a number", "a switch"]
 _ANY_NUMBER = 99
 _POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 _NUMBERS = (int, float, "int", "float")
+# A function that writes its answer to an argument returns one of these, if anything.
+_NO_ANSWERS = (inspect.Signature.empty, None, int, bool, "None", "int", "bool")
+_AN_OUTPUT = re.compile("out|de?st|res|target|buf", re.IGNORECASE)
+
+
+class Parameters(NamedTuple):
+    """Those that can be given by their place. The defaults are for a function whose signature isn't known."""
+
+    # The names of those that have no default.
+    required: tuple[str, ...] = ()
+    # How many arguments it can be given.
+    arities: range | None = None
+    # For each, what its default or its annotation says that it takes.
+    takes: tuple[Takes, ...] = ()
+    # It may write its answer to one of them.
+    may_fill_one: bool = True
 
 
 def signature_of(function: Any) -> inspect.Signature | None:
@@ -24,23 +41,20 @@ def signature_of(function: Any) -> inspect.Signature | None:
         return None
 
 
-def parameters_of(function: Any) -> tuple[tuple[str, ...], range | None]:
-    """The names of those that have no default, and how many arguments it can be given, where that is known."""
+def parameters_of(function: Any) -> Parameters:
     signature = signature_of(function)
     if signature is None:
-        return (), None
-    parameters = signature.parameters.values()
-    positional = [one for one in parameters if one.kind in _POSITIONAL]
+        return Parameters(may_fill_one=not inspect.isclass(function))
+    every = signature.parameters.values()
+    positional = [one for one in every if one.kind in _POSITIONAL]
     required = tuple(one.name for one in positional if one.default is one.empty)
-    most = _ANY_NUMBER if any(one.kind is one.VAR_POSITIONAL for one in parameters) else len(positional)
-    return required, range(len(required), most + 1)
-
-
-def takes_of(function: Any) -> tuple[Takes, ...]:
-    """For each parameter that can be given by its place."""
-    signature = signature_of(function)
-    positional = [one for one in signature.parameters.values() if one.kind in _POSITIONAL] if signature else []
-    return tuple(_takes(parameter, is_first=place == 0) for place, parameter in enumerate(positional))
+    most = _ANY_NUMBER if any(one.kind is one.VAR_POSITIONAL for one in every) else len(positional)
+    return Parameters(
+        required=required,
+        arities=range(len(required), most + 1),
+        takes=tuple(_takes(parameter, is_first=place == 0) for place, parameter in enumerate(positional)),
+        may_fill_one=not inspect.isclass(function) and _may_fill_one(signature),
+    )
 
 
 def _takes(parameter: inspect.Parameter, *, is_first: bool) -> Takes:
@@ -48,5 +62,16 @@ def _takes(parameter: inspect.Parameter, *, is_first: bool) -> Takes:
         return "a switch"
     # In `Quaternion(w=1, x=0, y=0, z=0)`, the first may well be all four.
     has_a_number_by_default = isinstance(parameter.default, int | float) and not is_first
-    is_annotated_so = isinstance(parameter.annotation, type | str) and parameter.annotation in _NUMBERS
-    return "a number" if has_a_number_by_default or is_annotated_so else "anything"
+    return "a number" if has_a_number_by_default or _is_one_of(parameter.annotation, _NUMBERS) else "anything"
+
+
+def _may_fill_one(signature: inspect.Signature) -> bool:
+    """Not if it is annotated to return an answer, unless a parameter is named for one."""
+    if _is_one_of(signature.return_annotation, _NO_ANSWERS):
+        return True
+    return any(_AN_OUTPUT.search(name) for name in signature.parameters)
+
+
+def _is_one_of(annotation: Any, choices: tuple[Any, ...]) -> bool:
+    """An annotation can be any object, even one that can't be compared."""
+    return isinstance(annotation, type | str | None) and annotation in choices

@@ -23,7 +23,7 @@ from ..operations.measures import off_diagonal
 from ..operations.registry import OPERATIONS, regimes_of, usual_setup
 from ..operations.trial import Trial
 from ..oracles.fast import DD
-from .glances import BestReader
+from .glances import KnownClasses
 from .target import Target
 
 # A route is at fault where its own ratio is above this, and within this factor of the failure's.
@@ -64,10 +64,13 @@ class Survey:
         converts = any(pair.built_from.shapes != pair.read_as.shapes for pair in self.pairs)
         return not converts and len({pair.read_as.shapes for pair in self.pairs}) > 1
 
-    @functools.cached_property
-    def best_reader(self) -> BestReader:
-        best = self.pairs[0].read
-        return BestReader(best, max(len(pair.read_as.shapes[0]) for pair in self.pairs if pair.read == best))
+    @property
+    def axes(self) -> dict[Reader, int]:
+        """For each reader of a pair, the most axes that it gives."""
+        most: dict[Reader, int] = {}
+        for pair in self.pairs:
+            most[pair.read] = max(most.get(pair.read, 0), len(pair.read_as.shapes[0]))
+        return most
 
 
 def survey(target: Target, kind: str) -> Survey:
@@ -76,13 +79,10 @@ def survey(target: Target, kind: str) -> Survey:
         if not found.pairs and "torch" in target.frameworks():
             found = max(found, _surveyed(target, kind, "torch"), key=lambda one: (len(one.pairs), len(one.builders)))
         target.surveys[kind] = found
+        if found.pairs:
+            target.known_classes = KnownClasses({**target.known_classes.axes, kind: found.axes})
     known: Survey = target.surveys[kind]
     return known
-
-
-def best_readers_of(target: Target) -> dict[str, BestReader]:
-    """For the classes that have been surveyed so far."""
-    return {kind: known.best_reader for kind, known in target.surveys.items() if known.pairs}
 
 
 def ends_of(setup: Setup) -> tuple[Builder | None, Reader | None]:
@@ -138,7 +138,7 @@ def _surveyed(target: Target, kind: str, framework: Framework) -> Survey:
     """A few ordinary values show which builders and readers go together. Only those are given the hard ones."""
     pairs = []
     builders = []
-    for forms, values in _samples():
+    for forms, values in survey_samples():
         for form in forms:
             signature, rows = _signature(form, "float64", framework), form.encode(values) + 0.0
             few = rows[: _ORDINARY_CASES * form.copies]
@@ -174,7 +174,7 @@ def _understood(pairs: list[Pair]) -> list[Pair]:
 
 
 @functools.cache
-def _samples() -> list[tuple[list[Form], Array]]:
+def survey_samples() -> list[tuple[list[Form], Array]]:
     """For rotations and poses in 3D and 2D: their forms as one array, and some ordinary values and then hard ones."""
     samples = []
     for name, dim in itertools.product(_HOLDING, (3, 2)):

@@ -15,11 +15,10 @@ from ..basics.linux import die_with_parent, keep_freed_memory
 from ..basics.precision import Array
 from ..basics.signature import Signature
 from .caller import Caller, Mode
-from .frameworks import loaded_compilers
-from .glances import BestReader, FirstCall, Glance, glances
+from .glances import FirstCall, Glance, KnownClasses, glances
 from .loading import import_module, library_of, load
 from .objects import as_function
-from .shared import CALLS, COMPILES, ROW, SHARED_BYTES
+from .shared import CALLS, LOADED, ROW, SHARED_BYTES, WATCHED
 from .spelling import spellings_of
 from .traits import load_function
 
@@ -60,7 +59,7 @@ def main() -> None:
                 value = function(*arguments)
             except GradingError as error:
                 value = error
-            _progress[COMPILES] = loaded_compilers()
+            _progress[LOADED] = sum(1 << bit for bit, name in enumerate(WATCHED) if name in sys.modules)
             pickle.dump(value, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
 
@@ -80,8 +79,8 @@ def with_progress(function: Callable[..., _T], *arguments: Any) -> _T:
     return function(*arguments, _starting)
 
 
-def glances_at(reference: str, calls: Sequence[FirstCall], best_readers: Mapping[str, BestReader]) -> list[Glance]:
-    return glances(load_function(reference), reference.rpartition(":")[0], calls, best_readers, _starting)
+def glances_at(reference: str, calls: Sequence[FirstCall], known: KnownClasses) -> list[Glance]:
+    return glances(load_function(reference), reference.rpartition(":")[0], calls, known, _starting)
 
 
 def spellings(reference: str, candidates: list[str]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ..basics.answers import Answers
@@ -15,7 +15,7 @@ from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from .caller import Caller
 from .frameworks import Function, loaded_frameworks
-from .glances import BestReader, FirstCall, Glance, glances
+from .glances import FirstCall, Glance, KnownClasses, glances
 from .spelling import spellings_of
 from .traits import Traits, traits_of
 from .trips import RoundTrips, round_trips
@@ -30,6 +30,8 @@ class Target(ABC):
     calls_are_cheap = True
     # For a Python function, its `module:name`.
     reference = ""
+    # Those of its library's classes in which a survey has found a route.
+    known_classes = KnownClasses({})
 
     @property
     def has_called_others(self) -> bool:
@@ -60,7 +62,7 @@ class Target(ABC):
         """Those that name this very function."""
         return []
 
-    def glances(self, calls: Sequence[FirstCall], best_readers: Mapping[str, BestReader]) -> list[Glance]:
+    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
         """Raises ChildLostError if it hangs, or crashes again and again."""
         return [Glance()] * len(calls)
 
@@ -93,8 +95,8 @@ class InProcess(Target):
     def frameworks(self) -> list[str]:
         return loaded_frameworks()
 
-    def glances(self, calls: Sequence[FirstCall], best_readers: Mapping[str, BestReader]) -> list[Glance]:
-        return glances(self.function, self.reference.rpartition(":")[0], calls, best_readers, lambda row: None)
+    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
+        return glances(self.function, self.reference.rpartition(":")[0], calls, self.known_classes, lambda row: None)
 
     def traits(self) -> Traits:
         try:

@@ -13,7 +13,7 @@ from ..basics.route import SPREAD, Builder, Space
 from ..basics.vocabulary import is_about_rotations
 from .loading import import_module, load
 from .objects import as_function, is_from_an_extension, made
-from .parameters import Takes, parameters_of, signature_of, takes_of
+from .parameters import Parameters, parameters_of, signature_of
 
 _SUMMARY = 100
 _MOST_CLASSES = 3
@@ -26,16 +26,13 @@ _JAX = ("jax", "jax.numpy")
 _DOUBLE = re.compile(r"^d|d$")
 # The dimension in which a space is made, to see what it offers.
 _SAMPLE_DIM = 3
+_OF_A_PROPERTY = Parameters(arities=range(1, 2))
 
 
 class Traits(NamedTuple):
     # It is a method or a property, and so takes an object of its class first.
     is_method: bool = False
-    is_a_class: bool = False
-    # How many arguments it can be given, where that is known.
-    arities: range | None = None
-    # For each parameter, what its default or its annotation says that it takes.
-    takes: tuple[Takes, ...] = ()
+    parameters: Parameters = Parameters()
     # The classes whose objects it may take.
     classes: tuple[str, ...] = ()
     # For a method: the ways to make its object with no rotation in it, as values of --space.
@@ -51,9 +48,7 @@ def traits_of(reference: str) -> Traits:
     is_method = owner is not None and _takes_its_object(function, load(owner), reference.rpartition(".")[2])
     return Traits(
         is_method=is_method,
-        is_a_class=inspect.isclass(function),
-        arities=parameters_of(function)[1] if callable(function) else range(1, 2),
-        takes=takes_of(function),
+        parameters=parameters_of(function) if callable(function) else _OF_A_PROPERTY,
         classes=(owner,) if owner else _classes_taken(reference, function),
         spaces=spaces_of(owner) if owner and is_method else (),
         vectors=_vectors(reference, function),
@@ -95,7 +90,7 @@ def spaces_of(kind: str) -> tuple[str, ...]:
     loaded = load(kind)
     signature = signature_of(loaded)
     parameters = list(signature.parameters.values()) if signature else []
-    required = parameters_of(loaded)[0]
+    required = parameters_of(loaded).required
     if not parameters or parameters[0].name.lower() not in _A_DIMENSION:
         return () if required else (f"{kind}()",)
     if len(required) > 1:

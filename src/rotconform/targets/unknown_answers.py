@@ -20,6 +20,14 @@ def sized_readers(call: Call, readers: list[Reader], made: Any) -> Readers:
     return tuple((reader, size) for reader in readers if (size := len(numbers_by(call, reader, made))))
 
 
+def axes_by(reader: Reader, made: Any) -> int:
+    """Those of length 1 don't count. This needs no numbers, so JAX can trace it."""
+    try:
+        return sum(length != 1 for length in np.shape(objects.read(reader, made)))
+    except Exception:
+        return 0
+
+
 def numbers_by(call: Call, reader: Reader, made: Any) -> Array:
     try:
         return numbers_in(call, objects.read(reader, made))
@@ -29,15 +37,22 @@ def numbers_by(call: Call, reader: Reader, made: Any) -> Array:
 
 def numbers_in(call: Call, answer: Any) -> Array:
     """Empty unless it is finite numbers. Symbolic ones would take hours to grade."""
+    if type(answer) is np.ndarray and answer.dtype.kind == "f":
+        flat = answer.astype(float).ravel()
+    else:
+        flat = _converted(call, answer)
+    return flat if np.isfinite(flat).all() else np.empty(0)
+
+
+def _converted(call: Call, answer: Any) -> Array:
     pieces = answer if isinstance(answer, tuple | list) else [answer]
     try:
         arrays = [piece if hasattr(piece, "detach") else np.asanyarray(piece) for piece in pieces]
         if any(array.dtype == object for array in arrays):
             return np.empty(0)
-        flat = np.concatenate([call.numbers(array).real for array in arrays], axis=None, dtype=float)
+        return np.concatenate([call.numbers(array).real for array in arrays], axis=None, dtype=float)
     except Exception:
         return np.empty(0)
-    return flat if np.isfinite(flat).all() else np.empty(0)
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """A process that runs our own code beside this one, and may start targets of its own."""
 
+import gc
 import signal
 import sys
 import tempfile
@@ -76,6 +77,8 @@ def _end(*_: Any) -> None:
     # A second request mustn't cut the first one short.
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     _close_all()
+    # The collector needn't walk everything on the way out.
+    gc.freeze()
     sys.exit(1)
 
 

@@ -17,7 +17,8 @@ import rotconform
 from rotconform import reference
 from rotconform.options.options import parse_options
 from rotconform.options.settings import Settings
-from rotconform.runs.run import Audience, run
+from rotconform.runs.audience import Audience
+from rotconform.runs.run import run
 from rotconform.runs.suite import plan_for
 from rotconform.search.allotment import allotments_within, inputs_in
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import rotconform
-from rotconform.targets.parameters import parameters_of
+from rotconform.targets.parameters import Parameters, parameters_of
 
 NARROW = {"regime": "zero", "cases": 20, "effort": "quick", "jobs": 1, "source": False}
 ROTATION = """
@@ -71,7 +71,7 @@ def test_an_annotation_may_name_what_only_a_type_checker_imports(graded):
     assert graded(ANNOTATED) == {("exp", "exp", "A")}
     defined = {}
     exec(ANNOTATED, defined)
-    assert parameters_of(defined["exp"]) == (("S",), range(1, 2))
+    assert parameters_of(defined["exp"]).required == ("S",)
 
 
 def test_a_signature_that_raises_a_name_error_is_unknown():
@@ -83,4 +83,4 @@ def test_a_signature_that_raises_a_name_error_is_unknown():
         def __call__(self, S):
             return S
 
-    assert parameters_of(Lazy()) == ((), None)
+    assert parameters_of(Lazy()) == Parameters()

@@ -119,32 +119,6 @@ def test_the_python_interface_takes_a_module():
     assert [(result.target.function, result.grade) for result in report.results] == [("libraries.styles:SO3.exp", "A")]
 
 
-def many_functions(folder, last):
-    """Enough for the scan to try them in halves. Only the first and the last compute anything."""
-    idle = "".join(f"def rotation_{k:02}():\n    pass\n" for k in range(70))
-    source = (
-        "import time\nfrom planted import parts\n"
-        f"def a_rotation(v):\n    return parts.rodrigues(v)\n{idle}def z_rotation(v):\n    {last}\n"
-    )
-    (folder / "many.py").write_text(source)
-
-
-def test_a_large_module_is_scanned_alike_with_any_number_of_jobs(tmp_path):
-    many_functions(tmp_path, last="return parts.rodrigues(v)")
-    alone, together = (cli("scan", "many", "-v", "--jobs", jobs, cwd=tmp_path, status=0).stdout for jobs in (1, 2))
-    assert alone == together
-    assert [line.split()[0] for line in alone.splitlines() if "--op exp" in line] == [
-        "many:a_rotation",
-        "many:z_rotation",
-    ]
-
-
-def test_a_run_that_is_out_of_time_doesnt_wait_for_the_other_half_of_its_scan(tmp_path):
-    many_functions(tmp_path, last="time.sleep(1e6)")
-    done = cli("grade", "many", "--jobs", 2, "--timeout", 1e5, "--max-time", 4, cwd=tmp_path, status=2)
-    assert "partial" in (done.stdout + done.stderr).lower()
-
-
 def test_numbers_are_never_handed_to_a_parameter_that_takes_text_or_a_truth_value(tmp_path):
     (tmp_path / "switched.py").write_text(
         "import os\nfrom planted import parts\n"

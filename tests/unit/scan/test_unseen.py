@@ -92,3 +92,20 @@ def test_a_neighbour_that_leaves_state_behind_changes_no_grade(tmp_path, monkeyp
     monkeypatch.chdir(written(tmp_path, {"leaky.py": LEAKY.format(threads=threads)}))
     report = rotconform.grade("leaky.py", regime="ordinary", cases=100, effort="quick", jobs=1, source=False)
     assert [(one.grade, one.conventions.transposed) for one in report.results] == [("A", False)] * 2
+
+
+@pytest.mark.parametrize("meddler", ["exp_a", "exp_z"])
+def test_a_gradable_neighbour_changes_no_convention_whichever_comes_first(tmp_path, meddler):
+    source = f"""
+        from planted import parts
+        _sign = [1.0]
+
+        def {meddler}(v):
+            _sign[0] = -1.0
+            return parts.rodrigues(v.reshape(3))
+
+        def exp_m(v):
+            return parts.rodrigues(_sign[0] * v.reshape(3))
+    """
+    found, _ = scanned("meddling", written(tmp_path, {"meddling.py": source}))
+    assert {name: bool(options.transposed) for name, options in found.items()} == {meddler: False, "exp_m": False}

@@ -1,0 +1,16 @@
+"""What is told of a run while it goes on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..basics.progress import Progress, silent
+from ..results.model import Result
+
+
+@dataclass(frozen=True)
+class Audience:
+    progress: Progress = silent
+    # A sentence for the user.
+    notice: Callable[[str], None] = lambda text: None
+    # The results of one function, if the run has several functions.
+    finished: Callable[[list[Result]], None] | None = None
