@@ -34,7 +34,7 @@ LIBRARIES = {
     "squaternion": (),
 }
 SCANNED = ("jaxlie:*", "spatialmath:*")
-_ROUNDS_OF_SCANS = 3
+_ROUNDS_OF_SCANS = 5
 _PARTS = {"src/rotconform": ".", "reference": "reference", "oracles": "oracles"}
 _ADOPT_ORPHANS = 36  # PR_SET_CHILD_SUBREAPER
 _IN_THE_LIBRARY = "SECONDS_IN_THE_LIBRARY"
