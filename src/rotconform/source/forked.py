@@ -56,7 +56,6 @@ def _work_and_end(work: _Work[_T], timeout: float, writing: int) -> NoReturn:
         sys.stdout = sys.stderr = open(os.devnull, "w")  # noqa: SIM115
         # A collection would run the parent's finalisers, such as those that delete its temporary folders.
         gc.disable()
-        gc.unfreeze()
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         starting(0)
         with open(writing, "wb") as pipe:

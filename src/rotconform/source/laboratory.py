@@ -272,6 +272,8 @@ def _make_twins(codes: Sequence[CodeType]) -> None:
     new = [code for code in codes if id(code) not in _twins]
     if not new:
         return
+    # A copy of a child has frozen what was imported, and frozen objects aren't searched.
+    gc.unfreeze()
     functions = [one for one in gc.get_referrers(*new) if isinstance(one, FunctionType)]
     for code in new:
         # A function that is defined anew in each call has no object now. It is rewritten with the one around it.
