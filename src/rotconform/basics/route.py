@@ -2,7 +2,7 @@
 
 import ast
 import functools
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Final, NamedTuple, TypeVar
 
 from .errors import GradingError
 
@@ -15,6 +15,8 @@ MANNERS = ("", SPREAD, LISTED)
 SLICED = "[]"
 # The ways to read a tuple that holds more than the answer, or holds it in pieces: how many of its items are joined.
 PARTS = {"first": 1, "first-two": 2}
+# Where a function may take an array to write its answer to.
+BUFFER_PLACES: Final = ("first", "last")
 
 
 class Builder(NamedTuple):
@@ -115,7 +117,7 @@ class Route(NamedTuple):
     @property
     def has_buffer(self) -> bool:
         """Whether it is given an array to write its answer to."""
-        return self.output in ("first", "last")
+        return self.output in BUFFER_PLACES
 
     @property
     def extra_arguments(self) -> int:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from ..basics.cuts import CUTS
-from ..basics.route import Route
+from ..basics.route import BUFFER_PLACES, Route
 from ..forms.conventions import Arguments, Base, Framework, Naming, Order, Output, Setup
 from ..targets.parameters import Parameters
 from .patterns import Pattern, cut_alike
@@ -22,7 +22,6 @@ _REMEMBERED = 4096
 # What a parameter takes, and what it is therefore not given.
 _NEVER_GIVEN = (("a switch", "an array"), ("a switch", "a number"))
 _UNLIKELY = (("a number", "an array"), ("a number", "a sequence's name"))
-_BUFFERS = ("first", "last")
 _CUTS_FOR_JAX = ("natural", "scalars", "parts")
 
 
@@ -82,7 +81,7 @@ class Limits(NamedTuple):
 
     def allow(self, way: Way) -> bool:
         cut = CUTS[way.arguments]
-        if self.is_sparing and (way.arguments not in _CUTS_FOR_JAX or way.output in _BUFFERS):
+        if self.is_sparing and (way.arguments not in _CUTS_FOR_JAX or way.output in BUFFER_PLACES):
             return False
         if cut.as_lists:
             return way.framework == "numpy"
@@ -111,7 +110,7 @@ def attempts_of(family: Family, limits: Limits) -> list[Attempt]:
             if (inputs, is_claimed) not in suits:
                 suits[inputs, is_claimed] = limits.suit(_arguments(inputs, way), is_claimed=is_claimed)
             if suits[inputs, is_claimed]:
-                sizes = pattern.by_size if own.output in _BUFFERS else (0,)
+                sizes = pattern.by_size if own.output in BUFFER_PLACES else (0,)
                 found += [Attempt(pattern, way, size) for size in sizes]
     return found
 

@@ -11,8 +11,10 @@ from .attempts import Attempt
 from .patterns import USUAL_DIMS, Pattern, laid_out_patterns, patterns
 from .probes import ANGLES, rows_at, simple_rows
 
-# Places in `ANGLES`: a middling angle, a small one and a large one.
-_MIDDLING, _SMALL, _LARGE = 1, 2, 6
+# Places in `ANGLES`, by the size of the angle there.
+_MIDDLING = 1
+_SMALL = 2
+_LARGE = 6
 
 _calls: dict[object, FirstCall] = {}
 

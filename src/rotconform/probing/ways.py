@@ -7,6 +7,7 @@ from typing import NamedTuple, get_args
 
 from ..basics.cuts import CUTS
 from ..basics.precision import Dtype
+from ..basics.route import BUFFER_PLACES
 from ..forms.conventions import Base, Framework
 from ..forms.table import with_role
 from ..operations.signatures import VECTOR_SHAPES
@@ -150,7 +151,7 @@ class Enumerator:
     def _with_outputs(self, own: Patterns, way: Way) -> Iterator[Family]:
         if self._traits.is_method or not self._traits.parameters.may_fill_one:
             own = tuple(one for one in own if one.op in self._question.claimed)
-        for output in ("first", "last"):
+        for output in BUFFER_PLACES:
             yield Family(own, way._replace(output=output), ("natural", "flat", "scalars"))
 
     def _with_vectors(self, own: Patterns, way: Way) -> Iterator[Family]:

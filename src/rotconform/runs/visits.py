@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 
 from ..basics.errors import GradingError
-
-# Is told how many steps are done, how many there are, and what the last one was about.
 from ..basics.progress import Progress
 from ..catalog.names import Request
 from ..offline.answers import graded_answers

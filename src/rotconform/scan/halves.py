@@ -18,6 +18,7 @@ from ..targets import serve
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.routes import survey_samples
+from ..targets.shared import Starting
 from ..targets.worker import Worker, at_the_end
 from .members import Member, imported
 from .outcomes import Excuse, Outcome, outcomes_of
@@ -143,6 +144,6 @@ def _import_early(recipe: Recipe, module: str) -> None:
 
 
 def _outcomes_in_the_worker(
-    recipe: Recipe, members: list[Member], excuse: Excuse | None, starting: Callable[[int], None]
+    recipe: Recipe, members: list[Member], excuse: Excuse | None, starting: Starting
 ) -> list[Outcome]:
     return outcomes_of(_workers_target(recipe), members, excuse, starting)

@@ -18,6 +18,7 @@ from ..results.model import Ungraded
 from ..targets.child import ChildLostError
 from ..targets.frameworks import loaded_frameworks
 from ..targets.isolated import Isolated
+from ..targets.shared import Starting
 from . import names
 from .declared import declared, is_meant
 from .members import Member
@@ -35,9 +36,7 @@ class Outcome:
     witness: Guess | None = None
 
 
-def outcomes_of(
-    target: Isolated, members: list[Member], excuse: Excuse | None, starting: Callable[[int], None]
-) -> list[Outcome]:
+def outcomes_of(target: Isolated, members: list[Member], excuse: Excuse | None, starting: Starting) -> list[Outcome]:
     """`starting` is told the place of each function, before it is tried."""
     outcomes = {}
     target.shares = True

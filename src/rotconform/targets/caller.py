@@ -12,6 +12,7 @@ from ..basics.precision import Array
 from ..basics.signature import Signature, WrongShapeError
 from .frameworks import Call, Function, call_for
 from .objects import as_function
+from .shared import Starting
 
 # A "batch" that fails is halved, and a "whole" one is not. "one-by-one" calls with batches of one row, to find the row
 # that brings the process down.
@@ -22,7 +23,7 @@ _NARROW = ("float32", "float16", "complex64")
 
 
 class Caller:
-    def __init__(self, function: Function, starting: Callable[[int], None] = lambda row: None) -> None:
+    def __init__(self, function: Function, starting: Starting = lambda row: None) -> None:
         """`starting` is told the first row of each call, before it is made."""
         self._function, self._starting = as_function(function), starting
         self._calls: dict[Signature, Call] = {}
@@ -44,7 +45,7 @@ class Caller:
 
 
 class _Block:
-    def __init__(self, call: Call, rows: Array, starting: Callable[[int], None]) -> None:
+    def __init__(self, call: Call, rows: Array, starting: Starting) -> None:
         self._call, self._starting = call, starting
         self._original = np.ascontiguousarray(rows, call.signature.dtype)
         self._handed = self._original.copy()
