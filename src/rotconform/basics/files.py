@@ -14,6 +14,7 @@ from .streams import cause_of, descriptor_of, is_standard_output, write_out, wri
 PathLike: TypeAlias = str | os.PathLike[str]
 
 LARGEST_FILE = 128 * 2**20
+_OPENING_BYTES = 4096
 
 _MARKS = [
     (b"\xff\xfe\0\0", "utf-32"),
@@ -36,7 +37,7 @@ def read_text(path: PathLike, *, any_code_page: bool = False) -> str:
         raise GradingError(f"Can't read {path}: {error.strerror}.") from None
     if too_large:
         raise GradingError(f"{path} is larger than the limit of {LARGEST_FILE >> 20} MB.")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = _marked_encoding(data)
     if encoding is None and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
@@ -49,6 +50,23 @@ def read_text(path: PathLike, *, any_code_page: bool = False) -> str:
             raise GradingError(f"{path}, line {line}: this isn't UTF-8 text. Save the file as UTF-8.") from None
         text = data.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def opening_of(path: PathLike) -> str:
+    """Returns the first few lines of a regular file, without leading space. Empty if there is no such file."""
+    if not os.path.isfile(path):
+        return ""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(_OPENING_BYTES)
+    except OSError as error:
+        raise GradingError(f"Can't read {path}: {error.strerror}.") from None
+    text = data.decode(_marked_encoding(data) or "utf-8-sig", errors="replace")
+    return text.lstrip() if len(data) < _OPENING_BYTES else text.lstrip() or text
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
 
 
 def check_writable(path: PathLike) -> None:

@@ -1,12 +1,21 @@
-"""What Linux offers for speed and for cleaning up. Each of these can be called on any system."""
+"""What Linux offers for speed and for guarding files. Each of these can be called on any system."""
 
 import contextlib
 import ctypes
 import os
 import sys
+from collections.abc import Iterator
 from typing import IO
 
-_PARENT_DEATH_SIGNAL = 1
+_NO_NEW_PRIVILEGES = 38
+# Landlock's system calls have these numbers on every architecture that NumPy has wheels for.
+_CREATE_RULESET = 444
+_RESTRICT_SELF = 446
+_ASK_FOR_VERSION = 1
+# Its rights to write a file, to remove a file or a folder, and to make one of any kind.
+_RIGHTS_TO_CHANGE = 0b1_1111_1111_0010
+_RIGHT_TO_TRUNCATE = 1 << 14
+_FIRST_VERSION_WITH_TRUNCATE = 3
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
@@ -15,9 +24,35 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def die_with_parent(signal: int) -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PARENT_DEATH_SIGNAL, int(signal))
+def deny_writing_in_this_thread() -> None:
+    """By a Landlock ruleset that governs every right to change a file, and grants none. Older kernels lack it."""
+    if sys.platform != "linux":
+        return
+    libc = ctypes.CDLL(None)
+    version = libc.syscall(_CREATE_RULESET, None, ctypes.c_size_t(0), _ASK_FOR_VERSION)
+    if version < 1:
+        return
+    rights = ctypes.c_uint64(_RIGHTS_TO_CHANGE)
+    if version >= _FIRST_VERSION_WITH_TRUNCATE:
+        rights.value |= _RIGHT_TO_TRUNCATE
+    ruleset = libc.syscall(_CREATE_RULESET, ctypes.byref(rights), ctypes.c_size_t(ctypes.sizeof(rights)), 0)
+    if ruleset >= 0:
+        libc.prctl(_NO_NEW_PRIVILEGES, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+        libc.syscall(_RESTRICT_SELF, ruleset, 0)
+        os.close(ruleset)
+
+
+@contextlib.contextmanager
+def files_cannot_grow() -> Iterator[None]:
+    """Meanwhile no write to a regular file succeeds, even to one that was opened earlier."""
+    with contextlib.ExitStack() as stack:
+        if sys.platform == "linux":
+            import resource
+
+            soft, hard = resource.getrlimit(resource.RLIMIT_FSIZE)
+            stack.callback(resource.setrlimit, resource.RLIMIT_FSIZE, (soft, hard))
+            resource.setrlimit(resource.RLIMIT_FSIZE, (0, hard))
+        yield
 
 
 def keep_freed_memory() -> None:

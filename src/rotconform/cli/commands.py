@@ -121,10 +121,10 @@ def vectors(json: str | None, csv: str | None, inputs: str | None, **values: Any
 
     The default is exp in 3D and float64, with S as a matrix. `grade --answers` grades what comes back.
     """
-    from ..offline.vectors import make_vectors
+    from ..offline.vectors import OPENINGS, make_vectors
 
     paths = {kind: path for kind, path in {"json": json, "csv": csv, "inputs": inputs}.items() if path} or {"csv": "-"}
-    check_paths(paths, sparing=[])
+    check_paths(paths, sparing=[], openings=OPENINGS)
     made = make_vectors(parse_options(values))
     for kind, path in paths.items():
         send(path, getattr(made, kind)())

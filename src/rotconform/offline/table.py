@@ -25,6 +25,9 @@ _NPY_MARK = b"\x93NUMPY"
 _COMMENT = re.compile(r"#(?![a-z/0]+[!a]\b)|%|//|sep=|```", re.IGNORECASE)
 _QUOTED_DECIMAL_COMMA = re.compile(r'"(\s*[+-]?\d*),(\d+(?:[eEdD][+-]?\d+)?\s*)"')
 _DECORATION = str.maketrans("\"'[]{}\x1a\ufeff", " " * 8)
+_MISSING = re.compile(r"null|none|nil|undefined|missing|#?n/?a|<na>|error|#\w+[!?]|\?", re.IGNORECASE)
+# A line that starts with this many numbers is a case, whatever follows them.
+_INPUTS_OF_A_CASE = 3
 _HEX = re.compile(r"0x[0-9a-f.]+|1\.#", re.IGNORECASE)
 
 
@@ -60,7 +63,7 @@ def read_table(path: str, row_names: Collection[str]) -> Table:
         values = [_number(cell) for cell in cells]
         if not cells or line in headers:
             continue
-        if not rows and (values.count(None) * 2 >= len(values) or _is_title(line, values)):
+        if not rows and _is_header(line, cells, values):
             headers.add(line)
             header = [cell.lower() for cell in cells]
             continue
@@ -147,9 +150,15 @@ def _has_decimal_commas(lines: list[str]) -> bool:
     return all(cell.count(",") <= 1 and not cell.endswith(",") for cell in cells)
 
 
-def _is_title(line: str, values: list[float | None]) -> bool:
-    """A line that starts with a word, or the column numbers that pandas writes."""
-    return (values[0] is None and line[0].isalpha()) or (len(values) > 2 and values == list(range(len(values))))
+def _is_header(line: str, cells: list[str], values: list[float | None]) -> bool:
+    """True for a title or a row of labels. A row of inputs whose outputs are missing, as `null`, is neither."""
+    words = [cell for cell, value in zip(cells, values, strict=True) if value is None]
+    if words and all(map(_MISSING.fullmatch, words)):
+        return False
+    starts_with_a_word = values[0] is None and line[0].isalpha()
+    is_numbered_by_pandas = len(values) > 2 and values == list(range(len(values)))
+    starts_as_a_case = len(values) > 2 and None not in values[:_INPUTS_OF_A_CASE]
+    return starts_with_a_word or is_numbered_by_pandas or (len(words) * 2 >= len(values) and not starts_as_a_case)
 
 
 def _number(word: str) -> float | None:

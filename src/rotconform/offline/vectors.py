@@ -26,6 +26,12 @@ from ..results.model import check_operation
 FORMAT = 1
 CASES = 2000
 MOST_NUMBERS = 1_000_000
+# How a file of each kind begins. Inputs are nothing but numbers.
+OPENINGS = {
+    "json": r'\{\s*"format":\s*\d+,\s*"operation":',
+    "csv": r"format[,;]regime[,;]core[,;]",
+    "inputs": r"[-+.\de\s]+\Z",
+}
 
 
 class Vector(Struct, frozen=True):

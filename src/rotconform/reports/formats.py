@@ -2,10 +2,11 @@
 
 import importlib
 import os
+import re
 from collections.abc import Mapping
 
 from ..basics.errors import GradingError
-from ..basics.files import check_writable, is_stream, send
+from ..basics.files import check_writable, is_stream, opening_of, send
 from ..results.model import Report
 
 # Each is imported when it is used, so that a plain run doesn't wait for a template engine.
@@ -18,6 +19,15 @@ _MODULES = {
     "sarif": ".sarif",
 }
 FORMATS = tuple(_MODULES)
+# How each release has begun a file of each format. The suite's JUnit file is pytest's, so it may be anyone's.
+_OPENINGS = {
+    "json": r'\{\s*"format":\s*\d+,\s*"run":',
+    "markdown": r"# rotconform: ",
+    "html": r"(?is)<!doctype html>.*<title>rotconform: ",
+    "junit": r"(<\?xml[^>]*>\s*)?<testsuites?\b",
+    "badge": r'<svg [^>]*aria-label="rotconform: ',
+    "sarif": r'(?s)\{.*"driver":\s*\{\s*"name":\s*"rotconform"',
+}
 
 
 def render(report: Report, format: str) -> str:
@@ -27,8 +37,13 @@ def render(report: Report, format: str) -> str:
     return str(getattr(importlib.import_module(_MODULES[format], __package__), f"to_{format}")(report))
 
 
-def check_paths(paths: Mapping[str, str], *, sparing: list[str | None]) -> None:
-    """Before the work starts. `sparing` are the files that the run reads, which a report must not replace."""
+def check_paths(
+    paths: Mapping[str, str], *, sparing: list[str | None], openings: Mapping[str, str] = _OPENINGS
+) -> None:
+    """Raises GradingError, before the work starts, if a file can't be written or would replace what it mustn't.
+
+    `sparing` are the files that the run reads. Any other is replaced only if it is empty, or begins as its format does.
+    """
     taken = {os.path.realpath(path) for path in sparing if path}
     for format, path in paths.items():
         if not is_stream(path):
@@ -37,6 +52,12 @@ def check_paths(paths: Mapping[str, str], *, sparing: list[str | None]) -> None:
         if place in taken and not place.startswith("/dev/"):
             raise GradingError(f"--{format} would write over {path}, which this run also uses.")
         taken.add(place)
+        opening = "" if is_stream(path) else opening_of(path)
+        if opening and not re.match(openings[format], opening):
+            raise GradingError(
+                f"--{format} would write over {path}, which isn't a file that --{format} wrote. "
+                "Name another file, or delete that one first."
+            )
 
 
 def write_all(report: Report, paths: Mapping[str, str]) -> None:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ..basics.references import module_of
 from ..basics.text import plain
+from ..targets.loading import home_folder
 
 _LARGEST_FILE = 2 * 2**20
 _LONGEST_CODE = 120
@@ -41,7 +42,7 @@ class OwnFiles:
 
     def __init__(self, library: ModuleType) -> None:
         self.package = library.__name__.partition(".")[0]
-        self._project = Path.cwd().resolve()
+        self._project = home_folder().resolve()
         self._known: dict[str, bool] = {}
         self._roots = _roots_of(library)
         self._ours = {getattr(module, "__file__", "") for name, module in list(sys.modules.items()) if _is_ours(name)}
@@ -99,7 +100,7 @@ def _roots_of(library: ModuleType) -> list[Path]:
     if package in _FRAMEWORKS or package in sys.stdlib_module_names:
         return []
     top = library if _is_ours(package) else sys.modules.get(package, library)
-    places = [*getattr(top, "__path__", []), getattr(library, "__file__", None)]
+    places = [*vars(top).get("__path__", []), getattr(library, "__file__", None)]
     return [Path(place).resolve() for place in places if place]
 
 

@@ -4,6 +4,7 @@ JAX and numba are kept from compiling in all but the calls that give the target'
 For the length of a request, each of the target's own functions that the failing inputs run is given rewritten code.
 The functions stay the same objects, so decorators, methods, properties and `from a import b` all lead to it. What an
 experiment leaves in a cache is anyone's guess, so nothing may be graded in this process afterwards.
+An experiment may run code that no input reaches, so it is kept from writing files.
 """
 
 import gc
@@ -18,6 +19,7 @@ import numpy as np
 
 from ..basics.answers import Answers
 from ..basics.precision import Array
+from ..basics.read_only import without_writing
 from ..basics.signature import Signature
 from ..targets.caller import Caller
 from ..targets.loading import import_module, load
@@ -192,7 +194,7 @@ class Laboratory:
             with _observing(observer), traced(trail):
                 yield
 
-        self._call(row, watch)
+        without_writing(lambda: self._call(row, watch))
         return trail.lines
 
     def _survey(self, row: Array) -> _Survey:
@@ -213,7 +215,7 @@ class Laboratory:
             _assign((function, code) for code, _, functions in swaps for function in functions)
 
     def _observed(self, row: Array, observer: Observer) -> Answers:
-        return self._call(row, lambda arguments: _observing(observer))
+        return without_writing(lambda: self._call(row, lambda arguments: _observing(observer)))
 
     def _call(self, row: Array, watch: _Watch = nullcontext) -> Answers:
         with interpreted():

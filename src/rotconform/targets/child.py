@@ -32,7 +32,7 @@ class ChildLostError(Exception):
 
 
 class Child:
-    def __init__(self, environment: Mapping[str, str], folder: str | None = None) -> None:
+    def __init__(self, environment: Mapping[str, str], folder: str | None = None, *, cleans_up: bool = False) -> None:
         # The child notes each call that it starts in shared memory, which outlasts its crash.
         descriptor, self._progress_path = tempfile.mkstemp(prefix="rotconform-")
         os.write(descriptor, bytes(SHARED_BYTES))
@@ -40,7 +40,8 @@ class Child:
         self._progress = memoryview(self._mapping).cast("q")
         os.close(descriptor)
         path = json.dumps([os.path.abspath(place) for place in sys.path])
-        self.process = Process([sys.executable, "-P", "-c", _BOOT, path, self._progress_path], environment, folder)
+        argv = [sys.executable, "-P", "-c", _BOOT, path, self._progress_path]
+        self.process = Process(argv, environment, folder, cleans_up=cleans_up)
         self._hung = False
         # Re-entrant, since a worker's signal handler closes its target too.
         self._closing = threading.RLock()

@@ -9,10 +9,8 @@ import gc
 import importlib
 import inspect
 import os
-import signal
 import sys
 
-from ..basics.linux import die_with_parent
 from .frameworks import loaded_compilers
 from .shared import END_OF_A_COPY, CopyCrashed
 from .spelling import is_installed
@@ -32,7 +30,6 @@ def go_on_in_a_copy() -> bool | CopyCrashed:
     gc.freeze()
     copy = os.fork()
     if not copy:
-        die_with_parent(signal.SIGKILL)
         os.close(reading)
         _originals.append((writing, len(sys.modules)))
         return True

@@ -17,7 +17,6 @@ from . import copies, serve
 from .caller import Mode
 from .child import Child, ChildLostError
 from .glances import FirstCall, Glance
-from .loading import work_in
 from .shared import FRAMEWORKS
 from .target import Target, Trip
 from .traits import Traits, traits_of
@@ -197,7 +196,7 @@ class Isolated(Target):
             self._is_a_copy = False
             self._called = set()
             if self._scratch:
-                self._child.call(work_in, self._scratch)
+                self._child.call(os.chdir, self._scratch)
         return self._child
 
     def _started(self) -> Child:

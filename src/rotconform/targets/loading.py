@@ -1,5 +1,6 @@
 """Finds the object that `package.module:name` or `path/file.py:name` refers to."""
 
+import contextlib
 import importlib
 import importlib.util
 import os
@@ -14,7 +15,7 @@ from ..basics.collector import without_collecting
 from ..basics.errors import GradingError, did_you_mean
 from ..basics.references import module_of
 
-# Where modules and files are looked for, once the process has moved to a scratch folder.
+# Where modules and files are looked for. A child fixes it at its start, since a scan or a target may change folder.
 _home = ""
 
 
@@ -26,10 +27,14 @@ class MissingPackageError(GradingError):
     """A module needs another package that isn't installed, which is no fault of its own."""
 
 
-def work_in(scratch: str) -> None:
+def fix_home() -> None:
     global _home
     _home = os.getcwd()
-    os.chdir(scratch)
+
+
+def home_folder() -> Path:
+    """Returns the project's folder, wherever the process has moved to since it started."""
+    return Path(_home or os.getcwd())
 
 
 def load(reference: str) -> Any:
@@ -45,7 +50,7 @@ def load(reference: str) -> Any:
 
 
 def import_module(where: str) -> ModuleType:
-    home = _home or os.getcwd()
+    home = str(home_folder())
     if home not in sys.path:
         sys.path.insert(0, home)
     try:
@@ -108,7 +113,10 @@ def library_of(reference: str) -> tuple[str, str]:
     if where.endswith(".py"):
         return "", ""
     top = where.partition(".")[0]
-    version = getattr(sys.modules.get(top), "__version__", None)
+    version = None
+    # A module's `__getattr__` may work it out, and may raise anything.
+    with contextlib.suppress(Exception):
+        version = sys.modules[top].__version__
     try:
         return top, version if isinstance(version, str) else metadata.version(top)
     except (metadata.PackageNotFoundError, ValueError):

@@ -23,12 +23,17 @@ _ONE_THREAD = {
 }
 # JAX would take most of a GPU in each worker. XLA sizes its pools of threads by PJRT_NPROC.
 _JAX_ON_ONE_CORE = {"JAX_PLATFORMS": "cpu", "PJRT_NPROC": "1"}
+# It waits until its input is closed, as that is when we die in any way, and then signals a process group.
+_WATCHDOG = 'read -r _; kill -s "$1" -- "-$2"'
 
 
 class Process:
     """A child with its own process group, whose standard error is drained and its end kept."""
 
-    def __init__(self, argv: Sequence[str], environment: Mapping[str, str], folder: str | None = None) -> None:
+    def __init__(
+        self, argv: Sequence[str], environment: Mapping[str, str], folder: str | None = None, *, cleans_up: bool = False
+    ) -> None:
+        """If this process is killed, so is the child's group. One that `cleans_up` is only asked to end."""
         self._popen = subprocess.Popen(
             argv,
             stdin=subprocess.PIPE,
@@ -38,6 +43,7 @@ class Process:
             cwd=folder,
             start_new_session=True,
         )
+        self._watchdog = _watchdog_for(self._popen.pid, "TERM" if cleans_up else "KILL")
         assert self._popen.stdin
         assert self._popen.stdout
         assert self._popen.stderr
@@ -71,6 +77,9 @@ class Process:
 
     def close(self) -> None:
         self.kill()
+        if self._watchdog:
+            with self._watchdog:
+                self._watchdog.kill()
         self._drain.join(1)
         for pipe in (self.input, self.output):
             with contextlib.suppress(OSError):
@@ -96,6 +105,25 @@ class Process:
                 with self._tail_grew:
                     self._tail = (self._tail + chunk)[-_TAIL:]
                     self._tail_grew.notify()
+
+
+def _watchdog_for(group: int, signal_name: str) -> subprocess.Popen[bytes] | None:
+    """Returns None where there is no POSIX shell.
+
+    Linux's own signal for a parent's death won't do: it misses grandchildren, and it comes when a mere thread ends.
+    """
+    if _ON_WINDOWS:
+        return None
+    try:
+        return subprocess.Popen(
+            ["/bin/sh", "-c", _WATCHDOG, "rotconform-watchdog", signal_name, str(group)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+    except FileNotFoundError:
+        return None
 
 
 def ending_of(status: int) -> str:

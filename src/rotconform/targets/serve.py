@@ -4,19 +4,18 @@ import contextlib
 import mmap
 import os
 import pickle
-import signal
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
-from ..basics.linux import die_with_parent, keep_freed_memory
+from ..basics.linux import keep_freed_memory
 from ..basics.precision import Array
 from ..basics.signature import Signature
 from .caller import Caller, Mode
 from .glances import FirstCall, Glance, KnownClasses, glances
-from .loading import import_module, library_of, load
+from .loading import fix_home, import_module, library_of, load
 from .objects import as_function
 from .shared import CALLS, LOADED, ROW, SHARED_BYTES, WATCHED
 from .spelling import spellings_of
@@ -45,7 +44,7 @@ def main() -> None:
     with open(sys.argv[2], "r+b") as file:
         _progress = memoryview(mmap.mmap(file.fileno(), SHARED_BYTES)).cast("q")
     del sys.argv[1:]
-    die_with_parent(getattr(signal, "SIGKILL", signal.SIGTERM))
+    fix_home()
     keep_freed_memory()
     sys.meta_path.insert(0, _ImportsAreProgress())
     # The pipes move aside, so that a target that prints or reads can't touch them.

@@ -10,6 +10,8 @@ from pathlib import Path, PureWindowsPath
 from types import ModuleType
 from typing import Any
 
+from .loading import home_folder
+
 
 def spellings_of(function: Any, candidates: Iterable[str]) -> list[str]:
     """Those of `module:name` and `file.py:name` that lead to this function."""
@@ -34,7 +36,7 @@ def _named(spelling: str) -> Iterator[Any]:
 def _from_name(name: str) -> Iterator[ModuleType]:
     # A file from another folder may have taken the name of a module in this one.
     top = name.partition(".")[0]
-    here, loaded = PathFinder.find_spec(top, [os.getcwd()]), getattr(sys.modules.get(top), "__file__", None)
+    here, loaded = PathFinder.find_spec(top, [str(home_folder())]), getattr(sys.modules.get(top), "__file__", None)
     displaced = (
         here
         and here.origin

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 
 from ..basics.collector import collect_seldom
 from ..basics.errors import GradingError
-from ..basics.linux import die_with_parent
 from .child import Child, ChildLostError
 
 _T = TypeVar("_T")
@@ -22,7 +21,7 @@ _closers: list[Callable[[], None]] = []
 
 class Worker:
     def __init__(self) -> None:
-        self._child = Child({})
+        self._child = Child({}, cleans_up=True)
         self._has_begun = False
         # A worker that is killed can't clear up after itself.
         self._scratch = tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True)
@@ -62,7 +61,6 @@ def _begin(scratch: str) -> None:
     collect_seldom()
     tempfile.tempdir = scratch
     signal.signal(signal.SIGTERM, _end)
-    die_with_parent(signal.SIGTERM)
 
 
 def _call(function: Callable[..., _T], *arguments: Any) -> _T:
