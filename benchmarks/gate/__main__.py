@@ -8,6 +8,16 @@ import sys
 from . import subjects
 from .trials import tried
 
+# Of right verdicts, for each kind of run.
+_LEAST_SHARES = {
+    "unchanged": 1,
+    "elsewhere": 1,
+    "refactored": 0.98,
+    "second": 0.95,
+    "with only the known one": 1,
+    "beside a known one": 0.95,
+}
+
 
 def main():
     parser = argparse.ArgumentParser()
@@ -22,11 +32,11 @@ def main():
     with multiprocessing.get_context("spawn").Pool(asked.jobs, maxtasksperchild=1) as pool:
         outcomes = pool.starmap(tried, jobs, chunksize=1)
     shares = {}
-    for kind in ("unchanged", "refactored", "second"):
+    for kind in _LEAST_SHARES:
         own = [is_right for outcome in outcomes for is_right in outcome[kind]]
         shares[kind] = sum(own) / max(1, len(own))
         print(f"{kind}: {sum(own)} right verdicts of {len(own)}")
-    return int(shares["unchanged"] < 1 or shares["refactored"] < 0.98 or shares["second"] < 0.95)
+    return int(any(shares[kind] < least for kind, least in _LEAST_SHARES.items()))
 
 
 if __name__ == "__main__":

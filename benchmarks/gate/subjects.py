@@ -2,6 +2,8 @@
 
 import importlib
 
+import numpy as np
+
 _PLANTS = """
 exp-2d-float64-cosine-by-root exp-3d-float64-padded-norm exp-3d-float64-short-two-pi exp-3d-float64-nan-at-zero
 exp-3d-float64-z-shortcut exp-3d-float64-guard-for-whole-batch exp-3d-float64-scalar-part-by-root
@@ -23,6 +25,7 @@ _OF_LIBRARIES = {
     "transforms3d.axangles:mat2axangle": {"op": "log"},
     "pytransform3d.rotations:compact_axis_angle_from_matrix": {"op": "log"},
     "gate.subjects:expm": {"op": "exp"},
+    "gate.subjects:angle_between": {"op": "distance"},
     "gate.subjects:sporadic": {"op": "exp"},
 }
 
@@ -40,6 +43,13 @@ def expm(S):
     if refactored:
         return scipy.linalg.expm(S[..., ::-1, ::-1])[..., ::-1, ::-1]
     return scipy.linalg.expm(S)
+
+
+def angle_between(A, B):
+    """Its arccosine gives NaN wherever the trace is rounded past 3 or −1, and that turns on how the sum is taken."""
+    A, B = A.reshape(3, 3), B.reshape(3, 3)
+    trace = np.sum(A * B) if refactored else np.trace(A.T @ B)
+    return np.arccos((trace - 1) / 2)
 
 
 def sporadic(v):

@@ -16,7 +16,7 @@ from rotconform.options.settings import Settings
 from rotconform.runs.run import run
 from rotconform.runs.task import Inquiry
 
-from . import refactoring, second_faults, subjects
+from . import elsewhere, refactoring, second_faults, subjects
 
 _SHARDS = 3
 
@@ -34,6 +34,8 @@ def tried(name, seeds, deep):
             rows, ratios, answers = second_faults.sampled(function, known.setup)
             outcome = {"unchanged": _unchanged(name, function, options, seeds, deep)}
             outcome["second"] = _second(name, function, options, known.setup, rows, ratios)
+            outcome |= _nearby(name, function, options, known.setup, rows, ratios)
+            outcome["elsewhere"] = [elsewhere.passes(name, options["baseline"], one) for one in elsewhere.MACHINES]
             outcome["refactored"] = _refactored(name, options, known.setup, answers)
     print(name, {kind: f"{sum(own)}/{len(own)}" for kind, own in outcome.items()}, flush=True)
     return outcome
@@ -63,6 +65,23 @@ def _second(name, function, options, setup, rows, ratios):
         if not verdicts[-1]:
             print(f"  MISSED {name}: {window} {report.changed}", flush=True)
     return verdicts
+
+
+def _nearby(name, function, options, setup, rows, ratios):
+    """Under a second baseline, which knows of a fault among ordinary angles: the same code, and a new fault nearby."""
+    generator = np.random.default_rng(zlib.crc32(name.encode()))
+    windows = second_faults.among_ordinary_angles(setup, rows, ratios, generator)
+    if windows is None:
+        return {"beside a known one": [], "with only the known one": []}
+    options = options | {"baseline": options["baseline"].with_name("nearby.json")}
+    with_one = second_faults.with_second_fault(function, setup, *windows[0])
+    rotconform.grade(with_one, update_baseline=True, **options)
+    report = rotconform.grade(second_faults.with_second_fault(with_one, setup, *windows[1]), seed=7, **options)
+    is_caught = not report.passed and not report.changed
+    if not is_caught:
+        print(f"  MISSED {name}: {windows} {report.changed}", flush=True)
+    unchanged = _passes(rotconform.grade(with_one, seed=9, **options), f"{name} with {windows[0]}")
+    return {"beside a known one": [is_caught], "with only the known one": [unchanged]}
 
 
 def _refactored(name, options, setup, answers):

@@ -90,7 +90,8 @@ def _row(library, family, targets, doubts, to_reproduce):
     return {
         "function": own_name(library, result),
         "target": result.target.name,
-        "title": f"{family.title} {family.excuses}".strip(),
+        "title": family.title,
+        "caveats": family.caveats,
         "operation": result.operation,
         "dim": result.dim,
         "dtype": result.dtype,

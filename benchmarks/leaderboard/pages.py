@@ -18,7 +18,7 @@ from rotconform.reports.markdown import code, escaped
 from . import overview
 from .libraries import OLD_RELEASES, OLDER_NUMPY
 
-FORMAT = 4
+FORMAT = 5
 _HERE = Path(__file__).parent
 INTRODUCTION = (
     "A cell has the worst grade and the largest error. A large error is in degrees, or is “gross” if it is no angle. "
@@ -112,7 +112,7 @@ def _overview(entries):
 def _page(entry):
     rows = overview.worst_first(entry["rows"])
     lines = [f"# {entry['name']} {entry['version']}", "", f"{preface(entry)} [All libraries](../README.md)", ""]
-    cells = [[code(row["function"]), row["title"], grade_text(row["grade"]), worst_harm(row)] for row in rows]
+    cells = [[code(row["function"]), row["title"], grade_text(row["grade"]), _harm_and_caveats(row)] for row in rows]
     lines += markdown.table(["function", "graded as", "grade", "worst harm"], cells)
     for row in (row for row in rows if row["findings"]):
         lines += [
@@ -144,3 +144,7 @@ def _finding(finding):
         fence = "`" * max(3, 1 + max(map(len, re.findall("`+", reproduction["text"])), default=0))
         lines += [fence + reproduction["language"], reproduction["text"], fence, ""]
     return lines
+
+
+def _harm_and_caveats(row):
+    return "; ".join(filter(None, [worst_harm(row), markdown.escaped(row["caveats"])]))

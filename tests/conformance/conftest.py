@@ -250,6 +250,7 @@ class _Reporter:
         write_all(report, {format: path for format, path in self.paths.items() if format != "junit"})
         for family in families(report):
             self.lines.append(f"{grade_text(family.grade)}  {phrases.name_of(family.lead)}  {family.title}")
+            self.lines += [f"   {family.caveats}"] if family.caveats else []
             self.lines += [f"   note: {note}" for note in family.notes]
             self.lines += [
                 f"   {phrases.summary(told.finding)} {family.sequences(told)}".rstrip()
@@ -257,6 +258,8 @@ class _Reporter:
                 if told.finding.core or told.result.extended
             ]
             self.lines += [f"   {phrases.gone_text(text)}" for result in family.results for text in result.gone]
+        for one in outcome.with_a_row(report.ungraded):
+            self.lines.append(f"{outcome.MARKS[one.outcome]}  {plain(one.function)}  {outcome.standing_of(one)}")
         self.lines += [plain(f"{kind}: {text}") for kind, text in report.objections]
         self.lines += [outcome.verdict(report), *(f"Wrote {plain(path)}" for path in self.paths.values())]
 

@@ -37,6 +37,22 @@ def rotation_table(path):
     _called("rotation_table")
 
 
+def prune_rotations(keep):
+    _called("prune_rotations")
+
+
+def discard_rotations(which):
+    _called("discard_rotations")
+
+
+def rotate_backups(keep):
+    _called("rotate_backups")
+
+
+def update_rotation_db(R):
+    _called("update_rotation_db")
+
+
 def helper(x):
     _called("helper")
 

@@ -120,3 +120,10 @@ def test_a_call_that_jax_traces_to_a_stack_is_never_compiled(caplog):
         assert not Recogniser(target, Question(("exp", "log"), Options())).recognised()
     compiled = [message for message in caplog.messages if re.match(r"Compiling (jit\()?from_x_radians", message)]
     assert len(compiled) == 1  # for a single angle
+
+
+def test_a_row_says_that_derivatives_were_not_graded_unless_they_were():
+    options = {"dim": 3, "regime": "zero", "jobs": 1}
+    (alone,) = rotconform.grade("torch.matrix_exp", op="exp", **options).results
+    both = rotconform.grade("torch.matrix_exp", op=["exp", "exp-grad"], **options).results
+    assert [result.caveats for result in (alone, *both)] == [["its derivatives weren't graded"], [], []]

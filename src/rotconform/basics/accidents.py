@@ -11,10 +11,10 @@ _UNLESS_RAISED = (TypeError, ArithmeticError)
 def is_accident(error: BaseException) -> bool:
     if isinstance(error, _ALWAYS):
         return True
-    return isinstance(error, _UNLESS_RAISED) and not _comes_from_a_raise(error)
+    return isinstance(error, _UNLESS_RAISED) and not comes_from_a_raise(error)
 
 
-def _comes_from_a_raise(error: BaseException) -> bool:
+def comes_from_a_raise(error: BaseException) -> bool:
     innermost = error.__traceback__
     if innermost is None:
         return False

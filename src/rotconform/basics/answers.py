@@ -22,6 +22,8 @@ class Fault(NamedTuple):
     message: str
     # For an exception: nobody meant to raise it, so it is no refusal.
     is_accident: bool = False
+    # For an exception: it comes from no `raise` in the function's own package.
+    is_unplanned: bool = False
 
 
 @dataclass

@@ -9,6 +9,7 @@ from ..forms.table import CONVENTIONS
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, WHOLE_MODULE, Options, parse_options
 from ..options.settings import Settings
+from ..results.caveats import Remark
 from ..targets import serve
 from ..targets.child import Child, ChildLostError
 from ..targets.isolated import START_UP
@@ -31,7 +32,7 @@ class Request:
     # The module that is to be scanned, or that the function was found in, and what to say if there is no such module.
     module: str | None = None
     unknown: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Remark, ...] = ()
     # It is one of all that a name offers, and an older version of the library may lack it.
     is_one_of_all: bool = False
 

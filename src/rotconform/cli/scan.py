@@ -16,7 +16,7 @@ from ..basics.streams import is_standard_output
 from ..basics.text import plain
 from ..options.options import WHOLE_MODULE, Options, parse_options
 from ..options.settings import FORMAT
-from ..reports.outcome import ungraded_lines
+from ..reports import outcome
 from ..scan.scan import nothing_found
 from ..scan.scan import scan as scanned_module
 from . import shared
@@ -41,9 +41,11 @@ def scan(module: str, settings: str | None, verbose: bool, **values: Any) -> Non
     found = [options for options, _ in scanned.found]
     width = max(len(options.target) for options in found)
     lines = [plain(f"{options.target:{width}}  {options.but(target=None).flags()}") for options in found]
-    lines += ["", *ungraded_lines(scanned.ungraded, each=verbose)] if scanned.ungraded else []
-    lines += [plain(f"fails the gate: {one.function} {one.reason}") for one in scanned.ungraded if one.gates]
-    lines.append(f"Of {scanned.members} public names, {len({options.target for options in found})} can be graded.")
+    told = outcome.with_a_row(scanned.ungraded) + (outcome.without_a_row(scanned.ungraded) if verbose else [])
+    lines += ["", *(f"{plain(one.function)}  {outcome.standing_of(one)}" for one in told)]
+    counts = Counter[str](one.outcome for one in scanned.ungraded)
+    counts["graded"] = len({options.target for options in found})
+    lines.append(outcome.tally(counts, graded="can be graded"))
     if settings:
         text = earlier + settings_text(found)
         send(settings, text.replace("\n", "\r\n") if earlier and b"\r\n" in Path(settings).read_bytes() else text)
@@ -53,8 +55,11 @@ def scan(module: str, settings: str | None, verbose: bool, **values: Any) -> Non
 def settings_text(found: list[Options]) -> str:
     counts = Counter(options.target for options in found)
     lines = ["[tool.rotconform]", f"format = {FORMAT}"]
+    met: Counter[str] = Counter()
     for options in found:
         name = options.target + (f" {options.op[0]} {options.dim[0]}D" if counts[options.target] > 1 else "")
+        met[name] += 1
+        name += f", form {met[name]}" if met[name] > 1 else ""
         lines += ["", f"[tool.rotconform.targets.{_toml(name)}]"]
         for key, value in options.chosen().items():
             lines.append(f"{key.replace('_', '-')} = {_toml(value[0] if isinstance(value, tuple) else value)}")

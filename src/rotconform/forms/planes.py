@@ -120,6 +120,27 @@ class PlanesForm(Form):
     def labels(self, symbol: str) -> list[str]:
         return [f"the plane {name} of {symbol}" for name in self.layout.split(",")]
 
+    def unlike_the_paper(self) -> list[str]:
+        """Returns a phrase for each way in which the layout differs from the paper's entries."""
+        layout = self._of_entries
+        names = [name_of(plane) for plane in zip(*upper_triangle(self.dim), strict=True)]
+        negated = [name for name, sign in zip(names, layout.signs, strict=True) if sign < 0]
+        is_mostly_negated = 2 * len(negated) > len(names)
+        odd = [name for name in names if (name in negated) != is_mostly_negated]
+        is_in_order = layout.places.tolist() == list(range(len(names)))
+        phrases = []
+        if not is_in_order:
+            phrases.append(f"its planes are in the order {', '.join(names[k] for k in np.argsort(layout.places))}")
+        if is_mostly_negated:
+            phrases.append("it turns the other way from the paper's")
+        if len(odd) > 1:
+            phrases.append(f"planes {', '.join(odd)} have the other sign from the rest")
+        elif odd:
+            # In other orders one such sign is common, as in 23, 31, 12, and so is 31 after 12.
+            remark = ", which no common layout has" if is_in_order and odd != ["13"] else ""
+            phrases.append(f"plane {odd[0]} has the other sign from the rest{remark}")
+        return phrases
+
     def holds(self, values: Array) -> Array:
         return np.asarray((values == -values.swapaxes(1, 2)).all(axis=(1, 2)))
 

@@ -22,6 +22,8 @@ class Convention:
     metavar: str | None = None
     # For one that a fault could pass for: the words that end "It is taken as ...".
     taken_as: str = ""
+    # For one that excuses what would otherwise fail: the words on the row of a result that has it.
+    caveat: str = ""
 
 
 def _one_of(role: Role, literal: Any, help_text: str) -> Convention:
@@ -41,19 +43,33 @@ CONVENTIONS = {
         bool,
         "Its matrices are transposed: row vectors, column-major or passive.",
         taken_as="transposed (or conjugated)",
+        caveat="it turns the other way",
     ),
-    "degrees": Convention("form", bool, "Its angles are in degrees.", taken_as="in degrees"),
+    "degrees": Convention("form", bool, "Its angles are in degrees.", taken_as="in degrees", caveat="in degrees"),
     "any_branch": Convention(
-        "form", bool, "Its log may turn by more than π, or its slerp follows the quaternions' signs."
+        "form",
+        bool,
+        "Its log may turn by more than π, or its slerp follows the quaternions' signs.",
+        caveat="it may take the long way",
     ),
-    "frobenius": Convention("form", bool, "Its distance is the Frobenius norm of the log, which is √2·θ."),
-    "unhalved": Convention("form", bool, "Its Cayley map takes S where the usual one has S/2."),
+    "frobenius": Convention(
+        "form", bool, "Its distance is the Frobenius norm of the log, which is √2·θ.", caveat="it gives √2·θ"
+    ),
+    "unhalved": Convention(
+        "form", bool, "Its Cayley map takes S where the usual one has S/2.", caveat="it takes S for S/2"
+    ),
     "reverse": Convention(
-        "form", bool, "Its product of a and b is b·a, or it turns a vector by the inverse.", taken_as="reversed"
+        "form",
+        bool,
+        "Its product of a and b is b·a, or it turns a vector by the inverse.",
+        taken_as="reversed",
+        caveat="it is reversed",
     ),
     "homogeneous": Convention("detail", bool, "Its 3D rotation matrices are 4×4."),
     "planes": Convention("detail", str, "Which entry of S each number of --tangent planes is.", metavar="12,13,..."),
-    "halved": Convention("detail", bool, "Its bivectors are those of S/2, as the log of a rotor is."),
+    "halved": Convention(
+        "detail", bool, "Its bivectors are those of S/2, as the log of a rotor is.", caveat="its bivectors hold S/2"
+    ),
     "blades": Convention("detail", str, "Which blade each number of a rotor is.", metavar="s,12,...,1234"),
     "pair": _one_of("detail", types.Pair, "Which quaternion of a pair comes first, and if the right is conjugated."),
     "components": _one_of("detail", types.Components, "The order in a pair's quaternions, and then in a point."),

@@ -1,7 +1,8 @@
 """The baseline file: what a project already knows about its own failures."""
 
 import json
-from collections.abc import Collection, Iterable, Sequence
+import zlib
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, Final, Literal
 
 import msgspec
@@ -14,6 +15,7 @@ from ..basics.stored import compact, load_stored
 from ..basics.text import plain
 from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, usual_setup
+from ..probing.claims import speaks_only_of_poses
 from ..regimes import EDITIONS
 from ..results.model import Matrix, Result, Subject, values_of
 from .breaches import Terms
@@ -22,18 +24,22 @@ from .coverage import Coverage, of_old_formats
 from .entry import Entry, Key
 from .spellings import is_within
 
-FORMAT: Final = 3
+FORMAT: Final = 4
+# From this one on, a file says what its release could grade.
+_FIRST_WITH_TARGETS = 3
 
 # Each item of these has a line of its own, so that a diff shows what changed.
 _LISTED = ("regimes", "findings", "worst", "ceilings")
 # A ceiling is written with an exponent from here on.
 _LONG_NUMBER = 1000
+_FIRST_EDITION_WITH_BUCKETS = 4
+_BUCKETS = 64
 
 
 class Baseline(Struct, frozen=True):
-    """A file of format 3 may still hold entries of the older ones, which narrowed updates left as they were."""
+    """A file may still hold entries of older formats, which narrowed updates left as they were."""
 
-    format: Literal[1, 2, 3]
+    format: Literal[1, 2, 3, 4]
     entries: list[Entry]
     targets: list[Coverage] = []
 
@@ -50,19 +56,35 @@ class Baseline(Struct, frozen=True):
         around = [one for one in self.targets if module and is_within(module, one.target, folder)]
         if found := own + sorted(around, key=lambda one: -one.edition):
             return found[0]
-        is_old = self.format < FORMAT or any(entry.fixed is None for entry in self.entries)
+        is_old = self.format < _FIRST_WITH_TARGETS or any(entry.fixed is None for entry in self.entries)
         return of_old_formats(name) if is_old else None
 
     def coverage_for(self, subject: Subject) -> Coverage | None:
         return self.coverage_of(subject.name, (subject.function or "").rpartition(":")[0], subject.folder)
 
-    def terms_for(self, result: Result, *, dim_was_asked: bool) -> Terms:
+    def terms_for(self, result: Result, *, dim_was_asked: bool, only_raises: bool) -> Terms:
+        """`only_raises` says that the function gives no answer in this dimension, which used to get no result."""
         subject = result.target
         coverage = self.coverage_for(subject)
         if coverage is None or (subject.function and coverage.is_new(subject.function, subject.folder)):
             return Terms(self.entry_for(result), EDITIONS[0])
         could_grade = coverage.could_grade(result.setup, dim_was_asked=dim_was_asked)
+        if coverage.edition < EDITIONS[0] and self._may_have_gone_unseen(result, coverage, only_raises):
+            could_grade = False
         return Terms(self.entry_for(result), coverage.edition if could_grade else 0)
+
+    def _may_have_gone_unseen(self, result: Result, coverage: Coverage, only_raises: bool) -> bool:
+        """True if an earlier release, which recognised less, may have met this very code and had no such result."""
+        subject = result.target
+        place = (*result.group[:3], result.form)
+        if any((*entry.group[:3], entry.form) == place for entry in self.entries):
+            return False
+        if result.form or only_raises:
+            return True
+        if not subject.module:
+            return False
+        # It has an entry for all that its scan recognised. Without the names, it can't tell what is new in the code.
+        return coverage.names is not None or speaks_only_of_poses(subject.name)
 
     def renamed(self, names: Collection[str], name: str) -> "Baseline":
         """With the entries of these targets under another name, unless it has such an entry already."""
@@ -80,10 +102,10 @@ class Baseline(Struct, frozen=True):
 
     def text(self) -> str:
         entries = _lines(_entry_text(entry) for entry in sorted(self.entries, key=lambda entry: entry.key))
-        if self.format < FORMAT:
+        if self.format < _FIRST_WITH_TARGETS:
             return f'{{"format": {self.format}, "entries": {entries}}}\n'
         targets = _lines(_coverage_text(one) for one in sorted(self.targets, key=lambda one: one.target))
-        return f'{{"format": {FORMAT}, "entries": {entries}, "targets": {targets}}}\n'
+        return f'{{"format": {self.format}, "entries": {entries}, "targets": {targets}}}\n'
 
 
 def load_baseline(path: PathLike) -> Baseline:
@@ -93,7 +115,7 @@ def load_baseline(path: PathLike) -> Baseline:
         if problem := "is there twice" if entry.key in keys else _problem(entry):
             raise GradingError(f"{path}: the entry of {plain(entry.label)} {problem}.")
         keys.add(entry.key)
-    return baseline
+    return replace(baseline, targets=[one.with_names() for one in baseline.targets])
 
 
 def _problem(entry: Entry) -> str | None:
@@ -167,7 +189,21 @@ def _level_text(level: bool | float) -> str:
 
 def _coverage_text(coverage: Coverage) -> str:
     members = {name: compact(value) for name, value in msgspec.to_builtins(coverage).items()}
-    if coverage.names:
+    if coverage.names and coverage.edition >= _FIRST_EDITION_WITH_BUCKETS:
+        del members["names"]
+        members["seen"] = _buckets_text(coverage.names)
+    elif coverage.names:
         modules = (f"{compact(module)}: {compact(names)}" for module, names in coverage.names.items())
         members["names"] = _lines(modules, depth=2, brackets="{}")
     return _object(members)
+
+
+def _buckets_text(names: Mapping[str, Sequence[str]]) -> str:
+    """Each name on its own line, in a bucket that a checksum picks.
+
+    Git can't merge two lines that are added at one place, as `helper_a` and `helper_b` would be in a sorted list.
+    """
+    buckets: list[list[str]] = [[] for _ in range(_BUCKETS)]
+    for reference in (f"{module}:{name}" for module, own in names.items() for name in own):
+        buckets[zlib.crc32(reference.encode(errors="replace")) % _BUCKETS].append(compact(reference))
+    return _object({str(number): _lines(bucket, depth=2) for number, bucket in enumerate(buckets)})

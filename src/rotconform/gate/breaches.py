@@ -60,7 +60,12 @@ def breaches_of(searched: Searched, result: Result, entry: Entry | None) -> Brea
         allowed = _allowed(entry, seen, searched, result)
     if entry and entry.has_ceilings_for(searched.regime.name):
         places = rounds.wrong_rounds(seen, result.setup, WRONG)
-        newly_wrong = ~np.isin(places, [rounds.NOT_WRONG, *rounds.from_text(entry.wrong)])
+        known = rounds.from_text(entry.wrong)
+        newly_wrong = ~np.isin(places, [rounds.NOT_WRONG, *known])
+        # Which inputs meet a known fault, such as the arccosine of more than 1, often turns on the last bit.
+        by_luck = newly_wrong & np.isin(seen.symptoms, FAULT_KINDS) & (seen.ratios <= allowed)
+        if len(set(places[by_luck].tolist())) < max(SEVERAL, len(known)):
+            newly_wrong &= ~by_luck
     allowed = np.maximum(allowed, result.largest_ratio)
     return Breaches(seen, allowed, newly_wrong).only((seen.ratios > allowed) | newly_wrong)
 

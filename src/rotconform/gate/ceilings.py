@@ -6,6 +6,7 @@ is confined in any one of them excuses nothing outside it, and no cell need be t
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from msgspec import Struct
@@ -14,12 +15,10 @@ from ..basics.answers import FAULT_KINDS
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from .cells import LAST_CELL, as_runs, axes_of, cell_of, from_runs, positions, resolution
+from .cells import Grid, axes_of, grid_of, positions, resolution
 from .sightings import ERROR, STRICT, Sightings
 
 REGIME = "regime"
-# A case also raises the cells that lie within this factor of it, since its neighbours there are like it.
-_MARGIN = 1.3
 _STEPS = (1, 2, 5, 10, 20)
 _SYMPTOMS = (*FAULT_KINDS, ERROR, STRICT)
 
@@ -35,7 +34,7 @@ class StoredCeilings(Struct, frozen=True):
         if self.of not in _SYMPTOMS:
             raise ValueError(f"there is no symptom {self.of!r}")
         if self.by != REGIME:
-            from_runs(self.cells)
+            grid_of(self.by).from_runs(self.cells)
 
 
 class Ceilings:
@@ -55,14 +54,16 @@ class Ceilings:
         return max([0.0, *by_cell, *self._regimes.get(symptom, {}).values()])
 
     def along(self, symptom: str, axis: str) -> Array | None:
-        return self._cells.get(symptom, {}).get(axis)
+        """Returns the ceiling of each cell, or None if this axis limits nothing."""
+        levels = self._cells.get(symptom, {}).get(axis)
+        return None if levels is None else grid_of(axis).with_ends(levels, math.inf)
 
     def take_in(self, stored: StoredCeilings) -> None:
         levels = {name: math.inf if level is True else float(level) for name, level in stored.cells.items()}
         if stored.by == REGIME:
             self.raise_regimes(stored.of, levels)
         else:
-            self.raise_cells(stored.of, stored.by, from_runs(levels))
+            self.raise_cells(stored.of, stored.by, grid_of(stored.by).from_runs(levels))
 
     def raise_regimes(self, symptom: str, levels: dict[str, float]) -> None:
         known = self._regimes.setdefault(symptom, {})
@@ -70,7 +71,7 @@ class Ceilings:
 
     def raise_cells(self, symptom: str, axis: str, levels: Array) -> None:
         known = self._cells.setdefault(symptom, {})
-        known[axis] = np.maximum(known.get(axis, 0.0), levels)
+        known[axis] = np.maximum(known.get(axis, 0.0), grid_of(axis).with_ends(levels, 0.0))
 
     def raise_to(self, seen: Sightings, setup: Setup, only: str | None = None) -> None:
         """So that they hold these sightings: everywhere, or along `only` that coordinate."""
@@ -84,13 +85,13 @@ class Ceilings:
                 regimes = seen.regimes[own]
                 self.raise_regimes(symptom, {name: float(ratios[regimes == name].max()) for name in set(regimes)})
             for name in names:
-                margin = 1.0 if axes[name].discrete else _MARGIN
-                levels = _levels(places[name][own], ratios, margin, resolution(axes[name], setup))
+                grid = replace(grid_of(name), factor=1.0) if axes[name].discrete else grid_of(name)
+                levels = _levels(places[name][own], ratios, grid, resolution(axes[name], setup))
                 self.raise_cells(symptom, name, levels)
 
     def over(self, seen: Sightings, setup: Setup) -> Array:
         """The ceiling over each sighting. A graver symptom covers the strict checks wherever it is known."""
-        cells = {name: cell_of(position) for name, position in positions(setup, seen.rows).items()}
+        cells = {name: grid_of(name).cell_of(position) for name, position in positions(setup, seen.rows).items()}
         ceilings = np.zeros(len(seen))
         for symptom in self.symptoms:
             here = self._of(symptom, seen.regimes, cells)
@@ -107,12 +108,12 @@ class Ceilings:
                 levels = {name: _rounded_up(level) for name, level in sorted(self._regimes[symptom].items())}
                 found.append(StoredCeilings(symptom, REGIME, _written(levels)))
             for axis, by_cell in self._cells.get(symptom, {}).items():
-                runs = as_runs(np.array([_rounded_up(level) for level in by_cell.tolist()]))
+                runs = grid_of(axis).as_runs(np.array([_rounded_up(level) for level in by_cell.tolist()]))
                 found.append(StoredCeilings(symptom, axis, _written(runs)))
         return found
 
     def _of(self, symptom: str, regimes: Sequence[str] | Array, cells: dict[str, Array]) -> Array:
-        each = [levels[cells[axis]] for axis, levels in self._cells.get(symptom, {}).items() if axis in cells]
+        each = [levels[cells[axis]] for axis in cells if (levels := self.along(symptom, axis)) is not None]
         if symptom in self._regimes:
             each.append(np.array([self._regimes[symptom].get(name, 0.0) for name in regimes]))
         return np.min(each, axis=0) if each else np.zeros(len(regimes))
@@ -123,12 +124,12 @@ def with_neighbours(levels: Array) -> Array:
     return np.asarray(np.max([padded[:-2], levels, padded[2:]], axis=0))
 
 
-def _levels(position: Array, ratios: Array, margin: float, tiny: float) -> Array:
+def _levels(position: Array, ratios: Array, grid: Grid, tiny: float) -> Array:
     """The largest ratio in or near each cell. What can't be told from zero counts in every cell up to `tiny`."""
     with np.errstate(over="ignore"):
-        first = cell_of(np.where(position <= tiny, 0.0, position / margin))
-        last = cell_of(np.maximum(position * margin, tiny))
-    levels = np.zeros(LAST_CELL + 1)
+        first = grid.cell_of(np.where(position <= tiny, 0.0, position / grid.factor - grid.distance))
+        last = grid.cell_of(np.maximum(position * grid.factor + grid.distance, tiny))
+    levels = np.zeros(grid.size)
     spans = first * len(levels) + last
     for span in np.unique(spans).tolist():
         start, end = divmod(span, len(levels))

@@ -1,5 +1,7 @@
-"""The cells that ceilings are kept in: half decades of each coordinate, and wider ones at the extremes."""
+"""The cells that ceilings are kept in: half decades of each coordinate, and tenths of a radian at ordinary angles."""
 
+import dataclasses
+import functools
 import math
 import re
 import sys
@@ -14,23 +16,99 @@ from ..operations.coordinates import Coordinate
 from ..operations.registry import OPERATIONS
 from ..results.extents import POSITION_ULPS
 
-# Cell k runs from EDGES[k] up to EDGES[k + 1]. So the first holds zero alone.
-_EDGE_TEXTS = (
-    "0",
-    "5e-324",
-    *(f"1e{power}" for power in range(-300, -20, 10)),
-    *(f"{digit}e{power}" for power in range(-20, 12) for digit in (1, 3)),
-    *(f"1e{power}" for power in range(12, 300, 20)),
+# Each of these coordinates has a second axis, whose name has this ending, with the finer cells.
+_ANGLES = ("theta", "beta", "lock")
+_IN_TENTHS = "-tenths"
+
+
+@dataclasses.dataclass(frozen=True)
+class Grid:
+    """Cell k runs from edge k up to edge k + 1. The last holds all that is larger, and what has no value."""
+
+    edge_texts: tuple[str, ...]
+    # A case also raises the cells within this factor and this distance of it, since its neighbours are like it.
+    factor: float = 1.0
+    distance: float = 0.0
+    # Its first and last cells limit nothing, since another grid is finer there.
+    has_open_ends: bool = False
+
+    @functools.cached_property
+    def edges(self) -> Array:
+        return np.array([*map(float, self.edge_texts), sys.float_info.max])
+
+    @property
+    def size(self) -> int:
+        return len(self.edge_texts)
+
+    def cell_of(self, position: Array) -> Array:
+        return np.clip(np.searchsorted(self.edges, position, side="right") - 1, 0, self.size - 1)
+
+    def with_ends(self, levels: Array, level: float) -> Array:
+        """Returns the levels, with this one in the cells that are open."""
+        return np.concatenate([[level], levels[1:-1], [level]]) if self.has_open_ends else levels
+
+    def as_runs(self, levels: Array) -> dict[str, float]:
+        """Returns each run of cells that have one level, such as "1e-9 to 3e-8". Cells without one are left out."""
+        starts = [0, *(np.flatnonzero(levels[1:] != levels[:-1]) + 1).tolist()]
+        runs = zip(starts, [*starts[1:], len(levels)], strict=True)
+        return {self._run_text(start, stop): float(levels[start]) for start, stop in runs if levels[start]}
+
+    def from_runs(self, runs: Mapping[str, float]) -> Array:
+        """Returns the level of each cell. Raises ValueError for a run that isn't one."""
+        levels = np.zeros(self.size)
+        for text, level in runs.items():
+            start, stop = self._run_of(text)
+            levels[start:stop] = np.maximum(levels[start:stop], level)
+        return levels
+
+    def span_text(self, start: int, stop: int) -> str:
+        """Returns cells `start` to `stop` in words, for a sentence."""
+        return "at 0" if stop == 1 else f"from {self._run_text(start, stop)}"
+
+    def _run_text(self, start: int, stop: int) -> str:
+        return "0" if stop == 1 else f"{self._edge_text(start)} to {self._edge_text(stop)}"
+
+    def _edge_text(self, edge: int) -> str:
+        if edge == self.size:
+            return "inf"
+        return f"{self.edges[edge]:g}" if 0.01 <= self.edges[edge] < 1000 else self.edge_texts[edge]
+
+    def _run_of(self, text: str) -> tuple[int, int]:
+        if text == "0":
+            return 0, 1
+        match = re.fullmatch(r"([\d.e+-]+) to ([\d.e+-]+|inf)", text)
+        edges = [*self.edges[:-1].tolist(), math.inf]
+        ends = [float(end) for end in match.groups()] if match else []
+        if not ends or not set(ends) <= set(edges) or ends[0] >= ends[1]:
+            raise ValueError(f"{text!r} is no run of cells, such as '1e-9 to 3e-8'")
+        return edges.index(ends[0]), edges.index(ends[1])
+
+
+# The first cell holds zero alone, and those at the extremes are wider.
+HALF_DECADES = Grid(
+    (
+        "0",
+        "5e-324",
+        *(f"1e{power}" for power in range(-300, -20, 10)),
+        *(f"{digit}e{power}" for power in range(-20, 12) for digit in (1, 3)),
+        *(f"1e{power}" for power in range(12, 300, 20)),
+    ),
+    factor=1.3,
 )
-EDGES = np.array([*map(float, _EDGE_TEXTS), sys.float_info.max])
-LAST_CELL = len(EDGES) - 2
+# From 0.3 to a little over a full turn.
+TENTHS = Grid(("0", *(f"{tenths / 10:g}" for tenths in range(3, 65))), distance=0.1, has_open_ends=True)
+
+
+def grid_of(axis: str) -> Grid:
+    return TENTHS if axis.endswith(_IN_TENTHS) else HALF_DECADES
 
 
 def axes_of(setup: Setup) -> dict[str, Coordinate]:
-    """The coordinates that have cells, by name."""
+    """Returns the coordinate of each axis that has cells, by the name of the axis."""
     operation = OPERATIONS[setup.operation]
     signs = quaternion_signs(operation.inputs(setup))[:1]
-    return {coordinate.name: coordinate for coordinate in (*operation.coordinates(setup), *signs)}
+    axes = {coordinate.name: coordinate for coordinate in (*operation.coordinates(setup), *signs)}
+    return axes | {name + _IN_TENTHS: axes[name] for name in _ANGLES if name in axes}
 
 
 def positions(setup: Setup, rows: Array) -> dict[str, Array]:
@@ -42,56 +120,8 @@ def positions(setup: Setup, rows: Array) -> dict[str, Array]:
         return {name: np.abs(coordinate.measure(cases)) for name, coordinate in axes_of(setup).items()}
 
 
-def cell_of(position: Array) -> Array:
-    """What overflowed, or has no value, is in the last."""
-    return np.clip(np.searchsorted(EDGES, position, side="right") - 1, 0, LAST_CELL)
-
-
 def resolution(coordinate: Coordinate, setup: Setup) -> float:
     """Below this, a position can't be told from zero."""
     if coordinate.discrete or coordinate.scales:
         return 0.0
     return POSITION_ULPS * setup.precision.epsilon
-
-
-def as_runs(levels: Array) -> dict[str, float]:
-    """Each run of cells that have the same level, such as "1e-9 to 3e-8". Cells without one are left out."""
-    starts = [0, *(np.flatnonzero(levels[1:] != levels[:-1]) + 1).tolist()]
-    stops = [*starts[1:], len(levels)]
-    return {
-        _run_text(start, stop): float(levels[start]) for start, stop in zip(starts, stops, strict=True) if levels[start]
-    }
-
-
-def from_runs(runs: Mapping[str, float]) -> Array:
-    """Raises ValueError for a run that isn't one."""
-    levels = np.zeros(LAST_CELL + 1)
-    for text, level in runs.items():
-        start, stop = _run_of(text)
-        levels[start:stop] = np.maximum(levels[start:stop], level)
-    return levels
-
-
-def span_text(start: int, stop: int) -> str:
-    """Cells `start` to `stop`, for a sentence."""
-    return "at 0" if stop == 1 else f"from {_run_text(start, stop)}"
-
-
-def _run_text(start: int, stop: int) -> str:
-    return "0" if stop == 1 else f"{_edge_text(start)} to {_edge_text(stop)}"
-
-
-def _edge_text(edge: int) -> str:
-    if edge > LAST_CELL:
-        return "inf"
-    return f"{EDGES[edge]:g}" if 0.01 <= EDGES[edge] < 1000 else _EDGE_TEXTS[edge]
-
-
-def _run_of(text: str) -> tuple[int, int]:
-    if text == "0":
-        return 0, 1
-    match = re.fullmatch(r"([\d.e+-]+) to ([\d.e+-]+|inf)", text)
-    edges = [*EDGES[:-1].tolist(), math.inf]
-    if not match or float(match[1]) not in edges or float(match[2]) not in edges or float(match[1]) >= float(match[2]):
-        raise ValueError(f"{text!r} is no run of cells, such as '1e-9 to 3e-8'")
-    return edges.index(float(match[1])), edges.index(float(match[2]))

@@ -11,7 +11,7 @@ from ..operations.registry import OPERATIONS
 from ..results.model import Case, Finding, Report, Result
 from ..results.profile import FAULT, LIMIT_LEVEL, Axis
 from .ceilings import Ceilings, with_neighbours
-from .cells import LAST_CELL, axes_of, cell_of, span_text
+from .cells import HALF_DECADES, axes_of
 from .pins import change_text
 from .sightings import ERROR, STRICT, WOBBLE, joined, largest_ratio, of_one_symptom
 
@@ -91,10 +91,10 @@ def _plotted(result: Result, *, faults: bool) -> dict[str, Array]:
         if not coordinate.decades or name not in result.profile:
             continue
         axis = Axis(*coordinate.decades)
-        levels = np.zeros(LAST_CELL + 1)
+        levels = np.zeros(HALF_DECADES.size)
         for k, level in result.profile[name]:
             if (level == FAULT) == faults:
-                first, last = cell_of(10.0 ** (axis.first_decade + np.array([k, k + 1]) / axis.per_decade))
+                first, last = HALF_DECADES.cell_of(10.0 ** (axis.first_decade + np.array([k, k + 1]) / axis.per_decade))
                 # The bins at either end also hold all that lies beyond them.
                 own = slice(first if k else 0, last + 1 if k + 1 < axis.bins else None)
                 levels[own] = np.maximum(levels[own], math.inf if faults else _ratio_of(level))
@@ -150,4 +150,4 @@ def _newly_failing(old: Result, new: Result) -> list[str]:
     is_new = (before[name] > 0) & (after[name] > np.maximum(LIMIT, WOBBLE * with_neighbours(before[name])))
     edges = np.flatnonzero(np.diff(np.pad(is_new, 1).astype(int))).reshape(-1, 2)
     symbol = axes_of(new.setup)[name].symbol
-    return [f"somewhere with {symbol} {span_text(start, stop)}" for start, stop in edges.tolist()]
+    return [f"somewhere with {symbol} {HALF_DECADES.span_text(start, stop)}" for start, stop in edges.tolist()]

@@ -6,10 +6,12 @@ A result with no entry gates if it is new in the user's code. If only a newer re
 from typing import Annotated
 
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from ..forms.conventions import Setup, is_of_edition_2
 from ..operations.registry import OPERATIONS
 from ..regimes import EDITIONS
+from ..results.model import Ungraded
 from .entry import EDITION_OF_OLD_FORMATS
 from .spellings import is_one_module
 
@@ -33,10 +35,22 @@ class Coverage(Struct, frozen=True, kw_only=True, omit_defaults=True):
     edition: Annotated[int, Meta(ge=1)]
     # The lowest and highest dimension of each operation.
     operations: dict[str, tuple[int, int]]
-    # Functions that couldn't be graded because they crash or hang, and are accepted as such.
+    # Functions that couldn't be graded because they are broken, and are accepted as such.
     ungraded: list[str] = []
     # Every name that the scan saw, by its module. Null where that isn't known.
     names: dict[str, list[str]] | None = None
+    # The same, as a file of format 4 holds them: whole references, in buckets.
+    seen: dict[str, list[str]] | None = None
+
+    def with_names(self) -> "Coverage":
+        """Returns it as it is worked with, whichever way its file held the names."""
+        if self.seen is None:
+            return self
+        return replace(self, names=by_module([name for bucket in self.seen.values() for name in bucket]), seen=None)
+
+    @property
+    def references(self) -> list[str]:
+        return [f"{module}:{name}" for module, names in (self.names or {}).items() for name in names]
 
     def could_grade(self, setup: Setup, *, dim_was_asked: bool) -> bool:
         lowest, highest = self.operations.get(setup.operation, (0, 0))
@@ -52,11 +66,17 @@ class Coverage(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return not any(name in names and is_one_module(where, module, folder) for module, names in self.names.items())
 
     def accepts(self, ungraded: str, folder: str | None) -> bool:
-        """Whether a function that can't be graded is known, or may have been there all along."""
+        """Whether a function that can't be graded is known as such."""
         where, _, name = ungraded.rpartition(":")
         known = (one.rpartition(":") for one in self.ungraded)
-        is_known = any(name == other and is_one_module(where, module, folder) for module, _, other in known)
-        return is_known or self.edition <= EDITION_OF_OLD_FORMATS
+        return any(name == other and is_one_module(where, module, folder) for module, _, other in known)
+
+    def may_have_missed(self, ungraded: Ungraded, folder: str | None) -> bool:
+        """Whether a function that can't be graded may have been so all along, with no word from that release."""
+        if self.edition <= EDITION_OF_OLD_FORMATS:
+            return True
+        is_old = self.edition < EDITIONS[0]
+        return is_old and ungraded.outcome == "broken" and not self.is_new(ungraded.function, folder)
 
 
 def of_old_formats(target: str) -> Coverage:

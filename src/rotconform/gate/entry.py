@@ -1,4 +1,4 @@
-"""What a baseline records of one result: ceilings in format 3, findings in format 2, and regimes in format 1."""
+"""What a baseline records of one result: ceilings since format 3, findings in format 2, and regimes in format 1."""
 
 import re
 from typing import Annotated
@@ -12,7 +12,7 @@ from ..basics.precision import Dtype
 from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import of_edition, sweep_counts
-from ..results.model import Dependence, Matrix, OperationName, Ratio, Window, check_operation, values_of, with_sequence
+from ..results.model import Dependence, Matrix, OperationName, Ratio, Window, check_operation, values_of, with_variant
 from ..search.bench import Witness
 from ..search.fixed import FixedSweep
 from .ceilings import StoredCeilings
@@ -86,6 +86,8 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
     function: str | None = None
     operation: OperationName
     euler: str | None = None
+    # Since format 4: the form of its input, where the function takes several and this isn't the first.
+    form: str = ""
     dim: Annotated[int, Meta(ge=2, le=64)]
     dtype: Dtype
 
@@ -98,7 +100,7 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
     near_the_limit: dict[str, Ratio] = {}
     findings: list[KnownFinding] | None = None
 
-    # Of format 3.
+    # Since format 3.
     conventions: Conventions | None = None
     # Its answers fitted other conventions than these, and it was graded under these all the same.
     misfit: bool = False
@@ -115,7 +117,12 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     @property
     def key(self) -> Key:
-        return self.target, with_sequence(self.operation, self.euler), self.dim, self.dtype
+        return self.target, with_variant(self.operation, self.euler, self.form), self.dim, self.dtype
+
+    @property
+    def group(self) -> Key:
+        """As for a result."""
+        return self.target, self.operation, self.dim, self.dtype
 
     @property
     def label(self) -> str:

@@ -21,7 +21,7 @@ from ..search.bench import Bench
 from ..search.failures import Failures
 from ..search.fixed import FixedSweep
 from .ceilings import Ceilings, with_neighbours
-from .cells import EDGES, axes_of, cell_of, positions, resolution
+from .cells import axes_of, grid_of, positions, resolution
 from .sightings import ERROR, FRESH, STRICT, WOBBLE, Sightings, floor_of, sightings_of
 
 _NUDGES = 3
@@ -53,7 +53,8 @@ def survey(bench: Bench, result: Result) -> Iterator[tuple[str, Sightings]]:
         if coordinate.discrete:
             continue
         least = max(coordinate.bottom, resolution(coordinate, bench.setup), bench.setup.precision.smallest_normal)
-        edges = np.unique(np.clip(EDGES, least, coordinate.top))
+        grid = grid_of(name)
+        edges = np.unique(np.clip(grid.edges[1:-1] if grid.has_open_ends else grid.edges, least, coordinate.top))
         shares = np.linspace(0, 1, _SURVEYED_IN_A_CELL)
         goals = edges[:-1, None] ** (1 - shares) * edges[1:, None] ** shares
         goals = np.concatenate([np.zeros(_SURVEYED_IN_A_CELL), goals.ravel()])
@@ -65,7 +66,8 @@ def survey(bench: Bench, result: Result) -> Iterator[tuple[str, Sightings]]:
 
 def second_look(bench: Bench, breaches: Sightings, ceilings: Ceilings, result: Result) -> Failures | None:
     """Fresh inputs that show one of these breaches to be new, if there are any."""
-    for symptom, coordinate, position in _places_to_look(breaches, ceilings, result)[:_MOST_LOOKS]:
+    for symptom, axis, position in _places_to_look(breaches, ceilings, result)[:_MOST_LOOKS]:
+        coordinate = axes_of(result.setup)[axis]
         goals = position * (1 + _SPREAD * np.linspace(-1, 1, _IN_A_LOOK))
         for batched in bench.setup.conventions.call_modes:
             tried, failures = _typical(bench, coordinate, goals, batched, breaches.regimes[0], result)
@@ -73,13 +75,13 @@ def second_look(bench: Bench, breaches: Sightings, ceilings: Ceilings, result: R
                 continue
             seen = sightings_of(failures, result, FRESH)
             seen = seen.only(seen.symptoms == symptom)
-            place = positions(result.setup, seen.rows)[coordinate.name]
-            if 2 * _is_clear(seen, coordinate.name, place, ceilings, result).sum() > tried:
+            place = positions(result.setup, seen.rows)[axis]
+            if 2 * _is_clear(seen, axis, place, ceilings, result).sum() > tried:
                 return failures
     return None
 
 
-def _places_to_look(breaches: Sightings, ceilings: Ceilings, result: Result) -> list[tuple[str, Coordinate, float]]:
+def _places_to_look(breaches: Sightings, ceilings: Ceilings, result: Result) -> list[tuple[str, str, float]]:
     """One for each symptom and cell, with the largest ratios first."""
     # The first crash or hang ends a survey, so where one is known, the survey hasn't shown where else it is.
     breaches = breaches.only(~np.isin(breaches.symptoms, [kind for kind in FATAL if kind in ceilings.symptoms]))
@@ -88,15 +90,15 @@ def _places_to_look(breaches: Sightings, ceilings: Ceilings, result: Result) -> 
     for name, position in positions(result.setup, breaches.rows).items():
         is_surveyed = (position <= axes[name].top) & (not axes[name].discrete)
         for k in np.flatnonzero(is_surveyed & _is_clear(breaches, name, position, ceilings, result)):
-            key = (str(breaches.symptoms[k]), name, int(cell_of(position[k])))
+            key = (str(breaches.symptoms[k]), name, int(grid_of(name).cell_of(position[k])))
             places[key] = max(places.get(key, (0.0, 0.0)), (float(breaches.ratios[k]), float(position[k])))
     ranked = sorted(places, key=lambda key: -places[key][0])
-    return [(symptom, axes[name], places[symptom, name, cell][1]) for symptom, name, cell in ranked]
+    return [(symptom, name, places[symptom, name, cell][1]) for symptom, name, cell in ranked]
 
 
 def _is_clear(seen: Sightings, axis: str, position: Array, ceilings: Ceilings, result: Result) -> Array:
     """Whether each is well above the limit, and above the ceilings of its cell and its neighbours along this axis."""
-    cells = cell_of(position)
+    cells = grid_of(axis).cell_of(position)
     known: Mapping[str, Array] = {
         symptom: with_neighbours(levels)[cells]
         for symptom in ceilings.symptoms

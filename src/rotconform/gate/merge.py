@@ -42,7 +42,7 @@ def _identity(report: Report) -> dict[str, object]:
         "the command": report.run.command,
         "versions": report.run.versions,
         "the platform": report.run.platform,
-        "the baseline": (report.stale, report.vanished, report.changed),
+        "the baseline": (report.stale, report.vanished, report.changed, report.unimported),
         "what they grade": [_unfilled(result) for result in report.results],
     }
 
@@ -68,10 +68,17 @@ def joined_results(parts: Sequence[Result], regimes: list[RegimeResult]) -> Resu
     findings = combined((finding for part in parts for finding in part.findings), parts[0].setup)
     gone = [text for text in parts[0].gone if all(text in part.gone for part in parts)]
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
+    caveats = list(dict.fromkeys(words for part in parts for words in part.caveats))
     unfinished = any(part.unfinished for part in parts)
     distribution = next((part.distribution for part in parts if part.distribution), None)
     whole = replace(
-        parts[0], distribution=distribution, findings=findings, gone=gone, notes=notes, unfinished=unfinished
+        parts[0],
+        distribution=distribution,
+        findings=findings,
+        gone=gone,
+        notes=notes,
+        caveats=caveats,
+        unfinished=unfinished,
     )
     return whole.with_regimes(regimes, joined(part.profile for part in parts))
 
@@ -87,5 +94,6 @@ def _unfilled(result: Result) -> Result:
         everyday={},
         gone=[],
         notes=[],
+        caveats=[],
         unfinished=False,
     )

@@ -74,6 +74,7 @@ def entry_of(
         function=subject.function if subject.function != subject.name and not subject.is_adapter else None,
         operation=result.operation,
         euler=result.conventions.euler,
+        form=result.form,
         dim=result.dim,
         dtype=result.dtype,
         conventions=result.conventions,

@@ -9,6 +9,7 @@ from typing import TypeVar
 from ..basics.errors import GradingError
 from ..basics.files import write_text
 from ..basics.text import rough
+from ..regimes import EDITIONS
 from . import rounds
 from .baseline import FORMAT, Baseline, load_baseline
 from .ceilings import Ceilings
@@ -45,7 +46,7 @@ def change_told(earlier: Entry | None, entry: Entry, regression: str | None) -> 
         return f"added {entry.label}: {known or 'no failure'}"
     if regression:
         return f"loosened {entry.label}: {regression}"
-    if earlier.fixed is None:
+    if earlier.fixed is None or earlier.fixed.edition < EDITIONS[0]:
         return f"rewrote {entry.label} in format {FORMAT}"
     before = Ceilings(earlier.ceilings)
     higher = [symptom for symptom in ceilings.symptoms if ceilings.highest(symptom) > before.highest(symptom)]

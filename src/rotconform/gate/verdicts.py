@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from msgspec.structs import replace
 
+from ..basics.answers import FATAL
 from ..basics.grades import meets
 from ..findings.found import Found
 from ..operations.registry import OPERATIONS
@@ -15,12 +16,13 @@ from .breaches import Breaches, Terms, breaches_of, count_of_fixed, evidence, kn
 from .by_regime import known_to_pass
 from .by_window import is_still_there
 from .ceilings import with_neighbours
-from .cells import LAST_CELL, cell_of, positions
+from .cells import HALF_DECADES, positions
 from .entry import Entry, WorstInput
 from .sightings import STRICT, Sightings, joined, largest_ratio, sighted, threshold_of
 
 Ruling = tuple[Verdict, str]
 
+_WITHOUT_AN_ANSWER = (*FATAL, "exception", "shape", "nan")
 _KNOWN: Ruling = ("known", "in the baseline")
 
 
@@ -55,13 +57,18 @@ class Verdicts:
         failing = seen.only(seen.ratios > threshold_of(result))
         gone = []
         for known in self._entry.worst_inputs(result.setup):
-            if known.regime not in (result.search.only or [known.regime]):
+            if known.regime not in (result.search.only or [known.regime]) or self._was_cut_short(known.regime):
                 continue
             if isinstance(known, WorstInput):
                 gone += [] if _fails_near(known, failing, result) else [known.remark]
             elif not is_still_there(known, failing, result):
                 gone.append(known.text)
         return gone
+
+    def _was_cut_short(self, name: str) -> bool:
+        """True if the regime didn't run, or a crash or a hang ended it."""
+        regime = self._searched[name].regime if name in self._searched else None
+        return regime is not None and (regime.absence == "not-run" or bool(set(regime.faults) & set(FATAL)))
 
     def _gating(self, name: str) -> Breaches:
         """Those that the baseline's own release would have failed."""
@@ -158,7 +165,11 @@ def _below_the_gate(result: Result) -> str:
 
 
 def _fails_near(known: WorstInput, failing: Sightings, result: Result) -> bool:
-    """In or beside its cell of the plainest coordinate. A failure that comes and goes is not to be called gone."""
-    rows: Sequence[Sequence[float]] = [known.arguments, *failing.rows[failing.symptoms == known.symptom].tolist()]
-    own, *others = cell_of(next(iter(positions(result.setup, np.array(rows)).values())))
-    return bool(with_neighbours(np.bincount(others, minlength=LAST_CELL + 1))[own]) if others else False
+    """In or beside its cell of the plainest coordinate. A failure that comes and goes is not to be called gone.
+
+    Nor is one that can't be measured, since there is no answer there now.
+    """
+    is_like_it = (failing.symptoms == known.symptom) | np.isin(failing.symptoms, _WITHOUT_AN_ANSWER)
+    rows: Sequence[Sequence[float]] = [known.arguments, *failing.rows[is_like_it].tolist()]
+    own, *others = HALF_DECADES.cell_of(next(iter(positions(result.setup, np.array(rows)).values())))
+    return bool(with_neighbours(np.bincount(others, minlength=HALF_DECADES.size))[own]) if others else False

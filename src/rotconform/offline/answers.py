@@ -6,11 +6,11 @@ from msgspec.structs import replace
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array
-from ..operations.registry import ALL, OPERATIONS, regime_names
+from ..operations.registry import ALL, OPERATIONS, regime_names, regimes_of
 from ..operations.sample import WITHOUT_INPUTS, Sample
 from ..operations.trial import check
 from ..options.options import TIMEOUT, Options
-from ..regimes import EDITIONS, Regime
+from ..regimes import Regime
 from ..results.model import RegimeResult, Result, Search, Subject
 from ..search.failures import Collector, Searched
 from ..search.judge import Judge
@@ -47,7 +47,7 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
     if other := lookalike(reading):
         raise GradingError(f"{table.path} is from {other}. That is a different function, so it has no grade.")
     known = regimes_in_text(setup, matching.edition)
-    if matching.edition < EDITIONS[0]:
+    if any(regime.edition > matching.edition for regime in regimes_of(reading.setup)):
         notes.append("These vectors are from an earlier release, which had fewer regimes. A new export finds more.")
     if strays := len(matching.regimes) - matching.matched:
         notes.append(

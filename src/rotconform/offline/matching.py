@@ -12,7 +12,7 @@ import numpy as np
 from ..basics.precision import Array
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, regimes_of
-from ..regimes import EDITIONS, of_edition
+from ..regimes import EDITIONS
 from .vectors import CASES, MOST_NUMBERS, Vectors, sweep_rows
 
 OTHER = "other"
@@ -65,7 +65,7 @@ def match_generated(rows: Array, key: Key, setup: Setup, seed: int, cases: int |
     whole = max(1, len(rows) // OPERATIONS[setup.operation].copies(setup))
     sizes = [cases] if cases else [min(CASES, 32 * CASES // setup.dim**2), whole, 8 * len(rows)]
     found: list[Matching] = []
-    editions = [edition for edition in EDITIONS if of_edition(regimes_of(setup), edition)]
+    editions = sorted({regime.edition for regime in regimes_of(setup)}, reverse=True)
     for size, edition in itertools.product(sizes, editions):
         sweep = sweep_rows(setup, seed, min(size, most), edition)
         matching = _match(rows, key, [(r.name, row) for r, block in sweep for row in block.tolist()], size)

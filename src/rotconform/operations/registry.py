@@ -1,11 +1,13 @@
 """Every operation, in the order that reports list them."""
 
 import functools
+import math
 from typing import Any
 
 from ..basics.precision import Dtype
 from ..basics.signature import Signature
 from ..forms.conventions import Conventions, Setup
+from ..forms.motions import PoseForm
 from ..forms.rotations import QUATERNIONS
 from ..forms.table import with_role
 from ..regimes import Regime
@@ -91,6 +93,18 @@ def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> S
     meaningful = (*operation.uses, "degrees", "max_angle", *with_role("detail"))
     meant = {key: value for key, value in pins.items() if key in meaningful}
     return Setup(name, dim, dtype, Conventions(**(usual | meant)))
+
+
+def input_form(setup: Setup) -> str:
+    """Returns the name of the form that a function takes, as in "axis-angle" or "quat-t poses"."""
+    form = OPERATIONS[setup.operation].inputs(setup)[0]
+    return f"{form.layout} poses" if isinstance(form, PoseForm) else form.name
+
+
+def input_outline(setup: Setup) -> tuple[object, ...]:
+    """Returns what forms of input have in common if they only write the same numbers in other orders or shapes."""
+    forms = OPERATIONS[setup.operation].inputs(setup)
+    return bool(setup.conventions.pose), *(math.prod(shape) for form in forms for shape in form.shapes)
 
 
 def told(setup: Setup) -> dict[str, str]:

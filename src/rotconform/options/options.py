@@ -91,6 +91,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     max_angle: float | None = None
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
+    require: tuple[str, ...] = ()
     documented: tuple[str, ...] = ()
     regime: tuple[str, ...] = ()
     cases: int | None = None
@@ -179,6 +180,7 @@ FLAGS = {
     "max_angle": Flag(float, "Leave out inputs with θ above this, in radians.", span=(1e-300, math.inf), metavar="θ"),
     "include": Flag(str, "Of a module, try only the functions that match.", many=True, metavar="PATTERN"),
     "exclude": Flag(str, "Of a module, never call the functions that match.", many=True, metavar="PATTERN"),
+    "require": Flag(str, "Exit with 2 if a name that matches isn't graded.", many=True, metavar="PATTERN"),
     "documented": Flag(
         str,
         "A limit that its own documents state, such as 'gimbal-lock up to 1e-3: the docstring'.",

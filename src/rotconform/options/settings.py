@@ -13,7 +13,7 @@ from .options import FLAGS, Options, parse_options
 FORMAT = 1
 
 _WHOLE_RUN = ("baseline", "jobs", "source", "max_time")
-_GATE_AND_SEARCH = ("min_grade", "max_ratio", "extended", "effort", "seed", "cases", "timeout")
+_GATE_AND_SEARCH = ("min_grade", "max_ratio", "extended", "effort", "seed", "cases", "timeout", "require")
 _SOURCES = ("target", "command", "answers")
 
 

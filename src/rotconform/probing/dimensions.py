@@ -1,7 +1,8 @@
 """The dimensions to grade, once a function is recognised in one.
 
 It is called in the same way in each other dimension, from 2D to 6D. Wrong values there are a fault, unless they are
-what a formula for fewer dimensions gives when it is handed a larger matrix. That, and raising, get a note.
+what a formula for fewer dimensions gives when it is handed a larger matrix. That gets a note. So does an exception,
+unless the function is meant for any dimension and nobody raised it on purpose.
 """
 
 from dataclasses import dataclass, field
@@ -10,16 +11,21 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.geometry import largest_entry
+from ..basics.route import Space
 from ..operations.measures import from_a_smaller_formula
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
+from ..results.caveats import NO_TRANSLATION, Remark
 from . import messages
+from .broadcasts import without_broadcasts
 from .comparing import cases_of, differences
 from .evidence import NEARLY
 from .faulty import look_closer
 from .guesses import Guess, Guesser
 from .layouts import best_layout
+from .other_forms import other_forms
 from .patterns import USUAL_DIMS
+from .poses import keeps_a_border
 from .probes import embedded_rows
 from .question import Evidence, Question
 
@@ -31,32 +37,78 @@ _ALIKE_IN_EVERY_DIM = ("project", "factor")
 @dataclass
 class Dimensions:
     graded: list[Guess] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Remark] = field(default_factory=list)
 
 
 def dimensions(guesser: Guesser, question: Question, found: list[Guess]) -> Dimensions:
     """`found` are the recognised guesses of one operation."""
-    matched = [guess for guess in found if guess.matched]
+    matched = without_broadcasts(guesser, question.pins, [guess for guess in found if guess.matched])
     if not matched:
         return Dimensions(found)
     lead = max(matched, key=lambda guess: (guess.evidence, guess.setup.dim == 3))
     by_dim = {guess.setup.dim: guess for guess in matched if _goes_with(guess, lead)}
     if question.pins.dim:
-        return Dimensions(_as_pinned(guesser, question, by_dim))
+        chosen = Dimensions(_as_pinned(guesser, question, by_dim))
+    else:
+        chosen = _in_every_dimension(guesser, question, lead, by_dim)
+    chosen.graded += [other for guess in chosen.graded for other in other_forms(guesser, guess, question.pins)]
+    return chosen
+
+
+def raises_by_a_fault(guesser: Guesser, guess: Guess) -> bool:
+    """True if it gives no answer in a dimension that it is meant for, by an exception that it didn't mean to raise."""
+    if guess.fault_kind != "exception" or not all(fault.is_unplanned for fault in guess.answers.faults.values()):
+        return False
+    return _is_for_any_dim(guesser, guess)
+
+
+def right_in_another_dimension(guesser: Guesser, guess: Guess) -> bool:
+    others = [dim for dim in USUAL_DIMS if dim != guess.setup.dim]
+    return any(other.is_right for other in _called_alike(guesser, Options(), [guess], others).values())
+
+
+def _in_every_dimension(guesser: Guesser, question: Question, lead: Guess, by_dim: dict[int, Guess]) -> Dimensions:
     by_dim, notes = _without_a_misfit(guesser, lead, by_dim)
     templates = list(by_dim.values())
     by_dim |= _called_alike(guesser, question.pins, templates, [dim for dim in USUAL_DIMS if dim not in by_dim])
+    of_poses = [dim for dim, guess in by_dim.items() if _is_of_poses(guess, by_dim)]
+    if of_poses:
+        notes.append(NO_TRANSLATION)
+        by_dim = {dim: guess for dim, guess in by_dim.items() if dim < min(of_poses)}
+
+    def counts(guess: Guess) -> bool:
+        return guess is lead or guess.answered or (lead.is_right and raises_by_a_fault(guesser, guess))
+
     excused = [dim for dim, guess in by_dim.items() if guess is not lead and _is_excused(guesser, guess, by_dim)]
-    if 4 in by_dim and by_dim[4].answered and 4 not in excused:
+    if 4 in by_dim and counts(by_dim[4]) and 4 not in excused:
         higher = _called_alike(guesser, question.pins, templates, [dim for dim in _HIGHER_DIMS if dim not in by_dim])
         by_dim |= higher
         excused += [dim for dim, guess in higher.items() if _is_excused(guesser, guess, by_dim)]
-    graded = [guess for dim, guess in by_dim.items() if dim not in excused and (guess.answered or guess is lead)]
+    graded = [guess for dim, guess in by_dim.items() if dim not in excused and counts(guess)]
     notes.append(messages.other_dimensions(excused))
     # Code for one size is expected to raise on every other.
-    if sum(guess.is_right for guess in graded) > 1 or lead.setup.dim > 3 > min(guess.setup.dim for guess in graded):
-        notes.append(messages.raised_in([one for one in by_dim.values() if _has_raised(one, graded)]))
+    is_for_several = sum(guess.is_right for guess in graded) > 1 or lead.setup.dim > 3 > min(
+        one.setup.dim for one in graded
+    )
+    is_for_any = _is_for_any_dim(guesser, lead)
+    if is_for_any or is_for_several:
+        lowest = 2 if is_for_any else 4
+        raising = [one for dim, one in by_dim.items() if dim >= lowest and _has_raised(one, graded)]
+        notes.append(messages.raised_in(raising))
     return Dimensions(graded, [note for note in notes if note])
+
+
+def _is_for_any_dim(guesser: Guesser, guess: Guess) -> bool:
+    """True if the dimension is an argument of its class, or its docstring says n×n."""
+    space = guess.setup.conventions.space
+    takes_the_dim = space is not None and Space.parse(space, 2) != Space.parse(space, 3)
+    return takes_the_dim or guesser.target.traits().is_for_any_dim
+
+
+def _is_of_poses(guess: Guess, by_dim: dict[int, Guess]) -> bool:
+    """True if its wrong answers are poses of the dimension below, in which it is right."""
+    below = by_dim.get(guess.setup.dim - 1)
+    return below is not None and below.is_right and guess.answered and not guess.is_right and keeps_a_border(guess)
 
 
 def _goes_with(guess: Guess, lead: Guess) -> bool:
@@ -71,7 +123,7 @@ def _calling(guess: Guess) -> tuple[object, ...]:
 
 
 def _has_raised(guess: Guess, graded: list[Guess]) -> bool:
-    return guess not in graded and guess.setup.dim > 3 and guess.fault_kind in ("exception", "crash", "hang")
+    return guess not in graded and guess.fault_kind in ("exception", "crash", "hang")
 
 
 def _as_pinned(guesser: Guesser, question: Question, by_dim: dict[int, Guess]) -> list[Guess]:
@@ -83,7 +135,7 @@ def _as_pinned(guesser: Guesser, question: Question, by_dim: dict[int, Guess]) -
     return [*by_dim.values(), *(guess for guess in others.values() if guess.evidence >= Evidence.SHAPED)]
 
 
-def _without_a_misfit(guesser: Guesser, lead: Guess, by_dim: dict[int, Guess]) -> tuple[dict[int, Guess], list[str]]:
+def _without_a_misfit(guesser: Guesser, lead: Guess, by_dim: dict[int, Guess]) -> tuple[dict[int, Guess], list[Remark]]:
     """A function of 4×4 matrices is for 4D if it is right there, and otherwise for 3D."""
     inside = by_dim.get(3)
     if not inside or not inside.setup.conventions.homogeneous:

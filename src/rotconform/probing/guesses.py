@@ -9,6 +9,7 @@ from ..basics.answers import FATAL, Answers, FaultKind
 from ..basics.precision import Array
 from ..forms.conventions import Framework, Setup
 from ..operations.registry import OPERATIONS, signature_of, told
+from ..results.caveats import Remark
 from ..targets.target import Target
 from . import stacks
 from .evidence import Fit, fit_of
@@ -29,6 +30,8 @@ class Guess:
     fit: Fit = field(default_factory=Fit)
     # Stacks came back in the right shape, but a case's answer changed with its company.
     mixed_up: bool = False
+    # What the report should say of how it came to be chosen.
+    remarks: list[Remark] = field(default_factory=list)
 
     @property
     def evidence(self) -> Evidence:

@@ -6,27 +6,37 @@ from ..basics.text import rough
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..forms.table import CONVENTIONS
-from ..operations.registry import OPERATIONS
+from ..operations.registry import OPERATIONS, input_form
 from ..options.options import Options
+from ..results.caveats import Caveat, Remark
 from ..targets.routes import ends_of, pair_for
 from ..targets.target import Target
 from .guesses import Guess
 
-TAKES_FLOAT32 = "It answers only when given float32, so that is what is graded."
-ROUNDS_ITS_INPUT = "It rounds its input to float32, so it is graded as float32; --dtype float64 overrides that."
+TAKES_FLOAT32 = Caveat("it takes only float32", "It answers only when given float32, so that is what is graded.")
+ROUNDS_ITS_INPUT = Caveat(
+    "it rounds its input to float32",
+    "It rounds its input to float32, so it is graded as float32; --dtype float64 overrides that.",
+)
 FLOAT16 = "It computes in float16, which isn't graded. Only float64 and float32 are."
-A_GUESS = "It answered no ordinary input, so its conventions are a guess. If they are wrong, pass the right ones."
-WRONG_ALONE = (
+A_GUESS = Caveat(
+    "its conventions are a guess",
+    "It answered no ordinary input, so its conventions are a guess. If they are wrong, pass the right ones.",
+)
+WRONG_ALONE = Caveat(
+    "not graded on a single input, where its answers don't fit",
     "Given one input, it gives the right shape but wrong values, so only stacks are graded. If it is meant to take one "
-    "input too, that is a fault, and --batch grades it."
+    "input too, that is a fault, and --batch grades it.",
 )
-NOT_IN_4D = (
+NOT_IN_4D = Caveat(
+    "not graded in 4D, where its answers don't fit",
     "It is graded as 3D inside a 4×4 matrix. Its answers don't fit 4D rotations: if it is meant for those, that is a "
-    "fault, and --dim 4 --rotation matrix grades it."
+    "fault, and --dim 4 --rotation matrix grades it.",
 )
-MIXED_UP = (
+MIXED_UP = Caveat(
+    "not graded on stacks, which it mixes up",
     "Given a stack, it mixes the cases up, so only single calls are graded. If it is meant to take stacks, that is a "
-    "fault, and --batch grades it."
+    "fault, and --batch grades it.",
 )
 
 _MOST_LINES = 12
@@ -34,7 +44,11 @@ _MOST_LINES = 12
 _FAR = 1.5
 
 
-def narrowed(returned: str, graded: str) -> str:
+def narrowed(returned: str, graded: str) -> Caveat:
+    return Caveat("float64 in and float32 out", _why_narrowed(returned, graded))
+
+
+def _why_narrowed(returned: str, graded: str) -> str:
     if returned == "float64":
         outcome = (
             "it is graded as float32; --dtype float64 overrides that"
@@ -48,23 +62,27 @@ def narrowed(returned: str, graded: str) -> str:
     )
 
 
-def other_dimensions(dims: list[int]) -> str:
+def other_dimensions(dims: list[int]) -> Remark:
     if not dims:
         return ""
     sizes, flags = " and ".join(f"{dim}D" for dim in sorted(dims)), " ".join(f"--dim {dim}" for dim in sorted(dims))
-    return (
+    return Caveat(
+        f"not graded in {sizes}, where its answers don't fit",
         f"In {sizes} it gives the right shape but wrong values, as a formula for another dimension would, so that "
-        f"isn't graded. If it is meant for {sizes} too, that is a fault, and {flags} grades it."
+        f"isn't graded. If it is meant for {sizes} too, that is a fault, and {flags} grades it.",
     )
 
 
-def raised_in(guesses: list[Guess]) -> str:
+def raised_in(guesses: list[Guess]) -> Remark:
     if not guesses:
         return ""
     dims = sorted(guess.setup.dim for guess in guesses)
     sizes = " and ".join(f"{dim}D" for dim in dims)
     first = min(guesses, key=lambda guess: guess.setup.dim)
-    return f"In {sizes} it {first.summary.rstrip('.')}. So it isn't graded there, unless --dim {dims[0]} asks for that."
+    return Caveat(
+        f"not graded in {sizes}, where it gives no answer",
+        f"In {sizes} it {first.summary.rstrip('.')}. So it isn't graded there, unless --dim {dims[0]} asks for that.",
+    )
 
 
 def nearest(tried: list[Guess], *, takes_arguments: bool) -> str:
@@ -78,13 +96,17 @@ def nearest(tried: list[Guess], *, takes_arguments: bool) -> str:
     return f"nearest is {flags}, where a typical answer is off by {rough(100 * guess.fit.error)}%"
 
 
-def other_forms(other_paths: list[str], other_names: list[str]) -> str:
-    sentences = []
-    if other_names:
-        sentences.append(f"It is the same function as {' and as '.join(other_names)}, so it is graded once.")
-    if other_paths:
-        sentences.append(f"It also answers as {' and as '.join(other_paths)}, which isn't graded here.")
-    return " ".join(sentences)
+def misfit_form(guess: Guess) -> Caveat:
+    form = input_form(guess.setup)
+    flags = flags_of(guess, takes_arguments=True)
+    return Caveat(
+        f"not graded on {form}, where its answers don't fit",
+        f"Given {form} it {guess.summary}. If it is meant to take that too, that is a fault, and {flags} grades it.",
+    )
+
+
+def other_names(flags: list[str]) -> str:
+    return f"It is the same function as {' and as '.join(flags)}, so it is graded once." if flags else ""
 
 
 def flags_of(guess: Guess, *, takes_arguments: bool) -> str:
@@ -169,29 +191,31 @@ def failure(name: str, op: str, tried: list[Guess], *, takes_arguments: bool) ->
     return "\n".join([f"{name} doesn't answer like {op} in any convention that was tried:", *shown, advice])
 
 
-def about_the_route(target: Target, setup: Setup) -> list[str]:
+def about_the_route(target: Target, setup: Setup) -> list[Remark]:
     operation, conventions = OPERATIONS[setup.operation], setup.conventions
     builder, reader = ends_of(setup)
-    notes = []
+    notes: list[Remark] = []
     if conventions.space:
         notes.append(f"It is called on {conventions.space.partition(':')[2]}.")
     if conventions.base:
         notes.append(f"Its {conventions.base} argument is taken for a base point, and is given the identity.")
     if builder:
-        notes.append(f"Its arguments are built by {_with_its_error(target, builder, operation.inputs(setup)[0])}.")
+        notes.append(_with_its_error("Its arguments are built by", target, builder, operation.inputs(setup)[0]))
     if reader and reader.items:
         notes.append(f"Its answer is taken to be the {str(reader).replace('-', ' ')} of what it returns.")
     elif reader:
-        notes.append(f"Its answers are read by {_with_its_error(target, reader, operation.outputs(setup)[0])}.")
+        notes.append(_with_its_error("Its answers are read by", target, reader, operation.outputs(setup)[0]))
     return notes
 
 
-def _with_its_error(target: Target, route: Builder | Reader, form: Form) -> str:
+def _with_its_error(opening: str, target: Target, route: Builder | Reader, form: Form) -> Remark:
     pair = pair_for(target, route, form, target.reference)
+    name = str(route).rpartition(":")[2]
     if pair is None:
-        quality = "which couldn't be tested apart from it"
-    elif pair.worst > LIMIT:
-        quality = f"which itself errs by up to {rough(pair.worst)} ε. Where it does, cases are left out"
-    else:
-        quality = f"which adds at most about {rough(max(1.0, pair.worst), 1)} ε"
-    return f"{str(route).rpartition(':')[2]}, {quality}"
+        return f"{opening} {name}, which couldn't be tested apart from it."
+    if pair.worst <= LIMIT:
+        return f"{opening} {name}, which adds at most about {rough(max(1.0, pair.worst), 1)} ε."
+    return Caveat(
+        "cases that its class can't hold are left out",
+        f"{opening} {name}, which itself errs by up to {rough(pair.worst)} ε. Where it does, cases are left out.",
+    )

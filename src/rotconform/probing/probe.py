@@ -12,7 +12,7 @@ from ..oracles._sequences import SEQUENCES
 from ..targets.child import ChildLostError
 from ..targets.target import Target
 from . import messages
-from .dimensions import dimensions
+from .dimensions import dimensions, raises_by_a_fault
 from .guesses import Guess, Guesser
 from .names import named_like
 from .patterns import refuse_the_impossible
@@ -52,8 +52,8 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
         raise GradingError(messages.failure(name, op, tried, takes_arguments=target.takes_arguments))
     if computed:
         return [_as_a_gradient(guesser, op, one) for one in probed]
-    if len(probed) == 1 and probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
-        return _with_other_sequences(guesser, probed[0])
+    if probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
+        return [one for form in probed for one in _with_other_sequences(guesser, form)]
     return probed
 
 
@@ -81,7 +81,12 @@ def _settled(guesser: Guesser, question: Question, found: list[Guess]) -> list[P
         found, about_dtype = settler.in_its_dtype(settler.in_its_framework(found))
         chosen = dimensions(guesser, question, found)
         for guess in chosen.graded:
-            notes = [*about_dtype, *chosen.notes] if guess.matched else [_about_wrong(guesser.target, question, guess)]
+            if raises_by_a_fault(guesser, guess):
+                probed.append(settler.raising(guess))
+                continue
+            notes = [*about_dtype, *chosen.notes]
+            if not guess.matched:
+                notes = [_about_wrong(guesser.target, question, guess)]
             probed.append(settler.probed(guess, notes))
     probed += settler.unanswered({one.setup.dim for one in probed})
     return sorted(probed, key=lambda one: one.setup.dim)

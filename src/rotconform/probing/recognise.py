@@ -19,11 +19,14 @@ from ..targets.child import ChildLostError
 from ..targets.glances import Glance
 from ..targets.target import Target
 from .attempts import Attempt, Way
+from .claims import LIKE_GETTERS, claimed_by
 from .comparing import cases_of
 from .faulty import look_closer
 from .first_calls import first_call
 from .guesses import Guess, Guesser
 from .layouts import best_layout
+from .lengths import changing_lengths
+from .poses import as_a_pose
 from .question import Evidence, Question
 from .readings import readings
 from .sequences import COMMONEST
@@ -35,7 +38,8 @@ class Recogniser:
         self.target = target
         self.question = question
         self.guesser = Guesser(target, stacks_declared=bool(question.pins.batch or question.pins.batch_only))
-        self.glances: list[Glance] = []
+        # What the first call of each attempt gave.
+        self.glances: list[tuple[Attempt, Glance]] = []
         # Every guess that was scored, the plainest first.
         self.scored: list[Guess] = []
         # For each operation, the first way of calling in which it was right. No other is tried after that.
@@ -58,7 +62,25 @@ class Recogniser:
         if not self._right_ways:
             for guess in self.scored:
                 look_closer(self.guesser, guess, self.question)
-        return self._chosen()
+        self._demand_poses()
+        return self._chosen() or self._wrong_in_any_convention()
+
+    def _demand_poses(self) -> None:
+        """Where its 4×4 matrices are poses, no gentler reading of them stands."""
+        for guess in self.scored:
+            is_of_poses = bool(guess.setup.conventions.pose)
+            is_superseded = not guess.is_right and (guess.setup.operation, guess.setup.dim) in self._settled
+            if not guess.answered or is_superseded or guess.is_right == is_of_poses:
+                continue
+            if pose := as_a_pose(self.guesser, guess, self.question.pins):
+                place = (pose.setup.operation, pose.setup.dim)
+                self.scored = [one for one in self.scored if (one.setup.operation, one.setup.dim) != place]
+                self.scored.append(pose)
+                return
+
+    def _wrong_in_any_convention(self) -> list[Guess]:
+        guess = changing_lengths(self.target.reference, self.scored)
+        return [guess] if guess else []
 
     def _search(self, rounds: Iterable[Round]) -> None:
         for one in rounds:
@@ -98,7 +120,7 @@ class Recogniser:
 
     def _score_answered(self, possible: list[Attempt]) -> None:
         for attempt, glance in zip(possible, self._glances(possible), strict=True):
-            if not (glance.numbers or glance.readers):
+            if not glance.has_numbers:
                 continue
             # Arguments that are handed over in another shape, to the same effect, show nothing new.
             effect = (attempt.pattern, glance, attempt.way._replace(arguments="natural"))
@@ -108,15 +130,17 @@ class Recogniser:
 
     def _glances(self, attempts: list[Attempt]) -> list[Glance]:
         """Operations whose arguments are written alike share a call."""
-        claimed = self.question.claimed
+        # An echo is a fault in an operation that a name claims, unless the function may be a mere getter.
+        claimed = self.question.claimed | (claimed_by(self.target.reference) - LIKE_GETTERS)
         wanted = [first_call(one, one.pattern.op in claimed) for one in attempts]
         calls = list(dict.fromkeys(wanted))
         found = [Glance(error="lost")] * len(calls)
         with contextlib.suppress(*[ChildLostError] if self.question.is_asked else []):
             found = self.target.glances(calls) if calls else []
-        self.glances += found
         by_call = dict(zip(calls, found, strict=True))
-        return [by_call[call] for call in wanted]
+        glances = [by_call[call] for call in wanted]
+        self.glances += zip(attempts, glances, strict=True)
+        return glances
 
     def _readings(self, attempt: Attempt, glance: Glance) -> Iterator[tuple[Setup, str | None]]:
         for setup, reader in readings(self.target, attempt.pattern, glance, is_asked=self.question.is_asked):

@@ -1,5 +1,6 @@
 """Works out how a sampler is called, and how it writes its rotations, from the shapes of a few draws."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -34,6 +35,14 @@ _ORTHOGONAL_WITHIN = 1e-3
 _SHARE_OF_REFLECTIONS = (0.3, 0.7)
 
 
+class NoDrawsError(GradingError):
+    """No way to call it gave rotations."""
+
+    def __init__(self, message: str, tried: list[Glimpse]) -> None:
+        super().__init__(message)
+        self.tried = tried
+
+
 @dataclass(frozen=True)
 class Sampler:
     """A target, with a way to draw from it in one setup."""
@@ -65,6 +74,15 @@ class Sampler:
         return self.share_of(lambda R: _is_orthogonal(R) & (R != R[:1]).any(axis=(1, 2))) > 0.5
 
     @property
+    def can_only_be_of_rotation_matrices(self) -> bool:
+        """Whether no other form fits the shape of its draws, as a pose or a stack of vectors might."""
+        if self.setup.conventions.rotation != "matrix":
+            return False
+        if self.way and self.way.has("dim"):
+            return True
+        return self.share_of(_is_no_pose_or_stack) > 0.5
+
+    @property
     def draws_reflections_too(self) -> bool:
         lowest, highest = _SHARE_OF_REFLECTIONS
         return lowest < self.share_of(lambda R: _is_orthogonal(R) & (np.linalg.det(R) < 0)) < highest
@@ -92,7 +110,7 @@ def sampler_for(target: Target, name: str, setup: Setup) -> Sampler:
         if _fits(_glimpse(target, way, setup.dim), way, setup):
             return Sampler(target, setup, way, manners.claim)
     # Its draws will be faults.
-    return Sampler(target, setup, (*manners.ways, Way())[0], manners.claim)
+    return Sampler(target, setup, _way_with_a_dim(target, manners) or (*manners.ways, Way())[0], manners.claim)
 
 
 def _found(target: Target, name: str, dtype: Dtype | None, pins: Options) -> Iterator[Sampler]:
@@ -103,8 +121,10 @@ def _found(target: Target, name: str, dtype: Dtype | None, pins: Options) -> Ite
     except ChildLostError as lost:
         raise GradingError(f"{name} {lost.fault.message}, when it was asked for a draw.") from None
     found = [sampler for sampler in by_dim.values() if sampler]
+    if manners:
+        found += _raising(target, manners, [dim for dim, sampler in by_dim.items() if not sampler], dtype)
     if not found or len(found) < len(pins.dim):
-        raise GradingError(_failure(name, manners, tried))
+        raise NoDrawsError(_failure(name, manners, tried), tried)
     has_a_dim = pins.dim or any(sampler.way and sampler.way.has("dim") for sampler in found)
     # Otherwise its one kind of answer may be read in several dimensions, and the first reading stands.
     yield from found if has_a_dim else found[:1]
@@ -125,6 +145,27 @@ def _first(
             sampler = Sampler(target, _in_its_dtype(setup, glimpse.dtype == "float32"), way, manners.claim)
             if _fits(glimpse, way, setup) and (pins.homogeneous or _has_its_border(sampler)):
                 return sampler
+    return None
+
+
+def _raising(target: Target, manners: Manners, dims: list[int], dtype: Dtype | None) -> list[Sampler]:
+    """Where the dimension is an argument, an exception that its package didn't raise is a fault in that dimension."""
+    way = _way_with_a_dim(target, manners) if dims else None
+    if way is None:
+        return []
+    failing = [dim for dim in dims if _glimpse(target, way, dim).is_unplanned]
+    return [Sampler(target, usual_setup(Sample.name, dim, dtype or "float64"), way, manners.claim) for dim in failing]
+
+
+def _way_with_a_dim(target: Target, manners: Manners) -> Way | None:
+    """Returns the first that gives square matrices of the size that is asked for, in some dimension."""
+    for way, dim in itertools.product(manners.ways, _USUAL_DIMS):
+        if way.has("dim"):
+            glimpse = _glimpse(target, way, dim)
+            if _fits(glimpse, way, usual_setup(Sample.name, dim)) and not _takes_a_count_for_its_dim(
+                target, way, dim, glimpse
+            ):
+                return way
     return None
 
 
@@ -198,6 +239,14 @@ def _in_its_process(target: Target, work: Callable[..., _T], *arguments: Any) ->
 def _is_orthogonal(R: Array) -> Array:
     defect = R.swapaxes(1, 2) @ R - np.eye(R.shape[-1])
     return np.asarray(np.abs(defect).max(axis=(1, 2), initial=0.0) < _ORTHOGONAL_WITHIN)
+
+
+def _is_no_pose_or_stack(R: Array) -> Array:
+    """A pose has a border, and a stack of quaternions or of a plane's cosines and sines has unit rows."""
+    has_a_border = ~R[:, -1, :-1].any(axis=1) | ~R[:, :-1, -1].any(axis=1)
+    has_unit_rows = (np.abs(np.linalg.norm(R, axis=2) - 1) < _ORTHOGONAL_WITHIN).all(axis=1)
+    may_be_a_stack = has_unit_rows & (R.shape[-1] != _USUAL_DIMS[0])
+    return np.asarray(~(has_a_border | may_be_a_stack))
 
 
 def _failure(name: str, manners: Manners | None, tried: list[Glimpse]) -> str:

@@ -12,7 +12,9 @@ from ..basics.numbers import TOO_FEW_DIGITS
 from ..basics.precision import PRECISIONS
 from ..forms.conventions import Calls, Setup
 from ..operations.registry import OPERATIONS, signature_of
+from ..results.caveats import Caveat, Remark
 from . import messages
+from .dimensions import raises_by_a_fault, right_in_another_dimension
 from .fit import best_reading, returns_only_float32
 from .guesses import Guess, Guesser
 from .patterns import patterns, pinned_for
@@ -26,13 +28,15 @@ _ROUNDING = 1e-12
 @dataclass
 class Probed:
     setup: Setup
-    notes: list[str] = field(default_factory=list)
+    notes: list[Remark] = field(default_factory=list)
     # It hung on every input, so that grading more than one regime would only wait.
     stuck: bool = False
     # The setup that its answers do fit, where that takes a convention which wasn't declared.
     fits_as: Setup | None = None
     # It is right on the probes, as the setup stands.
     is_right: bool = False
+    # It raises on every input in this dimension, and has its conventions from another.
+    only_raises: bool = False
 
 
 class Settler:
@@ -49,7 +53,7 @@ class Settler:
             return guesses
         return self._again(guesses, [guess.setup.but(framework=framework) for guess in guesses]) or guesses
 
-    def in_its_dtype(self, guesses: list[Guess]) -> tuple[list[Guess], list[str]]:
+    def in_its_dtype(self, guesses: list[Guess]) -> tuple[list[Guess], list[Remark]]:
         """In float32 if that is all that it takes or gives, with a note that says so."""
         first, asked = guesses[0], self._question.dtype
         if first.answers.dtype == "float16":
@@ -88,7 +92,7 @@ class Settler:
                 new.fit = new.fit if new.evidence >= old.evidence else old.fit
         return again if again[0].answered and again[0].matched >= guesses[0].matched else []
 
-    def probed(self, guess: Guess, shared_notes: list[str]) -> Probed:
+    def probed(self, guess: Guess, shared_notes: list[Remark]) -> Probed:
         remark = guess.answers.remark
         if remark.startswith(TOO_FEW_DIGITS):
             raise GradingError(f"The command prints {remark}")
@@ -98,7 +102,8 @@ class Settler:
             messages.hint(guess) if guess.matched else "",
             messages.inferred(guess, self._pins),
             *shared_notes,
-            self._about_other_forms(guess),
+            *guess.remarks,
+            self._about_other_names(guess),
             remark,
             about_calls,
             *messages.about_the_route(self._target, setup),
@@ -117,10 +122,24 @@ class Settler:
         for guess in self._guesser.made:
             dim, kind = guess.setup.dim, guess.fault_kind
             wanted = dim not in {*answered_dims, *probed} and (self._pins.dim or not (answered_dims or probed))
-            if wanted and (kind == "hang" or (kind == "crash" and self._answers_the_identity(guess))):
-                calls: Calls = "batch" if guess.batched else "single"
-                probed[dim] = Probed(guess.setup.but(calls=calls), [messages.A_GUESS], stuck=kind == "hang")
+            if not wanted:
+                continue
+            setup = guess.setup.but(calls="batch" if guess.batched else "single")
+            if kind == "hang" or (kind == "crash" and self._answers_the_identity(guess)):
+                probed[dim] = Probed(setup, [messages.A_GUESS], stuck=kind == "hang")
+            elif (
+                self._pins.dim
+                and raises_by_a_fault(self._guesser, guess)
+                and right_in_another_dimension(self._guesser, guess)
+            ):
+                probed[dim] = self.raising(guess)
         return list(probed.values())
+
+    def raising(self, guess: Guess) -> Probed:
+        """For a dimension in which it gives no answer, under the conventions that it has in another."""
+        setup = guess.setup.but(calls="batch" if guess.batched else "single")
+        note = f"It is meant for any dimension, and the exception in {setup.dim}D comes from no `raise` of its own."
+        return Probed(setup, [note], only_raises=True)
 
     def _answers_the_identity(self, guess: Guess) -> bool:
         # A command may have exited because it doesn't offer that form.
@@ -128,22 +147,21 @@ class Settler:
             return False
         return not self._guesser.answers(guess.setup, rows_at(guess.setup, np.zeros(1)), guess.batched).lost
 
-    def _about_other_forms(self, guess: Guess) -> str:
-        """A function that takes several forms of input has a path for each, and only one is graded."""
+    def _about_other_names(self, guess: Guess) -> str:
+        """Two sets of conventions may describe the very same call."""
         setup = guess.setup
         operation = OPERATIONS[setup.operation]
         if not guess.is_right_as_it_stands:
             return ""
-        other_paths: list[str] = []
-        other_names: list[str] = []
+        flags = []
         for name, value in self._single_changes(setup):
             other = setup.but(**{name: value})
             if operation.objection(other) or operation.inputs(other) == operation.inputs(setup):
                 continue
-            if self._guesser.make(other, guess.batched).is_right_as_it_stands:
-                is_the_same_call = signature_of(other) == signature_of(setup)
-                (other_names if is_the_same_call else other_paths).append(messages.flag(name, value))
-        return messages.other_forms(other_paths, other_names)
+            is_the_same_call = signature_of(other) == signature_of(setup)
+            if is_the_same_call and self._guesser.make(other, guess.batched).is_right_as_it_stands:
+                flags.append(messages.flag(name, value))
+        return messages.other_names(flags)
 
     def _single_changes(self, setup: Setup) -> list[tuple[str, object]]:
         """Each convention that probing works out, with each other value of it that would have been tried."""
@@ -161,7 +179,7 @@ class Settler:
                     changes[differing[0]] = None
         return list(changes)
 
-    def _calls(self, guess: Guess) -> tuple[Calls, str]:
+    def _calls(self, guess: Guess) -> tuple[Calls, Remark]:
         if not self._target.takes_arguments or self._pins.batch_only:
             return "batch", ""
         if self._pins.batch is False:
@@ -177,7 +195,8 @@ class Settler:
         if deadly:
             # Compiled code may well crash on a shape that it doesn't take.
             given = "one input" if guess.batched else "a stack"
-            return calls, f"Given {given} it {other.summary}, so that isn't graded. If it should work, pass --batch."
+            note = f"Given {given} it {other.summary}, so that isn't graded. If it should work, pass --batch."
+            return calls, Caveat(f"not graded on {given}, where it gives no answer", note)
         if guess.batched:
             return calls, messages.WRONG_ALONE if other.answered else ""
         if self._pins.batch:

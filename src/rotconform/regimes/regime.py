@@ -20,7 +20,7 @@ CORE_THETA = 100.0
 LARGEST_DIM = 64
 
 # Each release that can grade more is a new edition. Stored files may be of any.
-EDITIONS = (3, 2, 1)
+EDITIONS = (4, 3, 2, 1)
 # The regimes up to this edition share a run's cases. Later ones come on top, so an upgrade moves no earlier input.
 _SHARING_EDITION = 2
 

@@ -5,11 +5,9 @@ from functools import cached_property
 
 from ..basics.grades import Grade, conforms, grade_text, worst_grade
 from ..basics.text import plain
-from ..options.options import Options
-from ..results.model import Finding, Report, Result
+from ..results.caveats import of_conventions
+from ..results.model import Finding, Report, Result, with_variant
 from . import phrases
-
-_EXCUSING = ("any_branch", "max_angle", "transposed", "degrees")
 
 
 @dataclass
@@ -46,7 +44,8 @@ class Family:
     def title(self) -> str:
         lead = self.lead
         count = len(self.results)
-        return lead.title if count == 1 else f"{lead.operation}, {count} sequences · {lead.dim}D · {lead.dtype}"
+        operation = with_variant(lead.operation, None, lead.form)
+        return lead.title if count == 1 else f"{operation}, {count} sequences · {lead.dim}D · {lead.dtype}"
 
     @property
     def flags(self) -> str:
@@ -110,10 +109,11 @@ class Family:
         return phrases.harm_text(self.worst) if self.worst else ""
 
     @property
-    def excuses(self) -> str:
-        """The flags of the conventions that excuse what would otherwise fail."""
-        pinned = phrases.pinned(self.lead)
-        return plain(Options(**{name: getattr(pinned, name) for name in _EXCUSING}).flags())
+    def caveats(self) -> str:
+        """What excuses or limits its grade. An earlier release's report has only what its conventions show."""
+        stored = [words for result in self.results for words in result.caveats]
+        words = stored or [caveat.words for caveat in of_conventions(self.lead.setup)]
+        return plain("; ".join(dict.fromkeys(words)))
 
     @property
     def everyday(self) -> str:

@@ -20,7 +20,9 @@ def to_junit(report: Report) -> str:
         suite = SubElement(root, "testsuite", name=name)
         properties = SubElement(suite, "properties")
         facts = [("grade", grade_text(result.grade)), *outcome.provenance(report)]
-        for label, text in [*facts, *(("note", plain(note)) for note in result.notes)]:
+        facts += [("note", plain(note)) for note in result.notes]
+        facts += [("caveat", plain(words)) for words in result.caveats]
+        for label, text in facts:
             SubElement(properties, "property", name=label, value=text)
         for regime in result.regimes:
             test = SubElement(suite, "testcase", classname=name, name=plain(regime.name))
@@ -35,6 +37,15 @@ def to_junit(report: Report) -> str:
                 SubElement(test, "failure", message=message).text = "\n\n".join(filter(None, texts))
             elif regime.verdict in _SKIPPED:
                 SubElement(test, "skipped", message=message)
+        # Looking again at a failure may find a worse one than any regime did.
+        if not result.passed and suite.find("testcase/failure") is None:
+            failed = [phrases.summary(finding) for finding in result.findings if finding.verdict == "failed"]
+            SubElement(SubElement(suite, "testcase", classname=name, name="findings"), "failure", message=failed[0])
+    if told := [one for one in outcome.with_a_row(report.ungraded) if not one.gates]:
+        suite = SubElement(root, "testsuite", name="not graded")
+        for one in told:
+            test = SubElement(suite, "testcase", classname="not graded", name=plain(one.function))
+            SubElement(test, "skipped", message=outcome.standing_of(one))
     if report.objections:
         suite = SubElement(root, "testsuite", name="baseline" if report.run.baseline else "ungraded")
         for kind, text in report.objections:

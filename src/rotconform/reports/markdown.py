@@ -45,18 +45,23 @@ def to_markdown(report: Report) -> str:
     summary = [
         [
             code(phrases.name_of(f.lead)),
-            f"{f.title} {escaped(f.excuses)}".strip(),
+            escaped(f.title),
             grade_text(f.grade),
-            escaped(f.harm),
+            escaped("; ".join(filter(None, [f.harm, f.caveats]))),
             f"{f.cases:,}",
         ]
         for f in found
     ]
+    summary += [
+        [code(one.function), "", outcome.MARKS[one.outcome], escaped(outcome.standing_of(one)), ""]
+        for one in outcome.with_a_row(report.ungraded)
+    ]
     parts = [_Part(_ALWAYS, f"{title}\n\n**{escaped(outcome.verdict(report))}**\n")]
     parts += [
-        _Part(_SUMMARY, line) for line in table(["target", "result", "grade", "worst harm", "cases"], summary)[:-1]
+        _Part(_SUMMARY, line)
+        for line in table(["target", "result", "grade", "worst harm and caveats", "cases"], summary)[:-1]
     ]
-    parts.append(_Part(_ALWAYS, ""))
+    parts.append(_Part(_ALWAYS, "" if report.public_names is None else f"\n{outcome.tally(report.outcomes)}\n"))
     parts += [_Part(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
     parts += [
         _Part(_ALWAYS, f"**{kind.capitalize()}:** {code(text)}\n")
@@ -70,9 +75,9 @@ def to_markdown(report: Report) -> str:
             if told.finding.verdict != "advisory"
         ]
         parts.append(_Part(_REGIMES, _regimes(family.lead)))
-    if report.ungraded:
-        rows = [[code(one.function), escaped(one.reason)] for one in report.ungraded]
-        parts.append(_Part(_DETAIL, _folded("Not graded", table(["function", "since it"], rows))))
+    if rest := outcome.without_a_row(report.ungraded):
+        rows = [[code(one.function), escaped(outcome.standing_of(one))] for one in rest]
+        parts.append(_Part(_REGIMES, _folded("Not graded", table(["name", "why"], rows))))
     facts = "".join(f"- {label}: {code(text)}\n" for label, text in outcome.provenance(report))
     parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.EVIDENCE}\n"))
     return _within_budget(parts)
@@ -92,7 +97,7 @@ def _within_budget(parts: list[_Part]) -> str:
 
 
 def _family(report: Report, family: Family) -> str:
-    lines = [f"## {code(family.lead.target.name)} {family.title}: grade {grade_text(family.grade)}", ""]
+    lines = [f"## {code(family.lead.target.name)} {escaped(family.title)}: grade {grade_text(family.grade)}", ""]
     lines += [
         f"Graded as {code(family.lead.rerun or family.flags)}. {family.everyday}".strip(),
         "",

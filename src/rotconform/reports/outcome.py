@@ -1,13 +1,18 @@
 """The words for a whole run: its verdict, and how to repeat it."""
 
+from collections import Counter
 from collections.abc import Sequence
+from typing import get_args
 
 from ..basics.text import plain
-from ..results.model import NEWER, UNSURE, Report, Ungraded
+from ..results.model import NEWER, UNSURE, WITH_A_ROW, NameOutcome, Report, Ungraded
 from .families import families
 from .phrases import gone_from
+from .source_words import location
 
 PARTIAL = {"max-time": "Partial: --max-time ran out.", "interrupt": "Partial: it was interrupted."}
+# What stands in a row in place of a grade.
+MARKS = {"broken": "!", "suspect": "?", "not-imported": "-"}
 
 
 def verdict(report: Report) -> str:
@@ -31,11 +36,15 @@ def verdict(report: Report) -> str:
         sentences.append(f"Vanished: {_counted(len(report.vanished), 'result')} that the baseline knows.")
     if report.changed:
         sentences.append(f"Changed: the conventions of {_counted(len(report.changed), 'result')}.")
+    if report.unimported:
+        sentences.append(f"Not imported: the code of {_counted(len(report.unimported), 'result')} in the baseline.")
     if ungraded := sum(one.gates for one in report.ungraded):
-        sentences.append(f"Not graded: {_counted(ungraded, 'function')}, which --exclude would leave out.")
-    sentences += _not_gating(report)
+        sentences.append(f"For want of a grade, {_counted(ungraded, 'name')} can't meet the gate.")
     if known:
         sentences.append(f"Known: {_counted(known, 'finding')}.")
+    if report.is_a_card:
+        sentences.append(_coverage(report))
+    sentences += _not_gating(report)
     fixed = sum(regime.verdict == "fixed" for result in report.results for regime in result.regimes)
     gone = sum(len(gone_from(report, result)) for result in report.results)
     if fixed or gone:
@@ -46,15 +55,25 @@ def verdict(report: Report) -> str:
     return " ".join(sentences)
 
 
+def _coverage(report: Report) -> str:
+    """How much of the module the verdict is about."""
+    counts = report.outcomes
+    others = "".join(f", {counts[name]} {_spoken(name)}" for name in ("broken", "not-imported") if counts[name])
+    return f"{_counted(counts['graded'], 'function')} graded, {counts['suspect']} suspect{others}."
+
+
 def _not_gating(report: Report) -> list[str]:
     """The failures that a baseline doesn't know, and that pass all the same."""
     reasons = [{regime.reason for regime in result.regimes} for result in report.results]
     adopt = plain(f"{report.run.command} --update-baseline")
     sentences = []
-    if newer := sum(NEWER in own for own in reasons):
+    newer = sum(NEWER in own for own in reasons)
+    newly_broken = sum(one.newer for one in report.ungraded)
+    unseen = [f"failures in {_counted(newer, 'result')}"] if newer else []
+    unseen += [_counted(newly_broken, "broken name")] if newly_broken else []
+    if unseen:
         sentences.append(
-            f"Not gated: failures in {_counted(newer, 'result')} that the baseline's release couldn't find. "
-            f"To adopt them: {adopt}"
+            f"Not gated: {' and '.join(unseen)} that the baseline's release couldn't find. To adopt them: {adopt}"
         )
     if unsure := sum(UNSURE in own for own in reasons):
         sentences.append(f"In {_counted(unsure, 'result')} a few inputs are above the baseline, too few to fail it.")
@@ -74,12 +93,31 @@ def provenance(report: Report) -> list[tuple[str, str]]:
     return [(label, plain(text)) for label, text in facts]
 
 
-def ungraded_lines(ungraded: Sequence[Ungraded], *, each: bool) -> list[str]:
-    """A line for `each` function, or else their count. Those that seem to be faulty are among the objections."""
-    harmless = [one for one in ungraded if not one.gates]
-    if each or not harmless:
-        return [plain(f"not graded: {one.function} {one.reason}") for one in harmless]
-    return [f"not graded: {_counted(len(harmless), 'function')}, which -v names"]
+def with_a_row(ungraded: Sequence[Ungraded]) -> list[Ungraded]:
+    """Returns those that have a row of their own, the gravest first."""
+    return [one for outcome in WITH_A_ROW for one in ungraded if one.outcome == outcome]
+
+
+def without_a_row(ungraded: Sequence[Ungraded]) -> list[Ungraded]:
+    """Returns the rest: those that weren't recognised, and then those that weren't tried."""
+    return sorted((one for one in ungraded if one.outcome not in WITH_A_ROW), key=lambda one: one.outcome)
+
+
+def standing_of(ungraded: Ungraded) -> str:
+    """Returns its outcome and the reason, such as "suspect: it fits no convention"."""
+    place = f", at {location(ungraded.source)}" if ungraded.source else ""
+    return plain(f"{_spoken(ungraded.outcome)}: it {ungraded.reason}{place}")
+
+
+def tally(counts: Counter[str], graded: str = "graded") -> str:
+    """Returns a sentence in which the outcomes add up to the public names."""
+    parts = [f"{counts['graded']} {graded}"]
+    parts += [f"{counts[name]} {_spoken(name)}" for name in get_args(NameOutcome) if counts[name]]
+    return f"Of {_counted(counts.total(), 'public name')}: {', '.join(parts)}."
+
+
+def _spoken(outcome: str) -> str:
+    return outcome.replace("-", " ")
 
 
 def _counted(count: int, noun: str) -> str:

@@ -3,62 +3,99 @@
 import hashlib
 import json
 from collections import Counter
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from ..basics.text import plain
 from ..basics.version import VERSION
 from ..results.model import Finding, Report, Result, Source
-from . import phrases
+from . import outcome, phrases
 from .families import Family, Told, families
 from .source_words import explanation
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"failed": "error", "known": "note"}
+_BROKEN = {"id": "broken", "shortDescription": {"text": "The function fails whatever its input is."}}
 _KNOWN = "The baseline knows this finding."
 # In a message, brackets would make a link and braces a placeholder.
 _ESCAPES = str.maketrans({"\\": "\\\\", "[": "\\[", "]": "\\]", "{": "{{", "}": "}}"})
 
 
+class _Item(NamedTuple):
+    """Something to tell. With a line it is a result, and without one a notification."""
+
+    level: str
+    text: str
+    source: Source | None = None
+    rule: dict[str, Any] | None = None
+    # What it is of. With the line's text, it makes a fingerprint that holds when lines move and seeds change.
+    identity: tuple[object, ...] = ()
+
+
 def to_sarif(report: Report) -> str:
-    """A finding with no line can't be marked, and a host refuses a result without one. It is a notification."""
-    gating = [(family, one) for family in families(report) for one in family.told if one.finding.verdict in _LEVELS]
+    """Returns SARIF in which a gate that isn't met is never a clean run.
+
+    A host refuses a result that has no line, and closes the alerts that a successful run doesn't repeat. So a failure
+    without a line is an error of the run itself, which then doesn't count as successful.
+    """
     rules: dict[str, dict[str, Any]] = {}
     results = []
     notifications = []
     met: Counter[str] = Counter()
-    for family, told in gating:
-        finding, source = told.finding, told.finding.source
-        message = _message(family, told)
-        if source is None:
-            notifications.append({"level": "note", "message": message})
+    for item in _items(report):
+        source = item.source
+        message = {"text": plain(item.text).translate(_ESCAPES)}
+        if source is None or item.rule is None:
+            notifications.append({"level": item.level, "message": message})
             continue
-        rule = _rule(told.result, finding)
-        rules.setdefault(rule["id"], rule)
-        # It holds when lines move, and when another seed finds other inputs.
-        identity = json.dumps([*told.result.key, finding.check, source.file, source.function, source.code])
+        rules.setdefault(item.rule["id"], item.rule)
+        identity = json.dumps([*item.identity, source.file, source.function, source.code])
         met[identity] += 1
         fingerprint = f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}:{met[identity]}"
         result = {
-            "ruleId": rule["id"],
-            "level": _LEVELS[finding.verdict],
+            "ruleId": item.rule["id"],
+            "level": item.level,
             "message": message,
             "locations": [_location(source)],
             "partialFingerprints": {"rotconformFinding/v1": fingerprint},
         }
-        results.append(result | _standing(finding, report))
+        results.append(result | _standing(item, report))
     run = {
         "tool": {"driver": {"name": "rotconform", "version": VERSION, "rules": list(rules.values())}},
         "invocations": [
             {
                 "commandLine": plain(report.run.command),
-                "executionSuccessful": not report.partial,
+                "executionSuccessful": all(one["level"] != "error" for one in notifications),
                 "toolExecutionNotifications": notifications,
             }
         ],
         "results": results,
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n"
+
+
+def _items(report: Report) -> Iterator[_Item]:
+    for family in families(report):
+        for told in family.told:
+            result, finding = told.result, told.finding
+            if level := _LEVELS.get(finding.verdict):
+                identity = (*result.key, finding.check)
+                yield _Item(level, _text(family, told), finding.source, _rule(result, finding), identity)
+        if not family.passed and all(told.finding.verdict != "failed" for told in family.told):
+            failed = (regime for result in family.results for regime in result.regimes if regime.verdict == "failed")
+            reasons = " ".join(map(phrases.untold_text, failed))
+            yield _Item("error", f"{family.lead.target.name} ({family.title}) fails the gate. {reasons}")
+    for one in outcome.with_a_row(report.ungraded):
+        text = f"{one.function} is {outcome.standing_of(one)}."
+        if one.gates and one.source:
+            yield _Item("error", text, one.source, _BROKEN, (one.function,))
+        elif not one.gates:
+            yield _Item("warning", text)
+    # The findings of what has no grade weren't looked for, so their absence must close no alert.
+    yield from (_Item("error", f"{kind}: {text}") for kind, text in report.objections)
+    if report.partial:
+        yield _Item("error", outcome.PARTIAL[report.partial])
 
 
 def _rule(result: Result, finding: Finding) -> dict[str, Any]:
@@ -69,7 +106,7 @@ def _rule(result: Result, finding: Finding) -> dict[str, Any]:
     return {"id": f"{result.operation}/{finding.check}", "shortDescription": {"text": text}}
 
 
-def _message(family: Family, told: Told) -> dict[str, str]:
+def _text(family: Family, told: Told) -> str:
     result, finding = told.result, told.finding
     sentences = [f"{result.target.name} ({family.title}): {phrases.sentence(finding)}"]
     if finding.source:
@@ -78,7 +115,7 @@ def _message(family: Family, told: Told) -> dict[str, str]:
     sentences.append(f"It fails on {phrases.input_text(result, case.arguments)}.")
     if finding.verdict == "known":
         sentences.append(_KNOWN)
-    return {"text": plain(" ".join(sentences)).translate(_ESCAPES)}
+    return " ".join(sentences)
 
 
 def _location(source: Source) -> dict[str, Any]:
@@ -89,8 +126,8 @@ def _location(source: Source) -> dict[str, Any]:
     }
 
 
-def _standing(finding: Finding, report: Report) -> dict[str, Any]:
+def _standing(item: _Item, report: Report) -> dict[str, Any]:
     """Beside a baseline. The format wants these of every result or of none."""
-    if finding.verdict == "known":
+    if item.level == _LEVELS["known"]:
         return {"baselineState": "unchanged", "suppressions": [{"kind": "external", "justification": _KNOWN}]}
     return {"baselineState": "new", "suppressions": []} if report.run.baseline else {}

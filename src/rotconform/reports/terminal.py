@@ -8,10 +8,9 @@ from rich.text import Text
 
 from ..basics.grades import Grade, grade_text
 from ..basics.text import plain
-from ..results.model import RegimeResult, Report, Result, ratio_text
+from ..results.model import RegimeResult, Report, Result, Ungraded, ratio_text
 from . import outcome, phrases
 from .families import Family, Told, families
-from .outcome import ungraded_lines
 
 _STYLES = {"A": "bold green", "B": "bold cyan", "C": "bold yellow", "F": "bold red", None: "bold"}
 
@@ -23,11 +22,12 @@ def show(report: Report, console: Console, *, verbose: bool = False, closing: st
     found = families(report, apart=verbose)
     if report.is_a_card:
         told = [family for family in found if verbose or family.worst_text or not family.passed]
-        lines = [*_card(found), [], *_ungraded(report, verbose=verbose)]
+        lines = [*_card(found, report.ungraded), [], *_tally(report, verbose=verbose), []]
         lines += [line for family in told for line in _family(report, family, verbose=verbose)]
     else:
         lines = [line for family in found for line in _family(report, family, verbose=verbose)]
-        lines += _card(found) if len(found) > 1 else []
+        lines += _card(found, ()) if len(found) > 1 or any(family.caveats for family in found) else []
+        lines += _reasons(report.ungraded)
     lines += [[(f"{kind}: ", "bold red"), plain(text)] for kind, text in report.objections]
     lines += [[("stale in the baseline: ", "bold yellow"), plain(entry)] for entry in report.stale]
     lines.append([(outcome.verdict(report), "bold green" if report.passed else "bold red")])
@@ -57,22 +57,35 @@ def row(family: Family) -> Text:
     return Text.assemble(*_row(family, 0, 0))
 
 
-def _card(found: list[Family]) -> Iterator[_Line]:
-    name_width = max((len(plain(family.lead.target.name)) for family in found), default=0)
+def _card(found: list[Family], ungraded: Sequence[Ungraded]) -> Iterator[_Line]:
+    notable = outcome.with_a_row(ungraded)
+    names = [*(family.lead.target.name for family in found), *(one.function for one in notable)]
+    name_width = max((len(plain(name)) for name in names), default=0)
     title_width = max((len(family.title) for family in found), default=0)
-    return (_row(family, name_width, title_width) for family in found)
+    yield from (_row(family, name_width, title_width) for family in found)
+    for one in notable:
+        mark = (outcome.MARKS[one.outcome], "bold red" if one.gates else "bold yellow")
+        yield ["  ", mark, f"  {plain(one.function):{name_width}}  {outcome.standing_of(one)}"]
 
 
 def _row(family: Family, name_width: int, title_width: int) -> _Line:
     text = f"  {plain(family.lead.target.name):{name_width}}  {family.title:{title_width}}  {family.harm}"
-    excuses = f"  with {family.excuses}" if family.excuses else ""
-    return ["  ", _graded(family.grade), text if excuses else text.rstrip(), (excuses, "dim")]
+    if not family.caveats:
+        return ["  ", _graded(family.grade), text.rstrip()]
+    return ["  ", _graded(family.grade), text, "; " if family.harm else "", (family.caveats, "yellow")]
 
 
-def _ungraded(report: Report, *, verbose: bool) -> Iterator[_Line]:
-    if report.ungraded:
-        yield from ([(line, "dim")] for line in ungraded_lines(report.ungraded, each=verbose))
-        yield []
+def _tally(report: Report, *, verbose: bool) -> Iterator[_Line]:
+    rest = outcome.without_a_row(report.ungraded)
+    # An earlier release didn't list the names that it passed over.
+    if report.public_names is not None:
+        yield [outcome.tally(report.outcomes), (" -v gives the reasons." if rest and not verbose else "", "dim")]
+    if verbose or report.public_names is None:
+        yield from _reasons(rest)
+
+
+def _reasons(ungraded: Sequence[Ungraded]) -> Iterator[_Line]:
+    return ([(f"{plain(one.function)}  {outcome.standing_of(one)}", "dim")] for one in ungraded)
 
 
 def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]:

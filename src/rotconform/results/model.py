@@ -2,7 +2,7 @@
 
 from .case import OWN_WORDS, Case, Comparison, Matrix, Ratio, values_of
 from .finding import EXTENDED, NEWER, UNSURE, Cause, Dependence, Finding, Harm, Reach, Source, Verdict, Window
-from .report import FORMAT, NOT_GRADED, Report, Run, Ungraded
+from .report import FORMAT, NOT_GRADED, WITH_A_ROW, NameOutcome, Report, Run, Ungraded
 from .result import (
     Diagnosis,
     Distribution,
@@ -16,7 +16,7 @@ from .result import (
     Tried,
     check_operation,
     ratio_text,
-    with_sequence,
+    with_variant,
 )
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "NOT_GRADED",
     "OWN_WORDS",
     "UNSURE",
+    "WITH_A_ROW",
     "Case",
     "Cause",
     "Comparison",
@@ -37,6 +38,7 @@ __all__ = [
     "Finding",
     "Harm",
     "Matrix",
+    "NameOutcome",
     "OperationName",
     "Ratio",
     "Reach",
@@ -54,5 +56,5 @@ __all__ = [
     "check_operation",
     "ratio_text",
     "values_of",
-    "with_sequence",
+    "with_variant",
 ]

@@ -1,14 +1,21 @@
 """A report: the results of one run, and what else decides its gate."""
 
-from typing import Literal
+from collections import Counter
+from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
 from ..basics.grades import Grade, worst_grade
+from .finding import Source
 from .result import Result
 
 FORMAT = 1
 NOT_GRADED = "not graded"
+
+# What has become of a public name that has no result.
+NameOutcome: TypeAlias = Literal["broken", "suspect", "not-imported", "not-recognised", "not-tried"]
+# Each of these has a row of its own. The others are counted.
+WITH_A_ROW: tuple[NameOutcome, ...] = ("broken", "suspect", "not-imported")
 
 
 class Run(Struct, frozen=True, kw_only=True):
@@ -22,12 +29,17 @@ class Run(Struct, frozen=True, kw_only=True):
 
 
 class Ungraded(Struct, frozen=True):
-    """A function of a scanned module that speaks of rotations, and has no result."""
+    """A public function, class or submodule that has no result."""
 
     function: str
     reason: str
-    # It may be faulty for all that is known, so the gate isn't met.
+    # It keeps the gate from being met.
     gates: bool = False
+    outcome: NameOutcome = "not-recognised"
+    # For one that is broken: the line that raises.
+    source: Source | None = None
+    # It would gate, but the baseline's release may not have seen it.
+    newer: bool = False
 
 
 class Report(Struct, frozen=True, kw_only=True):
@@ -43,6 +55,10 @@ class Report(Struct, frozen=True, kw_only=True):
     vanished: list[str] = []
     # The baseline's entries whose conventions have changed, each with the change.
     changed: list[str] = []
+    # The baseline's entries for code that needs a package which is absent.
+    unimported: list[str] = []
+    # How many public names the scanned modules have, with a function's aliases as one. Null where there was no scan.
+    public_names: int | None = None
     # What --update-baseline added, loosened, tightened and dropped.
     updates: list[str] = []
     # Why the run was cut short, if it was. Then a regime may have had few of its cases, or none.
@@ -54,6 +70,7 @@ class Report(Struct, frozen=True, kw_only=True):
         return [
             *(("vanished", text) for text in self.vanished),
             *(("changed", text) for text in self.changed),
+            *(("not imported", text) for text in self.unimported),
             *((NOT_GRADED, f"{one.function} {one.reason}") for one in self.ungraded if one.gates),
         ]
 
@@ -71,11 +88,19 @@ class Report(Struct, frozen=True, kw_only=True):
     @property
     def is_a_card(self) -> bool:
         """Whether it is of a whole module."""
-        return any(result.target.module for result in self.results)
+        return self.public_names is not None or any(result.target.module for result in self.results)
+
+    @property
+    def outcomes(self) -> Counter[str]:
+        """How many names were graded, and how many have each other outcome."""
+        by_name: dict[str, str] = {one.function: one.outcome for one in self.ungraded}
+        by_name |= {result.target.name: "graded" for result in self.results}
+        return Counter(by_name.values())
 
     @property
     def grade(self) -> Grade | None:
-        """The worst grade of the results. None if one is incomplete and none has an F."""
+        """The worst grade of the results. None if none has an F, and something that gates is incomplete or ungraded."""
         worst = worst_grade(result.grade for result in self.results)
         incomplete = any(result.grade is None and any(r.core for r in result.regimes) for result in self.results)
+        incomplete |= bool(self.unimported) or any(one.gates for one in self.ungraded)
         return None if (incomplete or self.partial) and worst != "F" else worst

@@ -27,9 +27,9 @@ def check_operation(name: str, euler: str | None) -> None:
         raise ValueError(f"{name} has no Euler sequence {euler!r}")
 
 
-def with_sequence(operation: str, euler: str | None) -> str:
-    """The sequence is part of a result's identity."""
-    return f"{operation} {euler}" if euler else operation
+def with_variant(operation: str, euler: str | None, form: str) -> str:
+    """The Euler sequence, and a further form of input, are part of a result's identity."""
+    return " ".join(filter(None, [operation, euler, form and f"of {form}"]))
 
 
 class Diagnosis(Struct, frozen=True):
@@ -149,7 +149,11 @@ class Result(Struct, frozen=True, kw_only=True):
     # If set, the gate is this ratio, for the checks that `min_grade` looks at.
     max_ratio: Ratio | None = None
     extended: bool
+    # The form of its input, where the function takes several and this isn't the first.
+    form: str = ""
     notes: list[str] = []
+    # What excuses or limits its grade, each in a few words for its row.
+    caveats: list[str] = []
     # For a function that a scan found: the command that grades it alone.
     rerun: str | None = None
     findings: list[Finding] = []
@@ -174,16 +178,22 @@ class Result(Struct, frozen=True, kw_only=True):
 
     @property
     def key(self) -> tuple[str, str, int, str]:
-        return self.target.name, with_sequence(self.operation, self.conventions.euler), self.dim, self.dtype
+        return self.target.name, with_variant(self.operation, self.conventions.euler, self.form), self.dim, self.dtype
+
+    @property
+    def group(self) -> tuple[str, str, int, str]:
+        """What the results of one function's forms of input have in common."""
+        return self.target.name, self.operation, self.dim, self.dtype
 
     @property
     def family(self) -> tuple[object, ...]:
         """What the results of one function's Euler sequences have in common."""
-        return (self.target, self.operation, self.dtype) if self.search.shared_by > 1 else self.key
+        return (self.target, self.operation, self.form, self.dtype) if self.search.shared_by > 1 else self.key
 
     @property
     def title(self) -> str:
-        return f"{OPERATIONS[self.operation].title(self.setup)} · {self.dim}D · {self.dtype}"
+        form = f" of {self.form}" if self.form else ""
+        return f"{OPERATIONS[self.operation].title(self.setup)}{form} · {self.dim}D · {self.dtype}"
 
     @property
     def gate(self) -> str:

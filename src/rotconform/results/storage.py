@@ -1,6 +1,7 @@
 """The JSON form of a report."""
 
 import json
+import re
 from typing import Any
 
 import msgspec
@@ -11,13 +12,20 @@ from ..basics.errors import GradingError
 from ..basics.files import PathLike
 from ..basics.stored import load_stored, one_a_line
 from ..operations.registry import OPERATIONS
-from .model import FORMAT, OWN_WORDS, Case, Finding, Report, Result, Window, values_of
+from .model import FORMAT, OWN_WORDS, Case, Finding, NameOutcome, Report, Result, Ungraded, Window, values_of
+
+_OUTCOMES_OF_OLD: dict[str, NameOutcome] = {
+    "sounds as if": "not-tried",
+    "couldn't be imported: .* needs the package": "not-imported",
+    "couldn't be imported|couldn't be loaded|crashed|hung": "broken",
+}
 
 
 def to_json(report: Report) -> str:
     fields: dict[str, Any] = {"format": report.format, "run": report.run, "stale": report.stale}
     fields |= {"partial": report.partial}
     fields |= {"vanished": report.vanished, "changed": report.changed, "updates": report.updates}
+    fields |= {"unimported": report.unimported, "public_names": report.public_names}
     fields |= {"ungraded": report.ungraded, "results": report.results}
     return one_a_line(fields, "results", write=lambda result: one_a_line(result, "regimes", depth=2)) + "\n"
 
@@ -28,7 +36,18 @@ def load_report(path: PathLike) -> Report:
     for result in report.results:
         if flaw := _flaw(result):
             raise GradingError(f"{path} is not a whole rotconform report: {flaw}.")
-    return replace(report, results=[_with_findings(result) for result in report.results])
+    results = [_with_findings(result) for result in report.results]
+    if report.public_names is not None:
+        return replace(report, results=results)
+    return replace(report, results=results, ungraded=[_with_outcome(one) for one in report.ungraded])
+
+
+def _with_outcome(ungraded: Ungraded) -> Ungraded:
+    """Earlier releases gave only a reason, which began in one of a few ways."""
+    for opening, outcome in _OUTCOMES_OF_OLD.items():
+        if re.match(opening, ungraded.reason):
+            return replace(ungraded, outcome=outcome)
+    return ungraded
 
 
 def _with_findings(result: Result) -> Result:

@@ -16,13 +16,14 @@ from ..gate.entry import Entry
 from ..gate.pins import EXCUSES, change_text, differences, pinned_setup
 from ..gate.sightings import STRICT
 from ..gate.spellings import is_within
-from ..operations.registry import ALL, OPERATIONS
+from ..operations.registry import ALL, OPERATIONS, input_form, input_outline
 from ..options.options import Options, pins_of
 from ..options.settings import Settings
 from ..probing.evidence import NEARLY
 from ..probing.fit import fits
+from ..regimes import EDITIONS
 from ..reports.phrases import rerun_command
-from ..results.model import Result
+from ..results.model import Result, Ungraded
 from ..scan.scan import is_chosen
 from .opening import Targets
 from .requests import Planned, results_for
@@ -37,6 +38,8 @@ class Holding:
     # The entries that this run should have had a result for, and those whose conventions have changed, with how.
     vanished: list[Entry] = field(default_factory=list)
     changed: list[tuple[Entry, str]] = field(default_factory=list)
+    # Those whose code needs a package that is absent. Nothing is known of them, so an update keeps them.
+    unimported: list[Entry] = field(default_factory=list)
 
     def respell(self, visits: Sequence[Visit], settings: Settings) -> None:
         """Gives entries the names that this run has for their functions."""
@@ -61,12 +64,43 @@ class Holding:
 
     def hold(self, visits: Sequence[Visit]) -> None:
         for visit in visits:
-            visit.planned = [self._pinned(one, visit.request.options) for one in visit.planned]
+            visit.planned = [self._pinned(one, visit.request.options) for one in self._with_known_forms(visit)]
         graded = {one.result.key for visit in visits for one in visit.planned}
         for entry in self.baseline.entries:
             covering = (visit for visit in visits if entry.key not in graded and self._covers(visit, entry))
             if visit_of_it := next(covering, None):
                 self._look_for(entry, visit_of_it)
+
+    def _with_known_forms(self, visit: Visit) -> list[Planned]:
+        """Returns its results, each with the `form` of the entry that takes the same arguments."""
+        entries: dict[object, list[Entry]] = {}
+        for entry in self.baseline.entries:
+            if entry.conventions:
+                entries.setdefault(entry.group, []).append(entry)
+        results = [one.result for one in visit.planned]
+        named = []
+        for one in visit.planned:
+            siblings = [result for result in results if result.group == one.result.group]
+            form = self._form_of(one.result, siblings, entries.get(one.result.group, []), visit.request.options)
+            named.append(one._replace(result=replace(one.result, form=form)))
+        return named
+
+    def _form_of(self, result: Result, siblings: list[Result], entries: list[Entry], asked: Options) -> str:
+        """A first form that no entry has is either one more, or what the baseline's first form has become."""
+        outlines = {input_outline(pinned_setup(entry, result.setup)): entry for entry in entries}
+        if same := outlines.get(input_outline(result.setup)):
+            return same.form
+        first = next((entry for entry in entries if not entry.form), None)
+        if result.form or first is None:
+            return result.form
+        then = pinned_setup(first, result.setup)
+        is_found = any(input_outline(one.setup) == input_outline(then) for one in siblings)
+        if is_found:
+            return input_form(result.setup)
+        if self.updating or result.target.answers is not None or _is_contradicted(then, result.setup, asked):
+            return ""
+        target = self.targets.get(result.target, result.search.timeout, result.dtype)
+        return input_form(result.setup) if _is_a_guess_of_old(first) or fits(target, then) else ""
 
     def _other_names(self, result: Result, settings: Settings) -> list[str]:
         """The names in the baseline that lead to this result's function, by way of the settings or directly."""
@@ -98,7 +132,8 @@ class Holding:
         if self.updating and not result.search.only and (change or not planned.fits_as):
             return planned
         # What probing noted was of other conventions.
-        pinned = replace(result, conventions=then.conventions, notes=["It is graded under the baseline's conventions."])
+        notes = ["It is graded under the baseline's conventions."]
+        pinned = replace(result, conventions=then.conventions, notes=notes, caveats=[])
         rerun = rerun_command(pinned) if result.rerun else None
         return planned._replace(result=replace(pinned, rerun=rerun), fits_as=now if change else None)
 
@@ -148,11 +183,14 @@ class Holding:
 
     def _look_for(self, entry: Entry, visit: Visit) -> None:
         """An entry with no result: it is graded if it still fits, and has otherwise changed or vanished."""
+        if any(_needs(entry, one, visit.request.folder) for one in visit.ungraded if one.outcome == "not-imported"):
+            self.unimported.append(entry)
+            return
         own = [one.result for one in visit.planned if one.result.target.name == entry.target]
         successors = [result for result in own if result.dim == entry.dim and not self.baseline.entry_for(result)]
         successors.sort(key=lambda result: result.operation != entry.operation)
         # One that was grossly wrong somewhere may never have been recognised, so there it is enough that it exists.
-        must_fit = bool(successors) or not _is_gross(entry)
+        must_fit = not _is_gross(entry) or (bool(successors) and not _is_a_guess_of_old(entry))
         if again := self._under_its_pins(entry, visit.request, must_fit=must_fit):
             visit.planned.append(again)
             visit.ungraded = [one for one in visit.ungraded if one.function != entry.target]
@@ -171,7 +209,9 @@ class Holding:
         try:
             (planned,) = results_for(Request(request.name, options, request.folder, request.module), self.targets)
             target = self.targets.get(planned.result.target, planned.result.search.timeout, entry.dtype)
-            return None if must_fit and not fits(target, setup) else planned
+            if must_fit and not fits(target, setup):
+                return None
+            return planned._replace(result=replace(planned.result, form=entry.form))
         except GradingError:
             return None
 
@@ -181,6 +221,18 @@ def _is_contradicted(then: Setup, now: Setup, asked: Options) -> bool:
     declared = set(asked.chosen())
     declared |= {"calls"} if declared & {"batch", "batch_only"} else set()
     return any(name in declared or name in EXCUSES for name in differences(then, now))
+
+
+def _needs(entry: Entry, unimported: Ungraded, folder: str | None) -> bool:
+    """True if the entry is of that function, or of one in that submodule."""
+    where = entry.target.rpartition(":")[0]
+    is_a_module = ":" not in unimported.function
+    return entry.target == unimported.function or (is_a_module and is_within(where, unimported.function, folder))
+
+
+def _is_a_guess_of_old(entry: Entry) -> bool:
+    """True if an earlier release found it grossly wrong, which may be because it misread the function."""
+    return entry.fixed is not None and entry.fixed.edition < EDITIONS[0] and _is_gross(entry)
 
 
 def _is_gross(entry: Entry) -> bool:

@@ -7,10 +7,10 @@ from ..basics.answers import FATAL
 from ..basics.precision import Array
 from ..gate.breaches import Terms, breaches_of
 from ..gate.ceilings import Ceilings
+from ..gate.entry import EDITION_OF_OLD_FORMATS
 from ..gate.fresh import second_look
 from ..gate.sightings import threshold_of
 from ..gate.verdicts import excuses_anything
-from ..regimes import EDITIONS
 from ..results.model import RegimeResult, Result
 from ..search.bench import Bench
 from ..search.failures import Failures, Searched
@@ -71,7 +71,7 @@ class PlainExp:
     def _is_known(self, failures: Failures) -> bool:
         result = self._result
         if self._terms is None or self._terms.entry is None:
-            return self._terms is not None and self._terms.edition < EDITIONS[0]
+            return self._terms is not None and self._terms.edition <= EDITION_OF_OLD_FORMATS
         entry = self._terms.entry
         if not excuses_anything(entry, result):
             return False

@@ -21,9 +21,11 @@ from ..gate.spellings import is_within
 from ..operations.registry import OPERATIONS, regimes_of
 from ..options.options import Options
 from ..options.settings import Settings
+from ..results.caveats import of_conventions, of_derivatives, with_remarks
 from ..results.documented import with_documented
 from ..results.model import Report, Result, Run, Ungraded
 from ..search.allotment import Allotment, allotments_within, inputs_in, usual_allotments
+from . import accounting
 from .grading import Grading
 from .holding import Holding
 from .opening import Targets
@@ -52,6 +54,8 @@ class Plan:
     vanished: list[Entry] = field(default_factory=list)
     changed: list[tuple[Entry, str]] = field(default_factory=list)
     stale: list[Entry] = field(default_factory=list)
+    unimported: list[Entry] = field(default_factory=list)
+    public_names: int | None = None
     # What an update records of each target, and what it then says that it did.
     coverages: list[Coverage] = field(default_factory=list)
     updates: list[str] = field(default_factory=list)
@@ -87,6 +91,8 @@ class Plan:
             ungraded=[*self.ungraded, *mishaps],
             vanished=[entry.label for entry in self.vanished],
             changed=[f"{entry.label}: {change}" for entry, change in self.changed],
+            unimported=[entry.label for entry in self.unimported],
+            public_names=self.public_names,
             updates=self.updates,
         )
 
@@ -113,15 +119,22 @@ def make_plan(
         plan.baseline = holding.baseline
         plan.vanished = holding.vanished
         plan.changed = holding.changed
+        plan.unimported = holding.unimported
         plan.stale = _stale(holding.baseline, visits) if _is_the_whole_project(asked) else []
+    results = [one.result for found in visits for one in found.planned]
     for found in visits:
-        if not (plan.vanished or _has_something_to_say(found, visits)):
+        if not (plan.vanished or plan.unimported or _has_something_to_say(found, visits)):
             raise GradingError(found.emptiness)
         if updating and plan.baseline:
             plan.coverages.append(_coverage_after(found, plan.baseline, is_narrowed=_is_narrowed(asked)))
-        plan.ungraded += [_under(plan.baseline, one, found, updating=updating) for one in found.ungraded]
-        gradings = [_grading(one, found, plan.baseline, updating=updating) for one in found.planned]
-        plan.gradings += [grading for grading in gradings if grading.names]
+        gradings = [_grading(one, found, results, plan.baseline, updating=updating) for one in found.planned]
+        gradings = [grading for grading in gradings if grading.names]
+        plan.gradings += gradings
+        graded = {grading.result.target.name for grading in gradings}
+        plan.ungraded += accounting.ungraded_of(found, graded, plan.baseline, updating=updating)
+        if found.request.module:
+            plan.public_names = (plan.public_names or 0) + len(found.aliases)
+    accounting.check_requirements(visits)
     return plan
 
 
@@ -129,7 +142,7 @@ def _has_something_to_say(found: Visit, visits: Sequence[Visit]) -> bool:
     """Of all that a name offers, some may be missing from the installed version, but not all."""
     if found.request.is_one_of_all:
         return any(other.planned for other in visits if other.request.name == found.request.name)
-    return bool(found.planned) or any(one.gates for one in found.ungraded)
+    return bool(found.planned) or any(one.gates or one.outcome == "suspect" for one in found.ungraded)
 
 
 def _check(results: Sequence[Result]) -> None:
@@ -163,33 +176,32 @@ def _stale(baseline: Baseline, visits: Sequence[Visit]) -> list[Entry]:
     return [entry for entry in baseline.entries if entry.target not in names and not is_in_a_module(entry)]
 
 
-def _coverage_before(found: Visit, baseline: Baseline) -> Coverage | None:
-    if found.request.module:
-        return baseline.coverage_of(found.request.module, found.request.module, found.request.folder)
-    return baseline.coverage_for(found.planned[0].result.target)
-
-
 def _coverage_after(found: Visit, baseline: Baseline, *, is_narrowed: bool) -> Coverage:
-    """A narrowed run adopts nothing that it left out."""
-    before = _coverage_before(found, baseline)
-    now = of_this_release(found.name, found.seen, [one.function for one in found.ungraded if one.gates])
+    """A narrowed run adopts nothing that it left out, and no run forgets the names of what it couldn't import."""
+    before = accounting.coverage_before(found, baseline)
+    seen = found.seen
+    if before and seen is not None:
+        absent = [one.function for one in found.ungraded if one.outcome == "not-imported" and ":" not in one.function]
+        modules = [(name, name.rpartition(":")[0]) for name in before.references]
+        seen = seen + [
+            name for name, where in modules if any(is_within(where, one, found.request.folder) for one in absent)
+        ]
+    now = of_this_release(found.name, seen, [one.function for one in found.ungraded if one.gates])
     if before is None or not is_narrowed:
         return now
-    seen = [f"{module}:{name}" for module, names in (before.names or {}).items() for name in names]
-    names = by_module([*seen, *(found.seen or [])]) if before.names is not None else None
+    names = by_module([*before.references, *(seen or [])]) if before.names is not None else None
     return replace(before, target=found.name, ungraded=sorted({*before.ungraded, *now.ungraded}), names=names)
 
 
-def _under(baseline: Baseline | None, ungraded: Ungraded, found: Visit, *, updating: bool) -> Ungraded:
-    """It doesn't gate if the baseline accepts it, or can't tell whether it is new."""
-    coverage = _coverage_before(found, baseline) if baseline else None
-    is_accepted = updating or bool(coverage and coverage.accepts(ungraded.function, found.request.folder))
-    return replace(ungraded, gates=False) if is_accepted else ungraded
-
-
-def _grading(planned: Planned, found: Visit, baseline: Baseline | None, *, updating: bool) -> Grading:
+def _grading(
+    planned: Planned, found: Visit, others: Sequence[Result], baseline: Baseline | None, *, updating: bool
+) -> Grading:
     result = replace(planned.result, documented=documented_for(planned.result, found.request.options.documented))
-    terms = baseline.terms_for(result, dim_was_asked=bool(found.request.options.dim)) if baseline else None
+    result = with_remarks(result, [*of_conventions(result.setup), *of_derivatives(result, others)])
+    terms = None
+    if baseline:
+        dim_was_asked = bool(found.request.options.dim)
+        terms = baseline.terms_for(result, dim_was_asked=dim_was_asked, only_raises=planned.only_raises)
     entry = terms.entry if terms else None
     fixed = entry.fixed if entry else None
     if updating:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -12,12 +13,13 @@ from ..basics.references import reference_of
 from ..catalog.entries import entry_of
 from ..catalog.names import Request
 from ..forms.conventions import Setup
-from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
+from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, input_form
 from ..options.options import TIMEOUT, Options
 from ..probing.probe import OtherOperationError, offered, probe, right_as_another
 from ..probing.samplers import samplers_of
 from ..probing.settle import Probed
 from ..reports.phrases import rerun_command
+from ..results.caveats import with_remarks
 from ..results.model import Result, Search, Subject
 from ..search.effort import default_cases
 from ..targets.target import Target
@@ -30,6 +32,8 @@ class Planned(NamedTuple):
     stuck: bool
     # The setup that its answers do fit, where that takes a convention which wasn't declared.
     fits_as: Setup | None
+    # It raises on every input in this dimension.
+    only_raises: bool = False
 
 
 def results_for(request: Request, targets: Targets) -> list[Planned]:
@@ -52,7 +56,10 @@ def results_for(request: Request, targets: Targets) -> list[Planned]:
             else:
                 probed = _on_its_own(target, name, op, dtype, options)
             for finding in probed:
-                setup, shared_by = finding.setup, len(probed) if finding.setup.conventions.euler else 1
+                setup = finding.setup
+                shared_by = (
+                    sum(input_form(one.setup) == input_form(setup) for one in probed) if setup.conventions.euler else 1
+                )
                 cases = math.ceil((options.cases or default_cases(setup, effort)) / shared_by)
                 result = Result(
                     operation=setup.operation,
@@ -71,12 +78,24 @@ def results_for(request: Request, targets: Targets) -> list[Planned]:
                     min_grade=options.min_grade or "B",
                     max_ratio=options.max_ratio,
                     extended=bool(options.extended),
-                    notes=[*request.notes, *finding.notes],
                 )
+                result = with_remarks(result, [*request.notes, *finding.notes])
                 if request.module:
                     result = replace(result, rerun=rerun_command(result))
-                found.append(Planned(result, finding.stuck, finding.fits_as))
+                found.append(Planned(result, finding.stuck, finding.fits_as, finding.only_raises))
     return sorted(found, key=lambda one: (list(OPERATIONS).index(one.result.operation), one.result.dim))
+
+
+def with_forms_named(planned: Sequence[Planned]) -> list[Planned]:
+    """Of one function's results in one operation, dimension and dtype, the first form goes without saying."""
+    first: dict[object, str] = {}
+    named = []
+    for one in planned:
+        result = one.result
+        form = input_form(result.setup)
+        is_the_first = first.setdefault(result.group, form) == form
+        named.append(one if is_the_first else one._replace(result=replace(result, form=form)))
+    return named
 
 
 def _on_its_own(target: Target, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:

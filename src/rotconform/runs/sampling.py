@@ -20,9 +20,11 @@ from ..operations.sample import DRAWS, Sample
 from ..operations.trial import Trial, check
 from ..operations.uniformity import Bias, bias_of
 from ..probing.samplers import Sampler, sampler_for
+from ..results.caveats import Caveat, Remark, with_remarks
 from ..results.model import Case, Comparison, Distribution, Finding, RegimeResult, Result
 from ..search.allotment import Allotment
 from ..search.failures import Failures, Searched
+from ..targets.samplers import Claim
 from .grading import Grading
 from .opening import Targets
 from .task import Inquiry, Task
@@ -37,7 +39,7 @@ class Drawn(NamedTuple):
     searched: Searched
     found: list[Found]
     distribution: Distribution | None = None
-    notes: tuple[str, ...] = ()
+    remarks: tuple[Remark, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -60,9 +62,8 @@ class Drawing(Task):
         failures = Failures.joined([one.cases for one in findings]) if findings else None
         regime = _regime(trial, [one.finding for one in findings], tests_uniformity=bool(bias) and gates)
         searched = Searched(regime, {}, failures, failures if self.fixed else None)
-        is_noted = bias and bias.is_proved and not gates and sampler.claim == "random"
-        notes = (_note(bias),) if bias and is_noted else ()
-        return Drawn(searched, findings, _distribution(bias) if bias else None, notes)
+        remarks = (_excused(bias, sampler.claim),) if bias and bias.is_proved and not gates else ()
+        return Drawn(searched, findings, _distribution(bias) if bias else None, remarks)
 
     def _trial(self, sampler: Sampler) -> Trial:
         setup = sampler.setup
@@ -80,8 +81,7 @@ class SamplerGrading(Grading):
 
     def take_search(self, name: str, outcome: Any) -> None:
         if isinstance(outcome, Drawn):
-            notes = [*self.result.notes, *outcome.notes]
-            self.result = replace(self.result, distribution=outcome.distribution, notes=notes)
+            self.result = with_remarks(replace(self.result, distribution=outcome.distribution), outcome.remarks)
             self.found[self._kind(name)] = (outcome.found, False)
             outcome = outcome.searched
         super().take_search(name, outcome)
@@ -169,8 +169,11 @@ def _of_the_bias(trial: Trial, bias: Bias) -> Found | None:
     return Found(_finding(case, "uniformity", trial, f"isn't uniform: {bias.told.summary}", detail), 0, failures)
 
 
-def _note(bias: Bias) -> str:
-    return f"It doesn't claim to be uniform, and isn't: {bias.told.summary}. {bias.against_the_bound}."
+def _excused(bias: Bias, claim: Claim) -> Caveat:
+    if claim == "biased":
+        return Caveat("it isn't uniform, as it says")
+    note = f"It doesn't claim to be uniform, and isn't: {bias.told.summary}. {bias.against_the_bound}."
+    return Caveat(f"it isn't uniform: {bias.told.summary}", note)
 
 
 def _regime(trial: Trial, findings: list[Finding], *, tests_uniformity: bool) -> RegimeResult:

@@ -12,7 +12,7 @@ from ..search.failures import Searched
 from ..targets.loading import NoSuchModuleError
 from .mishaps import ungraded_by
 from .opening import Targets
-from .requests import Planned, results_for
+from .requests import Planned, results_for, with_forms_named
 
 _FOUND_BY_THE_SCAN = ("target", "op", "dim")
 
@@ -24,8 +24,9 @@ class Visit:
     # A file of answers is searched as it is read.
     answered: list[Searched] = field(default_factory=list)
     ungraded: list[Ungraded] = field(default_factory=list)
-    # Of a module: every name in it.
+    # Of a module: every name in it, and for each function all its names.
     seen: list[str] | None = None
+    aliases: dict[str, list[str]] = field(default_factory=dict)
     # The error to raise if there is nothing to say of it at all.
     emptiness: str = ""
 
@@ -46,7 +47,7 @@ def visit(request: Request, targets: Targets, progress: Progress) -> Visit:
         return _of_a_module(request, request.module, targets, progress)
     progress(0, 1, "probing")
     try:
-        return Visit(request, results_for(request, targets))
+        return Visit(request, with_forms_named(results_for(request, targets)))
     except GradingError as error:
         if not request.is_one_of_all:
             raise
@@ -59,7 +60,13 @@ def _of_a_module(request: Request, module: str, targets: Targets, progress: Prog
         scanned = scan(module, request.options, request.folder, progress, ungraded_by)
     except NoSuchModuleError:
         raise GradingError(request.unknown) from None
-    found = Visit(request, ungraded=scanned.ungraded, seen=scanned.seen, emptiness=str(nothing_found(module, scanned)))
+    found = Visit(
+        request,
+        ungraded=scanned.ungraded,
+        seen=scanned.seen,
+        aliases=scanned.aliases,
+        emptiness=str(nothing_found(module, scanned)),
+    )
     for done, (options, notes) in enumerate(scanned.found):
         progress(done, len(scanned.found), "probing")
         own = request.options.over(options).but(**{name: getattr(options, name) for name in _FOUND_BY_THE_SCAN})
@@ -72,4 +79,5 @@ def _of_a_module(request: Request, module: str, targets: Targets, progress: Prog
             found.ungraded.append(Ungraded(options.target, reason, gates))
         except Exception as error:
             found.ungraded.append(ungraded_by(error, options.target))
+    found.planned = with_forms_named(found.planned)
     return found

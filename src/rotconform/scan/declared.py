@@ -7,8 +7,10 @@ from ..forms.motions import ROTATION_OR_POSE
 from ..forms.table import CONVENTIONS
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
+from ..probing.claims import Term, names_a_jacobian, speaks_of
 from ..probing.fit import best_reading, is_right
 from ..probing.guesses import Guess
+from ..results.caveats import Remark
 from ..targets.target import Target
 
 _CONSEQUENCES = {"transposed": " If that isn't meant, it turns the wrong way."}
@@ -26,8 +28,14 @@ def is_meant(target: Target, guess: Guess) -> bool:
     # The first two rows of a matrix are a form of their own. A function of those would ignore a third.
     if conventions.arguments == "flat" and _OF_SIX_NUMBERS.search(target.reference.rpartition(":")[2]):
         return False
+    # The four numbers of a quaternion would pass for a flat 2×2 matrix.
+    if conventions.arguments == "flat" and guess.setup.dim == 2 and speaks_of(Term.QUATERNION, target.reference):
+        return False
     # A general exp of matrices is one of twists too, but in a group of rotations it isn't meant for them.
     if guess.setup.operation.startswith("se-") and _A_GROUP_OF_ROTATIONS.search(conventions.space or ""):
+        return False
+    # A general inverse undoes rotations too, but that of a Jacobian isn't meant for them.
+    if OPERATIONS[guess.setup.operation].takes_just(ROTATION_OR_POSE) and names_a_jacobian(target.reference):
         return False
     # To negate a vector is to invert a rotation only if the vector is meant as one.
     if OPERATIONS[guess.setup.operation].takes_just(ROTATION_OR_POSE) and conventions.rotation == "rotvec":
@@ -40,7 +48,7 @@ def is_meant(target: Target, guess: Guess) -> bool:
     return bool(is_claimed) or is_right(target, guess.reading, batched=guess.batched)
 
 
-def declared(target: Target, guess: Guess) -> tuple[Options, list[str]]:
+def declared(target: Target, guess: Guess) -> tuple[Options, list[Remark]]:
     """The options that pin it, and notes on those that were inferred."""
     setup = best_reading(target, guess)
     options = Options(
@@ -54,8 +62,10 @@ def declared(target: Target, guess: Guess) -> tuple[Options, list[str]]:
     return options.but(**pins), _notes(setup)
 
 
-def _notes(setup: Setup) -> list[str]:
+def _notes(setup: Setup) -> list[Remark]:
     conventions = setup.conventions
     taken = [name for name, row in CONVENTIONS.items() if row.taken_as and getattr(conventions, name)]
-    notes = [f"It is taken as {CONVENTIONS[name].taken_as}.{_CONSEQUENCES.get(name, '')}" for name in taken]
+    notes: list[Remark] = [
+        f"It is taken as {CONVENTIONS[name].taken_as}.{_CONSEQUENCES.get(name, '')}" for name in taken
+    ]
     return [*notes, _ANY_BRANCH] if conventions.any_branch else notes

@@ -4,7 +4,8 @@ import functools
 import re
 
 from ..basics.vocabulary import is_about_rotations
-from ..operations.registry import PLAIN_OPERATIONS
+from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS
+from ..probing.claims import claimed_by, is_around_a_form, speaks_of_poses
 from ..probing.guesses import Guess
 from ..probing.names import words_of
 from .members import Member
@@ -14,15 +15,16 @@ _REMEMBERED = 1 << 12
 _ACTING_STEMS = re.compile(
     "writ|save|dump|export|persist|serial|pickle|delet|remov|eras|purge|wipe|destroy|unlink|truncate(?!d)|clean|rmtree|rmdir"
     "|plot|render|display|animat|visuali|print|download|upload|fetch|install|execut|launch|spawn|subprocess|shutdown"
-    "|benchmark|publish|file"
+    "|benchmark|publish|file|prun(e|ing)|discard|evict|expir|revok|backup|archiv|restor|migrat|database|snapshot"
+    "|credential|password|secret|certificate"
 )
 _ACTING_WORDS = re.compile(
     "(del|rm|clear|reset|drop|flush|store|draw|show|view|send|post|request|connect|sync|pull|push|commit"
     "|run|exec|system|shell|call|start|stop|serve|train|kill|exit|quit|mkdir|rename|move|disk|cache|test|demo|main"
-    "|logger|logging)s?"
+    "|logger|logging|logs|trash|shred|forget|insert|upsert|db|sql|key|token|cert|job|queue|bucket|account)s?"
 )
 # A function that starts with one of these changes what its neighbours do.
-_SETTING = {"set", "use", "enable", "disable", "toggle", "configure", "seed", "register"}
+_SETTING = {"set", "use", "enable", "disable", "toggle", "configure", "seed", "register", "update"}
 _READING = {"open", "load", "read"}
 # In a docstring's first sentence. Its first word is held to the lists above.
 _ACTING_ANYWHERE = re.compile(r"\b(delet|eras|download|upload|plot|disk\b|files?\b|director|folder|command|network)")
@@ -83,6 +85,11 @@ def speaks_of_rotations(member: Member) -> bool:
     return of_the_trade or bool(in_its_module and _FORM_WORDS.intersection(words)) or is_about_rotations(member.doc)
 
 
+def is_worth_trying(member: Member) -> bool:
+    is_claimed = bool(claimed_by(member.reference)) and is_around_a_form(member.reference)
+    return speaks_of_rotations(member) or speaks_of_poses(member.reference) or is_claimed
+
+
 def sounds_like_a_sampler(member: Member) -> bool:
     return any(_SAMPLING.fullmatch(word) for word in words_of(member.name.rpartition(".")[2]))
 
@@ -114,7 +121,11 @@ def operations_to_try(member: Member) -> list[str]:
     own_name = " ".join([*words_of(member.name.rpartition(".")[2]), *_summary(member).split()[:1]])
     unmentioned = [part for part, pattern in _ONLY_IF_MENTIONED.items() if not pattern.search(text)]
     unmentioned += [op for op, pattern in _ONLY_IF_NAMED.items() if not pattern.search(own_name)]
-    return [op for op in PLAIN_OPERATIONS if not any(part in op for part in unmentioned)]
+    possible = [op for op in PLAIN_OPERATIONS if not any(part in op for part in unmentioned)]
+    if speaks_of_poses(member.reference) and not speaks_of_rotations(member):
+        # A library of geometry has hundreds of such names, and each operation that is tried takes time.
+        possible = [op for op in possible if "pose" in OPERATIONS[op].open_conventions]
+    return [op for op in PLAIN_OPERATIONS if op in possible or op in claimed_by(member.reference)]
 
 
 def may_be_of_4d(member: Member) -> bool:

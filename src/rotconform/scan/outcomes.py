@@ -6,22 +6,30 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..basics.errors import GradingError
+from ..operations.registry import signature_of
+from ..operations.sample import Sample
 from ..options.options import Options
-from ..probing import messages
+from ..probing.claims import Term, claimed_by, is_around, speaks_of
 from ..probing.dimensions import dimensions
 from ..probing.guesses import Guess
 from ..probing.names import named_like
-from ..probing.question import Evidence, Question
+from ..probing.other_forms import is_often_an_accident
+from ..probing.question import Question
 from ..probing.recognise import Recogniser
-from ..probing.samplers import samplers_of
+from ..probing.samplers import NoDrawsError, samplers_of
+from ..results.caveats import Caveat, Remark
 from ..results.model import Ungraded
 from ..targets.child import ChildLostError
 from ..targets.frameworks import loaded_frameworks
 from ..targets.isolated import Isolated
+from ..targets.loading import work_at_home
 from ..targets.shared import Starting
 from . import names
 from .declared import declared, is_meant
 from .members import Member
+from .unrecognised import by_its_defect, by_its_failure, claimed_guesses, misfit_text, unrecognised
+
+_NO_ROTATIONS = "is named like sample, and its draws are rotations in no form that was tried"
 
 Excuse = Callable[[Exception, str], Ungraded]
 
@@ -30,10 +38,12 @@ Excuse = Callable[[Exception, str], Ungraded]
 class Outcome:
     """Of one function."""
 
-    found: list[tuple[Options, list[str]]] = field(default_factory=list)
+    found: list[tuple[Options, list[Remark]]] = field(default_factory=list)
     ungraded: Ungraded | None = None
     # A guess whose answers would change if another function had left something behind.
     witness: Guess | None = None
+    # It may have failed only for want of a file in the project's folder.
+    may_need_files: bool = False
 
 
 def outcomes_of(target: Isolated, members: list[Member], excuse: Excuse | None, starting: Starting) -> list[Outcome]:
@@ -45,6 +55,9 @@ def outcomes_of(target: Isolated, members: list[Member], excuse: Excuse | None, 
         outcomes[member] = _excused_outcome(target, member, excuse)
     if len(members) > 1 and _may_keep_state(target):
         _confirm(target, outcomes)
+    # These come last, since they leave the process in the project's folder.
+    for member in [member for member, outcome in outcomes.items() if outcome.may_need_files]:
+        outcomes[member] = _outcome_at_home(target, member, excuse)
     return [replace(outcome, witness=None) for outcome in outcomes.values()]
 
 
@@ -60,6 +73,15 @@ def _excused_outcome(target: Isolated, member: Member, excuse: Excuse | None) ->
         if excuse is None:
             raise
         return Outcome(ungraded=excuse(error, member.reference))
+
+
+def _outcome_at_home(target: Isolated, member: Member, excuse: Excuse | None) -> Outcome:
+    """The scratch folder hides the files that a function reads by relative paths, which it would find when named."""
+    target.restart()
+    target.reference = member.reference
+    target.library()  # which imports it, in a copy that the next restart throws away
+    target.call(work_at_home)
+    return _excused_outcome(target, member, excuse)
 
 
 def _confirm(target: Isolated, outcomes: dict[Member, Outcome]) -> None:
@@ -85,59 +107,92 @@ def _answers_as_before(target: Isolated, guess: Guess) -> bool:
 
 
 def _outcome(target: Isolated, member: Member) -> Outcome:
-    if names.sounds_active(member):
-        return Outcome(ungraded=Ungraded(member.reference, "sounds as if it does more than compute, and wasn't called"))
     target.reference = member.reference
     try:
-        return _as_a_sampler(target, member) or _recognised(target, member)
+        drawn = _as_a_sampler(target, member) if names.sounds_like_a_sampler(member) else Outcome()
+        return drawn if drawn.found or drawn.ungraded else _recognised(target, member)
     except ChildLostError as lost:
         reason = f"{'hung' if lost.fault.kind == 'hang' else 'crashed'}: it {lost.fault.message}"
     except GradingError as error:
         reason = f"couldn't be loaded: {error}"
-    return Outcome(ungraded=Ungraded(member.reference, reason, gates=True))
+    return Outcome(ungraded=by_its_failure(member.reference, reason))
 
 
-def _as_a_sampler(target: Isolated, member: Member) -> Outcome | None:
-    if not names.sounds_like_a_sampler(member):
-        return None
+def _as_a_sampler(target: Isolated, member: Member) -> Outcome:
+    """Returns an empty outcome if nothing shows it to be one."""
+    reference = member.reference
+    is_claimed = Sample.name in claimed_by(reference) and not speaks_of(Term.TURN, reference)
     try:
-        drawing = [one for one in samplers_of(target, member.reference, None, Options()) if one.draws_rotations]
+        samplers = samplers_of(target, reference, None, Options())
+    except NoDrawsError as error:
+        defect = next((glimpse.defect for glimpse in error.tried if glimpse.defect), None)
+        if defect and all(glimpse.error for glimpse in error.tried):
+            return Outcome(ungraded=by_its_defect(reference, defect), may_need_files=defect.cause == "a missing file")
+        return Outcome()
     except GradingError:
-        return None
-    found = [Options(target=member.reference, op=(one.setup.operation,), dim=(one.setup.dim,)) for one in drawing]
-    return Outcome([(options, []) for options in found]) if found else None
+        return Outcome()
+    drawing = [one for one in samplers if one.draws_rotations]
+    # A matrix that isn't orthogonal is no rotation in any convention.
+    if is_claimed and not is_around(Term.POSE, reference) and not speaks_of(Term.VECTOR, reference):
+        drawing = [one for one in samplers if one in drawing or one.can_only_be_of_rotation_matrices]
+    if is_claimed and not drawing:
+        return Outcome(ungraded=Ungraded(reference, _NO_ROTATIONS, outcome="suspect"))
+    return Outcome([(Options(target=reference, op=(Sample.name,), dim=(one.setup.dim,)), []) for one in drawing])
 
 
 def _recognised(target: Isolated, member: Member) -> Outcome:
+    reference = member.reference
     question = Question(
         tuple(names.operations_to_try(member)),
         Options(),
-        named=named_like(member.reference),
+        named=named_like(reference),
         may_be_of_4d=names.may_be_of_4d(member),
     )
     recogniser = Recogniser(target, question)
     guesses = recogniser.recognised()
     meant = [guess for guess in names.meant(guesses) if is_meant(target, guess)]
+    claimed = claimed_guesses(reference, recogniser)
     if not meant:
-        claimed = [guess for guess in recogniser.scored if guess.answered and question.points_to(guess.setup.operation)]
-        reason = _why_not(recogniser, guesses, claimed)
-        return Outcome(ungraded=Ungraded(member.reference, reason), witness=claimed[0] if claimed else None)
+        ungraded = unrecognised(reference, recogniser, guesses)
+        return Outcome([], ungraded, claimed[0] if claimed else None, _may_need_files(target, recogniser))
     found = []
+    graded = []
     for op in dict.fromkeys(guess.setup.operation for guess in meant):
         chosen = dimensions(recogniser.guesser, question, [one for one in meant if one.setup.operation == op])
+        graded += chosen.graded
         for guess in chosen.graded:
             options, notes = declared(target, guess)
-            found.append((options, [*notes, *chosen.notes]))
+            found.append((options, [*notes, *chosen.notes, *guess.remarks]))
+    if misfits := _other_misfits(claimed, graded):
+        op = misfits[0].setup.operation
+        found[0][1].append(Caveat(f"not graded as {op}, where its answers don't fit", f"It {misfit_text(misfits)}."))
     return Outcome(found, witness=meant[0])
 
 
-def _why_not(recogniser: Recogniser, guesses: list[Guess], claimed: list[Guess]) -> str:
-    if guesses:
-        return f"is like {guesses[0].setup.operation} on some inputs, but may not be meant as that"
-    errors = [glance.error for glance in recogniser.glances]
-    if all(errors):
-        return "takes none of the inputs that were tried" + (f": the first got {errors[0]}" if errors else "")
-    near = messages.nearest(
-        claimed or [one for one in recogniser.scored if one.evidence >= Evidence.NEAR], takes_arguments=True
-    )
-    return "computes none of the operations" + (f": the {near}" if near else "")
+def _other_misfits(claimed: list[Guess], graded: list[Guess]) -> list[Guess]:
+    """Returns the guesses at a second operation that its name claims, and that it gets wrong.
+
+    An operator may multiply rotations well and turn vectors badly, and an exp may take twists as well as rotation
+    vectors. A call that one of its grades explains is no sign of that, and nor is one that only seems to be taken.
+    """
+    operations = {guess.setup.operation for guess in graded}
+    calls = {signature_of(guess.setup).inputs for guess in graded}
+    conventions = graded[0].setup.conventions
+    return [
+        guess
+        for guess in claimed
+        if guess.setup.operation not in operations
+        and not guess.is_right
+        and signature_of(guess.setup).inputs not in calls
+        and guess.setup.conventions.arguments == conventions.arguments == "natural"
+        and not is_often_an_accident(guess.setup)
+    ]
+
+
+def _may_need_files(target: Isolated, recogniser: Recogniser) -> bool:
+    """A library may put a missing file into its own words. So where a new start is cheap, a claim gets a second try."""
+    glances = [glance for _, glance in recogniser.glances]
+    if any(glance.defect and glance.defect.cause == "a missing file" for glance in glances):
+        return True
+    always_raises = bool(glances) and all(glance.error and not glance.defect for glance in glances)
+    return always_raises and bool(claimed_by(target.reference)) and target.restarts_cheaply

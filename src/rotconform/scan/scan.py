@@ -4,13 +4,15 @@ import contextlib
 import fnmatch
 import tempfile
 from dataclasses import dataclass, field
+from typing import get_args
 
 from ..basics.errors import GradingError
 from ..basics.linux import cores
 from ..basics.progress import Progress
 from ..operations.registry import ALL
 from ..options.options import SCAN_TIMEOUT, Options
-from ..results.model import Ungraded
+from ..results.caveats import Remark
+from ..results.model import NameOutcome, Ungraded
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
@@ -18,20 +20,33 @@ from . import names
 from .halves import FEWEST_TO_HALVE, Halves, Recipe
 from .members import Member, listed, of_a_factory
 from .outcomes import Excuse
+from .unrecognised import needs_text
 
 _MOST_MODULES = 2000
+_MOST_REASONS = 20
+_EXCLUDED = "is left out by --exclude"
+_UNSAFE = "sounds like a submodule for tests, scripts, plots or files, and wasn't imported"
+_NOT_INCLUDED = "is left out by --include"
 
 
 @dataclass
 class Scanned:
     # The options that grade each operation of each function, with notes on what was inferred.
-    found: list[tuple[Options, list[str]]] = field(default_factory=list)
+    found: list[tuple[Options, list[Remark]]] = field(default_factory=list)
+    # Every other public name.
     ungraded: list[Ungraded] = field(default_factory=list)
-    members: int = 0
     # The reference of every public name that was listed, aliases too, whether or not it was chosen.
     seen: list[str] = field(default_factory=list)
-    # For each function that was chosen, all its names.
+    # For each function, all its names.
     aliases: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def public_names(self) -> int:
+        """A function's aliases count as one, and so does a submodule that wasn't listed."""
+        return len(self.aliases)
+
+    def pass_over(self, reference: str, reason: str) -> None:
+        self.ungraded.append(Ungraded(reference, reason, outcome="not-tried"))
 
 
 def scan(
@@ -53,32 +68,49 @@ def scan(
         target = stack.enter_context(contextlib.closing(recipe.target()))
         halves = stack.enter_context(contextlib.closing(Halves(module, recipe, asked.jobs or cores())))
         members = _members(target, module, asked, scanned, halves)
-        chosen = [member for member in members if _is_tried(member, asked)]
+        chosen = []
+        for member in members:
+            if reason := _why_not_tried(member, scanned.aliases[member.reference], asked):
+                scanned.pass_over(member.reference, reason)
+            else:
+                chosen.append(member)
         outcomes = halves.outcomes(target, chosen, progress, excuse)
-    for outcome in outcomes:
-        scanned.found += [one for one in outcome.found if is_wanted(one[0].op[0], one[0].dim[0], asked)]
-        scanned.ungraded += [outcome.ungraded] if outcome.ungraded else []
-    scanned.members = len(members)
+    for member, outcome in zip(chosen, outcomes, strict=True):
+        wanted = [one for one in outcome.found if is_wanted(one[0].op[0], one[0].dim[0], asked)]
+        scanned.found += wanted
+        if outcome.ungraded:
+            scanned.ungraded.append(outcome.ungraded)
+        elif not wanted:
+            scanned.pass_over(member.reference, "is left out by --op or --dim")
     return scanned
 
 
 def nothing_found(module: str, scanned: Scanned) -> GradingError:
-    lines = [f"{one.function} {one.reason}" for one in scanned.ungraded[:20]]
+    order = get_args(NameOutcome)
+    gravest = sorted(scanned.ungraded, key=lambda one: order.index(one.outcome))
+    lines = [f"{one.function} {one.reason}" for one in gravest[:_MOST_REASONS] if one.reason != _NOT_INCLUDED]
     return GradingError(
-        "\n  ".join([f"Nothing to grade was found among the {scanned.members} public names of {module}.", *lines])
+        "\n  ".join([f"Nothing to grade was found among the {scanned.public_names} public names of {module}.", *lines])
         + "\n--include tries other names. To see why a function isn't recognised, grade it as module:function."
     )
 
 
 def is_chosen(reference: str, asked: Options) -> bool:
-    return not _matches(reference, asked.exclude) and (not asked.include or _matches(reference, asked.include))
+    return not matches(reference, asked.exclude) and (not asked.include or matches(reference, asked.include))
 
 
-def _is_tried(member: Member, asked: Options) -> bool:
-    return bool(asked.include) or names.speaks_of_rotations(member)
+def _why_not_tried(member: Member, aliases: list[str], asked: Options) -> str | None:
+    # A function that is ruled out under one name is ruled out under all.
+    if any(matches(alias, asked.exclude) for alias in aliases):
+        return _EXCLUDED
+    if not is_chosen(member.reference, asked):
+        return _NOT_INCLUDED
+    if not (asked.include or names.is_worth_trying(member)):
+        return "doesn't speak of rotations or poses"
+    return "sounds as if it does more than compute, and wasn't called" if names.sounds_active(member) else None
 
 
-def _matches(reference: str, patterns: tuple[str, ...]) -> bool:
+def matches(reference: str, patterns: tuple[str, ...]) -> bool:
     """By its whole reference, its dotted name, its name in its module or its class, or by its module or class."""
     module, _, name = reference.rpartition(":")
     spellings = (reference, f"{module}.{name}", name, name.rpartition(".")[2], name.partition(".")[0], module)
@@ -99,27 +131,32 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned, ha
                 raise (
                     error if isinstance(error, GradingError) else GradingError(f"While importing {module}, {message}")
                 ) from None
-            gates = not isinstance(error, MissingPackageError)
-            scanned.ungraded.append(Ungraded(where, f"couldn't be imported: {message}", gates))
+            if isinstance(error, MissingPackageError):
+                scanned.ungraded.append(Ungraded(where, needs_text(error.package), outcome="not-imported"))
+            else:
+                scanned.ungraded.append(Ungraded(where, f"couldn't be imported: {message}", True, "broken"))
+            scanned.aliases[where] = [where]
             continue
-        waiting += [name for name in inner if names.is_safe_to_import(name) and not _matches(f"{name}:", asked.exclude)]
+        for name in inner:
+            if names.is_safe_to_import(name) and not matches(f"{name}:", asked.exclude):
+                waiting.append(name)
+            else:
+                scanned.pass_over(name, _EXCLUDED if names.is_safe_to_import(name) else _UNSAFE)
+                scanned.aliases[name] = [name]
         if len(waiting) > _MOST_MODULES:
             raise GradingError(f"{module} has more than {_MOST_MODULES:,} submodules. Name the one with the rotations.")
         members += _of_factories(target, members, asked)
         scanned.seen += [member.reference for member in members]
         for member in members:
             aliases.setdefault(member.identity, []).append(member)
-        to_try |= {one.identity for one in members if _is_tried(one, asked) and is_chosen(one.reference, asked)}
+        to_try |= {one.identity for one in members if not _why_not_tried(one, [one.reference], asked)}
         if len(to_try) >= FEWEST_TO_HALVE:
             halves.expect_two()
     found = []
     for own in aliases.values():
-        # A function that is ruled out under one name is ruled out under all.
-        if not any(_matches(member.reference, asked.exclude) for member in own):
-            chosen = [member for member in own if is_chosen(member.reference, asked)]
-            if chosen:
-                found.append(min(chosen, key=_plainness) if len(chosen) > 1 else chosen[0])
-                scanned.aliases[found[-1].reference] = [member.reference for member in own]
+        chosen = [member for member in own if is_chosen(member.reference, asked)] or own
+        found.append(min(chosen, key=_plainness) if len(chosen) > 1 else chosen[0])
+        scanned.aliases[found[-1].reference] = [member.reference for member in own]
     return found
 
 
@@ -128,7 +165,7 @@ def _of_factories(target: Isolated, members: list[Member], asked: Options) -> li
     for member in members:
         if not (member.is_factory and names.speaks_of_rotations(member)):
             continue
-        if not (names.sounds_active(member) or _matches(member.reference, asked.exclude)):
+        if not (names.sounds_active(member) or matches(member.reference, asked.exclude)):
             with contextlib.suppress(ChildLostError):
                 found += target.call(of_a_factory, member.reference)
     return found
@@ -139,6 +176,7 @@ def _plainness(member: Member) -> tuple[object, ...]:
     return (
         not names.sounds_active(member),
         not names.speaks_of_rotations(member),
+        not names.is_worth_trying(member),
         not its_own_name,
         member.reference.count("."),
         member.reference.rpartition(":")[0] not in member.identity,

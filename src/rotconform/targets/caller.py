@@ -10,6 +10,7 @@ from ..basics.accidents import is_accident
 from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
 from ..basics.signature import Signature, WrongShapeError
+from .defects import is_unplanned, package_of
 from .frameworks import Call, Function, call_for
 from .objects import as_function
 from .shared import Starting
@@ -72,7 +73,8 @@ class _Block:
         except KeyboardInterrupt:
             raise
         except BaseException as error:  # a panic in a Rust extension is no Exception
-            return Fault("exception", f"raised {describe(error)}", is_accident(error))
+            package = package_of(self._call.function)
+            return Fault("exception", f"raised {describe(error)}", is_accident(error), is_unplanned(error, package))
         self._dtypes.add(returned.dtype)
         if returned.dtype.kind == "c":
             for offset in np.flatnonzero(np.atleast_2d(returned.imag).any(axis=1)).tolist():

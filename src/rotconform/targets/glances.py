@@ -13,10 +13,11 @@ from ..basics.reused import Reused
 from ..basics.route import PARTS, Reader
 from ..basics.signature import Signature
 from . import objects
+from .defects import Defect, defect_of, package_of
 from .frameworks import Call, Function, call_for
 from .shared import Starting
 from .traits import uses_jax
-from .unknown_answers import Readers, axes_by, numbers_by, numbers_in, quietly, sized_readers
+from .unknown_answers import Readers, axes_by, nan_sizes, numbers_by, numbers_in, quietly, sized_readers
 
 # Above float32's rounding, and far below what any operation changes a probe's numbers by.
 _ECHO_WITHIN = 1e-6
@@ -49,10 +50,19 @@ class Glance(NamedTuple):
     kind: str | None = None
     readers: Readers = ()
     error: str = ""
+    defect: Defect | None = None
+    # If nothing but NaN came back: how many numbers that was, by each way to read it.
+    nan_sizes: tuple[int, ...] = ()
+    # It answered, but with an echo or a stack of values, which isn't worth scoring.
+    is_dropped: bool = False
+
+    @property
+    def has_numbers(self) -> bool:
+        return bool(self.numbers or self.readers)
 
 
 _REFUSED = Glance(error="an exception")
-_OF_NO_USE = Glance()
+_OF_NO_USE = Glance(is_dropped=True)
 
 
 def glances(
@@ -94,12 +104,12 @@ class _Glancer:
                 glance = _OF_NO_USE
             else:
                 glance = self._at(call, answer)
-            if glance.numbers or glance.readers:
+            if glance.has_numbers:
                 break
         return glance
 
     def _answer(self, call: Call, row: Array) -> tuple[Any, Glance | None]:
-        """Or else its refusal."""
+        """Returns (answer, None), or (None, the refusal) if the call raised."""
         try:
             return call.unread(row.astype(call.signature.dtype)), None
         except KeyboardInterrupt:
@@ -108,12 +118,17 @@ class _Glancer:
             # Only the first is ever shown, and some take long to put into words.
             refusal = _REFUSED if self._has_raised else Glance(error=describe(error))
             self._has_raised = True
-            return None, refusal
+            defect = defect_of(error, package_of(self._function))
+            return None, refusal._replace(defect=defect) if defect else refusal
 
     def _at(self, call: Call, answer: Any) -> Glance:
         numbers = tuple(numbers_in(call, answer).tolist())
         if kind := self._kind_of(answer):
-            return Glance(numbers, kind, self._readers_of(call, kind, answer))
+            readers = self._readers_of(call, kind, answer)
+            unread = () if readers else nan_sizes(call, objects.readers_of(kind, answer), answer)
+            return Glance(numbers, kind, readers, nan_sizes=unread)
+        if not numbers and (sizes := nan_sizes(call, [None], answer)):
+            return Glance(nan_sizes=sizes)
         if isinstance(answer, tuple) and any(np.ndim(part) for part in answer if not isinstance(part, tuple | list)):
             return Glance(numbers, None, sized_readers(call, [Reader.parse(name) for name in PARTS], answer))
         return Glance(numbers)

@@ -64,6 +64,11 @@ class Isolated(Target):
     def has_called_others(self) -> bool:
         return self._child is not None and bool(self._called - {self.reference})
 
+    @property
+    def restarts_cheaply(self) -> bool:
+        """Whether a restart takes only a fork, and no new import."""
+        return self._is_a_copy
+
     def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:
         signature = signature_of(setup)
         if not batched:

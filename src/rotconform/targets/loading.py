@@ -13,6 +13,7 @@ from typing import Any
 from ..basics.answers import describe
 from ..basics.collector import without_collecting
 from ..basics.errors import GradingError, did_you_mean
+from ..basics.read_only import forbid_writing, without_writing
 from ..basics.references import module_of
 
 # Where modules and files are looked for. A child fixes it at its start, since a scan or a target may change folder.
@@ -25,6 +26,14 @@ class NoSuchModuleError(GradingError):
 
 class MissingPackageError(GradingError):
     """A module needs another package that isn't installed, which is no fault of its own."""
+
+    def __init__(self, module: str, package: str) -> None:
+        super().__init__(module, package)
+        self.module = module
+        self.package = package
+
+    def __str__(self) -> str:
+        return f"{self.module} needs the package {self.package!r}, which isn't installed."
 
 
 def fix_home() -> None:
@@ -55,11 +64,32 @@ def import_module(where: str) -> ModuleType:
         sys.path.insert(0, home)
     try:
         with without_collecting():
-            return _import_file(Path(_home, where)) if where.endswith(".py") else _import_by_name(where, home)
+            return _import_here_or_at_home(where, home)
     except GradingError:
         raise
     except (Exception, SystemExit) as error:
         raise _why_not_imported(where, error) from None
+
+
+def work_at_home() -> None:
+    """For a scan's child: leaves its scratch folder for the project's, where it may read and not write."""
+    os.chdir(home_folder())
+    forbid_writing()
+
+
+def _import_here_or_at_home(where: str, home: str) -> ModuleType:
+    """In a scan's scratch folder, a module misses the files that it reads by relative paths."""
+
+    def work() -> ModuleType:
+        return _import_file(where) if where.endswith(".py") else _import_by_name(where, home)
+
+    try:
+        return work()
+    except OSError:
+        if os.path.samefile(os.curdir, home):
+            raise
+    with contextlib.chdir(home):
+        return without_writing(work)
 
 
 def _import_by_name(name: str, home: str) -> ModuleType:
@@ -92,16 +122,26 @@ def _built_elsewhere(package: str, home: str) -> ModuleSpec | None:
     return spec if any(not (checkout / path.relative_to(installed)).exists() for path in compiled) else None
 
 
-def _why_not_imported(where: str, error: BaseException) -> GradingError:
+def missing_package(error: BaseException, own: str) -> str | None:
+    """Returns the name of the absent module that caused this error, unless that is of the package `own`."""
+    missing = _missing_module(error)
+    return missing if missing and missing.partition(".")[0] != own else None
+
+
+def _missing_module(error: BaseException) -> str | None:
     # A library may put the absence of an optional package into its own words.
     causes = [error, error.__cause__, error.__context__]
-    missing = next((cause.name for cause in causes if isinstance(cause, ModuleNotFoundError)), None)
+    return next((cause.name for cause in causes if isinstance(cause, ModuleNotFoundError)), None)
+
+
+def _why_not_imported(where: str, error: BaseException) -> GradingError:
+    missing = _missing_module(error)
     if missing and f"{where}.".startswith(f"{missing}."):
         return NoSuchModuleError(
             f"There is no module {missing!r}, in the current folder or installed beside rotconform."
         )
-    if missing and missing.partition(".")[0] != where.partition(".")[0]:
-        return MissingPackageError(f"{where} needs the package {missing!r}, which isn't installed.")
+    if package := missing_package(error, where.partition(".")[0]):
+        return MissingPackageError(where, package)
     return GradingError(f"Importing {where} raised {describe(error)}")
 
 
@@ -123,10 +163,10 @@ def library_of(reference: str) -> tuple[str, str]:
         return "", ""
 
 
-def _import_file(path: Path) -> ModuleType:
+def _import_file(where: str) -> ModuleType:
+    path = (home_folder() / where).resolve()
     if not path.is_file():
-        raise GradingError(f"There is no file {path}.")
-    path = path.resolve()
+        raise GradingError(f"There is no file {where}.")
     root, name = module_of(path)
     if str(root) in sys.path:
         sys.path.remove(str(root))

@@ -18,6 +18,7 @@ import numpy as np
 
 from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
+from .defects import Defect, defect_of, is_unplanned, package_of
 from .parameters import signature_of
 from .traits import load_function
 
@@ -65,6 +66,9 @@ class Glimpse(NamedTuple):
     shape: tuple[int, ...] | None = None
     dtype: str = "float64"
     error: str = ""
+    defect: Defect | None = None
+    # The error comes from no `raise` in its own package.
+    is_unplanned: bool = False
 
 
 class Manners(NamedTuple):
@@ -129,7 +133,12 @@ def glimpse(function: Any, way: Way, dim: int, count: int, starting: Callable[[i
             warnings.simplefilter("ignore")
             array = _call(function, way, dim, count, _seeded(way, 0))
     except (Exception, SystemExit) as error:
-        return Glimpse(error=f"raised {describe(error)}")
+        package = package_of(function)
+        return Glimpse(
+            error=f"raised {describe(error)}",
+            defect=defect_of(error, package),
+            is_unplanned=is_unplanned(error, package),
+        )
     return Glimpse(array.shape, array.dtype.name)
 
 

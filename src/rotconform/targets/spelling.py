@@ -62,6 +62,7 @@ def _from_file(path: str) -> Iterator[ModuleType]:
             yield module
 
 
+@functools.cache
 def is_installed(origin: str) -> bool:
     """In any folder of installed packages: this environment's, the system's or the user's."""
     path = Path(origin)

@@ -17,7 +17,7 @@ from .caller import Caller
 from .frameworks import Function, loaded_frameworks
 from .glances import FirstCall, Glance, KnownClasses, glances
 from .spelling import spellings_of
-from .traits import Traits, traits_of
+from .traits import Traits, says_any_dim, traits_of
 from .trips import RoundTrips, round_trips
 
 # One builder, and some readers.
@@ -99,10 +99,11 @@ class InProcess(Target):
         return glances(self.function, self.reference.rpartition(":")[0], calls, self.known_classes, lambda row: None)
 
     def traits(self) -> Traits:
+        nameless = Traits(is_for_any_dim=says_any_dim(self.function))
         try:
-            return traits_of(self.reference) if spellings_of(self.function, [self.reference]) else Traits()
+            return traits_of(self.reference) if spellings_of(self.function, [self.reference]) else nameless
         except GradingError:  # it can't be found by its name
-            return Traits()
+            return nameless
 
     def round_trips(self, kind: str, signature: Signature, rows: Array, only: Trip | None) -> RoundTrips:
         return round_trips(kind, signature, rows, only, lambda row: None)

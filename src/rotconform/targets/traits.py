@@ -22,6 +22,8 @@ _COMPILED_METHODS = ("instancemethod", "method_descriptor", "wrapper_descriptor"
 _A_DIMENSION = ("n", "d", "dim", "dims", "dimension", "ndim", "n_dims", "size")
 _A_VECTOR = re.compile(r"[dl]?vec(tor)?_?(3_?[df]?)?", re.IGNORECASE)
 _A_QUATERNION_OR_MATRIX = re.compile(r"[dl]?(quat(ernion)?|mat(rix)?_?(3|33|3x3))_?[df]?", re.IGNORECASE)
+_N_BY_N = re.compile(r"\b([nd])(\s?[x×]\s?|[- ]by[- ])\1\b|[(\[ ]([nd]), ?\3[)\]]", re.IGNORECASE)
+_SOME_N = re.compile(r"\b[nd]\s*(=|is|in|∈|<|≤|must be|can be|of)\D{0,8}\d|\b[23]D? (or|and) [34]", re.IGNORECASE)
 _JAX = ("jax", "jax.numpy")
 _DOUBLE = re.compile(r"^d|d$")
 # The dimension in which a space is made, to see what it offers.
@@ -41,6 +43,8 @@ class Traits(NamedTuple):
     vectors: tuple[Builder, ...] = ()
     # Its library uses JAX, which compiles each step for each new shape.
     is_of_jax: bool = False
+    # Its docstring says that its matrices are n×n, and doesn't go on to say which n.
+    is_for_any_dim: bool = False
 
 
 def traits_of(reference: str) -> Traits:
@@ -53,7 +57,13 @@ def traits_of(reference: str) -> Traits:
         spaces=spaces_of(owner) if owner and is_method else (),
         vectors=_vectors(reference, function),
         is_of_jax=uses_jax(function, reference.rpartition(":")[0]),
+        is_for_any_dim=says_any_dim(function),
     )
+
+
+def says_any_dim(function: Any) -> bool:
+    doc = getattr(function, "__doc__", None)
+    return isinstance(doc, str) and bool(_N_BY_N.search(doc)) and not _SOME_N.search(doc)
 
 
 def load_function(reference: str) -> Any:

@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -42,6 +42,17 @@ def numbers_in(call: Call, answer: Any) -> Array:
     else:
         flat = _converted(call, answer)
     return flat if np.isfinite(flat).all() else np.empty(0)
+
+
+def nan_sizes(call: Call, readers: Iterable[Reader | None], answer: Any) -> tuple[int, ...]:
+    """Returns the size of each reading of the answer that is all NaN. With None, it is read as it is."""
+    sizes = []
+    for reader in readers:
+        with contextlib.suppress(Exception):
+            numbers = _converted(call, objects.read(reader, answer) if reader else answer)
+            if len(numbers) and np.isnan(numbers).all():
+                sizes.append(len(numbers))
+    return tuple(sizes)
 
 
 def _converted(call: Call, answer: Any) -> Array:

@@ -111,7 +111,7 @@ def test_an_unknown_function_gates_only_if_the_files_release_could_grade_it(path
 
 @pytest.mark.parametrize(("spoil", "cause"), [
     (lambda text: text[:100], "cut off"),
-    (lambda text: text.replace('"format": 1', '"format": 4'), "Upgrade rotconform"),
+    (lambda text: text.replace('"format": 1', '"format": 5'), "Upgrade rotconform"),
     (lambda text: '{"name": "other"}', "no format number"),
     (lambda text: '{"format": 1, "results": []}', "is a report, not a baseline"),
     (lambda text: "<<<<<<< HEAD\n" + text, "unfinished merge"),

@@ -1,4 +1,4 @@
-"""What a baseline of format 3 relies on, which every later release must keep."""
+"""What a baseline of format 3 or 4 relies on, which every later release must keep."""
 
 import zlib
 
@@ -12,7 +12,7 @@ from planted import stories
 from rotconform.gate import rounds
 from rotconform.gate.baseline import load_baseline
 from rotconform.gate.ceilings import Ceilings
-from rotconform.gate.cells import LAST_CELL, as_runs, from_runs, positions
+from rotconform.gate.cells import HALF_DECADES, TENTHS, positions
 from rotconform.gate.entry import FixedInputs
 from rotconform.gate.sightings import ERROR, of_one_symptom
 from rotconform.operations.registry import OPERATIONS, regimes_of, usual_setup
@@ -47,8 +47,9 @@ def test_the_fixed_inputs_and_their_coordinates_are_those_of_the_first_release_t
     assert (found_checksum, {name: found[name] for name in pinned}) == (checksum, pytest.approx(pinned, abs=1e-6))
 
 
-def test_the_stored_baseline_opens_and_gates():
-    path = STORED / "baseline-3.json"
+@pytest.mark.parametrize("name", ["baseline-3.json", "baseline-4.json"])
+def test_the_stored_baseline_opens_and_gates(name):
+    path = STORED / name
     assert load_baseline(path).text() == path.read_text("utf-8")
     assert quick(stories.two_windows, baseline=path, seed=1, cases=100).passed
     third = stories.stretched((stories.between(1.0, 2.0), 1e-12), exp=stories.two_windows)
@@ -56,10 +57,13 @@ def test_the_stored_baseline_opens_and_gates():
 
 
 @QUICKLY
-@given(st.dictionaries(st.integers(0, LAST_CELL), st.sampled_from([20.0, 5e7, np.inf])))
-def test_cells_come_back_from_their_runs(levels):
-    by_cell = np.array([levels.get(cell, 0.0) for cell in range(LAST_CELL + 1)])
-    assert (from_runs(as_runs(by_cell)) == by_cell).all()
+@given(
+    st.sampled_from([HALF_DECADES, TENTHS]),
+    st.dictionaries(st.integers(0, HALF_DECADES.size), st.sampled_from([20.0, 5e7, np.inf])),
+)
+def test_cells_come_back_from_their_runs(grid, levels):
+    by_cell = np.array([levels.get(cell, 0.0) for cell in range(grid.size)])
+    assert (grid.from_runs(grid.as_runs(by_cell)) == by_cell).all()
 
 
 @QUICKLY

@@ -7,7 +7,7 @@ from helpers import quick, regime_of
 from planted import parts
 
 import rotconform
-from rotconform import GradingError, reference
+from rotconform import GradingError, grade, reference
 from rotconform.operations.registry import usual_setup
 from rotconform.options.options import Options, pins_of
 from rotconform.probing.fit import fits
@@ -94,11 +94,12 @@ def test_float32_on_ordinary_inputs_alone_is_a_fault():
     assert (result.dtype, result.passed) == ("float64", False)
 
 
-def test_a_second_form_that_fits_is_named():
+def test_a_second_form_that_fits_is_graded_unless_the_first_is_pinned():
     def exp(given):
         return reference.exp(given.reshape(3, 3)) if given.size == 9 else parts.rodrigues(given.reshape(3))
 
-    assert "--tangent rotvec" in quick(exp, regime="zero").notes[0]
+    results = grade(exp, regime="zero", effort="quick", source=False).results
+    assert [(result.conventions.tangent, result.form) for result in results] == [("skew", ""), ("rotvec", "rotvec")]
     assert not quick(exp, regime="zero", tangent="rotvec").notes
 
 

@@ -20,6 +20,10 @@ def probed(function, op="exp", **pins):
     return probe(InProcess(function), "it", op, None, Options(**pins))
 
 
+def notes_of(found):
+    return " ".join(remark if isinstance(remark, str) else remark.note for remark in found.notes)
+
+
 def _writing_to_its_last(function):
     def writing(*arguments):
         *inputs, out = arguments
@@ -125,14 +129,14 @@ def _raising(S):
 def test_above_4d_wrong_values_are_graded_and_the_rest_is_told(above_4d, dims, note):
     found = probed(_by_size(above_4d), batch=False)
     assert [one.setup.dim for one in found] == dims
-    assert note in " ".join(found[0].notes)
+    assert note in notes_of(found[0])
 
 
 def test_an_exp_of_one_plane_is_graded_in_4d_only_on_request():
     def exp(S):
         return _raising(S) if np.linalg.matrix_rank(S) > 2 else reference.exp(S)
 
-    assert "In 4D it raised" in " ".join(probed(exp, batch=False)[0].notes)
+    assert "In 4D it raised" in notes_of(probed(exp, batch=False)[0])
     assert quick(exp, dim=4, regime="ordinary", cases=20).grade == "F"
 
 
@@ -144,7 +148,7 @@ def test_a_slerp_of_4x4_matrices_that_ignores_the_fourth_axis():
 
     (found,) = probed(slerp, "slerp")
     assert found.setup.conventions.homogeneous
-    assert "don't fit 4D" in " ".join(found.notes)
+    assert "don't fit 4D" in notes_of(found)
 
 
 def test_without_evidence_there_is_no_grade_and_the_nearest_convention_is_named():
@@ -163,4 +167,4 @@ def test_a_cayley_map_is_a_faulty_exp_only_where_something_says_exp():
 def test_a_function_that_rounds_its_input_is_graded_as_float32():
     (found,) = probed(lambda v: parts.rodrigues(v.astype(np.float32).astype(float)))
     assert (found.setup.dtype, found.setup.conventions.widened) == ("float32", True)
-    assert "rounds its input" in found.notes[0]
+    assert "rounds its input" in notes_of(found)

@@ -61,9 +61,10 @@ def test_a_cards_row_has_the_worst_harm_and_what_excuses_it_and_ungraded_functio
         report,
         results=[replace(result, target=replace(result.target, module="lib"), conventions=conventions)],
         ungraded=[Ungraded("lib:spin", "takes no arrays"), Ungraded("lib:turn", "is wrong", gates=True)],
+        public_names=3,
     )
-    assert re.match(r"\s+F .* wrong by 90°  with --max-angle 7", shown(card))
-    assert all(words in shown(card) for words in ("not graded: 1 function", "lib:turn"))
+    assert re.match(r"\s+F .* wrong by 90°; only θ up to 7", shown(card))
+    assert all(words in shown(card) for words in ("Of 3 public names: 1 graded, 2 not recognised.", "lib:turn"))
     assert "lib:spin" not in shown(card)
     assert "lib:spin" in shown(card, verbose=True)
 

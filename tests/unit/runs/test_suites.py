@@ -5,9 +5,12 @@ import re
 import shlex
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 from helpers import ROOT, cli, cli_report, environment
+
+from rotconform.testing import regime_tests
 
 FAULTY = "planted.exps:short_quaternion"
 NARROW = ("--effort", "quick", "--regime", "small", "--regime", "many-turns")
@@ -114,3 +117,12 @@ test_mistyped = regime_tests("absent:exp")
     assert "2 failed, 2 passed, 1 xfailed" in output
     assert "FAILED test_mine.py::test_plain[exp-3D-float64-small]" in output
     assert "no module 'absent'" in output
+
+
+def test_each_regime_test_may_run_in_a_thread_of_its_own():
+    test = regime_tests("rotconform.reference:exp", dim=2, regime=["zero", "tiny", "ordinary"], cases=100)
+    (mark,) = test.pytestmark
+    with ThreadPoolExecutor(1) as first:
+        first.submit(test, mark.args[1][0]).result()
+    # Each raises if it fails, as it would if its target had died with the first thread.
+    assert [test(name) for name in mark.args[1][1:]] == [None, None]

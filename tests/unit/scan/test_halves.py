@@ -29,7 +29,10 @@ def many_functions(folder, last):
 
 @pytest.mark.parametrize(
     ("last", "told"),
-    [("return parts.rodrigues(v)", "many:z_rotation  --op exp"), ("os.abort()", "fails the gate: many:z_rotation")],
+    [
+        ("return parts.rodrigues(v)", "many:z_rotation  --op exp"),
+        ("os.abort()", "many:z_rotation  not recognised: it crashed"),
+    ],
 )
 def test_it_is_scanned_alike_with_any_number_of_jobs(tmp_path, last, told):
     many_functions(tmp_path, last)

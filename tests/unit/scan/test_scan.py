@@ -23,6 +23,7 @@ def rotation_to_rotvec(R):
 def skew(v):
     return parts.hat(v)
 """
+HOUSEKEEPING = ("prune_rotations", "discard_rotations", "rotate_backups", "update_rotation_db")
 NARROW = (*BRIEF, "--regime", "tiny", "--cases", 2000)
 
 
@@ -44,11 +45,11 @@ def test_it_calls_none_that_it_shouldnt_and_survives_the_rest(tmp_path):
         ["libraries.unruly:rotvec_to_matrix", "--op", "exp"]
     ]
     for reason in (
-        "hangs hung",
-        "aborts crashed",
-        "leaves takes none",
-        "delete_rotations sounds as if",
-        "litters computes none",
+        "hangs  not recognised: it hung",
+        "aborts  not recognised: it crashed",
+        "leaves  not recognised: it takes none",
+        "litters  not recognised: it gave no finite numbers",
+        *(f"{name}  not tried: it sounds as if" for name in ("delete_rotations", *HOUSEKEEPING)),
     ):
         assert reason in output
     assert "noise" not in output
@@ -88,7 +89,7 @@ def test_the_card_has_the_worst_first_and_a_rerun_for_each_function(library):
     ]
     report = json.loads((library / "report.json").read_text())
     assert [one["function"] for one in report["ungraded"]] == ["mylib.so3:skew"]
-    assert "`mylib.so3:skew` | computes none" in (library / "card.md").read_text()
+    assert "`mylib.so3:skew` | not recognised: it answers like no operation" in (library / "card.md").read_text()
     for result in report["results"]:
         (alone,) = cli_report(*shlex.split(result["rerun"])[2:], *NARROW[2:], cwd=library)["results"]
         assert (alone["target"]["function"], alone["grade"]) == (result["target"]["function"], result["grade"])
@@ -103,7 +104,9 @@ def test_a_function_that_vanishes_or_is_no_longer_recognised_fails_the_gate(libr
     assert 'message="vanished"' in (library / "junit.xml").read_text()
     cli(*run, "--op", "log", cwd=library, status=0)
     cli(*run, "--update-baseline", cwd=library, status=0)
-    assert "mylib:exp" not in (library / "baseline.json").read_text()
+    assert "mylib:exp" not in [
+        entry["target"] for entry in json.loads((library / "baseline.json").read_text())["entries"]
+    ]
 
 
 def test_a_module_with_nothing_to_grade_has_no_grade(tmp_path):

@@ -1,0 +1,255 @@
+"""What a function's name promises. One that promises an operation is never passed over in silence.
+
+A name is cut into terms: forms such as `quat` and `rpy`, verbs such as `mul` and `inv`, and the links `to` and `from`.
+It claims a conversion or a product only if every part of it is a known term, so `dual_quaternion_multiply` and
+`mrp_to_matrix` claim nothing. Where a name has a verb and no form, its class or its module must supply one.
+"""
+
+import functools
+import re
+from enum import Enum, auto
+
+from ..basics.vocabulary import is_about_rotations
+from .names import named_like, words_of
+
+_REMEMBERED = 1 << 12
+
+
+class Term(Enum):
+    MATRIX = auto()
+    ROTATION = auto()
+    QUATERNION = auto()
+    EULER = auto()
+    TURN = auto()
+    POSE = auto()
+    TWIST = auto()
+    VECTOR = auto()
+    POINT = auto()
+    TO = auto()
+    FROM = auto()
+    MULTIPLY = auto()
+    INVERT = auto()
+    CONJUGATE = auto()
+    ROTATE = auto()
+    APPLY = auto()
+    MEASURE = auto()
+    ALIGN = auto()
+    PROJECT = auto()
+    INTERPOLATE = auto()
+    DRAW = auto()
+    FILLER = auto()
+    # It only looks like a term, or like two.
+    OTHER = auto()
+
+
+# Each is matched against the name in lower case, without its separators. The longest spelling comes first.
+_SPELLINGS = {
+    Term.MATRIX: r"matri(x|ces)|mat|m",
+    Term.ROTATION: r"rot(ation)?(matri(x|ces)|mat)|rotations?|rotm|rot|orientation|attitude|dcm|so[234n]?|r",
+    Term.QUATERNION: r"quat(ernion)?s?|versor|q",
+    Term.EULER: r"eul(ers?)?(angles?)?|(rpy|ypr)(angles?)?|yawpitchroll|rollpitchyaw",
+    Term.TURN: r"rot(ation)?vec(tors?)?|ax(is)?ang(les?)?(vectors?)?|ang(le)?(axis|vec)|rodrigues",
+    Term.POSE: r"trans(form(ation)?(matri(x|ces)|s)?)?|tr|poses?|rigid(motion)?"
+    r"|se[23]|isometry|frames?|coord(inate)?s|pq",
+    Term.TWIST: r"twists?|exponentialcoordinates",
+    Term.VECTOR: r"vec(tor)?s?|directions?|normals?|v",
+    Term.POINT: r"points?",
+    Term.TO: r"to|as|2(?=[a-z])(?!d\b)",
+    Term.FROM: r"from",
+    Term.MULTIPLY: r"mul(tiply|tiplication|t)?|prod(uct)?|compos(e|ition)|concat(enate)?",
+    Term.INVERT: r"inv(erse|erted|ert)?",
+    Term.CONJUGATE: r"conj(ugated?)?",
+    Term.ROTATE: r"rotate",
+    Term.APPLY: r"apply|act",
+    Term.MEASURE: r"dist(ance)?|angdist|anglebetween|geodesic",
+    Term.ALIGN: r"align|between",
+    Term.PROJECT: r"project|nearest|closest|orthonormali[sz]e|orthogonali[sz]e|procrustes",
+    Term.INTERPOLATE: r"interp(olate|olation)?",
+    Term.DRAW: r"rand(om)?|uniform|haar|sample",
+    Term.FILLER: r"create|make|get|convert|compute|unit|compact|active|passive|(in|ex)trinsic|homogeneous|hamilton"
+    r"|absolute|batch(ed)?|fast|safe|two|by|with|of|py|np|[xyz]{3}w?|wxyz|\d+d?",
+    Term.OTHER: r"transposed?|translat\w*",
+}
+_PATTERNS = {term: re.compile(spelling) for term, spelling in _SPELLINGS.items()}
+_OPERATORS = {
+    "__mul__": ("compose", "apply"),
+    "__matmul__": ("compose", "apply"),
+    "__invert__": ("invert",),
+    "transform": ("apply",),
+}
+# These words claim an operation whatever stands beside them. Which of its kin it is, only the answers tell.
+_BY_ONE_WORD = {
+    r"(q|tr)?exp(m|map|onential|onent)?\d*(?! coordinates)|rodrigues": ("exp", "se-exp"),
+    r"(q|tr)?log(m|map|arithm)?\d*": ("log", "se-log"),
+    r"jac(obian)?": ("jacobian", "jacobian-inverse", "se-jacobian", "se-jacobian-inverse"),
+    r"q?slerp": ("slerp",),
+    r"^(rot(ation)?|quat(ernion)?) angle$": ("distance", "log"),
+    r"cayley": ("cayley",),
+}
+# These are about how an operation changes, the rates of Euler angles, or logarithms to another base.
+_OF_SOMETHING_ELSE = re.compile(
+    r"\b(prime|deriv\w*|grad\w*|hess\w*|rates?|velocit\w*)\b|(eul|rpy).*jac|jac.*(eul|rpy)|^(exp|log)(2|10)$"
+)
+
+_MATRICES = (Term.MATRIX, Term.ROTATION, Term.POSE)
+_ELEMENTS = (*_MATRICES, Term.QUATERNION)
+_FORMS = (*_ELEMENTS, Term.EULER, Term.TURN, Term.TWIST)
+_MULTIPLIED = (*_ELEMENTS, Term.TURN)
+_VECTORS = (Term.VECTOR, Term.POINT)
+# Each conversion, with the forms that it may take and give.
+_CONVERSIONS = {
+    "exp": ((Term.TURN,), _ELEMENTS),
+    "log": (_ELEMENTS, (Term.TURN,)),
+    "to-quat": (_MATRICES, (Term.QUATERNION,)),
+    "from-quat": ((Term.QUATERNION,), _MATRICES),
+    "from-euler": ((Term.EULER,), (*_ELEMENTS, Term.TURN)),
+    "to-euler": ((*_ELEMENTS, Term.TURN), (Term.EULER,)),
+    "se-exp": ((Term.TWIST,), _MATRICES),
+    "se-log": (_MATRICES, (Term.TWIST,)),
+}
+# A method that only hands out what its object holds has a name like these.
+LIKE_GETTERS = frozenset(("to-quat", "from-quat"))
+_BY_ONE_VERB = {
+    Term.MULTIPLY: "compose",
+    Term.INVERT: "invert",
+    Term.ROTATE: "apply",
+    Term.APPLY: "apply",
+    Term.MEASURE: "distance",
+    Term.ALIGN: "align",
+    Term.PROJECT: "project",
+    Term.INTERPOLATE: "slerp",
+    Term.DRAW: "sample",
+}
+
+
+@functools.lru_cache(_REMEMBERED)
+def claimed_by(reference: str) -> frozenset[str]:
+    """Returns the operations that a function's name claims. It may be any one of them."""
+    name = own_name(reference)
+    if name in _OPERATORS:
+        return frozenset(_OPERATORS[name] if _forms_around(reference) else ())
+    spaced = " ".join(words_of(name))
+    if _OF_SOMETHING_ELSE.search(spaced):
+        return frozenset()
+    claimed = {op for word, ops in _BY_ONE_WORD.items() if re.search(rf"\b({word})\b", spaced) for op in ops}
+    terms = _terms_of(name)
+    return frozenset(claimed or _by_its_verb(terms, _forms_around(reference)) or _as_a_conversion(terms, reference))
+
+
+def own_name(reference: str) -> str:
+    """Returns a function's name without its module or its class."""
+    return reference.rpartition(":")[2].rpartition(".")[2]
+
+
+def speaks_of(term: Term, reference: str) -> bool:
+    """True if a word of the function's own name is that term."""
+    return term in _terms_among(own_name(reference))
+
+
+def class_speaks_of(term: Term, reference: str) -> bool:
+    return term in _terms_among(reference.rpartition(":")[2].rpartition(".")[0])
+
+
+def is_around(term: Term, reference: str) -> bool:
+    """True if the function's name, its class's or its module's has that term."""
+    return speaks_of(term, reference) or term in _forms_around(reference)
+
+
+def speaks_of_poses(reference: str) -> bool:
+    """True if its name or its class speaks of poses, transforms, frames or points."""
+    return any(speaks_of(term, reference) or class_speaks_of(term, reference) for term in (Term.POSE, Term.POINT))
+
+
+def speaks_only_of_poses(reference: str) -> bool:
+    return speaks_of_poses(reference) and not is_about_rotations(reference.rpartition(":")[2])
+
+
+def is_around_a_form(reference: str) -> bool:
+    """True if its class or its module is named for rotations, quaternions or poses."""
+    return bool(_forms_around(reference))
+
+
+def names_a_jacobian(reference: str) -> bool:
+    return any(op.endswith("jacobian") for op in named_like(reference))
+
+
+@functools.lru_cache(_REMEMBERED)
+def _terms_of(name: str) -> tuple[Term, ...]:
+    """Empty unless the whole name is made of terms. Fillers are left out."""
+    text = name.lower().replace("_", "")
+    terms = []
+    while text:
+        lengths = {term: match.end() for term, pattern in _PATTERNS.items() if (match := pattern.match(text))}
+        if not lengths:
+            return ()
+        longest = max(lengths, key=lengths.__getitem__)
+        terms.append(longest)
+        text = text[lengths[longest] :]
+    return tuple(term for term in terms if term != Term.FILLER)
+
+
+def _terms_among(name: str) -> set[Term]:
+    """Those of each word that is made of terms, whatever the other words are."""
+    return {term for word in (name, *words_of(name)) for term in _terms_of(word)}
+
+
+def _forms_around(reference: str) -> set[Term]:
+    """Those that its class is named for, or if it has none, its module. Any matrix isn't a rotation."""
+    module, _, attributes = reference.rpartition(":")
+    home = attributes.rpartition(".")[0] or re.split(r"[./\\]", module.removesuffix(".py"))[-1]
+    return _terms_among(home) & {Term.ROTATION, Term.QUATERNION, Term.POSE}
+
+
+def _by_its_verb(terms: tuple[Term, ...], around: set[Term]) -> tuple[str, ...]:
+    forms = {term for term in terms if term in _FORMS and term != Term.MATRIX} or around
+    verbs = [term for term in terms if term in _BY_ONE_VERB]
+    is_a_conversion = Term.TO in terms and Term.APPLY not in verbs and Term.PROJECT not in verbs
+    has_a_vector = any(term in _VECTORS for term in terms)
+    if not forms and verbs not in ([Term.ROTATE], [Term.INVERT, Term.ROTATE]):
+        return ()
+    if is_a_conversion or Term.OTHER in terms or not forms <= set(_MULTIPLIED):
+        return ()
+    if has_a_vector and (Term.FROM in terms or Term.ALIGN in verbs):
+        return ("align",)
+    if has_a_vector:
+        # `vector_product` is no turn of a vector, whatever module it is in.
+        is_a_product = Term.MULTIPLY in verbs and any(term in _ELEMENTS for term in terms)
+        turns_it = is_a_product or Term.ROTATE in verbs or Term.APPLY in verbs or Term.POSE in terms
+        return ("apply",) if turns_it else ()
+    if Term.CONJUGATE in terms and forms == {Term.QUATERNION}:
+        return ("invert",)
+    return (_BY_ONE_VERB[verbs[0]],) if len(verbs) == 1 and Term.FROM not in terms else ()
+
+
+def _as_a_conversion(terms: tuple[Term, ...], reference: str) -> list[str]:
+    if any(term not in (*_FORMS, Term.TO, Term.FROM) for term in terms):
+        return []
+    return [
+        op
+        for op, (taken, given) in _CONVERSIONS.items()
+        for source, goal in _sides(terms, reference)
+        if (source or goal) and _may_be(source, taken) and _may_be(goal, given)
+    ]
+
+
+def _sides(terms: tuple[Term, ...], reference: str) -> list[tuple[set[Term], set[Term]]]:
+    """Returns each reading of what it converts from, and what to. A side that the name leaves out is empty."""
+    forms = set(terms)
+    for place, term in enumerate(terms):
+        if term not in _FORMS:
+            before = set(terms[:place])
+            after = set(terms[place + 1 :])
+            return [(before, after) if term == Term.TO else (after, before)]
+    if len(terms) > 1:
+        return [({terms[0]}, set(terms[1:]))]
+    # Such as the property `Pose.quaternion`, or the constructor `SO3.RPY`.
+    if "." in reference.rpartition(":")[2]:
+        return [] if forms <= _forms_around(reference) else [(forms, set()), (set(), forms)]
+    # Such as `rotation_matrix`. A class is named for what it holds, and "matrix" alone says too little.
+    is_a_claim = own_name(reference).islower() and forms.isdisjoint((Term.MATRIX, Term.POSE))
+    return [(set(), forms)] if is_a_claim else []
+
+
+def _may_be(named: set[Term], forms: tuple[Term, ...]) -> bool:
+    """A side that isn't named is the library's own way to hold a rotation."""
+    return named <= set(forms) if named else not set(forms).isdisjoint(_ELEMENTS)

@@ -1,0 +1,63 @@
+"""Evidence that needs no convention: whatever the order of its numbers, a rotation keeps lengths.
+
+A function that is named for turning a vector, and changes its length, is wrong. So is one that is named for the
+product of quaternions, and gives one that isn't unit. That must hold in every way that it answers, since one reading
+in which lengths are kept leaves room for a convention that we don't know.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..basics.precision import Array
+from ..forms.rotations import QUATERNIONS
+from ..operations.apply import Apply
+from ..operations.compose import Compose
+from ..results.caveats import Caveat
+from .claims import Term, claimed_by, is_around, speaks_of
+from .guesses import Guess
+from .question import Evidence
+
+# Far above float32's rounding, and above the error of a short series.
+_CHANGED_FROM = 1e-2
+
+
+def changing_lengths(reference: str, scored: list[Guess]) -> Guess | None:
+    """Returns the nearest guess, with the evidence for a grade, if the lengths show the function to be wrong."""
+    claims = claimed_by(reference)
+    if Apply.name in claims and speaks_of(Term.ROTATE, reference) and not is_around(Term.POSE, reference):
+        guesses = _answered(scored, Apply.name)
+        is_wrong = not any(guess.setup.conventions.pose for guess in guesses) and all(map(_stretches, guesses))
+        harm = "it changes the length of its vector"
+    elif claims == {Compose.name} and is_around(Term.QUATERNION, reference) and not is_around(Term.POSE, reference):
+        guesses = [one for one in _answered(scored, Compose.name) if _is_of_quaternions(one)]
+        is_wrong = all(_are_not_one(np.linalg.norm(guess.answers.rows, axis=1)) for guess in guesses)
+        harm = "its product of unit quaternions isn't unit"
+    else:
+        return None
+    if not guesses or not is_wrong:
+        return None
+    # Such answers are too far off to show that it is reversed.
+    nearest = min(guesses, key=lambda guess: (guess.setup.conventions.reverse, guess.fit.error))
+    nearest.fit = replace(nearest.fit, evidence=Evidence.PARTLY_RIGHT, changes={})
+    note = f"No convention can be right, since {harm}. The nearest is graded, so its right answers may be others."
+    nearest.remarks = [Caveat(f"{harm}, so its conventions are a guess", note)]
+    return nearest
+
+
+def _answered(scored: list[Guess], op: str) -> list[Guess]:
+    return [guess for guess in scored if guess.setup.operation == op and guess.answered and not guess.mixed_up]
+
+
+def _is_of_quaternions(guess: Guess) -> bool:
+    return guess.setup.conventions.rotation in QUATERNIONS and not guess.setup.conventions.pose
+
+
+def _stretches(guess: Guess) -> bool:
+    given = guess.rows[:, -guess.setup.dim :]
+    return _are_not_one(np.linalg.norm(guess.answers.rows, axis=1) / np.linalg.norm(given, axis=1))
+
+
+def _are_not_one(lengths: Array) -> bool:
+    """On most probes. One that got no answer shows nothing."""
+    return bool((np.abs(lengths - 1) > _CHANGED_FROM).mean() > 0.5)
