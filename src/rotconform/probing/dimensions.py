@@ -86,16 +86,18 @@ def _in_every_dimension(guesser: Guesser, question: Question, lead: Guess, by_di
         excused += [dim for dim, guess in higher.items() if _is_excused(guesser, guess, by_dim)]
     graded = [guess for dim, guess in by_dim.items() if dim not in excused and counts(guess)]
     notes.append(messages.other_dimensions(excused))
-    # Code for one size is expected to raise on every other.
-    is_for_several = sum(guess.is_right for guess in graded) > 1 or lead.setup.dim > 3 > min(
-        one.setup.dim for one in graded
-    )
-    is_for_any = _is_for_any_dim(guesser, lead)
-    if is_for_any or is_for_several:
-        lowest = 2 if is_for_any else 4
-        raising = [one for dim, one in by_dim.items() if dim >= lowest and _has_raised(one, graded)]
-        notes.append(messages.raised_in(raising))
+    notes.append(messages.raised_in(_unexpected_refusals(guesser, lead, list(by_dim.values()), graded)))
     return Dimensions(graded, [note for note in notes if note])
+
+
+def _unexpected_refusals(guesser: Guesser, lead: Guess, tried: list[Guess], graded: list[Guess]) -> list[Guess]:
+    """Returns the guesses that got no answer and are worth a note. Code for one size raises on every other."""
+    raising = [guess for guess in tried if _has_raised(guess, graded)]
+    if _is_for_any_dim(guesser, lead):
+        return raising
+    spans_3d = lead.setup.dim > 3 > min(guess.setup.dim for guess in graded)
+    is_for_several = spans_3d or sum(guess.is_right for guess in graded) > 1
+    return [guess for guess in raising if is_for_several and guess.setup.dim > 3]
 
 
 def _is_for_any_dim(guesser: Guesser, guess: Guess) -> bool:

@@ -15,19 +15,20 @@ from ..operations.apply import Apply
 from ..operations.compose import Compose
 from ..results.caveats import Caveat
 from .claims import Term, claimed_by, is_around, speaks_of
-from .guesses import Guess
+from .guesses import Guess, Guesser
 from .question import Evidence
 
 # Far above float32's rounding, and above the error of a short series.
 _CHANGED_FROM = 1e-2
 
 
-def changing_lengths(reference: str, scored: list[Guess]) -> Guess | None:
+def changing_lengths(guesser: Guesser, scored: list[Guess]) -> Guess | None:
     """Returns the nearest guess, with the evidence for a grade, if the lengths show the function to be wrong."""
+    reference = guesser.target.reference
     claims = claimed_by(reference)
     if Apply.name in claims and speaks_of(Term.ROTATE, reference) and not is_around(Term.POSE, reference):
         guesses = _answered(scored, Apply.name)
-        is_wrong = not any(guess.setup.conventions.pose for guess in guesses) and all(map(_stretches, guesses))
+        is_wrong = all(_is_no_pose(guess, reference) and _stretches(guesser, guess) for guess in guesses)
         harm = "it changes the length of its vector"
     elif claims == {Compose.name} and is_around(Term.QUATERNION, reference) and not is_around(Term.POSE, reference):
         guesses = [one for one in _answered(scored, Compose.name) if _is_of_quaternions(one)]
@@ -53,9 +54,24 @@ def _is_of_quaternions(guess: Guess) -> bool:
     return guess.setup.conventions.rotation in QUATERNIONS and not guess.setup.conventions.pose
 
 
-def _stretches(guess: Guess) -> bool:
-    given = guess.rows[:, -guess.setup.dim :]
-    return _are_not_one(np.linalg.norm(guess.answers.rows, axis=1) / np.linalg.norm(given, axis=1))
+def _is_no_pose(guess: Guess, reference: str) -> bool:
+    """What is taken for an axis may be the centre that a point is turned about. A vector has no such centre."""
+    conventions = guess.setup.conventions
+    may_have_a_centre = conventions.rotation not in ("matrix", *QUATERNIONS) and not speaks_of(Term.VECTOR, reference)
+    return not (conventions.pose or may_have_a_centre)
+
+
+def _stretches(guesser: Guesser, guess: Guess) -> bool:
+    """Four numbers may also be an axis and an angle, in either order."""
+    vectors = guess.rows[:, -guess.setup.dim :]
+    inputs = [guess.rows]
+    if _is_of_quaternions(guess):
+        axes = guess.rows[:, :3] / np.linalg.norm(guess.rows[:, :3], axis=1, keepdims=True)
+        angles = np.ones((len(axes), 1))
+        inputs += [np.hstack([axes, angles, vectors]), np.hstack([angles, axes, vectors])]
+    lengths = np.linalg.norm(vectors, axis=1)
+    answers = [guesser.answers(guess.setup, rows, guess.batched).rows for rows in inputs]
+    return all(len(one) == len(lengths) and _are_not_one(np.linalg.norm(one, axis=1) / lengths) for one in answers)
 
 
 def _are_not_one(lengths: Array) -> bool:

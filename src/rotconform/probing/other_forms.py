@@ -36,8 +36,8 @@ def other_forms(guesser: Guesser, guess: Guess, pins: Options) -> list[Guess]:
         if meant := next((other for other in answered if _is_surely_meant(guesser, other)), None):
             found.append(meant)
             met.add(input_outline(meant.setup))
-        elif answered and _converts(answered[0].setup):
-            guess.remarks.append(messages.misfit_form(answered[0]))
+        elif misfit := next((other for other in answered if _converts_alike(other.setup, setup)), None):
+            guess.remarks.append(messages.misfit_form(misfit))
     return found
 
 
@@ -57,10 +57,10 @@ def _answered(guesser: Guesser, guess: Guess, pattern: Pattern) -> list[Guess]:
     return found
 
 
-def _converts(setup: Setup) -> bool:
-    """True if its answer has another size than its input. Code seldom gives that by accident."""
-    operation = OPERATIONS[setup.operation]
-    return len(operation.takes) == 1 and operation.answer_size(setup) not in (1, operation.input_size(setup))
+def _converts_alike(other: Setup, first: Setup) -> bool:
+    """True if one rotation, in either form, gives an array of the same size. Code seldom does that by accident."""
+    operation = OPERATIONS[first.operation]
+    return len(operation.takes) == 1 and operation.answer_size(other) == operation.answer_size(first) > 1
 
 
 def is_often_an_accident(setup: Setup) -> bool:

@@ -67,19 +67,21 @@ class Recogniser:
 
     def _demand_poses(self) -> None:
         """Where its 4×4 matrices are poses, no gentler reading of them stands."""
-        for guess in self.scored:
-            is_of_poses = bool(guess.setup.conventions.pose)
-            is_superseded = not guess.is_right and (guess.setup.operation, guess.setup.dim) in self._settled
-            if not guess.answered or is_superseded or guess.is_right == is_of_poses:
-                continue
+        for guess in filter(self._may_hide_a_pose, self.scored):
             if pose := as_a_pose(self.guesser, guess, self.question.pins):
                 place = (pose.setup.operation, pose.setup.dim)
                 self.scored = [one for one in self.scored if (one.setup.operation, one.setup.dim) != place]
                 self.scored.append(pose)
                 return
 
+    def _may_hide_a_pose(self, guess: Guess) -> bool:
+        """True for a right guess of rotations, and for a wrong one of poses where nothing else is right."""
+        if not guess.setup.conventions.pose:
+            return guess.is_right
+        return guess.answered and not guess.is_right and (guess.setup.operation, guess.setup.dim) not in self._settled
+
     def _wrong_in_any_convention(self) -> list[Guess]:
-        guess = changing_lengths(self.target.reference, self.scored)
+        guess = changing_lengths(self.guesser, self.scored)
         return [guess] if guess else []
 
     def _search(self, rounds: Iterable[Round]) -> None:

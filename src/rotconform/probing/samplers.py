@@ -75,8 +75,8 @@ class Sampler:
 
     @property
     def can_only_be_of_rotation_matrices(self) -> bool:
-        """Whether no other form fits the shape of its draws, as a pose or a stack of vectors might."""
-        if self.setup.conventions.rotation != "matrix":
+        """Whether no other form fits the shape of its draws, as a pose, a stack of vectors or so(n) might."""
+        if self.setup.conventions.rotation != "matrix" or self.share_of(_is_skew) > 0.5:
             return False
         if self.way and self.way.has("dim"):
             return True
@@ -239,6 +239,10 @@ def _in_its_process(target: Target, work: Callable[..., _T], *arguments: Any) ->
 def _is_orthogonal(R: Array) -> Array:
     defect = R.swapaxes(1, 2) @ R - np.eye(R.shape[-1])
     return np.asarray(np.abs(defect).max(axis=(1, 2), initial=0.0) < _ORTHOGONAL_WITHIN)
+
+
+def _is_skew(R: Array) -> Array:
+    return np.asarray(R.any(axis=(1, 2)) & (np.abs(R + R.swapaxes(1, 2)).max(axis=(1, 2)) < _ORTHOGONAL_WITHIN))
 
 
 def _is_no_pose_or_stack(R: Array) -> Array:

@@ -168,3 +168,8 @@ def exp(x):
     (tmp_path / "mine.py").write_text(source)
     (result,) = cli_report("mine", "--cases", 1, "--jobs", 1, cwd=tmp_path, status=0)["results"]
     assert result["caveats"] == [words]
+
+
+def test_no_length_is_held_against_a_function_that_another_form_explains():
+    report = rotconform.grade("libraries.strangers", **SMALL)
+    assert (report.results, [one.outcome for one in report.ungraded]) == ([], ["suspect"] * 3)
