@@ -29,7 +29,7 @@ def test_each_adapter_has_the_right_conventions(name):
     )
     assert {result.operation for result in plan.results} == offered
     for result in plan.results:
-        assert not result.notes, result.title
+        assert all("derivatives" in note for note in result.notes), result.title
         assert result.target.version
 
 

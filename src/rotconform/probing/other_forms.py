@@ -6,7 +6,7 @@ One that is answered wrongly is told on the row, unless an accident is the likel
 """
 
 from ..forms.conventions import Setup
-from ..operations.registry import OPERATIONS, input_outline
+from ..operations.registry import OPERATIONS, input_form, input_outline
 from ..options.options import Options
 from . import messages
 from .comparing import relative_errors
@@ -28,17 +28,22 @@ def other_forms(guesser: Guesser, guess: Guess, pins: Options) -> list[Guess]:
     if not (guess.matched and guesser.target.takes_arguments):
         return []
     found = []
-    met = {input_outline(setup)}
+    met = [setup]
     for pattern in patterns(setup.operation, (setup.dim,), setup.dtype, pinned_for(setup.operation, pins.chosen())):
-        if input_outline(pattern.first) in met or is_often_an_accident(pattern.first):
+        if any(_is_one_form(pattern.first, one) for one in met) or is_often_an_accident(pattern.first):
             continue
         answered = _answered(guesser, guess, pattern)
         if meant := next((other for other in answered if _is_surely_meant(guesser, other)), None):
             found.append(meant)
-            met.add(input_outline(meant.setup))
+            met.append(meant.setup)
         elif misfit := next((other for other in answered if _converts_alike(other.setup, setup)), None):
             guess.remarks.append(messages.misfit_form(misfit))
     return found
+
+
+def _is_one_form(first: Setup, second: Setup) -> bool:
+    """True for the same numbers in another order, and for the same form with an optional argument left out."""
+    return input_outline(first) == input_outline(second) or input_form(first) == input_form(second)
 
 
 def _answered(guesser: Guesser, guess: Guess, pattern: Pattern) -> list[Guess]:

@@ -98,7 +98,7 @@ def test_a_stack_that_broadcasts_by_accident_is_not_accused():
 
     result = quick(exp, regime="ordinary")
     assert (result.grade, result.conventions.calls) == ("A", "single")
-    assert "--batch" in result.notes[0]
+    assert any("--batch" in note for note in result.notes)
     assert quick(exp, regime="ordinary", batch=True).grade == "F"
 
 

@@ -177,8 +177,8 @@ def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
         assert process.poll() is None
         time.sleep(0.1)
     children = process.children(recursive=True)
-    # A worker, two targets, a copy of each where they can fork, and the two that those started.
-    assert len(children) == (7 if sys.platform == "linux" else 5)
+    # A worker and two targets with a watchdog each, a copy of each target where it can fork, and the two of those.
+    assert len(children) == (10 if sys.platform == "linux" else 8)
     process.send_signal(ending)
     errors = process.communicate(timeout=60)[1]
     assert (process.returncode, errors.splitlines()[-1]) == (130, "rotconform: interrupted")
