@@ -7,7 +7,7 @@ import numpy as np
 
 from rotconform import reference
 from rotconform.offline.vectors import truths
-from rotconform.operations.measures import off_diagonal
+from rotconform.operations.checks import off_diagonal
 from rotconform.operations.oracle import EXACT, FAST
 from rotconform.operations.registry import OPERATIONS, PLAIN_OPERATIONS, regimes_of, usual_setup
 from rotconform.operations.trial import check
@@ -49,7 +49,7 @@ def disagreement(op, dim, regime_name, count):
     difference = np.abs(quick.expected.minus(true.expected))[operation.has_truth(given)]
     given = given.only(np.flatnonzero(operation.has_truth(given)))
     worst = (difference.max(axis=(1, 2)) / given.unit).max(initial=0)
-    if "small-angle" in operation.checks:
+    if "small-angle" in operation.check_names:
         worst = max(worst, (off_diagonal(difference) / given.relative_unit)[given.theta < 1].max(initial=0))
     return float(worst)
 

@@ -14,9 +14,9 @@ from msgspec.structs import replace
 from rotconform import reference
 from rotconform.basics.answers import FATAL
 from rotconform.basics.grades import LIMIT, conforms
-from rotconform.operations.harm import WRONG, errors_of
 from rotconform.operations.places import THETA, place_named
 from rotconform.operations.registry import regimes_of
+from rotconform.operations.trial import WRONG, errors_of
 from rotconform.regimes.everyday import RANDOM, ROUND
 from rotconform.results.extents import inside, position
 from rotconform.results.rotations import angle_off
@@ -151,7 +151,7 @@ class Checker:
     def errors(self, trial):
         """In the finding's own checks. They are infinite for a fault."""
         checks = [self.finding.check] if conforms(self.finding.grade) else self.operation.gating
-        errors = errors_of(trial)[:, [self.operation.checks.index(check) for check in checks]].max(axis=1)
+        errors = errors_of(trial)[:, [self.operation.check_names.index(check) for check in checks]].max(axis=1)
         errors[list(trial.faults)] = np.inf
         return errors
 

@@ -13,12 +13,12 @@ import rotconform
 from rotconform.basics.grades import LIMIT, conforms
 from rotconform.basics.text import rough
 from rotconform.catalog.entries import CATALOG
-from rotconform.operations.harm import BRANCH_CHECKS
+from rotconform.operations.registry import is_of_a_branch
 from rotconform.options.options import Options
 from rotconform.reports import phrases, source_words
 from rotconform.reports.examples import example_text
 from rotconform.reports.families import families
-from rotconform.results.model import OWN_WORDS
+from rotconform.results.case import OWN_WORDS
 from rotconform.results.sizes import size_text
 from rotconform.runs.opening import Targets
 
@@ -117,7 +117,7 @@ def _published(family, told, false):
         "error": finding.error,
         "place": finding.place,
         "size": _size(finding),
-        "is_another_branch": finding.check in BRANCH_CHECKS,
+        "is_another_branch": is_of_a_branch(finding.check),
         "everyday": _shows_every_day(result, finding),
         "documented": finding.documented,
         "text": "Fails on the input given." if false else phrases.sentence(finding),
@@ -139,7 +139,7 @@ def _size(finding):
     """For a cell of the overview."""
     if finding.check in OWN_WORDS:
         return {"uniformity": "biased", "round-trip": "mismatch"}[finding.check]
-    if finding.check in BRANCH_CHECKS:
+    if is_of_a_branch(finding.check):
         return "branch"
     if finding.worst.is_fault:
         return {"nan": "NaN", "exception": "raises", "mutation": "mutates"}.get(finding.check, finding.check)

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 
 from rotconform.basics.grades import conforms
-from rotconform.operations.harm import WRONG
 from rotconform.operations.registry import OPERATIONS
+from rotconform.operations.trial import WRONG
 
 from .libraries import OLD_RELEASES, OURS
 

@@ -132,7 +132,7 @@ def _names(result, adapter, signature, count):
     if adapter:
         return [argument.arg for argument in adapter.args.args[len(signature.leading) :]][:count]
     operation = OPERATIONS[result.operation]
-    named = zip(operation.arguments(result.setup), operation.inputs(result.setup), strict=True)
+    named = zip(operation.domain_of(result.setup).takes, operation.inputs(result.setup), strict=True)
     names = [name for symbol, form in named for name in _symbols(symbol, form)]
     return names if len(names) == count else [f"x{k}" for k in range(count)]
 

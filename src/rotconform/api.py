@@ -6,7 +6,7 @@ from typing import Any
 
 from .options.options import parse_options
 from .options.settings import Settings, find_settings
-from .results.model import Report
+from .results.report import Report
 from .runs.run import run
 
 

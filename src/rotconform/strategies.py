@@ -23,7 +23,7 @@ from .basics.geometry import skew_from_entries
 from .basics.precision import PRECISIONS, Array, Values
 from .forms.conventions import Setup
 from .operations.plainly import as_arguments, first_setup
-from .operations.registry import OPERATIONS, regimes_of
+from .operations.registry import OF_A_ROTATION_MATRIX, OF_A_SKEW_MATRIX, OPERATIONS, regimes_of
 from .operations.sweeps import inputs_at
 from .operations.turns import OF_A_SKEW
 from .regimes.everyday import ROUND
@@ -59,7 +59,7 @@ def skews(
 
     Here and below, a case whose θ is above `max_angle` is halved until it fits, which keeps δ and ρ as they are.
     """
-    setup = _setup("exp", dim, dtype)
+    setup = _setup(OF_A_SKEW_MATRIX, dim, dtype)
     if regime is not None:
         return _matrices(setup, _of_regimes(setup, [regime]), max_angle)
     return _matrices(setup, _whole_skews(setup) | _of_regimes(setup, skew_regimes(dim)), max_angle)
@@ -69,7 +69,7 @@ def rotations(
     dim: int = 3, *, regime: str | None = None, dtype: DTypeLike = "float64", max_angle: float | None = None
 ) -> _Matrices:
     """Rotation matrices from one regime, or from all the core ones."""
-    setup = _setup("log", dim, dtype)
+    setup = _setup(OF_A_ROTATION_MATRIX, dim, dtype)
     names = ["signed-permutation", *rotation_regimes(dim)] if regime is None else [regime]
     return _matrices(setup, _of_regimes(setup, names), max_angle)
 
@@ -124,7 +124,7 @@ def regime_names(op: str, dim: int = 3, *, extended: bool = False) -> list[str]:
 
 def tiny_skews(dim: int = 3, *, dtype: DTypeLike = "float64", max_angle: float | None = None) -> _Matrices:
     """θ from 1e-6 down to the smallest normal numbers."""
-    setup = _setup("exp", dim, dtype)
+    setup = _setup(OF_A_SKEW_MATRIX, dim, dtype)
     return _matrices(setup, _of_regimes(setup, ["tiny", "underflow"]), max_angle)
 
 
@@ -132,7 +132,7 @@ def simple_skews(
     *, near: bool = False, tiny: bool = False, dtype: DTypeLike = "float64", max_angle: float | None = None
 ) -> _Matrices:
     """4D matrices with δ = 0, and so α = 0: exactly, or at and `near` it. With `tiny`, θ is below 1e-6."""
-    setup = _setup("exp", 4, dtype)
+    setup = _setup(OF_A_SKEW_MATRIX, 4, dtype)
     cases = _of_regimes(setup, [("delta-near" if near else "delta-zero") + "-tiny" * tiny])
     if not tiny:
         cases = _of_matrices(setup, st.builds(_wedge, _small_vectors(4), _small_vectors(4)).filter(np.any)) | cases
@@ -152,7 +152,7 @@ def isoclinic_skews(
     if sign is not None and sign not in sides:
         raise InvalidArgument(f"sign must be 1, -1 or None, not {sign!r}")
     signs = list(sides) if sign is None else [sign]
-    setup = _setup("exp", 4, dtype)
+    setup = _setup(OF_A_SKEW_MATRIX, 4, dtype)
     cases = _of_regimes(setup, [f"rho-{'near' if near else 'zero'}-{sides[one]}" + "-tiny" * tiny for one in signs])
     if not tiny:
         cases = _of_matrices(setup, st.builds(_isoclinic, _small_vectors(3), st.sampled_from(signs))) | cases
@@ -171,7 +171,7 @@ def half_turns(
         return turns
     if not _checked_angle(max_angle) >= math.pi:
         raise InvalidArgument(f"A half turn has θ ≥ π, which is above max_angle={max_angle!r}")
-    setup = _setup("log", dim, dtype)
+    setup = _setup(OF_A_ROTATION_MATRIX, dim, dtype)
     return turns.filter(lambda R: _theta(setup, R.reshape(1, -1).astype(float)) * _CLEAR_OF <= max_angle)
 
 

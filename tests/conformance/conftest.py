@@ -19,7 +19,7 @@ from rotconform.regimes.everyday import ROUND
 from rotconform.reports import outcome, phrases
 from rotconform.reports.families import families
 from rotconform.reports.formats import FORMATS, check_paths, write_all
-from rotconform.results.model import Result
+from rotconform.results.result import Result
 from rotconform.runs.round_trips import ROUND_TRIP, partners_of
 from rotconform.runs.suite import Suite, plan_for
 
@@ -153,7 +153,7 @@ def _laws(result, name):
 
 def _checks(suite, result, name):
     has_a_partner = name == ROUND and result.target.module and any(partners_of(result, suite.plan.results))
-    return ["answers", *OPERATIONS[result.operation].checks, *([ROUND_TRIP] if has_a_partner else [])]
+    return ["answers", *OPERATIONS[result.operation].check_names, *([ROUND_TRIP] if has_a_partner else [])]
 
 
 @pytest.fixture

@@ -58,7 +58,7 @@ def test_each_section_of_the_paper_has_its_functions_and_its_test():
 
 def test_every_regime_check_flag_and_budget_is_documented():
     for operation in OPERATIONS.values():
-        assert all(f" {check} |" in PAGES["grading.md"] for check in operation.checks)
+        assert all(f" {check} |" in PAGES["grading.md"] for check in operation.check_names)
         assert all(
             f"`{regime.name}`" in PAGES["regimes.md"]
             for dim in operation.dims[:4]

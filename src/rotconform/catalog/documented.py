@@ -1,7 +1,7 @@
 """The domains and thresholds that libraries document, as a user would declare them with --documented."""
 
 from ..results.documented import parse_documented
-from ..results.model import Documented, Result
+from ..results.result import Documented, Result
 
 _NEAR_A_ROTATION = "the docstring of ProjectToSO3 limits it to matrices that are close to a rotation"
 _RIGHT_HANDED = "the docstring of Rotation.from_matrix asks for a right-handed matrix"

@@ -19,7 +19,9 @@ from ..options.options import FLAGS, Options, parse_options
 from ..options.settings import find_settings
 from ..reports import phrases
 from ..reports.snippet import pasted_tests
-from ..results.model import Case, RegimeResult, Report, Result
+from ..results.case import Case
+from ..results.report import Report
+from ..results.result import RegimeResult, Result
 from ..results.storage import load_report
 from ..runs import replay as replaying
 from ..runs.opening import Targets

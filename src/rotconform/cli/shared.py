@@ -18,7 +18,8 @@ from ..options.options import FLAGS
 from ..reports import terminal
 from ..reports.families import Family
 from ..reports.formats import FORMATS, write_all
-from ..results.model import Report, Result
+from ..results.report import Report
+from ..results.result import Result
 from ..runs.audience import Audience
 
 _F = TypeVar("_F", bound=Callable[..., Any])

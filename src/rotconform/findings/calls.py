@@ -14,7 +14,7 @@ from ..basics.precision import Array
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import Trial
 from ..regimes import Quality
-from ..results.model import Dependence
+from ..results.finding import Dependence
 from ..search.bench import Bench, Way
 from ..targets.target import InProcess
 from .fresh import repeated
@@ -179,7 +179,7 @@ class _History:
 
 def _showing(trial: Trial, symptom: Symptom) -> Array:
     kinds = np.array([trial.faults[k].kind if k in trial.faults else "" for k in range(len(trial))])
-    checks = OPERATIONS[trial.cases.setup.operation].checks
+    checks = OPERATIONS[trial.cases.setup.operation].check_names
     ratios = np.stack([trial.ratios[check] for check in checks], axis=1)
     return np.asarray(symptom.ratios(ratios, kinds) > LIMIT)
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..operations.conditions import NEGATIVE_ZERO, quaternion_signs
+from ..operations.coordinates import NEGATIVE_ZERO, quaternion_signs
 from ..operations.registry import OPERATIONS
-from ..results.model import Dependence
+from ..results.finding import Dependence
 from .fresh import Fresh, Outcomes
 from .pool import Pool, meets
 from .sites import Group
@@ -81,7 +81,7 @@ def _pass(outcomes: Outcomes, group: Group) -> bool:
 def _depends_on_the_direction(pool: Pool, group: Group, tried: Array, fresh: Fresh) -> bool:
     """The cases still fail at a slightly other angle, and nearly all pass at their own angle about another axis."""
     operation, setup = fresh.bench.operation, pool.setup
-    if setup.dim != 3 or not operation.axes:
+    if setup.dim != 3 or not operation.wording.axes:
         return False
     turn = operation.turn(setup)
     cases = pool.cases.only(tried)

@@ -7,11 +7,11 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.answers import FATAL
-from ..operations.harm import sized
 from ..operations.registry import OPERATIONS, regimes_of
-from ..operations.trial import Trial
+from ..operations.trial import Trial, sized
 from ..regimes import Quality
-from ..results.model import Case, Dependence
+from ..results.case import Case
+from ..results.finding import Dependence
 from ..search.judge import Judge
 from .calls import Caller, Rerun
 from .example import Candidate
@@ -94,7 +94,7 @@ class Evidence:
         )
 
     def _judged(self, trial: Trial, regime: str) -> Case:
-        checks = tuple(self._operation.checks[k] for k in self._symptom.checks)
+        checks = tuple(self._operation.check_names[k] for k in self._symptom.checks)
         return replace(Judge(self._pool.setup, self._quality(regime)).case(trial, checks=checks), regime=regime)
 
     def _fresh_regime(self) -> str:

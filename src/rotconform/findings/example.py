@@ -11,11 +11,11 @@ import numpy as np
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..operations.cases import Cases
-from ..operations.harm import WRONG
 from ..operations.places import NEAR, ZERO
+from ..operations.trial import WRONG
 from ..regimes.everyday import ROUND
 from ..results.extents import inside, position
-from ..results.model import Reach, Window
+from ..results.finding import Reach, Window
 from ..search.simplest import digits_in
 from .fresh import Fresh, repeated
 from .pool import Pool, meets
@@ -119,9 +119,10 @@ def _simplified(fresh: Fresh, group: Group, conditions: list[str], own: Cases) -
 
 def _round_inputs_at(fresh: Fresh, group: Group, positions: Array) -> Values:
     """Some round inputs that turn, each moved to each of these positions."""
-    operation, setup = fresh.bench.operation, fresh.setup
-    values = operation.everyday(setup).round(setup.dim)
-    turning = np.flatnonzero(operation.angles(values)[-1] > 0)
+    domain = fresh.bench.operation.domain_of(fresh.setup)
+    assert domain.everyday
+    values = domain.everyday.round(fresh.setup.dim)
+    turning = np.flatnonzero(domain.angles(values)[-1] > 0)
     chosen = turning[np.linspace(0, len(turning) - 1, _ROUND_INPUTS).astype(int)]
     inputs = repeated(tuple(value[chosen] for value in values), len(positions))
     return fresh.moved(inputs, group.site.gauge, np.repeat(positions, len(chosen)))

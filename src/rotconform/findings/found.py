@@ -8,11 +8,13 @@ from msgspec.structs import replace
 from ..basics.answers import FATAL
 from ..basics.grades import grade_of
 from ..basics.precision import Array
-from ..operations.conditions import NEGATIVE_ZERO
-from ..operations.harm import WRONG
+from ..operations.coordinates import NEGATIVE_ZERO
 from ..operations.registry import OPERATIONS, regimes_of
+from ..operations.trial import WRONG
 from ..regimes.everyday import INTEGER_ARRAYS, RANDOM, ROUND
-from ..results.model import Case, Finding, Harm, Result, Window
+from ..results.case import Case
+from ..results.finding import Finding, Harm, Window
+from ..results.result import Result
 from ..results.rotations import angle_off
 from ..search.bench import Bench
 from ..search.effort import slowness

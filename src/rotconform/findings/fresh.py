@@ -10,9 +10,9 @@ from ..basics.geometry import skew_from_entries
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
 from ..operations.coordinates import Coordinate
-from ..operations.harm import errors_of
 from ..operations.places import THETA, Gauge
 from ..operations.registry import OPERATIONS, regimes_of
+from ..operations.trial import errors_of
 from ..regimes import CORE_THETA
 from ..regimes.draws import normalised
 from ..regimes.everyday import RANDOM
@@ -120,7 +120,7 @@ class Fresh:
     def of_rows(self, rows: Array, wanted: Array | None = None) -> Outcomes:
         """In one call. Only the `wanted` rows are run."""
         count = len(rows)
-        checks = self.bench.operation.checks
+        checks = self.bench.operation.check_names
         outcomes = Outcomes(
             rows=rows,
             exist=np.zeros(count, dtype=bool),

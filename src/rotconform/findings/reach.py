@@ -12,7 +12,7 @@ import numpy as np
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..results.model import Reach, Window
+from ..results.finding import Reach, Window
 from ..results.profile import levels_of
 from .fresh import Outcomes
 from .sites import Site

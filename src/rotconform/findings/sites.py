@@ -23,9 +23,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.precision import Array
-from ..operations.conditions import quaternion_signs
-from ..operations.harm import WRONG
+from ..operations.coordinates import quaternion_signs
 from ..operations.places import NEAR, THETA, ZERO, Gauge, Place, place_named, places_of, ranges_of
+from ..operations.trial import WRONG
 from .fresh import Fresh
 from .pool import Pool
 from .survey import Run, Survey

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..basics.answers import FAULT_KINDS
 from ..basics.precision import Array
-from ..operations.harm import BRANCH_CHECKS
 from ..operations.operation import Operation
 
 # Errors that differ by this factor have different causes, unless one grows into the other.
@@ -37,9 +36,9 @@ class Symptom:
 
 def symptoms_of(operation: Operation) -> list[Symptom]:
     """The gravest come first. A case that has several counts under the first."""
-    gating = list(enumerate(operation.gating))
+    gating = list(enumerate(operation.checks[: len(operation.gating)]))
     found = [Symptom(fault=kind) for kind in FAULT_KINDS]
-    found.append(Symptom(checks=tuple(k for k, check in gating if check not in BRANCH_CHECKS)))
-    found += [Symptom(checks=(k,)) for k, check in gating if check in BRANCH_CHECKS]
+    found.append(Symptom(checks=tuple(k for k, check in gating if not check.is_of_a_branch)))
+    found += [Symptom(checks=(k,)) for k, check in gating if check.is_of_a_branch]
     found += [Symptom(checks=(len(gating) + k,), level=k + 1) for k in range(len(operation.strict))]
     return found

@@ -3,17 +3,16 @@
 import math
 import re
 
-import numpy as np
-
 from ..basics.grades import conforms
 from ..basics.text import rough
 from ..forms.conventions import Setup
-from ..operations.conditions import NEGATIVE_ZERO
+from ..operations.coordinates import NEGATIVE_ZERO
 from ..operations.places import THETA, Gauge, as_seen_along, place_named
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes.everyday import INTEGER_ARRAYS
 from ..results.extents import lies_in, resolution
-from ..results.model import Finding, Window
+from ..results.finding import Finding, Window
+from ..results.rotations import answered_matrix
 from ..results.sizes import size_text
 from .fresh import GENERIC_ANGLES
 from .symptoms import STEP
@@ -27,28 +26,6 @@ _FAULTS = {
     "crash": "crashes",
     "hang": "hangs",
 }
-# For the checks where "{harm} by up to {size}" alone would mislead.
-_GATING = {
-    "translation": "{harm} by up to {size} of the translation's length",
-    "coupling": "{harm} by up to {size} in the coupling block",
-    "last-row": "{harm} by up to {size} in the last row",
-    "orthogonality": "{harm}: up to {size} from orthogonal",
-    "skewness": "{harm}: up to {size} from skew-symmetric",
-    "rotation": "gives a matrix that isn't a rotation",
-    "geodesic": "{harm}: up to {size} off the shortest path",
-    "determinant": "gives a reflection or a singular matrix",
-    "branch": "turns by more than π",
-    "range": "gives an angle beyond ±2π",
-}
-_STRICT = {
-    "small-angle": "loses up to {lost} of {digits} digits off the diagonal",
-    "orthogonality": "drifts from orthogonal by up to {size}",
-    "determinant": "has a determinant that is off by up to {size}",
-    "order": "gives angles that are negative or out of order",
-    "shortest": "doesn't turn the shortest way",
-    "unit-axis": "gives an axis whose length is off by up to {size}",
-}
-_OTHER_STRICT = "fails the strict check {check} by up to {size}"
 # Two windows whose edges are within this share of each other are told as one.
 _SAME_WITHIN = 0.3
 # A window stands for a whole finding if no case was seen further beyond it than this factor.
@@ -70,11 +47,14 @@ def detail(finding: Finding, setup: Setup) -> str:
     operation = OPERATIONS[setup.operation]
     sentences = [_reach(finding, setup)]
     if "sign" in finding.depends_on:
-        sentences += ["The other sign of the quaternion passes.", operation.about_signs if finding.error else ""]
+        sentences += [
+            "The other sign of the quaternion passes.",
+            operation.wording.about_signs if finding.error else "",
+        ]
     if finding.check == finding.shown.check == "branch":
         sentences.append("It stands for the right rotation. If any branch will do, --any-branch declares that.")
     if "direction" in finding.depends_on:
-        others = "about other axes" if operation.axes == "axes" else f"for other {operation.axes}"
+        others = "about other axes" if operation.wording.axes == "axes" else f"for other {operation.wording.axes}"
         sentences.append(f"The same angle passes {others}.")
     if len(finding.regimes) == 1 and not finding.reach:
         regimes = (regime for regime in regimes_of(setup) if regime.name in finding.regimes)
@@ -83,20 +63,19 @@ def detail(finding: Finding, setup: Setup) -> str:
 
 
 def _harm(finding: Finding, setup: Setup) -> str:
+    operation = OPERATIONS[setup.operation]
     if finding.check == "nan" and finding.worst.answer:
-        answer = np.array(finding.worst.answer, dtype=float)
-        return _FAULTS["nan"] + OPERATIONS[setup.operation].not_finite_in(setup, answer)
+        value = answered_matrix(finding.worst, setup)
+        return _FAULTS["nan"] + operation.wording.not_finite_in(value)
     if finding.check in _FAULTS:
         return _FAULTS[finding.check]
-    template = _GATING.get(finding.check, "{harm} by up to {size}")
+    template = operation.check(finding.check).words
     # A finding's cases may fail different checks. What it says of them all must be true of its example.
-    if "{size}" not in template and finding.shown.check != finding.check:
+    if "{size}" not in template and finding.shown.check != finding.check and not conforms(finding.grade):
         template = "{harm}"
-    if conforms(finding.grade):
-        template = _STRICT.get(finding.check, _OTHER_STRICT)
     digits = setup.precision.digits
     lost = min(digits, round(math.log10(max(finding.worst.ratio or 1, 1))))
-    return template.format(harm=finding.harm, size=size_text(finding), check=finding.check, lost=lost, digits=digits)
+    return template.format(harm=finding.harm, size=size_text(finding), lost=lost, digits=digits)
 
 
 def _where(finding: Finding, setup: Setup) -> str:

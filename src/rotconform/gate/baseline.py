@@ -17,7 +17,8 @@ from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, usual_setup
 from ..probing.claims import speaks_only_of_poses
 from ..regimes import EDITIONS
-from ..results.model import Matrix, Result, Subject, values_of
+from ..results.case import Matrix, values_of
+from ..results.result import Result, Subject
 from .breaches import Terms
 from .ceilings import StoredCeilings
 from .coverage import Coverage, of_old_formats

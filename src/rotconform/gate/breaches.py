@@ -8,8 +8,8 @@ import numpy as np
 from ..basics.answers import FAULT_KINDS
 from ..basics.precision import Array
 from ..basics.text import rough
-from ..operations.harm import WRONG
-from ..results.model import Result
+from ..operations.trial import WRONG
+from ..results.result import Result
 from ..search.failures import Searched
 from . import rounds
 from .by_regime import allowed_by_regime

@@ -7,8 +7,10 @@ import numpy as np
 from ..basics.grades import meets
 from ..basics.precision import Array
 from ..operations.registry import OPERATIONS, regimes_of
+from ..results.case import Case
 from ..results.extents import POSITION_ULPS
-from ..results.model import Case, RegimeResult, Result, Window
+from ..results.finding import Window
+from ..results.result import RegimeResult, Result
 from .entry import Entry, KnownRegime
 from .sightings import ERROR, STRICT, WOBBLE, Sightings, edition_of_regime
 

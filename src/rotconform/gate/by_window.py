@@ -7,7 +7,7 @@ from ..basics.precision import Array
 from ..operations.cases import Cases
 from ..operations.registry import OPERATIONS
 from ..results.extents import POSITION_ULPS
-from ..results.model import Result
+from ..results.result import Result
 from .entry import Entry, KnownFinding
 from .sightings import ERROR, STRICT, WOBBLE, Sightings
 

@@ -11,8 +11,7 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from ..operations.conditions import quaternion_signs
-from ..operations.coordinates import Coordinate
+from ..operations.coordinates import Coordinate, quaternion_signs
 from ..operations.registry import OPERATIONS
 from ..results.extents import POSITION_ULPS
 

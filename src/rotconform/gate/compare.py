@@ -8,8 +8,11 @@ from ..basics.grades import LIMIT, conforms, grade_text, no_digits
 from ..basics.precision import Array
 from ..basics.text import plain
 from ..operations.registry import OPERATIONS
-from ..results.model import Case, Finding, Report, Result
+from ..results.case import Case
+from ..results.finding import Finding
 from ..results.profile import FAULT, LIMIT_LEVEL, Axis
+from ..results.report import Report
+from ..results.result import Result
 from .ceilings import Ceilings, with_neighbours
 from .cells import HALF_DECADES, axes_of
 from .pins import change_text

@@ -9,23 +9,14 @@ from msgspec import Meta, Struct
 from msgspec.structs import replace
 
 from ..forms.conventions import Setup, is_of_edition_2
-from ..operations.registry import OPERATIONS
+from ..operations.registry import DIMS_IN_EDITION_2, OPERATIONS
 from ..regimes import EDITIONS
-from ..results.model import Ungraded
+from ..results.report import Ungraded
 from .entry import EDITION_OF_OLD_FORMATS
 from .spellings import is_one_module
 
 # Up to edition 2, no higher dimension was graded unless it was asked for.
 LARGEST_USUAL_DIM = 4
-
-# The lowest and highest dimension of each operation of edition 2. This is history: nothing is ever added here.
-_OF_EDITION_2 = {
-    **dict.fromkeys(["exp", "log", "factor"], (2, 64)),
-    **dict.fromkeys(["exp-grad", "project"], (2, 8)),
-    **dict.fromkeys(["log-grad", "se-exp", "se-log"], (2, 3)),
-    **dict.fromkeys(["jacobian", "jacobian-inverse", "se-jacobian", "se-jacobian-inverse"], (3, 3)),
-    **dict.fromkeys(["to-quat", "from-quat", "to-euler", "from-euler", "slerp", "distance", "align"], (3, 3)),
-}
 
 
 class Coverage(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -80,7 +71,7 @@ class Coverage(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
 
 def of_old_formats(target: str) -> Coverage:
-    return Coverage(target=target, edition=EDITION_OF_OLD_FORMATS, operations=_OF_EDITION_2)
+    return Coverage(target=target, edition=EDITION_OF_OLD_FORMATS, operations=DIMS_IN_EDITION_2)
 
 
 def of_this_release(target: str, seen: list[str] | None, ungraded: list[str]) -> Coverage:

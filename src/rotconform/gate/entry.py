@@ -12,7 +12,9 @@ from ..basics.precision import Dtype
 from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import of_edition, sweep_counts
-from ..results.model import Dependence, Matrix, OperationName, Ratio, Window, check_operation, values_of, with_variant
+from ..results.case import Matrix, Ratio, values_of
+from ..results.finding import Dependence, Window
+from ..results.result import OperationName, check_operation, with_variant
 from ..search.bench import Witness
 from ..search.fixed import FixedSweep
 from .ceilings import StoredCeilings

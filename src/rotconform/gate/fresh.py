@@ -16,7 +16,7 @@ from ..operations.registry import regimes_of
 from ..operations.sweeps import inputs_at
 from ..regimes import CORE_THETA, Regime
 from ..regimes.everyday import RANDOM
-from ..results.model import Result
+from ..results.result import Result
 from ..search.bench import Bench
 from ..search.failures import Failures
 from ..search.fixed import FixedSweep

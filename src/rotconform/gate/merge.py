@@ -7,8 +7,9 @@ from msgspec.structs import replace
 from ..basics.errors import GradingError
 from ..regimes import EDITIONS, of_edition
 from ..results.extents import combined
-from ..results.model import RegimeResult, Report, Result
 from ..results.profile import joined
+from ..results.report import Report
+from ..results.result import RegimeResult, Result
 
 
 def merged(named: Sequence[tuple[str, Report]]) -> Report:

@@ -7,9 +7,9 @@ from msgspec.structs import replace
 
 from ..basics.stored import compact
 from ..findings.found import Found
-from ..operations.harm import WRONG
+from ..operations.trial import WRONG
 from ..regimes import EDITIONS
-from ..results.model import Result
+from ..results.result import Result
 from ..search.effort import default_cases
 from ..search.failures import Searched
 from . import rounds

@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.grades import LIMIT, no_digits
 from ..basics.precision import Array
 from ..operations.registry import OPERATIONS, regimes_of
-from ..results.model import RegimeResult, Result
+from ..results.result import RegimeResult, Result
 from ..search.failures import Failures, Searched
 
 # The symptoms are these two, and the kinds of fault.

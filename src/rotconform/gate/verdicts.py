@@ -10,7 +10,8 @@ from ..basics.answers import FATAL
 from ..basics.grades import meets
 from ..findings.found import Found
 from ..operations.registry import OPERATIONS
-from ..results.model import EXTENDED, NEWER, UNSURE, Finding, RegimeResult, Result, Verdict
+from ..results.finding import EXTENDED, NEWER, UNSURE, Finding, Verdict
+from ..results.result import RegimeResult, Result
 from ..search.failures import Searched
 from .breaches import Breaches, Terms, breaches_of, count_of_fixed, evidence, knows_of_failures
 from .by_regime import known_to_pass
@@ -131,7 +132,7 @@ def is_gated(regime: RegimeResult, result: Result) -> bool:
 
 def meets_the_gate(regime: RegimeResult, result: Result) -> bool:
     operation = OPERATIONS[result.operation]
-    checks: Collection[str] = operation.checks if result.min_grade == "A" else operation.gating
+    checks: Collection[str] = operation.check_names if result.min_grade == "A" else operation.gating
     return not regime.faults and largest_ratio(regime, list(checks)) <= result.largest_ratio
 
 

@@ -6,12 +6,12 @@ from msgspec.structs import replace
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array
-from ..operations.registry import ALL, OPERATIONS, regime_names, regimes_of
-from ..operations.sample import WITHOUT_INPUTS, Sample
+from ..operations.registry import ALL, OPERATIONS, SAMPLING, regime_names, regimes_of
+from ..operations.sample import WITHOUT_INPUTS
 from ..operations.trial import check
 from ..options.options import TIMEOUT, Options
 from ..regimes import Regime
-from ..results.model import RegimeResult, Result, Search, Subject
+from ..results.result import RegimeResult, Result, Search, Subject
 from ..search.failures import Collector, Searched
 from ..search.judge import Judge
 from ..search.profile import Profiler
@@ -32,7 +32,7 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
     assert options.answers is not None
     if max(map(len, (options.op, options.dim, options.dtype))) > 1 or ALL in options.op:
         raise GradingError("A file of answers is for one --op, --dim and --dtype.")
-    if Sample.name in options.op:
+    if SAMPLING in options.op:
         raise GradingError(f"A file of answers can't be graded as sample: {WITHOUT_INPUTS}. Use --command.")
     stored = load_json_or_csv(options.vectors, options) if options.vectors else None
     table = read_table(options.answers, regime_names())

@@ -16,7 +16,6 @@ from ..basics.grades import half_the_digits
 from ..basics.numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
 from ..forms.conventions import Setup
-from ..operations.oracle import FAST
 from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, PLAIN_OPERATIONS
 from ..operations.trial import check
 from ..options.options import Options
@@ -289,7 +288,7 @@ def lookalike(reading: Reading) -> str | None:
     )
     cases = operation.cases(reading.setup, reading.matching.rows[chosen])
     with np.errstate(all="ignore"):
-        return operation.lookalike(cases, reading.answers[chosen], FAST) if len(chosen) else None
+        return operation.lookalike(cases, reading.answers[chosen]) if len(chosen) else None
 
 
 def _mostly_wrong(reading: Reading, share: float) -> bool:

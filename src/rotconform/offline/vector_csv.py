@@ -48,7 +48,7 @@ def load_json_or_csv(path: str, options: Options) -> Vectors:
         conventions=setup.conventions,
         seed=options.seed or 0,
         cases=len(vectors),
-        compare_with=OPERATIONS[setup.operation].compared,
+        compare_with=OPERATIONS[setup.operation].wording.compared,
         vectors=vectors,
     )
 

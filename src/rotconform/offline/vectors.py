@@ -21,7 +21,7 @@ from ..operations.sample import WITHOUT_INPUTS
 from ..operations.sweeps import inputs_at
 from ..options.options import Options
 from ..regimes import EDITIONS, Regime, of_edition, share_out
-from ..results.model import check_operation
+from ..results.result import check_operation
 
 FORMAT = 1
 CASES = 2000
@@ -159,7 +159,7 @@ def make_vectors(options: Options) -> Vectors:
         conventions=setup.conventions,
         seed=seed,
         cases=cases,
-        compare_with=operation.compared,
+        compare_with=operation.wording.compared,
         vectors=vectors,
     )
 

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import math
-from typing import ClassVar
 
 import numpy as np
 
@@ -11,19 +10,29 @@ from .. import oracles, reference
 from ..basics.geometry import generic_skews, largest_entry, norm
 from ..basics.precision import Array, Values
 from ..forms.arrays import DIRECTION
-from ..forms.conventions import Setup
 from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
-from ..regimes import Regime
 from ..regimes.draws import normalised
-from ..regimes.everyday import VECTORS, Everyday
+from ..regimes.everyday import VECTORS
 from ..regimes.vectors import apart, vector_regimes
-from .cases import ByCheck, Cases, Errors
+from .cases import Answered, ByCheck, Cases, Errors
+from .checks import (
+    ACCURACY,
+    DECODED,
+    NO_MIRROR,
+    ORTHOGONALITY,
+    UNIT_AXIS,
+    Check,
+    Pasted,
+    mirrors,
+    orthogonality,
+    unit_axis,
+)
 from .coordinates import Coordinate, angle_coordinates, condition
-from .measures import mirrors, orthogonality, unit_axis
-from .operation import Operation
+from .domains import Domain
+from .hints import Hints, Term
+from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
-from .pasted import DECODED, NO_MIRROR, ORTHOGONALITY, UNIT_AXIS, Pasted
 from .turns import Turn
 
 _NOT_UNIT = 1e-3
@@ -38,58 +47,20 @@ _VECTOR_PART = (
 )
 
 
-class Align(Operation):
-    name = "align"
-    takes: ClassVar = {"a": DIRECTION, "b": DIRECTION}
-    gives = (ANY_ROTATION,)
-    dims = range(3, 4)
-    choices: ClassVar = {"transposed": (False, True)}
-    gating = ("accuracy", "orthogonality", "determinant")
-    strict = ("shortest", "unit-axis")
-    compared = "Ra"
-    axes = "vectors a"
-    by_residual = True
-    held_against = "one that takes a to b"
-    pasted: ClassVar = {
-        "accuracy": Pasted(_UNIT_VECTORS, "np.abs(actual @ a - b).max()"),
-        "orthogonality": ORTHOGONALITY,
-        "determinant": NO_MIRROR,
-        "shortest": Pasted((*_UNIT_VECTORS, *_VECTOR_PART), "abs(q[1:] @ (a + b) / 2)"),
-        "unit-axis": UNIT_AXIS,
+def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
+    R = answer.value
+    epsilon = cases.setup.precision.epsilon
+    a, b = map(oracle.either(fast.direction, case_by_case(oracles.direction, 3, 1)), cases.values)
+    turned = oracle.matmul(R, a)
+    twist = oracle.matmul(fast.matrix_to_quaternion(R)[:, None, 1:], a + b)
+    errors: ByCheck = {
+        "accuracy": (largest_entry(turned.minus(b)), epsilon),
+        "orthogonality": (orthogonality(R, oracle), epsilon),
+        "determinant": (mirrors(R), epsilon),
+        "shortest": (largest_entry(twist.hi) / 2, epsilon),
+        "unit-axis": unit_axis(answer, epsilon),
     }
-
-    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        return vector_regimes()
-
-    def everyday(self, setup: Setup) -> Everyday:
-        return VECTORS
-
-    def turn(self, setup: Setup) -> Turn:
-        return _BETWEEN_VECTORS
-
-    def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
-        return _coordinates()
-
-    def angles(self, values: Values) -> Array:
-        return _between(values)[None]
-
-    def probes(self, setup: Setup, angles: Array) -> Values:
-        # Near parallel, anything like the identity looks right.
-        return self.ordinary(setup, 0.5 + 0.7 * angles)
-
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (R,), epsilon = self.answered(cases.setup, answers), cases.setup.precision.epsilon
-        a, b = map(oracle.either(fast.direction, case_by_case(oracles.direction, 3, 1)), cases.values)
-        turned = oracle.matmul(R, a)
-        twist = oracle.matmul(fast.matrix_to_quaternion(R)[:, None, 1:], a + b)
-        errors: ByCheck = {
-            "accuracy": (largest_entry(turned.minus(b)), epsilon),
-            "orthogonality": (orthogonality(R, oracle), epsilon),
-            "determinant": (mirrors(R), epsilon),
-            "shortest": (largest_entry(twist.hi) / 2, epsilon),
-            "unit-axis": unit_axis(self.outputs(cases.setup)[0], answers, epsilon),
-        }
-        return Errors(errors, turned, b)
+    return Errors(errors, turned, b)
 
 
 def _between(values: Values) -> Array:
@@ -133,3 +104,38 @@ def _coordinates() -> tuple[Coordinate, ...]:
         ),
         condition("not-unit", "where the vectors aren't unit", lambda cases: _is_not_unit(cases.plain[0]), rescaled),
     )
+
+
+_ON_VECTORS = Domain(
+    takes={"a": DIRECTION, "b": DIRECTION},
+    regimes=lambda setup: vector_regimes(),
+    everyday=VECTORS,
+    angles=lambda values: _between(values)[None],
+    turn=_BETWEEN_VECTORS,
+    coordinates=lambda setup: _coordinates(),
+)
+ALIGN = Operation(
+    name="align",
+    # Near parallel, anything like the identity looks right.
+    domain=_ON_VECTORS.probed_at(0.5, 0.7),
+    gives=(ANY_ROTATION,),
+    dims=range(3, 4),
+    choices={"transposed": (False, True)},
+    checks=(
+        ACCURACY.but(pasted=Pasted(_UNIT_VECTORS, "np.abs(actual @ a - b).max()")),
+        ORTHOGONALITY,
+        NO_MIRROR,
+        Check(
+            "shortest",
+            Pasted((*_UNIT_VECTORS, *_VECTOR_PART), "abs(q[1:] @ (a + b) / 2)"),
+            is_strict=True,
+            words="doesn't turn the shortest way",
+        ),
+        UNIT_AXIS,
+    ),
+    truth=None,
+    errors=_errors,
+    by_residual=True,
+    wording=Wording("Ra", axes="vectors a", held_against="one that takes a to b"),
+    hints=Hints(verbs=(Term.ALIGN,)),
+)

@@ -10,6 +10,7 @@ from ..basics.geometry import norm, quantities
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
+from ..forms.form import Form, decoded
 from ..oracles.fast import DD
 from ..regimes import Quality
 
@@ -19,6 +20,8 @@ ByCheck: TypeAlias = dict[str, tuple[Array, Array | float]]
 # Stands for the error and the ratio of a check that could not fail.
 NOT_APPLICABLE = -1.0
 _LARGEST_RATIO = 1e300
+# Far above any right answer, and low enough that products in double-double don't overflow.
+_WILD = 1e30
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,28 @@ class Cases:
 
 
 @dataclass(frozen=True)
+class Answered:
+    """The finite answers to a block of cases, as the checks take them."""
+
+    rows: Array
+    # Of each array that is returned.
+    forms: tuple[Form, ...]
+
+    @property
+    def form(self) -> Form:
+        return self.forms[0]
+
+    @functools.cached_property
+    def values(self) -> tuple[DD, ...]:
+        """What the rows stand for."""
+        return decoded(self.forms, tamed(self.rows))
+
+    @property
+    def value(self) -> DD:
+        return self.values[0]
+
+
+@dataclass(frozen=True)
 class Errors:
     by_check: ByCheck
     # What the first check compares, as a matrix for each case.
@@ -90,3 +115,7 @@ class Errors:
             for check, (error, unit) in self.by_check.items()
         }
         return Errors(by_check, self.actual[chosen], self.expected[chosen])
+
+
+def tamed(answers: Array) -> DD:
+    return DD(np.clip(answers, -_WILD, _WILD))

@@ -1,8 +1,9 @@
 """The named numbers in which failures are located and plotted, each with a way to move a case along it."""
 
 import functools
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -11,6 +12,7 @@ import numpy as np
 from .. import reference
 from ..basics.geometry import entries_of, generic_skews, norm, skew_from_entries
 from ..basics.precision import Array, Values
+from ..forms.form import Form
 from ..regimes import CORE_THETA
 from .cases import Cases
 from .turns import Turn, from_factors
@@ -156,3 +158,30 @@ def _with_delta(angles: Array, delta: Array) -> Array:
 
 def _with_rho(angles: Array, rho: Array) -> Array:
     return np.asarray(norm(angles) * np.sqrt(np.array([1 - np.minimum(rho, 1), 1 + rho]) / 2))
+
+
+def _condition(name: str, words: str, holds: Callable[[Cases], Array]) -> Coordinate:
+    """Returns a coordinate for how a case is written. It tells rows apart, and moves nothing."""
+    return Coordinate(name, words, lambda cases: 1.0 * ~holds(cases), lambda values, goal: values, 1.0, discrete=True)
+
+
+def negative_zeros(rows: Array) -> Array:
+    return np.asarray((rows == 0) & np.signbit(rows))
+
+
+NEGATIVE_ZERO = _condition("negative-zero", "−0.0", lambda cases: np.asarray(negative_zeros(cases.rows).any(axis=1)))
+
+
+def quaternion_signs(forms: Sequence[Form]) -> tuple[Coordinate, ...]:
+    """The sign of w for one quaternion, and of the dot product for two."""
+    ends = itertools.accumulate(form.size for form in forms)
+    places = [(form, end - form.size) for form, end in zip(forms, ends, strict=True) if form.copies > 1]
+
+    def telling(cases: Cases) -> Array:
+        first, *others = (form.quaternions(cases.rows[:, start : start + form.size]) for form, start in places)
+        return np.asarray((first * others[0]).sum(axis=1) if others else first[:, 0])
+
+    symbol = "w" if len(places) == 1 else "q0·q1"
+    negative = _condition("negative-quaternion", f"{symbol} < 0", lambda cases: telling(cases) <= 0)
+    positive = _condition("positive-quaternion", f"{symbol} > 0", lambda cases: telling(cases) >= 0)
+    return (negative, positive) if places else ()

@@ -1,9 +1,11 @@
-"""The inputs that several operations share. Each class says how they are drawn, and by what angles they turn."""
+"""Where an operation's inputs come from, and how to move among them. Operations share domains."""
 
-from collections.abc import Mapping
-from typing import ClassVar
+import dataclasses
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
-from ..basics.geometry import rotation_angles, skew_angles
+from ..basics.geometry import generic_skews, rotation_angles, skew_angles
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
 from ..forms.form import Kind
@@ -11,41 +13,60 @@ from ..forms.rotations import ROTATION
 from ..forms.tangents import SKEW
 from ..regimes import Regime, rotation_regimes, skew_regimes
 from ..regimes.everyday import ROTATIONS, SKEWS, Everyday
-from .operation import Operation
-from .turns import OF_A_ROTATION, OF_A_SKEW, Turn
+from .cases import Cases
+from .coordinates import Coordinate
+from .turns import NO_TURN, OF_A_ROTATION, OF_A_SKEW, Turn
 
 
-class OnSkews(Operation):
-    """An operation whose argument is S."""
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Domain:
+    # The kinds of the arguments, by their symbols.
+    takes: Mapping[str, Kind]
+    # Its own regimes. Those that every domain has are made from `everyday`, which only a sampler's lacks.
+    regimes: Callable[[Setup], tuple[Regime, ...]]
+    everyday: Everyday | None
+    # The angles of the planes that each case turns by, ascending, with shape (planes, N).
+    angles: Callable[[Values], Array]
+    turn: Turn = NO_TURN
 
-    takes: ClassVar[Mapping[str, Kind]] = {"S": SKEW}
+    # The rest are for a domain in which the turn doesn't say it all.
+    coordinates: Callable[[Setup], tuple[Coordinate, ...]] | None = None
+    # From a dimension and some θ, cases that are far from every other special case.
+    ordinary: Callable[[int, Array], Values] | None = None
+    # From the same, cases whose answers tell conventions apart.
+    probes: Callable[[int, Array], Values] | None = None
+    # The rotations among the values, for `angles`.
+    rotations: Callable[[Setup, Values], Values] | None = None
+    # True for each case to which an exception is a right answer.
+    may_refuse: Callable[[Cases], Array] | None = None
+    # A quaternion of any length is an input.
+    has_any_length: bool = False
 
-    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        return skew_regimes(setup.dim)
+    def but(self, **changes: Any) -> "Domain":
+        """Returns the same domain, with some fields changed."""
+        return dataclasses.replace(self, **changes)
 
-    def everyday(self, setup: Setup) -> Everyday:
-        return SKEWS
+    def ordinary_cases(self, dim: int, angles: Array) -> Values:
+        if self.ordinary:
+            return self.ordinary(dim, angles)
+        return self.turn.put((), generic_skews(dim, angles))
 
-    def turn(self, setup: Setup) -> Turn:
-        return OF_A_SKEW
-
-    def angles(self, values: Values) -> Array:
-        return skew_angles(values[0])
+    def probed_at(self, least: float, slope: float) -> "Domain":
+        """Returns the same domain, whose probe for an angle is the ordinary case with θ = least + slope·angle."""
+        return self.but(probes=lambda dim, angles: self.ordinary_cases(dim, least + slope * angles))
 
 
-class OnRotations(Operation):
-    """An operation whose argument is R."""
-
-    takes: ClassVar[Mapping[str, Kind]] = {"R": ROTATION}
-
-    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        return rotation_regimes(setup.dim)
-
-    def everyday(self, setup: Setup) -> Everyday:
-        return ROTATIONS
-
-    def turn(self, setup: Setup) -> Turn:
-        return OF_A_ROTATION
-
-    def angles(self, values: Values) -> Array:
-        return rotation_angles(values[0])
+ON_SKEWS = Domain(
+    takes={"S": SKEW},
+    regimes=lambda setup: skew_regimes(setup.dim),
+    everyday=SKEWS,
+    angles=lambda values: skew_angles(values[0]),
+    turn=OF_A_SKEW,
+)
+ON_ROTATIONS = Domain(
+    takes={"R": ROTATION},
+    regimes=lambda setup: rotation_regimes(setup.dim),
+    everyday=ROTATIONS,
+    angles=lambda values: rotation_angles(values[0]),
+    turn=OF_A_ROTATION,
+)

@@ -1,44 +1,51 @@
-"""S → R."""
-
-from typing import ClassVar
+"""S → R, by the exponential or by Cayley's map."""
 
 import numpy as np
 
+from .. import oracles
 from ..basics.geometry import largest_entry
 from ..basics.precision import Array, Values
 from ..forms.rotations import ROTATION
+from ..oracles import fast
 from ..oracles.fast import DD
+from ..regimes import since_edition
 from .cases import ByCheck, Cases, Errors
-from .domains import OnSkews
+from .checks import (
+    ACCURACY,
+    DRIFT,
+    SMALL_ANGLE,
+    UNIT_DETERMINANT,
+    accuracy,
+    decidable,
+    gram_defect,
+    small_angle,
+)
+from .domains import ON_SKEWS
+from .hints import ELEMENT_TERMS, Hints, Term
 from .laws import LAWS
-from .measures import accuracy, decidable, gram_defect, small_angle
-from .oracle import FAST, Oracle
-from .pasted import ACCURACY, DECODED, ORTHOGONALITY, SMALL_ANGLE, Pasted
+from .operation import Operation, Wording
+from .oracle import FAST, Oracle, case_by_case
 from .turns import powers_of
 
+_CHECKS = (ACCURACY, SMALL_ANGLE, DRIFT, UNIT_DETERMINANT)
+EXP_WORD = r"(q|tr)?exp(m|map|onential|onent)?\d*(?! coordinates)|rodrigues"
+# The words of a name for an axis and an angle, or a rotation vector.
+TURN_WORDS = r"(rot\w* ?vec\w*|ax(is)? ?ang\w*|ang\w* ?axis)"
 
-class Exp(OnSkews):
-    name = "exp"
-    has_closed_formulas = True
-    gives = (ROTATION,)
-    declarable = ("transposed", "degrees")
-    gating = ("accuracy",)
-    strict = ("small-angle", "orthogonality", "determinant")
-    compared = "R"
-    laws = LAWS
-    pasted: ClassVar = {
-        "accuracy": ACCURACY,
-        "small-angle": SMALL_ANGLE,
-        "orthogonality": ORTHOGONALITY,
-        "determinant": Pasted((DECODED,), "abs(det(actual) - 1)"),
-    }
 
-    def as_a_polynomial(self, given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
-        return answer, powers_of(given[0], degree)
+def _exp(cases: Cases, oracle: Oracle) -> DD:
+    return oracle.exp(decidable(cases))
 
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (actual,) = self.answered(cases.setup, answers)
-        return rotation_errors(cases, actual, oracle.exp(decidable(cases)), oracle)
+
+def _cayley(cases: Cases, oracle: Oracle) -> DD:
+    """Returns (I − S/2)⁻¹(I + S/2). With the other sign it is the transpose."""
+    n = cases.setup.dim
+    S = decidable(cases).scaled(2.0 if cases.setup.conventions.unhalved else 1.0)
+    return oracle.either(fast.cayley, case_by_case(oracles.cayley, n, n))(S)
+
+
+def _polynomial(given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
+    return answer, powers_of(given[0], degree)
 
 
 def rotation_errors(cases: Cases, actual: DD, expected: DD, oracle: Oracle) -> Errors:
@@ -65,3 +72,38 @@ def rotation_errors(cases: Cases, actual: DD, expected: DD, oracle: Oracle) -> E
         "determinant": (determinant, n * epsilon),
     }
     return Errors(errors, actual, expected)
+
+
+EXP = Operation(
+    name="exp",
+    domain=ON_SKEWS,
+    gives=(ROTATION,),
+    declarable=("transposed", "degrees"),
+    checks=_CHECKS,
+    truth=_exp,
+    errors=lambda cases, answer, oracle: rotation_errors(cases, answer.value, _exp(cases, oracle), oracle),
+    laws=LAWS,
+    wording=Wording("R"),
+    hints=Hints(
+        named=rf"\bexp|rodrigues|from ?{TURN_WORDS}|{TURN_WORDS} ?(to|2) ?(rot|mat|quat|dcm)",
+        word=EXP_WORD,
+        converts=((Term.TURN,), ELEMENT_TERMS),
+        may_take_a_base=True,
+        polynomial=_polynomial,
+    ),
+)
+CAYLEY = Operation(
+    name="cayley",
+    domain=ON_SKEWS.but(
+        regimes=lambda setup: since_edition(3, ON_SKEWS.regimes(setup)),
+        # At small angles it looks like exp, and above 3D each plane has only a part of θ.
+        probes=lambda dim, angles: ON_SKEWS.ordinary_cases(dim, (1.3 + 0.6 * angles) * (dim // 2) ** 0.5),
+    ),
+    gives=(ROTATION,),
+    choices={"transposed": (False, True), "unhalved": (False, True)},
+    checks=_CHECKS,
+    truth=_cayley,
+    errors=lambda cases, answer, oracle: rotation_errors(cases, answer.value, _cayley(cases, oracle), oracle),
+    wording=Wording("R"),
+    hints=Hints(named="cayley", word="cayley", polynomial=_polynomial),
+)

@@ -4,24 +4,24 @@ An answer is the function's value, followed by its whole Jacobian, output by out
 """
 
 import math
-from abc import abstractmethod
-from typing import ClassVar
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..basics.geometry import largest_entry, skew_from_entries
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..forms.conventions import RARE_CONVENTIONS, Setup
-from ..forms.rotations import ROTATION, rotation_form
-from ..forms.tangents import SKEW, TangentForm
+from ..forms.conventions import LAID_OUT, RARE_CONVENTIONS, Setup
+from ..forms.rotations import rotation_form
+from ..forms.tangents import TangentForm
 from ..oracles.fast import DD
-from .cases import NOT_APPLICABLE, Cases, Errors
-from .domains import OnRotations, OnSkews
-from .measures import accuracy, decidable, off_orthogonal, tamed
-from .operation import Operation
+from .cases import NOT_APPLICABLE, Answered, Cases, Errors, tamed
+from .checks import EVERYWHERE, EXPECTED, Check, Pasted, accuracy, decidable, every_entry, off_orthogonal
+from .exp import EXP
+from .log import LOG
+from .operation import Operation, Wording
 from .oracle import FAST, Oracle
-from .pasted import EVERYWHERE, EXPECTED, Pasted
 
 _DERIVATIVE = (
     "value, jacobian = answer[:{size}], answer[{size}:].reshape({size}, -1)",
@@ -31,94 +31,55 @@ _DERIVATIVE = (
 )
 
 
-class Gradient(Operation):
-    declarable: ClassVar[tuple[str, ...]] = ("transposed",)
-    gating = ("derivative",)
-    pasted: ClassVar = {"derivative": Pasted(_DERIVATIVE, EVERYWHERE)}
-
-    def answer_size(self, setup: Setup) -> int:
-        return super().answer_size(setup) * (1 + self.input_size(setup))
-
-    def objection(self, setup: Setup) -> str | None:
-        if objection := super().objection(setup):
-            return objection
-        if any(form.is_laid_out for form in (*self.inputs(setup), *self.outputs(setup))):
-            return f"{self.name} isn't graded for vectors of planes, pairs or rotors"
-        if any(getattr(setup.conventions, name) for name in RARE_CONVENTIONS):
-            return f"{self.name} needs a function from one plain array to another"
-        if TangentForm.of(setup).has_axis:
-            return f"{self.name} needs a tangent that is a vector, not an axis and an angle"
-        return None
-
-    def pasted_facts(self, setup: Setup, row: Array) -> dict[str, object]:
-        return {"velocities": self.velocities(setup, row[None])[0].tolist(), "size": self.outputs(setup)[0].size}
-
-    @abstractmethod
-    def velocities(self, setup: Setup, rows: Array) -> Array:
-        """(N, m, k): how each row moves along each of the m directions of the tangent basis."""
-
-    def _along(self, cases: Cases, answers: Array, oracle: Oracle) -> DD:
-        """The change of the output's matrix along each direction, as (N, m, n·n)."""
-        velocities = self.velocities(cases.setup, cases.rows)
-        form, (count, m, _) = self.outputs(cases.setup)[0], velocities.shape
-        size = form.size
-        values = tamed(answers[:, None, :size])
-        changes = oracle.matmul(DD(velocities), tamed(answers[:, size:].reshape(count, size, -1)).T)
-        # Every form is linear or quadratic in its row, so a central difference is exact.
-        ahead, behind = (
-            form.decode((changes.scaled(sign) + values).map(lambda rows: rows.reshape(-1, size))) for sign in (1, -1)
-        )
-        return (ahead - behind).scaled(0.5).map(lambda M: M.reshape(count, m, -1))
+def _along(answer: Answered, velocities: Array, oracle: Oracle) -> DD:
+    """The change of the output's matrix along each direction, as (N, m, n·n)."""
+    form = answer.form
+    count, m, _ = velocities.shape
+    size = form.size
+    values = tamed(answer.rows[:, None, :size])
+    changes = oracle.matmul(DD(velocities), tamed(answer.rows[:, size:].reshape(count, size, -1)).T)
+    # Every form is linear or quadratic in its row, so a central difference is exact.
+    ahead, behind = (
+        form.decode((changes.scaled(sign) + values).map(lambda rows: rows.reshape(-1, size))) for sign in (1, -1)
+    )
+    return (ahead - behind).scaled(0.5).map(lambda M: M.reshape(count, m, -1))
 
 
-class ExpGradient(Gradient, OnSkews):
-    name = "exp-grad"
-    gives = (ROTATION,)
-    compared = "dR"
-    differentiates = "exp"
-    dims = range(2, 9)
-
-    def velocities(self, setup: Setup, rows: Array) -> Array:
-        return np.tile(TangentForm.of(setup).encode(_basis(setup.dim)), (len(rows), 1, 1))
-
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        basis = _basis(cases.setup.dim)
-        actual = self._along(cases, answers, oracle)
-        expected = oracle.exp_derivatives(decidable(cases), basis).map(lambda M: M.reshape(actual.hi.shape))
-        return Errors({"derivative": accuracy(cases, actual.minus(expected), actual)}, actual, expected)
+def _skew_velocities(cases: Cases) -> Array:
+    """Returns how each row moves along each of the m directions of the tangent basis, as (N, m, k)."""
+    return np.tile(TangentForm.of(cases.setup).encode(_basis(cases.setup.dim)), (len(cases), 1, 1))
 
 
-class LogGradient(Gradient, OnRotations):
-    name = "log-grad"
-    gives = (SKEW,)
-    declarable = ("transposed", "any_branch")
-    compared = "dS"
-    differentiates = "log"
-    dims = range(2, 4)
+def _rotation_velocities(cases: Cases) -> Array:
+    """Returns the same for rows that are rotations."""
+    form = rotation_form(cases.setup)
+    return np.stack([form.velocity(cases.rows, E) for E in _basis(cases.setup.dim)], axis=1)
 
-    def velocities(self, setup: Setup, rows: Array) -> Array:
-        return np.stack([rotation_form(setup).velocity(rows, E) for E in _basis(setup.dim)], axis=1)
 
-    def has_truth(self, cases: Cases) -> Array:
-        # Any nearer to the cut, a conforming log may land on either side of it.
-        return np.asarray(math.pi - cases.theta > LIMIT * math.pi * off_orthogonal(cases, FAST, 0))
+def _errors_of_exp(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
+    basis = _basis(cases.setup.dim)
+    actual = _along(answer, _skew_velocities(cases), oracle)
+    expected = oracle.exp_derivatives(decidable(cases), basis).map(lambda M: M.reshape(actual.hi.shape))
+    return Errors({"derivative": accuracy(cases, actual.minus(expected), actual)}, actual, expected)
 
-    def objection(self, setup: Setup) -> str | None:
-        if setup.conventions.any_branch:
-            return "log-grad is graded on the principal branch only"
-        return super().objection(setup)
 
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        setup, basis = cases.setup, _basis(cases.setup.dim)
-        actual = self._along(cases, answers, oracle)
-        generators = basis.reshape(len(basis), -1)
-        if setup.dim == 2:
-            expected = DD(np.tile(generators, (len(answers), 1, 1)))
-        else:
-            expected = oracle.log_derivative(cases.values[0]).T.map(lambda columns: columns @ generators)
-        unit = off_orthogonal(cases, FAST, 0) * np.maximum(1, cases.theta) if cases.quality == "noisy" else cases.unit
-        error = np.where(self.has_truth(cases), largest_entry(actual.minus(expected)), NOT_APPLICABLE)
-        return Errors({"derivative": (error, unit)}, actual, expected)
+def _is_clear_of_the_cut(cases: Cases) -> Array:
+    # Any nearer to the cut, a conforming log may land on either side of it.
+    return np.asarray(math.pi - cases.theta > LIMIT * math.pi * off_orthogonal(cases, FAST, 0))
+
+
+def _errors_of_log(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
+    setup = cases.setup
+    basis = _basis(setup.dim)
+    actual = _along(answer, _rotation_velocities(cases), oracle)
+    generators = basis.reshape(len(basis), -1)
+    if setup.dim == 2:
+        expected = DD(np.tile(generators, (len(cases), 1, 1)))
+    else:
+        expected = oracle.log_derivative(cases.values[0]).T.map(lambda columns: columns @ generators)
+    unit = off_orthogonal(cases, FAST, 0) * np.maximum(1, cases.theta) if cases.quality == "noisy" else cases.unit
+    error = np.where(_is_clear_of_the_cut(cases), largest_entry(actual.minus(expected)), NOT_APPLICABLE)
+    return Errors({"derivative": (error, unit)}, actual, expected)
 
 
 def _basis(dim: int) -> Array:
@@ -126,3 +87,45 @@ def _basis(dim: int) -> Array:
     if dim == 3:
         return TangentForm("rotvec", 3).decode(DD(np.eye(3))).hi
     return skew_from_entries(np.eye(dim * (dim - 1) // 2))
+
+
+def _objection(setup: Setup) -> str | None:
+    name = setup.operation
+    if name == LOG_GRAD.name and setup.conventions.any_branch:
+        return f"{name} is graded on the principal branch only"
+    if setup.conventions.tangent in LAID_OUT or setup.conventions.rotation in LAID_OUT:
+        return f"{name} isn't graded for vectors of planes, pairs or rotors"
+    if any(getattr(setup.conventions, rare) for rare in RARE_CONVENTIONS):
+        return f"{name} needs a function from one plain array to another"
+    if TangentForm.of(setup).has_axis:
+        return f"{name} needs a tangent that is a vector, not an axis and an angle"
+    return None
+
+
+def _gradient(of: Operation, velocities: Callable[[Cases], Array], compared: str, **fields: Any) -> Operation:
+    def pasted_facts(cases: Cases) -> dict[str, object]:
+        return {"velocities": velocities(cases)[0].tolist(), "size": of.outputs(cases.setup)[0].size}
+
+    return Operation(
+        name=f"{of.name}-grad",
+        differentiates=of.name,
+        domain=of.domain,
+        gives=of.gives,
+        own_objection=_objection,
+        checks=(Check("derivative", Pasted(_DERIVATIVE, EVERYWHERE), entries=every_entry),),
+        truth=None,
+        wording=Wording(compared, pasted_facts=pasted_facts),
+        **fields,
+    )
+
+
+EXP_GRAD = _gradient(EXP, _skew_velocities, "dR", dims=range(2, 9), declarable=("transposed",), errors=_errors_of_exp)
+LOG_GRAD = _gradient(
+    LOG,
+    _rotation_velocities,
+    "dS",
+    dims=range(2, 4),
+    declarable=("transposed", "any_branch"),
+    errors=_errors_of_log,
+    has_truth=_is_clear_of_the_cut,
+)

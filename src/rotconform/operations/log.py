@@ -1,8 +1,6 @@
 """R → S, judged by backward error because the answer need not be unique."""
 
 import math
-from collections.abc import Callable
-from typing import ClassVar
 
 import numpy as np
 
@@ -12,11 +10,27 @@ from ..basics.precision import Array, Values
 from ..forms.tangents import PI_SOURCE, SKEW
 from ..oracles.fast import DD, PI
 from ..regimes import CORE_THETA
-from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
-from .domains import OnRotations
-from .measures import gram_defect, is_rounded, small_angle, unit_axis
+from .cases import NOT_APPLICABLE, Answered, ByCheck, Cases, Errors
+from .checks import (
+    BACKWARD_ERROR,
+    EVERYWHERE,
+    EXPECTED,
+    OFF_DIAGONAL,
+    SMALL_ANGLE,
+    UNIT_AXIS,
+    Check,
+    Pasted,
+    gram_defect,
+    is_rounded,
+    small_angle,
+    the_input,
+    unit_axis,
+)
+from .domains import ON_ROTATIONS
+from .exp import EXP, TURN_WORDS
+from .hints import ELEMENT_TERMS, Hints, Term
+from .operation import Operation, Wording
 from .oracle import Oracle
-from .pasted import EVERYWHERE, EXPECTED, OFF_DIAGONAL, UNIT_AXIS, Pasted
 from .turns import twice_the_skew_part
 
 # A longer answer could lie outside the fast oracle's domain. Its length then stands for its error.
@@ -26,36 +40,33 @@ _ABSURD = 1e15
 _EXP_OF_S = ("S = decode(answer)", "actual = exp((S - S.T) / 2)", EXPECTED)
 
 
-class Log(OnRotations):
-    name = "log"
-    has_closed_formulas = True
-    gives = (SKEW,)
-    declarable = ("transposed", "degrees", "any_branch")
-    gating = ("backward-error", "skewness", "branch")
-    strict = ("small-angle", "unit-axis")
-    compared = "exp(S)"
-    by_residual = True
-    pasted: ClassVar = {
-        "backward-error": Pasted(_EXP_OF_S, EVERYWHERE),
-        "skewness": Pasted(("S = decode(answer)",), "np.abs(S + S.T).max() / 2"),
-        "branch": Pasted(("S = decode(answer)",), f"largest_angle(S) - {PI_SOURCE}"),
-        "small-angle": Pasted(_EXP_OF_S, OFF_DIAGONAL),
-        "unit-axis": UNIT_AXIS,
-    }
+# Such a name may stand for the angle alone, or for the angle and the axis.
+ANGLE_WORDS = r"^(rot(ation)?|quat(ernion)?) angle$"
+LOG_WORD = r"(q|tr)?log(m|map|arithm)?\d*"
+SKEWNESS = Check(
+    "skewness",
+    Pasted(("S = decode(answer)",), "np.abs(S + S.T).max() / 2"),
+    words="{harm}: up to {size} from skew-symmetric",
+    turns_the_answer=False,
+)
+BRANCH = Check(
+    "branch",
+    Pasted(("S = decode(answer)",), f"largest_angle(S) - {PI_SOURCE}"),
+    words="turns by more than π",
+    is_of_a_branch=True,
+)
 
-    @property
-    def undo(self) -> Callable[[Array], Array]:
-        return _plain_exp
 
-    def as_a_polynomial(self, given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
-        K = twice_the_skew_part(given[0])
-        return answer, [K] if degree == 2 else [K, K @ K @ K, twice_the_skew_part(given[0] @ given[0])]
+def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
+    errors = log_errors(cases, answer.value, oracle)
+    _, unit = errors.by_check["backward-error"]
+    errors.by_check["unit-axis"] = unit_axis(answer, unit)
+    return errors
 
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        errors = log_errors(cases, self.answered(cases.setup, answers)[0], oracle)
-        unit = errors.by_check["backward-error"][1]
-        errors.by_check["unit-axis"] = unit_axis(self.outputs(cases.setup)[0], answers, unit)
-        return errors
+
+def _polynomial(given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
+    K = twice_the_skew_part(given[0])
+    return answer, [K] if degree == 2 else [K, K @ K @ K, twice_the_skew_part(given[0] @ given[0])]
 
 
 def _plain_exp(answers: Array) -> Array:
@@ -99,3 +110,31 @@ def _past_pi(S: DD, largest: Array, oracle: Oracle) -> Array:
         squared = oracle.matmul(image.T, image) / oracle.matmul(v.T, v)
         excess[close] = squared.sqrt().minus(PI)[:, 0, 0]
     return np.asarray(np.maximum(0, excess))
+
+
+LOG = Operation(
+    name="log",
+    domain=ON_ROTATIONS,
+    gives=(SKEW,),
+    declarable=("transposed", "degrees", "any_branch"),
+    checks=(
+        BACKWARD_ERROR.but(pasted=Pasted(_EXP_OF_S, EVERYWHERE)),
+        SKEWNESS,
+        BRANCH,
+        SMALL_ANGLE.but(pasted=Pasted(_EXP_OF_S, OFF_DIAGONAL)),
+        UNIT_AXIS,
+    ),
+    truth=the_input,
+    errors=_errors,
+    by_residual=True,
+    wording=Wording("exp(S)"),
+    hints=Hints(
+        named=rf"\blog|(to|2|as) ?{TURN_WORDS}",
+        word=f"{LOG_WORD}|{ANGLE_WORDS}",
+        converts=(ELEMENT_TERMS, (Term.TURN,)),
+        inverse=EXP.name,
+        may_take_a_base=True,
+        undo=_plain_exp,
+        polynomial=_polynomial,
+    ),
+)

@@ -1,17 +1,296 @@
-"""What an operation declares. The search, probing, findings, vectors and reports work from this alone."""
+"""What an operation declares, and what follows from that. The rest of the package works from this alone."""
 
-from .roles.explained import Explained
-from .roles.recognised import Recognised
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..basics.geometry import norm
+from ..basics.precision import Array, Values
+from ..forms.conventions import LAID_OUT, Setup
+from ..forms.form import Form, Kind, decoded
+from ..oracles.fast import DD
+from ..regimes import LARGEST_DIM, Quality
+from .cases import Answered, ByCheck, Cases, Errors, tamed
+from .checks import Check, accuracy, small_angle
+from .coordinates import NEGATIVE_ZERO, Coordinate, angle_coordinates, quaternion_signs
+from .directions import direction_named
+from .domains import Domain
+from .hints import Hints
+from .laws import Law
+from .oracle import FAST, Oracle
+from .turns import Turn
+
+_REMEMBERED_SETUPS = 1 << 14
 
 
-class Operation(Recognised, Explained):
-    """An operation has five parts, each in a module of `roles`.
+@dataclass(frozen=True)
+class Wording:
+    """What findings and reports say of an operation."""
 
-    | part       | serves                    | an operation declares                                  |
-    |------------|---------------------------|--------------------------------------------------------|
-    | Written    | whatever calls a target   | its name, and the kinds that it takes and gives        |
-    | Judged     | the checks and the laws   | its checks, and `measure`                              |
-    | Drawn      | the search                | nothing, if it is built on one of `domains`            |
-    | Recognised | probing                   | nothing, unless ordinary cases don't tell it apart     |
-    | Explained  | findings and reports      | the symbol that it compares, and its checks as source  |
-    """
+    # The symbol of what the first check compares.
+    compared: str
+    # What the direction of its turn is called, if failures may be located by it.
+    axes: str | None = "axes"
+    # What to add where only one sign of a quaternion fails.
+    about_signs: str = ""
+    # For an answer that isn't unique: what its rotation is held against.
+    held_against: str = "the input"
+    # From an answer's value, words for the part that has its NaNs, if they are in one part only.
+    not_finite_in: Callable[[Array], str] = lambda value: ""
+    # From one case, the fields that its pasted checks use, beyond those that every operation has.
+    pasted_facts: Callable[[Cases], dict[str, object]] = lambda cases: {}
+    # True where it is the same function of quaternions in any order of their components.
+    hides_quaternion_order: Callable[[Setup], bool] = lambda setup: False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Operation:
+    name: str
+    domain: Domain
+    # For an operation whose conventions change its inputs: the domain under a setup.
+    domain_for: Callable[[Setup], Domain] | None = None
+    gives: tuple[Kind, ...]
+    dims: range = range(2, LARGEST_DIM + 1)
+    # Conventions that choose no form. Probing tries each value of the first. The second are the user's to declare.
+    choices: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
+    declarable: tuple[str, ...] = ()
+    # Why a setup can't be graded, beyond what its dimension and its forms rule out.
+    own_objection: Callable[[Setup], str | None] = lambda setup: None
+
+    # The gating ones come first.
+    checks: tuple[Check, ...]
+    # What a right answer stands for. It is None where only a residual can judge an answer.
+    truth: Callable[[Cases, Oracle], DD] | None
+    # The error and the unit of each check. They share most of their arithmetic, so one function gives them all.
+    # Without it, the checks are ACCURACY and SMALL_ANGLE, against the truth.
+    errors: Callable[[Cases, Answered, Oracle], Errors] | None = None
+    # The answer isn't unique, so what is compared is made from it.
+    by_residual: bool = False
+    # True for each case on which the first check can fail.
+    has_truth: Callable[[Cases], Array] = lambda cases: cases.decidable
+    # The conformance suite checks these too.
+    laws: Mapping[str, Law] = field(default_factory=dict)
+
+    wording: Wording
+    hints: Hints = field(default_factory=Hints)
+    # The operation that the target itself computes, where this one grades its derivative.
+    differentiates: str | None = None
+    # It draws its answers at random, so it has no inputs to search, to export or to replay.
+    is_random: bool = False
+
+    # How its arguments and answers are written.
+
+    @property
+    def takes(self) -> Mapping[str, Kind]:
+        return self.domain.takes
+
+    def takes_just(self, *kinds: Kind) -> bool:
+        return not self.differentiates and tuple(self.takes.values()) == kinds
+
+    def gives_just(self, kind: Kind) -> bool:
+        return not self.differentiates and self.gives == (kind,)
+
+    @functools.cached_property
+    def open_conventions(self) -> dict[str, tuple[Any, ...]]:
+        """What probing works out, with the values that it tries."""
+        found = dict(self.choices)
+        for kind in (*self.takes.values(), *self.gives):
+            found |= kind.choices
+        return dict(sorted(found.items()))
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        """The conventions that mean something here."""
+        return (*self.open_conventions, *self.declarable)
+
+    @property
+    def telling_convention(self) -> str:
+        """The one that a user pins to have wrong answers graded all the same."""
+        return next((name for name in ("euler", "tangent", "rotation") if name in self.open_conventions), "dim")
+
+    def setups(self, setup: Setup, pins: Mapping[str, Any]) -> Iterator[Setup]:
+        """The setup under each mix of the open conventions that the pins allow. Some may have an `objection`."""
+        choices = {name: (pins[name],) if name in pins else values for name, values in self.open_conventions.items()}
+        for mix in itertools.product(*choices.values()):
+            candidate = setup.but(**dict(zip(choices, mix, strict=True)))
+            forms = () if self.objection(candidate) else (*self.inputs(candidate), *self.outputs(candidate))
+            if all(form.guessable or form.name in pins.values() for form in forms):
+                yield candidate
+
+    def objection(self, setup: Setup) -> str | None:
+        """Why this can't be graded, if it can't."""
+        if objection := self.own_objection(setup):
+            return objection
+        if setup.dim not in self.dims:
+            span = f"{self.dims[0]}D" + (f" to {self.dims[-1]}D" if len(self.dims) > 1 else "")
+            return f"{self.name} is graded in {span}, not in {setup.dim}D"
+        for name, values in self.open_conventions.items():
+            value = getattr(setup.conventions, name)
+            if value not in values and not self._is_laid_out(setup, value):
+                return f"{self.name} has no --{name} {value}"
+        if setup.conventions.degrees and "degrees" not in self.uses:
+            return f"{self.name} can't be graded in degrees"
+        if setup.conventions.halved and not (
+            setup.conventions.tangent == "planes" and setup.conventions.rotation == "rotor"
+        ):
+            return "--halved goes with --tangent planes and --rotation rotor"
+        return next((form.objection for form in (*self.inputs(setup), *self.outputs(setup)) if form.objection), None)
+
+    def _is_laid_out(self, setup: Setup, value: object) -> bool:
+        """Whether it names a form that probing doesn't try from a list, and that the operation has."""
+        forms = (*self.inputs(setup), *self.outputs(setup)) if value in LAID_OUT else ()
+        return any(form.is_laid_out and form.name == value for form in forms)
+
+    def inputs(self, setup: Setup) -> tuple[Form, ...]:
+        return _forms(self, setup)[0]
+
+    def outputs(self, setup: Setup) -> tuple[Form, ...]:
+        return _forms(self, setup)[1]
+
+    def input_size(self, setup: Setup) -> int:
+        return sum(form.size for form in self.inputs(setup))
+
+    def answer_size(self, setup: Setup) -> int:
+        size = sum(form.size for form in self.outputs(setup))
+        # A derivative follows the value, with a number for each pair of an output and an input.
+        return size * (1 + self.input_size(setup)) if self.differentiates else size
+
+    def copies(self, setup: Setup) -> int:
+        """How many rows one case is written as."""
+        return math.prod(form.copies for form in self.inputs(setup))
+
+    def encode(self, setup: Setup, values: Values) -> Array:
+        """The rows to hand to the target: for each case, every mix of its arguments' copies."""
+        with np.errstate(all="ignore"):
+            rows, *others = (
+                form.encode(value).reshape(len(value), form.copies, form.size)
+                for form, value in zip(self.inputs(setup), values, strict=True)
+            )
+            for other in others:
+                pairs = [np.repeat(rows, other.shape[1], axis=1), np.tile(other, (1, rows.shape[1], 1))]
+                rows = np.concatenate(pairs, axis=2)
+            return setup.precision.round(rows.reshape(-1, rows.shape[2]))
+
+    def split(self, setup: Setup, rows: Array) -> list[Array]:
+        """Returns the columns of each argument."""
+        sizes = [form.size for form in self.inputs(setup)]
+        return np.split(rows, np.cumsum(sizes[:-1], dtype=int), axis=1)
+
+    def cases(self, setup: Setup, rows: Array, quality: Quality = "rounded") -> Cases:
+        domain = self.domain_of(setup)
+        with np.errstate(all="ignore"):
+            values = decoded(self.inputs(setup), DD(rows))
+            plain = tuple(value.hi for value in values)
+            rotations = domain.rotations(setup, plain) if domain.rotations else plain
+            return Cases(setup, rows, values, domain.angles(rotations), quality)
+
+    def answered(self, setup: Setup, answers: Array) -> tuple[DD, ...]:
+        """What finite rows of answers stand for."""
+        return decoded(self.outputs(setup), tamed(answers))
+
+    def are_inputs(self, setup: Setup, rows: Array) -> Array:
+        """For rows that come from outside: whether each argument is of its kind."""
+        forms = self.inputs(setup)
+        with np.errstate(all="ignore"):
+            if self.domain_of(setup).has_any_length:
+                parts = zip(forms, self.split(setup, rows), strict=True)
+                rows = np.hstack([q / norm(q.T)[:, None] if form.copies > 1 else q for form, q in parts])
+            valid = np.asarray((np.abs(rows) <= setup.precision.largest).all(axis=1))
+            for form, value in zip(forms, decoded(forms, DD(np.where(valid[:, None], rows, 0.0))), strict=True):
+                valid &= np.isfinite(value.hi).all(axis=tuple(range(1, value.hi.ndim)))
+                valid &= form.holds(value.hi)
+        return valid
+
+    # Where its inputs lie.
+
+    def domain_of(self, setup: Setup) -> Domain:
+        return self.domain_for(setup) if self.domain_for else self.domain
+
+    def turn(self, setup: Setup) -> Turn:
+        return self.domain_of(setup).turn
+
+    def ordinary(self, setup: Setup, angles: Array) -> Values:
+        """Returns cases with these θ, far from every other special case."""
+        return self.domain_of(setup).ordinary_cases(setup.dim, angles)
+
+    def probes(self, setup: Setup, angles: Array) -> Values:
+        """Returns one case for each angle, from whose answers conventions can be told."""
+        domain = self.domain_of(setup)
+        return (domain.probes or domain.ordinary_cases)(setup.dim, angles)
+
+    def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
+        domain = self.domain_of(setup)
+        return domain.coordinates(setup) if domain.coordinates else angle_coordinates(domain.turn, setup.dim)
+
+    def coordinate(self, setup: Setup, name: str) -> Coordinate:
+        """Raises ValueError if there is none of that name."""
+        for coordinate in (*self.coordinates(setup), NEGATIVE_ZERO, *quaternion_signs(self.inputs(setup))):
+            if coordinate.name == name:
+                return coordinate
+        return direction_named(self.turn(setup), setup.dim, name)
+
+    def may_refuse(self, cases: Cases) -> Array:
+        """True for each case to which an exception is a right answer."""
+        is_unclean = np.full(len(cases), cases.quality in ("noisy", "integer"))
+        own = self.domain_of(cases.setup).may_refuse
+        return np.asarray(is_unclean | own(cases)) if own else is_unclean
+
+    # How its answers are judged.
+
+    @functools.cached_property
+    def check_names(self) -> tuple[str, ...]:
+        return self.gating + self.strict
+
+    @functools.cached_property
+    def gating(self) -> tuple[str, ...]:
+        return tuple(check.name for check in self.checks if not check.is_strict)
+
+    @functools.cached_property
+    def strict(self) -> tuple[str, ...]:
+        return tuple(check.name for check in self.checks if check.is_strict)
+
+    def check(self, name: str) -> Check:
+        return self.checks[self.check_names.index(name)]
+
+    def entries(self, name: str, shape: tuple[int, ...]) -> Array | None:
+        """Returns a mask of the compared entries that a check looks at. None for a fault, or if it looks at none."""
+        entries = self.check(name).entries if name in self.check_names else None
+        return entries(shape) if entries else None
+
+    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
+        """Returns the error of each answer in each check. The answers must be finite."""
+        answer = Answered(answers, self.outputs(cases.setup))
+        if self.errors:
+            return self.errors(cases, answer, oracle)
+        assert self.truth
+        expected = self.truth(cases, oracle)
+        error = answer.value.minus(expected)
+        errors: ByCheck = {"accuracy": accuracy(cases, error, answer.value), "small-angle": small_angle(cases, error)}
+        return Errors(errors, answer.value, expected)
+
+    def lookalike(self, cases: Cases, answers: Array) -> str | None:
+        """Returns the well-known other function that gives these wrong answers to ordinary cases, if there is one."""
+        if not self.hints.lookalike:
+            return None
+        (answer,) = self.answered(cases.setup, answers)
+        return self.hints.lookalike(cases, answer, self.measure(cases, answers, FAST))
+
+    def title(self, setup: Setup) -> str:
+        side = setup.conventions.side if "side" in self.uses else None
+        return " ".join(filter(None, [side, self.name, setup.conventions.euler]))
+
+    def nouns(self, setup: Setup) -> str:
+        """What `are_inputs` asks for."""
+        return " and ".join(dict.fromkeys(form.noun for form in self.inputs(setup)))
+
+
+@functools.lru_cache(_REMEMBERED_SETUPS)
+def _forms(operation: Operation, setup: Setup) -> tuple[tuple[Form, ...], tuple[Form, ...]]:
+    """Returns the forms of the arguments, and those of the answer."""
+    taken = tuple(kind.form(setup) for kind in operation.domain_of(setup).takes.values())
+    return taken, tuple(kind.form(setup) for kind in operation.gives)

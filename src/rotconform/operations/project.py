@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import ClassVar
 
 import numpy as np
 
@@ -11,90 +10,69 @@ from .. import oracles, reference
 from ..basics.geometry import generic_skews, largest_entry, rotation_angles
 from ..basics.precision import Array, Values
 from ..forms.arrays import MATRIX
-from ..forms.conventions import Setup
 from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
-from ..regimes import Regime
-from ..regimes.everyday import MATRICES, Everyday
+from ..regimes.everyday import MATRICES
 from ..regimes.matrices import LARGEST_SCALE, LEAST_SCALE, matrix_regimes
-from .cases import ByCheck, Cases, Errors
+from .cases import Answered, ByCheck, Cases, Errors
+from .checks import (
+    DECODED,
+    EXPECTED,
+    NO_MIRROR,
+    ORTHOGONALITY,
+    UNIT_AXIS,
+    Check,
+    Pasted,
+    every_entry,
+    mirrors,
+    orthogonality,
+    unit_axis,
+)
 from .coordinates import Coordinate, angle_coordinates, condition
-from .measures import mirrors, orthogonality, unit_axis
-from .operation import Operation
+from .domains import Domain
+from .hints import Hints, Term
+from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
-from .pasted import DECODED, EXPECTED, NO_MIRROR, ORTHOGONALITY, UNIT_AXIS, Pasted
 from .turns import Turn, generic_rotations, rough_log, rounded_exp
 
 _PRODUCT = (DECODED, "A = actual.T @ {given}.reshape({n}, {n})")
 
 
-class Project(Operation):
-    name = "project"
-    takes: ClassVar = {"M": MATRIX}
-    gives = (ANY_ROTATION,)
-    dims = range(2, 9)
-    gating = ("trace", "symmetry", "orthogonality", "determinant")
-    strict = ("unit-axis",)
-    compared = "tr(RᵀM)/n"
-    by_residual = True
-    held_against = "the nearest rotation"
-    pasted: ClassVar = {
-        "trace": Pasted((*_PRODUCT, EXPECTED), "expected[0, 0] - np.trace(A) / len(A)"),
-        "symmetry": Pasted(_PRODUCT, "np.abs(A - A.T).max() / 2"),
-        "orthogonality": ORTHOGONALITY,
-        "determinant": NO_MIRROR,
-        "unit-axis": UNIT_AXIS,
+def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
+    R = answer.value
+    n = cases.setup.dim
+    precision = cases.setup.precision
+    # Worked out near 1, so that nothing overflows, and scaled back.
+    M, exponent = fast.near_one(cases.values[0]), fast.exponents(cases.plain[0])[:, 0, 0]
+    A = oracle.matmul(R.T, M)
+    mean = sum((A[:, k, k] for k in range(1, n)), A[:, 0, 0]) / float(n)
+    best = oracle.either(fast.largest_trace, case_by_case(oracles.largest_trace))(M) / float(n)
+    size = np.ldexp(np.sqrt(np.linalg.eigvalsh(M.hi.swapaxes(1, 2) @ M.hi)[:, -1]), exponent)
+    unit = np.maximum(n * precision.epsilon * size, precision.smallest_normal)
+    errors: ByCheck = {
+        "trace": (np.ldexp(np.maximum(0, best.minus(mean)), exponent), unit),
+        "symmetry": (np.ldexp(largest_entry(A.minus(A.T)) / 2, exponent), unit),
+        "orthogonality": (orthogonality(R, oracle), n * precision.epsilon),
+        "determinant": (mirrors(R), precision.epsilon),
+        "unit-axis": unit_axis(answer, precision.epsilon),
     }
+    actual, expected = (part.map(lambda x: np.ldexp(x, exponent)[:, None, None]) for part in (mean, best))
+    return Errors(errors, actual, expected)
 
-    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        return matrix_regimes()
 
-    def everyday(self, setup: Setup) -> Everyday:
-        return MATRICES
+def _ordinary(dim: int, angles: Array) -> Values:
+    frame = generic_rotations(dim, 1 + angles)
+    stretch = (frame * np.geomspace(1.5, 0.75, dim)) @ frame.swapaxes(1, 2)
+    return (rounded_exp(generic_skews(dim, angles)) @ stretch,)
 
-    def turn(self, setup: Setup) -> Turn:
-        return _OF_THE_NEAREST
 
-    def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
-        return _coordinates(setup.dim)
+def _is_singular(cases: Cases) -> Array:
+    _, values, _ = _decomposed(cases.plain[0])
+    return np.asarray(values[:, -1] <= cases.setup.precision.epsilon**0.5 * values[:, 0])
 
-    def ordinary(self, setup: Setup, angles: Array) -> Values:
-        frame = generic_rotations(setup.dim, 1 + angles)
-        stretch = (frame * np.geomspace(1.5, 0.75, setup.dim)) @ frame.swapaxes(1, 2)
-        return (rounded_exp(generic_skews(setup.dim, angles)) @ stretch,)
 
-    def probes(self, setup: Setup, angles: Array) -> Values:
-        # The trace is flat about its maximum, so near I anything like the identity looks right.
-        return self.ordinary(setup, 1 + angles / 2)
-
-    def angles(self, values: Values) -> Array:
-        return rotation_angles(reference.project(values[0]))
-
-    def may_refuse(self, cases: Cases) -> Array:
-        _, values, _ = _decomposed(cases.plain[0])
-        singular = values[:, -1] <= cases.setup.precision.epsilon**0.5 * values[:, 0]
-        return np.asarray(singular | super().may_refuse(cases))
-
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (R,) = self.answered(cases.setup, answers)
-        n = cases.setup.dim
-        precision = cases.setup.precision
-        # Worked out near 1, so that nothing overflows, and scaled back.
-        M, exponent = fast.near_one(cases.values[0]), fast.exponents(cases.plain[0])[:, 0, 0]
-        A = oracle.matmul(R.T, M)
-        mean = sum((A[:, k, k] for k in range(1, n)), A[:, 0, 0]) / float(n)
-        best = oracle.either(fast.largest_trace, case_by_case(oracles.largest_trace))(M) / float(n)
-        size = np.ldexp(np.sqrt(np.linalg.eigvalsh(M.hi.swapaxes(1, 2) @ M.hi)[:, -1]), exponent)
-        unit = np.maximum(n * precision.epsilon * size, precision.smallest_normal)
-        errors: ByCheck = {
-            "trace": (np.ldexp(np.maximum(0, best.minus(mean)), exponent), unit),
-            "symmetry": (np.ldexp(largest_entry(A.minus(A.T)) / 2, exponent), unit),
-            "orthogonality": (orthogonality(R, oracle), n * precision.epsilon),
-            "determinant": (mirrors(R), precision.epsilon),
-            "unit-axis": unit_axis(self.outputs(cases.setup)[0], answers, precision.epsilon),
-        }
-        actual, expected = (part.map(lambda x: np.ldexp(x, exponent)[:, None, None]) for part in (mean, best))
-        return Errors(errors, actual, expected)
+def _largest_singular_value(cases: Cases) -> Array:
+    return np.asarray(np.linalg.norm(cases.plain[0], 2, axis=(1, 2)))
 
 
 def _decomposed(M: Array) -> tuple[Array, Array, Array]:
@@ -157,3 +135,39 @@ def _coordinates(dim: int) -> tuple[Coordinate, ...]:
         *(dataclasses.replace(one, scales=False, decades=None) for one in of_planes if one.name == "beta"),
         condition("mirrored", "where det M < 0", lambda cases: _decomposed(cases.plain[0])[1][:, -1] < 0, mirrored),
     )
+
+
+_ON_MATRICES = Domain(
+    takes={"M": MATRIX},
+    regimes=lambda setup: matrix_regimes(),
+    everyday=MATRICES,
+    angles=lambda values: rotation_angles(reference.project(values[0])),
+    turn=_OF_THE_NEAREST,
+    coordinates=lambda setup: _coordinates(setup.dim),
+    ordinary=_ordinary,
+    may_refuse=_is_singular,
+)
+PROJECT = Operation(
+    name="project",
+    # The trace is flat about its maximum, so near I anything like the identity looks right.
+    domain=_ON_MATRICES.probed_at(1, 0.5),
+    gives=(ANY_ROTATION,),
+    dims=range(2, 9),
+    checks=(
+        Check(
+            "trace",
+            Pasted((*_PRODUCT, EXPECTED), "expected[0, 0] - np.trace(A) / len(A)"),
+            entries=every_entry,
+            relative_to=_largest_singular_value,
+        ),
+        Check("symmetry", Pasted(_PRODUCT, "np.abs(A - A.T).max() / 2"), relative_to=_largest_singular_value),
+        ORTHOGONALITY,
+        NO_MIRROR,
+        UNIT_AXIS,
+    ),
+    truth=None,
+    errors=_errors,
+    by_residual=True,
+    wording=Wording("tr(RᵀM)/n", held_against="the nearest rotation"),
+    hints=Hints(verbs=(Term.PROJECT,), is_a_by_product=True, is_alike_in_every_dim=True),
+)

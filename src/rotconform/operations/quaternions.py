@@ -4,105 +4,66 @@ In 4D, q is a pair of quaternions or a rotor. Those come at unit length only, so
 """
 
 import functools
-from typing import ClassVar
 
 import numpy as np
 
 from .. import oracles
-from ..basics.geometry import largest_entry, norm, rotation_angles
+from ..basics.geometry import largest_entry, norm
 from ..basics.precision import Array, Values
 from ..forms.conventions import LAID_OUT, Setup
-from ..forms.form import Form
 from ..forms.rotations import QUATERNION, ROTATION_MATRIX, UNIT_QUATERNION
 from ..oracles import fast
 from ..oracles.fast import DD
-from ..regimes import Regime
-from ..regimes.everyday import QUATERNIONS, ROTATIONS, Everyday
+from ..regimes.everyday import QUATERNIONS
 from ..regimes.quaternions import matrix_regimes, quaternion_regimes
-from .cases import ByCheck, Cases, Errors
+from .cases import Answered, ByCheck, Cases, Errors
+from .checks import (
+    ACCURACY,
+    BACKWARD_ERROR,
+    DRIFT,
+    NOT_UNIT,
+    SMALL_ANGLE,
+    gram_defect,
+    is_rounded,
+    off_orthogonal,
+    orthogonality,
+    small_angle,
+    the_input,
+)
 from .coordinates import Coordinate, angle_coordinates, condition
-from .domains import OnRotations
-from .measures import NOT_UNIT, gram_defect, is_rounded, off_orthogonal, orthogonality, small_angle
-from .operation import Operation
+from .domains import ON_ROTATIONS, Domain
+from .hints import MATRIX_TERMS, Hints, Term
+from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
-from .pasted import ACCURACY, ORTHOGONALITY, SMALL_ANGLE
-from .turns import OF_A_ROTATION, Turn, rough_log, rounded_exp
+from .turns import Turn, rough_log, rounded_exp
 
 _OTHER_LENGTH = 0.63
 
 
-class ToQuaternion(OnRotations):
-    name = "to-quat"
-    takes: ClassVar = {"R": ROTATION_MATRIX}
-    gives = (UNIT_QUATERNION,)
-    dims = range(3, 5)
-    choices: ClassVar = {"transposed": (False, True)}
-    gating = ("backward-error",)
-    strict = ("small-angle",)
-    compared = "R(q)"
-    by_residual = True
-    pasted: ClassVar = {"backward-error": ACCURACY, "small-angle": SMALL_ANGLE}
-
-    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        return matrix_regimes(setup.dim)
-
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (actual,), (R,) = self.answered(cases.setup, answers), cases.values
-        defect, error = gram_defect(R, oracle), actual.minus(R)
-        errors: ByCheck = {
-            "backward-error": (largest_entry(error), np.maximum(cases.setup.precision.epsilon, largest_entry(defect))),
-            "small-angle": small_angle(cases, error, is_rounded(cases, defect)),
-        }
-        return Errors(errors, actual, R)
+def _errors_to_quaternion(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
+    actual = answer.value
+    (R,) = cases.values
+    defect = gram_defect(R, oracle)
+    error = actual.minus(R)
+    errors: ByCheck = {
+        "backward-error": (largest_entry(error), np.maximum(cases.setup.precision.epsilon, largest_entry(defect))),
+        "small-angle": small_angle(cases, error, is_rounded(cases, defect)),
+    }
+    return Errors(errors, actual, R)
 
 
-class FromQuaternion(Operation):
-    name = "from-quat"
-    takes: ClassVar = {"q": QUATERNION}
-    gives = (ROTATION_MATRIX,)
-    dims = range(3, 5)
-    choices: ClassVar = {"transposed": (False, True)}
-    gating = ("accuracy",)
-    strict = ("small-angle", "orthogonality")
-    compared = "R"
-    pasted: ClassVar = {"accuracy": ACCURACY, "small-angle": SMALL_ANGLE, "orthogonality": ORTHOGONALITY}
-
-    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        return quaternion_regimes() if _is_one_quaternion(setup) else matrix_regimes(setup.dim)
-
-    def everyday(self, setup: Setup) -> Everyday:
-        return QUATERNIONS if _is_one_quaternion(setup) else ROTATIONS
-
-    def turn(self, setup: Setup) -> Turn:
-        return _OF_A_QUATERNION if _is_one_quaternion(setup) else OF_A_ROTATION
-
-    def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
-        return _coordinates() if _is_one_quaternion(setup) else super().coordinates(setup)
-
-    def angles(self, values: Values) -> Array:
-        if values[0].ndim == 3:
-            return rotation_angles(values[0])
-        return np.asarray(2 * np.arctan2(norm(values[0].T[1:]), np.abs(values[0][:, 0]))[None])
-
-    def held(self, cases: Cases, errors: Errors) -> tuple[list[tuple[Form, Array]], list[tuple[Form, Array]]]:
-        (given,), (answer,) = self.inputs(cases.setup), self.outputs(cases.setup)
-        return [(given, errors.expected.hi)], [(answer, errors.expected.hi)]
-
-    def may_refuse(self, cases: Cases) -> Array:
-        return np.asarray(super().may_refuse(cases) | _is_not_unit(cases))
-
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (actual,) = self.answered(cases.setup, answers)
-        epsilon = cases.setup.precision.epsilon
-        expected, u = _rotation_and_u(cases, oracle)
-        error = actual.minus(expected)
-        relative_error, relative_unit = small_angle(cases, error)
-        errors: ByCheck = {
-            "accuracy": (largest_entry(error), u),
-            "small-angle": (relative_error, relative_unit * (u / epsilon)),
-            "orthogonality": (orthogonality(actual, oracle), u),
-        }
-        return Errors(errors, actual, expected)
+def _errors_from_quaternion(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
+    actual = answer.value
+    epsilon = cases.setup.precision.epsilon
+    expected, u = _rotation_and_u(cases, oracle)
+    error = actual.minus(expected)
+    relative_error, relative_unit = small_angle(cases, error)
+    errors: ByCheck = {
+        "accuracy": (largest_entry(error), u),
+        "small-angle": (relative_error, relative_unit * (u / epsilon)),
+        "orthogonality": (orthogonality(actual, oracle), u),
+    }
+    return Errors(errors, actual, expected)
 
 
 def _is_one_quaternion(setup: Setup) -> bool:
@@ -120,8 +81,6 @@ def _rotation_and_u(cases: Cases, oracle: Oracle) -> tuple[DD, Array]:
 
 
 def _is_not_unit(cases: Cases) -> Array:
-    if not _is_one_quaternion(cases.setup):
-        return np.zeros(len(cases), dtype=bool)
     return np.asarray(~(np.abs(norm(cases.plain[0].T) ** 2 - 1) < NOT_UNIT))
 
 
@@ -142,3 +101,51 @@ _OF_A_QUATERNION = Turn(lambda values: rough_log(fast.from_quat(DD(values[0])).h
 def _coordinates() -> tuple[Coordinate, ...]:
     not_unit = condition("not-unit", "where |q| isn't 1", _is_not_unit, _with_length)
     return (*angle_coordinates(_OF_A_QUATERNION, 3), not_unit)
+
+
+_ON_MATRICES = ON_ROTATIONS.but(takes={"R": ROTATION_MATRIX}, regimes=lambda setup: matrix_regimes(setup.dim))
+_ON_PAIRS_OR_ROTORS = _ON_MATRICES.but(takes={"q": QUATERNION})
+_ON_QUATERNIONS = Domain(
+    takes={"q": QUATERNION},
+    regimes=lambda setup: quaternion_regimes(),
+    everyday=QUATERNIONS,
+    angles=lambda values: 2 * np.arctan2(norm(values[0].T[1:]), np.abs(values[0][:, 0]))[None],
+    turn=_OF_A_QUATERNION,
+    coordinates=lambda setup: _coordinates(),
+    may_refuse=_is_not_unit,
+)
+FROM_QUAT = Operation(
+    name="from-quat",
+    domain=_ON_QUATERNIONS,
+    domain_for=lambda setup: _ON_QUATERNIONS if _is_one_quaternion(setup) else _ON_PAIRS_OR_ROTORS,
+    gives=(ROTATION_MATRIX,),
+    dims=range(3, 5),
+    choices={"transposed": (False, True)},
+    checks=(ACCURACY, SMALL_ANGLE, DRIFT),
+    truth=lambda cases, oracle: _rotation_and_u(cases, oracle)[0],
+    errors=_errors_from_quaternion,
+    wording=Wording("R"),
+    hints=Hints(
+        named=r"quat\w* ?(to|2) ?(rot|mat|dcm)|from ?quat",
+        converts=((Term.QUATERNION,), MATRIX_TERMS),
+        is_like_a_getter=True,
+    ),
+)
+TO_QUAT = Operation(
+    name="to-quat",
+    domain=_ON_MATRICES,
+    gives=(UNIT_QUATERNION,),
+    dims=range(3, 5),
+    choices={"transposed": (False, True)},
+    checks=(BACKWARD_ERROR, SMALL_ANGLE),
+    truth=the_input,
+    errors=_errors_to_quaternion,
+    by_residual=True,
+    wording=Wording("R(q)"),
+    hints=Hints(
+        named=r"(to|2|as) ?quat|quat\w* from ?(rot|mat|dcm)",
+        converts=(MATRIX_TERMS, (Term.QUATERNION,)),
+        inverse=FROM_QUAT.name,
+        is_like_a_getter=True,
+    ),
+)

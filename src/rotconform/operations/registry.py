@@ -11,53 +11,52 @@ from ..forms.motions import PoseForm
 from ..forms.rotations import QUATERNIONS
 from ..forms.table import with_role
 from ..regimes import Regime
-from .align import Align
-from .apply import Apply
-from .cayley import Cayley
-from .compose import Compose
-from .distance import Distance
-from .euler import FromEuler, ToEuler
-from .exp import Exp
-from .factor import Factor
-from .gradients import ExpGradient, LogGradient
-from .invert import Invert
-from .jacobian import Jacobian
-from .log import Log
-from .motions import SeExp, SeLog
+from . import (
+    align,
+    distance,
+    euler,
+    exp,
+    factor,
+    gradients,
+    jacobians,
+    log,
+    motions,
+    products,
+    project,
+    quaternions,
+    sample,
+    slerp,
+)
+from .hints import Term
 from .operation import Operation
-from .other_jacobians import JacobianInverse, SeJacobian, SeJacobianInverse
-from .project import Project
-from .quaternions import FromQuaternion, ToQuaternion
-from .sample import Sample
 from .signatures import signature_for
-from .slerp import Slerp
 from .sweeps import all_regimes
 
 _DECLARED = (
-    Exp(),
-    Log(),
-    Factor(),
-    Jacobian(),
-    ExpGradient(),
-    LogGradient(),
-    ToQuaternion(),
-    FromQuaternion(),
-    ToEuler(),
-    FromEuler(),
-    Slerp(),
-    Distance(),
-    Align(),
-    Project(),
-    JacobianInverse(),
-    SeExp(),
-    SeLog(),
-    SeJacobian(),
-    SeJacobianInverse(),
-    Cayley(),
-    Compose(),
-    Invert(),
-    Apply(),
-    Sample(),
+    exp.EXP,
+    log.LOG,
+    factor.FACTOR,
+    jacobians.JACOBIAN,
+    gradients.EXP_GRAD,
+    gradients.LOG_GRAD,
+    quaternions.TO_QUAT,
+    quaternions.FROM_QUAT,
+    euler.TO_EULER,
+    euler.FROM_EULER,
+    slerp.SLERP,
+    distance.DISTANCE,
+    align.ALIGN,
+    project.PROJECT,
+    jacobians.JACOBIAN_INVERSE,
+    motions.SE_EXP,
+    motions.SE_LOG,
+    jacobians.SE_JACOBIAN,
+    jacobians.SE_JACOBIAN_INVERSE,
+    exp.CAYLEY,
+    products.COMPOSE,
+    products.INVERT,
+    products.APPLY,
+    sample.SAMPLE,
 )
 
 OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}
@@ -66,7 +65,21 @@ PLAIN_OPERATIONS = [
     name for name, operation in OPERATIONS.items() if not (operation.differentiates or operation.is_random)
 ]
 # What a function is graded as when nothing says otherwise.
-DEFAULT_OPERATION = Exp.name
+DEFAULT_OPERATION = exp.EXP.name
+# The plainest operations on each kind of value, for code that needs only such values, or their forms.
+OF_A_SKEW_MATRIX = exp.EXP.name
+OF_A_ROTATION_MATRIX = log.LOG.name
+OF_A_POSE_MATRIX = motions.SE_LOG.name
+# The one that is random.
+SAMPLING = sample.SAMPLE.name
+# The lowest and highest dimension of each operation of edition 2. This is history: nothing is ever added here.
+DIMS_IN_EDITION_2 = {
+    **dict.fromkeys(["exp", "log", "factor"], (2, 64)),
+    **dict.fromkeys(["exp-grad", "project"], (2, 8)),
+    **dict.fromkeys(["log-grad", "se-exp", "se-log"], (2, 3)),
+    **dict.fromkeys(["jacobian", "jacobian-inverse", "se-jacobian", "se-jacobian-inverse"], (3, 3)),
+    **dict.fromkeys(["to-quat", "from-quat", "to-euler", "from-euler", "slerp", "distance", "align"], (3, 3)),
+}
 # Stands for every operation that a target offers.
 ALL = "all"
 # A command isn't told these, since they are no choice that it offers.
@@ -93,6 +106,21 @@ def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> S
     meaningful = (*operation.uses, "degrees", "max_angle", *with_role("detail"))
     meant = {key: value for key, value in pins.items() if key in meaningful}
     return Setup(name, dim, dtype, Conventions(**(usual | meant)))
+
+
+def with_verb(verb: Term) -> str:
+    """Returns the name of the operation that a verb in a function's name stands for."""
+    return next(name for name, operation in OPERATIONS.items() if verb in operation.hints.verbs)
+
+
+def is_of_the_rotation(check: str) -> bool:
+    """True unless an error in the check of this name leaves the answer's rotation as it is."""
+    return all(one.turns_the_answer for operation in _DECLARED for one in operation.checks if one.name == check)
+
+
+def is_of_a_branch(check: str) -> bool:
+    """True if an answer fails the check of this name by being on another branch."""
+    return any(one.is_of_a_branch for operation in _DECLARED for one in operation.checks if one.name == check)
 
 
 def input_form(setup: Setup) -> str:

@@ -4,23 +4,20 @@ A sampler takes no input, so a case here is one draw, and its only number is a s
 draws together: `runs.sampling` measures it, in place of a search.
 """
 
-from typing import ClassVar
-
 import numpy as np
 
-from ..basics.precision import Array, Values
+from ..basics.precision import Array
 from ..forms.arrays import NUMBER
-from ..forms.conventions import Setup
 from ..forms.rotations import ANY_ROTATION
 from ..regimes import Regime
 from ..regimes.draws import Draws
-from ..regimes.everyday import Everyday
-from .cases import NOT_APPLICABLE, ByCheck, Cases, Errors
+from .cases import NOT_APPLICABLE, Answered, ByCheck, Cases, Errors
+from .checks import Check, every_entry, mirrors, orthogonality
 from .coordinates import Coordinate
-from .measures import mirrors, orthogonality
-from .operation import Operation
+from .domains import Domain
+from .hints import Hints, Term
+from .operation import Operation, Wording
 from .oracle import Oracle
-from .turns import Turn
 
 DRAWS = "draws"
 # By --effort.
@@ -38,43 +35,35 @@ def _seeds(draw: Draws) -> Array:
 
 _REGIME = Regime(DRAWS, "what the sampler draws", _seeds, edition=3, is_climbed=False)
 _SEED = Coordinate("seed", "the seed", lambda cases: np.zeros(len(cases)), lambda values, goal: values, 1.0)
-_NO_TURN = Turn(lambda values: np.zeros((len(values[0]), 2, 2)), lambda values, S: values, principal=True)
 
 
-class Sample(Operation):
-    name = "sample"
-    takes: ClassVar = {"seed": NUMBER}
-    gives = (ANY_ROTATION,)
-    dims = range(2, 9)
-    is_random = True
-    gating = ("draw", "uniformity")
-    compared = "R"
-    pasted: ClassVar = {}
+def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
+    R = answer.value
+    epsilon = cases.setup.precision.epsilon
+    errors: ByCheck = {
+        "draw": (np.maximum(orthogonality(R, oracle), mirrors(R)), cases.setup.dim * epsilon),
+        "uniformity": (np.full(len(cases), NOT_APPLICABLE), epsilon),
+    }
+    return Errors(errors, R, R)
 
-    def regimes(self, setup: Setup) -> tuple[Regime, ...]:
-        return (_REGIME,)
 
-    def everyday(self, setup: Setup) -> Everyday:
-        raise NotImplementedError(WITHOUT_INPUTS)
-
-    def turn(self, setup: Setup) -> Turn:
-        return _NO_TURN
-
-    def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
-        """No draw has a place, so all lie at one."""
-        return (_SEED,)
-
-    def ordinary(self, setup: Setup, angles: Array) -> Values:
-        return (np.arange(len(angles), dtype=float),)
-
-    def angles(self, values: Values) -> Array:
-        return np.zeros((1, len(values[0])))
-
-    def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        (R,) = self.answered(cases.setup, answers)
-        epsilon = cases.setup.precision.epsilon
-        errors: ByCheck = {
-            "draw": (np.maximum(orthogonality(R, oracle), mirrors(R)), cases.setup.dim * epsilon),
-            "uniformity": (np.full(len(cases), NOT_APPLICABLE), epsilon),
-        }
-        return Errors(errors, R, R)
+SAMPLE = Operation(
+    name="sample",
+    domain=Domain(
+        takes={"seed": NUMBER},
+        regimes=lambda setup: (_REGIME,),
+        everyday=None,
+        angles=lambda values: np.zeros((1, len(values[0]))),
+        # No draw has a place, so all lie at one.
+        coordinates=lambda setup: (_SEED,),
+        ordinary=lambda dim, angles: (np.arange(len(angles), dtype=float),),
+    ),
+    gives=(ANY_ROTATION,),
+    dims=range(2, 9),
+    checks=(Check("draw", None, entries=every_entry), Check("uniformity", None)),
+    truth=None,
+    errors=_errors,
+    wording=Wording("R"),
+    hints=Hints(verbs=(Term.DRAW,)),
+    is_random=True,
+)

@@ -5,12 +5,12 @@ from ..basics.route import Builder, Reader, Route, Space
 from ..basics.signature import Signature
 from ..forms.conventions import Conventions, Setup
 from ..forms.form import Form, size_of
-from .roles.written import Written
+from .operation import Operation
 
 VECTOR_SHAPES = ((2,), (3,))
 
 
-def signature_for(operation: Written, setup: Setup) -> Signature:
+def signature_for(operation: Operation, setup: Setup) -> Signature:
     conventions = setup.conventions
     cut = CUTS[conventions.arguments]
     forms = operation.inputs(setup)

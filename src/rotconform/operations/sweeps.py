@@ -16,10 +16,11 @@ _NEAR_THE_IDENTITY = ("mixed-batch", "tiny")
 
 def all_regimes(operation: Operation, setup: Setup) -> tuple[Regime, ...]:
     """The operation's own and the everyday ones, with the core regimes first."""
-    own = {regime.name: regime for regime in operation.regimes(setup)}
-    if operation.is_random:
+    domain = operation.domain_of(setup)
+    own = {regime.name: regime for regime in domain.regimes(setup)}
+    inputs = domain.everyday
+    if inputs is None:
         return tuple(own.values())
-    inputs = operation.everyday(setup)
     found = [*own.values(), *_random_and_round(inputs, setup.dim)]
     if operation.copies(setup) > 1:
         near_the_identity = next(own[name] for name in _NEAR_THE_IDENTITY if name in own)
@@ -36,7 +37,7 @@ def inputs_at(operation: Operation, setup: Setup, regime: Regime, points: Array)
     if regime.quaternion_length == "unit":
         return values, rows
     forms = operation.inputs(setup)
-    parts = np.split(rows, np.cumsum([form.size for form in forms[:-1]], dtype=int), axis=1)
+    parts = operation.split(setup, rows)
     if regime.quaternion_length == "any":
         factors = np.repeat(_any_lengths(points, len(forms)), len(rows) // len(points), axis=1)
     else:

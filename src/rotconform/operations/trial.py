@@ -1,4 +1,7 @@
-"""Cases, the answers to them, and how those fare in the checks."""
+"""Cases, the answers to them, and how those fare in the checks.
+
+A ratio compares an error with rounding. The error's size says what it does to the answer, which is what a user feels.
+"""
 
 import dataclasses
 from dataclasses import dataclass
@@ -6,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..basics.answers import FATAL, Answers, Fault
+from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from .cases import NOT_APPLICABLE, Cases, Errors
 from .oracle import FAST, Oracle
@@ -113,3 +117,36 @@ def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: boo
 
 def _is_a_refusal(fault: Fault) -> bool:
     return fault.kind == "exception" and not fault.is_accident
+
+
+# From this error on, which is about a twentieth of a degree, an answer is wrong and not merely imprecise.
+WRONG = 1e-3
+_SMALLEST_ERROR = float(np.finfo(float).smallest_subnormal)
+_LARGEST_ERROR = 1e300
+
+
+def sized(check: str, cases: Cases, errors: Array) -> Array:
+    """One check's errors, as a finding gives them."""
+    relative_to = OPERATIONS[cases.setup.operation].check(check).relative_to
+    if relative_to:
+        scale = relative_to(cases)
+        with np.errstate(all="ignore"):
+            errors = errors / np.where(scale > 0, scale, 1.0)
+    # fmin turns a NaN, which an overflow leaves, into the largest error.
+    return np.asarray(np.maximum(np.fmin(errors, _LARGEST_ERROR), 0.0))
+
+
+def errors_of(trial: Trial) -> Array:
+    """(N, checks): the error in each check. It is zero for a case that has a fault, or a refusal."""
+    columns = []
+    for check in OPERATIONS[trial.cases.setup.operation].check_names:
+        errors = sized(check, trial.cases, trial.errors.by_check[check][0])
+        columns.append(np.where(trial.ratios[check] > 0, errors, 0.0))
+    return np.stack(columns, axis=1)
+
+
+def failing_errors_of(trial: Trial) -> Array:
+    """The same, with zero for each check that passes."""
+    checks = OPERATIONS[trial.cases.setup.operation].check_names
+    fails = np.stack([trial.ratios[check] > LIMIT for check in checks], axis=1)
+    return np.where(fails, np.maximum(errors_of(trial), _SMALLEST_ERROR), 0.0)

@@ -63,6 +63,8 @@ def _with_product(values: Values, S: Array) -> Values:
     return values[0], fast.matmul(DD(values[0]).T, FAST.exp(DD(S))).hi
 
 
+# For cases that have none.
+NO_TURN = Turn(lambda values: np.zeros((len(values[0]), 2, 2)), lambda values, S: values, principal=True)
 # The first argument is S, or exp(S). Or the second is the first times exp(S), or their product is exp(S).
 OF_A_SKEW = Turn(lambda values: values[0], lambda values, S: (S, *values[1:]), principal=False)
 OF_A_ROTATION = Turn(

@@ -36,7 +36,7 @@ from ..forms.table import CONVENTIONS, Convention
 from ..operations.registry import ALL, OPERATIONS
 from ..regimes import LARGEST_DIM
 from ..results.documented import parse_documented
-from ..results.model import Effort
+from ..results.result import Effort
 
 MOST_CASES = 10**9
 MOST_JOBS = 256

@@ -7,39 +7,12 @@ It claims a conversion or a product only if every part of it is a known term, so
 
 import functools
 import re
-from enum import Enum, auto
 
 from ..basics.vocabulary import is_about_rotations
-from .names import named_like, words_of
+from ..operations.hints import ELEMENT_TERMS, Term
+from ..operations.registry import OPERATIONS, with_verb
 
 _REMEMBERED = 1 << 12
-
-
-class Term(Enum):
-    MATRIX = auto()
-    ROTATION = auto()
-    QUATERNION = auto()
-    EULER = auto()
-    TURN = auto()
-    POSE = auto()
-    TWIST = auto()
-    VECTOR = auto()
-    POINT = auto()
-    TO = auto()
-    FROM = auto()
-    MULTIPLY = auto()
-    INVERT = auto()
-    CONJUGATE = auto()
-    ROTATE = auto()
-    APPLY = auto()
-    MEASURE = auto()
-    ALIGN = auto()
-    PROJECT = auto()
-    INTERPOLATE = auto()
-    DRAW = auto()
-    FILLER = auto()
-    # It only looks like a term, or like two.
-    OTHER = auto()
 
 
 # Each is matched against the name in lower case, without its separators. The longest spelling comes first.
@@ -71,69 +44,40 @@ _SPELLINGS = {
     Term.OTHER: r"transposed?|translat\w*",
 }
 _PATTERNS = {term: re.compile(spelling) for term, spelling in _SPELLINGS.items()}
-_OPERATORS = {
-    "__mul__": ("compose", "apply"),
-    "__matmul__": ("compose", "apply"),
-    "__invert__": ("invert",),
-    "transform": ("apply",),
-}
-# These words claim an operation whatever stands beside them. Which of its kin it is, only the answers tell.
-_BY_ONE_WORD = {
-    r"(q|tr)?exp(m|map|onential|onent)?\d*(?! coordinates)|rodrigues": ("exp", "se-exp"),
-    r"(q|tr)?log(m|map|arithm)?\d*": ("log", "se-log"),
-    r"jac(obian)?": ("jacobian", "jacobian-inverse", "se-jacobian", "se-jacobian-inverse"),
-    r"q?slerp": ("slerp",),
-    r"^(rot(ation)?|quat(ernion)?) angle$": ("distance", "log"),
-    r"cayley": ("cayley",),
-}
 # These are about how an operation changes, the rates of Euler angles, or logarithms to another base.
 _OF_SOMETHING_ELSE = re.compile(
     r"\b(prime|deriv\w*|grad\w*|hess\w*|rates?|velocit\w*)\b|(eul|rpy).*jac|jac.*(eul|rpy)|^(exp|log)(2|10)$"
 )
 
-_MATRICES = (Term.MATRIX, Term.ROTATION, Term.POSE)
-_ELEMENTS = (*_MATRICES, Term.QUATERNION)
-_FORMS = (*_ELEMENTS, Term.EULER, Term.TURN, Term.TWIST)
-_MULTIPLIED = (*_ELEMENTS, Term.TURN)
+_FORMS = (*ELEMENT_TERMS, Term.EULER, Term.TURN, Term.TWIST)
+_MULTIPLIED = (*ELEMENT_TERMS, Term.TURN)
 _VECTORS = (Term.VECTOR, Term.POINT)
-# Each conversion, with the forms that it may take and give.
-_CONVERSIONS = {
-    "exp": ((Term.TURN,), _ELEMENTS),
-    "log": (_ELEMENTS, (Term.TURN,)),
-    "to-quat": (_MATRICES, (Term.QUATERNION,)),
-    "from-quat": ((Term.QUATERNION,), _MATRICES),
-    "from-euler": ((Term.EULER,), (*_ELEMENTS, Term.TURN)),
-    "to-euler": ((*_ELEMENTS, Term.TURN), (Term.EULER,)),
-    "se-exp": ((Term.TWIST,), _MATRICES),
-    "se-log": (_MATRICES, (Term.TWIST,)),
-}
-# A method that only hands out what its object holds has a name like these.
-LIKE_GETTERS = frozenset(("to-quat", "from-quat"))
-_BY_ONE_VERB = {
-    Term.MULTIPLY: "compose",
-    Term.INVERT: "invert",
-    Term.ROTATE: "apply",
-    Term.APPLY: "apply",
-    Term.MEASURE: "distance",
-    Term.ALIGN: "align",
-    Term.PROJECT: "project",
-    Term.INTERPOLATE: "slerp",
-    Term.DRAW: "sample",
-}
+_HINTS = {name: operation.hints for name, operation in OPERATIONS.items()}
+_VERBS = {verb for hints in _HINTS.values() for verb in hints.verbs}
 
 
 @functools.lru_cache(_REMEMBERED)
 def claimed_by(reference: str) -> frozenset[str]:
     """Returns the operations that a function's name claims. It may be any one of them."""
     name = own_name(reference)
-    if name in _OPERATORS:
-        return frozenset(_OPERATORS[name] if _forms_around(reference) else ())
+    if by_operator := [op for op, hints in _HINTS.items() if name in hints.operators]:
+        return frozenset(by_operator if _forms_around(reference) else ())
     spaced = " ".join(words_of(name))
     if _OF_SOMETHING_ELSE.search(spaced):
         return frozenset()
-    claimed = {op for word, ops in _BY_ONE_WORD.items() if re.search(rf"\b({word})\b", spaced) for op in ops}
+    claimed = {op for op, hints in _HINTS.items() if hints.word and re.search(rf"\b({hints.word})\b", spaced)}
     terms = _terms_of(name)
     return frozenset(claimed or _by_its_verb(terms, _forms_around(reference)) or _as_a_conversion(terms, reference))
+
+
+def words_of(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])\d*|[A-Z]?[a-z]+\d*|\d+", name)]
+
+
+def named_like(reference: str) -> frozenset[str]:
+    """Returns the operations for which a function's name lowers the evidence that is asked of its answers."""
+    name = " ".join(words_of(own_name(reference)))
+    return frozenset(op for op, hints in _HINTS.items() if hints.named and re.search(hints.named, name))
 
 
 def own_name(reference: str) -> str:
@@ -170,7 +114,7 @@ def is_around_a_form(reference: str) -> bool:
 
 
 def names_a_jacobian(reference: str) -> bool:
-    return any(op.endswith("jacobian") for op in named_like(reference))
+    return "jac" in " ".join(words_of(own_name(reference)))
 
 
 @functools.lru_cache(_REMEMBERED)
@@ -202,7 +146,7 @@ def _forms_around(reference: str) -> set[Term]:
 
 def _by_its_verb(terms: tuple[Term, ...], around: set[Term]) -> tuple[str, ...]:
     forms = {term for term in terms if term in _FORMS and term != Term.MATRIX} or around
-    verbs = [term for term in terms if term in _BY_ONE_VERB]
+    verbs = [term for term in terms if term in _VERBS]
     is_a_conversion = Term.TO in terms and Term.APPLY not in verbs and Term.PROJECT not in verbs
     has_a_vector = any(term in _VECTORS for term in terms)
     if not forms and verbs not in ([Term.ROTATE], [Term.INVERT, Term.ROTATE]):
@@ -210,15 +154,15 @@ def _by_its_verb(terms: tuple[Term, ...], around: set[Term]) -> tuple[str, ...]:
     if is_a_conversion or Term.OTHER in terms or not forms <= set(_MULTIPLIED):
         return ()
     if has_a_vector and (Term.FROM in terms or Term.ALIGN in verbs):
-        return ("align",)
+        return (with_verb(Term.ALIGN),)
     if has_a_vector:
         # `vector_product` is no turn of a vector, whatever module it is in.
-        is_a_product = Term.MULTIPLY in verbs and any(term in _ELEMENTS for term in terms)
+        is_a_product = Term.MULTIPLY in verbs and any(term in ELEMENT_TERMS for term in terms)
         turns_it = is_a_product or Term.ROTATE in verbs or Term.APPLY in verbs or Term.POSE in terms
-        return ("apply",) if turns_it else ()
+        return (with_verb(Term.APPLY),) if turns_it else ()
     if Term.CONJUGATE in terms and forms == {Term.QUATERNION}:
-        return ("invert",)
-    return (_BY_ONE_VERB[verbs[0]],) if len(verbs) == 1 and Term.FROM not in terms else ()
+        return (with_verb(Term.INVERT),)
+    return (with_verb(verbs[0]),) if len(verbs) == 1 and Term.FROM not in terms else ()
 
 
 def _as_a_conversion(terms: tuple[Term, ...], reference: str) -> list[str]:
@@ -226,9 +170,10 @@ def _as_a_conversion(terms: tuple[Term, ...], reference: str) -> list[str]:
         return []
     return [
         op
-        for op, (taken, given) in _CONVERSIONS.items()
+        for op, hints in _HINTS.items()
+        if hints.converts
         for source, goal in _sides(terms, reference)
-        if (source or goal) and _may_be(source, taken) and _may_be(goal, given)
+        if (source or goal) and _may_be(source, hints.converts[0]) and _may_be(goal, hints.converts[1])
     ]
 
 
@@ -252,4 +197,4 @@ def _sides(terms: tuple[Term, ...], reference: str) -> list[tuple[set[Term], set
 
 def _may_be(named: set[Term], forms: tuple[Term, ...]) -> bool:
     """A side that isn't named is the library's own way to hold a rotation."""
-    return named <= set(forms) if named else not set(forms).isdisjoint(_ELEMENTS)
+    return named <= set(forms) if named else not set(forms).isdisjoint(ELEMENT_TERMS)

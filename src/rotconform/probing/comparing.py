@@ -17,14 +17,12 @@ from ..forms.arrays import EULER_ANGLES, ArrayForm
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..forms.tangents import TangentForm
-from ..operations.cases import Cases
-from ..operations.measures import tamed
+from ..operations.cases import Cases, tamed
+from ..operations.checks import the_input
 from ..operations.oracle import PROBING
 from ..operations.registry import OPERATIONS
 
 _REMEMBERED = 4096
-# Their answers aren't unique, but what they stand for is the input itself.
-_CONVERSIONS = ("to-quat", "to-euler")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +30,6 @@ class _Truth:
     expected: Array
     # What sets each true value apart from zero, and from the identity.
     scale: Array
-    # Whether an answer's value is all that is compared with it.
-    is_direct: bool
 
 
 _truths: dict[object, _Truth] = {}
@@ -66,8 +62,7 @@ def relative_errors(setup: Setup, rows: Array, answers: Array) -> Array:
 
 def differences(setup: Setup, rows: Array, answers: Array) -> tuple[Array, Array]:
     """What the first check compares, less the truth, for finite answers. And the scale of each case."""
-    truth = _truth(setup, rows)
-    if truth.is_direct:
+    if truth := _truth(setup, rows):
         return _value(setup, answers).reshape(truth.expected.shape) - truth.expected, truth.scale
     measured = OPERATIONS[setup.operation].measure(cases_of(setup, rows), answers, PROBING)
     return measured.actual.hi - measured.expected.hi, _scale(measured.expected.hi)
@@ -89,39 +84,32 @@ def _right_answers(setup: Setup, rows: Array) -> Array | None:
     form, *others = operation.outputs(setup)
     if isinstance(form, TangentForm):
         return form.encode(operation.turn(setup).of(cases_of(setup, rows).plain))
-    if others or not truth.is_direct or operation.undo or operation.gives_just(EULER_ANGLES):
+    if others or not truth or operation.hints.undo or operation.gives_just(EULER_ANGLES):
         return None
     shape = (len(truth.expected), *form.shape) if isinstance(form, ArrayForm) else truth.expected.shape
     return form.encode(truth.expected.reshape(shape))[:: form.copies]
 
 
-def _truth(setup: Setup, rows: Array) -> _Truth:
+def _truth(setup: Setup, rows: Array) -> _Truth | None:
+    """Returns None for an operation that only a residual can judge."""
+    operation = OPERATIONS[setup.operation]
+    if operation.truth is None:
+        return None
     key = _key(setup, rows)
     if key not in _truths:
-        expected, is_direct = _expected(setup, rows)
-        _truths[key] = _Truth(expected, _scale(expected), is_direct)
+        if sequence := _euler_of_the_input(setup):
+            # There are too many of these to ask the oracle for each.
+            expected = _decoded(operation.inputs(setup)[0], sequence, None, rows.shape, rows.tobytes())
+        else:
+            expected = operation.truth(cases_of(setup, rows), PROBING).hi
+        _truths[key] = _Truth(expected, _scale(expected))
     return _truths[key]
-
-
-def _expected(setup: Setup, rows: Array) -> tuple[Array, bool]:
-    operation = OPERATIONS[setup.operation]
-    if sequence := _euler_of_the_input(setup):
-        # There are too many of these to ask the oracle for each.
-        return _decoded(operation.inputs(setup)[0], sequence, None, rows.shape, rows.tobytes()), True
-    # Any answers will do, so long as a mistake in what is compared with the truth would show.
-    anything = np.sin(np.arange(len(rows) * operation.answer_size(setup)) + 1.0).reshape(len(rows), -1)
-    measured = operation.measure(cases_of(setup, rows), anything, PROBING)
-    actual = measured.actual.hi
-    if operation.by_residual and not operation.undo and setup.operation not in _CONVERSIONS:
-        return measured.expected.hi, False
-    value = _value(setup, anything)
-    return measured.expected.hi, value.size == actual.size and np.allclose(value.reshape(actual.shape), actual)
 
 
 def _key(setup: Setup, rows: Array) -> object:
     """All that the truth depends on."""
     operation, conventions = OPERATIONS[setup.operation], setup.conventions
-    own = () if setup.operation in _CONVERSIONS else (*operation.choices, "side", "any_branch", "halved")
+    own = () if operation.truth is the_input else (*operation.choices, "side", "any_branch", "halved")
     chosen = tuple(getattr(conventions, name) for name in own)
     return setup.operation, setup.dim, operation.inputs(setup), chosen, rows.tobytes()
 
@@ -133,7 +121,7 @@ def _euler_of_the_input(setup: Setup) -> str | None:
 def _value(setup: Setup, answers: Array) -> Array:
     operation = OPERATIONS[setup.operation]
     sequence = setup.conventions.euler if operation.gives_just(EULER_ANGLES) else None
-    return _decoded(operation.outputs(setup)[0], sequence, operation.undo, answers.shape, answers.tobytes())
+    return _decoded(operation.outputs(setup)[0], sequence, operation.hints.undo, answers.shape, answers.tobytes())
 
 
 @functools.lru_cache(_REMEMBERED)

@@ -11,8 +11,8 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.geometry import largest_entry
+from ..basics.precision import Array
 from ..basics.route import Space
-from ..operations.measures import from_a_smaller_formula
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
 from ..results.caveats import NO_TRANSLATION, Remark
@@ -30,8 +30,8 @@ from .probes import embedded_rows
 from .question import Evidence, Question
 
 _HIGHER_DIMS = (5, 6)
-# In these, the same formula serves every dimension, so wrong values are never an accident of size.
-_ALIKE_IN_EVERY_DIM = ("project", "factor")
+# Above the rounding of float32, and far below the term that a second plane adds.
+_COMBINES_WITHIN = 1e-4
 
 
 @dataclass
@@ -175,7 +175,7 @@ def _called_alike(guesser: Guesser, pins: Options, templates: list[Guess], dims:
 
 def _is_excused(guesser: Guesser, guess: Guess, by_dim: dict[int, Guess]) -> bool:
     """Whether its wrong values are those of a formula for another dimension."""
-    if guess.is_right or not guess.answered or guess.setup.operation in _ALIKE_IN_EVERY_DIM:
+    if guess.is_right or not guess.answered or OPERATIONS[guess.setup.operation].hints.is_alike_in_every_dim:
         return False
     if not any(other.is_right for dim, other in by_dim.items() if dim > 3):
         return _is_a_polynomial(guess, degree=2) is not False
@@ -190,13 +190,13 @@ def _is_a_polynomial(guess: Guess, degree: int) -> bool | None:
     setup = guess.setup
     finite = np.isfinite(guess.answers.rows).all(axis=1)
     operation = OPERATIONS[setup.operation]
-    if not operation.has_closed_formulas:
+    if not operation.hints.polynomial:
         return None
     if not finite.any():
         return False
     given = cases_of(setup, guess.rows[finite]).plain
     answer = operation.answered(setup, guess.answers.rows[finite])[0].hi
-    return from_a_smaller_formula(*operation.as_a_polynomial(given, answer, degree))
+    return _is_from_a_smaller_formula(*operation.hints.polynomial(given, answer, degree))
 
 
 def _is_right_on_the_first_four_axes(guesser: Guesser, guess: Guess) -> bool:
@@ -207,3 +207,15 @@ def _is_right_on_the_first_four_axes(guesser: Guesser, guess: Guess) -> bool:
     with np.errstate(all="ignore"):
         difference, _ = differences(guess.setup, rows, answers)
     return bool((largest_entry(difference[:, :4, :4]) < NEARLY).all())
+
+
+def _is_from_a_smaller_formula(answers: Array, terms: list[Array]) -> bool:
+    """Whether each answer is a combination of its `terms`, or all leave the last axis alone."""
+    if not answers[:, -1, :-1].any():
+        return True
+    for answer, *own in zip(answers, *terms, strict=True):
+        basis = np.reshape(own, (len(own), -1)).T
+        weights = np.linalg.lstsq(basis, answer.ravel(), rcond=None)[0]
+        if np.abs(basis @ weights - answer.ravel()).max() > _COMBINES_WITHIN:
+            return False
+    return True

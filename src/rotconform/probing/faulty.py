@@ -7,7 +7,7 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from ..operations.measures import tamed
+from ..operations.cases import tamed
 from ..operations.registry import OPERATIONS
 from .comparing import relative_errors, right_answers
 from .evidence import NEARLY, passes_every_check, undeclared

@@ -57,7 +57,7 @@ def _shared_rows(pattern: Pattern) -> FirstRows:
 @functools.cache
 def _one_row(pattern: Pattern) -> FirstRows:
     rows = rows_at(pattern.first, ANGLES)
-    return FirstRows(rows[[_MIDDLING]], None if OPERATIONS[pattern.op].rearranges else rows[_SMALL])
+    return FirstRows(rows[[_MIDDLING]], None if OPERATIONS[pattern.op].hints.rearranges else rows[_SMALL])
 
 
 @functools.cache
@@ -75,4 +75,4 @@ def _leaders(dtype: Dtype) -> dict[object, Pattern]:
 def _likeness(pattern: Pattern) -> object:
     # With its type, since any matrix and a rotation's have one name, and `project` echoes a rotation.
     forms = tuple((type(form), form.name, form.shapes) for form in pattern.inputs)
-    return forms, OPERATIONS[pattern.op].rearranges
+    return forms, OPERATIONS[pattern.op].hints.rearranges

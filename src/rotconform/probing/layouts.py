@@ -20,7 +20,7 @@ from ..forms.conventions import LAID_OUT, Setup
 from ..forms.motions import ROTATION_OR_POSE
 from ..forms.pairs import SPELLINGS
 from ..forms.planes import SCALAR, layout_of, name_of, planes_of
-from ..forms.rotations import QUATERNION, UNIT_QUATERNION
+from ..forms.rotations import QUATERNION, ROTATION, UNIT_QUATERNION
 from ..forms.rotors import blades_of
 from ..forms.tangents import SKEW
 from ..operations.registry import OPERATIONS
@@ -35,7 +35,6 @@ _PSEUDOSCALARS = ("1234", "1243")
 # In the first order, planes at mirrored places complete each other. In the second, those three places apart do.
 _ORDERS = (("12", "13", "14", "23", "24", "34"), ("23", "13", "12", "14", "24", "34"))
 _COMPLETING = (("12", "34"), ("13", "24"), ("14", "23"))
-_TO_A_ROTATION = ("exp", "cayley")
 
 
 def best_layout(guesser: Guesser, guess: Guess, pins: Options) -> Guess:
@@ -100,10 +99,11 @@ class _Finder:
                 yield setup.but(tangent="planes", planes=layout, halved=halved)
 
     def _planes(self, setup: Setup) -> str | None:
-        if setup.operation in _TO_A_ROTATION:
+        operation = OPERATIONS[setup.operation]
+        if operation.takes_just(SKEW) and operation.gives_just(ROTATION):
             rotations = self._rotations(setup, _ANGLE * np.eye(len(planes_of(setup.dim))))
             return None if rotations is None else layout_of(rotations - rotations.swapaxes(1, 2))
-        if not OPERATIONS[setup.operation].gives_just(SKEW):
+        if not operation.gives_just(SKEW):
             return None
         answers = self._on_basis_planes(setup)
         return None if answers is None else ",".join(_named_by_place(setup.dim, answers).values())

@@ -11,27 +11,29 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..forms.rotations import QUATERNIONS
-from ..operations.apply import Apply
-from ..operations.compose import Compose
+from ..operations.hints import Term
+from ..operations.registry import with_verb
 from ..results.caveats import Caveat
-from .claims import Term, claimed_by, is_around, speaks_of
+from .claims import claimed_by, is_around, speaks_of
 from .guesses import Guess, Guesser
 from .question import Evidence
 
 # Far above float32's rounding, and above the error of a short series.
 _CHANGED_FROM = 1e-2
+_TURNING = with_verb(Term.ROTATE)
+_MULTIPLYING = with_verb(Term.MULTIPLY)
 
 
 def changing_lengths(guesser: Guesser, scored: list[Guess]) -> Guess | None:
     """Returns the nearest guess, with the evidence for a grade, if the lengths show the function to be wrong."""
     reference = guesser.target.reference
     claims = claimed_by(reference)
-    if Apply.name in claims and speaks_of(Term.ROTATE, reference) and not is_around(Term.POSE, reference):
-        guesses = _answered(scored, Apply.name)
+    if _TURNING in claims and speaks_of(Term.ROTATE, reference) and not is_around(Term.POSE, reference):
+        guesses = _answered(scored, _TURNING)
         is_wrong = all(_is_no_pose(guess, reference) and _stretches(guesser, guess) for guess in guesses)
         harm = "it changes the length of its vector"
-    elif claims == {Compose.name} and is_around(Term.QUATERNION, reference) and not is_around(Term.POSE, reference):
-        guesses = [one for one in _answered(scored, Compose.name) if _is_of_quaternions(one)]
+    elif claims == {_MULTIPLYING} and is_around(Term.QUATERNION, reference) and not is_around(Term.POSE, reference):
+        guesses = [one for one in _answered(scored, _MULTIPLYING) if _is_of_quaternions(one)]
         is_wrong = all(_are_not_one(np.linalg.norm(guess.answers.rows, axis=1)) for guess in guesses)
         harm = "its product of unit quaternions isn't unit"
     else:

@@ -71,7 +71,7 @@ def _converts_alike(other: Setup, first: Setup) -> bool:
 def is_often_an_accident(setup: Setup) -> bool:
     """Indexing ignores a matrix's border, or the lack of one. And conjugating three numbers only negates them."""
     conventions = setup.conventions
-    is_a_negation = OPERATIONS[setup.operation].rearranges and conventions.rotation == "rotvec"
+    is_a_negation = OPERATIONS[setup.operation].hints.rearranges and conventions.rotation == "rotvec"
     return conventions.homogeneous or conventions.pose == "top-rows" or is_a_negation
 
 

@@ -12,10 +12,11 @@ from ..basics.precision import Array
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..forms.rotations import AsMatrix
+from ..operations.hints import Term
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
 from ..results.caveats import Caveat
-from .claims import Term, claimed_by, class_speaks_of, speaks_of
+from .claims import claimed_by, class_speaks_of, speaks_of
 from .evidence import NEARLY
 from .guesses import Guess, Guesser
 from .probes import ANGLES, rows_at

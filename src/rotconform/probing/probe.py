@@ -12,9 +12,9 @@ from ..oracles._sequences import SEQUENCES
 from ..targets.child import ChildLostError
 from ..targets.target import Target
 from . import messages
+from .claims import named_like
 from .dimensions import dimensions, raises_by_a_fault
 from .guesses import Guess, Guesser
-from .names import named_like
 from .patterns import refuse_the_impossible
 from .question import Question
 from .recognise import Recogniser, lookalike

@@ -13,13 +13,12 @@ import numpy as np
 
 from ..basics.route import PARTS
 from ..forms.conventions import Setup
-from ..operations.oracle import FAST
 from ..operations.registry import OPERATIONS
 from ..targets.child import ChildLostError
 from ..targets.glances import Glance
 from ..targets.target import Target
 from .attempts import Attempt, Way
-from .claims import LIKE_GETTERS, claimed_by
+from .claims import claimed_by
 from .comparing import cases_of
 from .faulty import look_closer
 from .first_calls import first_call
@@ -133,7 +132,8 @@ class Recogniser:
     def _glances(self, attempts: list[Attempt]) -> list[Glance]:
         """Operations whose arguments are written alike share a call."""
         # An echo is a fault in an operation that a name claims, unless the function may be a mere getter.
-        claimed = self.question.claimed | (claimed_by(self.target.reference) - LIKE_GETTERS)
+        by_its_name = {op for op in claimed_by(self.target.reference) if not OPERATIONS[op].hints.is_like_a_getter}
+        claimed = self.question.claimed | by_its_name
         wanted = [first_call(one, one.pattern.op in claimed) for one in attempts]
         calls = list(dict.fromkeys(wanted))
         found = [Glance(error="lost")] * len(calls)
@@ -203,7 +203,7 @@ def lookalike(guess: Guess) -> str | None:
     if not guess.answered or not np.isfinite(guess.answers.rows).all():
         return None
     with np.errstate(all="ignore"):
-        return OPERATIONS[guess.setup.operation].lookalike(cases_of(guess.setup, guess.rows), guess.answers.rows, FAST)
+        return OPERATIONS[guess.setup.operation].lookalike(cases_of(guess.setup, guess.rows), guess.answers.rows)
 
 
 def _is_better(guess: Guess, earlier: Guess) -> bool:

@@ -14,8 +14,7 @@ from ..basics.precision import Array, Dtype
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..forms.table import with_role
-from ..operations.registry import OPERATIONS, usual_setup
-from ..operations.sample import Sample
+from ..operations.registry import OPERATIONS, SAMPLING, usual_setup
 from ..options.options import Options
 from ..targets import samplers, serve
 from ..targets.child import ChildLostError
@@ -65,7 +64,7 @@ class Sampler:
     def share_of(self, test: Callable[[Array], Array]) -> float:
         """Of some trial draws, as matrices."""
         answers = self.draw(np.arange(_TRIAL_DRAWS, dtype=float))
-        (R,) = OPERATIONS[Sample.name].answered(self.setup, np.nan_to_num(answers.rows))
+        (R,) = OPERATIONS[SAMPLING].answered(self.setup, np.nan_to_num(answers.rows))
         return float(test(R.hi).sum()) / _TRIAL_DRAWS
 
     @property
@@ -154,7 +153,7 @@ def _raising(target: Target, manners: Manners, dims: list[int], dtype: Dtype | N
     if way is None:
         return []
     failing = [dim for dim in dims if _glimpse(target, way, dim).is_unplanned]
-    return [Sampler(target, usual_setup(Sample.name, dim, dtype or "float64"), way, manners.claim) for dim in failing]
+    return [Sampler(target, usual_setup(SAMPLING, dim, dtype or "float64"), way, manners.claim) for dim in failing]
 
 
 def _way_with_a_dim(target: Target, manners: Manners) -> Way | None:
@@ -162,7 +161,7 @@ def _way_with_a_dim(target: Target, manners: Manners) -> Way | None:
     for way, dim in itertools.product(manners.ways, _USUAL_DIMS):
         if way.has("dim"):
             glimpse = _glimpse(target, way, dim)
-            if _fits(glimpse, way, usual_setup(Sample.name, dim)) and not _takes_a_count_for_its_dim(
+            if _fits(glimpse, way, usual_setup(SAMPLING, dim)) and not _takes_a_count_for_its_dim(
                 target, way, dim, glimpse
             ):
                 return way
@@ -195,8 +194,8 @@ def _setups(dim: int, dtype: Dtype, pins: Options, named_form: str) -> Iterator[
     pinned = {name: value for name, value in pins.chosen().items() if name in with_role("form", "detail")}
     readings: list[dict[str, Any]] = [{"rotation": name} for name in ("matrix", named_form, "quat-pair")]
     for reading in [*readings, {"rotation": "matrix", "homogeneous": True}]:
-        setup = usual_setup(Sample.name, dim, dtype, **(reading | pinned))
-        if not OPERATIONS[Sample.name].objection(setup):
+        setup = usual_setup(SAMPLING, dim, dtype, **(reading | pinned))
+        if not OPERATIONS[SAMPLING].objection(setup):
             yield setup
 
 
@@ -209,7 +208,7 @@ def _has_its_border(sampler: Sampler) -> bool:
 
 
 def _form(setup: Setup) -> Form:
-    return OPERATIONS[Sample.name].outputs(setup)[0]
+    return OPERATIONS[SAMPLING].outputs(setup)[0]
 
 
 def _shape(form: Form) -> tuple[int, ...]:

@@ -9,7 +9,10 @@ from ..basics.cuts import CUTS
 from ..basics.precision import Dtype
 from ..basics.route import BUFFER_PLACES
 from ..forms.conventions import Base, Framework
+from ..forms.motions import ROTATION_OR_POSE
 from ..forms.table import with_role
+from ..operations.hints import CONVERTING_WORDS
+from ..operations.registry import OPERATIONS
 from ..operations.signatures import VECTOR_SHAPES
 from ..options.options import Options
 from ..targets.parameters import Parameters
@@ -17,7 +20,7 @@ from ..targets.routes import survey
 from ..targets.target import Target
 from ..targets.traits import Traits
 from .attempts import Attempt, Family, Limits, Way, attempts_of
-from .names import words_of
+from .claims import words_of
 from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, Patterns, Pinned, laid_out_patterns, patterns, pinned_for
 from .question import Question
 from .readings import holds_only_another_form
@@ -25,13 +28,9 @@ from .readings import holds_only_another_form
 _MOST_BUILDERS = 3
 _COMMON_CUTS = tuple(name for name, cut in CUTS.items() if not cut.is_rare)
 _RARE_CUTS = tuple(name for name, cut in CUTS.items() if cut.is_rare)
-_PRODUCTS = ("compose", "invert", "apply")
 _OF_4D = re.compile(r"so\W?4|rot\w*4|4d", re.IGNORECASE)
 _OF_POSES = re.compile(r"se\W?[23]|pose|transf|rigid|isometry|affine|frame|motion", re.IGNORECASE)
-_FROM_A_BASE = ("exp", "log")
 _FROM_A_BASE_NAME = re.compile("exp|log|retr", re.IGNORECASE)
-# A method of a class that holds rotations ignores its own, or replaces it, only if its name has one of these.
-_CONVERTING = {"set", "from", "to", "2", "make", "create", "exp", "log", "init"}
 
 
 class Round(NamedTuple):
@@ -117,7 +116,7 @@ class Enumerator:
             return [self._of_a_space, self._plain, self._with_objects, self._with_outputs]
         # A method may run on a bare array in place of its object, but that isn't what it is for.
         kinds: list[_FamiliesOf] = [self._with_objects_or_vectors]
-        if _CONVERTING.intersection(words_of(self._target.reference.rpartition(".")[2])):
+        if CONVERTING_WORDS.intersection(words_of(self._target.reference.rpartition(".")[2])):
             kinds.append(self._of_a_space)
         return [*kinds, self._plain] if self._question.is_asked else kinds
 
@@ -144,7 +143,7 @@ class Enumerator:
 
     def _from_a_base(self, own: Patterns, way: Way) -> Iterator[Family]:
         # Much else is an exp when it is given the identity, as a function that turns points is.
-        takers = tuple(one for one in own if one.op in _FROM_A_BASE and self._may_take_a_base)
+        takers = tuple(one for one in own if OPERATIONS[one.op].hints.may_take_a_base and self._may_take_a_base)
         for base in get_args(Base):
             yield Family(takers, way._replace(base=base), ("natural",))
 
@@ -236,6 +235,6 @@ def _suits_its_name(pattern: Pattern, kind: str) -> bool:
     name = kind.rpartition(":")[2]
     if pattern.first.dim == 4:
         return bool(_OF_4D.search(name))
-    if pattern.op not in _PRODUCTS or len(pattern.inputs[0].shapes[0]) == 1:
+    if ROTATION_OR_POSE not in OPERATIONS[pattern.op].takes.values() or len(pattern.inputs[0].shapes[0]) == 1:
         return True
     return bool(pattern.first.conventions.pose) == bool(_OF_POSES.search(name))

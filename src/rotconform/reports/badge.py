@@ -3,7 +3,7 @@
 from html import escape
 
 from ..basics.grades import grade_text
-from ..results.model import Report
+from ..results.report import Report
 from . import outcome
 
 _COLOURS = {"A": "#1a7f37", "B": "#0b6e99", "C": "#9a6700", "F": "#cf222e", None: "#6e7781"}

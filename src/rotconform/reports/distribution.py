@@ -2,7 +2,7 @@
 
 from html import escape
 
-from ..results.model import Distribution
+from ..results.result import Distribution
 
 _WIDTH = 440
 _HEIGHT = 268

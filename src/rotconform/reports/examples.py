@@ -7,11 +7,11 @@ from ..basics.text import plain, rough
 from ..forms.arrays import DIRECTION, MATRIX
 from ..forms.conventions import Setup
 from ..forms.form import Form
-from ..operations.harm import BRANCH_CHECKS, WRONG
-from ..operations.registry import OPERATIONS
-from ..results.model import Case, Comparison
+from ..operations.registry import OPERATIONS, is_of_a_branch, is_of_the_rotation
+from ..operations.trial import WRONG
+from ..results.case import Case, Comparison
 from ..results.rotations import angle_off, answered_matrix, compared_rotations
-from ..results.sizes import degrees_text, is_of_the_rotation
+from ..results.sizes import degrees_text
 from .spoken import number_text, rotation_text, value_text
 
 
@@ -42,7 +42,7 @@ def _outcome(case: Case, setup: Setup) -> str:
         return case.message
     operation = OPERATIONS[setup.operation]
     answer = _values_text(operation.outputs(setup), np.array(case.answer, dtype=float), setup, is_answer=True)
-    if case.check in BRANCH_CHECKS:
+    if is_of_a_branch(case.check):
         return f"gave {answer}, which turns {rough(comparison.error)} rad too far"
     if words := _as_rotations(case, answer, setup):
         return words
@@ -85,7 +85,7 @@ def _by_its_angle(case: Case, answer: str, setup: Setup) -> str | None:
         return None
     if angle < (case.comparison.error or 0) / 2 and not operation.takes_just(MATRIX):
         return None
-    return f"gave {answer}, which is {rough(angle)} rad from {operation.held_against}"
+    return f"gave {answer}, which is {rough(angle)} rad from {operation.wording.held_against}"
 
 
 def _by_an_entry(comparison: Comparison, setup: Setup) -> str:
@@ -97,6 +97,6 @@ def _by_an_entry(comparison: Comparison, setup: Setup) -> str:
     got, right = (number_text(M[i][j], setup) for M in (comparison.actual, comparison.expected))
     # A quaternion, say, has no such entry among its own numbers.
     form = operation.outputs(setup)[0]
-    is_of_another_form = operation.compared in ("R", "T") and form.shapes != (np.shape(comparison.actual),)
+    is_of_another_form = operation.wording.compared in ("R", "T") and form.shapes != (np.shape(comparison.actual),)
     lead = "an answer with " if operation.by_residual or is_of_another_form else ""
-    return f"gave {lead}{operation.compared}{entry} = {got}; right is {right}"
+    return f"gave {lead}{operation.wording.compared}{entry} = {got}; right is {right}"

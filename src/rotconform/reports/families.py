@@ -6,7 +6,9 @@ from functools import cached_property
 from ..basics.grades import Grade, conforms, grade_text, worst_grade
 from ..basics.text import plain
 from ..results.caveats import of_conventions
-from ..results.model import Finding, Report, Result, with_variant
+from ..results.finding import Finding
+from ..results.report import Report
+from ..results.result import Result, with_variant
 from . import phrases
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from ..basics.errors import GradingError
 from ..basics.files import check_writable, is_stream, opening_of, send
-from ..results.model import Report
+from ..results.report import Report
 
 # Each is imported when it is used, so that a plain run doesn't wait for a template engine.
 _MODULES = {

@@ -7,7 +7,9 @@ import jinja2
 from ..basics.grades import grade_text
 from ..basics.text import exact, plain, rough
 from ..operations.registry import OPERATIONS
-from ..results.model import Matrix, Report, ratio_text
+from ..results.case import Matrix
+from ..results.report import Report
+from ..results.result import ratio_text
 from . import distribution, outcome, phrases, plots
 from .families import families
 from .snippet import pasted_test

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from ..basics.grades import grade_text
 from ..basics.text import plain
-from ..results.model import NOT_GRADED, Report
+from ..results.report import NOT_GRADED, Report
 from . import outcome, phrases
 from .snippet import pasted_test
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ..basics.grades import grade_text
 from ..basics.text import plain
-from ..results.model import RegimeResult, Report, Result, ratio_text
+from ..results.report import Report
+from ..results.result import RegimeResult, Result, ratio_text
 from . import outcome, phrases
 from .families import Family, Told, families
 from .snippet import pasted_test

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import get_args
 
 from ..basics.text import plain
-from ..results.model import NEWER, UNSURE, WITH_A_ROW, NameOutcome, Report, Ungraded
+from ..results.finding import NEWER, UNSURE
+from ..results.report import WITH_A_ROW, NameOutcome, Report, Ungraded
 from .families import families
 from .phrases import gone_from
 from .source_words import location

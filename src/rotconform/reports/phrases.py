@@ -10,12 +10,14 @@ from ..basics.grades import LIMIT, conforms, grade_text
 from ..basics.text import exact, exact_list, plain, rough
 from ..forms.conventions import RARE_CONVENTIONS
 from ..forms.rotations import QUATERNIONS
-from ..operations.harm import BRANCH_CHECKS
 from ..operations.places import place_named
-from ..operations.registry import OPERATIONS
+from ..operations.registry import OPERATIONS, is_of_a_branch
 from ..options.options import Options
 from ..regimes.everyday import RANDOM, ROUND
-from ..results.model import NEWER, OWN_WORDS, UNSURE, Case, Finding, RegimeResult, Report, Result, ratio_text
+from ..results.case import OWN_WORDS, Case
+from ..results.finding import NEWER, UNSURE, Finding
+from ..results.report import Report
+from ..results.result import RegimeResult, Result, ratio_text
 from ..results.sizes import size_text
 from . import source_words
 from .examples import call_text, example_text
@@ -65,7 +67,7 @@ def pinned(result: Result) -> Options:
 def revealed(result: Result) -> Options:
     """The same, without the order of a quaternion where the operation is the same in any order."""
     conventions = result.conventions
-    is_symmetric = OPERATIONS[result.operation].hides_quaternion_order(result.setup)
+    is_symmetric = OPERATIONS[result.operation].wording.hides_quaternion_order(result.setup)
     # A command must be told some order.
     if is_symmetric and result.target.function and conventions.rotation in QUATERNIONS:
         return pinned(result).but(rotation=None)
@@ -119,7 +121,7 @@ def input_text(result: Result, arguments: list[float]) -> str:
         return f"a {result.dim}×{result.dim} matrix, which the JSON report holds"
     operation = OPERATIONS[result.operation]
     numbers = iter(arguments)
-    named = list(zip(operation.arguments(result.setup), operation.inputs(result.setup), strict=True))
+    named = list(zip(operation.domain_of(result.setup).takes, operation.inputs(result.setup), strict=True))
     texts = []
     for symbol, form in named:
         own = list(itertools.islice(numbers, form.size))
@@ -153,7 +155,7 @@ def outcome_text(result: Result, case: Case) -> str:
         got = exact(comparison.actual[i][j])
         expected = exact(comparison.expected[i][j])
         entry = f"[{i},{j}]" if np.size(comparison.actual) > 1 else ""
-        text += f"; got {operation.compared}{entry} = {got}, expected {expected}"
+        text += f"; got {operation.wording.compared}{entry} = {got}, expected {expected}"
     return text
 
 
@@ -277,7 +279,7 @@ def harm_text(finding: Finding) -> str:
         return ""
     if conforms(finding.grade):
         return f"strict: {finding.check}"
-    if finding.check in BRANCH_CHECKS:
+    if is_of_a_branch(finding.check):
         return "another branch"
     return f"{finding.harm} by {size_text(finding)}"
 

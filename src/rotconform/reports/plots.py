@@ -11,8 +11,9 @@ from ..basics.grades import LIMIT
 from ..basics.text import rough
 from ..operations.coordinates import Coordinate
 from ..operations.registry import OPERATIONS
-from ..results.model import Finding, Result, Window
+from ..results.finding import Finding, Window
 from ..results.profile import CELLS, FAULT, LIMIT_LEVEL, Axis
+from ..results.result import Result
 
 _PLANE = "α and β"
 

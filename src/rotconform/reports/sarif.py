@@ -9,7 +9,9 @@ from urllib.parse import quote
 
 from ..basics.text import plain
 from ..basics.version import VERSION
-from ..results.model import Finding, Report, Result, Source
+from ..results.finding import Finding, Source
+from ..results.report import Report
+from ..results.result import Result
 from . import outcome, phrases
 from .families import Family, Told, families
 from .source_words import explanation

@@ -12,9 +12,11 @@ from ..basics.grades import LIMIT
 from ..basics.signature import Signature
 from ..basics.text import exact_list
 from ..forms.form import Shapes
+from ..operations.checks import axis_place
 from ..operations.registry import OPERATIONS, signature_of
 from ..regimes.everyday import INTEGER_ARRAYS
-from ..results.model import Case, Result
+from ..results.case import Case
+from ..results.result import Result
 from . import snippet_parts as parts
 from .snippet_function import CONVERTED, function_source
 
@@ -36,12 +38,14 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
     if case.comparison is None or result.target.answers is not None:
         return None
     operation = OPERATIONS[result.operation]
-    check = operation.checks[0] if case.ratio is None else case.check
+    check = operation.check_names[0] if case.ratio is None else case.check
     setup = replace(result.setup, as_integers=regime == INTEGER_ARRAYS)
     body = [*_call(result, signature_of(setup), case), "assert np.isfinite(answer).all()"]
     helpers = []
-    if case.comparison.expected is not None or (case.ratio is not None and check != operation.checks[0]):
-        lines, error = operation.pasted[check]
+    if case.comparison.expected is not None or (case.ratio is not None and check != operation.check_names[0]):
+        pasted = operation.check(check).pasted
+        assert pasted
+        lines, error = pasted
         body += [line.format(**_facts(result, case)) for line in ["answer = exact(answer)", *lines]]
         body.append(f"assert {error} <= {LIMIT * case.comparison.units[check]!r}  # {check}: {LIMIT:g} times rounding")
         helpers = [parts.EXACT, *_helpers(result, "\n".join(body))]
@@ -141,7 +145,10 @@ def _facts(result: Result, case: Case) -> dict[str, object]:
         "expected": f"exact([\n    {rows},\n])",
         "given": f"exact([{exact_list(case.arguments)}])",
     }
-    return facts | OPERATIONS[result.operation].pasted_facts(result.setup, np.array(case.arguments))
+    operation = OPERATIONS[result.operation]
+    if place := axis_place(operation.outputs(result.setup)[0]):
+        facts["axis"] = f"{place.start}:{place.stop}"
+    return facts | operation.wording.pasted_facts(operation.cases(result.setup, np.array([case.arguments])))
 
 
 def _helpers(result: Result, body: str) -> list[str]:
@@ -150,4 +157,5 @@ def _helpers(result: Result, body: str) -> list[str]:
         *steps, value = OPERATIONS[result.operation].outputs(result.setup)[0].source()
         helpers.append("def decode(numbers):\n" + textwrap.indent("\n".join([*steps, f"return {value}"]), "    "))
     used = "\n".join([body, *helpers])
-    return helpers + [source for name, source in parts.HELPERS.items() if re.search(rf"(?<![\w.]){name}\(", used)]
+    called = set(re.findall(r"(?<![\w.])(\w+)\(", used))
+    return helpers + [source for source in parts.HELPERS if source.removeprefix("def ").partition("(")[0] in called]

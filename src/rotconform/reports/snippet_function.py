@@ -13,7 +13,7 @@ from ..basics.references import module_of
 from ..basics.route import LISTED, SLICED, SPREAD, Builder, Reader, Route, Space
 from ..basics.signature import Signature
 from ..operations.registry import signature_of, told
-from ..results.model import Result
+from ..results.result import Result
 from . import snippet_parts as parts
 
 _HANDED = {SPREAD: "*np.moveaxis({}, -1, 0)", LISTED: "{}.tolist()"}

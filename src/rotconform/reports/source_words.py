@@ -1,7 +1,7 @@
 """The words for the line that a finding comes from. They are plain text, which each format must still escape."""
 
 from ..basics.text import plain
-from ..results.model import Source
+from ..results.finding import Source
 
 _EXPLANATIONS = {
     "exception": "this raises it",

@@ -8,7 +8,8 @@ from rich.text import Text
 
 from ..basics.grades import Grade, grade_text
 from ..basics.text import plain
-from ..results.model import RegimeResult, Report, Result, Ungraded, ratio_text
+from ..results.report import Report, Ungraded
+from ..results.result import RegimeResult, Result, ratio_text
 from . import outcome, phrases
 from .families import Family, Told, families
 

@@ -8,7 +8,8 @@ from msgspec.structs import replace
 
 from ..basics.errors import GradingError, did_you_mean
 from ..operations.places import NAMES, place_named
-from .model import Documented, Finding, Result
+from .finding import Finding
+from .result import Documented, Result
 
 ANYWHERE = "anywhere"
 _DECLARATION = re.compile(r"\s*(?P<place>[\w-]+)(?:\s+up to\s+(?P<error>[^\s:]+))?\s*:\s*(?P<where>\S.*)", re.DOTALL)

@@ -11,7 +11,8 @@ from ..basics.stored import compact
 from ..forms.conventions import Setup
 from ..operations.cases import Cases
 from ..operations.registry import OPERATIONS
-from .model import Case, Finding, Window
+from .case import Case
+from .finding import Finding, Window
 
 # A coordinate that is a difference is measured to about this many ε.
 POSITION_ULPS = 8

@@ -10,7 +10,7 @@ from ..basics.precision import Array
 from ..forms.arrays import DIRECTION, MATRIX
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
-from .model import Case
+from .case import Case
 
 # A matrix that is further than this from orthogonal has no angles worth telling.
 _ORTHOGONAL_WITHIN = 5e-3
@@ -52,7 +52,7 @@ def angle_off(case: Case, setup: Setup) -> float | None:
 
 
 def answered_matrix(case: Case, setup: Setup) -> Array:
-    """For an operation whose answer is a rotation."""
+    """Returns what the case's answer stands for, or the first part of that."""
     with np.errstate(all="ignore"):
         return np.asarray(OPERATIONS[setup.operation].answered(setup, np.array([case.answer], dtype=float))[0].hi[0])
 

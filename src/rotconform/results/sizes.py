@@ -3,20 +3,15 @@
 import math
 
 from ..basics.text import rough
-from .model import Finding
+from ..operations.registry import is_of_the_rotation
+from .finding import Finding
 
 # An error is told in degrees only if the angle accounts for this share of it. Otherwise it is in something else.
 _ACCOUNTS_FOR = 0.5
-_BESIDE_THE_ROTATION = ("translation", "last-row", "orthogonality", "skewness", "unit-axis")
 
 
 def degrees_text(angle: float) -> str:
     return f"{rough(math.degrees(angle))}°"
-
-
-def is_of_the_rotation(check: str) -> bool:
-    """Whether an error in this check turns the answer."""
-    return check not in _BESIDE_THE_ROTATION
 
 
 def size_text(finding: Finding) -> str:

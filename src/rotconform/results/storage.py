@@ -12,7 +12,10 @@ from ..basics.errors import GradingError
 from ..basics.files import PathLike
 from ..basics.stored import load_stored, one_a_line
 from ..operations.registry import OPERATIONS
-from .model import FORMAT, OWN_WORDS, Case, Finding, NameOutcome, Report, Result, Ungraded, Window, values_of
+from .case import OWN_WORDS, Case, values_of
+from .finding import Finding, Window
+from .report import FORMAT, NameOutcome, Report, Ungraded
+from .result import Result
 
 _OUTCOMES_OF_OLD: dict[str, NameOutcome] = {
     "sounds as if": "not-tried",
@@ -115,11 +118,11 @@ def _fits(case: Case, result: Result) -> bool:
     fits = values_of(case.input, result.setup) is not None
     fits &= all(len(row) == size for row in (case.arguments, case.beside, *(case.before or [])) if row is not None)
     fits &= case.answer is None or len(case.answer) == operation.answer_size(result.setup)
-    fits &= case.check in operation.checks or (case.is_fault and case.ratio is None)
+    fits &= case.check in operation.check_names or (case.is_fault and case.ratio is None)
     if comparison := case.comparison:
         i, j = comparison.entry
         matrices = [M for M in (comparison.expected, comparison.actual) if M is not None]
         fits &= all(0 <= i < len(M) and 0 <= j < len(M[i]) and len(set(map(len, M))) == 1 for M in matrices)
         # A later release may add checks, so only the one that the case is told by must have its unit.
-        fits &= (operation.checks[0] if case.ratio is None else case.check) in comparison.units
+        fits &= (operation.check_names[0] if case.ratio is None else case.check) in comparison.units
     return fits

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from ..basics.errors import GradingError
 from ..gate.baseline import Baseline
 from ..gate.coverage import Coverage
-from ..results.model import Ungraded
+from ..results.report import Ungraded
 from ..scan.scan import matches
 from .visits import Visit
 

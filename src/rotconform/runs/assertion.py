@@ -18,8 +18,7 @@ from ..forms.form import Shapes
 from ..operations.cases import Cases
 from ..operations.oracle import EXACT
 from ..operations.plainly import first_setup, setups_for, shapes_taken
-from ..operations.registry import OPERATIONS
-from ..operations.sample import Sample
+from ..operations.registry import OPERATIONS, SAMPLING
 from ..operations.trial import Trial, check
 from ..operations.uniformity import bias_of
 
@@ -74,7 +73,7 @@ def dtype_of(arrays: Sequence[Array], asked: Any) -> Dtype:
 
 
 def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
-    if terms.op == Sample.name:
+    if terms.op == SAMPLING:
         return _of_draws(terms, as_array(answer, "The answer"))
     parts = answer if isinstance(answer, tuple) else (answer,)
     pieces = [as_array(part, "The answer") for part in parts]
@@ -88,7 +87,7 @@ def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
     faults = {0: Fault("complex", "returned numbers that aren't real")} if numbers.imag.any() else {}
     answers = Answers(numbers.real.astype(np.float64), faults)
     cases = operation.cases(setup, _row(arguments))
-    checks = operation.checks if terms.strict else operation.gating
+    checks = operation.check_names if terms.strict else operation.gating
     trial = check(cases, answers)
     if any(abs(trial.ratios[name][0] - terms.limit) < _TOO_CLOSE_TO_CALL for name in checks):
         trial = check(cases, answers, EXACT)
@@ -101,10 +100,10 @@ def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
 
 def _of_draws(terms: Terms, draws: Array) -> Verdict:
     """A stack of them, each of which must be a rotation, and which together must be uniform."""
-    operation = OPERATIONS[Sample.name]
+    operation = OPERATIONS[SAMPLING]
     dtype = dtype_of([draws], terms.dtype)
     dims = [terms.dim] if terms.dim else (3, *operation.dims)
-    setups = [setup for dim in dims for setup in setups_for(Sample.name, dim, dtype, terms.conventions)]
+    setups = [setup for dim in dims for setup in setups_for(SAMPLING, dim, dtype, terms.conventions)]
     fitting = (
         one for one in setups if not operation.objection(one) and len(draws.shape) > 1 and _fits(one, list(draws[:1]))
     )

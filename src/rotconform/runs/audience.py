@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..basics.progress import Progress, silent
-from ..results.model import Result
+from ..results.result import Result
 
 
 @dataclass(frozen=True)

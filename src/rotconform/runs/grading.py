@@ -9,8 +9,8 @@ from ..gate.breaches import Terms
 from ..gate.entry import FixedInputs
 from ..gate.verdicts import Verdicts, is_gated, meets_the_gate
 from ..results.extents import combined
-from ..results.model import Diagnosis, RegimeResult, Result
 from ..results.profile import joined
+from ..results.result import Diagnosis, RegimeResult, Result
 from ..search.failures import Failures, Searched
 from .mishaps import Mishap
 from .opening import Targets

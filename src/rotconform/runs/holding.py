@@ -23,7 +23,8 @@ from ..probing.evidence import NEARLY
 from ..probing.fit import fits
 from ..regimes import EDITIONS
 from ..reports.phrases import rerun_command
-from ..results.model import Result, Ungraded
+from ..results.report import Ungraded
+from ..results.result import Result
 from ..scan.scan import is_chosen
 from .opening import Targets
 from .requests import Planned, results_for

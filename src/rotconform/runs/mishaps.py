@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from ..basics.answers import describe
 from ..basics.errors import GradingError
-from ..results.model import Result, Ungraded
+from ..results.report import Ungraded
+from ..results.result import Result
 from .opening import Targets
 from .pool import Work
 

@@ -2,7 +2,7 @@
 
 from ..basics.precision import Dtype
 from ..catalog.entries import entry_of
-from ..results.model import Subject
+from ..results.result import Subject
 from ..targets.command import Command
 from ..targets.frameworks import Function
 from ..targets.isolated import Isolated

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..basics.text import plain, rough
 from ..operations.registry import OPERATIONS
-from ..results.model import Result
+from ..results.result import Result
 from ..search.allotment import Allotment, inputs_in
 from ..search.bench import Bench
 from .opening import Targets

@@ -10,7 +10,7 @@ from ..basics.answers import FATAL
 from ..basics.grades import LIMIT
 from ..basics.progress import Progress
 from ..basics.text import plain
-from ..results.model import Result
+from ..results.result import Result
 from .grading import Grading
 from .mishaps import Guarded, Mishap
 from .opening import Targets

@@ -11,7 +11,7 @@ from ..gate.entry import EDITION_OF_OLD_FORMATS
 from ..gate.fresh import second_look
 from ..gate.sightings import threshold_of
 from ..gate.verdicts import excuses_anything
-from ..results.model import RegimeResult, Result
+from ..results.result import RegimeResult, Result
 from ..search.bench import Bench
 from ..search.failures import Failures, Searched
 from ..targets.target import Target

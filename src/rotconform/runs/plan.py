@@ -23,7 +23,8 @@ from ..options.options import Options
 from ..options.settings import Settings
 from ..results.caveats import of_conventions, of_derivatives, with_remarks
 from ..results.documented import with_documented
-from ..results.model import Report, Result, Run, Ungraded
+from ..results.report import Report, Run, Ungraded
+from ..results.result import Result
 from ..search.allotment import Allotment, allotments_within, inputs_in, usual_allotments
 from . import accounting
 from .grading import Grading

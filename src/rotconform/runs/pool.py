@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
-from ..results.model import Result
+from ..results.result import Result
 from ..targets.worker import Worker, at_the_end
 from .deadline import Deadline
 from .opening import Targets

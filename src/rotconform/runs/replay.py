@@ -9,7 +9,7 @@ from ..basics.errors import GradingError, did_you_mean
 from ..gate.verdicts import judged_alone
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
-from ..results.model import RegimeResult, Result
+from ..results.result import RegimeResult, Result
 from ..search.bench import Bench, Witness
 from ..search.judge import Judge
 from ..search.tally import Tally

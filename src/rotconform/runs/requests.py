@@ -20,7 +20,7 @@ from ..probing.samplers import samplers_of
 from ..probing.settle import Probed
 from ..reports.phrases import rerun_command
 from ..results.caveats import with_remarks
-from ..results.model import Result, Search, Subject
+from ..results.result import Result, Search, Subject
 from ..search.effort import default_cases
 from ..targets.target import Target
 from .opening import Targets

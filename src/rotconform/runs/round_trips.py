@@ -17,15 +17,16 @@ from ..forms.conventions import Setup
 from ..forms.form import Form, decoded
 from ..forms.rotations import QUATERNIONS
 from ..forms.table import with_role
-from ..operations.harm import WRONG, errors_of
 from ..operations.registry import OPERATIONS
-from ..operations.trial import Trial
+from ..operations.trial import WRONG, Trial, errors_of
 from ..oracles.fast import DD
 from ..regimes import EDITIONS
 from ..regimes.everyday import ROUND
 from ..reports.phrases import input_text, pinned
+from ..results.case import Case
 from ..results.extents import position
-from ..results.model import NEWER, Case, Diagnosis, Finding, Result, Verdict, Window
+from ..results.finding import NEWER, Finding, Verdict, Window
+from ..results.result import Diagnosis, Result
 from ..scan.inverses import are_inverses
 from ..search.bench import Bench
 from ..search.judge import as_rows
@@ -34,7 +35,7 @@ from .plan import Plan
 
 ROUND_TRIP = "round-trip"
 # A trip starts from a rotation or a pose, with the first of these. Its finding stands on that one's result.
-_WAYS_BACK = {"log": "exp", "to-quat": "from-quat", "to-euler": "from-euler", "se-log": "se-exp"}
+_WAYS_BACK = {name: operation.hints.inverse for name, operation in OPERATIONS.items() if operation.hints.inverse}
 _DIGITS = 4
 
 

@@ -15,7 +15,8 @@ from ..basics.progress import Progress, silent
 from ..gate.baseline import load_baseline
 from ..options.options import Options
 from ..options.settings import Settings
-from ..results.model import Report, Result
+from ..results.report import Report
+from ..results.result import Result
 from . import updating
 from .audience import Audience
 from .deadline import Deadline, OutOfTime

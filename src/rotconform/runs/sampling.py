@@ -14,14 +14,15 @@ from ..basics.text import rough
 from ..findings.found import Found
 from ..gate.breaches import Terms
 from ..gate.entry import FixedInputs
-from ..operations.harm import WRONG
-from ..operations.registry import OPERATIONS
-from ..operations.sample import DRAWS, Sample
-from ..operations.trial import Trial, check
+from ..operations.registry import OPERATIONS, SAMPLING
+from ..operations.sample import DRAWS
+from ..operations.trial import WRONG, Trial, check
 from ..operations.uniformity import Bias, bias_of
 from ..probing.samplers import Sampler, sampler_for
+from ..results.case import Case, Comparison
 from ..results.caveats import Caveat, Remark, with_remarks
-from ..results.model import Case, Comparison, Distribution, Finding, RegimeResult, Result
+from ..results.finding import Finding
+from ..results.result import Distribution, RegimeResult, Result
 from ..search.allotment import Allotment
 from ..search.failures import Failures, Searched
 from ..targets.samplers import Claim
@@ -70,7 +71,7 @@ class Drawing(Task):
         points = self.regime.sweep(self.result.search.seed, setup.dim, 0, min(self.result.search.cases, MOST_DRAWS))
         (seeds,) = self.regime.values(points, setup.dim, setup.precision)
         answers = sampler.draw(seeds)
-        return check(OPERATIONS[Sample.name].cases(setup, seeds[: len(answers.rows), None]), answers)
+        return check(OPERATIONS[SAMPLING].cases(setup, seeds[: len(answers.rows), None]), answers)
 
 
 class SamplerGrading(Grading):

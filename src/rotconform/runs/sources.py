@@ -16,7 +16,10 @@ from ..findings.found import Found
 from ..operations.registry import regimes_of, signature_of
 from ..regimes import Quality
 from ..reports.families import families
-from ..results.model import OWN_WORDS, Case, Finding, Report, Result, Source
+from ..results.case import OWN_WORDS, Case
+from ..results.finding import Finding, Source
+from ..results.report import Report
+from ..results.result import Result
 from ..source import laboratory
 from ..source.forked import can_fork, in_a_fork
 from ..source.inquest import Failing, source_of

@@ -5,7 +5,7 @@ import atexit
 from ..basics.text import plain
 from ..options.options import Options
 from ..options.settings import Settings, find_settings
-from ..results.model import Result
+from ..results.result import Result
 from .opening import Targets
 from .plain_exp import PlainExp
 from .plan import Plan

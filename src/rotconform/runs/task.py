@@ -12,7 +12,7 @@ from ..gate.fresh import second_look
 from ..gate.sightings import floor_of
 from ..operations.registry import regimes_of
 from ..regimes import Regime
-from ..results.model import RegimeResult, Result
+from ..results.result import RegimeResult, Result
 from ..search.allotment import Allotment
 from ..search.bench import Bench
 from ..search.failures import Failures, Searched

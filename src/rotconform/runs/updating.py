@@ -16,7 +16,8 @@ from ..gate.spellings import is_one_module
 from ..gate.update import change_told, save
 from ..operations.registry import OPERATIONS
 from ..regimes import EDITIONS, Regime
-from ..results.model import NEWER, Result
+from ..results.finding import NEWER
+from ..results.result import Result
 from ..search.bench import Bench
 from .grading import Grading
 from .opening import Targets

@@ -6,7 +6,7 @@ from ..basics.errors import GradingError
 from ..basics.progress import Progress
 from ..catalog.names import Request
 from ..offline.answers import graded_answers
-from ..results.model import Ungraded
+from ..results.report import Ungraded
 from ..scan.scan import nothing_found, scan
 from ..search.failures import Searched
 from ..targets.loading import NoSuchModuleError

@@ -3,11 +3,12 @@
 import re
 
 from ..forms.conventions import RARE_CONVENTIONS, Setup
-from ..forms.motions import ROTATION_OR_POSE
+from ..forms.motions import ROTATION_OR_POSE, TWIST
 from ..forms.table import CONVENTIONS
+from ..operations.hints import Term
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
-from ..probing.claims import Term, names_a_jacobian, speaks_of
+from ..probing.claims import names_a_jacobian, speaks_of
 from ..probing.fit import best_reading, is_right
 from ..probing.guesses import Guess
 from ..results.caveats import Remark
@@ -25,6 +26,7 @@ _A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shor
 def is_meant(target: Target, guess: Guess) -> bool:
     """A vector's length is no distance. What tells q from −q may go with an axis, or compare quaternions."""
     conventions = guess.setup.conventions
+    operation = OPERATIONS[guess.setup.operation]
     # The first two rows of a matrix are a form of their own. A function of those would ignore a third.
     if conventions.arguments == "flat" and _OF_SIX_NUMBERS.search(target.reference.rpartition(":")[2]):
         return False
@@ -32,13 +34,13 @@ def is_meant(target: Target, guess: Guess) -> bool:
     if conventions.arguments == "flat" and guess.setup.dim == 2 and speaks_of(Term.QUATERNION, target.reference):
         return False
     # A general exp of matrices is one of twists too, but in a group of rotations it isn't meant for them.
-    if guess.setup.operation.startswith("se-") and _A_GROUP_OF_ROTATIONS.search(conventions.space or ""):
+    if TWIST in (*operation.takes.values(), *operation.gives) and _A_GROUP_OF_ROTATIONS.search(conventions.space or ""):
         return False
     # A general inverse undoes rotations too, but that of a Jacobian isn't meant for them.
-    if OPERATIONS[guess.setup.operation].takes_just(ROTATION_OR_POSE) and names_a_jacobian(target.reference):
+    if operation.takes_just(ROTATION_OR_POSE) and names_a_jacobian(target.reference):
         return False
     # To negate a vector is to invert a rotation only if the vector is meant as one.
-    if OPERATIONS[guess.setup.operation].takes_just(ROTATION_OR_POSE) and conventions.rotation == "rotvec":
+    if operation.takes_just(ROTATION_OR_POSE) and conventions.rotation == "rotvec":
         return bool(_A_ROTATION_VECTOR.search(target.reference))
     if not conventions.arity:
         return True

@@ -2,10 +2,10 @@
 
 import re
 
+from ..operations.hints import OPPOSITE_WORDS
+
 _TO = ("to", "2", "as", "get")
 _FROM = ("from", "set")
-# Each of these has its opposite.
-_OPPOSITES = {"exp": "log", "expm": "logm", "expmap": "logmap", "exponential": "logarithm"}
 _SYNONYMS = {
     "mat": "matrix", "matrices": "matrix", "dcm": "matrix", "rotmat": "matrix", "m": "matrix",
     "quaternion": "quat", "quaternions": "quat", "q": "quat", "eul": "euler",
@@ -41,7 +41,7 @@ def _words(name: str) -> list[str]:
 
 
 def _without_sense(words: list[str]) -> list[str]:
-    return [_OPPOSITES.get(word, word) for word in words]
+    return [OPPOSITE_WORDS.get(word, word) for word in words]
 
 
 def _ends(words: list[str]) -> tuple[list[str], list[str]] | None:

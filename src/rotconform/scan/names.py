@@ -5,9 +5,8 @@ import re
 
 from ..basics.vocabulary import is_about_rotations
 from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS
-from ..probing.claims import claimed_by, is_around_a_form, speaks_of_poses
+from ..probing.claims import claimed_by, is_around_a_form, speaks_of_poses, words_of
 from ..probing.guesses import Guess
-from ..probing.names import words_of
 from .members import Member
 
 _REMEMBERED = 1 << 12
@@ -56,19 +55,6 @@ _FORM_WORDS = {
 }
 _SAMPLING = re.compile(r"[qr]?rand(om)?\w*|samples?|uniform|haar|rvs")
 _OF_4D = re.compile(r"4 ?-?d|so ?\(?4|[a-z]4\b|4_|four|rotor|bivector|pair|isoclinic|double|left.*right")
-_BY_THE_WAY = ("project",)
-# Much else is a product or an inverse of something, so these are tried only where the name could mean them, or
-# the first word of the docstring.
-_ONLY_IF_NAMED = {
-    "compose": re.compile("compos|mul|prod|concat|combin|chain|^dot$|cross|times|then|oplus"),
-    "invert": re.compile("inv|conj|transpose|reverse|recip"),
-    "apply": re.compile(r"appl|rotate|rot ?vec|transform|\bact|mul|^dot$|xform"),
-}
-# These have so many conventions that they are tried only where something points to them.
-_ONLY_IF_MENTIONED = {
-    "euler": re.compile(r"eul|rpy|ypr|hpr|roll|yaw|pitch|cardan|tait|angles|heading|\b[xyz]{3}\b|2e\b|\be2"),
-    "factor": re.compile("factor|schur|plane"),
-}
 
 
 @functools.lru_cache(_REMEMBERED)
@@ -119,9 +105,9 @@ def is_safe_to_import(module: str) -> bool:
 def operations_to_try(member: Member) -> list[str]:
     text = " ".join([member.name, *words_of(member.name), *member.required, member.doc]).lower()
     own_name = " ".join([*words_of(member.name.rpartition(".")[2]), *_summary(member).split()[:1]])
-    unmentioned = [part for part, pattern in _ONLY_IF_MENTIONED.items() if not pattern.search(text)]
-    unmentioned += [op for op, pattern in _ONLY_IF_NAMED.items() if not pattern.search(own_name)]
-    possible = [op for op in PLAIN_OPERATIONS if not any(part in op for part in unmentioned)]
+    hints = {op: OPERATIONS[op].hints for op in PLAIN_OPERATIONS}
+    mentioned = [op for op in PLAIN_OPERATIONS if re.search(hints[op].only_if_mentioned, text)]
+    possible = [op for op in mentioned if re.search(hints[op].only_if_named, own_name)]
     if speaks_of_poses(member.reference) and not speaks_of_rotations(member):
         # A library of geometry has hundreds of such names, and each operation that is tried takes time.
         possible = [op for op in possible if "pose" in OPERATIONS[op].open_conventions]
@@ -134,7 +120,7 @@ def may_be_of_4d(member: Member) -> bool:
 
 def meant(guesses: list[Guess]) -> list[Guess]:
     """A conversion may happen to find the nearest rotation too, without being meant for other matrices."""
-    return [guess for guess in guesses if guess.setup.operation not in _BY_THE_WAY] or guesses
+    return [guess for guess in guesses if not OPERATIONS[guess.setup.operation].hints.is_a_by_product] or guesses
 
 
 def _summary(member: Member) -> str:

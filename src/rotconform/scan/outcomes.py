@@ -6,19 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..basics.errors import GradingError
-from ..operations.registry import signature_of
-from ..operations.sample import Sample
+from ..operations.hints import Term
+from ..operations.registry import SAMPLING, signature_of
 from ..options.options import Options
-from ..probing.claims import Term, claimed_by, is_around, speaks_of
+from ..probing.claims import claimed_by, is_around, named_like, speaks_of
 from ..probing.dimensions import dimensions
 from ..probing.guesses import Guess
-from ..probing.names import named_like
 from ..probing.other_forms import is_often_an_accident
 from ..probing.question import Question
 from ..probing.recognise import Recogniser
 from ..probing.samplers import NoDrawsError, samplers_of
 from ..results.caveats import Caveat, Remark
-from ..results.model import Ungraded
+from ..results.report import Ungraded
 from ..targets.child import ChildLostError
 from ..targets.frameworks import loaded_frameworks
 from ..targets.isolated import Isolated
@@ -121,7 +120,7 @@ def _outcome(target: Isolated, member: Member) -> Outcome:
 def _as_a_sampler(target: Isolated, member: Member) -> Outcome:
     """Returns an empty outcome if nothing shows it to be one."""
     reference = member.reference
-    is_claimed = Sample.name in claimed_by(reference) and not speaks_of(Term.TURN, reference)
+    is_claimed = SAMPLING in claimed_by(reference) and not speaks_of(Term.TURN, reference)
     try:
         samplers = samplers_of(target, reference, None, Options())
     except NoDrawsError as error:
@@ -137,7 +136,7 @@ def _as_a_sampler(target: Isolated, member: Member) -> Outcome:
         drawing = [one for one in samplers if one in drawing or one.can_only_be_of_rotation_matrices]
     if is_claimed and not drawing:
         return Outcome(ungraded=Ungraded(reference, _NO_ROTATIONS, outcome="suspect"))
-    return Outcome([(Options(target=reference, op=(Sample.name,), dim=(one.setup.dim,)), []) for one in drawing])
+    return Outcome([(Options(target=reference, op=(SAMPLING,), dim=(one.setup.dim,)), []) for one in drawing])
 
 
 def _recognised(target: Isolated, member: Member) -> Outcome:

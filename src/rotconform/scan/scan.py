@@ -12,7 +12,7 @@ from ..basics.progress import Progress
 from ..operations.registry import ALL
 from ..options.options import SCAN_TIMEOUT, Options
 from ..results.caveats import Remark
-from ..results.model import NameOutcome, Ungraded
+from ..results.report import NameOutcome, Ungraded
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError

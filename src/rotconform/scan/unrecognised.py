@@ -5,14 +5,16 @@ import numpy as np
 from ..basics.route import BUFFER_PLACES
 from ..basics.text import exact_list
 from ..forms.rotations import QUATERNIONS
+from ..operations.hints import Term
 from ..operations.registry import OPERATIONS
 from ..probing import messages
 from ..probing.attempts import Attempt
-from ..probing.claims import Term, claimed_by, is_around, speaks_of
+from ..probing.claims import claimed_by, is_around, speaks_of
 from ..probing.guesses import Guess
 from ..probing.question import Evidence
 from ..probing.recognise import Recogniser, lookalike
-from ..results.model import Source, Ungraded
+from ..results.finding import Source
+from ..results.report import Ungraded
 from ..targets.defects import Defect
 from ..targets.glances import Glance
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import Regime, sweep_counts
-from ..results.model import Result
+from ..results.result import Result
 from .effort import BUDGETS, many_rows, slowness
 
 _CLIMBERS = 96

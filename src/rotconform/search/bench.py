@@ -43,14 +43,6 @@ class Witness(NamedTuple):
     before: Array = np.empty(0)
 
 
-class FaultError(Exception):
-    """The target gave no usable answer."""
-
-
-class OutsideError(Exception):
-    """The input is beyond --max-angle."""
-
-
 @dataclass(frozen=True)
 class Bench:
     setup: Setup
@@ -97,16 +89,6 @@ class Bench:
             return trial
         kept = np.flatnonzero(~caused_by_the_route(self.target, trial, severity))
         return trial.only(kept) if len(kept) else None
-
-    def evaluate(self, *arguments: Array) -> Array:
-        """The target as a plain function of one case. It gives what the first check compares."""
-        values = tuple(self.setup.precision.round(argument)[None] for argument in arguments)
-        trial = self.run(values, self.setup.conventions.call_modes[-1])
-        if trial is None:
-            raise OutsideError
-        if trial.faults:
-            raise FaultError(f"it {trial.faults[0].message} for {', '.join(str(x.tolist()) for x in arguments)}")
-        return np.asarray(trial.errors.actual.hi[0])
 
     def company(self, row: Array) -> list[Array]:
         """What to put beside a row in a batch. Batched code often takes one branch for all, by its extremes."""

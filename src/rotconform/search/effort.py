@@ -6,7 +6,7 @@ from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
 from ..operations.sample import USUAL_DRAWS
 from ..regimes import Regime
-from ..results.model import Effort
+from ..results.result import Effort
 
 # These have a wide range of angles to cover finely, or a long list of special ones.
 _NEVER_THINNED = ("ordinary", "round-numbers")

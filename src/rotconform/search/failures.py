@@ -10,12 +10,11 @@ from ..basics.answers import Answers
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from ..operations.harm import failing_errors_of
 from ..operations.registry import OPERATIONS
-from ..operations.trial import Trial, check
+from ..operations.trial import Trial, check, failing_errors_of
 from ..regimes import Quality
-from ..results.model import RegimeResult
 from ..results.profile import Profile
+from ..results.result import RegimeResult
 
 _MOST_CASES = 1500
 _MOST_NUMBERS = 200_000

@@ -12,7 +12,8 @@ from ..operations.oracle import EXACT
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check
 from ..regimes import Quality, Regime
-from ..results.model import Case, Comparison, RegimeResult
+from ..results.case import Case, Comparison
+from ..results.result import RegimeResult
 from .tally import Tally
 
 _FAR_UNDER = LIMIT / 4
@@ -33,7 +34,7 @@ class Judge:
         if not detailed and self._confirms(kept):
             self.trust([one for one in [*kept, tally.first, *tally.by_fault.values()] if one])
         self._measure(kept)
-        ratios = {name: max((self._ratio(s, name) for s in kept), default=-1.0) for name in self._operation.checks}
+        ratios = {name: max((self._ratio(s, name) for s in kept), default=-1.0) for name in self._operation.check_names}
 
         def leader(checks: tuple[str, ...]) -> Trial | None:
             return max(kept, key=lambda s: max((self._ratio(s, name) for name in checks), default=0), default=None)

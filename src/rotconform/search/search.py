@@ -16,7 +16,7 @@ from ..operations.trial import Trial
 from ..oracles._sequences import SEQUENCES
 from ..regimes import Regime
 from ..regimes.regime import unit_interval
-from ..results.model import Search
+from ..results.result import Search
 from .allotment import Allotment, short_batches
 from .bench import Bench, Witness
 from .explore import drawn_points

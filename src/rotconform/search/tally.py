@@ -3,11 +3,10 @@
 from ..basics.answers import FATAL
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
-from ..operations.harm import WRONG, errors_of
 from ..operations.registry import OPERATIONS
-from ..operations.trial import Trial
+from ..operations.trial import WRONG, Trial, errors_of
 from ..regimes.everyday import RANDOM, ROUND
-from ..results.model import Tried
+from ..results.result import Tried
 
 
 class Tally:

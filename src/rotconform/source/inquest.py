@@ -32,7 +32,7 @@ from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check
 from ..regimes import Quality
-from ..results.model import Source
+from ..results.finding import Source
 from .files import Span
 from .laboratory import Line
 from .observers import Change, Spot
@@ -131,7 +131,7 @@ class _Inquest:
         trial = self._checked(self._failing.rows, self._ask("answers", self._failing.rows))
         ratios = self._ratios_of(trial)
         kinds = np.array([trial.faults[k].kind if k in trial.faults else "" for k in range(len(trial))])
-        alike = (kinds == "") & (ratios > LIMIT) if symptom in self._operation.checks else kinds == symptom
+        alike = (kinds == "") & (ratios > LIMIT) if symptom in self._operation.check_names else kinds == symptom
         while alike.any():
             chosen = _spread(np.flatnonzero(alike)[np.argsort(-ratios[alike], kind="stable")])
             answers, are_its_own = self._ask("interpreted_answers", self._failing.rows[chosen])

@@ -19,8 +19,8 @@ from ..basics.signature import Signature
 from ..forms.conventions import Framework, Setup
 from ..forms.form import Form
 from ..forms.motions import PoseForm
-from ..operations.measures import off_diagonal
-from ..operations.registry import OPERATIONS, regimes_of, usual_setup
+from ..operations.checks import off_diagonal
+from ..operations.registry import OF_A_POSE_MATRIX, OF_A_ROTATION_MATRIX, OPERATIONS, regimes_of, usual_setup
 from ..operations.trial import Trial
 from ..oracles.fast import DD
 from .glances import KnownClasses
@@ -31,7 +31,7 @@ SOUND_UP_TO, _EXPLAINS_WITHIN = LIMIT / 8, 16.0
 _ORDINARY_CASES, _CASES_A_REGIME = 3, 3
 _RETURNED_WITHIN = 1e-4
 # The operations whose arguments are the values that classes hold.
-_HOLDING = ("log", "se-log")
+_HOLDING = (OF_A_ROTATION_MATRIX, OF_A_POSE_MATRIX)
 
 
 @dataclass(frozen=True)
@@ -104,9 +104,8 @@ def pair_for(target: Target, route: Builder | Reader, form: Form, function: str)
 def caused_by_the_route(target: Target, trial: Trial, severity: Array) -> Array:
     """Which cases fail by no more than the route does, when it is given their rotations and nothing is computed."""
     setup, failing = trial.cases.setup, np.flatnonzero(severity > LIMIT)
-    operation = OPERATIONS[setup.operation]
     gating, own = trial.severity()[failing] > LIMIT, np.zeros(len(failing))
-    taken, given = operation.held(trial.cases, trial.errors)
+    taken, given = _held_in_objects(trial)
     builder, reader = ends_of(setup)
     ends = [*((builder, *end) for end in taken), *((reader, *end) for end in given)]
     for route, form, values in ends:
@@ -125,6 +124,19 @@ def caused_by_the_route(target: Target, trial: Trial, severity: Array) -> Array:
         own * _EXPLAINS_WITHIN >= np.minimum(severity[failing], no_digits(setup.precision))
     )
     return caused
+
+
+def _held_in_objects(trial: Trial) -> tuple[list[tuple[Form, Array]], list[tuple[Form, Array]]]:
+    """Returns the rotations or poses that objects would hold, with their forms: of the arguments, and of the answer."""
+    setup = trial.cases.setup
+    operation = OPERATIONS[setup.operation]
+    expected = trial.errors.expected.hi
+    # The value of a quaternion that is to be converted is no matrix, and its rotation is the right answer.
+    matrices = [value if value.ndim == 3 else expected for value in trial.cases.plain]
+    taken = [(form, matrix) for form, matrix in zip(operation.inputs(setup), matrices, strict=True) if form.has_objects]
+    form = operation.outputs(setup)[0]
+    is_the_answer = form.has_objects and expected.shape[1] == expected.shape[2] > 1
+    return taken, [(form, expected)] if is_the_answer else []
 
 
 def _as_held_by(form: Form, values: Array) -> Array:

@@ -12,7 +12,7 @@ from planted import exps
 from rotconform.basics import shell
 from rotconform.reports import phrases
 from rotconform.reports.snippet import pasted_test
-from rotconform.results.model import Subject
+from rotconform.results.result import Subject
 
 COMMAND = r'"C:\Program Files\rot.exe" build\table.txt'
 

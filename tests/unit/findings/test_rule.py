@@ -11,7 +11,7 @@ from planted.stories import STORIES, between, near, stretched
 from rotconform import reference
 from rotconform.basics.grades import conforms
 from rotconform.catalog import paper
-from rotconform.results.model import Reach, Window
+from rotconform.results.finding import Reach, Window
 from rotconform.search.bench import Bench
 from rotconform.targets.target import InProcess
 

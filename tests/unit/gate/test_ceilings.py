@@ -7,7 +7,7 @@ from helpers import cli, cli_report, quick, regime_of
 from planted import exps, parts
 
 import rotconform
-from rotconform.results.model import UNSURE
+from rotconform.results.finding import UNSURE
 
 
 @pytest.fixture

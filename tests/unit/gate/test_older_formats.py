@@ -10,7 +10,7 @@ from planted import exps, parts, stories
 import rotconform
 from rotconform import GradingError, reference
 from rotconform.gate.baseline import load_baseline
-from rotconform.results.model import NEWER
+from rotconform.results.finding import NEWER
 
 STORED = ROOT / "tests/stored"
 

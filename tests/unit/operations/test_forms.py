@@ -32,7 +32,7 @@ def layouts(blades):
 
 def by_its_source(form, row):
     names = {"np": np, "Decimal": Decimal}
-    exec("\n".join([snippet_parts.EXACT, *snippet_parts.HELPERS.values()]), names)
+    exec("\n".join([snippet_parts.EXACT, *snippet_parts.HELPERS]), names)
     names["numbers"] = names["exact"](row)
     *steps, value = form.source()
     exec("\n".join(steps), names)

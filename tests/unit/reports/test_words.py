@@ -17,7 +17,8 @@ from rotconform.operations.places import NAMES
 from rotconform.operations.registry import OPERATIONS, usual_setup
 from rotconform.reports import phrases, terminal
 from rotconform.reports.examples import call_text
-from rotconform.results.model import Source, Ungraded
+from rotconform.results.finding import Source
+from rotconform.results.report import Ungraded
 
 
 def shown(report, **options):

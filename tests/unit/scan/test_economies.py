@@ -42,7 +42,7 @@ def operations_of(function):
 def test_no_right_answer_to_a_shared_first_call_is_dropped_as_an_echo(op):
     for pattern in patterns(op, USUAL_DIMS, "float64", ()):
         rows = first_call(Attempt(pattern, Way()), False).rows
-        assert (rows.second_row is None) == OPERATIONS[op].rearranges
+        assert (rows.second_row is None) == OPERATIONS[op].hints.rearranges
         for setup in pattern.setups if rows.second_row is not None else ():
             right = right_answers(setup, rows.tried)
             is_an_echo = right is not None and only_rearranges(right[0], rows.tried[0])

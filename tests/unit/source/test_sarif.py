@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 import rotconform
 from rotconform.reports.sarif import to_sarif
-from rotconform.results.model import Source
+from rotconform.results.finding import Source
 
 SOURCE = Source(file="my lib/é#.py", line=7, function="exp", code="x[0](1) < {2}\x1b", evidence="branch")
 

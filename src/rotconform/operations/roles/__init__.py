@@ -1,1 +1,0 @@
-"""The parts of an operation, each of which serves one kind of caller."""
