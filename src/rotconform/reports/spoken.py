@@ -65,7 +65,10 @@ def rotation_text(R: Array, setup: Setup) -> str:
     if len(R) > 3:
         angles[angles < _ROUNDING * setup.precision.epsilon * angles.max()] = 0
         return f"a rotation by {_listed([_angle_text(angle, setup) for angle in angles[::-1]])}"
-    quaternion = reference.to_quat(R)
+    try:
+        quaternion = reference.to_quat(R)
+    except ValueError:  # it is near enough to a rotation to be told as one, but not for the reference
+        quaternion = reference.to_quat(reference.project(R))
     axis = quaternion[1:] if quaternion[0] >= 0 else -quaternion[1:]
     is_backwards = axis[np.abs(axis).argmax()] < 0 and np.count_nonzero(axis) == 1
     angle = _angle_text(angles[0], setup)

@@ -17,6 +17,7 @@ from rotconform.operations.places import NAMES
 from rotconform.operations.registry import OPERATIONS, usual_setup
 from rotconform.reports import phrases, terminal
 from rotconform.reports.examples import call_text
+from rotconform.reports.spoken import rotation_text
 from rotconform.results.finding import Source
 from rotconform.results.report import Ungraded
 
@@ -148,3 +149,8 @@ def test_a_half_turn_of_one_euler_angle_isnt_told_as_a_half_turn():
 
     (result,) = graded(from_euler, op="from-euler", euler="ZYX").results
     assert "where the first Euler angle is near a half turn" in result.findings[0].text
+
+
+def test_an_answer_that_is_only_nearly_a_rotation_is_told_as_one():
+    nearly = 1.001 * reference.exp(reference.from_rotvec([0.0, 0.0, 0.5]))
+    assert rotation_text(nearly, usual_setup("exp", 3, "float64")).endswith("about z")
