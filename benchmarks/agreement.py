@@ -12,7 +12,7 @@ from rotconform.operations.oracle import EXACT, FAST
 from rotconform.operations.registry import OPERATIONS, PLAIN_OPERATIONS, regimes_of, usual_setup
 from rotconform.operations.trial import check
 from rotconform.regimes import share_out
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 _BY_TRUE_VALUES = ("exp", "jacobian", "exp-grad", "log-grad", "distance")
 # The share of the cases for each operation and dimension.

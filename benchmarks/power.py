@@ -17,7 +17,7 @@ import rotconform
 from rotconform import reference
 from rotconform.basics.grades import LIMIT
 from rotconform.search.bench import Bench
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 HABIT_CASES = 1000
 EDGES_WITHIN = 0.1

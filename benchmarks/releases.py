@@ -91,10 +91,12 @@ def main_with_a_clock():
 
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from rotconform.targets import serve
+    from rotconform.targets.callee import Callee
     from rotconform.targets.child import Child
+    from rotconform.targets.glances import glances
 
     def call(child, function, *arguments, plain=Child.call, **options):
-        if function in (serve.run, serve.glances_at):
+        if function is serve.on_callee and arguments[1] in (Callee.run, glances):
             return plain(child, clocked, function, *arguments, **options)
         return plain(child, function, *arguments, **options)
 

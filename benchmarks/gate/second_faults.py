@@ -9,7 +9,7 @@ from rotconform.operations.registry import OPERATIONS, regimes_of
 from rotconform.operations.sweeps import inputs_at
 from rotconform.operations.trial import check
 from rotconform.search.bench import Bench
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 TIMES = 30
 _HALF_A_DECADE = 10**0.5

@@ -23,8 +23,8 @@ from rotconform.options.options import Options
 from rotconform.probing.probe import probe
 from rotconform.probing.question import Question
 from rotconform.probing.recognise import Recogniser
+from rotconform.targets.connection import InProcess
 from rotconform.targets.routes import survey
-from rotconform.targets.target import InProcess
 
 both_frameworks = pytest.mark.parametrize("framework", ["torch", "jax"])
 

@@ -16,7 +16,6 @@ from ..operations.trial import Trial
 from ..regimes import Quality
 from ..results.finding import Dependence
 from ..search.bench import Bench, Way
-from ..targets.target import InProcess
 from .fresh import repeated
 from .pool import Pool
 from .symptoms import Symptom
@@ -145,7 +144,7 @@ class _History:
         self._symptom = symptom
         # A function in our own process can't be started afresh, so an ordinary call stands in for that.
         ordinary = _ordinary_row(bench)
-        self._reset = ordinary if isinstance(bench.target, InProcess) else ordinary[:0]
+        self._reset = ordinary[:0] if bench.target.can_restart else ordinary
 
     def find(self, row: Array, previous: Array, earlier: Array) -> Rerun | None:
         if found := self._after(previous, row):

@@ -6,7 +6,7 @@ from ..basics.precision import PRECISIONS
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import check
-from ..targets.target import Target
+from ..targets.connection import Connection
 from .evidence import NEARLY
 from .guesses import Guess
 
@@ -14,7 +14,7 @@ _ANGLES = np.linspace(0.4, 2.6, 7)
 _SAMPLES_A_REGIME = 4
 
 
-def fits(target: Target, setup: Setup) -> bool:
+def fits(target: Connection, setup: Setup) -> bool:
     """On ordinary inputs, with both signs of each quaternion, in each of its ways of calling, and in its dtype."""
     for batched in setup.conventions.call_modes:
         if not is_right(target, setup, batched=batched):
@@ -24,7 +24,7 @@ def fits(target: Target, setup: Setup) -> bool:
     return True
 
 
-def is_right(target: Target, setup: Setup, *, batched: bool) -> bool:
+def is_right(target: Connection, setup: Setup, *, batched: bool) -> bool:
     operation = OPERATIONS[setup.operation]
     rows = operation.encode(setup, operation.ordinary(setup, _ANGLES))
     answers = target.run(setup, rows, batched)
@@ -34,7 +34,7 @@ def is_right(target: Target, setup: Setup, *, batched: bool) -> bool:
     return bool((trial.severity() * setup.precision.epsilon < NEARLY).all())
 
 
-def best_reading(target: Target, guess: Guess) -> Setup:
+def best_reading(target: Connection, guess: Guess) -> Setup:
     """The guess's setup, with whatever would have to be declared for its answers to fit."""
     reading = guess.reading
     if "any_branch" not in OPERATIONS[reading.operation].declarable or not guess.is_right:
@@ -45,7 +45,7 @@ def best_reading(target: Target, guess: Guess) -> Setup:
     return other_branch if is_right(target, other_branch, batched=guess.batched) else reading
 
 
-def returns_only_float32(target: Target, setup: Setup, *, batched: bool) -> bool:
+def returns_only_float32(target: Connection, setup: Setup, *, batched: bool) -> bool:
     """Given doubles: ordinary ones, and then float32 numbers from every core regime, which a shortcut may pass on."""
     operation = OPERATIONS[setup.operation]
     ordinary = target.run(setup, operation.encode(setup, operation.ordinary(setup, _ANGLES)), batched)

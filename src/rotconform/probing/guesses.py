@@ -10,7 +10,7 @@ from ..basics.precision import Array
 from ..forms.conventions import Framework, Setup
 from ..operations.registry import OPERATIONS, signature_of, told
 from ..results.caveats import Remark
-from ..targets.target import Target
+from ..targets.connection import Connection
 from . import stacks
 from .evidence import Fit, fit_of
 from .probes import ANGLES, rows_at
@@ -85,7 +85,7 @@ class Guess:
 class Guesser:
     """Makes each guess once, and spends few processes and timeouts on a target that crashes or hangs."""
 
-    def __init__(self, target: Target, *, stacks_declared: bool = False) -> None:
+    def __init__(self, target: Connection, *, stacks_declared: bool = False) -> None:
         self.target = target
         self._stacks_declared = stacks_declared
         self._made: dict[tuple[Setup, bool], Guess] = {}

@@ -9,8 +9,8 @@ from ..forms.table import CONVENTIONS
 from ..operations.registry import OPERATIONS, input_form
 from ..options.options import Options
 from ..results.caveats import Caveat, Remark
+from ..targets.connection import Connection
 from ..targets.routes import ends_of, pair_for
-from ..targets.target import Target
 from .guesses import Guess
 
 TAKES_FLOAT32 = Caveat("it takes only float32", "It answers only when given float32, so that is what is graded.")
@@ -191,7 +191,7 @@ def failure(name: str, op: str, tried: list[Guess], *, takes_arguments: bool) ->
     return "\n".join([f"{name} doesn't answer like {op} in any convention that was tried:", *shown, advice])
 
 
-def about_the_route(target: Target, setup: Setup) -> list[Remark]:
+def about_the_route(target: Connection, setup: Setup) -> list[Remark]:
     operation, conventions = OPERATIONS[setup.operation], setup.conventions
     builder, reader = ends_of(setup)
     notes: list[Remark] = []
@@ -208,7 +208,7 @@ def about_the_route(target: Target, setup: Setup) -> list[Remark]:
     return notes
 
 
-def _with_its_error(opening: str, target: Target, route: Builder | Reader, form: Form) -> Remark:
+def _with_its_error(opening: str, target: Connection, route: Builder | Reader, form: Form) -> Remark:
     pair = pair_for(target, route, form, target.reference)
     name = str(route).rpartition(":")[2]
     if pair is None:

@@ -10,7 +10,7 @@ from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, usual_setup
 from ..options.options import Options
 from ..oracles._sequences import SEQUENCES
 from ..targets.child import ChildLostError
-from ..targets.target import Target
+from ..targets.connection import Connection
 from . import messages
 from .claims import named_like
 from .dimensions import dimensions, raises_by_a_fault
@@ -30,7 +30,7 @@ class OtherOperationError(GradingError):
         self.other = other
 
 
-def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
+def probe(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
     """A setup for each dimension to grade. Also the smoke test: raises GradingError if no grade would be fair."""
     if pins.setup:
         return [Probed(pins.setup, messages.about_the_route(target, pins.setup), is_right=True)]
@@ -57,7 +57,7 @@ def probe(target: Target, name: str, op: str, dtype: Dtype | None, pins: Options
     return probed
 
 
-def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[str]:
+def offered(target: Connection, name: str, dtype: Dtype | None, pins: Options) -> list[str]:
     """The operations that a function or a command answers like. Derivatives must be asked for."""
     found = [guess.setup.operation for guess in _recognised(target, PLAIN_OPERATIONS, dtype, pins)]
     if not found:
@@ -65,7 +65,7 @@ def offered(target: Target, name: str, dtype: Dtype | None, pins: Options) -> li
     return sorted(set(found), key=PLAIN_OPERATIONS.index)
 
 
-def right_as_another(target: Target, op: str, dtype: Dtype | None, pins: Options) -> str | None:
+def right_as_another(target: Connection, op: str, dtype: Dtype | None, pins: Options) -> str | None:
     """The operation other than `op` that it is right as, unless its name claims `op`."""
     if op in named_like(target.reference):
         return None
@@ -92,7 +92,7 @@ def _settled(guesser: Guesser, question: Question, found: list[Guess]) -> list[P
     return sorted(probed, key=lambda one: one.setup.dim)
 
 
-def _about_wrong(target: Target, question: Question, guess: Guess) -> str:
+def _about_wrong(target: Connection, question: Question, guess: Guess) -> str:
     setup, pins = guess.setup, question.pins
     note = f"Its {setup.dim}D answers have the right shape, but are wrong on ordinary inputs."
     pinned_forms = [name for name in OPERATIONS[setup.operation].open_conventions if name in pins.chosen()]
@@ -105,7 +105,7 @@ def _about_wrong(target: Target, question: Question, guess: Guess) -> str:
     return note if pins.dim else f"{note} --dim chooses the dimensions."
 
 
-def _recognised(target: Target, ops: Sequence[str], dtype: Dtype | None, pins: Options) -> list[Guess]:
+def _recognised(target: Connection, ops: Sequence[str], dtype: Dtype | None, pins: Options) -> list[Guess]:
     try:
         return Recogniser(target, Question(tuple(ops), pins, dtype, named=named_like(target.reference))).recognised()
     except ChildLostError:

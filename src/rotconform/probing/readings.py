@@ -6,13 +6,15 @@ from ..basics.route import Reader
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..operations.registry import OPERATIONS
+from ..targets.connection import Connection
 from ..targets.glances import Glance
-from ..targets.routes import survey
-from ..targets.target import Target
+from ..targets.routes import rank_of_reader, survey
 from .patterns import Pattern
 
 
-def readings(target: Target, pattern: Pattern, glance: Glance, *, is_asked: bool) -> Iterator[tuple[Setup, str | None]]:
+def readings(
+    target: Connection, pattern: Pattern, glance: Glance, *, is_asked: bool
+) -> Iterator[tuple[Setup, str | None]]:
     """Each with its reader, if it needs one, by the best route first."""
     for size, reader in _sizes(target, glance):
         for setup in pattern.by_size.get(size, ()):
@@ -21,7 +23,7 @@ def readings(target: Target, pattern: Pattern, glance: Glance, *, is_asked: bool
                 yield setup, str(reader) if reader else None
 
 
-def holds_only_another_form(target: Target, kind: str, setup: Setup, form: Form) -> bool:
+def holds_only_another_form(target: Connection, kind: str, setup: Setup, form: Form) -> bool:
     """For a conversion: whether the class's objects hold another form than the one that they would be taken for.
 
     A method that only hands out what its object holds would otherwise get the credit for its builder's work.
@@ -35,12 +37,12 @@ def holds_only_another_form(target: Target, kind: str, setup: Setup, form: Form)
     return bool(known.pairs) and not known.holds_anything and known.pairs[0].read_as.shapes != form.shapes
 
 
-def _sizes(target: Target, glance: Glance) -> list[tuple[int, Reader | None]]:
+def _sizes(target: Connection, glance: Glance) -> list[tuple[int, Reader | None]]:
     """The best reader for each size. A tuple is first taken as it is, and an object by a reader."""
     readers = [(reader, size) for reader, size in glance.readers if size > 1 and not reader.is_(target.reference)]
     if glance.kind:
-        paired = [pair.read for pair in survey(target, glance.kind).pairs]
-        readers.sort(key=lambda one: paired.index(one[0]) if one[0] in paired else len(paired))
+        survey(target, glance.kind)  # which later calls need, to tell one value from a stack
+        readers.sort(key=lambda one: rank_of_reader(target, one[0]))
     by_size: dict[int, Reader | None] = {}
     for reader, size in readers:
         by_size.setdefault(size, reader)
@@ -48,7 +50,7 @@ def _sizes(target: Target, glance: Glance) -> list[tuple[int, Reader | None]]:
     return [*by_size.items(), as_it_is] if glance.kind else [as_it_is, *by_size.items()]
 
 
-def _may_read(target: Target, kind: str, reader: Reader | None, setup: Setup, form: Form, is_asked: bool) -> bool:
+def _may_read(target: Connection, kind: str, reader: Reader | None, setup: Setup, form: Form, is_asked: bool) -> bool:
     """A class's objects are taken only for what its round trips show that they hold."""
     pairs = survey(target, kind).pairs if reader else []
     if pairs and not any(pair.read_as.shapes == form.shapes for pair in pairs):

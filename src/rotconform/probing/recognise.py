@@ -15,8 +15,8 @@ from ..basics.route import PARTS
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
 from ..targets.child import ChildLostError
+from ..targets.connection import Connection
 from ..targets.glances import Glance
-from ..targets.target import Target
 from .attempts import Attempt, Way
 from .claims import claimed_by
 from .comparing import cases_of
@@ -33,7 +33,7 @@ from .ways import Enumerator, Round
 
 
 class Recogniser:
-    def __init__(self, target: Target, question: Question) -> None:
+    def __init__(self, target: Connection, question: Question) -> None:
         self.target = target
         self.question = question
         self.guesser = Guesser(target, stacks_declared=bool(question.pins.batch or question.pins.batch_only))

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -11,18 +11,18 @@ from msgspec.structs import replace
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array, Dtype
+from ..basics.route import Reader
 from ..forms.conventions import Setup
 from ..forms.form import Form
+from ..forms.rotations import QUATERNIONS
 from ..forms.table import with_role
 from ..operations.registry import OPERATIONS, SAMPLING, usual_setup
 from ..options.options import Options
-from ..targets import samplers, serve
+from ..targets import samplers
 from ..targets.child import ChildLostError
-from ..targets.isolated import Isolated
-from ..targets.samplers import Claim, Glimpse, Manners, Way
-from ..targets.target import InProcess, Target
-
-_T = TypeVar("_T")
+from ..targets.connection import Connection
+from ..targets.routes import ends_of, pair_for, rank_of_reader
+from ..targets.samplers import Claim, DrawShape, Glimpse, Manners, Way
 
 _USUAL_DIMS = (3, 2, 4)
 # Neither is a dimension that is tried first, nor the length of a form, so the axis of the draws can be told.
@@ -46,18 +46,19 @@ class NoDrawsError(GradingError):
 class Sampler:
     """A target, with a way to draw from it in one setup."""
 
-    target: Target
+    target: Connection
     setup: Setup
     # None for a command, which is given a seed on each line.
     way: Way | None
     claim: Claim = "random"
+    reader: Reader | None = None
 
     def draw(self, seeds: Array) -> Answers:
         if self.way is None:
             return self.target.run(self.setup, seeds[:, None], True)
         shape = _shape(_form(self.setup))
         try:
-            return _in_its_process(self.target, samplers.drawn, self.way, self.setup.dim, shape, seeds)
+            return self.target.call(samplers.drawn, self.way, self.reader, self.setup.dim, shape, seeds)
         except ChildLostError as lost:
             return Answers(np.empty((0, _form(self.setup).size))).ending_in(lost.fault)
 
@@ -87,7 +88,7 @@ class Sampler:
         return lowest < self.share_of(lambda R: _is_orthogonal(R) & (np.linalg.det(R) < 0)) < highest
 
 
-def samplers_of(target: Target, name: str, dtype: Dtype | None, pins: Options) -> list[Sampler]:
+def samplers_of(target: Connection, name: str, dtype: Dtype | None, pins: Options) -> list[Sampler]:
     """One for each dimension to grade. Raises GradingError if there is none."""
     found = list(_found(target, name, dtype, pins))
     # A sampler has a dtype of its own. If that is asked for too, it is graded then, and only once.
@@ -100,21 +101,23 @@ def samplers_of(target: Target, name: str, dtype: Dtype | None, pins: Options) -
     return sorted(found, key=lambda sampler: sampler.setup.dim)
 
 
-def sampler_for(target: Target, name: str, setup: Setup) -> Sampler:
+def sampler_for(target: Connection, name: str, setup: Setup) -> Sampler:
     """Under a setup that was found before."""
     if not target.takes_arguments:
         return Sampler(target, setup, None)
-    manners = _in_its_process(target, samplers.manners_of)
+    manners = target.call(samplers.manners_of)
+    _, pinned = ends_of(setup)
     for way in manners.ways:
-        if _fits(_glimpse(target, way, setup.dim), way, setup):
-            return Sampler(target, setup, way, manners.claim)
+        # An earlier release's baseline names no reader, though the draws may need one.
+        if fitting := _fitting(target, _glimpse(target, way, setup.dim, pinned), way, setup):
+            return Sampler(target, setup, way, manners.claim, fitting[0].reader)
     # Its draws will be faults.
     return Sampler(target, setup, _way_with_a_dim(target, manners) or (*manners.ways, Way())[0], manners.claim)
 
 
-def _found(target: Target, name: str, dtype: Dtype | None, pins: Options) -> Iterator[Sampler]:
+def _found(target: Connection, name: str, dtype: Dtype | None, pins: Options) -> Iterator[Sampler]:
     try:
-        manners = _in_its_process(target, samplers.manners_of) if target.takes_arguments else None
+        manners = target.call(samplers.manners_of) if target.takes_arguments else None
         tried: list[Glimpse] = []
         by_dim = {dim: _first(target, manners, dim, dtype, pins, tried) for dim in pins.dim or _USUAL_DIMS}
     except ChildLostError as lost:
@@ -130,24 +133,34 @@ def _found(target: Target, name: str, dtype: Dtype | None, pins: Options) -> Ite
 
 
 def _first(
-    target: Target, manners: Manners | None, dim: int, dtype: Dtype | None, pins: Options, tried: list[Glimpse]
+    target: Connection, manners: Manners | None, dim: int, dtype: Dtype | None, pins: Options, tried: list[Glimpse]
 ) -> Sampler | None:
     setups = list(_setups(dim, dtype or "float64", pins, manners.form if manners else samplers.USUAL_FORM))
     if manners is None:
         return _as_a_command(target, setups)
     for way in manners.ways:
-        glimpse = _glimpse(target, way, dim)
+        glimpse = _glimpse(target, way, dim, Reader.parse(pins.read) if pins.read else None)
         tried.append(glimpse)
         if _takes_a_count_for_its_dim(target, way, dim, glimpse):
             continue
         for setup in setups:
-            sampler = Sampler(target, _in_its_dtype(setup, glimpse.dtype == "float32"), way, manners.claim)
-            if _fits(glimpse, way, setup) and (pins.homogeneous or _has_its_border(sampler)):
-                return sampler
+            for reader, _, its_dtype in _fitting(target, glimpse, way, setup):
+                routed = _by_its_reader(target, setup, reader, pins) if reader else setup
+                sampler = Sampler(target, _in_its_dtype(routed, its_dtype == "float32"), way, manners.claim, reader)
+                if pins.homogeneous or _has_its_border(sampler):
+                    return sampler
     return None
 
 
-def _raising(target: Target, manners: Manners, dims: list[int], dtype: Dtype | None) -> list[Sampler]:
+def _by_its_reader(target: Connection, setup: Setup, reader: Reader, pins: Options) -> Setup:
+    """Returns the setup with this route, and with the order of a quaternion that the class's round trips show."""
+    is_open = setup.conventions.rotation in QUATERNIONS and not pins.rotation
+    pair = pair_for(target, reader, _form(setup), target.reference) if is_open else None
+    rotation = pair.read_as.name if pair and pair.read_as.name in QUATERNIONS else setup.conventions.rotation
+    return setup.but(read=str(reader), rotation=rotation)
+
+
+def _raising(target: Connection, manners: Manners, dims: list[int], dtype: Dtype | None) -> list[Sampler]:
     """Where the dimension is an argument, an exception that its package didn't raise is a fault in that dimension."""
     way = _way_with_a_dim(target, manners) if dims else None
     if way is None:
@@ -156,19 +169,18 @@ def _raising(target: Target, manners: Manners, dims: list[int], dtype: Dtype | N
     return [Sampler(target, usual_setup(SAMPLING, dim, dtype or "float64"), way, manners.claim) for dim in failing]
 
 
-def _way_with_a_dim(target: Target, manners: Manners) -> Way | None:
+def _way_with_a_dim(target: Connection, manners: Manners) -> Way | None:
     """Returns the first that gives square matrices of the size that is asked for, in some dimension."""
     for way, dim in itertools.product(manners.ways, _USUAL_DIMS):
         if way.has("dim"):
             glimpse = _glimpse(target, way, dim)
-            if _fits(glimpse, way, usual_setup(SAMPLING, dim)) and not _takes_a_count_for_its_dim(
-                target, way, dim, glimpse
-            ):
+            is_square = _fitting(target, glimpse, way, usual_setup(SAMPLING, dim))
+            if is_square and not _takes_a_count_for_its_dim(target, way, dim, glimpse):
                 return way
     return None
 
 
-def _as_a_command(target: Target, setups: list[Setup]) -> Sampler | None:
+def _as_a_command(target: Connection, setups: list[Setup]) -> Sampler | None:
     for setup in setups:
         answers = target.run(setup, np.arange(float(_COUNT))[:, None], True)
         sampler = Sampler(target, _in_its_dtype(setup, answers.only_float32), None)
@@ -182,11 +194,11 @@ def _in_its_dtype(setup: Setup, gives_float32: bool) -> Setup:
     return replace(setup, dtype="float32") if gives_float32 else setup
 
 
-def _takes_a_count_for_its_dim(target: Target, way: Way, dim: int, glimpse: Glimpse) -> bool:
+def _takes_a_count_for_its_dim(target: Connection, way: Way, dim: int, glimpse: Glimpse) -> bool:
     """Four quaternions have the shape of one 4D matrix. But five of them are no 5D matrix."""
-    if not way.has("dim") or (glimpse.shape or ())[-2:] != (dim, dim):
+    if not way.has("dim") or all(one.shape[-2:] != (dim, dim) for one in glimpse.readings):
         return False
-    return (_glimpse(target, way, dim + 1).shape or ())[-2:] == (dim + 1, dim)
+    return any(one.shape[-2:] == (dim + 1, dim) for one in _glimpse(target, way, dim + 1).readings)
 
 
 def _setups(dim: int, dtype: Dtype, pins: Options, named_form: str) -> Iterator[Setup]:
@@ -215,24 +227,16 @@ def _shape(form: Form) -> tuple[int, ...]:
     return form.shapes[0] if len(form.shapes) == 1 else (form.size,)
 
 
-def _fits(glimpse: Glimpse, way: Way, setup: Setup) -> bool:
-    if glimpse.shape is None:
-        return False
+def _fitting(target: Connection, glimpse: Glimpse, way: Way, setup: Setup) -> list[DrawShape]:
+    """Returns the readings that have the shape of this setup's draws: as they are, or else the best route first."""
     wanted = (_COUNT,) * way.takes_a_count + _shape(_form(setup))
-    return tuple(side for side in glimpse.shape if side != 1) == wanted
+    fitting = [one for one in glimpse.readings if tuple(side for side in one.shape if side != 1) == wanted]
+    as_they_are = [one for one in fitting if one.reader is None]
+    return as_they_are or sorted(fitting, key=lambda one: rank_of_reader(target, one.reader) if one.reader else 0)
 
 
-def _glimpse(target: Target, way: Way, dim: int) -> Glimpse:
-    return _in_its_process(target, samplers.glimpse, way, dim, _COUNT)
-
-
-def _in_its_process(target: Target, work: Callable[..., _T], *arguments: Any) -> _T:
-    if isinstance(target, InProcess):
-        return work(target.function, *arguments, lambda row: None)
-    assert isinstance(target, Isolated)
-    target.library()  # which imports it
-    outcome: _T = target.call(serve.with_progress, samplers.by_reference, work, target.reference, *arguments)
-    return outcome
+def _glimpse(target: Connection, way: Way, dim: int, pinned: Reader | None = None) -> Glimpse:
+    return target.call(samplers.glimpse, way, dim, _COUNT, pinned)
 
 
 def _is_orthogonal(R: Array) -> Array:
@@ -259,7 +263,7 @@ def _failure(name: str, manners: Manners | None, tried: list[Glimpse]) -> str:
         return (
             f"{name} needs an argument that is no count, dimension, seed or generator. Grade a function that gives it."
         )
-    shapes = [glimpse.shape for glimpse in tried if glimpse.shape is not None]
+    shapes = [reading.shape for glimpse in tried for reading in glimpse.readings]
     if not shapes:
         return f"{name} gave no draw: it {tried[0].error}"
     return (

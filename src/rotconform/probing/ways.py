@@ -15,9 +15,9 @@ from ..operations.hints import CONVERTING_WORDS
 from ..operations.registry import OPERATIONS
 from ..operations.signatures import VECTOR_SHAPES
 from ..options.options import Options
+from ..targets.connection import Connection
 from ..targets.parameters import Parameters
 from ..targets.routes import survey
-from ..targets.target import Target
 from ..targets.traits import Traits
 from .attempts import Attempt, Family, Limits, Way, attempts_of
 from .claims import words_of
@@ -40,7 +40,7 @@ class Round(NamedTuple):
 
 
 class Enumerator:
-    def __init__(self, target: Target, question: Question) -> None:
+    def __init__(self, target: Connection, question: Question) -> None:
         self._target = target
         self._question = question
         self._pins = question.pins

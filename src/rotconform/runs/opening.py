@@ -4,9 +4,9 @@ from ..basics.precision import Dtype
 from ..catalog.entries import entry_of
 from ..results.result import Subject
 from ..targets.command import Command
+from ..targets.connection import Connection, InProcess
 from ..targets.frameworks import Function
 from ..targets.isolated import Isolated
-from ..targets.target import InProcess, Target
 
 
 class Targets:
@@ -14,9 +14,9 @@ class Targets:
         """A function that was handed over as an object runs in this process."""
         self._own = None if function is None else InProcess(function)
         self._key: object = None
-        self._open: Target | None = None
+        self._open: Connection | None = None
 
-    def get(self, subject: Subject, timeout: float, dtype: Dtype | None) -> Target:
+    def get(self, subject: Subject, timeout: float, dtype: Dtype | None) -> Connection:
         """`dtype` is None while it is still open."""
         if self._own:
             return self._own

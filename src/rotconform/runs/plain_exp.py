@@ -14,7 +14,7 @@ from ..gate.verdicts import excuses_anything
 from ..results.result import RegimeResult, Result
 from ..search.bench import Bench
 from ..search.failures import Failures, Searched
-from ..targets.target import Target
+from ..targets.connection import Connection
 
 # A call is judged by the rules of this regime, wherever its input came from.
 _REGIME = "ordinary"
@@ -25,7 +25,7 @@ _OUR_ROUNDING = 2
 class PlainExp:
     """It keeps its failing calls, so that a test which fails can ask whether the baseline knows why."""
 
-    def __init__(self, result: Result, target: Target, terms: Terms | None) -> None:
+    def __init__(self, result: Result, target: Connection, terms: Terms | None) -> None:
         self.dim = result.dim
         # The error that is allowed where θ ≤ 1.
         self.tolerance = (result.largest_ratio + _OUR_ROUNDING) * result.setup.precision.epsilon

@@ -15,6 +15,7 @@ from ..catalog.names import Request
 from ..forms.conventions import Setup
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, input_form
 from ..options.options import TIMEOUT, Options
+from ..probing.messages import about_the_route
 from ..probing.probe import OtherOperationError, offered, probe, right_as_another
 from ..probing.samplers import samplers_of
 from ..probing.settle import Probed
@@ -22,7 +23,7 @@ from ..reports.phrases import rerun_command
 from ..results.caveats import with_remarks
 from ..results.result import Result, Search, Subject
 from ..search.effort import default_cases
-from ..targets.target import Target
+from ..targets.connection import Connection
 from .opening import Targets
 
 
@@ -52,7 +53,8 @@ def results_for(request: Request, targets: Targets) -> list[Planned]:
         ops = offered(target, name, dtype, options) if ALL in options.op else options.op or (DEFAULT_OPERATION,)
         for op in ops:
             if OPERATIONS[op].is_random:
-                probed = [Probed(sampler.setup) for sampler in samplers_of(target, name, dtype, options)]
+                setups = [sampler.setup for sampler in samplers_of(target, name, dtype, options)]
+                probed = [Probed(setup, about_the_route(target, setup)) for setup in setups]
             else:
                 probed = _on_its_own(target, name, op, dtype, options)
             for finding in probed:
@@ -98,7 +100,7 @@ def with_forms_named(planned: Sequence[Planned]) -> list[Planned]:
     return named
 
 
-def _on_its_own(target: Target, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:
+def _on_its_own(target: Connection, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:
     """Where other functions were called in its process, anything but a clean fit is confirmed in a fresh one."""
     if target.has_called_others:
         with contextlib.suppress(GradingError):
@@ -109,7 +111,9 @@ def _on_its_own(target: Target, name: str, op: str, dtype: Dtype | None, options
     return _as_asked_or_recognised(target, name, op, dtype, options)
 
 
-def _as_asked_or_recognised(target: Target, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:
+def _as_asked_or_recognised(
+    target: Connection, name: str, op: str, dtype: Dtype | None, options: Options
+) -> list[Probed]:
     """A function whose answers say what it computes needs no --op."""
     if options.op or not target.calls_are_cheap:
         return probe(target, name, op, dtype, options)

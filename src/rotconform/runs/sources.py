@@ -24,9 +24,7 @@ from ..source import laboratory
 from ..source.forked import can_fork, in_a_fork
 from ..source.inquest import Failing, source_of
 from ..source.laboratory import Laboratory, Protocol
-from ..targets import serve
 from ..targets.child import ChildLostError
-from ..targets.isolated import Isolated
 from .opening import Targets
 
 # The witnesses are chosen from this many failing inputs.
@@ -54,10 +52,8 @@ class Inquest:
             work = functools.partial(_in_this_process, failing, protocol, self.function)
             return in_a_fork(work, result.search.timeout)
         target = targets.get(result.target, result.search.timeout, result.dtype)
-        assert isinstance(target, Isolated)
         try:
-            target.library()  # which imports it
-            target.call(serve.with_progress, laboratory.open_laboratory, protocol)
+            target.call(laboratory.open_laboratory, protocol)
             return source_of(failing, functools.partial(target.call, laboratory.ask))
         except (ChildLostError, GradingError):
             return None

@@ -12,7 +12,7 @@ from ..probing.claims import names_a_jacobian, speaks_of
 from ..probing.fit import best_reading, is_right
 from ..probing.guesses import Guess
 from ..results.caveats import Remark
-from ..targets.target import Target
+from ..targets.connection import Connection
 
 _CONSEQUENCES = {"transposed": " If that isn't meant, it turns the wrong way."}
 _OF_SIX_NUMBERS = re.compile("6_?d|six", re.IGNORECASE)
@@ -23,7 +23,7 @@ _ANY_BRANCH = "It takes the long way for some ordinary inputs, so it is graded w
 _A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shortest|geodesic"}
 
 
-def is_meant(target: Target, guess: Guess) -> bool:
+def is_meant(target: Connection, guess: Guess) -> bool:
     """A vector's length is no distance. What tells q from −q may go with an axis, or compare quaternions."""
     conventions = guess.setup.conventions
     operation = OPERATIONS[guess.setup.operation]
@@ -50,7 +50,7 @@ def is_meant(target: Target, guess: Guess) -> bool:
     return bool(is_claimed) or is_right(target, guess.reading, batched=guess.batched)
 
 
-def declared(target: Target, guess: Guess) -> tuple[Options, list[Remark]]:
+def declared(target: Connection, guess: Guess) -> tuple[Options, list[Remark]]:
     """The options that pin it, and notes on those that were inferred."""
     setup = best_reading(target, guess)
     options = Options(

@@ -18,7 +18,6 @@ from ..targets import serve
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.routes import survey_samples
-from ..targets.shared import Starting
 from ..targets.worker import Worker, at_the_end
 from .members import Member, imported
 from .outcomes import Excuse, Outcome, outcomes_of
@@ -100,7 +99,7 @@ class Halves:
     ) -> list[Outcome]:
         first, second = halves
         work = functools.partial(_outcomes_in_the_worker, self._recipe, second, excuse)
-        theirs: Future[list[Outcome]] = self._thread.submit(lambda: worker.call(serve.with_progress, work))
+        theirs: Future[list[Outcome]] = self._thread.submit(lambda: worker.call(work))
         theirs.add_done_callback(lambda _: worker.ask_to_end())
         found = outcomes_of(target, first, excuse, lambda k: report(k + worker.row, first[k]))
         while wait([theirs], _PATIENCE).not_done:
@@ -140,10 +139,8 @@ def _workers_target(recipe: Recipe) -> Isolated:
 def _import_early(recipe: Recipe, module: str) -> None:
     # If this fails, so will each function, and say why.
     with contextlib.suppress(GradingError, ChildLostError):
-        _workers_target(recipe).call(imported, module, more_time=START_UP)
+        _workers_target(recipe).execute(imported, module, more_time=START_UP)
 
 
-def _outcomes_in_the_worker(
-    recipe: Recipe, members: list[Member], excuse: Excuse | None, starting: Starting
-) -> list[Outcome]:
-    return outcomes_of(_workers_target(recipe), members, excuse, starting)
+def _outcomes_in_the_worker(recipe: Recipe, members: list[Member], excuse: Excuse | None) -> list[Outcome]:
+    return outcomes_of(_workers_target(recipe), members, excuse, serve.starting)

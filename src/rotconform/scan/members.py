@@ -11,9 +11,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple, get_origin
 
-from ..targets.loading import import_module, load
+from ..targets.loading import import_module, is_installed, load
 from ..targets.parameters import parameters_of
-from ..targets.spelling import is_installed
 from ..targets.traits import is_factory, products_of
 
 _LONGEST_DOC = 2000

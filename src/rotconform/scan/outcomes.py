@@ -62,7 +62,7 @@ def outcomes_of(target: Isolated, members: list[Member], excuse: Excuse | None, 
 
 def _may_keep_state(target: Isolated) -> bool:
     """Code for JAX keeps none, since it couldn't be compiled, and would have to be compiled all over again."""
-    return "jax" not in target.call(loaded_frameworks)
+    return "jax" not in target.execute(loaded_frameworks)
 
 
 def _excused_outcome(target: Isolated, member: Member, excuse: Excuse | None) -> Outcome:
@@ -79,7 +79,7 @@ def _outcome_at_home(target: Isolated, member: Member, excuse: Excuse | None) ->
     target.restart()
     target.reference = member.reference
     target.library()  # which imports it, in a copy that the next restart throws away
-    target.call(work_at_home)
+    target.execute(work_at_home)
     return _excused_outcome(target, member, excuse)
 
 

@@ -124,7 +124,7 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned, ha
     to_try: set[tuple[str, ...]] = set()
     for where in waiting:
         try:
-            members, inner = target.call(listed, where, more_time=START_UP)
+            members, inner = target.execute(listed, where, more_time=START_UP)
         except (GradingError, ChildLostError) as error:
             message = f"Python {error.fault.message}" if isinstance(error, ChildLostError) else str(error)
             if where == module:
@@ -167,7 +167,7 @@ def _of_factories(target: Isolated, members: list[Member], asked: Options) -> li
             continue
         if not (names.sounds_active(member) or matches(member.reference, asked.exclude)):
             with contextlib.suppress(ChildLostError):
-                found += target.call(of_a_factory, member.reference)
+                found += target.execute(of_a_factory, member.reference)
     return found
 
 

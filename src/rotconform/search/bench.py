@@ -15,8 +15,8 @@ from ..operations.operation import Operation
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check
 from ..regimes import Quality
+from ..targets.connection import Connection
 from ..targets.routes import caused_by_the_route
-from ..targets.target import Target
 
 # A batch's largest angle often decides the branch for all of it.
 _FAR = 50.0
@@ -46,7 +46,7 @@ class Witness(NamedTuple):
 @dataclass(frozen=True)
 class Bench:
     setup: Setup
-    target: Target
+    target: Connection
     quality: Quality = "rounded"
 
     @property

@@ -21,7 +21,7 @@ from ..basics.answers import Answers
 from ..basics.precision import Array
 from ..basics.read_only import without_writing
 from ..basics.signature import Signature
-from ..targets.caller import Caller
+from ..targets.callee import Callee
 from ..targets.loading import import_module, load
 from ..targets.objects import as_function
 from .compilers import interpreted
@@ -83,7 +83,7 @@ class Laboratory:
         self._protocol = protocol
         self._function = as_function(function)
         self._own = OwnFiles(import_module(protocol.library))
-        self._caller = Caller(self._watched, starting)
+        self._caller = Callee(self._watched, starting=starting)
         self._surveys: dict[bytes, _Survey] = {}
         self._codes: list[CodeType] = []
         self._paths: frozenset[str] = frozenset()
@@ -249,11 +249,11 @@ class Laboratory:
 _current: list[Laboratory] = []
 
 
-def open_laboratory(protocol: Protocol, starting: Callable[[int], None]) -> None:
-    _current[:] = [Laboratory(protocol, load(protocol.reference), starting)]
+def open_laboratory(callee: Callee, protocol: Protocol) -> None:
+    _current[:] = [Laboratory(protocol, load(protocol.reference), callee.starting)]
 
 
-def ask(method: str, *arguments: Any) -> Any:
+def ask(callee: Callee, method: str, *arguments: Any) -> Any:
     """None if it goes wrong: code that can't be looked into has no source, and that is no error."""
     try:
         return getattr(_current[0], method)(*arguments)

@@ -4,7 +4,9 @@ import contextlib
 import os
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,8 +18,10 @@ from ..basics.precision import Array
 from ..basics.text import plain
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, told
+from .connection import Connection
 from .processes import Process
-from .target import Target
+
+_T = TypeVar("_T")
 
 # A program may write this much for each number that it owes, and this much besides.
 _BYTES_A_NUMBER = 400
@@ -34,11 +38,12 @@ class _Transcript:
     fault: Fault | None
 
 
-class Command(Target):
+class Command(Connection):
     takes_arguments = False
     calls_are_cheap = False
 
     def __init__(self, command: str, folder: str | None, timeout: float) -> None:
+        super().__init__()
         try:
             self._argv = shell.split(command)
         except ValueError as error:
@@ -72,6 +77,9 @@ class Command(Target):
             numbers_printed = [word for k, line in enumerate(words) if k not in answers.faults for word in line]
             answers.printed_as_float32 = printed_as_float32(numbers_printed)
         return answers.ending_in(transcript.fault) if transcript.fault else answers
+
+    def call(self, work: Callable[..., _T], *arguments: Any) -> _T:
+        raise TypeError("A command is no Python function.")
 
     def _traced(self, setup: Setup, rows: Array) -> _Transcript:
         """The lines up to the first case that breaks the program. Unflushed output says nothing of which that is."""

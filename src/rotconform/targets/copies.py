@@ -12,8 +12,8 @@ import os
 import sys
 
 from .frameworks import loaded_compilers
+from .loading import is_installed
 from .shared import END_OF_A_COPY, CopyCrashed
-from .spelling import is_installed
 
 # Any pipe holds this much, so the copy never waits to write it.
 _LONGEST_FAREWELL = 4096

@@ -11,8 +11,7 @@ from ..basics.accidents import comes_from_a_raise
 from ..basics.answers import describe
 from ..basics.references import module_of
 from ..basics.text import plain
-from .loading import home_folder, missing_package
-from .spelling import is_installed
+from .loading import home_folder, is_installed, missing_package
 
 _LONGEST_CODE = 120
 

@@ -13,9 +13,9 @@ from ..basics.reused import Reused
 from ..basics.route import PARTS, Reader
 from ..basics.signature import Signature
 from . import objects
+from .callee import Callee
 from .defects import Defect, defect_of, package_of
 from .frameworks import Call, Function, call_for
-from .shared import Starting
 from .traits import uses_jax
 from .unknown_answers import Readers, axes_by, nan_sizes, numbers_by, numbers_in, quietly, sized_readers
 
@@ -65,15 +65,12 @@ _REFUSED = Glance(error="an exception")
 _OF_NO_USE = Glance(is_dropped=True)
 
 
-def glances(
-    function: Function, near: str, calls: Sequence[FirstCall], known: KnownClasses, starting: Starting
-) -> list[Glance]:
-    """`near` is the function's module."""
-    glancer = _Glancer(objects.as_function(function), near, known)
+def glances(callee: Callee, calls: Sequence[FirstCall], known: KnownClasses) -> list[Glance]:
+    glancer = _Glancer(objects.as_function(callee.function), callee.module, known)
     found = []
     with quietly():
         for k, call in enumerate(calls):
-            starting(k)
+            callee.starting(k)
             found.append(glancer.first_answer(call))
     return found
 

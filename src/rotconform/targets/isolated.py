@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,21 +14,17 @@ from ..basics.signature import Signature
 from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from . import copies, serve
-from .caller import Mode
+from .callee import Callee, Mode
 from .child import Child, ChildLostError
-from .glances import FirstCall, Glance
+from .connection import Connection
 from .shared import FRAMEWORKS
-from .target import Target, Trip
-from .traits import Traits, traits_of
-from .trips import RoundTrips, round_trips
 
 # Importing a library, and JAX's compiling for a new shape, get this long on top of the timeout.
 START_UP = 60.0
-_MOST_CRASHES, _CRASHES_IN_A_ROW = 12, 3
 _T = TypeVar("_T")
 
 
-class Isolated(Target):
+class Isolated(Connection):
     """A function in a child process, which is started again after a crash or a hang.
 
     A library's functions share one child, because importing it can take longer than grading one. Where the child can
@@ -44,7 +40,8 @@ class Isolated(Target):
         scratch: str | None = None,
     ) -> None:
         """With `scratch`, that is its working folder, though modules are still found from `folder`."""
-        self.reference, self._scratch = "", scratch
+        super().__init__()
+        self._scratch = scratch
         self._modules = modules
         self._environment = environment
         self._folder = folder
@@ -76,7 +73,7 @@ class Isolated(Target):
         if signature in self._too_slow_for_batches or len(rows) == 1:
             return self._traced(signature, rows, "one-by-one")
         try:
-            return self._attempt(signature, rows, "batch")
+            return self.answers(signature, rows, "batch")
         except ChildLostError as lost:
             fault = lost.fault
         self._started()
@@ -89,13 +86,6 @@ class Isolated(Target):
             return answers
         message = f"{fault.message}, in a batch of {len(rows)} that starts with this input, but on no input alone"
         return Answers(answers.rows[:0]).ending_in(Fault(fault.kind, message))
-
-    def run_whole(self, setup: Setup, rows: Array) -> Answers:
-        signature = signature_of(setup)
-        try:
-            return self._attempt(signature, rows, "whole")
-        except ChildLostError as lost:
-            return Answers(np.empty((0, signature.answer_size))).ending_in(lost.fault)
 
     def set_jax_x64(self, wanted: bool) -> None:
         """Without that mode JAX computes in float32 whatever it is given. The user's own setting rules."""
@@ -112,46 +102,13 @@ class Isolated(Target):
         self._started()
         return self._libraries[self.reference]
 
-    def spellings(self, candidates: list[str]) -> list[str]:
-        return self._started().call(serve.spellings, self.reference, candidates)
-
-    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
-        """Compiled code may well crash on a shape that it does not take. The other calls are then made again."""
-        deadly: dict[int, Glance] = {}
-        last_straw = None
-        while True:
-            tried = [k for k in range(len(calls)) if k not in deadly]
-            try:
-                self._started()
-                survived = self.call(serve.glances_at, self.reference, [calls[k] for k in tried], self.known_classes)
-                break
-            except ChildLostError as lost:
-                always = len(deadly) == _CRASHES_IN_A_ROW == max(deadly, default=0) + 1 and lost.row == 0
-                if lost.fault.kind == "hang" or always or last_straw or not tried:
-                    raise
-                given_up = [tried[lost.row]]
-                if len(deadly) == _MOST_CRASHES:
-                    last_straw = lost
-                    given_up = tried[lost.row :]
-                deadly |= dict.fromkeys(given_up, Glance(error=lost.fault.message))
-        if last_straw and all(glance.error for glance in survived):
-            raise last_straw
-        found = deadly | dict(zip(tried, survived, strict=True))
-        return [found[k] for k in range(len(calls))]
-
-    def traits(self) -> Traits:
+    def call(self, work: Callable[..., _T], *arguments: Any) -> _T:
         self._started()
-        return self.call(traits_of, self.reference)
+        value: _T = self.execute(serve.on_callee, self.reference, work, *arguments)
+        return value
 
-    def round_trips(self, kind: str, signature: Signature, rows: Array, only: Trip | None) -> RoundTrips:
-        try:
-            self._started()
-            return self.call(serve.with_progress, round_trips, kind, signature, rows, only)
-        except ChildLostError:
-            return {}
-
-    def call(self, function: Callable[..., _T], *arguments: Any, more_time: float = 0.0) -> _T:
-        """Any function of ours, in the child. JAX and numba get time to compile."""
+    def execute(self, function: Callable[..., _T], *arguments: Any, more_time: float = 0.0) -> _T:
+        """Returns what any function of ours gives in the child. JAX and numba get time to compile."""
         # A child that has only just started is still importing what it needs of ours.
         more_time = more_time if self._child else max(more_time, START_UP)
         child = self._process()
@@ -177,7 +134,7 @@ class Isolated(Target):
         fault = None
         while len(rows):
             try:
-                answers = self._attempt(signature, rows, mode)
+                answers = self.answers(signature, rows, mode)
                 break
             except ChildLostError as lost:
                 # The answers before it were lost with the child.
@@ -186,13 +143,16 @@ class Isolated(Target):
             answers = Answers(np.empty((0, signature.answer_size)))
         return answers.ending_in(fault) if fault else answers
 
-    def _attempt(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
+    def answers(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
         timeout = self._timeout + START_UP * (signature.framework == "jax")
         try:
-            return self._started().call(serve.run, self.reference, signature, rows, mode, timeout=timeout)
+            answers: Answers = self._started().call(
+                serve.on_callee, self.reference, Callee.run, signature, rows, mode, timeout=timeout
+            )
         except ChildLostError as lost:
             self._note(lost)
             raise
+        return answers
 
     def _process(self) -> Child:
         if self._child is None:

@@ -1,10 +1,12 @@
 """Finds the object that `package.module:name` or `path/file.py:name` refers to."""
 
 import contextlib
+import functools
 import importlib
 import importlib.util
 import os
 import sys
+import sysconfig
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -199,3 +201,12 @@ def _import_privately(path: Path) -> ModuleType:
             del sys.modules[name]
             raise
     return sys.modules[name]
+
+
+@functools.cache
+def is_installed(origin: str) -> bool:
+    """In any folder of installed packages: this environment's, the system's or the user's."""
+    path = Path(origin)
+    if {"site-packages", "dist-packages"}.intersection(path.parts):
+        return True
+    return any(path.is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))

@@ -24,13 +24,17 @@ _ARRAYS = ("numpy", "torch", "jax", "jaxlib")
 _MADE_AT_RUN_TIME = 1 << 9
 
 
-def is_object(answer: Any) -> bool:
-    """Whether it is of a library's own class, and no kind of array."""
+def is_plain(answer: Any) -> bool:
+    """True if its class is one of Python's, or of a framework's."""
     kind = type(answer)
     if kind.__module__ == "builtins":
-        return is_from_an_extension(kind)
-    of_arrays = kind.__module__.partition(".")[0] in _ARRAYS
-    return not (of_arrays or isinstance(answer, np.ndarray | tuple) or hasattr(answer, "requires_grad_"))
+        return not is_from_an_extension(kind)
+    return kind.__module__.partition(".")[0] in _ARRAYS
+
+
+def is_object(answer: Any) -> bool:
+    """True if it is of a library's own class, and no kind of array."""
+    return not (is_plain(answer) or isinstance(answer, np.ndarray | tuple) or hasattr(answer, "requires_grad_"))
 
 
 def is_from_an_extension(kind: type) -> bool:

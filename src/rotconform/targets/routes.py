@@ -23,8 +23,8 @@ from ..operations.checks import off_diagonal
 from ..operations.registry import OF_A_POSE_MATRIX, OF_A_ROTATION_MATRIX, OPERATIONS, regimes_of, usual_setup
 from ..operations.trial import Trial
 from ..oracles.fast import DD
+from .connection import Connection
 from .glances import KnownClasses
-from .target import Target
 
 # A route is at fault where its own ratio is above this, and within this factor of the failure's.
 SOUND_UP_TO, _EXPLAINS_WITHIN = LIMIT / 8, 16.0
@@ -73,7 +73,7 @@ class Survey:
         return most
 
 
-def survey(target: Target, kind: str) -> Survey:
+def survey(target: Connection, kind: str) -> Survey:
     if kind not in target.surveys:
         found = _surveyed(target, kind, "numpy")
         if not found.pairs and "torch" in target.frameworks():
@@ -85,12 +85,18 @@ def survey(target: Target, kind: str) -> Survey:
     return known
 
 
+def rank_of_reader(target: Connection, reader: Reader) -> int:
+    """Returns its place among the readers of its class, the best first. One that no round trip bears out is last."""
+    paired = [pair.read for pair in survey(target, reader.kind).pairs] if ":" in reader.kind else []
+    return paired.index(reader) if reader in paired else len(paired)
+
+
 def ends_of(setup: Setup) -> tuple[Builder | None, Reader | None]:
     build, read = setup.conventions.build, setup.conventions.read
     return Builder.parse(build) if build else None, Reader.parse(read) if read else None
 
 
-def pair_for(target: Target, route: Builder | Reader, form: Form, function: str) -> Pair | None:
+def pair_for(target: Connection, route: Builder | Reader, form: Form, function: str) -> Pair | None:
     """The best that has this builder or reader in this form, and doesn't pass through the function itself."""
     if ":" not in route.kind:
         return None
@@ -101,7 +107,7 @@ def pair_for(target: Target, route: Builder | Reader, form: Form, function: str)
     return None
 
 
-def caused_by_the_route(target: Target, trial: Trial, severity: Array) -> Array:
+def caused_by_the_route(target: Connection, trial: Trial, severity: Array) -> Array:
     """Which cases fail by no more than the route does, when it is given their rotations and nothing is computed."""
     setup, failing = trial.cases.setup, np.flatnonzero(severity > LIMIT)
     gating, own = trial.severity()[failing] > LIMIT, np.zeros(len(failing))
@@ -146,7 +152,7 @@ def _as_held_by(form: Form, values: Array) -> Array:
     return values
 
 
-def _surveyed(target: Target, kind: str, framework: Framework) -> Survey:
+def _surveyed(target: Connection, kind: str, framework: Framework) -> Survey:
     """A few ordinary values show which builders and readers go together. Only those are given the hard ones."""
     pairs = []
     builders = []

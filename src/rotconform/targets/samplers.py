@@ -4,13 +4,13 @@ A sampler's parameters are told by their names: a seed or a generator, a count, 
 be either of the last two, so each reading is a way to call it, and the shapes of the answers decide.
 """
 
+import contextlib
 import inspect
 import itertools
 import math
 import random
 import re
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -18,9 +18,12 @@ import numpy as np
 
 from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
+from ..basics.route import Reader
+from . import objects
+from .callee import Callee
 from .defects import Defect, defect_of, is_unplanned, package_of
 from .parameters import signature_of
-from .traits import load_function
+from .unknown_answers import quietly
 
 Role: TypeAlias = Literal["count", "shape", "dim", "numpy", "integer", "legacy", "torch", "jax"]
 # What its name and its docstring say of its distribution.
@@ -42,8 +45,6 @@ _W_IS_LAST = re.compile(r"x\W*y\W*z\W*w\b|scalar.last")
 # In its name, which is the first word.
 _A_ROTATION_VECTOR = re.compile(r"\w*rot(ation)?_?vec")
 USUAL_FORM = "quat-wxyz"
-# How an object's rotation is read, as a matrix.
-_READERS = ("as_matrix", "rotation_matrix", "as_rotation_matrix", "to_rotation_matrix", "R", "matrix", "to_matrix")
 _LONGEST_CALL = 1000
 
 
@@ -60,11 +61,19 @@ class Way(NamedTuple):
         return self.has("count", "shape")
 
 
+class DrawShape(NamedTuple):
+    """One way to read an answer as numbers."""
+
+    # None where it is read as it is.
+    reader: Reader | None
+    shape: tuple[int, ...]
+    dtype: str
+
+
 class Glimpse(NamedTuple):
     """What one call gave."""
 
-    shape: tuple[int, ...] | None = None
-    dtype: str = "float64"
+    readings: tuple[DrawShape, ...] = ()
     error: str = ""
     defect: Defect | None = None
     # The error comes from no `raise` in its own package.
@@ -78,12 +87,8 @@ class Manners(NamedTuple):
     form: str
 
 
-def by_reference(work: Callable[..., Any], reference: str, *arguments: Any) -> Any:
-    """For a child process, which is sent a function's name and not the function."""
-    return work(load_function(reference), *arguments)
-
-
-def manners_of(function: Any, starting: Callable[[int], None]) -> Manners:
+def manners_of(callee: Callee) -> Manners:
+    function = callee.function
     signature = signature_of(function)
     parameters = [one for one in signature.parameters.values() if not _is_variadic(one)] if signature else []
     words = f"{getattr(function, '__name__', '')} {inspect.getdoc(function) or ''}".lower()
@@ -126,37 +131,51 @@ def _meaning(role: Role) -> str:
     return "dim" if role == "dim" else "count"
 
 
-def glimpse(function: Any, way: Way, dim: int, count: int, starting: Callable[[int], None]) -> Glimpse:
-    starting(0)
+def glimpse(callee: Callee, way: Way, dim: int, count: int, pinned: Reader | None) -> Glimpse:
+    """Returns the shape of one answer by the `pinned` reader, or else as it is and by each reader of its class."""
+    callee.starting(0)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            array = _call(function, way, dim, count, _seeded(way, 0))
+        with quietly():
+            answer = _call(callee.function, way, dim, count, _seeded(way, 0))
+            readings = [] if pinned else list(_by_each_reader(answer, callee.module))
+            try:
+                readings.insert(0, _draw_shape(answer, pinned))
+            except Exception:
+                if not readings:
+                    raise
     except (Exception, SystemExit) as error:
-        package = package_of(function)
-        return Glimpse(
-            error=f"raised {describe(error)}",
-            defect=defect_of(error, package),
-            is_unplanned=is_unplanned(error, package),
-        )
-    return Glimpse(array.shape, array.dtype.name)
+        package = package_of(callee.function)
+        return Glimpse((), f"raised {describe(error)}", defect_of(error, package), is_unplanned(error, package))
+    return Glimpse(tuple(readings))
 
 
-def drawn(
-    function: Any, way: Way, dim: int, shape: tuple[int, ...], seeds: Array, starting: Callable[[int], None]
-) -> Answers:
+def _by_each_reader(answer: Any, near: str) -> Iterator[DrawShape]:
+    """A subclass of an array has readers too, and they tell the order of a quaternion where its numbers don't."""
+    first = answer[0] if type(answer) in (list, tuple) and answer else answer
+    if objects.is_plain(first):
+        return
+    for reader in objects.readers_of(objects.name_of(first.__class__, near) or "", first):
+        with contextlib.suppress(Exception):
+            yield _draw_shape(answer, reader)
+
+
+def _draw_shape(answer: Any, reader: Reader | None) -> DrawShape:
+    array = _as_array(answer, reader)
+    return DrawShape(reader, array.shape, array.dtype.name)
+
+
+def drawn(callee: Callee, way: Way, reader: Reader | None, dim: int, shape: tuple[int, ...], seeds: Array) -> Answers:
     """One draw of this shape for each seed. One seed in a thousand is used, and the generators run on from it."""
     answers = Answers(np.full((len(seeds), math.prod(shape)), np.nan))
     step = _LONGEST_CALL if way.takes_a_count else 1
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+    with quietly():
         for start in range(0, len(seeds), step):
             if start % _LONGEST_CALL == 0:
                 next_seed = _seeded(way, int(seeds[start]))
-            starting(start)
+            callee.starting(start)
             count = min(step, len(seeds) - start)
             try:
-                array = _call(function, way, dim, count, next_seed)
+                array = _as_array(_call(callee.function, way, dim, count, next_seed), reader)
             except (Exception, SystemExit) as error:
                 answers.faults[start] = Fault("exception", f"raised {describe(error)}")
                 continue
@@ -192,23 +211,20 @@ def _seeded(way: Way, seed: int) -> Callable[[], Any]:
     return lambda: shared
 
 
-def _call(function: Any, way: Way, dim: int, count: int, next_seed: Callable[[], Any]) -> Array:
+def _call(function: Any, way: Way, dim: int, count: int, next_seed: Callable[[], Any]) -> Any:
     plain: dict[Role, Any] = {"count": count, "shape": (count,), "dim": dim}
     values = [(name, plain[role] if role in plain else next_seed()) for name, role in way.roles]
     positional = [value for name, value in values if not name]
-    return _as_array(function(*positional, **{name: value for name, value in values if name}))
+    return function(*positional, **{name: value for name, value in values if name})
 
 
-def _as_array(answer: Any) -> Array:
+def _as_array(answer: Any, reader: Reader | None) -> Array:
+    if reader and (reader.items or type(answer) not in (list, tuple)):
+        return _as_array(objects.read(reader, answer), None)
     if isinstance(answer, list | tuple):
-        parts = [_as_array(part) for part in answer]
+        parts = [_as_array(part, reader) for part in answer]
         is_ragged = len({part.shape for part in parts}) > 1
         return np.concatenate([part.ravel() for part in parts]) if is_ragged else np.array(parts)
-    for name in _READERS:
-        if hasattr(answer, name):
-            attribute = getattr(answer, name)
-            answer = attribute() if callable(attribute) else attribute
-            break
     array = np.asarray(answer.detach().cpu() if hasattr(answer, "detach") else answer)
     if array.dtype.kind not in "fiuc":
         raise TypeError(f"it returned a {type(answer).__name__}, which can't be read as numbers")

@@ -5,27 +5,22 @@ import mmap
 import os
 import pickle
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.linux import keep_freed_memory
-from ..basics.precision import Array
-from ..basics.signature import Signature
-from .caller import Caller, Mode
-from .glances import FirstCall, Glance, KnownClasses, glances
+from .callee import Callee
 from .loading import fix_home, import_module, library_of, load
 from .objects import as_function
 from .shared import CALLS, LOADED, ROW, SHARED_BYTES, WATCHED
-from .spelling import spellings_of
 from .traits import load_function
 
 _T = TypeVar("_T")
 JAX_X64 = "JAX_ENABLE_X64"
 
 _progress = memoryview(bytearray(SHARED_BYTES)).cast("q")
-_callers: dict[str, Caller] = {}
+_callees: dict[str, Callee] = {}
 
 
 class _ImportsAreProgress:
@@ -67,33 +62,21 @@ def prepare(reference: str, modules: tuple[str, ...]) -> tuple[str, str]:
     """Imports a function, and the modules that it would import on its first call. Gives its library and version."""
     for module in modules:
         import_module(module)
-    function = as_function(load_function(reference))
-    if not callable(function):
+    function = load_function(reference)
+    if not callable(as_function(function)):
         raise GradingError(f"{reference} is a {type(function).__name__}, not a function.")
-    _callers[reference] = Caller(function, _starting)
+    _callees[reference] = Callee(function, reference, starting, is_imported=True)
     return library_of(reference)
 
 
-def with_progress(function: Callable[..., _T], *arguments: Any) -> _T:
-    return function(*arguments, _starting)
-
-
-def glances_at(reference: str, calls: Sequence[FirstCall], known: KnownClasses) -> list[Glance]:
-    return glances(load_function(reference), reference.rpartition(":")[0], calls, known, _starting)
-
-
-def spellings(reference: str, candidates: list[str]) -> list[str]:
-    return spellings_of(load_function(reference), candidates)
+def on_callee(reference: str, work: Callable[..., _T], *arguments: Any) -> _T:
+    return work(_callees[reference], *arguments)
 
 
 def set_jax_x64(wanted: bool) -> bool:
     """Tells whether that worked. Once JAX is loaded it is too late, since a module may have made its constants."""
     os.environ[JAX_X64] = str(int(wanted))
     return "jax" not in sys.modules
-
-
-def run(reference: str, signature: Signature, rows: Array, mode: Mode) -> Answers:
-    return _callers[reference].run(signature, rows, mode)
 
 
 def registered(reference: str) -> list[dict[str, Any]]:
@@ -107,6 +90,7 @@ def registered(reference: str) -> list[dict[str, Any]]:
     return [dict(table) for table in tables]
 
 
-def _starting(row: int) -> None:
+def starting(row: int) -> None:
+    """Tells the parent which row of its request is next."""
     _progress[ROW] = row
     _progress[CALLS] += 1

@@ -3,14 +3,21 @@
 import functools
 import os
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator
 from importlib.machinery import PathFinder
 from pathlib import Path, PureWindowsPath
 from types import ModuleType
 from typing import Any
 
-from .loading import home_folder
+from .callee import Callee
+from .loading import home_folder, is_installed
+
+
+def own_spellings(callee: Callee, candidates: Iterable[str]) -> list[str]:
+    """Returns those that lead to its function. For an object, that has all that an earlier release knew of it too."""
+    function = callee.function
+    unbound = f"{getattr(function, '__module__', '')}:{getattr(function, '__qualname__', '')}"
+    return spellings_of(function, candidates) + ([] if callee.is_imported else [unbound])
 
 
 def spellings_of(function: Any, candidates: Iterable[str]) -> list[str]:
@@ -60,12 +67,3 @@ def _from_file(path: str) -> Iterator[ModuleType]:
             and (is_installed(origin) or not os.path.exists(path))
         ):
             yield module
-
-
-@functools.cache
-def is_installed(origin: str) -> bool:
-    """In any folder of installed packages: this environment's, the system's or the user's."""
-    path = Path(origin)
-    if {"site-packages", "dist-packages"}.intersection(path.parts):
-        return True
-    return any(path.is_relative_to(sysconfig.get_path(kind)) for kind in ("purelib", "platlib"))

@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 from ..basics.errors import GradingError
 from ..basics.route import SPREAD, Builder, Space
 from ..basics.vocabulary import is_about_rotations
+from .callee import Callee
 from .loading import import_module, load
 from .objects import as_function, is_from_an_extension, made
 from .parameters import Parameters, parameters_of, signature_of
+from .spelling import spellings_of
 
 _SUMMARY = 100
 _MOST_CLASSES = 3
@@ -47,8 +49,18 @@ class Traits(NamedTuple):
     is_for_any_dim: bool = False
 
 
-def traits_of(reference: str) -> Traits:
-    function, owner = load_function(reference), _owner_of(reference)
+def traits_of(callee: Callee) -> Traits:
+    if callee.is_imported:
+        return _traits_by_name(callee.reference)
+    with contextlib.suppress(GradingError):
+        if spellings_of(callee.function, [callee.reference]):
+            return _traits_by_name(callee.reference)
+    return Traits(is_for_any_dim=says_any_dim(callee.function))
+
+
+def _traits_by_name(reference: str) -> Traits:
+    function = load_function(reference)
+    owner = _owner_of(reference)
     is_method = owner is not None and _takes_its_object(function, load(owner), reference.rpartition(".")[2])
     return Traits(
         is_method=is_method,

@@ -8,18 +8,18 @@ from ..basics.precision import Array
 from ..basics.route import LISTED, Builder, Reader, Route
 from ..basics.signature import Signature
 from . import objects
+from .callee import Callee
 from .frameworks import Call, call_for
 from .loading import load
-from .shared import Starting
 from .unknown_answers import numbers_by, quietly, sized_readers
 
+# One builder, and some readers.
+Trip: TypeAlias = tuple[Builder, Sequence[Reader]]
 # For each builder that takes the rows, and each of its readers: what each row comes back as.
 RoundTrips: TypeAlias = dict[Builder, dict[Reader, list[Array]]]
 
 
-def round_trips(
-    kind: str, signature: Signature, rows: Array, only: tuple[Builder, Sequence[Reader]] | None, starting: Starting
-) -> RoundTrips:
+def round_trips(callee: Callee, kind: str, signature: Signature, rows: Array, only: Trip | None) -> RoundTrips:
     """For each builder and reader of a class, or `only` for one builder and some readers."""
     found: RoundTrips = {}
     with quietly():
@@ -29,13 +29,13 @@ def round_trips(
             # Lists are only for a builder that refuses arrays.
             if builder.manner == LISTED and builder._replace(manner="") in found:
                 continue
-            starting(0)
+            callee.starting(0)
             readers = only[1] if only else _readers_of_what_it_makes(call, kind, rows[0])
             if readers is None:
                 continue
             found[builder] = {reader: [] for reader in readers}
             for k, row in enumerate(rows if readers else ()):
-                starting(k)
+                callee.starting(k)
                 made = _made(call, row)
                 for reader in readers:
                     found[builder][reader].append(numbers_by(call, reader, made))

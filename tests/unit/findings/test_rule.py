@@ -13,7 +13,7 @@ from rotconform.basics.grades import conforms
 from rotconform.catalog import paper
 from rotconform.results.finding import Reach, Window
 from rotconform.search.bench import Bench
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 
 def told(function, regime, **options):

@@ -17,7 +17,7 @@ from rotconform.operations.oracle import EXACT, FAST
 from rotconform.operations.registry import OPERATIONS
 from rotconform.operations.trial import check
 from rotconform.search.bench import Bench
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 ONE_ENTRY = np.array([[0, 1, 0], [0, 0, 0], [0, 0, 0]])
 

@@ -21,7 +21,7 @@ from rotconform.operations.trial import check
 from rotconform.options.options import Options
 from rotconform.runs.opening import Targets
 from rotconform.runs.replay import replay
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 # A planted fault, its sound twin, and a regime that tells them apart.
 TWINS = {

@@ -14,7 +14,7 @@ from rotconform import oracles, reference
 from rotconform.options.options import Options
 from rotconform.oracles._sequences import SEQUENCES
 from rotconform.probing.probe import probe
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 
 def probed(function, op, **pins):

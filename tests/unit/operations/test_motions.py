@@ -12,7 +12,7 @@ import rotconform
 from rotconform import GradingError, reference
 from rotconform.options.options import Options
 from rotconform.probing.probe import probe
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 exp, log, slope = motions.exp_with(), motions.log_with(), motions.slope_with()
 

@@ -12,7 +12,7 @@ from rotconform.operations.registry import usual_setup
 from rotconform.options.options import Options, pins_of
 from rotconform.probing.fit import fits
 from rotconform.probing.probe import probe
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 
 @pytest.mark.parametrize("name", plainly.SOUND)

@@ -11,7 +11,7 @@ from rotconform import GradingError, reference
 from rotconform.options.options import Options
 from rotconform.probing.fit import fits
 from rotconform.probing.probe import probe
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 few = settings(max_examples=3, derandomize=True, deadline=None, phases=[Phase.generate])
 

@@ -8,7 +8,7 @@ import rotconform
 from rotconform import GradingError, reference
 from rotconform.options.options import Options
 from rotconform.probing.probe import probe
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 
 def probed(function, op="exp", **pins):

@@ -13,7 +13,7 @@ from planted import parts
 from rotconform import GradingError, reference
 from rotconform.options.options import Options
 from rotconform.probing.probe import probe
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 
 def probed(function, op="exp", **pins):

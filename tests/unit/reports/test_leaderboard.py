@@ -11,7 +11,7 @@ from planted import exps
 
 import rotconform
 from rotconform.search.bench import Bench
-from rotconform.targets.target import InProcess
+from rotconform.targets.connection import InProcess
 
 _LIBRARY = """
 import numpy as np

@@ -163,3 +163,19 @@ def test_two_conversions_that_conform_fail_as_a_module_unless_they_agree(tmp_pat
 ])  # fmt: skip
 def test_names_say_which_functions_are_inverses(first, second, expected):
     assert are_inverses(f"lib:{first}", f"lib:{second}") == are_inverses(f"lib:{second}", f"lib:{first}") == expected
+
+
+class Attitude:
+    def __init__(self, matrix):
+        self._matrix = np.reshape(matrix, (3, 3))
+
+    def as_dcm(self):
+        return self._matrix
+
+
+@pytest.mark.parametrize("options", [{}, {"read": "as_dcm()"}])
+def test_a_sampler_of_objects_is_read_by_a_route(options):
+    sound = sampled(lambda: Attitude(Rotation.random().as_matrix()), cases=2000, **options)
+    biased = sampled(lambda: Attitude((Rotation.random() ** 0.5).as_matrix()), cases=2000, **options)
+    assert (sound.grade, biased.grade) == ("A", "F")
+    assert sound.conventions.read.endswith("as_dcm()")

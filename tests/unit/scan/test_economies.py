@@ -19,10 +19,10 @@ from rotconform.probing.probes import ANGLES
 from rotconform.probing.question import Question
 from rotconform.probing.recognise import Recogniser
 from rotconform.scan.scan import scan
+from rotconform.targets.connection import InProcess
 from rotconform.targets.glances import only_rearranges
 from rotconform.targets.parameters import parameters_of
 from rotconform.targets.routes import survey
-from rotconform.targets.target import InProcess
 from rotconform.targets.traits import Traits
 
 

@@ -23,29 +23,46 @@ _T = TypeVar("_T")
 _NARROW = ("float32", "float16", "complex64")
 
 
-class Caller:
-    def __init__(self, function: Function, starting: Starting = lambda row: None) -> None:
-        """`starting` is told the first row of each call, before it is made."""
-        self._function, self._starting = as_function(function), starting
+class Callee:
+    """A Python function, in the process that calls it."""
+
+    def __init__(
+        self,
+        function: Function,
+        reference: str = "",
+        starting: Starting = lambda row: None,
+        *,
+        is_imported: bool = False,
+    ) -> None:
+        self.function = function
+        # Its `module:name`. Unless it was imported by that, the name may lead nowhere.
+        self.reference = reference
+        self.is_imported = is_imported
+        # It must be told the first row of each call, before that is made.
+        self.starting = starting
         self._calls: dict[Signature, Call] = {}
+
+    @property
+    def module(self) -> str:
+        return self.reference.rpartition(":")[0]
 
     def run(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
         if signature not in self._calls:
-            self._calls[signature] = call_for(self._function, signature)
-        block = _Block(self._calls[signature], rows, self._starting)
+            self._calls[signature] = call_for(as_function(self.function), signature)
+        batch = _Batch(self._calls[signature], rows, self.starting)
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
             if mode == "batch":
-                block.batch(0, len(rows))
+                batch.by_halves(0, len(rows))
             elif mode == "whole":
-                if fault := block.together(0, len(rows)):
-                    block.answers.faults = dict.fromkeys(range(len(rows)), fault)
+                if fault := batch.together(0, len(rows)):
+                    batch.answers.faults = dict.fromkeys(range(len(rows)), fault)
             else:
-                block.each(as_batches=mode == "one-by-one")
-        return block.finished()
+                batch.each(as_batches=mode == "one-by-one")
+        return batch.finished()
 
 
-class _Block:
+class _Batch:
     def __init__(self, call: Call, rows: Array, starting: Starting) -> None:
         self._call, self._starting = call, starting
         self._original = np.ascontiguousarray(rows, call.signature.dtype)
@@ -83,7 +100,7 @@ class _Block:
         self.answers.rows[cases] = returned.real
         return None
 
-    def batch(self, start: int, stop: int) -> bool:
+    def by_halves(self, start: int, stop: int) -> bool:
         """Halves a batch that fails, down to the rows that cause it. Tells whether it failed."""
         fault = self.together(start, stop)
         if fault is None:
@@ -92,7 +109,7 @@ class _Block:
         middle = (start + stop) // 2
         if stop - start == 1:
             self.answers.faults[start] = fault
-        elif not self.batch(start, middle) | self.batch(middle, stop):
+        elif not self.by_halves(start, middle) | self.by_halves(middle, stop):
             message = f"{fault.message}, in a batch of {stop - start} that starts with this input, but in neither half"
             self.answers.faults[start] = fault._replace(message=message)
         return True
