@@ -20,9 +20,9 @@ from rotconform.operations.trial import WRONG, errors_of
 from rotconform.regimes.everyday import RANDOM, ROUND
 from rotconform.results.extents import inside, position
 from rotconform.results.rotations import angle_off
-from rotconform.runs.opening import Targets
 from rotconform.search.bench import Bench, Way
 from rotconform.search.judge import Judge
+from rotconform.targets.connections import Connections
 
 # A window is tried in so many parts, with so many inputs in each.
 PARTS = 3
@@ -40,12 +40,12 @@ HUGE = 1e30
 
 @contextlib.contextmanager
 def bench_of(result):
-    with contextlib.closing(Targets()) as targets:
+    with contextlib.closing(Connections()) as targets:
         yield bench_in(targets, result)
 
 
 def bench_in(targets, result):
-    return Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
+    return Bench(result.setup, targets.to(result))
 
 
 def false_claims(bench, result, finding):

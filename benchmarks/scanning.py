@@ -3,14 +3,18 @@
 The lists are model-labelled, and were made before the scan first ran on these libraries.
 """
 
+import contextlib
 import multiprocessing
 import sys
 
 from scanning_lists import SECOND_SET
 
 from rotconform import GradingError
+from rotconform.basics.linux import cores
 from rotconform.options.options import Options
 from rotconform.scan.scan import Scanned, scan
+from rotconform.targets.connections import Connections
+from rotconform.targets.scheduler import Scheduler
 
 # pybullet can talk to a server, and nothing here should.
 _NEVER_CALLED = ("*onnect*",)
@@ -74,7 +78,8 @@ GRADABLE = {
 def compared(module):
     """Those of its list that were found, missed and given another operation, and what was found beyond the list."""
     try:
-        scanned = scan(module, Options(exclude=_NEVER_CALLED), None, _quiet)
+        with contextlib.closing(Scheduler(Connections(), cores())) as scheduler:
+            scanned = scan(module, Options(exclude=_NEVER_CALLED), None, scheduler)
     except GradingError:
         scanned = Scanned()
     # A function counts under any of its names.
@@ -94,10 +99,6 @@ def compared(module):
             outcome["found" if op in ops else "wrong" if ops - others else "missed"].append(name)
             listed |= {pair for pair in own if pair[0] == op}
     return outcome | {"beyond": sorted({f"{target} as {op}" for _, op, target in found if (op, target) not in listed})}
-
-
-def _quiet(done, total, label):
-    pass
 
 
 def main():

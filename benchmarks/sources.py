@@ -132,14 +132,14 @@ def graded_and_timed(name):
     """The report, and the time that its lines took over that of the rest of the run."""
     spent = []
 
-    def timed(*arguments, with_sources=run.with_sources):
+    def timed(*arguments, with_source_lines=run.with_source_lines):
         start = time.perf_counter()
-        report = with_sources(*arguments)
+        report = with_source_lines(*arguments)
         spent.append(time.perf_counter() - start)
         return report
 
     start = time.perf_counter()
-    with mock.patch.object(run, "with_sources", timed):
+    with mock.patch.object(run, "with_source_lines", timed):
         report = rotconform.grade(name, op="all", effort=EFFORTS.get(name, "quick"), jobs=1)
     return report, sum(spent) / (time.perf_counter() - start - sum(spent))
 

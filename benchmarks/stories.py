@@ -17,8 +17,8 @@ from unseen import UNSEEN
 import rotconform
 from rotconform.basics.grades import conforms
 from rotconform.reports import phrases
-from rotconform.runs.opening import Targets
 from rotconform.runs.replay import replay
+from rotconform.targets.connections import Connections
 
 HERE = Path(__file__).parent
 EDGES_WITHIN = 0.05
@@ -66,7 +66,7 @@ def score_story(name, seed=0):
 def rerun_fails(result, finding):
     """In a fresh process, as its printed command would."""
     case = finding.shown
-    with contextlib.closing(Targets()) as targets:
+    with contextlib.closing(Connections()) as targets:
         return replay(result, case.regime, case.arguments, case.before or [], targets).verdict == "failed"
 
 

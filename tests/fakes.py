@@ -1,4 +1,4 @@
-"""Targets that misbehave. Each takes one rotation vector, and goes wrong only for θ between 3 and 3.2."""
+"""Connections that misbehave. Each takes one rotation vector, and goes wrong only for θ between 3 and 3.2."""
 
 import ctypes
 import os

@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import contextlib
 import json
 import os
 import signal
@@ -12,6 +13,11 @@ import numpy as np
 
 import rotconform
 from rotconform.basics.precision import PRECISIONS
+from rotconform.basics.progress import silent
+from rotconform.options.options import Options
+from rotconform.scan.scan import scan
+from rotconform.targets.connections import Connections
+from rotconform.targets.scheduler import Scheduler
 
 ROOT = Path(__file__).parent.parent
 FAKES = ROOT / "tests" / "fakes.py"
@@ -78,3 +84,8 @@ def distance(A, B):
     """Between two mpmath matrices, at a precision that can see it."""
     with mpmath.workprec(4000):
         return max(abs(x) for row in (mpmath.matrix(A) - mpmath.matrix(B)).tolist() for x in row)
+
+
+def scanned(module, folder=None, *, jobs=1, progress=silent):
+    with contextlib.closing(Scheduler(Connections(), jobs, progress, survives_bugs=False)) as scheduler:
+        return scan(module, Options(), folder and str(folder), scheduler)

@@ -13,8 +13,8 @@ from rotconform.basics.grades import conforms
 from rotconform.gate.merge import merged
 from rotconform.options.options import parse_options
 from rotconform.options.settings import Settings
+from rotconform.runs.explain import ExplainTask
 from rotconform.runs.run import run
-from rotconform.runs.task import Inquiry
 
 from . import elsewhere, refactoring, second_faults, subjects
 
@@ -30,7 +30,7 @@ def tried(name, seeds, deep):
         (known,) = rotconform.grade(function, update_baseline=True, **options).results
         assert not conforms(known.grade), name
         # Findings have no part in a verdict, and take much of the time.
-        with mock.patch.object(Inquiry, "run", return_value=([], False)):
+        with mock.patch.object(ExplainTask, "run", return_value=[]):
             rows, ratios, answers = second_faults.sampled(function, known.setup)
             outcome = {"unchanged": _unchanged(name, function, options, seeds, deep)}
             outcome["second"] = _second(name, function, options, known.setup, rows, ratios)

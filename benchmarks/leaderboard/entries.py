@@ -20,7 +20,7 @@ from rotconform.reports.examples import example_text
 from rotconform.reports.families import families
 from rotconform.results.case import OWN_WORDS
 from rotconform.results.sizes import size_text
-from rotconform.runs.opening import Targets
+from rotconform.targets.connections import Connections
 
 from .libraries import opened
 from .names import own_name
@@ -58,7 +58,7 @@ def entry_of(name, effort, prefix):
     with opened(name, prefix) as library:
         for run in library.runs:
             report = rotconform.grade(**run, effort=effort, jobs=1, source=True)
-            with contextlib.closing(Targets()) as targets:
+            with contextlib.closing(Connections()) as targets:
                 own = [_row(name, family, targets, doubts, to_reproduce) for family in families(report)]
             if "cases" in run:
                 own = [row | {"rerun": f"{row['rerun']} --cases {run['cases']}"} for row in own]

@@ -5,9 +5,8 @@ from types import ModuleType
 from typing import Any
 
 from .options.options import parse_options
-from .options.settings import Settings, find_settings
 from .results.report import Report
-from .runs.run import run
+from .runs.run import run, settings_for
 
 
 def grade(
@@ -24,4 +23,4 @@ def grade(
     ('A', True)
     """
     asked = parse_options({"target": target, **options})
-    return run(asked, Settings() if callable(target) else find_settings(), update_baseline=update_baseline)
+    return run(asked, settings_for(asked), update_baseline=update_baseline)

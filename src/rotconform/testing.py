@@ -16,7 +16,8 @@ from .options.options import parse_options
 from .reports import phrases
 from .runs.assertion import Terms, Verdict, as_array, judged
 from .runs.example_line import example_line
-from .runs.suite import Suite, plan_for
+from .runs.run import plan_for
+from .runs.suite import Suite
 
 __all__ = ["assert_conforms", "ratio", "regime_tests"]
 
@@ -103,11 +104,11 @@ def regime_tests(target: str | Callable[..., Any] | None = None, **options: Any)
     def test(regime: str) -> None:
         if regime not in cases:
             pytest.fail(suite.objections, pytrace=False)
-        result, name = cases[regime]
-        part = suite.graded(result, name)
+        job, name = cases[regime]
+        part = suite.graded(job, name)
         (graded,) = part.regimes
         if graded.verdict == "failed":
-            pytest.fail("\n".join([phrases.failure_text(part, graded), *result.notes]), pytrace=False)
+            pytest.fail("\n".join([phrases.failure_text(part, graded), *part.notes]), pytrace=False)
         if graded.verdict == "skipped":
             pytest.skip(graded.reason)
         if graded.verdict in ("known", "advisory"):

@@ -20,8 +20,10 @@ from rotconform.reports import outcome, phrases
 from rotconform.reports.families import families
 from rotconform.reports.formats import FORMATS, check_paths, write_all
 from rotconform.results.result import Result
-from rotconform.runs.round_trips import ROUND_TRIP, partners_of
-from rotconform.runs.suite import Suite, plan_for
+from rotconform.runs.job import Job
+from rotconform.runs.round_trips import ROUND_TRIP
+from rotconform.runs.run import plan_for
+from rotconform.runs.suite import Suite
 
 # Without it the suite runs in one process.
 pytest_plugins = ["xdist.plugin"] if util.find_spec("xdist") else []
@@ -85,7 +87,7 @@ def pytest_sessionstart(session):
     config = session.config
     if hasattr(config, "workerinput"):
         config.stash[_SUITE] = Suite(pickle.loads(config.workerinput["rotconform"]))
-    searches = [result.search for result in _suite(config).plan.results]
+    searches = [job.search for job in _suite(config).plan.jobs]
     hypothesis.settings.register_profile(
         "rotconform",
         max_examples=max((_EXAMPLES[search.effort] for search in searches), default=1),
@@ -121,39 +123,39 @@ def pytest_generate_tests(metafunc):
     suite = metafunc.config.stash[_SUITE]
     if "exp" in metafunc.fixturenames:
         marker = metafunc.definition.get_closest_marker("dim")
-        exps = {label.removesuffix(f"-{name}"): result for label, (result, name) in suite.cases().items()}
-        chosen = {label: result for label, result in exps.items() if _is_a_whole_exp(result, marker)}
-        metafunc.parametrize("result", chosen.values(), ids=list(chosen))
+        exps = {label.removesuffix(f"-{name}"): job for label, (job, name) in suite.cases().items()}
+        chosen = {label: job for label, job in exps.items() if _is_a_whole_exp(job, marker)}
+        metafunc.parametrize("job", chosen.values(), ids=list(chosen))
         return
     kind = "law" if "law" in metafunc.fixturenames else "check"
     parameters = []
-    for number, (label, (result, name)) in enumerate(suite.cases().items()):
-        properties = _laws(result, name) if kind == "law" else _checks(suite, result, name)
+    for number, (label, (job, name)) in enumerate(suite.cases().items()):
+        properties = _laws(job, name) if kind == "law" else _checks(job, name)
         group = [pytest.mark.xdist_group(str(number))] if pytest_plugins else []
-        parameters += [pytest.param(result, name, one, id=f"{label}-{one}", marks=group) for one in properties]
-    metafunc.parametrize(["result", "name", kind], parameters)
+        parameters += [pytest.param(job, name, one, id=f"{label}-{one}", marks=group) for one in properties]
+    metafunc.parametrize(["job", "name", kind], parameters)
 
 
 def pytest_collection_modifyitems(items):
-    """A test that applies to no result is left out. The paper's come first."""
-    applying = [item for item in items if isinstance(item.callspec.params["result"], Result)]
+    """A test that applies to no job is left out. The paper's come first."""
+    applying = [item for item in items if isinstance(item.callspec.params["job"], Job)]
     items[:] = sorted(applying, key=lambda item: "exp" not in item.fixturenames)
 
 
-def _is_a_whole_exp(result, dim_marker):
-    is_live = result.operation == "exp" and result.target.answers is None
-    return is_live and not result.search.only and (dim_marker is None or result.dim in dim_marker.args)
+def _is_a_whole_exp(job, dim_marker):
+    is_live = OPERATIONS[job.operation].laws and job.target.answers is None
+    return is_live and not job.search.only and (dim_marker is None or job.dim in dim_marker.args)
 
 
-def _laws(result, name):
-    is_core = any(regime.name == name and regime.core for regime in regimes_of(result.setup))
-    laws = OPERATIONS[result.operation].laws if is_core and result.target.answers is None else {}
-    return [law_name for law_name, law in laws.items() if result.dim in (law.dims or [result.dim])]
+def _laws(job, name):
+    is_core = any(regime.name == name and regime.core for regime in regimes_of(job.setup))
+    laws = OPERATIONS[job.operation].laws if is_core and job.target.answers is None else {}
+    return [law_name for law_name, law in laws.items() if job.dim in (law.dims or [job.dim])]
 
 
-def _checks(suite, result, name):
-    has_a_partner = name == ROUND and result.target.module and any(partners_of(result, suite.plan.results))
-    return ["answers", *OPERATIONS[result.operation].check_names, *([ROUND_TRIP] if has_a_partner else [])]
+def _checks(job, name):
+    has_a_partner = name == ROUND and job.partners
+    return ["answers", *OPERATIONS[job.operation].check_names, *([ROUND_TRIP] if has_a_partner else [])]
 
 
 @pytest.fixture
@@ -162,16 +164,16 @@ def suite(request):
 
 
 @pytest.fixture
-def part(request, suite, result, name):
+def part(request, suite, job, name):
     """The result with one regime graded, which also travels to the process that writes the reports."""
-    graded = suite.graded(result, name)
+    graded = suite.graded(job, name)
     request.node.stash[_GRADED] = msgspec.json.encode(graded).decode()
     return graded
 
 
 @pytest.fixture
-def exp(suite, result):
-    return suite.plain_exp(result)
+def exp(suite, job):
+    return suite.plain_exp(job)
 
 
 @pytest.fixture
@@ -198,7 +200,7 @@ def pytest_runtest_makereport(item, call):
         report.rotconform = item.stash.get(_GRADED, None)
     if call.when == "call" and (ratios := item.stash.get(_RATIOS, None)):
         parameters = item.callspec.params
-        report.rotconform_law = [list(parameters["result"].key), parameters["law"], max(ratios)]
+        report.rotconform_law = [list(parameters["job"].key), parameters["law"], max(ratios)]
     return report
 
 
@@ -215,7 +217,8 @@ class _Reporter:
             os.makedirs(folder or ".", exist_ok=True)
         except OSError as error:
             raise GradingError(f"Can't make the folder {folder}: {error.strerror}.") from None
-        check_paths(self.paths, sparing=[self.plan.asked.baseline, self.plan.asked.answers, self.plan.asked.vectors])
+        asked = self.plan.invocation.asked
+        check_paths(self.paths, sparing=[asked.baseline, asked.answers, asked.vectors])
 
     def pytest_runtest_logreport(self, report):
         if encoded := getattr(report, "rotconform", None):
@@ -240,9 +243,9 @@ class _Reporter:
         return msgspec.structs.replace(result, notes=[*result.notes, *notes])
 
     def pytest_sessionfinish(self, session):
-        if self.plan.report([]).objections:
+        if self.plan.report().objections:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
-        by_result = [[self.graded.get((one.result.key, name)) for name in one.names] for one in self.plan.gradings]
+        by_result = [[self.graded.get((job.key, name)) for name in job.reported] for job in self.plan.jobs]
         if not all(part for parts in by_result for part in parts):
             self.lines = ["Not every regime was graded, so there is no grade and no report."]
             return

@@ -15,24 +15,24 @@ _WITH_SHRINKING = [hypothesis.Phase.generate, hypothesis.Phase.shrink]
 _FRACTIONS = st.integers(-64, 64).map(lambda k: k / 128)
 
 
-def test_law(suite, result, name, law, ratios):
-    (graded,) = suite.graded(result, name).regimes
+def test_law(suite, job, name, law, ratios):
+    (graded,) = suite.graded(job, name).regimes
     if graded.absence or {"crash", "hang"} & set(graded.faults):
         pytest.skip(graded.reason if graded.absence else "it crashes or hangs here")
-    exp = suite.plain_exp(result)
-    the_law = OPERATIONS[result.operation].laws[law]
+    exp = suite.plain_exp(job)
+    the_law = OPERATIONS[job.operation].laws[law]
 
-    @hypothesis.seed(result.search.seed)
+    @hypothesis.seed(job.search.seed)
     @hypothesis.settings(
-        max_examples=BUDGETS[result.search.effort].explored,
+        max_examples=BUDGETS[job.search.effort].explored,
         phases=_WITH_SHRINKING if graded.verdict == "passed" else [hypothesis.Phase.generate],
     )
-    @hypothesis.given(strategies.skews(result.dim, regime=name, dtype=result.dtype), _FRACTIONS, _FRACTIONS)
+    @hypothesis.given(strategies.skews(job.dim, regime=name, dtype=job.dtype), _FRACTIONS, _FRACTIONS)
     def holds(S, s, t):
-        ratio = the_law.ratio(exp, result.setup.precision, S.astype(float), s, t)
+        ratio = the_law.ratio(exp, job.setup.precision, S.astype(float), s, t)
         ratios.append(ratio)
         where = f"ratio {rough(ratio)} for S = {S.tolist()}, s = {s}, t = {t}"
-        exp.check(ratio <= result.largest_ratio, f"{the_law.statement} is broken: {where}")
+        exp.check(ratio <= job.largest_ratio, f"{the_law.statement} is broken: {where}")
 
     with contextlib.suppress(hypothesis.errors.Unsatisfiable):
         holds()

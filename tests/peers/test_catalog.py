@@ -12,7 +12,8 @@ import rotconform
 from rotconform.catalog.entries import CATALOG
 from rotconform.options.options import parse_options
 from rotconform.probing.probe import probe
-from rotconform.runs.suite import plan_for
+from rotconform.results.caveats import notes_of
+from rotconform.runs.run import plan_for
 from rotconform.targets.command import Command
 
 # Our own, and those that are too heavy to install for each commit. The leaderboard grades them.
@@ -27,10 +28,10 @@ def test_each_adapter_has_the_right_conventions(name):
     plan = plan_for(
         parse_options({"target": name, "op": "all", "euler": sequence, "dim": None if len(offered) > 2 else 3})
     )
-    assert {result.operation for result in plan.results} == offered
-    for result in plan.results:
-        assert all("derivatives" in note for note in result.notes), result.title
-        assert result.target.version
+    assert {job.operation for job in plan.jobs} == offered
+    for job in plan.jobs:
+        assert all("derivatives" in note for note in notes_of(job.remarks)), job.title
+        assert job.target.version
 
 
 @pytest.mark.parametrize(("name", "op", "regime", "conforms"), [
@@ -51,9 +52,9 @@ def test_the_calibrated_verdicts(name, op, regime, conforms):
     ("spatialmath:SO3.log", "log"),
 ])  # fmt: skip
 def test_real_classes_need_no_wrapper_and_no_flags(function, op):
-    (result,) = plan_for(parse_options({"target": function})).results
-    assert result.operation == op
-    assert result.conventions.build or result.conventions.read
+    (job,) = plan_for(parse_options({"target": function})).jobs
+    assert job.operation == op
+    assert job.conventions.build or job.conventions.read
 
 
 def test_the_other_offers():

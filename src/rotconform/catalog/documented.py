@@ -1,7 +1,7 @@
 """The domains and thresholds that libraries document, as a user would declare them with --documented."""
 
 from ..results.documented import parse_documented
-from ..results.result import Documented, Result
+from ..results.result import Documented, Spec
 
 _NEAR_A_ROTATION = "the docstring of ProjectToSO3 limits it to matrices that are close to a rotation"
 _RIGHT_HANDED = "the docstring of Rotation.from_matrix asks for a right-handed matrix"
@@ -36,7 +36,7 @@ _DOCUMENTED = {
 }
 
 
-def documented_for(result: Result, declared: tuple[str, ...]) -> list[Documented]:
+def documented_for(spec: Spec, declared: tuple[str, ...]) -> list[Documented]:
     """What the user has `declared`, and then what is known of the function."""
-    known = _DOCUMENTED.get((result.target.function or "", result.operation), [])
+    known = _DOCUMENTED.get((spec.target.function or "", spec.operation), [])
     return [parse_documented(text) for text in (*declared, *known)]

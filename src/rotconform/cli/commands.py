@@ -57,8 +57,8 @@ def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any
     check_paths(paths, sparing=[asked.baseline or settings.shared.baseline, asked.answers, asked.vectors])
     part = shared.parse_shard(shard)
     try:
-        with shared.audience() as audience:
-            report = run(asked, settings, update_baseline=update_baseline, shard=part, audience=audience)
+        with shared.listener() as listener:
+            report = run(asked, settings, update_baseline=update_baseline, shard=part, listener=listener)
     except Interrupted as interrupt:
         if any(result.cases for result in interrupt.report.results):
             shared.show(interrupt.report, paths, verbose=verbose)

@@ -4,9 +4,9 @@ import click
 
 from ..basics.text import plain
 from ..catalog.entries import CATALOG
-from ..catalog.names import registered_names
 from ..operations.registry import OPERATIONS
 from ..options.settings import find_settings
+from ..runs.requests import registered_names
 
 
 @click.command("list")

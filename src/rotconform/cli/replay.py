@@ -21,10 +21,10 @@ from ..reports import phrases
 from ..reports.snippet import pasted_tests
 from ..results.case import Case
 from ..results.report import Report
-from ..results.result import RegimeResult, Result
+from ..results.result import RegimeResult, Result, Spec
 from ..results.storage import load_report
 from ..runs import replay as replaying
-from ..runs.opening import Targets
+from ..targets.connections import Connections
 from . import shared
 
 _OF_A_SEARCH = (
@@ -84,18 +84,16 @@ def _row(numbers: str, flag: str) -> list[float]:
     return row
 
 
-def _of_input(asked: Options, numbers: str, after: Sequence[str]) -> tuple[Result, RegimeResult]:
-    from ..runs.run import planned
+def _of_input(asked: Options, numbers: str, after: Sequence[str]) -> tuple[Spec, RegimeResult]:
+    from ..runs.run import plan_for
 
     arguments = _row(numbers, "--input")
     before = [_row(row, "--after") for row in after]
     settings = find_settings()
-    with planned(asked, dataclasses.replace(settings, shared=settings.shared.but(baseline=None))) as (plan, targets):
-        fitting = [result for result in plan.results if replaying.input_size(result) == len(arguments)]
-        result = (fitting or plan.results)[0]
-        # Probing has called it already.
-        targets.close()
-        return result, replaying.replay(result, (*asked.regime, "ordinary")[0], arguments, before, targets)
+    jobs = plan_for(asked, dataclasses.replace(settings, shared=settings.shared.but(baseline=None))).jobs
+    job = next((job for job in jobs if replaying.input_size(job) == len(arguments)), jobs[0])
+    with contextlib.closing(Connections()) as connections:
+        return job, replaying.replay(job, (*asked.regime, "ordinary")[0], arguments, before, connections)
 
 
 def _chosen(report: Report, asked: Options, number: int | None) -> list[tuple[Result, str, Case]]:
@@ -122,8 +120,8 @@ def _chosen(report: Report, asked: Options, number: int | None) -> list[tuple[Re
     return chosen
 
 
-def _again(chosen: list[tuple[Result, str, Case]], asked: Options) -> Iterator[tuple[Result, RegimeResult]]:
-    with contextlib.closing(Targets()) as targets:
+def _again(chosen: list[tuple[Result, str, Case]], asked: Options) -> Iterator[tuple[Spec, RegimeResult]]:
+    with contextlib.closing(Connections()) as connections:
         for result, name, case in chosen:
             if result.target.answers is not None:
                 raise GradingError("That report is of a file of answers, so there is nothing to run.")
@@ -139,10 +137,10 @@ def _again(chosen: list[tuple[Result, str, Case]], asked: Options) -> Iterator[t
                 min_grade=asked.min_grade or result.min_grade,
                 max_ratio=asked.max_ratio or result.max_ratio,
             )
-            yield result, replaying.replay(result, name, case.arguments, case.before or [], targets)
+            yield result, replaying.replay(result, name, case.arguments, case.before or [], connections)
 
 
-def _account(result: Result, regime: RegimeResult) -> str:
+def _account(result: Spec, regime: RegimeResult) -> str:
     lines = [f"{phrases.name_of(result)}   {result.title}   {plain(regime.name)}   grade {regime.grade}"]
     if case := regime.failure or regime.worst:
         lines += [f"  {phrases.input_text(result, case.arguments)}", f"  {phrases.outcome_text(result, case)}"]

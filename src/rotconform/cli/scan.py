@@ -1,5 +1,6 @@
 """`rotconform scan`."""
 
+import contextlib
 import json
 import os
 import re
@@ -12,6 +13,7 @@ import click
 
 from ..basics.errors import GradingError
 from ..basics.files import is_stream, read_text, send
+from ..basics.linux import cores
 from ..basics.streams import is_standard_output
 from ..basics.text import plain
 from ..options.options import WHOLE_MODULE, Options, parse_options
@@ -19,6 +21,8 @@ from ..options.settings import FORMAT
 from ..reports import outcome
 from ..scan.scan import nothing_found
 from ..scan.scan import scan as scanned_module
+from ..targets.connections import Connections
+from ..targets.scheduler import Scheduler
 from . import shared
 
 
@@ -34,8 +38,11 @@ def scan(module: str, settings: str | None, verbose: bool, **values: Any) -> Non
     """
     earlier = _earlier_text(settings) if settings else ""
     module = module.removesuffix(WHOLE_MODULE)
-    with shared.progress() as progress:
-        scanned = scanned_module(module, parse_options(values), None, progress)
+    asked = parse_options(values)
+    with shared.listener() as listener:
+        scheduler = Scheduler(Connections(), asked.jobs or cores(), listener.progress, survives_bugs=False)
+        with contextlib.closing(scheduler):
+            scanned = scanned_module(module, asked, None, scheduler)
     if not scanned.found:
         raise nothing_found(module, scanned)
     found = [options for options, _ in scanned.found]

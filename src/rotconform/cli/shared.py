@@ -20,7 +20,7 @@ from ..reports.families import Family
 from ..reports.formats import FORMATS, write_all
 from ..results.report import Report
 from ..results.result import Result
-from ..runs.audience import Audience
+from ..runs.listener import Listener
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
@@ -109,10 +109,10 @@ def parse_shard(text: str | None) -> tuple[int, int] | None:
 
 
 @contextlib.contextmanager
-def audience() -> Iterator[Audience]:
+def listener() -> Iterator[Listener]:
     """In a terminal, the finished rows above a bar, which make way for the report. Elsewhere, lines on stderr."""
     if not sys.stderr.isatty():
-        yield Audience(_now_and_then(), _say, lambda results: _say(terminal.row(Family(results)).plain))
+        yield Listener(_now_and_then(), _say, lambda results: _say(terminal.row(Family(results)).plain))
         return
     from rich import progress as bars
     from rich.live import Live
@@ -135,13 +135,7 @@ def audience() -> Iterator[Audience]:
         return Group(*rows[-max(1, console.height - _LINES_SPARED) :], bar)
 
     with Live(get_renderable=shown, console=console, transient=True, redirect_stdout=False):
-        yield Audience(advance, lambda text: console.print(Text(f"rotconform: {text}")), finished)
-
-
-@contextlib.contextmanager
-def progress() -> Iterator[Progress]:
-    with audience() as listening:
-        yield listening.progress
+        yield Listener(advance, lambda text: console.print(Text(f"rotconform: {text}")), finished)
 
 
 def _now_and_then() -> Progress:

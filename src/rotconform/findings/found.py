@@ -14,7 +14,7 @@ from ..operations.trial import WRONG
 from ..regimes.everyday import INTEGER_ARRAYS, RANDOM, ROUND
 from ..results.case import Case
 from ..results.finding import Finding, Harm, Window
-from ..results.result import Result
+from ..results.result import Spec
 from ..results.rotations import angle_off
 from ..search.bench import Bench
 from ..search.effort import slowness
@@ -48,27 +48,27 @@ class Found:
     cases: Failures
 
 
-def findings_of(result: Result, failures: Failures, bench: Bench | None, *, explores: bool, brief: bool) -> list[Found]:
+def findings_of(spec: Spec, failures: Failures, bench: Bench | None, *, explores: bool, brief: bool) -> list[Found]:
     """Without a `bench` the target can't be asked again. It gets fresh inputs only if the inquiry `explores`.
 
     A `brief` inquiry asks it nothing either, since another Euler sequence of its function is told in full.
     """
     with np.errstate(all="ignore"):
-        inquiry = _Inquiry(result, Pool(result.setup, failures), None if brief else bench, explores=explores)
+        inquiry = _Inquiry(spec, Pool(spec.setup, failures), None if brief else bench, explores=explores)
         return [inquiry.found(group) for group in inquiry.groups()]
 
 
 class _Inquiry:
-    def __init__(self, result: Result, pool: Pool, bench: Bench | None, *, explores: bool) -> None:
-        self._result = result
-        self._setup = result.setup
+    def __init__(self, spec: Spec, pool: Pool, bench: Bench | None, *, explores: bool) -> None:
+        self._spec = spec
+        self._setup = spec.setup
         self._pool = pool
-        self._regimes = {regime.name: regime for regime in regimes_of(result.setup)}
-        self._caller = Caller(bench, pool, result.search.seed) if bench else None
+        self._regimes = {regime.name: regime for regime in regimes_of(spec.setup)}
+        self._caller = Caller(bench, pool, spec.search.seed) if bench else None
         self._fresh = None
         # Where it crashes or hangs, fresh inputs would do so again.
         if bench and explores and not np.isin(pool.kinds, FATAL).any():
-            self._fresh = Fresh(bench, batched=pool.has_batches, extended=result.extended)
+            self._fresh = Fresh(bench, batched=pool.has_batches, extended=spec.extended)
         # The symptoms that depend on the other calls.
         self._in_company: set[Symptom] = set()
 
@@ -109,7 +109,7 @@ class _Inquiry:
         assert self._fresh
         is_dear = slowness(self._setup, self._fresh.batched) > _DEAR_FROM
         share = _SURVEY_SHARE if self._fresh.batched else _SURVEY_SHARE_OF_SINGLE_CALLS
-        rows = int(share * self._result.search.cases * self._fresh.copies)
+        rows = int(share * self._spec.search.cases * self._fresh.copies)
         return min(max(rows, _FEWEST_DEAR_ROWS if is_dear else _FEWEST_ROWS), _MOST_ROWS)
 
     def _finding(self, group: Group) -> tuple[Finding, bool]:

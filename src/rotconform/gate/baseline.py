@@ -18,7 +18,7 @@ from ..operations.registry import OPERATIONS, usual_setup
 from ..probing.claims import speaks_only_of_poses
 from ..regimes import EDITIONS
 from ..results.case import Matrix, values_of
-from ..results.result import Result, Subject
+from ..results.result import Spec, Subject
 from .breaches import Terms
 from .ceilings import StoredCeilings
 from .coverage import Coverage, of_old_formats
@@ -48,8 +48,8 @@ class Baseline(Struct, frozen=True):
     def by_key(self) -> dict[Key, Entry]:
         return {entry.key: entry for entry in self.entries}
 
-    def entry_for(self, result: Result) -> Entry | None:
-        return self.by_key.get(result.key)
+    def entry_for(self, spec: Spec) -> Entry | None:
+        return self.by_key.get(spec.key)
 
     def coverage_of(self, name: str, module: str | None, folder: str | None) -> Coverage | None:
         """Of the target of this name, or of a module around it. None if it is new to a baseline of this format."""
@@ -63,24 +63,24 @@ class Baseline(Struct, frozen=True):
     def coverage_for(self, subject: Subject) -> Coverage | None:
         return self.coverage_of(subject.name, (subject.function or "").rpartition(":")[0], subject.folder)
 
-    def terms_for(self, result: Result, *, dim_was_asked: bool, only_raises: bool) -> Terms:
+    def terms_for(self, spec: Spec, *, dim_was_asked: bool, only_raises: bool) -> Terms:
         """`only_raises` says that the function gives no answer in this dimension, which used to get no result."""
-        subject = result.target
+        subject = spec.target
         coverage = self.coverage_for(subject)
         if coverage is None or (subject.function and coverage.is_new(subject.function, subject.folder)):
-            return Terms(self.entry_for(result), EDITIONS[0])
-        could_grade = coverage.could_grade(result.setup, dim_was_asked=dim_was_asked)
-        if coverage.edition < EDITIONS[0] and self._may_have_gone_unseen(result, coverage, only_raises):
+            return Terms(self.entry_for(spec), EDITIONS[0])
+        could_grade = coverage.could_grade(spec.setup, dim_was_asked=dim_was_asked)
+        if coverage.edition < EDITIONS[0] and self._may_have_gone_unseen(spec, coverage, only_raises):
             could_grade = False
-        return Terms(self.entry_for(result), coverage.edition if could_grade else 0)
+        return Terms(self.entry_for(spec), coverage.edition if could_grade else 0)
 
-    def _may_have_gone_unseen(self, result: Result, coverage: Coverage, only_raises: bool) -> bool:
+    def _may_have_gone_unseen(self, spec: Spec, coverage: Coverage, only_raises: bool) -> bool:
         """True if an earlier release, which recognised less, may have met this very code and had no such result."""
-        subject = result.target
-        place = (*result.group[:3], result.form)
+        subject = spec.target
+        place = (*spec.group[:3], spec.form)
         if any((*entry.group[:3], entry.form) == place for entry in self.entries):
             return False
-        if result.form or only_raises:
+        if spec.form or only_raises:
             return True
         if not subject.module:
             return False

@@ -9,7 +9,7 @@ from ..basics.answers import FAULT_KINDS
 from ..basics.precision import Array
 from ..basics.text import rough
 from ..operations.trial import WRONG
-from ..results.result import Result
+from ..results.result import Spec
 from ..search.failures import Searched
 from . import rounds
 from .by_regime import allowed_by_regime
@@ -51,30 +51,30 @@ class Breaches:
         return Breaches(self.seen.only(chosen), self.allowed[chosen], self.newly_wrong[chosen])
 
 
-def breaches_of(searched: Searched, result: Result, entry: Entry | None) -> Breaches:
-    seen = sighted(searched, result)
-    seen = seen.only((seen.ratios > result.largest_ratio) & ((seen.symptoms != STRICT) | (result.min_grade == "A")))
+def breaches_of(searched: Searched, spec: Spec, entry: Entry | None) -> Breaches:
+    seen = sighted(searched, spec)
+    seen = seen.only((seen.ratios > spec.largest_ratio) & ((seen.symptoms != STRICT) | (spec.min_grade == "A")))
     allowed = np.zeros(len(seen))
     newly_wrong = np.zeros(len(seen), dtype=bool)
     if entry and len(seen):
-        allowed = _allowed(entry, seen, searched, result)
+        allowed = _allowed(entry, seen, searched, spec)
     if entry and entry.has_ceilings_for(searched.regime.name):
-        places = rounds.wrong_rounds(seen, result.setup, WRONG)
+        places = rounds.wrong_rounds(seen, spec.setup, WRONG)
         known = rounds.from_text(entry.wrong)
         newly_wrong = ~np.isin(places, [rounds.NOT_WRONG, *known])
         # Which inputs meet a known fault, such as the arccosine of more than 1, often turns on the last bit.
         by_luck = newly_wrong & np.isin(seen.symptoms, FAULT_KINDS) & (seen.ratios <= allowed)
         if len(set(places[by_luck].tolist())) < max(SEVERAL, len(known)):
             newly_wrong &= ~by_luck
-    allowed = np.maximum(allowed, result.largest_ratio)
+    allowed = np.maximum(allowed, spec.largest_ratio)
     return Breaches(seen, allowed, newly_wrong).only((seen.ratios > allowed) | newly_wrong)
 
 
-def knows_of_failures(entry: Entry, result: Result) -> bool:
+def knows_of_failures(entry: Entry, spec: Spec) -> bool:
     """By its ceilings, under this result's gate."""
     ceilings = Ceilings(entry.ceilings)
-    gated = [symptom for symptom in ceilings.symptoms if symptom != STRICT or result.min_grade == "A"]
-    return any(ceilings.highest(symptom) > result.largest_ratio for symptom in gated)
+    gated = [symptom for symptom in ceilings.symptoms if symptom != STRICT or spec.min_grade == "A"]
+    return any(ceilings.highest(symptom) > spec.largest_ratio for symptom in gated)
 
 
 def count_of_fixed(all_breaches: Sequence[Breaches]) -> int:
@@ -83,46 +83,46 @@ def count_of_fixed(all_breaches: Sequence[Breaches]) -> int:
     return len({row.tobytes() for row in rows})
 
 
-def evidence(breaches: Breaches, fixed_count: int, entry: Entry, result: Result) -> str | None:
+def evidence(breaches: Breaches, fixed_count: int, entry: Entry, spec: Spec) -> str | None:
     """Why a regime's breaches are a regression, if they are. `fixed_count` is that of the whole result."""
     seen = breaches.seen
-    if not entry.has_ceilings_for(seen.regimes[0]) or not knows_of_failures(entry, result):
-        return _worst(breaches, result)
+    if not entry.has_ceilings_for(seen.regimes[0]) or not knows_of_failures(entry, spec):
+        return _worst(breaches, spec)
     if breaches.newly_wrong.any():
-        return f"a round input is wrong that wasn't, {_place(breaches.only(breaches.newly_wrong), result)}"
+        return f"a round input is wrong that wasn't, {_place(breaches.only(breaches.newly_wrong), spec)}"
     fixed = breaches.only(seen.origins == FIXED)
     new_kinds = set(fixed.seen.symptoms) & set(FAULT_KINDS) - set(Ceilings(entry.ceilings).symptoms)
     if new_kinds:
         return f"a new kind of fault ({', '.join(sorted(new_kinds))})"
     if len(fixed) and fixed_count >= SEVERAL:
-        return f"{fixed_count} fixed inputs are worse than in the baseline; {_worst(fixed, result)}"
+        return f"{fixed_count} fixed inputs are worse than in the baseline; {_worst(fixed, spec)}"
     fresh = breaches.only(seen.origins == FRESH)
     if len(fresh):
-        return f"fresh inputs fail clear of the known failures; {_worst(fresh, result)}"
+        return f"fresh inputs fail clear of the known failures; {_worst(fresh, spec)}"
     return None
 
 
-def _allowed(entry: Entry, seen: Sightings, searched: Searched, result: Result) -> Array:
+def _allowed(entry: Entry, seen: Sightings, searched: Searched, spec: Spec) -> Array:
     if entry.has_ceilings_for(searched.regime.name):
-        return WOBBLE * Ceilings(entry.ceilings).over(seen, result.setup)
-    allowed = allowed_by_regime(entry, seen, searched.regime, result)
+        return WOBBLE * Ceilings(entry.ceilings).over(seen, spec.setup)
+    allowed = allowed_by_regime(entry, seen, searched.regime, spec)
     if entry.findings is not None:
-        allowed = np.maximum(allowed, allowed_by_window(entry, seen, result))
+        allowed = np.maximum(allowed, allowed_by_window(entry, seen, spec))
     return allowed
 
 
-def _worst(breaches: Breaches, result: Result) -> str:
+def _worst(breaches: Breaches, spec: Spec) -> str:
     worst = breaches.only(np.array([np.argmax(breaches.seen.ratios / breaches.allowed)]))
     symptom = str(worst.seen.symptoms[0])
     if symptom in FAULT_KINDS:
-        return f"a fault ({symptom}) {_place(worst, result)}, where the baseline has none"
+        return f"a fault ({symptom}) {_place(worst, spec)}, where the baseline has none"
     ratio = "a strict ratio" if symptom == STRICT else "a ratio"
     sizes = rough(float(worst.seen.ratios[0])), rough(float(worst.allowed[0]))
-    return f"{ratio} of {sizes[0]} {_place(worst, result)}, where {sizes[1]} is allowed"
+    return f"{ratio} of {sizes[0]} {_place(worst, spec)}, where {sizes[1]} is allowed"
 
 
-def _place(breaches: Breaches, result: Result) -> str:
+def _place(breaches: Breaches, spec: Spec) -> str:
     """Of the first of them, in the operation's plainest coordinate."""
-    name, coordinate = next(iter(axes_of(result.setup).items()))
-    position = positions(result.setup, breaches.seen.rows[:1])[name][0]
+    name, coordinate = next(iter(axes_of(spec.setup).items()))
+    position = positions(spec.setup, breaches.seen.rows[:1])[name][0]
     return f"at {coordinate.symbol} = {rough(float(position), 3)}"

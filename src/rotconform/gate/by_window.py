@@ -7,7 +7,7 @@ from ..basics.precision import Array
 from ..operations.cases import Cases
 from ..operations.registry import OPERATIONS
 from ..results.extents import POSITION_ULPS
-from ..results.result import Result
+from ..results.result import Spec
 from .entry import Entry, KnownFinding
 from .sightings import ERROR, STRICT, WOBBLE, Sightings
 
@@ -15,8 +15,8 @@ from .sightings import ERROR, STRICT, WOBBLE, Sightings
 _STRAYING = WOBBLE**2
 
 
-def allowed_by_window(entry: Entry, seen: Sightings, result: Result) -> Array:
-    cases = _cases(seen, result)
+def allowed_by_window(entry: Entry, seen: Sightings, spec: Spec) -> Array:
+    cases = _cases(seen, spec)
     has_a_size = np.isfinite(seen.ratios)
     allowed = has_a_size * WOBBLE * np.array([entry.near_the_limit.get(name, 0.0) for name in seen.regimes])
     for known in entry.findings or []:
@@ -29,16 +29,16 @@ def allowed_by_window(entry: Entry, seen: Sightings, result: Result) -> Array:
         allowed = np.maximum(allowed, np.where(_inside(known, cases), within, 0.0))
         if not known.sharp:
             strays = own & has_a_size & _inside(known, cases, _STRAYING)
-            allowed = np.maximum(allowed, strays * WOBBLE * max(LIMIT, result.largest_ratio))
+            allowed = np.maximum(allowed, strays * WOBBLE * max(LIMIT, spec.largest_ratio))
     return np.asarray(allowed)
 
 
-def is_still_there(known: KnownFinding, failing: Sightings, result: Result) -> bool:
-    return bool(len(failing) and (_has_its_level(known, failing) & _inside(known, _cases(failing, result))).any())
+def is_still_there(known: KnownFinding, failing: Sightings, spec: Spec) -> bool:
+    return bool(len(failing) and (_has_its_level(known, failing) & _inside(known, _cases(failing, spec))).any())
 
 
-def _cases(seen: Sightings, result: Result) -> Cases:
-    return OPERATIONS[result.operation].cases(result.setup, seen.rows)
+def _cases(seen: Sightings, spec: Spec) -> Cases:
+    return OPERATIONS[spec.operation].cases(spec.setup, seen.rows)
 
 
 def _has_its_level(known: KnownFinding, seen: Sightings) -> Array:

@@ -16,7 +16,7 @@ from ..operations.registry import regimes_of
 from ..operations.sweeps import inputs_at
 from ..regimes import CORE_THETA, Regime
 from ..regimes.everyday import RANDOM
-from ..results.result import Result
+from ..results.result import Spec
 from ..search.bench import Bench
 from ..search.failures import Failures
 from ..search.fixed import FixedSweep
@@ -35,19 +35,19 @@ _SEED = 2**40 + 1
 _HASH = np.uint64(0x9E3779B97F4A7C15)
 
 
-def nudged(bench: Bench, regime: Regime, sweep: FixedSweep, result: Result) -> Iterator[Sightings]:
+def nudged(bench: Bench, regime: Regime, sweep: FixedSweep, spec: Spec) -> Iterator[Sightings]:
     """What the fixed inputs give when they are moved by an ulp, since an exact input can pass by luck."""
     for points, batched in sweep.blocks(regime, bench.setup):
         _, rows = inputs_at(bench.operation, bench.setup, regime, points)
         for nudge in range(_NUDGES):
-            trial = bench.run_rows(_nudge(rows, nudge, result), batched)
-            if trial and (failures := Failures.of(trial, regime.name, floor_of(result))):
-                yield sightings_of(failures, result, FRESH)
+            trial = bench.run_rows(_nudge(rows, nudge, spec), batched)
+            if trial and (failures := Failures.of(trial, regime.name, floor_of(spec))):
+                yield sightings_of(failures, spec, FRESH)
             if trial and trial.halted:
                 return
 
 
-def survey(bench: Bench, result: Result) -> Iterator[tuple[str, Sightings]]:
+def survey(bench: Bench, spec: Spec) -> Iterator[tuple[str, Sightings]]:
     """For each coordinate, how typical inputs fare in each of its cells."""
     for name, coordinate in axes_of(bench.setup).items():
         if coordinate.discrete:
@@ -59,44 +59,44 @@ def survey(bench: Bench, result: Result) -> Iterator[tuple[str, Sightings]]:
         goals = edges[:-1, None] ** (1 - shares) * edges[1:, None] ** shares
         goals = np.concatenate([np.zeros(_SURVEYED_IN_A_CELL), goals.ravel()])
         for batched in bench.setup.conventions.call_modes:
-            _, failures = _typical(bench, coordinate, goals, batched, RANDOM, result)
+            _, failures = _typical(bench, coordinate, goals, batched, RANDOM, spec)
             if failures:
-                yield name, sightings_of(failures, result, FRESH)
+                yield name, sightings_of(failures, spec, FRESH)
 
 
-def second_look(bench: Bench, breaches: Sightings, ceilings: Ceilings, result: Result) -> Failures | None:
+def second_look(bench: Bench, breaches: Sightings, ceilings: Ceilings, spec: Spec) -> Failures | None:
     """Fresh inputs that show one of these breaches to be new, if there are any."""
-    for symptom, axis, position in _places_to_look(breaches, ceilings, result)[:_MOST_LOOKS]:
-        coordinate = axes_of(result.setup)[axis]
+    for symptom, axis, position in _places_to_look(breaches, ceilings, spec)[:_MOST_LOOKS]:
+        coordinate = axes_of(spec.setup)[axis]
         goals = position * (1 + _SPREAD * np.linspace(-1, 1, _IN_A_LOOK))
         for batched in bench.setup.conventions.call_modes:
-            tried, failures = _typical(bench, coordinate, goals, batched, breaches.regimes[0], result)
+            tried, failures = _typical(bench, coordinate, goals, batched, breaches.regimes[0], spec)
             if not failures:
                 continue
-            seen = sightings_of(failures, result, FRESH)
+            seen = sightings_of(failures, spec, FRESH)
             seen = seen.only(seen.symptoms == symptom)
-            place = positions(result.setup, seen.rows)[axis]
-            if 2 * _is_clear(seen, axis, place, ceilings, result).sum() > tried:
+            place = positions(spec.setup, seen.rows)[axis]
+            if 2 * _is_clear(seen, axis, place, ceilings, spec).sum() > tried:
                 return failures
     return None
 
 
-def _places_to_look(breaches: Sightings, ceilings: Ceilings, result: Result) -> list[tuple[str, str, float]]:
+def _places_to_look(breaches: Sightings, ceilings: Ceilings, spec: Spec) -> list[tuple[str, str, float]]:
     """One for each symptom and cell, with the largest ratios first."""
     # The first crash or hang ends a survey, so where one is known, the survey hasn't shown where else it is.
     breaches = breaches.only(~np.isin(breaches.symptoms, [kind for kind in FATAL if kind in ceilings.symptoms]))
-    axes = axes_of(result.setup)
+    axes = axes_of(spec.setup)
     places: dict[tuple[str, str, int], tuple[float, float]] = {}
-    for name, position in positions(result.setup, breaches.rows).items():
+    for name, position in positions(spec.setup, breaches.rows).items():
         is_surveyed = (position <= axes[name].top) & (not axes[name].discrete)
-        for k in np.flatnonzero(is_surveyed & _is_clear(breaches, name, position, ceilings, result)):
+        for k in np.flatnonzero(is_surveyed & _is_clear(breaches, name, position, ceilings, spec)):
             key = (str(breaches.symptoms[k]), name, int(grid_of(name).cell_of(position[k])))
             places[key] = max(places.get(key, (0.0, 0.0)), (float(breaches.ratios[k]), float(position[k])))
     ranked = sorted(places, key=lambda key: -places[key][0])
     return [(symptom, name, places[symptom, name, cell][1]) for symptom, name, cell in ranked]
 
 
-def _is_clear(seen: Sightings, axis: str, position: Array, ceilings: Ceilings, result: Result) -> Array:
+def _is_clear(seen: Sightings, axis: str, position: Array, ceilings: Ceilings, spec: Spec) -> Array:
     """Whether each is well above the limit, and above the ceilings of its cell and its neighbours along this axis."""
     cells = grid_of(axis).cell_of(position)
     known: Mapping[str, Array] = {
@@ -108,11 +108,11 @@ def _is_clear(seen: Sightings, axis: str, position: Array, ceilings: Ceilings, r
     for symptom in ceilings.symptoms:
         ceiling = np.where(seen.symptoms == symptom, known.get(symptom, np.inf), ceiling)
     ceiling = np.where((seen.symptoms == STRICT) & (known.get(ERROR, 0.0) > 0), np.inf, ceiling)
-    return np.asarray(seen.ratios > np.maximum(result.largest_ratio, WOBBLE * ceiling))
+    return np.asarray(seen.ratios > np.maximum(spec.largest_ratio, WOBBLE * ceiling))
 
 
 def _typical(
-    bench: Bench, coordinate: Coordinate, goals: Array, batched: bool, regime: str, result: Result
+    bench: Bench, coordinate: Coordinate, goals: Array, batched: bool, regime: str, spec: Spec
 ) -> tuple[int, Failures | None]:
     """Moves random inputs to these values of a coordinate. Gives how many rows were tried, and those near failing."""
     setup = bench.setup
@@ -126,14 +126,14 @@ def _typical(
     trial = Bench(setup, bench.target).run_rows(rows, batched) if len(rows) else None
     if trial is None:
         return 0, None
-    return len(trial), Failures.of(trial, regime, floor_of(result))
+    return len(trial), Failures.of(trial, regime, floor_of(spec))
 
 
-def _nudge(rows: Array, nudge: int, result: Result) -> Array:
+def _nudge(rows: Array, nudge: int, spec: Spec) -> Array:
     """Numbers of one size move alike, and 0 and ±1 stay, so that a skew matrix or a pose is still one."""
-    sizes = np.abs(rows).astype(result.dtype)
+    sizes = np.abs(rows).astype(spec.dtype)
     hashed = (np.abs(rows).view(np.uint64) + np.uint64(nudge)) * _HASH
     way = ((hashed ^ (hashed >> np.uint64(32))) * _HASH >> np.uint64(62)).astype(int) - 1
-    towards = np.where(way > 0, result.setup.precision.largest, 0).astype(result.dtype)
-    stays = (way == 0) | (sizes == 1) | (sizes <= result.setup.precision.smallest_normal)
+    towards = np.where(way > 0, spec.setup.precision.largest, 0).astype(spec.dtype)
+    stays = (way == 0) | (sizes == 1) | (sizes <= spec.setup.precision.smallest_normal)
     return np.asarray(np.copysign(np.where(stays, sizes, np.nextafter(sizes, towards)), rows), dtype=float)

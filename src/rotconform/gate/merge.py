@@ -9,7 +9,7 @@ from ..regimes import EDITIONS, of_edition
 from ..results.extents import combined
 from ..results.profile import joined
 from ..results.report import Report
-from ..results.result import RegimeResult, Result
+from ..results.result import RegimeResult, Result, Spec, everyday_of, grade_of_regimes
 
 
 def merged(named: Sequence[tuple[str, Report]]) -> Report:
@@ -44,7 +44,7 @@ def _identity(report: Report) -> dict[str, object]:
         "versions": report.run.versions,
         "the platform": report.run.platform,
         "the baseline": (report.stale, report.vanished, report.changed, report.unimported),
-        "what they grade": [_unfilled(result) for result in report.results],
+        "what they grade": [_spec_of(result) for result in report.results],
     }
 
 
@@ -65,36 +65,22 @@ def _joined(parts: Sequence[Result]) -> Result:
 
 
 def joined_results(parts: Sequence[Result], regimes: list[RegimeResult]) -> Result:
-    """Each part that met a failure has all the findings of that kind, and one that met none has none."""
-    findings = combined((finding for part in parts for finding in part.findings), parts[0].setup)
-    gone = [text for text in parts[0].gone if all(text in part.gone for part in parts)]
-    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
-    caveats = list(dict.fromkeys(words for part in parts for words in part.caveats))
-    unfinished = any(part.unfinished for part in parts)
-    distribution = next((part.distribution for part in parts if part.distribution), None)
-    whole = replace(
-        parts[0],
-        distribution=distribution,
-        findings=findings,
-        gone=gone,
-        notes=notes,
-        caveats=caveats,
-        unfinished=unfinished,
-    )
-    return whole.with_regimes(regimes, joined(part.profile for part in parts))
-
-
-def _unfilled(result: Result) -> Result:
+    """Returns one result. Each part that met a failure has all the findings of that kind, and the others have none."""
+    first = parts[0]
     return replace(
-        result,
-        distribution=None,
-        regimes=[],
-        profile={},
-        grade=None,
-        findings=[],
-        everyday={},
-        gone=[],
-        notes=[],
-        caveats=[],
-        unfinished=False,
+        first,
+        grade=grade_of_regimes(regimes, (part.grade for part in parts)),
+        notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
+        caveats=list(dict.fromkeys(words for part in parts for words in part.caveats)),
+        findings=combined((finding for part in parts for finding in part.findings), first.setup),
+        everyday=everyday_of(regimes),
+        distribution=next((part.distribution for part in parts if part.distribution), None),
+        unfinished=any(part.unfinished for part in parts),
+        gone=[text for text in first.gone if all(text in part.gone for part in parts)],
+        regimes=regimes,
+        profile=joined(part.profile for part in parts),
     )
+
+
+def _spec_of(result: Result) -> list[object]:
+    return [getattr(result, name) for name in (*Spec.__annotations__, "documented")]

@@ -9,7 +9,7 @@ from ..basics.stored import compact
 from ..findings.found import Found
 from ..operations.trial import WRONG
 from ..regimes import EDITIONS
-from ..results.result import Result
+from ..results.result import Spec
 from ..search.effort import default_cases
 from ..search.failures import Searched
 from . import rounds
@@ -23,65 +23,65 @@ _SHARE_OF_A_QUICK_RUN = 0.4
 _MOST_WORST_INPUTS = 8
 
 
-def fixed_inputs_for(result: Result, earlier: Entry | None) -> FixedInputs:
+def fixed_inputs_for(spec: Spec, earlier: Entry | None) -> FixedInputs:
     """Those to record it on. They are the same at any effort, and an update never has fewer."""
-    usual = round(_SHARE_OF_A_QUICK_RUN * default_cases(result.setup, "quick") / result.search.shared_by)
-    cases = max(1, min(usual, result.search.cases))
+    usual = round(_SHARE_OF_A_QUICK_RUN * default_cases(spec.setup, "quick") / spec.search.shared_by)
+    cases = max(1, min(usual, spec.search.cases))
     before = earlier.fixed if earlier else None
     if before is None:
         return FixedInputs(
             seed=_SEED,
             cases=cases,
             edition=EDITIONS[0],
-            extended=result.extended,
-            only=tuple(sorted(result.search.only)),
+            extended=spec.extended,
+            only=tuple(sorted(spec.search.only)),
         )
-    if result.search.only:
-        return replace(before, only=tuple(sorted({*before.only, *result.search.only})) if before.only else ())
+    if spec.search.only:
+        return replace(before, only=tuple(sorted({*before.only, *spec.search.only})) if before.only else ())
     # One Euler sequence alone has more cases than it had among the others.
-    cases = before.cases if result.conventions.euler else max(cases, before.cases)
-    return FixedInputs(seed=before.seed, cases=cases, edition=EDITIONS[0], extended=result.extended)
+    cases = before.cases if spec.conventions.euler else max(cases, before.cases)
+    return FixedInputs(seed=before.seed, cases=cases, edition=EDITIONS[0], extended=spec.extended)
 
 
-def recordable(searched: Mapping[str, Searched], result: Result) -> Sightings:
+def recordable(searched: Mapping[str, Searched], spec: Spec) -> Sightings:
     """The sightings of the regimes that gate."""
-    own = [sighted(one, result) for one in searched.values() if one.regime.core or result.extended]
-    return joined(own, result)
+    own = [sighted(one, spec) for one in searched.values() if one.regime.core or spec.extended]
+    return joined(own, spec)
 
 
-def digest_of(seen: Sightings, result: Result) -> str:
+def digest_of(seen: Sightings, spec: Spec) -> str:
     """Of the fixed inputs alone, so that it is the same on any seed."""
     fixed = seen.only(seen.origins == FIXED)
     if not len(fixed):
         return ""
     ceilings = Ceilings()
-    ceilings.raise_to(fixed, result.setup)
-    return f"{zlib.crc32(compact([ceilings.stored(), _wrong(fixed, result)]).encode()):08x}"
+    ceilings.raise_to(fixed, spec.setup)
+    return f"{zlib.crc32(compact([ceilings.stored(), _wrong(fixed, spec)]).encode()):08x}"
 
 
 def entry_of(
-    result: Result, fixed: FixedInputs, seen: Sightings, around: Ceilings, found: Sequence[Found], *, misfit: bool
+    spec: Spec, fixed: FixedInputs, seen: Sightings, around: Ceilings, found: Sequence[Found], *, misfit: bool
 ) -> Entry:
     """`around` has the ceilings that nudged and typical inputs gave."""
     ceilings = Ceilings()
-    ceilings.raise_to(seen, result.setup)
+    ceilings.raise_to(seen, spec.setup)
     for stored in around.stored():
         ceilings.take_in(stored)
-    gating = sorted((one for one in found if one.finding.core or result.extended), key=lambda one: one.finding.rank)
-    subject = result.target
+    gating = sorted((one for one in found if one.finding.core or spec.extended), key=lambda one: one.finding.rank)
+    subject = spec.target
     return Entry(
         target=subject.name,
         function=subject.function if subject.function != subject.name and not subject.is_adapter else None,
-        operation=result.operation,
-        euler=result.conventions.euler,
-        form=result.form,
-        dim=result.dim,
-        dtype=result.dtype,
-        conventions=result.conventions,
+        operation=spec.operation,
+        euler=spec.conventions.euler,
+        form=spec.form,
+        dim=spec.dim,
+        dtype=spec.dtype,
+        conventions=spec.conventions,
         misfit=misfit,
         fixed=fixed,
-        digest=digest_of(seen, result),
-        wrong=_wrong(seen, result),
+        digest=digest_of(seen, spec),
+        wrong=_wrong(seen, spec),
         worst=[_worst_input(one) for one in gating[:_MOST_WORST_INPUTS]],
         ceilings=ceilings.stored(),
     )
@@ -101,9 +101,9 @@ def merged_into(earlier: Entry, part: Entry, regimes: Sequence[str]) -> Entry:
     )
 
 
-def _wrong(seen: Sightings, result: Result) -> str:
+def _wrong(seen: Sightings, spec: Spec) -> str:
     """With those that are nearly wrong, which other rounding errors could carry over."""
-    return rounds.as_text(set(rounds.wrong_rounds(seen, result.setup, WRONG / WOBBLE).tolist()))
+    return rounds.as_text(set(rounds.wrong_rounds(seen, spec.setup, WRONG / WOBBLE).tolist()))
 
 
 def _worst_input(found: Found) -> WorstInput:

@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.grades import LIMIT, no_digits
 from ..basics.precision import Array
 from ..operations.registry import OPERATIONS, regimes_of
-from ..results.result import RegimeResult, Result
+from ..results.result import RegimeResult, Spec
 from ..search.failures import Failures, Searched
 
 # The symptoms are these two, and the kinds of fault.
@@ -50,40 +50,40 @@ class Sightings:
         return Sightings(*(getattr(self, name)[chosen] for name in self.__dataclass_fields__))
 
 
-def joined(parts: Sequence[Sightings], result: Result) -> Sightings:
-    width = OPERATIONS[result.operation].input_size(result.setup)
+def joined(parts: Sequence[Sightings], spec: Spec) -> Sightings:
+    width = OPERATIONS[spec.operation].input_size(spec.setup)
     whole = [of_one_symptom(np.empty((0, width)), "", np.empty(0), "", 0), *parts]
     names = Sightings.__dataclass_fields__
     return Sightings(*(np.concatenate([getattr(part, name) for part in whole]) for name in names))
 
 
-def threshold_of(result: Result) -> float:
+def threshold_of(spec: Spec) -> float:
     """The ratio above which a case fails the limit or the gate, whichever is lower."""
-    return min(LIMIT, result.largest_ratio)
+    return min(LIMIT, spec.largest_ratio)
 
 
-def floor_of(result: Result) -> float:
+def floor_of(spec: Spec) -> float:
     """Cases above this ratio are sighted, since other rounding errors could carry them over the threshold."""
-    return threshold_of(result) * _NEAR
+    return threshold_of(spec) * _NEAR
 
 
-def sighted(searched: Searched, result: Result) -> Sightings:
+def sighted(searched: Searched, spec: Spec) -> Sightings:
     """All that one regime's search saw."""
     origins = {FIXED: searched.fixed, SEARCH: searched.failures, FRESH: searched.fresh}
-    parts = [sightings_of(failures, result, origin) for origin, failures in origins.items() if failures]
-    return joined([*parts, *_peaks(searched.regime, result)], result)
+    parts = [sightings_of(failures, spec, origin) for origin, failures in origins.items() if failures]
+    return joined([*parts, *_peaks(searched.regime, spec)], spec)
 
 
-def sightings_of(failures: Failures, result: Result, origin: str) -> Sightings:
+def sightings_of(failures: Failures, spec: Spec, origin: str) -> Sightings:
     kinds = failures.kinds
     is_fault = kinds != ""
     gating = failures.severities[:, 0]
     strict = failures.severities[:, 1:].max(axis=1, initial=0.0)
-    errors = failures.errors[:, : len(OPERATIONS[result.operation].gating)].max(axis=1)
+    errors = failures.errors[:, : len(OPERATIONS[spec.operation].gating)].max(axis=1)
     errors = np.where(is_fault & (kinds != "mutation"), np.inf, errors)
-    cap = no_digits(result.setup.precision)
+    cap = no_digits(spec.setup.precision)
     origins = np.full(len(failures), origin)
-    editions = _editions(failures, result)
+    editions = _editions(failures, spec)
 
     symptoms = np.where(is_fault, kinds, ERROR)
     ratios = np.where(is_fault, np.inf, np.minimum(gating, cap))
@@ -93,47 +93,47 @@ def sightings_of(failures: Failures, result: Result, origin: str) -> Sightings:
     ratios = np.minimum(strict, cap)
     of_strict = Sightings(failures.rows, symptoms, ratios, np.zeros(len(failures)), failures.regimes, origins, editions)
 
-    floor = floor_of(result)
+    floor = floor_of(spec)
     # Where a gating check fails, the strict ones only say the same again.
-    is_only_strict = (strict > floor) & (gating <= (result.max_ratio or LIMIT))
-    return joined([of_gating.only(gating > floor), of_strict.only(is_only_strict)], result)
+    is_only_strict = (strict > floor) & (gating <= (spec.max_ratio or LIMIT))
+    return joined([of_gating.only(gating > floor), of_strict.only(is_only_strict)], spec)
 
 
-def edition_of_regime(name: str, result: Result) -> int:
-    return next((regime.edition for regime in regimes_of(result.setup) if regime.name == name), 1)
+def edition_of_regime(name: str, spec: Spec) -> int:
+    return next((regime.edition for regime in regimes_of(spec.setup) if regime.name == name), 1)
 
 
 def largest_ratio(regime: RegimeResult, checks: Sequence[str]) -> float:
     return max((regime.ratios.get(check) or 0.0 for check in checks), default=0.0)
 
 
-def _editions(failures: Failures, result: Result) -> Array:
-    by_name = {regime.name: regime for regime in regimes_of(result.setup)}
+def _editions(failures: Failures, spec: Spec) -> Array:
+    by_name = {regime.name: regime for regime in regimes_of(spec.setup)}
     editions = np.array([by_name[name].edition if name in by_name else 1 for name in failures.regimes])
-    operation = OPERATIONS[result.operation]
+    operation = OPERATIONS[spec.operation]
     is_accident = np.array([bool(fault and fault.is_accident) for fault in failures.faults])
     for name in set(failures.regimes[is_accident]) & set(by_name):
         own = np.flatnonzero(is_accident & (failures.regimes == name))
-        may_refuse = operation.may_refuse(operation.cases(result.setup, failures.rows[own], by_name[name].quality))
+        may_refuse = operation.may_refuse(operation.cases(spec.setup, failures.rows[own], by_name[name].quality))
         editions[own[may_refuse]] = np.maximum(editions[own[may_refuse]], _EDITION_OF_ACCIDENTS)
     return editions
 
 
-def _peaks(regime: RegimeResult, result: Result) -> list[Sightings]:
+def _peaks(regime: RegimeResult, spec: Spec) -> list[Sightings]:
     """The largest ratios as mpmath measured them. The search keeps no other case that is under the limit."""
     if regime.worst is None or regime.faults:
         return []
-    operation = OPERATIONS[result.operation]
+    operation = OPERATIONS[spec.operation]
     gating = largest_ratio(regime, operation.gating)
     peaks = [(ERROR, gating, regime.worst)]
-    if gating <= (result.max_ratio or LIMIT):
+    if gating <= (spec.max_ratio or LIMIT):
         peaks.append((STRICT, largest_ratio(regime, operation.strict), regime.strict or regime.worst))
-    cap = no_digits(result.setup.precision)
-    edition = edition_of_regime(regime.name, result)
+    cap = no_digits(spec.setup.precision)
+    edition = edition_of_regime(regime.name, spec)
     return [
         of_one_symptom(np.array([case.arguments]), symptom, np.array([min(ratio, cap)]), regime.name, edition)
         for symptom, ratio, case in peaks
-        if ratio > floor_of(result)
+        if ratio > floor_of(spec)
     ]
 
 

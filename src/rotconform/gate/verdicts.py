@@ -11,7 +11,7 @@ from ..basics.grades import meets
 from ..findings.found import Found
 from ..operations.registry import OPERATIONS
 from ..results.finding import EXTENDED, NEWER, UNSURE, Finding, Verdict
-from ..results.result import RegimeResult, Result
+from ..results.result import RegimeResult, Spec
 from ..search.failures import Searched
 from .breaches import Breaches, Terms, breaches_of, count_of_fixed, evidence, knows_of_failures
 from .by_regime import known_to_pass
@@ -24,45 +24,56 @@ from .sightings import STRICT, Sightings, joined, largest_ratio, sighted, thresh
 Ruling = tuple[Verdict, str]
 
 _WITHOUT_AN_ANSWER = (*FATAL, "exception", "shape", "nan")
-_KNOWN: Ruling = ("known", "in the baseline")
+KNOWN: Ruling = ("known", "in the baseline")
+_NEWER: Ruling = ("advisory", NEWER)
 
 
 class Verdicts:
     """Of one result. `terms` is None where there is no baseline."""
 
-    def __init__(self, result: Result, searched: Mapping[str, Searched], terms: Terms | None) -> None:
-        self._result = result
+    def __init__(self, spec: Spec, searched: Mapping[str, Searched], terms: Terms | None) -> None:
+        self._spec = spec
         self._searched = searched
         self._terms = terms
         self._entry = terms.entry if terms else None
-        failing = [name for name, one in searched.items() if is_gated(one.regime, result)] if terms else []
-        failing = [name for name in failing if not meets_the_gate(searched[name].regime, result)]
-        self._breaches = {name: breaches_of(searched[name], result, self._entry) for name in failing}
+        failing = [name for name, one in searched.items() if is_gated(one.regime, spec)] if terms else []
+        failing = [name for name in failing if not meets_the_gate(searched[name].regime, spec)]
+        self._breaches = {name: breaches_of(searched[name], spec, self._entry) for name in failing}
         self._fixed_count = count_of_fixed([self._gating(name) for name in failing])
+        # By regime: why its failures are worse than those of the baseline's entry.
+        self.regressions = {name: reason for name in failing if (reason := self._regression(name))}
         self._rulings = {name: self._ruling(one.regime) for name, one in searched.items()}
+
+    @property
+    def has_newer_failures(self) -> bool:
+        """True if a regime fails in a way that the baseline's release couldn't see."""
+        return _NEWER in self._rulings.values()
 
     def regime(self, name: str) -> RegimeResult:
         verdict, reason = self._rulings[name]
         return replace(self._searched[name].regime, verdict=verdict, reason=reason)
 
     def finding(self, found: Found) -> Finding:
+        """Returns the finding with its verdict. It fails only where one of its regimes does."""
         verdict, reason = self._ruling_on(found)
+        if verdict == "failed" and all(self._rulings[name][0] != "failed" for name in set(found.cases.regimes)):
+            verdict, reason = "passed", ""
         return replace(found.finding, verdict=verdict, reason=reason)
 
     def gone(self) -> list[str]:
         """What the baseline records, and no case shows any more."""
         if self._entry is None:
             return []
-        result = self._result
-        seen = joined([sighted(one, result) for one in self._searched.values()], result)
-        failing = seen.only(seen.ratios > threshold_of(result))
+        spec = self._spec
+        seen = joined([sighted(one, spec) for one in self._searched.values()], spec)
+        failing = seen.only(seen.ratios > threshold_of(spec))
         gone = []
-        for known in self._entry.worst_inputs(result.setup):
-            if known.regime not in (result.search.only or [known.regime]) or self._was_cut_short(known.regime):
+        for known in self._entry.worst_inputs(spec.setup):
+            if known.regime not in (spec.search.only or [known.regime]) or self._was_cut_short(known.regime):
                 continue
             if isinstance(known, WorstInput):
-                gone += [] if _fails_near(known, failing, result) else [known.remark]
-            elif not is_still_there(known, failing, result):
+                gone += [] if _fails_near(known, failing, spec) else [known.remark]
+            elif not is_still_there(known, failing, spec):
                 gone.append(known.text)
         return gone
 
@@ -77,30 +88,33 @@ class Verdicts:
         breaches = self._breaches[name]
         return breaches.only(breaches.seen.editions <= self._terms.edition_for(name))
 
+    def _regression(self, name: str) -> str | None:
+        gating = self._gating(name)
+        return evidence(gating, self._fixed_count, self._entry, self._spec) if self._entry and len(gating) else None
+
     def _ruling(self, regime: RegimeResult) -> Ruling:
         if self._terms is None or regime.name not in self._breaches:
-            return _ruling_alone(regime, self._result, self._entry)
+            return _ruling_alone(regime, self._spec, self._entry)
         if not len(self._breaches[regime.name]):
-            return _KNOWN if self._entry else _ruling_alone(regime, self._result, None)
-        gating = self._gating(regime.name)
-        if not len(gating):
-            return "advisory", NEWER
+            return KNOWN if self._entry else _ruling_alone(regime, self._spec, None)
+        if not len(self._gating(regime.name)):
+            return _NEWER
         if self._entry is None:
-            return "failed", _below_the_gate(self._result)
-        if reason := evidence(gating, self._fixed_count, self._entry, self._result):
+            return "failed", _below_the_gate(self._spec)
+        if reason := self.regressions.get(regime.name):
             return "failed", f"regression: {reason}"
         return "advisory", UNSURE
 
     def _ruling_on(self, found: Found) -> Ruling:
         """It fails if one of its cases does. Otherwise it is known if one of them is."""
-        result = self._result
+        spec = self._spec
         ratio = math.inf if found.finding.worst.ratio is None else found.finding.worst.ratio
-        if not (found.finding.core or result.extended):
+        if not (found.finding.core or spec.extended):
             return "advisory", EXTENDED
-        if (found.level and result.min_grade != "A") or ratio <= result.largest_ratio:
+        if (found.level and spec.min_grade != "A") or ratio <= spec.largest_ratio:
             return "passed", ""
         if self._terms is None:
-            return "failed", _below_the_gate(result)
+            return "failed", _below_the_gate(spec)
         rulings = []
         for name in sorted(set(found.cases.regimes) & set(self._breaches)):
             own = {row.tobytes() for row in found.cases.rows[found.cases.regimes == name]}
@@ -110,67 +124,67 @@ class Verdicts:
             if breaching:
                 rulings.append(self._rulings[name])
             if own - breaching and self._entry:
-                rulings.append(_KNOWN)
+                rulings.append(KNOWN)
         for verdict in ("failed", "known", "advisory"):
             if ruling := next((ruling for ruling in rulings if ruling[0] == verdict), None):
                 return ruling
         # It is beyond the gate only on inputs that were tried to explain it.
         if self._entry:
-            return _KNOWN
-        return ("failed", _below_the_gate(result)) if self._terms.edition else ("advisory", NEWER)
+            return KNOWN
+        return ("failed", _below_the_gate(spec)) if self._terms.edition else _NEWER
 
 
-def judged_alone(regime: RegimeResult, result: Result) -> RegimeResult:
+def judged_alone(regime: RegimeResult, spec: Spec) -> RegimeResult:
     """With no baseline."""
-    verdict, reason = _ruling_alone(regime, result, None)
+    verdict, reason = _ruling_alone(regime, spec, None)
     return replace(regime, verdict=verdict, reason=reason)
 
 
-def is_gated(regime: RegimeResult, result: Result) -> bool:
-    return not regime.absence and (regime.core or result.extended)
+def is_gated(regime: RegimeResult, spec: Spec) -> bool:
+    return not regime.absence and (regime.core or spec.extended)
 
 
-def meets_the_gate(regime: RegimeResult, result: Result) -> bool:
-    operation = OPERATIONS[result.operation]
-    checks: Collection[str] = operation.check_names if result.min_grade == "A" else operation.gating
-    return not regime.faults and largest_ratio(regime, list(checks)) <= result.largest_ratio
+def meets_the_gate(regime: RegimeResult, spec: Spec) -> bool:
+    operation = OPERATIONS[spec.operation]
+    checks: Collection[str] = operation.check_names if spec.min_grade == "A" else operation.gating
+    return not regime.faults and largest_ratio(regime, list(checks)) <= spec.largest_ratio
 
 
-def excuses_anything(entry: Entry | None, result: Result) -> bool:
+def excuses_anything(entry: Entry | None, spec: Spec) -> bool:
     if entry is None:
         return False
-    if any(result.max_ratio or not meets(known.grade, result.min_grade) for known in entry.findings or []):
+    if any(spec.max_ratio or not meets(known.grade, spec.min_grade) for known in entry.findings or []):
         return True
-    return knows_of_failures(entry, result) or not all(known_to_pass(known, result) for known in entry.regimes)
+    return knows_of_failures(entry, spec) or not all(known_to_pass(known, spec) for known in entry.regimes)
 
 
-def _ruling_alone(regime: RegimeResult, result: Result, entry: Entry | None) -> Ruling:
-    gates = regime.core or result.extended
+def _ruling_alone(regime: RegimeResult, spec: Spec, entry: Entry | None) -> Ruling:
+    gates = regime.core or spec.extended
     if regime.absence == "outside":
-        return "skipped", "outside --max-angle" if result.conventions.max_angle else "its route fails on every case"
+        return "skipped", "outside --max-angle" if spec.conventions.max_angle else "its route fails on every case"
     if regime.absence == "missing":
         return "failed" if gates else "skipped", regime.reason
     if regime.absence:
         # A reason of its own is a fault of ours, which the report tells apart from the target's.
         return ("failed", "not run, because it hangs") if gates and not regime.reason else ("skipped", regime.reason)
-    if meets_the_gate(regime, result):
+    if meets_the_gate(regime, spec):
         known = entry.regime(regime.name) if entry else None
-        if known and not known_to_pass(known, result):
+        if known and not known_to_pass(known, spec):
             return "fixed", f"was {known.grade} in the baseline"
         return "passed", ""
-    return ("failed", _below_the_gate(result)) if gates else ("advisory", EXTENDED)
+    return ("failed", _below_the_gate(spec)) if gates else ("advisory", EXTENDED)
 
 
-def _below_the_gate(result: Result) -> str:
-    return f"below {result.min_grade}" if result.max_ratio is None else f"beyond {result.gate}"
+def _below_the_gate(spec: Spec) -> str:
+    return f"below {spec.min_grade}" if spec.max_ratio is None else f"beyond {spec.gate}"
 
 
-def _fails_near(known: WorstInput, failing: Sightings, result: Result) -> bool:
+def _fails_near(known: WorstInput, failing: Sightings, spec: Spec) -> bool:
     """In or beside its cell of the plainest coordinate. A failure that comes and goes is not to be called gone.
 
     Nor is one that can't be measured, since there is no answer there now.
     """
     is_like_it = (failing.symptoms == known.symptom) | np.isin(failing.symptoms, _WITHOUT_AN_ANSWER)
     rows: Sequence[Sequence[float]] = [known.arguments, *failing.rows[is_like_it].tolist()]
-    own, *others = HALF_DECADES.cell_of(next(iter(positions(result.setup, np.array(rows)).values())))
+    own, *others = HALF_DECADES.cell_of(next(iter(positions(spec.setup, np.array(rows)).values())))
     return bool(with_neighbours(np.bincount(others, minlength=HALF_DECADES.size))[own]) if others else False

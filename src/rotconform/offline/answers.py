@@ -6,12 +6,13 @@ from msgspec.structs import replace
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array
+from ..forms.conventions import Setup
 from ..operations.registry import ALL, OPERATIONS, SAMPLING, regime_names, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
 from ..operations.trial import check
 from ..options.options import TIMEOUT, Options
 from ..regimes import Regime
-from ..results.result import RegimeResult, Result, Search, Subject
+from ..results.result import RegimeResult, Search
 from ..search.failures import Collector, Searched
 from ..search.judge import Judge
 from ..search.profile import Profiler
@@ -28,7 +29,8 @@ _BLOCK = 1024
 _OTHER = Regime(OTHER, "inputs that are not among the vectors", lambda draw: np.empty(0), quality="drifted")
 
 
-def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]:
+def graded_answers(options: Options) -> tuple[Setup, Search, list[str], list[Searched]]:
+    """Returns how the file was read, the search that its rows come from, notes on it, and its regimes."""
     assert options.answers is not None
     if max(map(len, (options.op, options.dim, options.dtype))) > 1 or ALL in options.op:
         raise GradingError("A file of answers is for one --op, --dim and --dtype.")
@@ -66,19 +68,8 @@ def graded_answers(name: str, options: Options) -> tuple[Result, list[Searched]]
         if regime.name in (options.regime or (regime.name,))
     ]
     seed = stored.seed if stored else options.seed or 0
-    result = Result(
-        operation=setup.operation,
-        dim=setup.dim,
-        dtype=setup.dtype,
-        target=Subject(name=name, answers=options.answers),
-        conventions=setup.conventions,
-        search=Search(seed=seed, cases=matching.cases, effort="standard", timeout=TIMEOUT, only=options.regime),
-        min_grade=options.min_grade or "B",
-        max_ratio=options.max_ratio,
-        extended=bool(options.extended),
-        notes=notes,
-    )
-    return result, searched
+    search = Search(seed=seed, cases=matching.cases, effort="standard", timeout=TIMEOUT, only=options.regime)
+    return setup, search, notes, searched
 
 
 def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:

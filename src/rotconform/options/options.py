@@ -16,7 +16,6 @@ from ..basics.grades import Gate
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
 from ..forms.conventions import (
-    RARE_CONVENTIONS,
     Arguments,
     Base,
     Blocks,
@@ -28,7 +27,6 @@ from ..forms.conventions import (
     Pair,
     Pose,
     Rotation,
-    Setup,
     Side,
     Tangent,
 )
@@ -105,8 +103,6 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     baseline: str | None = None
     source: bool | None = None
     jobs: int | None = None
-    # No user gives this one. It is graded as it stands, and nothing is inferred: see `pins_of`.
-    setup: Setup | None = None
 
     def chosen(self) -> dict[str, Any]:
         return {name: value for name, value in msgspec.structs.asdict(self).items() if not _is_open(value)}
@@ -122,8 +118,6 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
         words = []
         for name, value in self.chosen().items():
             flag = name.replace("_", "-")
-            if name == "setup":
-                continue
             if name == "target":
                 words.append(value if isinstance(value, str) else reference_of(value))
             elif isinstance(value, bool):
@@ -133,14 +127,6 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
                 for one in repeated:
                     words += [f"--{flag}", str(one)]
         return shell.join(words)
-
-
-def pins_of(setup: Setup) -> Options:
-    """The options that grade this very setup: its operation, dimension, dtype, conventions and route."""
-    conventions = msgspec.structs.asdict(setup.conventions)
-    pins = {name: conventions[name] for name in OPERATIONS[setup.operation].uses}
-    pins |= {name: conventions[name] or None for name in (*RARE_CONVENTIONS, "max_angle")}
-    return Options(op=(setup.operation,), dim=(setup.dim,), dtype=(setup.dtype,), setup=setup).but(**pins)
 
 
 @dataclass(frozen=True)
@@ -168,7 +154,7 @@ FLAGS = {
     "vectors": Flag(str, "The JSON or CSV from `rotconform vectors` that --answers answers.", metavar="FILE"),
     "op": Flag(
         str,
-        f"{ALL} is whatever it offers. Default: exp, or for a name its exp, log and their kin.",
+        f"The operation to grade, or {ALL}. Default: detected from the answers, or a listed name's usual ones.",
         (*OPERATIONS, ALL),
         many=True,
     ),

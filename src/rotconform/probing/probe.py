@@ -32,8 +32,6 @@ class OtherOperationError(GradingError):
 
 def probe(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
     """A setup for each dimension to grade. Also the smoke test: raises GradingError if no grade would be fair."""
-    if pins.setup:
-        return [Probed(pins.setup, messages.about_the_route(target, pins.setup), is_right=True)]
     computed = OPERATIONS[op].differentiates
     if computed and (not target.takes_arguments or pins.framework == "numpy"):
         raise GradingError(f"{op} needs a Python function that PyTorch or JAX can differentiate.")

@@ -17,7 +17,7 @@ from ..regimes.everyday import RANDOM, ROUND
 from ..results.case import OWN_WORDS, Case
 from ..results.finding import NEWER, UNSURE, Finding
 from ..results.report import Report
-from ..results.result import RegimeResult, Result, ratio_text
+from ..results.result import RegimeResult, Result, Spec, ratio_text
 from ..results.sizes import size_text
 from . import source_words
 from .examples import call_text, example_text
@@ -41,21 +41,21 @@ PLACES_PAGE = "docs/places.md"
 _FAULT_NAMES = {"nan": "NaN", "shape": "wrong shape", "complex": "complex numbers", "mutation": "changes its input"}
 
 
-def name_of(result: Result) -> str:
-    target = result.target
+def name_of(spec: Spec) -> str:
+    target = spec.target
     library = f"{target.library} " if target.library != target.name else ""
     return plain(f"{target.name} ({library}{target.version})" if target.version else target.name)
 
 
-def pinned(result: Result) -> Options:
+def pinned(spec: Spec) -> Options:
     """The options that pin what probing found."""
-    conventions = result.conventions
-    uses = OPERATIONS[result.operation].uses
-    python = result.target.function is not None
+    conventions = spec.conventions
+    uses = OPERATIONS[spec.operation].uses
+    python = spec.target.function is not None
     return Options(
-        op=(result.operation,),
-        dim=(result.dim,),
-        dtype=(result.dtype,),
+        op=(spec.operation,),
+        dim=(spec.dim,),
+        dtype=(spec.dtype,),
         batch={"single": False, "both": True}.get(conventions.calls) if python else None,
         batch_only=(python and conventions.calls == "batch") or None,
         framework=conventions.framework if conventions.framework != "numpy" else None,
@@ -64,23 +64,23 @@ def pinned(result: Result) -> Options:
     ).but(**{name: getattr(conventions, name) or None for name in (*uses, *RARE_CONVENTIONS)})
 
 
-def revealed(result: Result) -> Options:
+def revealed(spec: Spec) -> Options:
     """The same, without the order of a quaternion where the operation is the same in any order."""
-    conventions = result.conventions
-    is_symmetric = OPERATIONS[result.operation].wording.hides_quaternion_order(result.setup)
+    conventions = spec.conventions
+    is_symmetric = OPERATIONS[spec.operation].wording.hides_quaternion_order(spec.setup)
     # A command must be told some order.
-    if is_symmetric and result.target.function and conventions.rotation in QUATERNIONS:
-        return pinned(result).but(rotation=None)
-    return pinned(result)
+    if is_symmetric and spec.target.function and conventions.rotation in QUATERNIONS:
+        return pinned(spec).but(rotation=None)
+    return pinned(spec)
 
 
-def rerun_command(result: Result) -> str:
+def rerun_command(spec: Spec) -> str:
     """It grades that function alone."""
     search = Options(
-        seed=result.search.seed or None, effort=None if result.search.effort == "standard" else result.search.effort
+        seed=spec.search.seed or None, effort=None if spec.search.effort == "standard" else spec.search.effort
     )
-    own = search.over(revealed(result)).but(target=result.target.function)
-    return plain(f"rotconform grade {(own.but(euler=None) if result.search.shared_by > 1 else own).flags()}")
+    own = search.over(revealed(spec)).but(target=spec.target.function)
+    return plain(f"rotconform grade {(own.but(euler=None) if spec.search.shared_by > 1 else own).flags()}")
 
 
 def regime_of(result: Result, finding: Finding) -> str:
@@ -115,13 +115,13 @@ def replay_command(result: Result, case: Case, regime: str, number: int | None =
     return plain(f"rotconform replay {options.flags()} {numbers}")
 
 
-def input_text(result: Result, arguments: list[float]) -> str:
+def input_text(spec: Spec, arguments: list[float]) -> str:
     """The input as the target gets it."""
     if len(arguments) > _MOST_NUMBERS:
-        return f"a {result.dim}×{result.dim} matrix, which the JSON report holds"
-    operation = OPERATIONS[result.operation]
+        return f"a {spec.dim}×{spec.dim} matrix, which the JSON report holds"
+    operation = OPERATIONS[spec.operation]
     numbers = iter(arguments)
-    named = list(zip(operation.domain_of(result.setup).takes, operation.inputs(result.setup), strict=True))
+    named = list(zip(operation.domain_of(spec.setup).takes, operation.inputs(spec.setup), strict=True))
     texts = []
     for symbol, form in named:
         own = list(itertools.islice(numbers, form.size))
@@ -135,14 +135,14 @@ def input_text(result: Result, arguments: list[float]) -> str:
     return ", ".join(texts)
 
 
-def outcome_text(result: Result, case: Case) -> str:
+def outcome_text(spec: Spec, case: Case) -> str:
     """What went wrong on this input, and how badly."""
-    call = f"{_way_of_calling(case)}: " if result.conventions.calls == "both" else ""
+    call = f"{_way_of_calling(case)}: " if spec.conventions.calls == "both" else ""
     if case.ratio is None:
         return plain(call + case.message)
     text = f"{call}{case.check} ratio {rough(case.ratio)}"
     comparison = case.comparison
-    operation = OPERATIONS[result.operation]
+    operation = OPERATIONS[spec.operation]
     if comparison is None or comparison.error is None:
         return text
     text += f", error {rough(max(0.0, comparison.error))}"

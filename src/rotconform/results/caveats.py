@@ -3,14 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from msgspec.structs import replace
-
 from ..forms.conventions import Setup
 from ..forms.planes import PlanesForm
 from ..forms.rotations import AsHomogeneous
 from ..forms.table import CONVENTIONS
 from ..operations.registry import OPERATIONS
-from .result import Result
+from .result import Spec
 
 
 class Caveat(NamedTuple):
@@ -28,14 +26,12 @@ NO_TRANSLATION = Caveat(
 )
 
 
-def with_remarks(result: Result, remarks: Iterable[Remark]) -> Result:
-    """Returns the result with these added to its notes and its caveats, each once."""
-    notes = list(result.notes)
-    caveats = list(result.caveats)
-    for remark in remarks:
-        notes.append(remark if isinstance(remark, str) else remark.note)
-        caveats.append("" if isinstance(remark, str) else remark.words)
-    return replace(result, notes=_each_once(notes), caveats=_each_once(caveats))
+def notes_of(remarks: Iterable[Remark]) -> list[str]:
+    return _each_once([remark if isinstance(remark, str) else remark.note for remark in remarks])
+
+
+def caveats_of(remarks: Iterable[Remark]) -> list[str]:
+    return _each_once([remark.words for remark in remarks if isinstance(remark, Caveat)])
 
 
 def of_conventions(setup: Setup) -> Iterator[Caveat]:
@@ -57,18 +53,19 @@ def of_conventions(setup: Setup) -> Iterator[Caveat]:
         yield NO_TRANSLATION
 
 
-def of_derivatives(result: Result, others: Sequence[Result]) -> Iterator[Caveat]:
+def of_derivatives(spec: Spec, others: Sequence[Spec]) -> Iterator[Caveat]:
     """Yields a caveat for code in PyTorch or JAX, unless one of the `others` grades its derivatives."""
-    operation = OPERATIONS[result.operation]
-    if result.conventions.framework == "numpy" or operation.differentiates or operation.is_random:
+    operation = OPERATIONS[spec.operation]
+    if spec.conventions.framework == "numpy" or operation.differentiates or operation.is_random:
         return
-    gradient = next((one for one in OPERATIONS.values() if one.differentiates == result.operation), None)
-    if gradient is None or result.dim not in gradient.dims:
-        yield Caveat("its derivatives weren't graded")
-    elif all(one.key != replace(result, operation=gradient.name).key for one in others):
-        yield Caveat(
-            "its derivatives weren't graded", f"Its derivatives weren't graded. --op {gradient.name} does that."
-        )
+    words = "its derivatives weren't graded"
+    gradient = next((one for one in OPERATIONS.values() if one.differentiates == spec.operation), None)
+    if gradient is None or spec.dim not in gradient.dims:
+        yield Caveat(words)
+        return
+    wanted = (spec.target.name, gradient.name, spec.dim, spec.dtype)
+    if not any(one.group == wanted and one.form == spec.form for one in others):
+        yield Caveat(words, f"Its derivatives weren't graded. --op {gradient.name} does that.")
 
 
 def _each_once(texts: list[str]) -> list[str]:

@@ -1,8 +1,8 @@
 """A result: one setup of one target, with the grade of each of its regimes."""
 
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Literal, TypeAlias
 
-import msgspec
 from msgspec import Meta, Struct
 
 from ..basics.answers import FaultKind
@@ -135,7 +135,66 @@ class Distribution(Struct, frozen=True):
     bound: float
 
 
-class Result(Struct, frozen=True, kw_only=True):
+class Spec:
+    """What is graded, how hard it is searched, and its gate: all that a job and its result have in common.
+
+    Each of those declares these fields itself, since the order of a result's fields is that of a stored report.
+    """
+
+    __slots__ = ()
+
+    operation: str
+    dim: int
+    dtype: Dtype
+    target: Subject
+    conventions: Conventions
+    search: Search
+    min_grade: Gate
+    max_ratio: float | None
+    extended: bool
+    form: str
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(self.operation, self.dim, self.dtype, self.conventions)
+
+    @property
+    def key(self) -> tuple[str, str, int, str]:
+        return self.target.name, with_variant(self.operation, self.conventions.euler, self.form), self.dim, self.dtype
+
+    @property
+    def group(self) -> tuple[str, str, int, str]:
+        """What the results of one function's forms of input have in common."""
+        return self.target.name, self.operation, self.dim, self.dtype
+
+    @property
+    def family(self) -> tuple[object, ...]:
+        """What the results of one function's Euler sequences have in common."""
+        return (self.target, self.operation, self.form, self.dtype) if self.search.shared_by > 1 else self.key
+
+    @property
+    def title(self) -> str:
+        form = f" of {self.form}" if self.form else ""
+        return f"{OPERATIONS[self.operation].title(self.setup)}{form} · {self.dim}D · {self.dtype}"
+
+    @property
+    def gate(self) -> str:
+        if self.max_ratio is None:
+            return self.min_grade
+        return f"--max-ratio {self.max_ratio:g}" + (" with the strict checks" if self.min_grade == "A" else "")
+
+    @property
+    def largest_ratio(self) -> float:
+        """The largest ratio that meets the gate."""
+        return self.max_ratio or (half_the_digits(self.setup.precision) if self.min_grade == "C" else LIMIT)
+
+    def planned_regimes(self) -> list[Regime]:
+        """Returns the regimes that its run tries. Only a Python function can be handed an array of integers."""
+        chosen = [regime for regime in regimes_of(self.setup) if regime.name in (self.search.only or [regime.name])]
+        return [regime for regime in chosen if regime.quality != "integer" or self.target.function]
+
+
+class Result(Struct, Spec, frozen=True, kw_only=True):
     """One operation, dimension and dtype of one target. Its grade is the worst of its core regimes."""
 
     operation: OperationName
@@ -173,61 +232,26 @@ class Result(Struct, frozen=True, kw_only=True):
         check_operation(self.operation, self.conventions.euler)
 
     @property
-    def setup(self) -> Setup:
-        return Setup(self.operation, self.dim, self.dtype, self.conventions)
-
-    @property
-    def key(self) -> tuple[str, str, int, str]:
-        return self.target.name, with_variant(self.operation, self.conventions.euler, self.form), self.dim, self.dtype
-
-    @property
-    def group(self) -> tuple[str, str, int, str]:
-        """What the results of one function's forms of input have in common."""
-        return self.target.name, self.operation, self.dim, self.dtype
-
-    @property
-    def family(self) -> tuple[object, ...]:
-        """What the results of one function's Euler sequences have in common."""
-        return (self.target, self.operation, self.form, self.dtype) if self.search.shared_by > 1 else self.key
-
-    @property
-    def title(self) -> str:
-        form = f" of {self.form}" if self.form else ""
-        return f"{OPERATIONS[self.operation].title(self.setup)}{form} · {self.dim}D · {self.dtype}"
-
-    @property
-    def gate(self) -> str:
-        if self.max_ratio is None:
-            return self.min_grade
-        return f"--max-ratio {self.max_ratio:g}" + (" with the strict checks" if self.min_grade == "A" else "")
-
-    @property
-    def largest_ratio(self) -> float:
-        """That meets the gate."""
-        return self.max_ratio or (half_the_digits(self.setup.precision) if self.min_grade == "C" else LIMIT)
-
-    @property
     def cases(self) -> int:
         return sum(regime.cases for regime in self.regimes)
 
     @property
     def passed(self) -> bool:
+        """Whether it meets the gate. A shard also holds the findings of regimes that another shard reports."""
         return all(regime.verdict != "failed" for regime in self.regimes) and all(
             finding.verdict != "failed" for finding in self.findings
         )
 
-    def planned_regimes(self) -> list[Regime]:
-        """Those that its run tries. Only a Python function can be handed an array of integers."""
-        chosen = [regime for regime in regimes_of(self.setup) if regime.name in (self.search.only or [regime.name])]
-        return [regime for regime in chosen if regime.quality != "integer" or self.target.function]
 
-    def with_regimes(self, regimes: list[RegimeResult], profile: dict[str, list[tuple[int, int]]]) -> "Result":
-        """A core regime that is missing leaves the result without a grade, unless another already has an F."""
-        core = [regime for regime in regimes if regime.core]
-        # Looking again may find worse than any regime did. With --extended, a finding's worst case may be extended.
-        found_again = [] if self.extended else [finding.grade for finding in self.findings if finding.core]
-        grade = worst_grade([*(regime.grade for regime in core), *found_again]) if core else None
-        if grade != "F" and any(regime.absence in ("missing", "not-run") for regime in core):
-            grade = None
-        everyday = {regime.name: regime.tried for regime in regimes if regime.tried}
-        return msgspec.structs.replace(self, regimes=regimes, profile=profile, grade=grade, everyday=everyday)
+def grade_of_regimes(regimes: Sequence[RegimeResult], others: Iterable[Grade | None] = ()) -> Grade | None:
+    """Returns the worst grade of the core regimes and of `others`. A missing core regime leaves none, or an F."""
+    core = [regime for regime in regimes if regime.core]
+    if not core:
+        return None
+    grade = worst_grade([*(regime.grade for regime in core), *others])
+    is_incomplete = any(regime.absence in ("missing", "not-run") for regime in core)
+    return None if is_incomplete and grade != "F" else grade
+
+
+def everyday_of(regimes: Sequence[RegimeResult]) -> dict[str, Tried]:
+    return {regime.name: regime.tried for regime in regimes if regime.tried}

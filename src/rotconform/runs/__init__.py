@@ -1,1 +1,1 @@
-"""From options to a report: the plan, its tasks and the workers."""
+"""From options to a report, in five steps: discover, pin, measure, explain and decide. `run.py` calls them in turn."""

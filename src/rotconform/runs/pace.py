@@ -6,18 +6,22 @@ eightfold, and the search proper then starts afresh. So timing decides what a pa
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
+from ..basics.answers import FATAL
 from ..basics.text import plain, rough
 from ..operations.registry import OPERATIONS
-from ..results.result import Result
 from ..search.allotment import Allotment, inputs_in
 from ..search.bench import Bench
-from .opening import Targets
-from .task import Task
+from ..search.failures import Searched
+from ..targets.connections import Connections
+from ..targets.scheduler import Scheduler
+from .job import Job, by_family
+from .measure import SearchTask
 
 # In seconds: a call that is slow, and a run that is worth a warning.
 _SLOW_CALL = 0.01
@@ -35,6 +39,8 @@ _FIRST_PREVIEW = 1
 _GROWTH = 8
 _WEIGHT_OF_A_LIST = 8
 _LARGEST_SHARE = 0.25
+# The estimate of a run's time may be too small by about this factor.
+_MARGIN = 3
 
 
 class Pace(NamedTuple):
@@ -47,70 +53,95 @@ class Pace(NamedTuple):
     whole: float
 
 
-def pace_of(tasks: Sequence[Task], targets: Targets) -> Pace:
-    """From a few calls. The tasks are those of one function."""
-    result = tasks[0].result
-    # A function that hangs has tasks with no cases. JAX's first calls show only how long it takes to compile.
-    can_be_timed = all(task.cases for task in tasks) and result.conventions.framework != "jax"
-    call, row = _timed(result, targets) if can_be_timed else (0.0, 0.0)
-    inputs = sum(inputs_in(task.result, {task.regime_name: task.allotment._replace(rounds=0)}) for task in tasks)
+def preview_if_slow(jobs: Sequence[Job], scheduler: Scheduler, notice: Callable[[str], None], time_left: float) -> None:
+    """Warns of a long run. Takes previews if its time is short, or its user may well lose patience."""
+    searched = [job for job in jobs if job.allotments and job.reported and not OPERATIONS[job.operation].is_random]
+    families = by_family(searched).values()
+    paces = [_pace_of(family, scheduler.connections) for family in families]
+    duration = sum(pace.whole for pace in paces) / scheduler.processes
+    slow = [pace for pace in paces if pace.call >= _SLOW_CALL and pace.in_target >= _LONG_RUN]
+    if slow:
+        slowest = max(slow, key=lambda pace: pace.in_target)
+        notice(
+            f"{plain(slowest.name)} takes about {_spoken(slowest.call)} a call, so the whole run would take about "
+            f"{_spoken(duration)}. --effort quick, --cases and --max-time shorten it."
+        )
+    if slow or _MARGIN * duration > time_left:
+        # One sequence of each function stands for the rest.
+        for tasks in _rounds_of_previews([family[0] for family in families]):
+            scheduler.run([task for task in tasks if not _has_halted(task, scheduler)])
+
+
+def previews_of(job: Job, scheduler: Scheduler) -> dict[str, Searched]:
+    """Returns the latest preview of each of its regimes that has had one."""
+    previews = {}
+    for key, outcome in scheduler.outcomes.items():
+        task = scheduler.tasks[key]
+        if isinstance(task, PreviewTask) and task.job.key == job.key and isinstance(outcome, Searched):
+            previews[task.regime_name] = outcome
+    return previews
+
+
+class PreviewTask(SearchTask):
+    """A short search that knows of no baseline. What it finds is reported only if the run is cut short."""
+
+    doing = "previewing"
+
+
+def _pace_of(family: Sequence[Job], connections: Connections) -> Pace:
+    """Returns an estimate from a few calls."""
+    first = family[0]
+    shares = [(job, name, job.allotments[name]) for job in family for name in job.reported]
+    # A function that hangs has regimes with no cases. JAX's first calls show only how long it takes to compile.
+    can_be_timed = all(allotment.sweep for _, _, allotment in shares) and first.conventions.framework != "jax"
+    call, row = _timed(first, connections) if can_be_timed else (0.0, 0.0)
+    inputs = sum(inputs_in(job, {name: allotment._replace(rounds=0)}) for job, name, allotment in shares)
     calls = inputs
-    if result.conventions.call_modes[0] or result.target.command:
-        singles = sum(task.allotment.singles for task in tasks) * OPERATIONS[result.operation].copies(result.setup)
-        calls = singles + _BATCHES_IN_A_TASK * len(tasks)
+    if first.conventions.call_modes[0] or first.target.command:
+        singles = sum(allotment.singles for _, _, allotment in shares) * OPERATIONS[first.operation].copies(first.setup)
+        calls = singles + _BATCHES_IN_A_TASK * len(shares)
     in_target = calls * call + (inputs - calls) * row
-    return Pace(result.target.name, call, in_target, in_target + _FOR_A_TASK * len(tasks) + _FOR_AN_INPUT * inputs)
+    return Pace(first.target.name, call, in_target, in_target + _FOR_A_TASK * len(shares) + _FOR_AN_INPUT * inputs)
 
 
-def is_long(pace: Pace) -> bool:
-    return pace.call >= _SLOW_CALL and pace.in_target >= _LONG_RUN
-
-
-def warning(paces: Sequence[Pace], jobs: int) -> str | None:
-    """For a long run of a slow target."""
-    slow = list(filter(is_long, paces))
-    if not slow:
-        return None
-    slowest = max(slow, key=lambda pace: pace.in_target)
-    return (
-        f"{plain(slowest.name)} takes about {_spoken(slowest.call)} a call, so the whole run would take about "
-        f"{_spoken(duration(paces, jobs))}. --effort quick, --cases and --max-time shorten it."
-    )
-
-
-def duration(paces: Sequence[Pace], jobs: int) -> float:
-    return sum(pace.whole for pace in paces) / jobs
-
-
-def previews(tasks: Sequence[Task]) -> Iterator[list[Task]]:
-    """Each is a small share of these tasks' cases, and none knows of a baseline."""
-    core = [task for task in tasks if task.cases and task.regime.core]
+def _rounds_of_previews(jobs: Sequence[Job]) -> Iterator[list[PreviewTask]]:
+    """Yields ever longer previews of the core regimes, while they are a small share of the whole search."""
+    core = [(job, name) for job in jobs for name in job.reported if job.regime(name).core]
+    core = [(job, name) for job, name in core if job.allotments[name].sweep]
+    whole = sum(job.allotments[name].sweep for job, name in core)
     size = _FIRST_PREVIEW
     while core:
-        shorter = [_shortened(task, size) for task in core]
-        is_small = sum(task.cases for task in shorter) <= _LARGEST_SHARE * sum(task.cases for task in core)
-        if not is_small:
+        tasks = [_preview(job, name, size) for job, name in core]
+        if sum(task.allotment.sweep for task in tasks) > _LARGEST_SHARE * whole:
             return
-        yield shorter
+        yield tasks
         size *= _GROWTH
 
 
-def _shortened(task: Task, size: int) -> Task:
-    weight = _WEIGHT_OF_A_LIST if task.regime.is_listed else task.regime.weight
-    sweep = min(task.cases, size * weight)
-    return Task(task.result, task.regime_name, Allotment(sweep, task.allotment.singles * sweep // task.cases))
+def _preview(job: Job, name: str, size: int) -> PreviewTask:
+    regime = job.regime(name)
+    whole = job.allotments[name]
+    sweep = min(whole.sweep, size * (_WEIGHT_OF_A_LIST if regime.is_listed else regime.weight))
+    allotment = Allotment(sweep, whole.singles * sweep // whole.sweep)
+    return PreviewTask(replace(job, terms=None, fixed=None), name, allotment)
 
 
-def _timed(result: Result, targets: Targets) -> tuple[float, float]:
-    """The time of one call, and of each further row of a batch."""
-    bench = Bench(result.setup, targets.get(result.target, result.search.timeout, result.dtype))
-    batched = result.conventions.call_modes[0]
-    angle = min(_TIMED_ANGLE, (result.conventions.max_angle or 1.0) / 2)
-    rows = bench.encode(bench.operation.ordinary(result.setup, np.linspace(angle / 2, angle, _TIMED_ROWS)))
+def _has_halted(task: PreviewTask, scheduler: Scheduler) -> bool:
+    """True if an earlier preview crashed or hung. Each crash costs a process, and each hang a timeout."""
+    earlier = previews_of(task.job, scheduler).get(task.regime_name)
+    return earlier is not None and any(fault in FATAL for fault in earlier.regime.faults)
+
+
+def _timed(job: Job, connections: Connections) -> tuple[float, float]:
+    """Returns the time of one call, and of each further row of a batch."""
+    bench = Bench(job.setup, connections.to(job))
+    batched = job.conventions.call_modes[0]
+    angle = min(_TIMED_ANGLE, (job.conventions.max_angle or 1.0) / 2)
+    rows = bench.encode(bench.operation.ordinary(job.setup, np.linspace(angle / 2, angle, _TIMED_ROWS)))
 
     def seconds(count: int) -> float:
         start = time.perf_counter()
-        answers = bench.target.run(result.setup, rows[:count], batched)
+        answers = bench.target.run(job.setup, rows[:count], batched)
         if answers.faults:
             raise _FaultyError
         return time.perf_counter() - start

@@ -9,40 +9,42 @@ from ..basics.errors import GradingError, did_you_mean
 from ..gate.verdicts import judged_alone
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
-from ..results.result import RegimeResult, Result
+from ..results.result import RegimeResult, Spec
 from ..search.bench import Bench, Witness
 from ..search.judge import Judge
 from ..search.tally import Tally
-from .opening import Targets
+from ..targets.connections import Connections
 
 
-def input_size(result: Result) -> int:
-    return OPERATIONS[result.operation].input_size(result.setup)
+def input_size(spec: Spec) -> int:
+    return OPERATIONS[spec.operation].input_size(spec.setup)
 
 
 def replay(
-    result: Result, regime_name: str, arguments: Sequence[float], before: Sequence[Sequence[float]], targets: Targets
+    spec: Spec,
+    regime_name: str,
+    arguments: Sequence[float],
+    before: Sequence[Sequence[float]],
+    connections: Connections,
 ) -> RegimeResult:
-    """Its `worst` has the details, even if it passes."""
-    setup, operation = result.setup, OPERATIONS[result.operation]
+    """Returns a regime of that one input. Its `worst` has the details, even if it passes."""
+    setup, operation = spec.setup, OPERATIONS[spec.operation]
     if operation.is_random:
         raise GradingError(f"There is nothing to replay: {WITHOUT_INPUTS}. Grade it again with the same --seed.")
-    regimes = {regime.name: regime for regime in regimes_of(result.setup)}
+    regimes = {regime.name: regime for regime in regimes_of(spec.setup)}
     if regime_name not in regimes:
         raise GradingError(f"There is no regime {regime_name!r} here.{did_you_mean(regime_name, regimes)}")
-    regime, size = regimes[regime_name], input_size(result)
+    regime, size = regimes[regime_name], input_size(spec)
     for row in (arguments, *before):
         if len(row) != size:
-            raise GradingError(f"An input for {result.title} has {size} numbers, not {len(row)}.")
+            raise GradingError(f"An input for {spec.title} has {size} numbers, not {len(row)}.")
     if not operation.are_inputs(setup, np.array([arguments, *before])).all():
         raise GradingError(f"That input is not {operation.nouns(setup)}.")
-    bench, tally = (
-        Bench(setup, targets.get(result.target, result.search.timeout, result.dtype), regime.quality),
-        Tally(),
-    )
+    bench = Bench(setup, connections.to(spec), regime.quality)
+    tally = Tally()
     for trial in bench.replays(Witness(*(setup.precision.nearest(np.array(rows)) for rows in (arguments, before)))):
         tally.add(trial)
     if not tally.cases:
         raise GradingError("That input is outside --max-angle, or the route to and from its objects fails on it.")
     graded, _ = Judge(setup, regime.quality).result(regime, tally, detailed=True)
-    return judged_alone(replace(graded, core=True), result)
+    return judged_alone(replace(graded, core=True), spec)

@@ -1,127 +1,149 @@
-"""From a request to its results, as yet without regimes."""
+"""From what the user typed to the functions, commands and files to grade."""
 
-import contextlib
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+import re
+from dataclasses import dataclass
+from importlib import metadata
 
-from msgspec.structs import replace
+from ..basics.errors import GradingError, did_you_mean
+from ..catalog.entries import CATALOG, usual_operations
+from ..forms.table import CONVENTIONS
+from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
+from ..options.options import TIMEOUT, WHOLE_MODULE, Options, parse_options
+from ..options.settings import Settings
+from ..results.caveats import Remark
+from ..targets import serve
+from ..targets.child import Child, ChildLostError
+from ..targets.isolated import START_UP
 
-from ..basics.errors import GradingError
-from ..basics.precision import Dtype
-from ..basics.references import reference_of
-from ..catalog.entries import entry_of
-from ..catalog.names import Request
-from ..forms.conventions import Setup
-from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, input_form
-from ..options.options import TIMEOUT, Options
-from ..probing.messages import about_the_route
-from ..probing.probe import OtherOperationError, offered, probe, right_as_another
-from ..probing.samplers import samplers_of
-from ..probing.settle import Probed
-from ..reports.phrases import rerun_command
-from ..results.caveats import with_remarks
-from ..results.result import Result, Search, Subject
-from ..search.effort import default_cases
-from ..targets.connection import Connection
-from .opening import Targets
+ENTRY_POINTS = "rotconform.targets"
+USUAL_DIMS = (2, 3, 4)
+_DRIVE = re.compile(r"^[A-Za-z]:[\\/]")
+# With these, a user chooses among what a name offers, or excuses it.
+_THE_USERS = ("euler", "side", "any_branch")
 
 
-class Planned(NamedTuple):
-    result: Result
-    # The target hung on every probe.
-    stuck: bool
-    # The setup that its answers do fit, where that takes a convention which wasn't declared.
-    fits_as: Setup | None
-    # It raises on every input in this dimension.
-    only_raises: bool = False
+@dataclass(frozen=True)
+class Request:
+    """One function, command, file or module, with all its options."""
+
+    name: str | None
+    options: Options
+    folder: str | None = None
+    # The module that is to be scanned, or that the function was found in, and what to say if there is no such module.
+    module: str | None = None
+    unknown: str = ""
+    notes: tuple[Remark, ...] = ()
+    # It is one of all that a name offers, and an older version of the library may lack it.
+    is_one_of_all: bool = False
 
 
-def results_for(request: Request, targets: Targets) -> list[Planned]:
-    options = request.options
-    function = options.target if not callable(options.target) else reference_of(options.target)
-    name = request.name or function or options.command or ""
-    subject = Subject(
-        name=name, function=function, command=options.command, folder=request.folder, module=request.module
-    )
-    timeout, effort = options.timeout or TIMEOUT, options.effort or "standard"
-    entry = entry_of(function)
-    found = []
-    for dtype in options.dtype or (None,):
-        target = targets.get(subject, timeout, dtype)
-        library, version = entry.library() if entry else target.library()
-        ops = offered(target, name, dtype, options) if ALL in options.op else options.op or (DEFAULT_OPERATION,)
-        for op in ops:
-            if OPERATIONS[op].is_random:
-                setups = [sampler.setup for sampler in samplers_of(target, name, dtype, options)]
-                probed = [Probed(setup, about_the_route(target, setup)) for setup in setups]
-            else:
-                probed = _on_its_own(target, name, op, dtype, options)
-            for finding in probed:
-                setup = finding.setup
-                shared_by = (
-                    sum(input_form(one.setup) == input_form(setup) for one in probed) if setup.conventions.euler else 1
-                )
-                cases = math.ceil((options.cases or default_cases(setup, effort)) / shared_by)
-                result = Result(
-                    operation=setup.operation,
-                    dim=setup.dim,
-                    dtype=setup.dtype,
-                    target=replace(subject, library=library, version=version),
-                    conventions=setup.conventions,
-                    search=Search(
-                        seed=options.seed or 0,
-                        cases=cases,
-                        effort=effort,
-                        timeout=timeout,
-                        only=options.regime,
-                        shared_by=shared_by,
-                    ),
-                    min_grade=options.min_grade or "B",
-                    max_ratio=options.max_ratio,
-                    extended=bool(options.extended),
-                )
-                result = with_remarks(result, [*request.notes, *finding.notes])
-                if request.module:
-                    result = replace(result, rerun=rerun_command(result))
-                found.append(Planned(result, finding.stuck, finding.fits_as, finding.only_raises))
-    return sorted(found, key=lambda one: (list(OPERATIONS).index(one.result.operation), one.result.dim))
+def registered_names() -> dict[str, metadata.EntryPoint]:
+    return {point.name: point for point in metadata.entry_points(group=ENTRY_POINTS) if point.name not in CATALOG}
 
 
-def with_forms_named(planned: Sequence[Planned]) -> list[Planned]:
-    """Of one function's results in one operation, dimension and dtype, the first form goes without saying."""
-    first: dict[object, str] = {}
-    named = []
-    for one in planned:
-        result = one.result
-        form = input_form(result.setup)
-        is_the_first = first.setdefault(result.group, form) == form
-        named.append(one if is_the_first else one._replace(result=replace(result, form=form)))
-    return named
+def requests_for(asked: Options, settings: Settings) -> list[Request]:
+    if asked.target is None and asked.command is None and asked.answers is None:
+        if not settings.targets:
+            raise GradingError(
+                "Name what to grade: a module, module:function, path/file.py:function, a name from `rotconform list`, "
+                "--command or --answers. Or name the project's targets under [tool.rotconform] in pyproject.toml."
+            )
+        names = list(settings.targets)
+    elif isinstance(asked.target, str) and asked.target in settings.targets:
+        names = [asked.target]
+    else:
+        return _expanded(Request(None, asked.over(settings.shared)), settings)
+    requests = []
+    for name in names:
+        own = settings.targets[name].over(settings.shared)
+        if narrowed := _narrowed(own, asked.but(target=None), anything=_is_name(own.target) or len(names) == 1):
+            requests += _expanded(Request(name, narrowed, settings.folder), settings, optional=len(names) > 1)
+    if not requests:
+        raise GradingError(f"None of the targets {', '.join(names)} has that --op and --dim.")
+    return requests
 
 
-def _on_its_own(target: Connection, name: str, op: str, dtype: Dtype | None, options: Options) -> list[Probed]:
-    """Where other functions were called in its process, anything but a clean fit is confirmed in a fresh one."""
-    if target.has_called_others:
-        with contextlib.suppress(GradingError):
-            probed = _as_asked_or_recognised(target, name, op, dtype, options)
-            if all(one.is_right for one in probed):
-                return probed
-        target.restart()
-    return _as_asked_or_recognised(target, name, op, dtype, options)
+def _is_name(target: object) -> bool:
+    """As opposed to `module:function`. The colon of a drive, as in C:/rotations.py, parts nothing."""
+    return isinstance(target, str) and ":" not in _DRIVE.sub("", target.removesuffix(WHOLE_MODULE))
 
 
-def _as_asked_or_recognised(
-    target: Connection, name: str, op: str, dtype: Dtype | None, options: Options
-) -> list[Probed]:
-    """A function whose answers say what it computes needs no --op."""
-    if options.op or not target.calls_are_cheap:
-        return probe(target, name, op, dtype, options)
+def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Options | None:
+    """--op and --dim choose among what a target declares. With `anything`, an undeclared op may be any."""
+    declared = own.op or (asked.op if anything else (DEFAULT_OPERATION,))
+    ops = declared if ALL in asked.op else tuple(op for op in asked.op if op in declared or ALL in declared)
+    dims = tuple(dim for dim in asked.dim if not own.dim or dim in own.dim)
+    if (asked.op and not ops) or (asked.dim and not dims):
+        return None
+    return asked.but(op=ops, dim=dims).over(own)
+
+
+def _expanded(request: Request, settings: Settings, *, optional: bool = False) -> list[Request]:
+    target, asked = request.options.target, request.options.but(target=None)
+    if not _is_name(target):
+        return [request]
+    if target in CATALOG:
+        offers = _from_catalog(target, asked)
+    elif target in (registered := registered_names()):
+        offers = [offer for table in _tables(registered[target]) if (offer := _narrowed(table, asked))]
+    else:
+        return [
+            Request(
+                request.name,
+                request.options,
+                request.folder,
+                target.removesuffix(WHOLE_MODULE),
+                _unknown(target, settings),
+            )
+        ]
+    if not offers and not optional:
+        raise GradingError(
+            f"{target} doesn't offer that --op, --dim, --side and --euler. `rotconform list` shows what it does."
+        )
+    is_one_of_all = ALL in asked.op and len(offers) > 1
+    return [Request(request.name or target, offer, request.folder, is_one_of_all=is_one_of_all) for offer in offers]
+
+
+def _unknown(target: str, settings: Settings) -> str:
+    hint = did_you_mean(target, [*CATALOG, *registered_names(), *settings.targets])
+    if not hint and "." in target and not target.endswith(".py"):
+        hint = f" A function is written with a colon, as in {':'.join(target.rsplit('.', 1))}."
+    return f"There is no target named {target!r}, and no such module.{hint} `rotconform list` shows the names."
+
+
+def _from_catalog(name: str, asked: Options) -> list[Options]:
+    entry = CATALOG[name]
+    if not entry.installed:
+        package = entry.packages[0]
+        raise GradingError(f"{name} needs the package {package}, which isn't installed: pip install {package}")
+    if unsupported := [dtype for dtype in asked.dtype if dtype not in entry.dtypes]:
+        raise GradingError(f"{name} computes in {' and '.join(entry.dtypes)} only, not in {unsupported[0]}.")
+    # How an adapter writes things is a fact about it, whatever a project's settings say of its own code.
+    asked = asked.but(**dict.fromkeys(name for name in CONVENTIONS if name not in _THE_USERS))
+    offers: list[Options] = []
+    usual = usual_operations({op for offer in entry.offers for op in offer.op})
+    for offer in entry.offers:
+        for op in offer.op:
+            dims = tuple(dim for dim in asked.dim or USUAL_DIMS if dim in offer.dim and dim in OPERATIONS[op].dims)
+            repeated = any(one.op == (op,) and one.dim == dims and offer.euler in (None, one.euler) for one in offers)
+            wishes = ((asked.side, offer.side), (asked.euler, offer.euler))
+            another = any(wanted and own and wanted != own for wanted, own in wishes)
+            if dims and (ALL in asked.op or op in (asked.op or usual)) and not repeated and not another:
+                offers.append(asked.but(op=(op,), dim=dims, dtype=asked.dtype or ("float64",)).over(offer))
+    # What was asked for by name is never dropped in silence.
+    served = {item for offer in offers for item in (*offer.op, *offer.dim)}
+    return offers if served >= {*asked.op, *asked.dim} - {ALL} else []
+
+
+def _tables(point: metadata.EntryPoint) -> list[Options]:
+    child = Child({})
     try:
-        probed = probe(target, name, op, dtype, options)
-    except OtherOperationError as error:
-        return probe(target, name, error.other, dtype, options)
-    if any(one.is_right or one.fits_as or one.stuck for one in probed) or options.tangent:
-        return probed
-    other = right_as_another(target, op, dtype, options)
-    return probe(target, name, other, dtype, options) if other else probed
+        tables = child.call(serve.registered, f"{point.module}:{point.attr}", timeout=TIMEOUT + START_UP)
+    except ChildLostError as lost:
+        raise GradingError(f"While loading the entry point {point.name}, Python {lost.fault.message}") from None
+    finally:
+        child.close()
+    offers = [parse_options(table, f"The entry point {point.name}: ") for table in tables]
+    if any(_is_name(offer.target) or not (isinstance(offer.target, str) or offer.command) for offer in offers):
+        raise GradingError(f'Each table of the entry point {point.name} needs a "module:function" or a command.')
+    return offers

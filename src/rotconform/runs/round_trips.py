@@ -5,7 +5,7 @@ A round trip hands one's answer to the other as it is. It fails only where each 
 conventions, so that a fault which has its own finding is never told again here.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,18 +20,16 @@ from ..forms.table import with_role
 from ..operations.registry import OPERATIONS
 from ..operations.trial import WRONG, Trial, errors_of
 from ..oracles.fast import DD
-from ..regimes import EDITIONS
 from ..regimes.everyday import ROUND
 from ..reports.phrases import input_text, pinned
 from ..results.case import Case
 from ..results.extents import position
-from ..results.finding import NEWER, Finding, Verdict, Window
-from ..results.result import Diagnosis, Result
+from ..results.finding import Finding, Window
 from ..scan.inverses import are_inverses
 from ..search.bench import Bench
 from ..search.judge import as_rows
-from .opening import Targets
-from .plan import Plan
+from ..targets.connections import Connections
+from .job import BrokenTrip, Job, JobTask
 
 ROUND_TRIP = "round-trip"
 # A trip starts from a rotation or a pose, with the first of these. Its finding stands on that one's result.
@@ -39,41 +37,117 @@ _WAYS_BACK = {name: operation.hints.inverse for name, operation in OPERATIONS.it
 _DIGITS = 4
 
 
+def with_partners(jobs: Sequence[Job]) -> list[Job]:
+    """Returns the jobs, each with those of its module that should undo it. The first notes the module's habits.
+
+    Trips take place with the round inputs, so only one shard of a run has them.
+    """
+    paired = []
+    for job in jobs:
+        if job.target.module and ROUND in job.reported:
+            own_module = [one for one in jobs if one.target.module == job.target.module]
+            notes = _differences(own_module) if own_module[0] is job else ()
+            job = replace(job, partners=tuple(_partners_of(job, own_module))).with_remarks(*notes)
+        paired.append(job)
+    return paired
+
+
 @dataclass(frozen=True)
-class _Trip:
-    out: Trial
-    back: Trial
-    error: float
+class RoundTripTask(JobTask):
+    """The search for the plainest input that one partner doesn't give back."""
+
+    doing = "checking round trips of"
+    partner: Job
+
+    @property
+    def key(self) -> Hashable:
+        return self.doing, self.job.key, self.partner.key
+
+    def run(self, connections: Connections) -> BrokenTrip | None:
+        # Hypothesis takes half a second to import, which a library that agrees with itself need not wait for.
+        from ..search.plainest import plainest_input
+
+        trips: dict[bytes, BrokenTrip | None] = {}
+
+        def fails(row: Array) -> bool:
+            if row.tobytes() not in trips:
+                trips[row.tobytes()] = self._broken_trip(row, connections)
+            return trips[row.tobytes()] is not None
+
+        row = plainest_input(self.job.setup, fails, self.job.search.seed)
+        return None if row is None else trips[row.tobytes()]
+
+    def _broken_trip(self, row: Array, connections: Connections) -> BrokenTrip | None:
+        setup = self.job.setup
+        out = _right_answer(self.job, row, connections)
+        back = _right_answer(self.partner, setup.precision.nearest(out.answers[0]), connections) if out else None
+        if not (out and back):
+            return None
+        (returned,) = decoded([_ends(setup)[0]], DD(back.answers))
+        error = float(largest_entry(returned.minus(out.cases.values[0]))[0])
+        if not error >= WRONG:
+            return None
+        case = Case(
+            check=ROUND_TRIP,
+            ratio=error / setup.precision.epsilon,
+            input=as_rows(out.made),
+            arguments=out.cases.rows[0].tolist(),
+            batched=False,
+            answer=back.answers[0].tolist(),
+        )
+        coordinate = OPERATIONS[setup.operation].coordinates(setup)[0].name
+        place = float(position(out.cases, coordinate, 0.0)[0])
+        return BrokenTrip(self.partner, case, error, Window(coordinate, 0.0, place, place))
 
 
-def with_round_trip(result: Result, plan: Plan, targets: Targets) -> Result:
-    """For a result of a report card. It takes place with the round inputs, so one shard of a run has it."""
-    if not result.target.module or all(regime.name != ROUND for regime in result.regimes):
-        return result
-    own_module = [one for one in plan.results if one.target.module == result.target.module]
-    if own_module[0].key == result.key:
-        result = replace(result, notes=[*result.notes, *_differences(own_module)])
-    for partner in partners_of(result, own_module):
-        if trip := _failing_trip(result, partner, targets):
-            return _with_finding(result, _finding(result, partner, trip, _ruling(plan, result, partner)))
-    return result
+def round_trip_tasks(job: Job) -> list[RoundTripTask]:
+    """Returns one for each partner with other conventions. Two right answers under the same ones can't disagree."""
+    partners = job.partners if ROUND in job.reported else ()
+    return [RoundTripTask(job, partner) for partner in partners if _meaning(job.setup) != _meaning(partner.setup)]
 
 
-def partners_of(result: Result, others: Sequence[Result]) -> Iterator[Result]:
-    """Those that are named as its inverse, take its answers, and give what it takes."""
+def finding_of(job: Job, trip: BrokenTrip) -> Finding:
+    out, back = ((one.target.function or "").rpartition(":")[2] for one in (job, trip.partner))
+    given = _rounded_text(job, trip.case.arguments)
+    returned = _rounded_text(job, trip.case.answer)
+    return Finding(
+        check=ROUND_TRIP,
+        grade="F",
+        core=True,
+        text=f"isn't undone by {back}, though their names say so: the two have different conventions",
+        detail=(
+            f"{back}({out}(…)) of {given} gave {returned}. "
+            f"{out} fits {_flags(job)}, and {back} fits {_flags(trip.partner)}."
+        ),
+        harm="wrong",
+        error=trip.error,
+        everyday=True,
+        regimes=[ROUND],
+        worst=trip.case,
+        simplest=trip.case,
+        extent=[trip.place],
+    )
+
+
+def _rounded_text(job: Job, numbers: object) -> str:
+    return input_text(job, (np.array(numbers).round(_DIGITS) + 0.0).tolist())
+
+
+def _partners_of(job: Job, others: Sequence[Job]) -> Iterator[Job]:
+    """Yields the jobs that are named as its inverse, take its answers, and give what it takes."""
     # One sequence stands for all, where a function offers many.
-    first_of_its_family = next((one for one in others if one.family == result.family), result)
-    if result.operation not in _WAYS_BACK or first_of_its_family.key != result.key:
+    first_of_its_family = next((one for one in others if one.family == job.family), job)
+    if job.operation not in _WAYS_BACK or first_of_its_family.key != job.key:
         return
     for other in others:
         is_the_way_back = (other.operation, other.dim, other.dtype) == (
-            _WAYS_BACK[result.operation],
-            result.dim,
-            result.dtype,
+            _WAYS_BACK[job.operation],
+            job.dim,
+            job.dtype,
         )
-        has_its_sequence = other.search.shared_by == 1 or other.conventions.euler == result.conventions.euler
-        is_named_so = are_inverses(result.target.function or "", other.target.function or "")
-        if is_the_way_back and has_its_sequence and is_named_so and _can_be_chained(result.setup, other.setup):
+        has_its_sequence = other.search.shared_by == 1 or other.conventions.euler == job.conventions.euler
+        is_named_so = are_inverses(job.target.function or "", other.target.function or "")
+        if is_the_way_back and has_its_sequence and is_named_so and _can_be_chained(job.setup, other.setup):
             yield other
 
 
@@ -98,118 +172,27 @@ def _meaning(setup: Setup) -> dict[str, object]:
     return {name: getattr(setup.conventions, name) for name in with_role("form", "detail") if name != "any_branch"}
 
 
-def _failing_trip(result: Result, partner: Result, targets: Targets) -> _Trip | None:
-    # Two right answers under the same conventions can't disagree.
-    if _meaning(result.setup) == _meaning(partner.setup):
-        return None
-    # Hypothesis takes half a second to import, which a library that agrees with itself need not wait for.
-    from ..search.plainest import plainest_input
-
-    trips: dict[bytes, _Trip | None] = {}
-
-    def fails(row: Array) -> bool:
-        if row.tobytes() not in trips:
-            trips[row.tobytes()] = _trip(result, partner, row, targets)
-        trip = trips[row.tobytes()]
-        return trip is not None and trip.error >= WRONG
-
-    row = plainest_input(result.setup, fails, result.search.seed)
-    return None if row is None else trips[row.tobytes()]
-
-
-def _right_answer(result: Result, row: Array, targets: Targets) -> Trial | None:
-    """None unless it answers this input, and rightly by its own conventions."""
-    setup = result.setup
+def _right_answer(job: Job, row: Array, connections: Connections) -> Trial | None:
+    """Returns its trial of this input, or None unless it answers, and rightly by its own conventions."""
+    setup = job.setup
     if not OPERATIONS[setup.operation].are_inputs(setup, row[None])[0]:
         return None
-    bench = Bench(setup, targets.get(result.target, result.search.timeout, result.dtype))
+    bench = Bench(setup, connections.to(job))
     trial = bench.run_rows(row[None], setup.conventions.call_modes[-1])
     if trial is None or not np.isfinite(trial.answers).all() or errors_of(trial).max() >= WRONG:
         return None
     return trial
 
 
-def _trip(result: Result, partner: Result, row: Array, targets: Targets) -> _Trip | None:
-    out = _right_answer(result, row, targets)
-    back = _right_answer(partner, result.setup.precision.nearest(out.answers[0]), targets) if out else None
-    if not (out and back):
-        return None
-    (returned,) = decoded([_ends(result.setup)[0]], DD(back.answers))
-    return _Trip(out, back, float(largest_entry(returned.minus(out.cases.values[0]))[0]))
-
-
-def _ruling(plan: Plan, result: Result, partner: Result) -> tuple[Verdict, str]:
-    """A disagreement follows from the conventions, so a baseline that pins both sets of them knows of it."""
-    terms = [grading.terms for grading in plan.gradings if grading.result.key in (result.key, partner.key)]
-    entries = [plan.entry(one) for one in (result, partner)]
-    if all(
-        entry and entry.conventions == one.conventions for entry, one in zip(entries, (result, partner), strict=True)
-    ):
-        return "known", "in the baseline"
-    if all(one and one.edition_for(ROUND) < EDITIONS[0] for one in terms):
-        return "advisory", NEWER
-    return "failed", f"below {result.min_grade}"
-
-
-def _finding(result: Result, partner: Result, trip: _Trip, ruling: tuple[Verdict, str]) -> Finding:
-    setup = result.setup
-    row = trip.out.cases.rows[0]
-    names = [(one.target.function or "").rpartition(":")[2] for one in (result, partner)]
-    given, returned = (
-        input_text(result, (numbers.round(_DIGITS) + 0.0).tolist()) for numbers in (row, trip.back.answers[0])
-    )
-    case = Case(
-        check=ROUND_TRIP,
-        ratio=trip.error / setup.precision.epsilon,
-        input=as_rows(trip.out.made),
-        arguments=row.tolist(),
-        batched=False,
-        answer=trip.back.answers[0].tolist(),
-    )
-    coordinate = OPERATIONS[setup.operation].coordinates(setup)[0].name
-    place = float(position(trip.out.cases, coordinate, 0.0)[0])
-    return Finding(
-        check=ROUND_TRIP,
-        grade="F",
-        core=True,
-        text=f"isn't undone by {names[1]}, though their names say so: the two have different conventions",
-        detail=(
-            f"{names[1]}({names[0]}(…)) of {given} gave {returned}. "
-            f"{names[0]} fits {_flags(result)}, and {names[1]} fits {_flags(partner)}."
-        ),
-        harm="wrong",
-        error=trip.error,
-        everyday=True,
-        regimes=[ROUND],
-        worst=case,
-        simplest=case,
-        extent=[Window(coordinate, 0.0, place, place)],
-        verdict=ruling[0],
-        reason=ruling[1],
-    )
-
-
-def _flags(result: Result) -> str:
-    options = pinned(result)
+def _flags(job: Job) -> str:
+    options = pinned(job)
     meant = {name: value for name, value in options.chosen().items() if name in with_role("form", "detail") and value}
     return type(options)(**meant).flags()
 
 
-def _with_finding(result: Result, finding: Finding) -> Result:
-    """The regime of round inputs carries it, so that a report which lists tests by regime shows it too."""
-    regimes = []
-    for regime in result.regimes:
-        if regime.name == ROUND and (regime.verdict == "passed" or finding.verdict == "failed"):
-            diagnosis = regime.diagnosis or Diagnosis(finding.text)
-            regime = replace(regime, verdict=finding.verdict, reason=finding.reason, diagnosis=diagnosis)
-        regimes.append(regime)
-    findings = sorted([finding, *result.findings], key=lambda one: one.rank)
-    return replace(result, regimes=regimes, findings=findings, grade="F")
-
-
-def _differences(results: Sequence[Result]) -> Iterator[str]:
-    """Notes on conventions that one library has both ways. Only plain conversions are sure to show theirs."""
-    conversions = [one for one in results if one.operation in (*_WAYS_BACK, *_WAYS_BACK.values())]
+def _differences(jobs: Sequence[Job]) -> Iterator[str]:
+    """Yields notes on conventions that one library has both ways. Only plain conversions are sure to show theirs."""
+    conversions = [one for one in jobs if one.operation in (*_WAYS_BACK, *_WAYS_BACK.values())]
     plain = [one for one in conversions if not (one.conventions.build or one.conventions.read)]
     by_order = {one.conventions.rotation: one for one in reversed(plain) if one.conventions.rotation in QUATERNIONS}
     if len(by_order) > 1:

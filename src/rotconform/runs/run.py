@@ -1,63 +1,35 @@
-"""A whole run: plan, tasks, report, and the baseline's update."""
+"""A whole run: its five steps, and what is reported if it is cut short."""
 
 import contextlib
-import itertools
-import os
-from collections.abc import Iterator, Sequence
-from typing import Any, Literal
+import dataclasses
+from collections.abc import Hashable, Sequence
+from typing import Literal
 
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
-from ..basics.files import check_writable
 from ..basics.linux import cores
-from ..basics.progress import Progress, silent
-from ..gate.baseline import load_baseline
 from ..options.options import Options
-from ..options.settings import Settings
+from ..options.settings import Settings, find_settings
 from ..results.report import Report
 from ..results.result import Result
+from ..targets.connections import Connections
+from ..targets.scheduler import Scheduler
 from . import updating
-from .audience import Audience
 from .deadline import Deadline, OutOfTime
-from .grading import Grading
-from .mishaps import Guarded, Mishap
-from .opening import Targets
-from .pace import duration, pace_of, previews, warning
-from .pipeline import Pipeline, Share, by_family, label
-from .plan import Plan, make_plan
-from .pool import Work, Workers
-from .round_trips import with_round_trip
-from .sources import with_sources
+from .decide import decide
+from .discover import discover
+from .explain import explain, explained_so_far
+from .job import Explanation, Measured, by_family
+from .listener import Listener
+from .measure import measure, measured_so_far
+from .pace import preview_if_slow, previews_of
+from .pin import pin
+from .plan import Invocation, Plan
+from .sources import with_source_lines
 
 # Each regime is a task, and an operation has more regimes than this.
 _FEW_TASKS = 4
-# The estimate of a run's time may be too small by about this factor.
-_MARGIN = 3
-
-
-@contextlib.contextmanager
-def planned(
-    asked: Options, settings: Settings, *, update_baseline: bool = False, progress: Progress = silent
-) -> Iterator[tuple[Plan, Targets]]:
-    # The project's own baseline says nothing of some other target that is graded in its folder.
-    any_name = asked.baseline is not None and not update_baseline
-    asked = asked.but(baseline=asked.baseline or settings.shared.baseline)
-    baseline = None
-    if update_baseline:
-        if asked.baseline is None:
-            raise GradingError("--update-baseline needs --baseline FILE, or `baseline` under [tool.rotconform].")
-        check_writable(asked.baseline)
-    if asked.baseline is not None:
-        if os.path.exists(asked.baseline):
-            baseline = load_baseline(asked.baseline)
-        elif not update_baseline:
-            raise GradingError(f"There is no baseline at {asked.baseline}. --update-baseline writes one.")
-    with contextlib.closing(Targets(asked.target if callable(asked.target) else None)) as targets:
-        yield (
-            make_plan(asked, settings, baseline, targets, progress, any_name=any_name, updating=update_baseline),
-            targets,
-        )
 
 
 class Interrupted(KeyboardInterrupt):
@@ -73,112 +45,117 @@ def run(
     *,
     update_baseline: bool = False,
     shard: tuple[int, int] | None = None,
-    audience: Audience | None = None,
+    listener: Listener | None = None,
 ) -> Report:
-    if shard and update_baseline:
-        raise GradingError("A baseline is updated from a whole run, not from a shard.")
-    under_way = _Run(asked, settings, shard, audience or Audience())
+    """Returns the report, which is partial if --max-time ran out. Raises Interrupted on Ctrl-C."""
+    runner = _Runner(Invocation.of(asked, settings, updating=update_baseline, shard=shard), listener or Listener())
     try:
-        return under_way.whole(update_baseline)
+        with contextlib.closing(runner.scheduler), runner.deadline.enforced():
+            return runner.run()
     except OutOfTime:
-        # If only the source lines are missing, then all that decides the verdict is done.
-        return under_way.report or under_way.partial("max-time")
+        return runner.report_so_far("max-time")
     except KeyboardInterrupt:
-        raise Interrupted(under_way.report or under_way.partial("interrupt")) from None
+        raise Interrupted(runner.report_so_far("interrupt")) from None
 
 
-class _Run:
-    def __init__(self, asked: Options, settings: Settings, shard: tuple[int, int] | None, audience: Audience) -> None:
-        self._asked = asked
-        self._settings = settings
-        self._shard = shard
-        self._audience = audience
-        self._options = asked.over(settings.shared)
-        self._deadline = Deadline(self._options.max_time)
-        self._plan = Plan(asked)
-        self._shares: list[Share] = []
+def plan_for(asked: Options, settings: Settings | None = None) -> Plan:
+    """Returns what the first two steps come to, for a caller that takes the others as it needs them."""
+    settings = settings or settings_for(asked)
+    invocation = Invocation.of(asked, settings)
+    with contextlib.closing(Scheduler(connections_for(asked), _processes(invocation))) as scheduler:
+        return pin(discover(asked, settings, scheduler), invocation, scheduler.connections)
+
+
+def settings_for(asked: Options) -> Settings:
+    """Returns the project's settings, which don't apply to a function that was handed over as an object."""
+    return Settings() if callable(asked.target) else find_settings()
+
+
+def connections_for(asked: Options) -> Connections:
+    return Connections(asked.target if callable(asked.target) else None)
+
+
+class _Runner:
+    def __init__(self, invocation: Invocation, listener: Listener) -> None:
+        asked = invocation.asked
+        self._invocation = invocation
+        self._listener = listener
+        self.deadline = Deadline(asked.over(invocation.settings.shared).max_time)
+        self.scheduler = Scheduler(
+            connections_for(asked), _processes(invocation), listener.progress, between_tasks=self.deadline.check
+        )
+        self._plan = Plan(invocation)
+        # By the key of each job that is finished.
+        self._measured: dict[Hashable, Measured] = {}
+        self._explanations: dict[Hashable, Explanation] = {}
+        self._results: dict[Hashable, Result] = {}
         # Once every verdict is in.
-        self.report: Report | None = None
+        self._report: Report | None = None
 
-    def whole(self, update_baseline: bool) -> Report:
-        asked, progress = self._asked, self._audience.progress
-        jobs = 1 if callable(asked.target) else self._options.jobs or cores()
-        with contextlib.ExitStack() as stack:
-            workers = stack.enter_context(contextlib.closing(Workers(jobs, self._deadline)))
-            if not (asked.answers or asked.regime):
-                # Starting them takes about as long as probing the target, and would otherwise come after it.
-                workers.start_for(_FEW_TASKS)
-            with self._deadline.enforced():
-                planning = planned(asked, self._settings, update_baseline=update_baseline, progress=progress)
-                self._plan, targets = stack.enter_context(planning)
-                self._shares = _shares(self._plan.gradings, self._shard)
-                self._grade(workers, targets)
-                if update_baseline:
-                    updating.update_baseline(self._plan, workers, targets, progress)
-                results = [with_round_trip(one.judged(names), self._plan, targets) for one, names in self._shares]
-                self.report = self._plan.report(results, self._shard)
-                # This comes last, since its experiments may leave the target's caches wrong.
-                return self.report if self._options.source is False else self._traced(self.report, workers, targets)
+    def run(self) -> Report:
+        invocation = self._invocation
+        scheduler = self.scheduler
+        self._start_workers()
+        targets = discover(invocation.asked, invocation.settings, scheduler)
+        self._plan = pin(targets, invocation, scheduler.connections)
+        preview_if_slow(self._plan.jobs, scheduler, self._listener.notice, self.deadline.left)
+        for batch in measure(self._plan.jobs, scheduler):
+            for measured, explanation in zip(batch, explain(batch, scheduler), strict=True):
+                self._keep(measured, explanation, decide(measured, explanation))
+            self._tell_of(batch)
+        self._refuse_an_empty_run()
+        if invocation.updating:
+            self._update_baseline()
+        self._report = self._whole_report()
+        return with_source_lines(self._report, self._plan, self._explanations, scheduler)
 
-    def partial(self, cause: Literal["max-time", "interrupt"]) -> Report:
-        """The target is asked nothing more."""
-        results = [grading.judged_so_far(names) for grading, names in self._shares]
-        return replace(self._plan.report(results, self._shard), partial=cause)
+    def report_so_far(self, cause: Literal["max-time", "interrupt"]) -> Report:
+        """Returns a partial report, or the whole one if only source lines are missing. No target is called."""
+        if self._report:
+            return self._report
+        outcomes = self.scheduler.outcomes
+        for job in self._plan.jobs:
+            if job.key not in self._results:
+                measured = measured_so_far(job, outcomes, previews_of(job, self.scheduler))
+                explanation = explained_so_far(measured, outcomes)
+                self._keep(measured, explanation, decide(measured, explanation))
+        return replace(self._whole_report(), partial=cause)
 
-    def _grade(self, workers: Workers, targets: Targets) -> None:
-        pipeline = Pipeline(self._shares, workers, targets, self._audience.progress)
-        # One sequence of each function stands for the rest.
-        leading = [task for shares in by_family(self._shares).values() for task in shares[0].tasks]
-        if self._may_not_finish(workers.jobs, targets):
-            for tasks in previews(leading):
-                pipeline.preview(tasks)
-        pipeline.run(self._tell_of)
-        _refuse_an_empty_run(self._plan, self._shard)
+    def _start_workers(self) -> None:
+        """Starting them takes about as long as probing the target, and would otherwise come after it."""
+        asked = self._invocation.asked
+        if not (asked.answers or asked.regime):
+            self.scheduler.start_workers(_FEW_TASKS, __name__)
 
-    def _may_not_finish(self, jobs: int, targets: Targets) -> bool:
-        """Whether its time is short, or its user may well lose patience."""
-        families = [[task for share in own for task in share.tasks] for own in by_family(self._shares).values()]
-        paces = [pace_of(tasks, targets) for tasks in families if tasks]
-        if text := warning(paces, jobs):
-            self._audience.notice(text)
-        return bool(text) or _MARGIN * duration(paces, jobs) > self._deadline.left
+    def _keep(self, measured: Measured, explanation: Explanation, result: Result) -> None:
+        self._measured[result.key] = measured
+        self._explanations[result.key] = explanation
+        self._results[result.key] = result
 
-    def _tell_of(self, shares: list[Share]) -> None:
-        if self._audience.finished and len(shares) < len(self._shares) and any(names for _, names in shares):
-            self._audience.finished([grading.judged(names) for grading, names in shares])
+    def _tell_of(self, batch: Sequence[Measured]) -> None:
+        for family in by_family(measured.job for measured in batch).values():
+            if len(family) < len(self._plan.jobs) and any(job.reported for job in family):
+                self._listener.finished([self._results[job.key] for job in family])
 
-    def _traced(self, report: Report, workers: Workers, targets: Targets) -> Report:
-        def run_all(inquests: Sequence[Work]) -> list[Any]:
-            counter = itertools.count(1)
+    def _refuse_an_empty_run(self) -> None:
+        has_cases = any(result.cases for result in self._results.values())
+        if not (self._invocation.shard or has_cases or self._whole_report().objections):
+            raise GradingError("No case ran, so there is nothing to grade.")
 
-            def finished(result: Result) -> None:
-                self._audience.progress(next(counter), len(inquests), label("tracing", result))
+    def _update_baseline(self) -> None:
+        """Writes it, and decides each result again under its new entry."""
+        everything = [self._measured[job.key] for job in self._plan.jobs]
+        self._plan = updating.update_baseline(self._plan, everything, self._explanations, self.scheduler)
+        for job, measured in zip(self._plan.jobs, everything, strict=True):
+            self._results[job.key] = decide(dataclasses.replace(measured, job=job), self._explanations[job.key])
 
-            outcomes = workers.run(list(map(Guarded, inquests)), targets, finished)
-            return [None if isinstance(outcome, Mishap) else outcome for outcome in outcomes]
-
-        found = [one for grading in self._plan.gradings for one in grading.all_found]
-        function = self._asked.target if callable(self._asked.target) else None
-        return with_sources(report, found, function, run_all, bool(self._options.source))
-
-
-def _refuse_an_empty_run(plan: Plan, shard: tuple[int, int] | None) -> None:
-    has_cases = any(one.regime.cases for grading in plan.gradings for one in grading.searched.values())
-    if not (shard or has_cases or plan.report([]).objections):
-        raise GradingError("No case ran, so there is nothing to grade.")
+    def _whole_report(self) -> Report:
+        jobs = self._plan.jobs
+        errors = [error.ungraded(job.target.name) for job in jobs if (error := self._measured[job.key].error)]
+        return self._plan.report([self._results[job.key] for job in jobs], errors)
 
 
-def _shares(gradings: list[Grading], shard: tuple[int, int] | None) -> list[Share]:
-    """The regimes of each result that are this shard's. Whole results are shared out if there are enough of them."""
-    index, count = shard or (1, 1)
-    # The sequences of one function stay together, since they are told together.
-    families = list(dict.fromkeys(grading.result.family for grading in gradings))
-    turns = itertools.count()
-    shares = []
-    for grading in gradings:
-        if len(families) >= count or not grading.tasks or grading.result.search.shared_by > 1:
-            names = grading.names if families.index(grading.result.family) % count == index - 1 else []
-        else:
-            names = [name for name in grading.names if next(turns) % count == index - 1]
-        shares.append(Share(grading, names))
-    return shares
+def _processes(invocation: Invocation) -> int:
+    """A function that was handed over as an object can run only in this process."""
+    asked = invocation.asked
+    return 1 if callable(asked.target) else asked.over(invocation.settings.shared).jobs or cores()

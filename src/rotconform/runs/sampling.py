@@ -1,34 +1,28 @@
 """Grades a sampler. It has no inputs to search, so one task makes its draws, its regime's result and its findings."""
 
-from collections.abc import Collection
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
-from msgspec.structs import replace
 
 from ..basics.answers import FAULT_KINDS
 from ..basics.grades import LIMIT, grade_of
 from ..basics.precision import Array
 from ..basics.text import rough
 from ..findings.found import Found
-from ..gate.breaches import Terms
-from ..gate.entry import FixedInputs
 from ..operations.registry import OPERATIONS, SAMPLING
 from ..operations.sample import DRAWS
 from ..operations.trial import WRONG, Trial, check
 from ..operations.uniformity import Bias, bias_of
 from ..probing.samplers import Sampler, sampler_for
 from ..results.case import Case, Comparison
-from ..results.caveats import Caveat, Remark, with_remarks
+from ..results.caveats import Caveat
 from ..results.finding import Finding
-from ..results.result import Distribution, RegimeResult, Result
-from ..search.allotment import Allotment
+from ..results.result import Distribution, RegimeResult
 from ..search.failures import Failures, Searched
+from ..targets.connections import Connections
 from ..targets.samplers import Claim
-from .grading import Grading
-from .opening import Targets
-from .task import Inquiry, Task
+from .job import DrawnSample, JobTask
 
 # The statistics need all the draws at once, so their number is limited.
 MOST_DRAWS = 1_000_000
@@ -36,63 +30,40 @@ MOST_DRAWS = 1_000_000
 _WITNESSES = 8
 
 
-class Drawn(NamedTuple):
-    searched: Searched
-    found: list[Found]
-    distribution: Distribution | None = None
-    remarks: tuple[Remark, ...] = ()
-
-
 @dataclass(frozen=True)
-class Drawing(Task):
-    # The user named the operation, so uniformity gates whatever the function claims.
-    is_asked: bool = True
+class DrawTask(JobTask):
+    doing = "drawing from"
 
-    def run(self, targets: Targets) -> Any:
-        result = self.result
-        target = targets.get(result.target, result.search.timeout, result.dtype)
-        sampler = sampler_for(target, result.target.name, result.setup)
+    @property
+    def key(self) -> Hashable:
+        return self.doing, self.job.key
+
+    def run(self, connections: Connections) -> DrawnSample:
+        job = self.job
+        sampler = sampler_for(connections.to(job), job.target.name, job.setup)
         trial = self._trial(sampler)
         errors = np.where(trial.ratios["draw"] >= 0, trial.errors.by_check["draw"][0], np.inf)
         # A draw that is no rotation has its own finding, and has no place in a distribution of rotations.
         rotations = trial.errors.actual.hi[errors < WRONG]
         bias = bias_of(rotations) if len(rotations) else None
-        gates = self.is_asked or sampler.claim == "uniform"
+        gates = job.is_asked or sampler.claim == "uniform"
         found = [_of_the_draws(trial), _of_the_bias(trial, bias) if bias and gates else None]
         findings = [one for one in found if one]
         failures = Failures.joined([one.cases for one in findings]) if findings else None
         regime = _regime(trial, [one.finding for one in findings], tests_uniformity=bool(bias) and gates)
-        searched = Searched(regime, {}, failures, failures if self.fixed else None)
+        are_fixed = job.fixed and DRAWS in job.fixed.sweeps(job.setup)
+        searched = Searched(regime, {}, failures, failures if are_fixed else None)
         remarks = (_excused(bias, sampler.claim),) if bias and bias.is_proved and not gates else ()
-        return Drawn(searched, findings, _distribution(bias) if bias else None, remarks)
+        return DrawnSample(searched, findings, _distribution(bias) if bias else None, remarks)
 
     def _trial(self, sampler: Sampler) -> Trial:
         setup = sampler.setup
-        points = self.regime.sweep(self.result.search.seed, setup.dim, 0, min(self.result.search.cases, MOST_DRAWS))
-        (seeds,) = self.regime.values(points, setup.dim, setup.precision)
+        search = self.job.search
+        regime = self.job.regime(DRAWS)
+        points = regime.sweep(search.seed, setup.dim, 0, min(search.cases, MOST_DRAWS))
+        (seeds,) = regime.values(points, setup.dim, setup.precision)
         answers = sampler.draw(seeds)
         return check(OPERATIONS[SAMPLING].cases(setup, seeds[: len(answers.rows), None]), answers)
-
-
-class SamplerGrading(Grading):
-    def __init__(self, result: Result, terms: Terms | None, fixed: FixedInputs | None, *, is_asked: bool) -> None:
-        sweep = fixed.sweeps(result.setup).get(DRAWS) if fixed else None
-        drawing = Drawing(result, DRAWS, Allotment(result.search.cases), None, sweep, is_asked)
-        super().__init__(result, [drawing] if result.planned_regimes() else [], terms=terms, fixed=fixed)
-
-    def take_search(self, name: str, outcome: Any) -> None:
-        if isinstance(outcome, Drawn):
-            self.result = with_remarks(replace(self.result, distribution=outcome.distribution), outcome.remarks)
-            self.found[self._kind(name)] = (outcome.found, False)
-            outcome = outcome.searched
-        super().take_search(name, outcome)
-
-    def inquiries(self, names: Collection[str]) -> dict[str, Inquiry]:
-        return {}
-
-    def do_here(self, name: str, targets: Targets) -> None:
-        if name not in self.searched:
-            self.take_search(name, self.tasks[name].run(targets))
 
 
 def _case(trial: Trial, k: int, name: str, ratio: float | None, error: float | None) -> Case:

@@ -1,7 +1,10 @@
-"""The last stage of a run: gives each finding that gates the line that it comes from."""
+"""Gives each finding that gates the line that it comes from.
+
+This part of explaining comes after all else, since its experiments may leave the target's caches wrong.
+"""
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,13 +22,15 @@ from ..reports.families import families
 from ..results.case import OWN_WORDS, Case
 from ..results.finding import Finding, Source
 from ..results.report import Report
-from ..results.result import Result
 from ..source import laboratory
 from ..source.forked import can_fork, in_a_fork
 from ..source.inquest import Failing, source_of
 from ..source.laboratory import Laboratory, Protocol
 from ..targets.child import ChildLostError
-from .opening import Targets
+from ..targets.connections import Connections
+from ..targets.scheduler import Scheduler
+from .job import Explanation, Job, JobTask
+from .plan import Plan
 
 # The witnesses are chosen from this many failing inputs.
 _SAMPLE = 24
@@ -34,24 +39,61 @@ _GATING = ("failed", "known")
 _WITHOUT_A_LINE = (*FATAL, "shape", "complex", *OWN_WORDS)
 
 
+def with_source_lines(
+    report: Report, plan: Plan, explanations: Mapping[Hashable, Explanation], scheduler: Scheduler
+) -> Report:
+    """Returns the report with a line on each finding that gates and is told. `explanations` are by the job's key."""
+    invocation = plan.invocation
+    is_asked = invocation.asked.over(invocation.settings.shared).source
+    function = invocation.asked.target if callable(invocation.asked.target) else None
+    if is_asked is False or (function is not None and not can_fork()):
+        return report
+    # JAX must run uncompiled for this, which can add half to a run's time. Its threads don't live through a fork.
+    takes_jax = bool(is_asked) and function is None
+    jobs = {job.key: job for job in plan.jobs}
+    tasks = []
+    for told in (told for family in families(report) for told in family.told):
+        job = jobs[told.result.key]
+        if _may_have_a_line(job, told.finding) and (takes_jax or job.conventions.framework != "jax"):
+            number = told.result.findings.index(told.finding)
+            rows = _sample(told.finding, explanations[job.key].found)
+            tasks.append(LocateLineTask(job, number, told.finding, rows, function))
+    lines = {
+        (task.job.key, task.number): outcome
+        for task, outcome in zip(tasks, scheduler.run(tasks), strict=True)
+        if isinstance(outcome, Source)
+    }
+    results = []
+    for result in report.results:
+        findings = [replace(one, source=lines.get((result.key, k))) for k, one in enumerate(result.findings)]
+        results.append(replace(result, findings=findings))
+    return replace(report, results=results)
+
+
 @dataclass(frozen=True)
-class Inquest:
+class LocateLineTask(JobTask):
     """The search for one finding's line. Nothing may be graded afterwards in the process that it used."""
 
-    result: Result
+    doing = "tracing"
+    # The finding's place among those of its result.
+    number: int
     finding: Finding
     rows: Array
     # The target itself, if it was handed over as an object.
     function: Any = None
 
-    def run(self, targets: Targets) -> Source | None:
-        result = self.result
-        failing = Failing(result.setup, self._quality(), self.finding.check, self.rows)
+    @property
+    def key(self) -> Hashable:
+        return self.doing, self.job.key, self.number
+
+    def run(self, connections: Connections) -> Source | None:
+        job = self.job
+        failing = Failing(job.setup, self._quality(), self.finding.check, self.rows)
         protocol = self._protocol(failing)
         if self.function is not None:
             work = functools.partial(_in_this_process, failing, protocol, self.function)
-            return in_a_fork(work, result.search.timeout)
-        target = targets.get(result.target, result.search.timeout, result.dtype)
+            return in_a_fork(work, job.search.timeout)
+        target = connections.to(job)
         try:
             target.call(laboratory.open_laboratory, protocol)
             return source_of(failing, functools.partial(target.call, laboratory.ask))
@@ -59,12 +101,12 @@ class Inquest:
             return None
 
     def _quality(self) -> Quality:
-        own = [regime for regime in regimes_of(self.result.setup) if regime.name in self.finding.regimes]
+        own = [regime for regime in regimes_of(self.job.setup) if regime.name in self.finding.regimes]
         return own[0].quality if own else "rounded"
 
     def _protocol(self, failing: Failing) -> Protocol:
-        reference = self.result.target.function or ""
-        entry = entry_of(reference) if self.result.target.is_adapter else None
+        reference = self.job.target.function or ""
+        entry = entry_of(reference) if self.job.target.is_adapter else None
         library = entry.module if entry else reference.rpartition(":")[0]
         return protocol_for(failing, reference, library, *_company(self.finding.worst))
 
@@ -74,50 +116,15 @@ def protocol_for(failing: Failing, reference: str, library: str, copies: int | N
     return Protocol(reference, library, signature, failing.setup.dtype, copies, beside)
 
 
-def with_sources(
-    report: Report,
-    found: Iterable[Found],
-    function: Any,
-    run: Callable[[list[Inquest]], Sequence[Source | None]],
-    is_asked: bool,
-) -> Report:
-    """`function` is the target, if it was handed over as an object. `run` gives the outcome of each inquest."""
-    held = inquests(report, found, function)
-    if not is_asked:
-        # JAX must run uncompiled for this, which can add half to a run's time.
-        held = [inquest for inquest in held if inquest.result.conventions.framework != "jax"]
-    if not held:
-        return report
-    named = {id(inquest.finding): source for inquest, source in zip(held, run(held), strict=True)}
-    results = [
-        replace(result, findings=[replace(finding, source=named.get(id(finding))) for finding in result.findings])
-        for result in report.results
-    ]
-    return replace(report, results=results)
-
-
-def inquests(report: Report, found: Iterable[Found], function: Any = None) -> list[Inquest]:
-    """One for each finding that gates and is told."""
-    told = [one for family in families(report) for one in family.told if _may_have_a_line(one.result, one.finding)]
-    if not told or (function is not None and not can_fork()):
-        return []
-    # A report's findings are copies with a verdict, but they share their cases.
-    rows = {id(one.finding.worst): one.cases.rows for one in found}
-    return [
-        Inquest(one.result, one.finding, _sample(one.finding, rows.get(id(one.finding.worst), [])), function)
-        for one in told
-        if function is None or one.result.conventions.framework != "jax"  # its threads don't live through a fork
-    ]
-
-
-def _may_have_a_line(result: Result, finding: Finding) -> bool:
-    is_python = result.target.function is not None
+def _may_have_a_line(job: Job, finding: Finding) -> bool:
+    is_python = job.target.function is not None
     can_be_rerun = finding.check not in _WITHOUT_A_LINE and not finding.worst.before
     return is_python and can_be_rerun and finding.verdict in _GATING
 
 
-def _sample(finding: Finding, rows: Array | list[Array]) -> Array:
-    """The cases that the report shows, and others from all over the finding."""
+def _sample(finding: Finding, found: Sequence[Found]) -> Array:
+    """Returns the cases that the report shows, and others from all over the finding."""
+    rows = next((one.cases.rows for one in found if one.finding.worst == finding.worst), np.empty(0))
     places = np.linspace(0, len(rows) - 1, min(len(rows), _SAMPLE)).astype(int)
     shown = [case.arguments for case in (finding.worst, finding.example, finding.simplest) if case]
     return np.array(list(dict.fromkeys(map(tuple, [*shown, *(rows[k].tolist() for k in places)]))))

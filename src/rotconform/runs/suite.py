@@ -2,54 +2,51 @@
 
 import atexit
 
+from msgspec.structs import replace
+
 from ..basics.text import plain
-from ..options.options import Options
-from ..options.settings import Settings, find_settings
 from ..results.result import Result
-from .opening import Targets
+from ..targets.scheduler import Scheduler
+from .decide import decide
+from .explain import explain
+from .job import Job
+from .measure import measure
 from .plain_exp import PlainExp
 from .plan import Plan
-from .round_trips import with_round_trip
-from .run import planned
-
-
-def plan_for(asked: Options) -> Plan:
-    with planned(asked, Settings() if callable(asked.target) else find_settings()) as (plan, _):
-        return plan
+from .run import connections_for
 
 
 class Suite:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.targets = Targets(plan.asked.target if callable(plan.asked.target) else None)
-        atexit.register(self.targets.close)
-        self._gradings = {grading.result.key: grading for grading in plan.gradings}
+        # pytest shows a bug of ours as the error of one test.
+        self._scheduler = Scheduler(connections_for(plan.invocation.asked), survives_bugs=False)
+        self.connections = self._scheduler.connections
+        atexit.register(self._scheduler.close)
         self._graded: dict[object, Result] = {}
 
-    def cases(self) -> dict[str, tuple[Result, str]]:
-        """Each result and regime, by the name of its test."""
-        several = len({result.target.name for result in self.plan.results}) > 1
-        found: dict[str, tuple[Result, str]] = {}
-        for grading in self.plan.gradings:
-            result = grading.result
-            words = [result.target.name] if several else []
-            words += [*result.key[1].split(), f"{result.dim}D", result.dtype]
-            found |= {"-".join([*words, name]): (result, name) for name in grading.names}
+    def cases(self) -> dict[str, tuple[Job, str]]:
+        """Returns each job and regime, by the name of its test."""
+        several = len({job.target.name for job in self.plan.jobs}) > 1
+        found: dict[str, tuple[Job, str]] = {}
+        for job in self.plan.jobs:
+            words = [job.target.name] if several else []
+            words += [*job.key[1].split(), f"{job.dim}D", job.dtype]
+            found |= {"-".join([*words, name]): (job, name) for name in job.reported}
         return found
 
     @property
     def objections(self) -> str:
         """The text of a failing test, if the gate isn't met for a reason that no regime has."""
-        return "\n".join(plain(f"{kind}: {text}") for kind, text in self.plan.report([]).objections)
+        return "\n".join(plain(f"{kind}: {text}") for kind, text in self.plan.report().objections)
 
-    def graded(self, result: Result, name: str) -> Result:
-        """With that one regime, and the findings of every regime of its kind if it has a failure."""
-        if (result.key, name) not in self._graded:
-            grading = self._gradings[result.key]
-            grading.do_here(name, self.targets)
-            self._graded[result.key, name] = with_round_trip(grading.judged([name]), self.plan, self.targets)
-        return self._graded[result.key, name]
+    def graded(self, job: Job, name: str) -> Result:
+        """Returns the result of that one regime. If it fails, it has the findings of every regime of its role."""
+        if (job.key, name) not in self._graded:
+            (batch,) = measure([replace(job, reported=(name,))], self._scheduler)
+            (explanation,) = explain(batch, self._scheduler)
+            self._graded[job.key, name] = decide(batch[0], explanation)
+        return self._graded[job.key, name]
 
-    def plain_exp(self, result: Result) -> PlainExp:
-        target = self.targets.get(result.target, result.search.timeout, result.dtype)
-        return PlainExp(result, target, self._gradings[result.key].terms)
+    def plain_exp(self, job: Job) -> PlainExp:
+        return PlainExp(job, self.connections.to(job))

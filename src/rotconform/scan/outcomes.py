@@ -1,6 +1,6 @@
 """Tries each function that the scan chose."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -22,6 +22,7 @@ from ..targets.child import ChildLostError
 from ..targets.frameworks import loaded_frameworks
 from ..targets.isolated import Isolated
 from ..targets.loading import work_at_home
+from ..targets.scheduler import InternalError
 from ..targets.shared import Starting
 from . import names
 from .declared import declared, is_meant
@@ -29,8 +30,6 @@ from .members import Member
 from .unrecognised import by_its_defect, by_its_failure, claimed_guesses, misfit_text, unrecognised
 
 _NO_ROTATIONS = "is named like sample, and its draws are rotations in no form that was tried"
-
-Excuse = Callable[[Exception, str], Ungraded]
 
 
 @dataclass
@@ -45,18 +44,18 @@ class Outcome:
     may_need_files: bool = False
 
 
-def outcomes_of(target: Isolated, members: list[Member], excuse: Excuse | None, starting: Starting) -> list[Outcome]:
-    """`starting` is told the place of each function, before it is tried."""
+def outcomes_of(target: Isolated, members: Sequence[Member], starting: Starting, survives_bugs: bool) -> list[Outcome]:
+    """Returns an outcome for each. `starting` is told the place of each function, before it is tried."""
     outcomes = {}
     target.shares = True
     for place, member in enumerate(members):
         starting(place)
-        outcomes[member] = _excused_outcome(target, member, excuse)
+        outcomes[member] = _guarded_outcome(target, member, survives_bugs)
     if len(members) > 1 and _may_keep_state(target):
         _confirm(target, outcomes)
     # These come last, since they leave the process in the project's folder.
     for member in [member for member, outcome in outcomes.items() if outcome.may_need_files]:
-        outcomes[member] = _outcome_at_home(target, member, excuse)
+        outcomes[member] = _outcome_at_home(target, member, survives_bugs)
     return [replace(outcome, witness=None) for outcome in outcomes.values()]
 
 
@@ -65,22 +64,20 @@ def _may_keep_state(target: Isolated) -> bool:
     return "jax" not in target.execute(loaded_frameworks)
 
 
-def _excused_outcome(target: Isolated, member: Member, excuse: Excuse | None) -> Outcome:
+def _guarded_outcome(target: Isolated, member: Member, survives_bugs: bool) -> Outcome:
     try:
         return _outcome(target, member)
     except Exception as error:
-        if excuse is None:
-            raise
-        return Outcome(ungraded=excuse(error, member.reference))
+        return Outcome(ungraded=InternalError.of(error, is_survived=survives_bugs).ungraded(member.reference))
 
 
-def _outcome_at_home(target: Isolated, member: Member, excuse: Excuse | None) -> Outcome:
+def _outcome_at_home(target: Isolated, member: Member, survives_bugs: bool) -> Outcome:
     """The scratch folder hides the files that a function reads by relative paths, which it would find when named."""
     target.restart()
     target.reference = member.reference
     target.library()  # which imports it, in a copy that the next restart throws away
     target.execute(work_at_home)
-    return _excused_outcome(target, member, excuse)
+    return _guarded_outcome(target, member, survives_bugs)
 
 
 def _confirm(target: Isolated, outcomes: dict[Member, Outcome]) -> None:

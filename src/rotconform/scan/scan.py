@@ -3,23 +3,25 @@
 import contextlib
 import fnmatch
 import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import get_args
 
 from ..basics.errors import GradingError
-from ..basics.linux import cores
-from ..basics.progress import Progress
 from ..operations.registry import ALL
 from ..options.options import SCAN_TIMEOUT, Options
+from ..probing.first_calls import prepare_first_rows
 from ..results.caveats import Remark
 from ..results.report import NameOutcome, Ungraded
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
+from ..targets.routes import survey_samples
+from ..targets.scheduler import Scheduler
 from . import names
-from .halves import FEWEST_TO_HALVE, Halves, Recipe
+from .halves import FEWEST_TO_HALVE, ChildSettings, expect_two_halves, tried_in_halves
 from .members import Member, listed, of_a_factory
-from .outcomes import Excuse
 from .unrecognised import needs_text
 
 _MOST_MODULES = 2000
@@ -49,32 +51,26 @@ class Scanned:
         self.ungraded.append(Ungraded(reference, reason, outcome="not-tried"))
 
 
-def scan(
-    module: str,
-    asked: Options,
-    folder: str | None,
-    progress: Progress,
-    excuse: Excuse | None = None,
-) -> Scanned:
-    """Raises GradingError if the module itself can't be imported.
-
-    `excuse` is given a fault of ours and the function that it was met on, so that it costs only that function.
-    A worker may be sent it.
-    """
+def scan(module: str, asked: Options, folder: str | None, scheduler: Scheduler) -> Scanned:
+    """Returns what became of each public name. Raises GradingError if the module itself can't be imported."""
     scanned = Scanned()
     with contextlib.ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="rotconform-", ignore_cleanup_errors=True))
-        recipe = Recipe(folder, scratch, asked.timeout or SCAN_TIMEOUT, "float64" in asked.dtype)
-        target = stack.enter_context(contextlib.closing(recipe.target()))
-        halves = stack.enter_context(contextlib.closing(Halves(module, recipe, asked.jobs or cores())))
-        members = _members(target, module, asked, scanned, halves)
+        timeout = asked.timeout or SCAN_TIMEOUT
+        child = ChildSettings(folder, scratch, timeout, "float64" in asked.dtype, scheduler.survives_bugs)
+        target = stack.enter_context(contextlib.closing(child.connection()))
+        with ThreadPoolExecutor(1) as thread:
+            # While the module is imported, this process has nothing else to do.
+            thread.submit(prepare_first_rows)
+            thread.submit(survey_samples)
+            members = _members(target, module, asked, scanned, lambda: expect_two_halves(module, child, scheduler))
         chosen = []
         for member in members:
             if reason := _why_not_tried(member, scanned.aliases[member.reference], asked):
                 scanned.pass_over(member.reference, reason)
             else:
                 chosen.append(member)
-        outcomes = halves.outcomes(target, chosen, progress, excuse)
+        outcomes = tried_in_halves(module, chosen, target, child, scheduler)
     for member, outcome in zip(chosen, outcomes, strict=True):
         wanted = [one for one in outcome.found if is_wanted(one[0].op[0], one[0].dim[0], asked)]
         scanned.found += wanted
@@ -117,8 +113,10 @@ def matches(reference: str, patterns: tuple[str, ...]) -> bool:
     return any(fnmatch.fnmatchcase(spelling, pattern) for spelling in spellings for pattern in patterns)
 
 
-def _members(target: Isolated, module: str, asked: Options, scanned: Scanned, halves: Halves) -> list[Member]:
-    """Each once, under its shortest name."""
+def _members(
+    target: Isolated, module: str, asked: Options, scanned: Scanned, on_many: Callable[[], None]
+) -> list[Member]:
+    """Returns each member once, under its shortest name. `on_many` is called once there are enough to halve."""
     waiting = [module]
     aliases: dict[tuple[str, ...], list[Member]] = {}
     to_try: set[tuple[str, ...]] = set()
@@ -151,7 +149,7 @@ def _members(target: Isolated, module: str, asked: Options, scanned: Scanned, ha
             aliases.setdefault(member.identity, []).append(member)
         to_try |= {one.identity for one in members if not _why_not_tried(one, [one.reference], asked)}
         if len(to_try) >= FEWEST_TO_HALVE:
-            halves.expect_two()
+            on_many()
     found = []
     for own in aliases.values():
         chosen = [member for member in own if is_chosen(member.reference, asked)] or own

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import Regime, sweep_counts
-from ..results.result import Result
+from ..results.result import Spec
 from .effort import BUDGETS, many_rows, slowness
 
 _CLIMBERS = 96
@@ -37,32 +37,32 @@ class Allotment(NamedTuple):
     climbers: int = 0
 
 
-def usual_allotments(result: Result) -> dict[str, Allotment]:
+def usual_allotments(spec: Spec) -> dict[str, Allotment]:
     """Those of its effort."""
-    shares = sweep_counts(regimes_of(result.setup), result.search.cases)
+    shares = sweep_counts(regimes_of(spec.setup), spec.search.cases)
     allotments = {}
-    for regime in result.planned_regimes():
-        thinning = BUDGETS[result.search.effort].thinning_of(regime)
-        sweep = max(shares[regime.name] // thinning, min(shares[regime.name], _fewest_swept(result)))
-        allotments[regime.name] = _usual(result, regime, sweep, thinning)
+    for regime in spec.planned_regimes():
+        thinning = BUDGETS[spec.search.effort].thinning_of(regime)
+        sweep = max(shares[regime.name] // thinning, min(shares[regime.name], _fewest_swept(spec)))
+        allotments[regime.name] = _usual(spec, regime, sweep, thinning)
     return allotments
 
 
-def allotments_within(result: Result, most: int) -> dict[str, Allotment]:
+def allotments_within(spec: Spec, most: int) -> dict[str, Allotment]:
     """The largest whose stages together give the target at most so many inputs, or else the least."""
-    regimes = result.planned_regimes()
+    regimes = spec.planned_regimes()
     weights = sum(regime.weight for regime in regimes if regime.most_cases is None) or 1
 
     def with_sweep(total: int) -> dict[str, Allotment]:
-        return {regime.name: _bounded(result, regime, total * regime.weight // weights) for regime in regimes}
+        return {regime.name: _bounded(spec, regime, total * regime.weight // weights) for regime in regimes}
 
-    too_many = bisect.bisect_right(range(most + 1), most, key=lambda total: inputs_in(result, with_sweep(total)))
+    too_many = bisect.bisect_right(range(most + 1), most, key=lambda total: inputs_in(spec, with_sweep(total)))
     return with_sweep(max(0, too_many - 1))
 
 
-def inputs_in(result: Result, allotments: Mapping[str, Allotment]) -> int:
+def inputs_in(spec: Spec, allotments: Mapping[str, Allotment]) -> int:
     """The most that the target is given."""
-    setup = result.setup
+    setup = spec.setup
     modes = len(setup.conventions.call_modes)
     cases = 0
     for regime in regimes_of(setup):
@@ -80,13 +80,13 @@ def short_batches(regime: Regime, setup: Setup) -> Sequence[int]:
     return list(dict.fromkeys([1, 2, 3, 4, setup.dim]))
 
 
-def _fewest_swept(result: Result) -> int:
-    return math.ceil(_FEWEST_SWEPT / result.search.shared_by)
+def _fewest_swept(spec: Spec) -> int:
+    return math.ceil(_FEWEST_SWEPT / spec.search.shared_by)
 
 
-def _usual(result: Result, regime: Regime, sweep: int, thinning: int = 1) -> Allotment:
-    setup, shared_by = result.setup, result.search.shared_by
-    budget = BUDGETS[result.search.effort]
+def _usual(spec: Spec, regime: Regime, sweep: int, thinning: int = 1) -> Allotment:
+    setup, shared_by = spec.setup, spec.search.shared_by
+    budget = BUDGETS[spec.search.effort]
     singles = 0
     if len(setup.conventions.call_modes) > 1:
         sample = budget.singles * regime.weight // min(_MOST_CUT_OF_SINGLES, slowness(setup, False)) // many_rows(setup)
@@ -99,9 +99,9 @@ def _usual(result: Result, regime: Regime, sweep: int, thinning: int = 1) -> All
     return Allotment(sweep, singles, drawn, math.ceil(budget.climbs / shared_by), _CLIMBERS // cut)
 
 
-def _bounded(result: Result, regime: Regime, share: int) -> Allotment:
-    sweep = regime.most_cases or max(share, _fewest_swept(result))
-    usual = _usual(result, regime, sweep)
+def _bounded(spec: Spec, regime: Regime, share: int) -> Allotment:
+    sweep = regime.most_cases or max(share, _fewest_swept(spec))
+    usual = _usual(spec, regime, sweep)
     if regime.is_listed:
         return usual
     climbers = min(usual.climbers, sweep // _SWEPT_FOR_A_CLIMBER // max(1, usual.rounds))

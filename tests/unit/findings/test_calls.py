@@ -10,8 +10,8 @@ from helpers import BRIEF, FAKES, cli, quick
 from planted import parts
 from planted.stories import STORIES
 
-from rotconform.runs.opening import Targets
 from rotconform.runs.replay import replay
+from rotconform.targets.connections import Connections
 
 
 def keeps_its_scale(v):
@@ -22,7 +22,7 @@ def keeps_its_scale(v):
 
 
 def rerun(function, result, case):
-    return replay(result, case.regime, case.arguments, case.before or [], Targets(function)).verdict
+    return replay(result, case.regime, case.arguments, case.before or [], Connections(function)).verdict
 
 
 def test_a_fault_of_the_order_in_a_batch_is_one_finding_and_is_not_called_intermittent():

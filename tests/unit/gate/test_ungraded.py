@@ -9,8 +9,9 @@ from planted import parts
 
 import rotconform
 from rotconform.options.settings import read_settings
-from rotconform.runs.mishaps import DEBUG_VARIABLE
-from rotconform.runs.task import Inquiry, Task
+from rotconform.runs.explain import ExplainTask
+from rotconform.runs.measure import SearchTask
+from rotconform.targets.scheduler import DEBUG_VARIABLE
 
 LIBRARY = """
 import ctypes
@@ -49,14 +50,14 @@ def breaking(monkeypatch, work):
 
 
 def test_a_bug_in_explaining_costs_the_explanation_alone(monkeypatch):
-    breaking(monkeypatch, Inquiry)
+    breaking(monkeypatch, ExplainTask)
     report = rotconform.grade(off_by(1e6), **SMALL)
     assert (report.grade, report.passed, report.is_undecided) == ("C", False, False)
     assert "met a bug in rotconform: IndexError" in rotconform.render(report, "markdown")
 
 
 def test_a_bug_in_searching_leaves_the_gate_undecided_and_the_baseline_without_an_entry(monkeypatch, path):
-    breaking(monkeypatch, Task)
+    breaking(monkeypatch, SearchTask)
     report = rotconform.grade(parts.rodrigues, baseline=path, update_baseline=True, **SMALL)
     assert (report.grade, report.passed, report.is_undecided) == (None, False, True)
     assert json.loads(path.read_text())["entries"] == []

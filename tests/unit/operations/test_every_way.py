@@ -19,9 +19,9 @@ from rotconform.operations.oracle import EXACT
 from rotconform.operations.registry import OPERATIONS, regimes_of, signature_of, usual_setup
 from rotconform.operations.trial import check
 from rotconform.options.options import Options
-from rotconform.runs.opening import Targets
 from rotconform.runs.replay import replay
 from rotconform.targets.connection import InProcess
+from rotconform.targets.connections import Connections
 
 # A planted fault, its sound twin, and a regime that tells them apart.
 TWINS = {
@@ -81,7 +81,7 @@ def test_a_finding_is_replayed_pasted_plotted_and_known_to_a_baseline(op, tmp_pa
     assert 'class="band"' in rotconform.render(report, "html")
     assert_tells_apart(result, faulty, sound)
     for function, verdict in ((faulty, "failed"), (sound, "passed")):
-        assert replay(result, TWINS[op][2], finding.worst.arguments, [], Targets(function)).verdict == verdict
+        assert replay(result, TWINS[op][2], finding.worst.arguments, [], Connections(function)).verdict == verdict
 
 
 @each_operation

@@ -9,10 +9,13 @@ from planted import parts
 import rotconform
 from rotconform import GradingError, grade, reference
 from rotconform.operations.registry import usual_setup
-from rotconform.options.options import Options, pins_of
+from rotconform.options.options import Options
 from rotconform.probing.fit import fits
 from rotconform.probing.probe import probe
+from rotconform.runs.discover import job_under
+from rotconform.runs.requests import Request
 from rotconform.targets.connection import InProcess
+from rotconform.targets.connections import Connections
 
 
 @pytest.mark.parametrize("name", plainly.SOUND)
@@ -131,6 +134,9 @@ def test_the_undeclared_convention_that_fits_is_given():
     assert probed.fits_as == probed.setup.but(transposed=True)
 
 
-def test_pins_grade_a_setup_as_it_stands():
-    setup, turned = usual_setup("exp", 3, tangent="rotvec"), InProcess(lambda v: parts.rodrigues(-v))
-    assert [one.setup for one in probe(turned, "it", "exp", None, pins_of(setup))] == [setup]
+def test_a_pinned_setup_is_graded_as_it_stands():
+    def turned(v):
+        return parts.rodrigues(-v)
+
+    setup = usual_setup("exp", 3, tangent="rotvec")
+    assert job_under(setup, Request("it", Options(target=turned)), Connections(turned)).setup == setup

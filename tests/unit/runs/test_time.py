@@ -17,9 +17,8 @@ import rotconform
 from rotconform import reference
 from rotconform.options.options import parse_options
 from rotconform.options.settings import Settings
-from rotconform.runs.audience import Audience
-from rotconform.runs.run import run
-from rotconform.runs.suite import plan_for
+from rotconform.runs.listener import Listener
+from rotconform.runs.run import plan_for, run
 from rotconform.search.allotment import allotments_within, inputs_in
 
 PINNED = {"op": "exp", "dim": 3, "dtype": "float64", "tangent": "rotvec", "rotation": "matrix", "batch": False}
@@ -30,7 +29,7 @@ FLAGS = ("--op", "exp", "--dim", "3", "--tangent", "rotvec", "--rotation", "matr
 def results():
     """With two modes of calling, and with two rows for a case."""
     asked = [(reference.exp, "exp"), (reference.from_quat, "from-quat")]
-    return [plan_for(parse_options({"target": one, "op": op, "dim": 3})).results[0] for one, op in asked]
+    return [plan_for(parse_options({"target": one, "op": op, "dim": 3})).jobs[0] for one, op in asked]
 
 
 @settings(max_examples=15, derandomize=True, deadline=None, database=None)
@@ -55,7 +54,7 @@ def test_a_slow_target_gets_an_estimate_and_a_short_run_passes_nothing(tmp_path)
     notices = []
     baseline = tmp_path / "baseline.json"
     asked = parse_options({"target": sluggish.sound, "max_time": 1.5, "baseline": baseline, **PINNED})
-    report = run(asked, Settings(), update_baseline=True, audience=Audience(notice=notices.append))
+    report = run(asked, Settings(), update_baseline=True, listener=Listener(notice=notices.append))
     assert (report.partial, report.passed, report.is_undecided, report.grade) == ("max-time", False, True, None)
     assert {regime.verdict for regime in report.results[0].regimes} == {"skipped"}
     assert not baseline.exists()
@@ -97,10 +96,10 @@ def test_ctrl_c_shows_what_was_found_and_writes_nothing(tmp_path):
 
 def test_each_function_is_told_of_before_the_next_is_begun():
     events = []
-    audience = Audience(
+    listener = Listener(
         progress=lambda done, total, label: events.append(label.split()[0]),
         finished=lambda results: events.append((results[0].dim, results[0].grade)),
     )
     asked = parse_options({"target": reference.exp, "op": "exp", "dim": [2, 3], "regime": "ordinary", "cases": 50})
-    run(asked, Settings(), audience=audience)
+    run(asked, Settings(), listener=listener)
     assert [event for event in events if event != "probing"] == ["searching", (2, "A"), "searching", (3, "A")]

@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 import pytest
+from helpers import scanned
 from planted import parts
 
 from rotconform import reference
-from rotconform.basics.progress import silent
 from rotconform.operations.registry import OPERATIONS, PLAIN_OPERATIONS
 from rotconform.options.options import Options
 from rotconform.probing.attempts import Attempt, Way
@@ -18,7 +18,6 @@ from rotconform.probing.patterns import USUAL_DIMS, patterns
 from rotconform.probing.probes import ANGLES
 from rotconform.probing.question import Question
 from rotconform.probing.recognise import Recogniser
-from rotconform.scan.scan import scan
 from rotconform.targets.connection import InProcess
 from rotconform.targets.glances import only_rearranges
 from rotconform.targets.parameters import parameters_of
@@ -171,4 +170,4 @@ def test_an_alias_of_a_type_is_no_function(tmp_path):
     (tmp_path / "aliases.py").write_text(
         "import numpy as np\nRotations = np.ndarray[np.float64]\n__all__ = ['Rotations']"
     )
-    assert scan("aliases", Options(), str(tmp_path), silent).seen == []
+    assert scanned("aliases", tmp_path).seen == []

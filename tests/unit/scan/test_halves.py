@@ -8,10 +8,7 @@ import time
 
 import psutil
 import pytest
-from helpers import as_in_a_terminal, cli, environment
-
-from rotconform.options.options import Options
-from rotconform.scan.scan import scan
+from helpers import as_in_a_terminal, cli, environment, scanned
 
 _IDLE = 70
 _PATIENCE = 60
@@ -45,7 +42,7 @@ def test_it_is_scanned_alike_with_any_number_of_jobs(tmp_path, last, told):
 def test_progress_counts_both_halves(tmp_path):
     many_functions(tmp_path, last="time.sleep(0.01)")
     counts = []
-    scan("many", Options(jobs=2), str(tmp_path), lambda done, total, label: counts.append((done, total)))
+    scanned("many", tmp_path, jobs=2, progress=lambda done, total, label: counts.append((done, total)))
     assert counts == sorted(counts)
     assert counts[-1] == (_IDLE + 1, _IDLE + 2)
 

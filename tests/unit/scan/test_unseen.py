@@ -3,14 +3,14 @@
 import sys
 import textwrap
 
+import helpers
 import pytest
 from helpers import quick
 
 import rotconform
-from rotconform.catalog.names import requests_for
 from rotconform.options.options import Options
 from rotconform.options.settings import Settings
-from rotconform.scan.scan import scan
+from rotconform.runs.requests import requests_for
 
 LEAKY = """
 import numpy as np
@@ -33,7 +33,7 @@ A_THREAD = "import threading; threading.Thread(target=threading.Event().wait, da
 
 
 def scanned(module, folder=None):
-    found = scan(module, Options(), folder and str(folder), lambda *progress: None)
+    found = helpers.scanned(module, folder)
     return {options.target.rpartition(":")[2]: options for options, _ in found.found}, found
 
 

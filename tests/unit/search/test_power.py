@@ -9,7 +9,7 @@ from planted import FAULTY, PLANTS, SOUND
 
 from rotconform.basics.grades import LIMIT
 from rotconform.options.options import parse_options
-from rotconform.runs.suite import plan_for
+from rotconform.runs.run import plan_for
 
 SUBSET = [
     "exp-2d-float64-window", "exp-3d-float64-window-small", "exp-3d-float64-snaps-half-turn",
@@ -35,7 +35,7 @@ def test_arb_proves_each_label(name):
     # A fault needs only its conventions found, since it has a witness of its own.
     faulty = plant.witness is not None
     result = (
-        plan_for(parse_options({"target": plant.function, **plant.options, **plant.pins})).results[0]
+        plan_for(parse_options({"target": plant.function, **plant.options, **plant.pins})).jobs[0]
         if faulty
         else power.graded(plant, effort="quick", regime="ordinary", cases=100, **plant.pins)
     )

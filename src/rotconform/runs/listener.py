@@ -1,4 +1,4 @@
-"""What is told of a run while it goes on."""
+"""The callbacks that hear of a run while it goes on."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ from ..results.result import Result
 
 
 @dataclass(frozen=True)
-class Audience:
+class Listener:
     progress: Progress = silent
     # A sentence for the user.
     notice: Callable[[str], None] = lambda text: None
     # The results of one function, if the run has several functions.
-    finished: Callable[[list[Result]], None] | None = None
+    finished: Callable[[list[Result]], None] = lambda results: None

@@ -1,0 +1,78 @@
+"""The fourth step: makes findings from the failing cases. No verdict depends on them."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..basics.grades import LIMIT
+from ..findings.found import Found, findings_of
+from ..search.bench import Bench
+from ..search.failures import Failures
+from ..targets.connections import Connections
+from ..targets.scheduler import InternalError, Scheduler
+from .job import Explanation, JobTask, Measured, Role
+from .round_trips import finding_of
+
+
+def explain(batch: Sequence[Measured], scheduler: Scheduler) -> list[Explanation]:
+    """Returns an explanation for each. Euler sequences mostly share their faults, so each is told in full once."""
+    tasks = []
+    met = set()
+    for measured in batch:
+        for role, failures in _failures_by_role(measured):
+            failing_levels = tuple(failures.severities.max(axis=0) > LIMIT)
+            manner = (measured.job.family, role, failing_levels, frozenset(failures.kinds))
+            tasks.append(ExplainTask(measured.job, role, failures, brief=manner in met))
+            met.add(manner)
+    scheduler.run(tasks)
+    return [explained_so_far(measured, scheduler.outcomes) for measured in batch]
+
+
+def explained_so_far(measured: Measured, outcomes: Mapping[Hashable, Any]) -> Explanation:
+    """Returns what the finished tasks found. The other failures are explained without asking the target."""
+    job = measured.job
+    found = list(measured.draws.found) if measured.draws else []
+    notes = []
+    for role, failures in _failures_by_role(measured):
+        outcome = outcomes.get(ExplainTask(job, role, failures).key)
+        if outcome is None:
+            found += findings_of(job, failures, None, explores=False, brief=True)
+        elif isinstance(outcome, InternalError):
+            notes.append(f"Its failures are listed by regime, since explaining them {outcome.text}.")
+        else:
+            found += outcome
+    return Explanation(found, finding_of(job, measured.broken_trip) if measured.broken_trip else None, notes)
+
+
+@dataclass(frozen=True)
+class ExplainTask(JobTask):
+    """The making of findings from the failures of all the regimes that have one role."""
+
+    doing = "explaining"
+    role: Role
+    failures: Failures
+    # Another Euler sequence of the same function is being told in full.
+    brief: bool = False
+
+    @property
+    def key(self) -> Hashable:
+        return self.doing, self.job.key, self.role
+
+    def run(self, connections: Connections) -> list[Found]:
+        job = self.job
+        # Fresh inputs have no noise, so they can't show what noisy ones do.
+        explores = self.role == "gating"
+        bench = None if job.answered else Bench(job.setup, connections.to(job))
+        if bench and explores and bench.target.has_called_others:
+            bench.target.restart()
+        return findings_of(job, self.failures, bench, explores=explores, brief=self.brief)
+
+
+def _failures_by_role(measured: Measured) -> Iterator[tuple[Role, Failures]]:
+    """Yields each role in which a reported regime fails, with the failures of all its regimes."""
+    if measured.draws:
+        return
+    job = measured.job
+    failing = {name: one.failures for name, one in measured.searched.items() if one.failures}
+    for role in sorted({job.role_of(name) for name in failing if name in job.reported}):
+        yield role, Failures.joined([failures for name, failures in failing.items() if job.role_of(name) == role])
