@@ -20,7 +20,7 @@ from rotconform.operations.trial import WRONG, errors_of
 from rotconform.regimes.everyday import RANDOM, ROUND
 from rotconform.results.extents import inside, position
 from rotconform.results.rotations import angle_off
-from rotconform.search.bench import Bench, Way
+from rotconform.search.harness import BatchPlacement, Harness
 from rotconform.search.judge import Judge
 from rotconform.targets.connections import Connections
 
@@ -39,33 +39,33 @@ HUGE = 1e30
 
 
 @contextlib.contextmanager
-def bench_of(result):
+def harness_of(result):
     with contextlib.closing(Connections()) as targets:
-        yield bench_in(targets, result)
+        yield harness_in(targets, result)
 
 
-def bench_in(targets, result):
-    return Bench(result.setup, targets.to(result))
+def harness_in(targets, result):
+    return Harness(result.setup, targets.to(result))
 
 
-def false_claims(bench, result, finding):
+def false_claims(harness, result, finding):
     """The name of each claim that the target doesn't bear out."""
     # A sampler's finding and a round trip's are of no one input, and make none of these claims.
     if finding.example is None:
         return []
     with np.errstate(all="ignore"):
-        checker = Checker(bench, result, finding)
+        checker = Checker(harness, result, finding)
         return [claim for claim, holds in checker.claims() if not holds]
 
 
 class Checker:
-    def __init__(self, bench, result, finding):
-        self.bench = bench
+    def __init__(self, harness, result, finding):
+        self.harness = harness
         self.result = result
         self.finding = finding
-        self.setup = bench.setup
-        self.operation = bench.operation
-        self.regimes = {regime.name: regime for regime in regimes_of(bench.setup)}
+        self.setup = harness.setup
+        self.operation = harness.operation
+        self.regimes = {regime.name: regime for regime in regimes_of(harness.setup)}
         self.rng = np.random.default_rng(2026)
 
     def claims(self):
@@ -121,13 +121,15 @@ class Checker:
     def again(self, case):
         """Called as the case says."""
         quality = self.regimes[case.regime].quality if case.regime in self.regimes else "rounded"
-        bench = dataclasses.replace(self.bench, quality=quality)
+        harness = dataclasses.replace(self.harness, quality=quality)
         row = np.array(case.arguments)
         if case.before:
-            return bench.run_after(np.array(case.before), row, case.batched)
+            return harness.run_after(np.array(case.before), row, case.batched)
         if case.batch_length or case.beside is None:
-            return bench.run_alone(row, Way(case.batched, length=case.batch_length or (2 if case.batched else None)))
-        return bench.run_alone(row, Way(True, beside=np.array(case.beside)))
+            return harness.run_alone(
+                row, BatchPlacement(case.batched, length=case.batch_length or (2 if case.batched else None))
+            )
+        return harness.run_alone(row, BatchPlacement(True, beside=np.array(case.beside)))
 
     def drift(self, case, trial):
         """How far the answer has moved since the case was recorded, if that is mere rounding.
@@ -186,7 +188,7 @@ class Checker:
 
     def run(self, values, batched=None):
         values = tuple(self.setup.precision.round(np.nan_to_num(value)) for value in values)
-        return self.bench.run(values, self.finding.worst.batched if batched is None else batched)
+        return self.harness.run(values, self.finding.worst.batched if batched is None else batched)
 
     def meeting_its_conditions(self, trial):
         return np.all(
@@ -231,7 +233,7 @@ class Checker:
                 regime.sweep(search.seed, self.setup.dim, 0, count), self.setup.dim, self.setup.precision
             )
             for batched in self.setup.conventions.call_modes:
-                trial = dataclasses.replace(self.bench, quality=regime.quality).run(values, batched)
+                trial = dataclasses.replace(self.harness, quality=regime.quality).run(values, batched)
                 least = WRONG if self.finding.harm == "wrong" else 0
                 if trial and (self.failing(trial) & (self.errors(trial) >= least)).any():
                     return True
@@ -253,13 +255,13 @@ class Checker:
     def depends_on_batch(self):
         """In one of the plainest ways of calling it passes, or has a fault of another kind."""
         row = np.array(self.finding.worst.arguments)
-        ways = [Way(batched, length=2 if batched else None) for batched in self.setup.conventions.call_modes]
-        trials = (self.bench.run_alone(row, way) for way in ways)
+        ways = [BatchPlacement(batched, length=2 if batched else None) for batched in self.setup.conventions.call_modes]
+        trials = (self.harness.run_alone(row, way) for way in ways)
         return any(self.passes(trial)[0] or self.has_another_fault(trial) for trial in trials)
 
     def has_another_fault(self, trial):
         return any(fault.kind != self.finding.check for fault in trial.faults.values())
 
     def depends_on_history(self):
-        self.bench.target.restart()
+        self.harness.target.restart()
         return self.passes(self.again(replace(self.finding.worst, before=None)))[0]

@@ -16,7 +16,7 @@ from planted import PLANTS
 import rotconform
 from rotconform import reference
 from rotconform.basics.grades import LIMIT
-from rotconform.search.bench import Bench
+from rotconform.search.harness import Harness
 from rotconform.targets.connection import InProcess
 
 HABIT_CASES = 1000
@@ -33,16 +33,16 @@ def graded(plant, seed=0, **options):
 
 def proved_ratio(plant, result):
     """Arb's ratio: at a fault's own witness, or at the worst cases that the grader found for a sound plant."""
-    bench = Bench(result.setup, InProcess(plant.function))
+    harness = Harness(result.setup, InProcess(plant.function))
     if plant.witness is None:
         rows = np.array([regime.worst.arguments for regime in result.regimes if regime.core and regime.worst])
     elif np.ndim(plant.witness) == 1:
         rows = result.setup.precision.nearest(np.array([plant.witness], dtype=float))
     else:
-        rows = bench.encode((result.setup.precision.round(plant.witness)[None],))
+        rows = harness.encode((result.setup.precision.round(plant.witness)[None],))
     # With a zero in the batch, for the fault that needs one there.
-    rows = np.array([*rows, bench.company(rows[0])[1]])
-    outcomes = [bench.target.run(result.setup, rows, batched) for batched in result.conventions.call_modes]
+    rows = np.array([*rows, harness.company(rows[0])[1]])
+    outcomes = [harness.target.run(result.setup, rows, batched) for batched in result.conventions.call_modes]
     cases = [(row, answer) for o in outcomes for row, answer in zip(rows[:-1].tolist(), o.rows.tolist(), strict=False)]
     return max(witness.worst(result.setup, row, answer)[0] for row, answer in cases)
 
@@ -57,10 +57,10 @@ def edge_error(plant, result):
 
 def untrue(plant, result):
     """What its gating findings say that fresh inputs don't bear out, and what they should have said."""
-    bench = Bench(result.setup, InProcess(plant.function))
+    harness = Harness(result.setup, InProcess(plant.function))
     gating = [one for one in result.findings if one.core and one.grade > "B"]
     unsaid = [] if any(plant.says in one.text for one in gating) else [f"unsaid: {plant.says}"]
-    return unsaid + [claim for finding in gating for claim in false_claims(bench, result, finding)]
+    return unsaid + [claim for finding in gating for claim in false_claims(harness, result, finding)]
 
 
 def habits(plant, result, seed):
@@ -75,11 +75,11 @@ def habits(plant, result, seed):
 
     draw()
     uniform = np.random.default_rng(seed).uniform(-math.pi, math.pi, (HABIT_CASES, count))
-    bench, trials = Bench(result.setup, InProcess(plant.function)), []
+    harness, trials = Harness(result.setup, InProcess(plant.function)), []
     for entries in (uniform, np.array(drawn)):
-        others = bench.operation.ordinary(result.setup, np.ones(len(entries)))
-        values = bench.operation.turn(result.setup).put(others, reference.from_entries(entries))
-        trials.append(bench.run(tuple(map(result.setup.precision.round, values)), result.conventions.call_modes[-1]))
+        others = harness.operation.ordinary(result.setup, np.ones(len(entries)))
+        values = harness.operation.turn(result.setup).put(others, reference.from_entries(entries))
+        trials.append(harness.run(tuple(map(result.setup.precision.round, values)), result.conventions.call_modes[-1]))
     error = np.abs(trials[0].errors.actual.minus(trials[0].errors.expected)).max()
     return bool(trials[0].faults or error > HABIT_TOLERANCE[plant.dtype]), bool((trials[1].severity() > LIMIT).any())
 

@@ -93,10 +93,10 @@ def main_with_a_clock():
     from rotconform.targets import serve
     from rotconform.targets.callee import Callee
     from rotconform.targets.child import Child
-    from rotconform.targets.glances import glances
+    from rotconform.targets.first_answers import first_answers
 
     def call(child, function, *arguments, plain=Child.call, **options):
-        if function is serve.on_callee and arguments[1] in (Callee.run, glances):
+        if function is serve.on_callee and arguments[1] in (Callee.run, first_answers):
             return plain(child, clocked, function, *arguments, **options)
         return plain(child, function, *arguments, **options)
 

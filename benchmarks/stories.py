@@ -10,7 +10,7 @@ import os
 import sys
 from pathlib import Path
 
-from claims import bench_of, false_claims
+from claims import false_claims, harness_of
 from planted.stories import STORIES
 from unseen import UNSEEN
 
@@ -44,8 +44,8 @@ def score(target, options, stories=(), seed=0):
         report = rotconform.grade(target, **options, seed=seed, effort="quick", jobs=1, source=False)
         (result,) = report.results
         findings = gating(result)
-        with bench_of(result) as bench:
-            false = [claim for finding in findings for claim in false_claims(bench, result, finding)]
+        with harness_of(result) as harness:
+            false = [claim for finding in findings for claim in false_claims(harness, result, finding)]
         false += ["its rerun fails" for finding in findings if not rerun_fails(result, finding)]
     said = {claim for finding in findings for claim in finding.depends_on}
     return {

@@ -16,7 +16,7 @@ class ExactInvariants(NamedTuple):
     rho_squared: Fraction
 
 
-class Invariants(NamedTuple):
+class PreciseInvariants(NamedTuple):
     """(85). α and β include θ."""
 
     theta: Real
@@ -36,7 +36,7 @@ def exp(S: Any, digits: int = 50) -> Matrix:
     return exp_closed_form(M, digits) if 2 <= len(M) <= 4 else exp_series(M, digits)
 
 
-def invariants(S: Any, digits: int = 50) -> Invariants:
+def invariants(S: Any, digits: int = 50) -> PreciseInvariants:
     """θ, δ, ρ, α and β of an S up to 4D."""
     exact = exact_invariants(skew(S, (2, 3, 4)))
     with mpmath.workprec(bits(digits)):
@@ -63,13 +63,13 @@ def exact_invariants(S: Rationals) -> ExactInvariants:
     return ExactInvariants(theta_squared, delta, 1 - 4 * delta**2)
 
 
-def rounded(exact: ExactInvariants) -> Invariants:
+def rounded(exact: ExactInvariants) -> PreciseInvariants:
     theta = sqrt(real(exact.theta_squared))
     delta = real(exact.delta)
     rho = sqrt(real(exact.rho_squared))
     beta_share = sqrt((1 + rho) / 2)
     # αβ = θ²|δ| avoids the 1 − ρ of (85).
-    return Invariants(theta, delta, rho, theta * abs(delta) / beta_share, theta * beta_share)
+    return PreciseInvariants(theta, delta, rho, theta * abs(delta) / beta_share, theta * beta_share)
 
 
 def bits_for_closed_form(exact: ExactInvariants, digits: int) -> int:

@@ -8,7 +8,7 @@ from rotconform.gate.cells import HALF_DECADES, axes_of, grid_of, positions
 from rotconform.operations.registry import OPERATIONS, regimes_of
 from rotconform.operations.sweeps import inputs_at
 from rotconform.operations.trial import check
-from rotconform.search.bench import Bench
+from rotconform.search.harness import Harness
 from rotconform.targets.connection import InProcess
 
 TIMES = 30
@@ -32,8 +32,8 @@ def sampled(function, setup):
         if regime.core:
             points = regime.sweep(_SEED, setup.dim, 0, _SAMPLED_IN_A_REGIME)
             _, rows = inputs_at(OPERATIONS[setup.operation], setup, regime, points)
-            bench = Bench(setup, InProcess(function), regime.quality)
-            trials.append(bench.run_rows(rows, setup.conventions.call_modes[0]))
+            harness = Harness(setup, InProcess(function), regime.quality)
+            trials.append(harness.run_rows(rows, setup.conventions.call_modes[0]))
     parts = [(trial.cases.rows, trial.largest(), trial.answers) for trial in trials]
     return [np.concatenate(part) for part in zip(*parts, strict=True)]
 

@@ -78,7 +78,7 @@ def _row(library, family, targets, doubts, to_reproduce):
     result = family.lead
     findings = []
     for told in (one for one in family.told if one.finding.core):
-        false = claims.false_claims(claims.bench_in(targets, told.result), told.result, told.finding)
+        false = claims.false_claims(claims.harness_in(targets, told.result), told.result, told.finding)
         findings.append(_published(family, told, false))
         if false:
             doubts.append(_doubt(told.result, told.finding, false))

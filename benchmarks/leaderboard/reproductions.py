@@ -14,7 +14,7 @@ import witness
 
 from rotconform.basics.grades import LIMIT
 from rotconform.basics.text import exact
-from rotconform.operations.registry import OPERATIONS, told
+from rotconform.operations.registry import OPERATIONS, command_environment
 from rotconform.reports.snippet import pasted_test
 
 from .python_lines import Lines, python_lines, remark
@@ -67,7 +67,11 @@ def _as_a_test(result, finding):
 
 def _by_a_command(result, case):
     source = "".join(path.read_text() for path in (adapters.FOLDER / Path.cwd().name).glob("rotation.*"))
-    variables = [f"{name}={value}" for name, value in told(result.setup).items() if name in source and value != "None"]
+    variables = [
+        f"{name}={value}"
+        for name, value in command_environment(result.setup).items()
+        if name in source and value != "None"
+    ]
     numbers = shlex.quote(" ".join(map(exact, case.arguments)))
     return Lines(f"echo {numbers} | {' '.join(variables)} {result.target.command}\n{remark(result, case)}", "sh")
 

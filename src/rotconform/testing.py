@@ -14,7 +14,7 @@ from .basics.errors import GradingError
 from .basics.grades import LIMIT
 from .options.options import parse_options
 from .reports import phrases
-from .runs.assertion import Terms, Verdict, as_array, judged
+from .runs.assertion import AssertionOptions, WorstCheck, as_array, judged
 from .runs.example_line import example_line
 from .runs.run import plan_for
 from .runs.suite import Suite
@@ -48,7 +48,7 @@ def assert_conforms(
     __tracebackhide__ = True
     if not (isinstance(max_ratio, numbers.Real) and 0 < max_ratio < math.inf):
         raise GradingError(f"max_ratio must be positive and finite, not {max_ratio!r}.")
-    verdict = _steering(Terms(op, dim, dtype, conventions, strict, max_ratio), arguments, answer)
+    verdict = _steering(AssertionOptions(op, dim, dtype, conventions, strict, max_ratio), arguments, answer)
     if verdict.complaint:
         line = example_line([as_array(argument, "An argument") for argument in arguments])
         raise AssertionError(verdict.complaint if line == "@example()" else f"{verdict.complaint}\n{line}")
@@ -68,10 +68,10 @@ def ratio(
     >>> round(ratio("distance", [[1, 0], [0, 1]], answer=100 * 2.0**-52))
     100
     """
-    return _steering(Terms(op, dim, dtype, conventions, strict, LIMIT), arguments, answer).ratio
+    return _steering(AssertionOptions(op, dim, dtype, conventions, strict, LIMIT), arguments, answer).ratio
 
 
-def _steering(terms: Terms, arguments: Sequence[Any], answer: Any) -> Verdict:
+def _steering(terms: AssertionOptions, arguments: Sequence[Any], answer: Any) -> WorstCheck:
     """The verdict. Inside a Hypothesis test, it also leads the search towards larger ratios."""
     verdict = judged(terms, [as_array(argument, "An argument") for argument in arguments], answer)
     if hypothesis.currently_in_test_context():

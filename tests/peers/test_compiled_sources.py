@@ -9,10 +9,10 @@ from msgspec.structs import replace
 
 import rotconform
 from rotconform.operations.registry import usual_setup
-from rotconform.runs.sources import protocol_for
+from rotconform.runs.sources import recipe_for
 from rotconform.source.compilers import interpreted
-from rotconform.source.inquest import Failing, source_of
-from rotconform.source.laboratory import Laboratory
+from rotconform.source.instrumented import InstrumentedTarget
+from rotconform.source.locate import Failing, source_of
 
 SMALL = np.array([[2, 3, 6], [-1, 4, 8], [4, -4, 7], [-2, -6, 9]]) * 1e-3
 JAX = """
@@ -80,9 +80,9 @@ def written(tmp_path, monkeypatch):
 def source(module, op="exp", symptom="accuracy", dtype="float64", **forms):
     setup = replace(usual_setup(op, 3), dtype=dtype).but(tangent="rotvec", rotation="quat-wxyz", **forms)
     failing = Failing(setup, "rounded", symptom, SMALL.astype(setup.dtype).astype(float))
-    protocol = protocol_for(failing, f"{module.__name__}:exp", module.__name__, None, None)
-    laboratory = Laboratory(protocol, module.exp, lambda row: None)
-    return source_of(failing, lambda method, *arguments: getattr(laboratory, method)(*arguments))
+    recipe = recipe_for(failing, f"{module.__name__}:exp", module.__name__, None, None)
+    instrumented = InstrumentedTarget(recipe, module.exp, lambda row: None)
+    return source_of(failing, lambda method, *arguments: getattr(instrumented, method)(*arguments))
 
 
 def test_a_line_under_jax_jit_is_named_unless_it_answers_otherwise_when_it_isnt_compiled(written):

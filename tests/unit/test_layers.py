@@ -19,7 +19,7 @@ PACKAGE = ROOT / "src/rotconform"
 
 @pytest.mark.parametrize(("module", "line", "status"), [
     ("basics/text.py", "", 0), ("basics/text.py", "from ..results import model", 1),
-    ("reports/badge.py", "from ..search import bench", 1),
+    ("reports/badge.py", "from ..search import harness", 1),
 ])  # fmt: skip
 def test_an_upward_import_fails(tmp_path, module, line, status):
     copy = Path(shutil.copytree(Path(rotconform.__file__).parent, tmp_path / "rotconform"))

@@ -1,6 +1,5 @@
 """The one grading rule."""
 
-import math
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
@@ -12,16 +11,11 @@ Gate: TypeAlias = Literal["A", "B", "C"]
 LIMIT = 32.0
 
 
-def half_the_digits(precision: Precision) -> float:
-    """The ratio above which a C becomes an F."""
-    return 1 / math.sqrt(precision.epsilon)
-
-
 def grade_of(gating: float, strict: float, precision: Precision) -> Grade:
     """The grade for the largest gating and strict ratios. A fault counts as an infinite gating ratio."""
     if gating <= LIMIT:
         return "A" if strict <= LIMIT else "B"
-    return "C" if gating <= half_the_digits(precision) else "F"
+    return "C" if gating <= precision.half_the_digits else "F"
 
 
 def worst_grade(grades: Iterable[Grade | None]) -> Grade | None:
@@ -38,8 +32,3 @@ def grade_text(grade: str | None) -> str:
 
 def conforms(grade: Grade | None) -> bool:
     return meets(grade, "B")
-
-
-def no_digits(precision: Precision) -> float:
-    """The ratio above which no digit is right, so that one wrong answer is no worse than another."""
-    return 0.1 / precision.epsilon

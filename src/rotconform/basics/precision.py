@@ -25,6 +25,16 @@ class Precision:
         return 2.0 ** (1 - self.bits)
 
     @property
+    def half_the_digits(self) -> float:
+        """The ratio above which a C becomes an F."""
+        return 1 / math.sqrt(self.epsilon)
+
+    @property
+    def no_digits(self) -> float:
+        """The ratio above which no digit is right, so that one wrong answer is no worse than another."""
+        return 0.1 / self.epsilon
+
+    @property
     def digits(self) -> int:
         return round(self.bits * math.log10(2))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..operations.registry import OPERATIONS
 from ..regimes import LARGEST_DIM
-from .entry import BOTH, Entry, in_jax, in_numpy, in_torch, offer
+from .entry import BOTH, CatalogEntry, in_jax, in_numpy, in_torch, offer
 from .multivectors import MULTIVECTORS
 
 # What a name is graded in without --op. It never grows, so that no gate turns red on an upgrade.
@@ -24,7 +24,7 @@ _LEFT_WV: dict[str, Any] = {"side": "left", "blocks": "wv"}
 _EXP, _LOG = "exp exp-grad", "log log-grad"
 
 CATALOG = {
-    "reference": Entry(
+    "reference": CatalogEntry(
         ("rotconform",),
         "rotconform.reference",
         [
@@ -56,7 +56,7 @@ CATALOG = {
         ],
         BOTH,
     ),
-    "paper": Entry(
+    "paper": CatalogEntry(
         ("rotconform",),
         "rotconform.catalog.paper",
         [
@@ -89,7 +89,7 @@ CATALOG = {
         offer("se-exp", f"{_NUMPY}:scipy_se_exp", _WV, batch=True),
         offer("se-log", f"{_NUMPY}:scipy_se_log", _WV, batch=True),
     ),
-    "scipy.expm": Entry(
+    "scipy.expm": CatalogEntry(
         ("scipy",), "scipy.linalg", [offer("exp", "scipy.linalg:expm", "skew", _ANY_DIM, batch=True)], BOTH
     ),
     "torch.matrix_exp": in_torch("torch", "torch", offer(_EXP, "torch.linalg:matrix_exp", "skew", _ANY_DIM)),
@@ -120,7 +120,7 @@ CATALOG = {
         offer("se-log", f"{_JAX}:jaxlie_se2_log", _VW, (2,)),
         offer("se-log", f"{_JAX}:jaxlie_se_log", _VW, rotation=_WXYZ, pose="quat-t"),
     ),
-    "opencv": Entry(
+    "opencv": CatalogEntry(
         ("opencv-python", "opencv-python-headless", "opencv-contrib-python", "opencv-contrib-python-headless"),
         "cv2",
         [offer("exp log", f"{_NUMPY}:opencv_rodrigues", "rotvec")],
@@ -312,7 +312,7 @@ CATALOG = {
 }
 
 
-def entry_of(function: str | None) -> Entry | None:
+def entry_of(function: str | None) -> CatalogEntry | None:
     return next((entry for entry in CATALOG.values() if any(one.target == function for one in entry.offers)), None)
 
 

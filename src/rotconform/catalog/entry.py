@@ -12,7 +12,7 @@ BOTH: tuple[Dtype, ...] = ("float64", "float32")
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogEntry:
     # The package to install, the first of several that provide the module if there is a choice.
     packages: tuple[str, ...]
     module: str
@@ -42,14 +42,14 @@ def offer(ops: str, function: str, tangent: str | None = None, dims: tuple[int, 
     return Options(target=function, dim=dims).but(op=tuple(ops.split()), **(pinned | more))
 
 
-def in_torch(package: str, module: str, *offers: Options) -> Entry:
-    return Entry((package,), module, [one.but(framework="torch", batch=True) for one in offers], BOTH)
+def in_torch(package: str, module: str, *offers: Options) -> CatalogEntry:
+    return CatalogEntry((package,), module, [one.but(framework="torch", batch=True) for one in offers], BOTH)
 
 
-def in_jax(package: str, module: str, *offers: Options) -> Entry:
+def in_jax(package: str, module: str, *offers: Options) -> CatalogEntry:
     batched = [one.but(framework="jax", batch=True) for one in offers]
-    return Entry((package,), module, batched, BOTH, {"JAX_ENABLE_X64": "1"})
+    return CatalogEntry((package,), module, batched, BOTH, {"JAX_ENABLE_X64": "1"})
 
 
-def in_numpy(package: str, module: str, *offers: Options) -> Entry:
-    return Entry((package,), module, list(offers))
+def in_numpy(package: str, module: str, *offers: Options) -> CatalogEntry:
+    return CatalogEntry((package,), module, list(offers))

@@ -15,9 +15,9 @@ from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import Trial
 from ..regimes import Quality
 from ..results.finding import Dependence
-from ..search.bench import Bench, Way
+from ..search.harness import BatchPlacement, Harness
 from .fresh import repeated
-from .pool import Pool
+from .pool import FailurePool
 from .symptoms import Symptom
 
 # So many cases speak for a symptom. A command, and a function that remembers, cost a process for each.
@@ -35,17 +35,17 @@ class Rerun:
     """A case that failed again, and what that took."""
 
     trial: Trial
-    way: Way
+    way: BatchPlacement
     before: Array | None = None
     depends_on: Dependence | None = None
 
 
-class Caller:
-    def __init__(self, bench: Bench, pool: Pool, seed: int) -> None:
-        self._bench = bench
+class Reproducer:
+    def __init__(self, harness: Harness, pool: FailurePool, seed: int) -> None:
+        self._harness = harness
         self._pool = pool
         self._seed = seed
-        self._regimes = {regime.name: regime for regime in regimes_of(bench.setup)}
+        self._regimes = {regime.name: regime for regime in regimes_of(harness.setup)}
 
     def need_other_calls(self, symptom: Symptom, own: Array) -> bool:
         """Whether most of these cases pass when each is called alone. Then where they lie says nothing."""
@@ -53,7 +53,7 @@ class Caller:
         severities = self._pool.failures.severities[cases, symptom.level]
         # Those that only just fail may pass by another order of rounding.
         clear = cases[np.argsort(severities, kind="stable")[len(cases) // 2 :]]
-        count = _DEAR_WITNESSES if not self._bench.target.calls_are_cheap or self._remembers else _WITNESSES
+        count = _DEAR_WITNESSES if not self._harness.target.calls_are_cheap or self._remembers else _WITNESSES
         witnesses = np.unique(clear[np.linspace(0, len(clear) - 1, count).astype(int)]).tolist()
         failing = sum(self.case_alone(k, symptom) is not None for k in witnesses)
         return 2 * failing <= len(witnesses)
@@ -65,22 +65,26 @@ class Caller:
     def alone(self, row: Array, batched: bool, quality: Quality, symptom: Symptom) -> Rerun | None:
         """By itself, or in a batch of its own copies."""
         if self._remembers:
-            self._bench.target.restart()
+            self._harness.target.restart()
             # A function in our own process can't be started afresh, but another call may make it forget.
-            self._bench.target.run(self._bench.setup, _ordinary_row(self._bench), batched)
-        way = Way(True, length=2) if batched and self._bench.target.calls_are_cheap else Way(batched)
-        trial = dataclasses.replace(self._bench, quality=quality).run_alone(row, way)
+            self._harness.target.run(self._harness.setup, _ordinary_row(self._harness), batched)
+        way = (
+            BatchPlacement(True, length=2)
+            if batched and self._harness.target.calls_are_cheap
+            else BatchPlacement(batched)
+        )
+        trial = dataclasses.replace(self._harness, quality=quality).run_alone(row, way)
         return Rerun(trial, way) if trial and _shows(trial, symptom) else None
 
     def with_other_calls(self, k: int, symptom: Symptom) -> Rerun | None:
         """For a case of the pool that passes alone. None if nothing makes it fail again."""
         failures = self._pool.failures
-        bench = dataclasses.replace(self._bench, quality=self._quality(k))
-        if failures.batched[k] and bench.target.calls_are_cheap:
-            for rerun in _in_batches(bench, failures.rows[k], failures.previous[k]):
+        harness = dataclasses.replace(self._harness, quality=self._quality(k))
+        if failures.batched[k] and harness.target.calls_are_cheap:
+            for rerun in _in_batches(harness, failures.rows[k], failures.previous[k]):
                 if _shows(rerun.trial, symptom):
                     return rerun
-        return _History(bench, symptom).find(failures.rows[k], failures.previous[k], self._earlier_calls(k))
+        return _History(harness, symptom).find(failures.rows[k], failures.previous[k], self._earlier_calls(k))
 
     def _quality(self, k: int) -> Quality:
         return self._regimes[self._pool.failures.regimes[k]].quality
@@ -88,47 +92,47 @@ class Caller:
     @functools.cached_property
     def _remembers(self) -> bool:
         """Whether it may keep a table of answers. Only a fresh process forgets that, and starting one is slow."""
-        bench, setup = self._bench, self._bench.setup
-        if not bench.target.calls_are_cheap:
+        harness, setup = self._harness, self._harness.setup
+        if not harness.target.calls_are_cheap:
             return False
-        turn = bench.operation.turn(setup)
-        twins = repeated(bench.operation.ordinary(setup, np.ones(1)), 2)
+        turn = harness.operation.turn(setup)
+        twins = repeated(harness.operation.ordinary(setup, np.ones(1)), 2)
         lengths = np.array([1, 1 + _ULPS_APART * setup.precision.epsilon])[:, None, None]
-        rows = bench.encode(turn.put(twins, turn.of(twins) * lengths))[:: bench.operation.copies(setup)]
-        answers = bench.target.run(setup, rows, setup.conventions.call_modes[-1]).rows
+        rows = harness.encode(turn.put(twins, turn.of(twins) * lengths))[:: harness.operation.copies(setup)]
+        answers = harness.target.run(setup, rows, setup.conventions.call_modes[-1]).rows
         return len(answers) == 2 and bool((answers[0] == answers[1]).all())
 
     def _earlier_calls(self, k: int) -> Array:
         """Rows like those that the search sent before the case: its regime's, and ever nearer ones, as in a climb."""
-        bench, setup = self._bench, self._bench.setup
+        harness, setup = self._harness, self._harness.setup
         regime = self._regimes[self._pool.failures.regimes[k]]
         swept = regime.values(regime.sweep(self._seed, setup.dim, 0, _EARLIER_CALLS), setup.dim, setup.precision)
-        turn = bench.operation.turn(setup)
+        turn = harness.operation.turn(setup)
         distances = np.geomspace(1e-2, 1e-14, 25)
         starts = repeated(self._pool.cases.only(np.array([k])).plain, len(distances))
         nearer = turn.put(starts, turn.of(starts) + generic_skews(setup.dim, distances))
-        return np.vstack([bench.encode(swept)[:_EARLIER_CALLS], bench.encode(nearer)])
+        return np.vstack([harness.encode(swept)[:_EARLIER_CALLS], harness.encode(nearer)])
 
 
-def _ordinary_row(bench: Bench) -> Array:
-    return bench.encode(bench.operation.ordinary(bench.setup, np.ones(1)))[:1]
+def _ordinary_row(harness: Harness) -> Array:
+    return harness.encode(harness.operation.ordinary(harness.setup, np.ones(1)))[:1]
 
 
-def _in_batches(bench: Bench, row: Array, previous: Array) -> Iterator[Rerun]:
-    """The row in short batches, before each kind of company, after it, and last in a long batch, which is dear."""
-    ways = [way for way in bench.ways(row) if way.batched]
-    long_ways = [way for way in ways if (way.length or 0) > max(_LONGEST_SHORT_BATCH, bench.setup.dim)]
-    yield from _in_each(bench, row, [way for way in ways if way not in long_ways])
-    for other in [*bench.company(row)[1:], previous]:
-        trial = bench.run_rows(np.array([other, row]), True)
+def _in_batches(harness: Harness, row: Array, previous: Array) -> Iterator[Rerun]:
+    """The row in short batches, before each kind of company, after it, and last in a long batch, which is expensive."""
+    ways = [way for way in harness.ways(row) if way.batched]
+    long_ways = [way for way in ways if (way.length or 0) > max(_LONGEST_SHORT_BATCH, harness.setup.dim)]
+    yield from _in_each(harness, row, [way for way in ways if way not in long_ways])
+    for other in [*harness.company(row)[1:], previous]:
+        trial = harness.run_rows(np.array([other, row]), True)
         if trial and trial.source[-1] == 1:
-            yield Rerun(trial.one(len(trial) - 1), Way(True), before=other[None], depends_on="batch")
-    yield from _in_each(bench, row, long_ways)
+            yield Rerun(trial.one(len(trial) - 1), BatchPlacement(True), before=other[None], depends_on="batch")
+    yield from _in_each(harness, row, long_ways)
 
 
-def _in_each(bench: Bench, row: Array, ways: list[Way]) -> Iterator[Rerun]:
+def _in_each(harness: Harness, row: Array, ways: list[BatchPlacement]) -> Iterator[Rerun]:
     for way in ways:
-        if trial := bench.run_alone(row, way):
+        if trial := harness.run_alone(row, way):
             yield Rerun(trial, way, depends_on="batch")
 
 
@@ -139,19 +143,19 @@ class _History:
     are cut by halves from the front.
     """
 
-    def __init__(self, bench: Bench, symptom: Symptom) -> None:
-        self._bench = bench
+    def __init__(self, harness: Harness, symptom: Symptom) -> None:
+        self._harness = harness
         self._symptom = symptom
         # A function in our own process can't be started afresh, so an ordinary call stands in for that.
-        ordinary = _ordinary_row(bench)
-        self._reset = ordinary[:0] if bench.target.can_restart else ordinary
+        ordinary = _ordinary_row(harness)
+        self._reset = ordinary[:0] if harness.target.can_restart else ordinary
 
     def find(self, row: Array, previous: Array, earlier: Array) -> Rerun | None:
         if found := self._after(previous, row):
             return found
-        self._bench.target.restart()
+        self._harness.target.restart()
         rows = np.vstack([earlier, row])
-        trial = self._bench.run_rows(rows, self._bench.setup.conventions.call_modes[-1])
+        trial = self._harness.run_rows(rows, self._harness.setup.conventions.call_modes[-1])
         failing = trial.source[_showing(trial, self._symptom)] if trial else np.empty(0, dtype=int)
         suspects = (self._culprits(rows[:k], rows[k]) for k in failing[failing > 0][:_SUSPECTS].tolist())
         return next(filter(None, suspects), None)
@@ -170,10 +174,10 @@ class _History:
 
     def _after(self, before: Array, row: Array) -> Rerun | None:
         calls = np.vstack([self._reset, before.reshape(-1, len(row))])
-        trial = self._bench.run_after(calls, row)
+        trial = self._harness.run_after(calls, row)
         if trial is None or not _shows(trial, self._symptom):
             return None
-        return Rerun(trial, Way(trial.batched), before=calls, depends_on="history")
+        return Rerun(trial, BatchPlacement(trial.batched), before=calls, depends_on="history")
 
 
 def _showing(trial: Trial, symptom: Symptom) -> Array:

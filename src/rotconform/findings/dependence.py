@@ -9,8 +9,8 @@ from ..basics.precision import Array
 from ..operations.coordinates import NEGATIVE_ZERO, quaternion_signs
 from ..operations.registry import OPERATIONS
 from ..results.finding import Dependence
-from .fresh import Fresh, Outcomes
-from .pool import Pool, meets
+from .fresh import FreshInputs, FreshRows
+from .pool import FailurePool, meets
 from .sites import Group
 
 # Fewer cases than this may all meet a condition by chance.
@@ -23,7 +23,7 @@ _CLEAR = 10 * LIMIT
 _NUDGE = 1e-3
 
 
-def conditions_of(pool: Pool, group: Group) -> list[str]:
+def conditions_of(pool: FailurePool, group: Group) -> list[str]:
     """Of each pair of opposite conditions, the one that all the cases meet, if there is one."""
     pairs = [_signs(pool)]
     if group.site.place:
@@ -36,7 +36,7 @@ def conditions_of(pool: Pool, group: Group) -> list[str]:
     return found
 
 
-def needs_negative_zeros(pool: Pool, group: Group, fresh: Fresh) -> bool:
+def needs_negative_zeros(pool: FailurePool, group: Group, fresh: FreshInputs) -> bool:
     """Whether all its cases hold a −0.0, and pass with 0.0 in its place."""
     if not pool.meets(NEGATIVE_ZERO.name)[group.members].all():
         return False
@@ -45,7 +45,7 @@ def needs_negative_zeros(pool: Pool, group: Group, fresh: Fresh) -> bool:
 
 
 def dependences(
-    pool: Pool, group: Group, conditions: Sequence[str], fresh: Fresh, *, is_located: bool
+    pool: FailurePool, group: Group, conditions: Sequence[str], fresh: FreshInputs, *, is_located: bool
 ) -> list[Dependence]:
     """`is_located` says that inputs in any direction fail at its site."""
     tried = _clearest(pool, group)
@@ -61,51 +61,51 @@ def dependences(
     return found
 
 
-def _signs(pool: Pool) -> list[str]:
+def _signs(pool: FailurePool) -> list[str]:
     return [sign.name for sign in quaternion_signs(OPERATIONS[pool.setup.operation].inputs(pool.setup))]
 
 
-def _clearest(pool: Pool, group: Group) -> Array:
+def _clearest(pool: FailurePool, group: Group) -> Array:
     """Some of its cases that fail clearly, from all through the search."""
     clear = np.flatnonzero(group.members & (pool.failures.severities[:, group.symptom.level] > _CLEAR))
     return np.asarray(clear[:: len(clear) // _TRIED + 1])
 
 
-def _pass(outcomes: Outcomes, group: Group) -> bool:
+def _pass(outcomes: FreshRows, group: Group) -> bool:
     """Whether nearly all do. To fail in another way is not to pass."""
     gating = len(outcomes.ratios[0]) if group.symptom.level else max(group.symptom.checks, default=0) + 1
     passes = (outcomes.ratios[:, :gating].max(axis=1) <= LIMIT) & (outcomes.kinds == "")
     return bool(outcomes.exist.any() and passes[outcomes.exist].mean() >= _NEARLY_ALL)
 
 
-def _depends_on_the_direction(pool: Pool, group: Group, tried: Array, fresh: Fresh) -> bool:
+def _depends_on_the_direction(pool: FailurePool, group: Group, tried: Array, fresh: FreshInputs) -> bool:
     """The cases still fail at a slightly other angle, and nearly all pass at their own angle about another axis."""
-    operation, setup = fresh.bench.operation, pool.setup
+    operation, setup = fresh.harness.operation, pool.setup
     if setup.dim != 3 or not operation.wording.axes:
         return False
     turn = operation.turn(setup)
     cases = pool.cases.only(tried)
     generic = turn.of(fresh.generic(len(tried)))
     other_axes = generic * (cases.theta / np.linalg.norm(generic, 2, axis=(1, 2)))[:, None, None]
-    if not _pass(fresh.of_rows(fresh.bench.encode(turn.put(cases.plain, other_axes))), group):
+    if not _pass(fresh.of_rows(fresh.harness.encode(turn.put(cases.plain, other_axes))), group):
         return False
-    own_axes = fresh.of_rows(fresh.bench.encode(turn.put(cases.plain, turn.of(cases.plain) * (1 - _NUDGE))))
+    own_axes = fresh.of_rows(fresh.harness.encode(turn.put(cases.plain, turn.of(cases.plain) * (1 - _NUDGE))))
     failing = (own_axes.ratios_for(group.symptom) > LIMIT).reshape(len(tried), -1).any(axis=1)
     return bool(2 * failing.sum() >= len(tried))
 
 
-def _depends_on_the_sign(pool: Pool, group: Group, tried: Array, fresh: Fresh) -> bool:
+def _depends_on_the_sign(pool: FailurePool, group: Group, tried: Array, fresh: FreshInputs) -> bool:
     """The same rotations pass when they are written with the other sign."""
-    rows = fresh.bench.encode(pool.cases.only(tried).plain)
-    cases = fresh.bench.operation.cases(pool.setup, rows)
+    rows = fresh.harness.encode(pool.cases.only(tried).plain)
+    cases = fresh.harness.operation.cases(pool.setup, rows)
     failing_sign = next(sign for sign in _signs(pool) if pool.meets(sign)[group.members].all())
     return _pass(fresh.of_rows(rows, ~meets(cases, failing_sign)), group)
 
 
-def _depends_on_the_batch(pool: Pool, group: Group, tried: Array, fresh: Fresh) -> bool:
+def _depends_on_the_batch(pool: FailurePool, group: Group, tried: Array, fresh: FreshInputs) -> bool:
     """All its cases were called in one way, and they pass in the other."""
     batched = pool.failures.batched[group.members]
     if pool.setup.conventions.calls != "both" or batched.any() != batched.all():
         return False
-    other_way = Fresh(fresh.bench, batched=not batched[0], extended=True)
+    other_way = FreshInputs(fresh.harness, batched=not batched[0], extended=True)
     return _pass(other_way.of_rows(pool.failures.rows[tried]), group)

@@ -13,9 +13,9 @@ from ..regimes import Quality
 from ..results.case import Case
 from ..results.finding import Dependence
 from ..search.judge import Judge
-from .calls import Caller, Rerun
+from .calls import Reproducer, Rerun
 from .example import Candidate
-from .pool import Pool
+from .pool import FailurePool
 from .symptoms import Symptom
 
 # So many candidates are tried until one fails again.
@@ -32,8 +32,8 @@ class Repeated(NamedTuple):
     depends_on: Dependence | None
 
 
-class Evidence:
-    def __init__(self, pool: Pool, symptom: Symptom, caller: Caller | None) -> None:
+class CaseBuilder:
+    def __init__(self, pool: FailurePool, symptom: Symptom, caller: Reproducer | None) -> None:
         self._pool = pool
         self._symptom = symptom
         # Each crash costs a process, and each hang a timeout.

@@ -17,8 +17,8 @@ from ..regimes.everyday import ROUND
 from ..results.extents import inside, position
 from ..results.finding import Reach, Window
 from ..search.simplest import digits_in
-from .fresh import Fresh, repeated
-from .pool import Pool, meets
+from .fresh import FreshInputs, repeated
+from .pool import FailurePool, meets
 from .sites import Group
 
 # An example's error is at most this factor below the largest.
@@ -45,7 +45,7 @@ def harm_starts_at(error: float) -> float:
 
 
 def examples(
-    pool: Pool, group: Group, conditions: list[str], reach: list[Reach], fresh: Fresh | None
+    pool: FailurePool, group: Group, conditions: list[str], reach: list[Reach], fresh: FreshInputs | None
 ) -> list[Candidate]:
     """The plainest first. Those that bear out its place and its `reach` come before those that don't."""
     level = group.symptom.level
@@ -85,14 +85,14 @@ def examples(
     kept = (fresh_sizes >= same_harm) & (fresh_sizes <= largest)
     best = [*found[:_OWN_CASES], *(Candidate(row, None) for row in rows[kept])]
     order = plainest_first(
-        fresh.bench.operation.cases(pool.setup, np.array([one.row for one in best])),
+        fresh.harness.operation.cases(pool.setup, np.array([one.row for one in best])),
         np.concatenate([sizes[own[:_OWN_CASES]], fresh_sizes[kept]]),
         np.pad(is_round, (0, int(kept.sum()))),
     )
     return [*(best[k] for k in order.tolist()), *found[_OWN_CASES:]]
 
 
-def _simplified(fresh: Fresh, group: Group, conditions: list[str], own: Cases) -> tuple[Array, Array]:
+def _simplified(fresh: FreshInputs, group: Group, conditions: list[str], own: Cases) -> tuple[Array, Array]:
     """Fresh rows at the site that have the symptom, and their sizes."""
     site, setup = group.site, fresh.setup
     starts = own.plain
@@ -101,10 +101,10 @@ def _simplified(fresh: Fresh, group: Group, conditions: list[str], own: Cases) -
         moved = _round_inputs_at(fresh, group, np.unique(_rounded(seen, 1))[-_POSITIONS:])
         starts = tuple(map(np.concatenate, zip(starts, moved, strict=True)))
     versions = [starts, *(_with_digits(fresh, starts, digits) for digits in _DIGITS_TO_KEEP)]
-    rows = np.unique(np.vstack([fresh.bench.encode(values) for values in versions]), axis=0)
-    cases = fresh.bench.operation.cases(setup, rows)
+    rows = np.unique(np.vstack([fresh.harness.encode(values) for values in versions]), axis=0)
+    cases = fresh.harness.operation.cases(setup, rows)
     positions = position(cases, site.gauge.quantity, site.gauge.centre)
-    wanted = (positions >= site.low) & (positions <= site.high) & fresh.bench.operation.are_inputs(setup, rows)
+    wanted = (positions >= site.low) & (positions <= site.high) & fresh.harness.operation.are_inputs(setup, rows)
     for condition in conditions:
         wanted &= meets(cases, condition)
     outcomes = fresh.of_rows(rows, wanted)
@@ -112,14 +112,14 @@ def _simplified(fresh: Fresh, group: Group, conditions: list[str], own: Cases) -
     sizes = outcomes.sizes_for(group.symptom)
     if group.symptom.level:
         # It must fail this check alone, or it would show a graver finding.
-        gating = outcomes.ratios[:, : len(fresh.bench.operation.gating)].max(axis=1)
+        gating = outcomes.ratios[:, : len(fresh.harness.operation.gating)].max(axis=1)
         sizes = ratios = np.where(gating > LIMIT, 0.0, ratios)
     return rows[ratios > LIMIT], sizes[ratios > LIMIT]
 
 
-def _round_inputs_at(fresh: Fresh, group: Group, positions: Array) -> Values:
+def _round_inputs_at(fresh: FreshInputs, group: Group, positions: Array) -> Values:
     """Some round inputs that turn, each moved to each of these positions."""
-    domain = fresh.bench.operation.domain_of(fresh.setup)
+    domain = fresh.harness.operation.domain_of(fresh.setup)
     assert domain.everyday
     values = domain.everyday.round(fresh.setup.dim)
     turning = np.flatnonzero(domain.angles(values)[-1] > 0)
@@ -128,9 +128,9 @@ def _round_inputs_at(fresh: Fresh, group: Group, positions: Array) -> Values:
     return fresh.moved(inputs, group.site.gauge, np.repeat(positions, len(chosen)))
 
 
-def _with_digits(fresh: Fresh, values: Values, digits: int) -> Values:
+def _with_digits(fresh: FreshInputs, values: Values, digits: int) -> Values:
     """A rotation with fewer digits is no rotation, so there it is the turn that loses them."""
-    operation, setup = fresh.bench.operation, fresh.setup
+    operation, setup = fresh.harness.operation, fresh.setup
     forms = operation.inputs(setup)
     if any(form.has_objects for form in forms):
         turn = operation.turn(setup)

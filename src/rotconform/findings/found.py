@@ -16,26 +16,26 @@ from ..results.case import Case
 from ..results.finding import Finding, Harm, Window
 from ..results.result import Spec
 from ..results.rotations import angle_off
-from ..search.bench import Bench
 from ..search.effort import slowness
 from ..search.failures import Failures
+from ..search.harness import Harness
 from . import words
-from .calls import Caller
+from .calls import Reproducer
 from .dependence import conditions_of, dependences, needs_negative_zeros
-from .evidence import Evidence, Repeated
+from .evidence import CaseBuilder, Repeated
 from .example import Candidate, examples, harm_starts_at
-from .fresh import Fresh
-from .pool import Pool
+from .fresh import FreshInputs
+from .pool import FailurePool
 from .reach import measured
 from .sites import Group, Site, Surveyor, grouped
 from .symptoms import Symptom, symptoms_of
 
-# A survey of one gauge may have this share of the search's rows, within these bounds. Dear cases have the lower floor.
+# A survey of one gauge may have this share of the search's rows, within these bounds. Expensive ones have the lower floor.
 _SURVEY_SHARE, _SURVEY_SHARE_OF_SINGLE_CALLS = 0.25, 0.1
-_FEWEST_DEAR_ROWS = 160
+_FEWEST_EXPENSIVE_ROWS = 160
 _FEWEST_ROWS = 640
 _MOST_ROWS = 4000
-_DEAR_FROM = 8
+_EXPENSIVE_FROM = 8
 
 
 @dataclass(frozen=True)
@@ -48,27 +48,27 @@ class Found:
     cases: Failures
 
 
-def findings_of(spec: Spec, failures: Failures, bench: Bench | None, *, explores: bool, brief: bool) -> list[Found]:
-    """Without a `bench` the target can't be asked again. It gets fresh inputs only if the inquiry `explores`.
+def findings_of(spec: Spec, failures: Failures, harness: Harness | None, *, explores: bool, brief: bool) -> list[Found]:
+    """Without a `harness` the target can't be asked again. It gets fresh inputs only with `explores`.
 
-    A `brief` inquiry asks it nothing either, since another Euler sequence of its function is told in full.
+    With `brief` it is asked nothing either, since another Euler sequence of its function is told in full.
     """
     with np.errstate(all="ignore"):
-        inquiry = _Inquiry(spec, Pool(spec.setup, failures), None if brief else bench, explores=explores)
-        return [inquiry.found(group) for group in inquiry.groups()]
+        maker = _FindingMaker(spec, FailurePool(spec.setup, failures), None if brief else harness, explores=explores)
+        return [maker.found(group) for group in maker.groups()]
 
 
-class _Inquiry:
-    def __init__(self, spec: Spec, pool: Pool, bench: Bench | None, *, explores: bool) -> None:
+class _FindingMaker:
+    def __init__(self, spec: Spec, pool: FailurePool, harness: Harness | None, *, explores: bool) -> None:
         self._spec = spec
         self._setup = spec.setup
         self._pool = pool
         self._regimes = {regime.name: regime for regime in regimes_of(spec.setup)}
-        self._caller = Caller(bench, pool, spec.search.seed) if bench else None
+        self._caller = Reproducer(harness, pool, spec.search.seed) if harness else None
         self._fresh = None
         # Where it crashes or hangs, fresh inputs would do so again.
-        if bench and explores and not np.isin(pool.kinds, FATAL).any():
-            self._fresh = Fresh(bench, batched=pool.has_batches, extended=spec.extended)
+        if harness and explores and not np.isin(pool.kinds, FATAL).any():
+            self._fresh = FreshInputs(harness, batched=pool.has_batches, extended=spec.extended)
         # The symptoms that depend on the other calls.
         self._in_company: set[Symptom] = set()
 
@@ -107,14 +107,14 @@ class _Inquiry:
 
     def _survey_rows(self) -> int:
         assert self._fresh
-        is_dear = slowness(self._setup, self._fresh.batched) > _DEAR_FROM
+        is_expensive = slowness(self._setup, self._fresh.batched) > _EXPENSIVE_FROM
         share = _SURVEY_SHARE if self._fresh.batched else _SURVEY_SHARE_OF_SINGLE_CALLS
         rows = int(share * self._spec.search.cases * self._fresh.copies)
-        return min(max(rows, _FEWEST_DEAR_ROWS if is_dear else _FEWEST_ROWS), _MOST_ROWS)
+        return min(max(rows, _FEWEST_EXPENSIVE_ROWS if is_expensive else _FEWEST_ROWS), _MOST_ROWS)
 
     def _finding(self, group: Group) -> tuple[Finding, bool]:
         """It has no sentences yet. The second value is false if its worst case couldn't be made to fail again."""
-        evidence = Evidence(self._pool, group.symptom, self._caller)
+        evidence = CaseBuilder(self._pool, group.symptom, self._caller)
         members = np.flatnonzero(group.members)
         by_ratio = members[np.argsort(-self._pool.failures.severities[members, group.symptom.level], kind="stable")]
         repeated = evidence.first_to_repeat([Candidate(self._pool.failures.rows[k], k) for k in by_ratio.tolist()])
@@ -159,17 +159,17 @@ class _Inquiry:
             extent=[self._extent(group)],
         )
 
-    def _largest(self, group: Group, worst: int, evidence: Evidence) -> Case | None:
+    def _largest(self, group: Group, worst: int, evidence: CaseBuilder) -> Case | None:
         """The case with the largest error, unless that is the worst."""
         sizes = np.where(group.members, self._pool.sizes(group.symptom), 0.0)
         return evidence.as_seen(int(sizes.argmax())) if sizes.max() > sizes[worst] else None
 
-    def _with_its_harm(self, finding: Finding, group: Group, evidence: Evidence) -> Finding:
+    def _with_its_harm(self, finding: Finding, group: Group, evidence: CaseBuilder) -> Finding:
         case = finding.largest or finding.worst
         error = evidence.error_of(case)
         return replace(finding, harm=_harm(group.symptom, error), error=error, angle=angle_off(case, self._setup))
 
-    def _with_experiments(self, finding: Finding, group: Group, fresh: Fresh) -> Finding:
+    def _with_experiments(self, finding: Finding, group: Group, fresh: FreshInputs) -> Finding:
         reach, jump, profile = measured(group.site, group.symptom, finding.conditions, finding.error)
         finding = replace(finding, reach=reach, window=reach[-1].window if reach else None, jump=jump, profile=profile)
         if needs_negative_zeros(self._pool, group, fresh):
@@ -178,7 +178,7 @@ class _Inquiry:
         return replace(finding, depends_on=depends_on)
 
     def _with_examples(
-        self, finding: Finding, group: Group, evidence: Evidence, fresh: Fresh | None, worst: Repeated | None
+        self, finding: Finding, group: Group, evidence: CaseBuilder, fresh: FreshInputs | None, worst: Repeated | None
     ) -> Finding:
         """The example must need the same other calls as the `worst` case. Failing that, the worst is the example."""
         candidates = examples(self._pool, group, finding.conditions, finding.reach, fresh)

@@ -9,6 +9,7 @@ import numpy as np
 from ..basics.geometry import skew_from_entries
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
+from ..operations.cases import Rows
 from ..operations.coordinates import Coordinate
 from ..operations.places import THETA, Gauge
 from ..operations.registry import OPERATIONS, regimes_of
@@ -18,7 +19,7 @@ from ..regimes.draws import normalised
 from ..regimes.everyday import RANDOM
 from ..regimes.regime import unit_interval
 from ..results.extents import position, resolution
-from ..search.bench import Bench
+from ..search.harness import Harness
 from .pool import meets
 from .symptoms import Symptom
 
@@ -35,8 +36,8 @@ _TINY_TURN = 10.0
 
 
 @dataclass(frozen=True)
-class Outcomes:
-    """How some rows fared. Each array has the rows first."""
+class FreshRows(Rows):
+    """How some fresh inputs fared."""
 
     rows: Array
     # False for a row that wasn't run: there is no such input, or it is outside --max-angle.
@@ -53,23 +54,20 @@ class Outcomes:
     def sizes_for(self, symptom: Symptom) -> Array:
         return symptom.sizes(self.errors, self.kinds)
 
-    def arrays(self) -> list[Array]:
-        return [self.rows, self.exist, self.ratios, self.errors, self.kinds]
 
-
-class Fresh:
-    def __init__(self, bench: Bench, *, batched: bool, extended: bool) -> None:
+class FreshInputs:
+    def __init__(self, harness: Harness, *, batched: bool, extended: bool) -> None:
         """With `extended`, inputs may be as large and as small as those of the extended regimes."""
-        self.bench = bench
-        self.setup = bench.setup
+        self.harness = harness
+        self.setup = harness.setup
         self.batched = batched
-        self.copies = bench.operation.copies(bench.setup)
+        self.copies = harness.operation.copies(harness.setup)
         self._extended = extended
         # Each crash costs a process, and each hang a timeout. So after one, nothing more is asked.
         self._halted = False
 
     def coordinate(self, gauge: Gauge) -> Coordinate:
-        return self.bench.operation.coordinate(self.setup, gauge.quantity)
+        return self.harness.operation.coordinate(self.setup, gauge.quantity)
 
     def generic(self, count: int, first: int = 0) -> Values:
         """Inputs with no special structure, from a fixed list."""
@@ -102,7 +100,7 @@ class Fresh:
         moved = self.coordinate(gauge).move(values, gauge.centre + side * positions)
         return tuple(self.setup.precision.round(np.nan_to_num(value)) for value in moved)
 
-    def at(self, values: Values, gauge: Gauge, positions: Array) -> Outcomes:
+    def at(self, values: Values, gauge: Gauge, positions: Array) -> FreshRows:
         """Each input is moved to its position, and has a row for each of its copies."""
         if gauge.is_absolute:
             values = self._some_made_tiny(values, positions)
@@ -110,18 +108,18 @@ class Fresh:
         if not self._extended:
             for value in values:
                 value[np.abs(value) < self.setup.precision.smallest_normal] = 0.0
-        rows = self.bench.encode(values)
-        cases = self.bench.operation.cases(self.setup, rows[:: self.copies])
+        rows = self.harness.encode(values)
+        cases = self.harness.operation.cases(self.setup, rows[:: self.copies])
         rounding = 4 * resolution(self.setup, gauge.quantity, gauge.centre) * np.maximum(1, cases.theta)
         miss = np.abs(position(cases, gauge.quantity, gauge.centre) - positions)
         arrived = (miss <= _MISSES_BY * positions + rounding) & (self._extended | (cases.theta <= CORE_THETA))
         return self.of_rows(rows, np.repeat(arrived, self.copies))
 
-    def of_rows(self, rows: Array, wanted: Array | None = None) -> Outcomes:
+    def of_rows(self, rows: Array, wanted: Array | None = None) -> FreshRows:
         """In one call. Only the `wanted` rows are run."""
         count = len(rows)
-        checks = self.bench.operation.check_names
-        outcomes = Outcomes(
+        checks = self.harness.operation.check_names
+        outcomes = FreshRows(
             rows=rows,
             exist=np.zeros(count, dtype=bool),
             ratios=np.zeros((count, len(checks))),
@@ -131,7 +129,7 @@ class Fresh:
         asked = np.arange(count) if wanted is None else np.flatnonzero(wanted)
         if self._halted or not len(asked):
             return outcomes
-        if trial := self.bench.run_rows(rows[asked], self.batched):
+        if trial := self.harness.run_rows(rows[asked], self.batched):
             self._halted = trial.halted
             answered = asked[trial.source]
             outcomes.exist[answered] = True
@@ -140,11 +138,11 @@ class Fresh:
             outcomes.kinds[answered[list(trial.faults)]] = [fault.kind for fault in trial.faults.values()]
         return outcomes
 
-    def rows_meeting(self, outcomes: Outcomes, conditions: Sequence[str]) -> Array:
+    def rows_meeting(self, outcomes: FreshRows, conditions: Sequence[str]) -> Array:
         """Whether each row was run, and meets all the conditions."""
         chosen = outcomes.exist.copy()
         if conditions:
-            cases = self.bench.operation.cases(self.setup, outcomes.rows.reshape(chosen.size, -1))
+            cases = self.harness.operation.cases(self.setup, outcomes.rows.reshape(chosen.size, -1))
             for condition in conditions:
                 chosen &= meets(cases, condition).reshape(chosen.shape)
         return chosen

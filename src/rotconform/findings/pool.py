@@ -17,7 +17,7 @@ def meets(cases: Cases, condition: str) -> Array:
     return np.asarray(position(cases, condition, 0.0) == 0)
 
 
-class Pool:
+class FailurePool:
     def __init__(self, setup: Setup, failures: Failures) -> None:
         self.setup = setup
         self.failures = failures

@@ -14,7 +14,7 @@ from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..results.finding import Reach, Window
 from ..results.profile import levels_of
-from .fresh import Outcomes
+from .fresh import FreshRows
 from .sites import Site
 from .survey import quantile_over
 from .symptoms import Symptom
@@ -36,16 +36,16 @@ _OF_ALL, _OF_EACH_PART = 0.7, 0.5
 _FIRST_OTHER_INPUT = 16
 
 
-class Measured(NamedTuple):
+class Extent(NamedTuple):
     reach: list[Reach]
     jump: float | None
     profile: list[tuple[float, int]]
 
 
-def measured(site: Site, symptom: Symptom, conditions: Sequence[str], error: float | None) -> Measured:
+def measured(site: Site, symptom: Symptom, conditions: Sequence[str], error: float | None) -> Extent:
     """`error` is the finding's largest, which no size exceeds."""
     if site.survey is None:
-        return Measured([], None, [])
+        return Extent([], None, [])
     ruler = _Ruler(site, symptom, conditions)
     sizes = [*ruler.sizes(error), None]
     for cliffs_only in [False] + [True] * (_ROUNDS - 1):
@@ -55,10 +55,10 @@ def measured(site: Site, symptom: Symptom, conditions: Sequence[str], error: flo
     if len(sizes) > 2 and [size for size, _ in claims[:2]] == sizes[:2] and _are_neighbours(*sizes[:2]):
         del claims[1]
     if not claims or claims[-1][0] is not None:
-        return Measured([], None, ruler.profile())
+        return Extent([], None, ruler.profile())
     limit = None if symptom.fault else LIMIT * site.survey.fresh.setup.precision.epsilon
     reach = [Reach(size or limit, window) for size, window in claims]
-    return Measured(reach, ruler.jump(claims[0][0]), ruler.profile())
+    return Extent(reach, ruler.jump(claims[0][0]), ruler.profile())
 
 
 def _is_a_sliver(window: Window, widest: Window) -> bool:
@@ -151,7 +151,7 @@ class _Ruler:
         lower, upper = (quantile_over(sizes, counted, share) for share in (_MAY_FALL_SHORT, 1 - _MAY_FALL_SHORT))
         return bool(counted.any(axis=1).all() and (lower >= _CLIFF * upper[::-1]).any())
 
-    def _on_other_inputs(self, positions: Array) -> tuple[Outcomes, Array]:
+    def _on_other_inputs(self, positions: Array) -> tuple[FreshRows, Array]:
         """On inputs that the survey didn't have. The second value marks the rows that meet the conditions."""
         inputs = self._fresh.generic(len(positions), _FIRST_OTHER_INPUT)
         for condition in self._conditions:
@@ -174,7 +174,7 @@ class _Ruler:
         """At each position, the error that most lines reach."""
         return quantile_over(self._survey.outcomes.sizes_for(self._symptom), self._lines, _MAY_FALL_SHORT)
 
-    def _are_above(self, outcomes: Outcomes, size: float | None) -> Array:
+    def _are_above(self, outcomes: FreshRows, size: float | None) -> Array:
         fails = outcomes.ratios_for(self._symptom) > LIMIT
         return np.asarray(fails if size is None else fails & (outcomes.sizes_for(self._symptom) > size))
 

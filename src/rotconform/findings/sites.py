@@ -26,9 +26,9 @@ from ..basics.precision import Array
 from ..operations.coordinates import quaternion_signs
 from ..operations.places import NEAR, THETA, ZERO, Gauge, Place, place_named, places_of, ranges_of
 from ..operations.trial import WRONG
-from .fresh import Fresh
-from .pool import Pool
-from .survey import Run, Survey
+from .fresh import FreshInputs
+from .pool import FailurePool
+from .survey import Stretch, Survey
 from .symptoms import STEP, Symptom
 
 # A threshold on another norm than ours moves with the direction, by up to about this factor.
@@ -66,11 +66,11 @@ class Site:
     condition: str | None = None
     # Where fresh inputs showed it.
     survey: Survey | None = None
-    run: Run | None = None
+    run: Stretch | None = None
     # Ceilings for single checks. They tell apart the two sides of a step that is in one check alone.
     ceilings: tuple[tuple[int, float], ...] = ()
 
-    def holds(self, pool: Pool, sizes: Array) -> Array:
+    def holds(self, pool: FailurePool, sizes: Array) -> Array:
         positions = pool.positions(self.gauge)
         held = (positions >= self.low) & (positions <= self.high) & (sizes <= self.ceiling)
         for check, ceiling in self.ceilings:
@@ -97,12 +97,12 @@ class Group:
 class Surveyor:
     """Surveys each gauge at most once, and only when it is asked about."""
 
-    def __init__(self, fresh: Fresh, most_rows: int) -> None:
+    def __init__(self, fresh: FreshInputs, most_rows: int) -> None:
         self._fresh = fresh
         self._most_rows = most_rows
         self._surveys: dict[Gauge, Survey] = {}
         self._sites: dict[tuple[Gauge, Symptom], list[Site]] = {}
-        signs = [sign.name for sign in quaternion_signs(fresh.bench.operation.inputs(fresh.setup))]
+        signs = [sign.name for sign in quaternion_signs(fresh.harness.operation.inputs(fresh.setup))]
         self._signs = [signs] if signs else []
 
     def sites(self, place: Place | None, gauge: Gauge, symptom: Symptom, seen: Array) -> list[Site]:
@@ -111,7 +111,7 @@ class Surveyor:
             self._sites[gauge, symptom] = self._surveyed(place, gauge, symptom, seen)
         return self._sites[gauge, symptom]
 
-    def underflow(self, pool: Pool, symptom: Symptom, waiting: Array) -> Site | None:
+    def underflow(self, pool: FailurePool, symptom: Symptom, waiting: Array) -> Site | None:
         """The turns whose fourth powers underflow, if some that fail there pass at an ordinary size.
 
         δ and ρ don't change with the size of a turn, so their runs would hold these cases for the wrong reason.
@@ -122,10 +122,10 @@ class Surveyor:
         if not symptom.fault or len(pool.cases.angles) == 1 or not len(tiny):
             return None
         cases = pool.cases.only(tiny[:: len(tiny) // _SCALED_UP + 1])
-        turn = fresh.bench.operation.turn(setup)
+        turn = fresh.harness.operation.turn(setup)
         # A power of two keeps every tie and every zero.
         larger = np.ldexp(turn.of(cases.plain), -np.frexp(cases.theta)[1][:, None, None])
-        outcomes = fresh.of_rows(fresh.bench.encode(turn.put(cases.plain, larger)))
+        outcomes = fresh.of_rows(fresh.harness.encode(turn.put(cases.plain, larger)))
         return site if (outcomes.exist & (outcomes.sizes_for(symptom) == 0)).mean() >= 1 - _MOST else None
 
     def _surveyed(self, place: Place | None, gauge: Gauge, symptom: Symptom, seen: Array) -> list[Site]:
@@ -142,13 +142,13 @@ class Surveyor:
             runs = [run for run in runs if not self._surrounds_a_place(gauge, run)]
         return [self._site(place, survey, run, is_alone=len(runs) == 1 or bool(symptom.level)) for run in runs]
 
-    def _surrounds_a_place(self, gauge: Gauge, run: Run) -> bool:
+    def _surrounds_a_place(self, gauge: Gauge, run: Stretch) -> bool:
         """Whether a run along a range lies close around a place, whose own gauge then measures it far better."""
         gauges = (one for place in places_of(self._fresh.setup) for one in place.gauges)
         centres = [one.centre for one in gauges if one.quantity == gauge.quantity and one.centre]
         return run.high - run.low < NEAR and any(run.low - _AT <= centre <= run.high + _AT for centre in centres)
 
-    def _site(self, place: Place | None, survey: Survey, run: Run, *, is_alone: bool) -> Site:
+    def _site(self, place: Place | None, survey: Survey, run: Stretch, *, is_alone: bool) -> Site:
         setup = self._fresh.setup
         if survey.gauge in _SIZES and run.low < NEAR and run.high <= _LARGEST_SMALL_ANGLE:
             place = place_named(setup, ZERO)
@@ -159,14 +159,14 @@ class Surveyor:
         return Site(place, survey.gauge, low, high, STEP * run.peak, run.condition, survey, run, ceilings)
 
 
-def _is_a_shell(run: Run, seen: Array) -> bool:
+def _is_a_shell(run: Stretch, seen: Array) -> bool:
     """Whether the search's cases in it all lie at much the same distance from the place, and clear of it."""
     own = seen[(seen > run.below) & (seen < run.above)]
     return len(own) >= _FEWEST_IN_A_SHELL and own.min() > _AT and own.max() < _THIN * own.min()
 
 
 def grouped(
-    pool: Pool, symptom: Symptom, own: Array, graver: Sequence[Group], surveyor: Surveyor | None
+    pool: FailurePool, symptom: Symptom, own: Array, graver: Sequence[Group], surveyor: Surveyor | None
 ) -> list[Group]:
     """The new groups for one symptom's cases, which `own` marks. Some may go to the fringes of `graver` instead."""
     sizes = _sizes(pool, symptom)
@@ -225,7 +225,7 @@ class _Choice(NamedTuple):
     sites: list[Site]
 
 
-def _fullest_runs(pool: Pool, symptom: Symptom, waiting: Array, surveyor: Surveyor) -> list[Site]:
+def _fullest_runs(pool: FailurePool, symptom: Symptom, waiting: Array, surveyor: Surveyor) -> list[Site]:
     """The runs along one gauge, at one place, that hold the most waiting cases. Or plainer ones that are as good."""
     sizes = _sizes(pool, symptom)
     choices = [_Choice(0, 0, [])]
@@ -252,7 +252,7 @@ def _is_promising(place: Place | None, gauge: Gauge, seen: Array, most: int) -> 
     return would_win and bool((seen <= place.span[1]).any())
 
 
-def _gauges(pool: Pool) -> Iterator[tuple[int, Place | None, Gauge]]:
+def _gauges(pool: FailurePool) -> Iterator[tuple[int, Place | None, Gauge]]:
     """Each gauge with its place, and its rank among sites that are as good. θ is asked first, as it most often fits."""
     theta, *ranges = ranges_of(pool.setup)
     of_places = [(place, gauge) for place in places_of(pool.setup) for gauge in place.gauges if gauge != THETA]
@@ -264,7 +264,7 @@ def _gauges(pool: Pool) -> Iterator[tuple[int, Place | None, Gauge]]:
         yield last + 2, None, gauge
 
 
-def _sizes(pool: Pool, symptom: Symptom) -> Array:
+def _sizes(pool: FailurePool, symptom: Symptom) -> Array:
     """The errors that ceilings apply to. Those of a strict check are all slight, so no step parts them."""
     return np.zeros(len(pool)) if symptom.level else pool.sizes(symptom)
 
@@ -277,7 +277,7 @@ def _ceilings(sizes: Array) -> list[float]:
     return [math.inf]
 
 
-def _places_seen(pool: Pool, cases: Array, sizes: Array) -> Sequence[Site]:
+def _places_seen(pool: FailurePool, cases: Array, sizes: Array) -> Sequence[Site]:
     """The place that has nearly all the cases, or else the two that have. There are none if that takes more."""
     count = cases.sum()
     near: dict[Site, Array] = {}

@@ -14,7 +14,7 @@ from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..operations.places import NEAR, THETA, Gauge
 from ..regimes import CORE_THETA
-from .fresh import Fresh, Outcomes, repeated
+from .fresh import FreshInputs, FreshRows, repeated
 from .symptoms import STEP, Symptom
 
 _GENERIC_INPUTS = 8
@@ -36,7 +36,7 @@ _MOST_ANCHORS = 16
 
 
 @dataclass(frozen=True)
-class Run:
+class Stretch:
     low: float
     high: float
     # The positions next to it, between which its true edges lie. They are infinite where there is none.
@@ -53,7 +53,7 @@ class Run:
 
 
 class Survey:
-    def __init__(self, fresh: Fresh, gauge: Gauge, sides: Sequence[str], most_rows: int) -> None:
+    def __init__(self, fresh: FreshInputs, gauge: Gauge, sides: Sequence[str], most_rows: int) -> None:
         """The lines take the `sides` by turns. The grid is thinned until it has at most `most_rows`."""
         self.fresh = fresh
         self.gauge = gauge
@@ -61,8 +61,8 @@ class Survey:
         self._lines = _GENERIC_INPUTS * fresh.copies
         # Ascending. The outcomes have the positions first, and then the lines.
         self.positions = np.empty(0)
-        self.outcomes = self._by_position(fresh.of_rows(np.empty((0, fresh.bench.operation.input_size(fresh.setup)))))
-        self._unmoved = None if gauge == THETA else fresh.of_rows(fresh.bench.encode(self._inputs))
+        self.outcomes = self._by_position(fresh.of_rows(np.empty((0, fresh.harness.operation.input_size(fresh.setup)))))
+        self._unmoved = None if gauge == THETA else fresh.of_rows(fresh.harness.encode(self._inputs))
         grid = self._grid()
         stride = math.ceil(len(grid) * self._lines / most_rows)
         # The last position stays, or a window that has no upper edge would seem to have one.
@@ -79,8 +79,7 @@ class Survey:
         joined = np.concatenate([self.positions, positions[kept]])
         order = np.argsort(joined)
         self.positions = joined[order]
-        pairs = zip(self.outcomes.arrays(), new.arrays(), strict=True)
-        self.outcomes = Outcomes(*(np.concatenate([old, more[kept]])[order] for old, more in pairs))
+        self.outcomes = FreshRows.joined([self.outcomes, new.only(kept)]).only(order)
 
     def look_between(self, seen: Array, symptom: Symptom) -> None:
         """Adds positions at which the symptom was `seen`, where the grid would step over them."""
@@ -97,7 +96,7 @@ class Survey:
         """For each position and line: whether there is an input, and it meets all the conditions."""
         return self.fresh.rows_meeting(self.outcomes, conditions)
 
-    def runs(self, symptom: Symptom, pairs: Sequence[Sequence[str]]) -> list[Run]:
+    def runs(self, symptom: Symptom, pairs: Sequence[Sequence[str]]) -> list[Stretch]:
         """`pairs` are opposite conditions, any of which may part the lines."""
         # A line that has no answer says nothing of the error.
         telling = self.outcomes.exist & (bool(symptom.fault) | (self.outcomes.kinds == ""))
@@ -111,7 +110,7 @@ class Survey:
                 return [run for half, name in zip(halves, pair, strict=True) for run in self._runs(symptom, half, name)]
         return self._runs(symptom, telling, None)
 
-    def _runs(self, symptom: Symptom, lines: Array, condition: str | None) -> list[Run]:
+    def _runs(self, symptom: Symptom, lines: Array, condition: str | None) -> list[Stretch]:
         raised = np.flatnonzero(self._raised(symptom, lines))
         positions = np.maximum(self.positions[raised], self.fresh.setup.precision.epsilon)
         factors = positions[1:] / positions[:-1]
@@ -125,7 +124,7 @@ class Survey:
         by_check = {k: self._typical_and_largest(self.outcomes.errors[..., k], lines)[0] for k in symptom.checks}
         neighbours = np.concatenate([[-np.inf], self.positions, [np.inf]])
         return [
-            Run(
+            Stretch(
                 low=0.0 if own[0] == 0 else float(self.positions[own[0]]),
                 high=float(self.positions[own[-1]]),
                 below=float(neighbours[own[0]]),
@@ -196,9 +195,9 @@ class Survey:
         roots = (subnormal ** (1 / np.array([2, 3, 4]))).ravel()
         return np.unique(np.concatenate([*grid, roots[roots > bottom]]))
 
-    def _by_position(self, outcomes: Outcomes) -> Outcomes:
+    def _by_position(self, outcomes: FreshRows) -> FreshRows:
         count = len(outcomes.rows) // self._lines
-        return Outcomes(*(array.reshape(count, self._lines, *array.shape[1:]) for array in outcomes.arrays()))
+        return FreshRows(*(array.reshape(count, self._lines, *array.shape[1:]) for array in outcomes.columns()))
 
 
 def _falls(typical: Array, largest: Array) -> Array:

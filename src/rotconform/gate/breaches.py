@@ -8,6 +8,7 @@ import numpy as np
 from ..basics.answers import FAULT_KINDS
 from ..basics.precision import Array
 from ..basics.text import rough
+from ..operations.cases import Rows
 from ..operations.trial import WRONG
 from ..results.result import Spec
 from ..search.failures import Searched
@@ -36,19 +37,13 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Breaches:
-    """Of one regime."""
+class Breaches(Rows):
+    """The sightings of one regime that are above what is allowed."""
 
     seen: Sightings
     allowed: Array
     # It is a round input that is wrong, and wasn't.
     newly_wrong: Array
-
-    def __len__(self) -> int:
-        return len(self.seen)
-
-    def only(self, chosen: Array) -> "Breaches":
-        return Breaches(self.seen.only(chosen), self.allowed[chosen], self.newly_wrong[chosen])
 
 
 def breaches_of(searched: Searched, spec: Spec, entry: Entry | None) -> Breaches:

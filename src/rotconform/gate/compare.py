@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..basics.grades import LIMIT, conforms, grade_text, no_digits
+from ..basics.grades import LIMIT, conforms, grade_text
 from ..basics.precision import Array
 from ..basics.text import plain
 from ..operations.registry import OPERATIONS
@@ -115,7 +115,7 @@ def _exceeded(finding: Finding, result: Result, ceilings: Ceilings, other: Resul
     if not shared:
         return None
     symptom = _symptom(finding.worst, finding)
-    ratio = math.inf if finding.worst.ratio is None else min(finding.worst.ratio, no_digits(result.setup.precision))
+    ratio = math.inf if finding.worst.ratio is None else min(finding.worst.ratio, result.setup.precision.no_digits)
     here = Ceilings(ceilings.stored())
     is_core = all(regime.core for regime in result.regimes if regime.name in shared)
     if symptom != STRICT and is_core and symptom in here.symptoms:

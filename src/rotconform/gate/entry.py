@@ -15,8 +15,8 @@ from ..regimes import of_edition, sweep_counts
 from ..results.case import Matrix, Ratio, values_of
 from ..results.finding import Dependence, Window
 from ..results.result import OperationName, check_operation, with_variant
-from ..search.bench import Witness
 from ..search.fixed import FixedSweep
+from ..search.harness import Witness
 from .ceilings import StoredCeilings
 
 Key = tuple[str, str, int, str]

@@ -17,9 +17,9 @@ from ..operations.sweeps import inputs_at
 from ..regimes import CORE_THETA, Regime
 from ..regimes.everyday import RANDOM
 from ..results.result import Spec
-from ..search.bench import Bench
 from ..search.failures import Failures
 from ..search.fixed import FixedSweep
+from ..search.harness import Harness
 from .ceilings import Ceilings, with_neighbours
 from .cells import axes_of, grid_of, positions, resolution
 from .sightings import ERROR, FRESH, STRICT, WOBBLE, Sightings, floor_of, sightings_of
@@ -35,42 +35,42 @@ _SEED = 2**40 + 1
 _HASH = np.uint64(0x9E3779B97F4A7C15)
 
 
-def nudged(bench: Bench, regime: Regime, sweep: FixedSweep, spec: Spec) -> Iterator[Sightings]:
+def nudged(harness: Harness, regime: Regime, sweep: FixedSweep, spec: Spec) -> Iterator[Sightings]:
     """What the fixed inputs give when they are moved by an ulp, since an exact input can pass by luck."""
-    for points, batched in sweep.blocks(regime, bench.setup):
-        _, rows = inputs_at(bench.operation, bench.setup, regime, points)
+    for points, batched in sweep.blocks(regime, harness.setup):
+        _, rows = inputs_at(harness.operation, harness.setup, regime, points)
         for nudge in range(_NUDGES):
-            trial = bench.run_rows(_nudge(rows, nudge, spec), batched)
+            trial = harness.run_rows(_nudge(rows, nudge, spec), batched)
             if trial and (failures := Failures.of(trial, regime.name, floor_of(spec))):
                 yield sightings_of(failures, spec, FRESH)
             if trial and trial.halted:
                 return
 
 
-def survey(bench: Bench, spec: Spec) -> Iterator[tuple[str, Sightings]]:
+def survey(harness: Harness, spec: Spec) -> Iterator[tuple[str, Sightings]]:
     """For each coordinate, how typical inputs fare in each of its cells."""
-    for name, coordinate in axes_of(bench.setup).items():
+    for name, coordinate in axes_of(harness.setup).items():
         if coordinate.discrete:
             continue
-        least = max(coordinate.bottom, resolution(coordinate, bench.setup), bench.setup.precision.smallest_normal)
+        least = max(coordinate.bottom, resolution(coordinate, harness.setup), harness.setup.precision.smallest_normal)
         grid = grid_of(name)
         edges = np.unique(np.clip(grid.edges[1:-1] if grid.has_open_ends else grid.edges, least, coordinate.top))
         shares = np.linspace(0, 1, _SURVEYED_IN_A_CELL)
         goals = edges[:-1, None] ** (1 - shares) * edges[1:, None] ** shares
         goals = np.concatenate([np.zeros(_SURVEYED_IN_A_CELL), goals.ravel()])
-        for batched in bench.setup.conventions.call_modes:
-            _, failures = _typical(bench, coordinate, goals, batched, RANDOM, spec)
+        for batched in harness.setup.conventions.call_modes:
+            _, failures = _typical(harness, coordinate, goals, batched, RANDOM, spec)
             if failures:
                 yield name, sightings_of(failures, spec, FRESH)
 
 
-def second_look(bench: Bench, breaches: Sightings, ceilings: Ceilings, spec: Spec) -> Failures | None:
+def second_look(harness: Harness, breaches: Sightings, ceilings: Ceilings, spec: Spec) -> Failures | None:
     """Fresh inputs that show one of these breaches to be new, if there are any."""
     for symptom, axis, position in _places_to_look(breaches, ceilings, spec)[:_MOST_LOOKS]:
         coordinate = axes_of(spec.setup)[axis]
         goals = position * (1 + _SPREAD * np.linspace(-1, 1, _IN_A_LOOK))
-        for batched in bench.setup.conventions.call_modes:
-            tried, failures = _typical(bench, coordinate, goals, batched, breaches.regimes[0], spec)
+        for batched in harness.setup.conventions.call_modes:
+            tried, failures = _typical(harness, coordinate, goals, batched, breaches.regimes[0], spec)
             if not failures:
                 continue
             seen = sightings_of(failures, spec, FRESH)
@@ -112,18 +112,18 @@ def _is_clear(seen: Sightings, axis: str, position: Array, ceilings: Ceilings, s
 
 
 def _typical(
-    bench: Bench, coordinate: Coordinate, goals: Array, batched: bool, regime: str, spec: Spec
+    harness: Harness, coordinate: Coordinate, goals: Array, batched: bool, regime: str, spec: Spec
 ) -> tuple[int, Failures | None]:
     """Moves random inputs to these values of a coordinate. Gives how many rows were tried, and those near failing."""
-    setup = bench.setup
+    setup = harness.setup
     random = next(one for one in regimes_of(setup) if one.name == RANDOM)
     with np.errstate(all="ignore"):
         values = random.values(random.sweep(_SEED, setup.dim, 0, len(goals)), setup.dim, setup.precision)
-        rows = bench.encode(tuple(map(setup.precision.round, coordinate.move(values, goals))))
-        rows = rows[bench.operation.are_inputs(setup, rows)]
+        rows = harness.encode(tuple(map(setup.precision.round, coordinate.move(values, goals))))
+        rows = rows[harness.operation.are_inputs(setup, rows)]
     if len(rows):
-        rows = rows[bench.operation.cases(setup, rows).theta <= CORE_THETA]
-    trial = Bench(setup, bench.target).run_rows(rows, batched) if len(rows) else None
+        rows = rows[harness.operation.cases(setup, rows).theta <= CORE_THETA]
+    trial = Harness(setup, harness.target).run_rows(rows, batched) if len(rows) else None
     if trial is None:
         return 0, None
     return len(trial), Failures.of(trial, regime, floor_of(spec))

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.grades import LIMIT, no_digits
+from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..operations.cases import Rows
 from ..operations.registry import OPERATIONS, regimes_of
 from ..results.result import RegimeResult, Spec
 from ..search.failures import Failures, Searched
@@ -29,8 +30,8 @@ _EDITION_OF_ACCIDENTS = 3
 
 
 @dataclass(frozen=True)
-class Sightings:
-    """Each array has the sightings first. One case may be two of them, with an error and with a strict ratio."""
+class Sightings(Rows):
+    """Symptoms of failing cases. One case may be two of them, with an error and with a strict ratio."""
 
     rows: Array
     symptoms: Array
@@ -43,18 +44,10 @@ class Sightings:
     # The first edition that would have failed it.
     editions: Array
 
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def only(self, chosen: Array) -> "Sightings":
-        return Sightings(*(getattr(self, name)[chosen] for name in self.__dataclass_fields__))
-
 
 def joined(parts: Sequence[Sightings], spec: Spec) -> Sightings:
     width = OPERATIONS[spec.operation].input_size(spec.setup)
-    whole = [of_one_symptom(np.empty((0, width)), "", np.empty(0), "", 0), *parts]
-    names = Sightings.__dataclass_fields__
-    return Sightings(*(np.concatenate([getattr(part, name) for part in whole]) for name in names))
+    return Sightings.joined([of_one_symptom(np.empty((0, width)), "", np.empty(0), "", 0), *parts])
 
 
 def threshold_of(spec: Spec) -> float:
@@ -81,7 +74,7 @@ def sightings_of(failures: Failures, spec: Spec, origin: str) -> Sightings:
     strict = failures.severities[:, 1:].max(axis=1, initial=0.0)
     errors = failures.errors[:, : len(OPERATIONS[spec.operation].gating)].max(axis=1)
     errors = np.where(is_fault & (kinds != "mutation"), np.inf, errors)
-    cap = no_digits(spec.setup.precision)
+    cap = spec.setup.precision.no_digits
     origins = np.full(len(failures), origin)
     editions = _editions(failures, spec)
 
@@ -128,7 +121,7 @@ def _peaks(regime: RegimeResult, spec: Spec) -> list[Sightings]:
     peaks = [(ERROR, gating, regime.worst)]
     if gating <= (spec.max_ratio or LIMIT):
         peaks.append((STRICT, largest_ratio(regime, operation.strict), regime.strict or regime.worst))
-    cap = no_digits(spec.setup.precision)
+    cap = spec.setup.precision.no_digits
     edition = edition_of_regime(regime.name, spec)
     return [
         of_one_symptom(np.array([case.arguments]), symptom, np.array([min(ratio, cap)]), regime.name, edition)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..basics.answers import Answers
-from ..basics.grades import half_the_digits
 from ..basics.precision import Array
 from ..operations.registry import OPERATIONS
 from ..operations.trial import check
@@ -39,4 +38,4 @@ def misplaced(reading: Reading) -> tuple[int, int] | None:
 
 def _plainly_wrong(reading: Reading, rows: Array, answers: Array) -> Array:
     given = OPERATIONS[reading.setup.operation].cases(reading.setup, rows)
-    return np.asarray(check(given, Answers(answers)).severity() > half_the_digits(reading.setup.precision))
+    return np.asarray(check(given, Answers(answers)).severity() > reading.setup.precision.half_the_digits)

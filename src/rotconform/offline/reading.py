@@ -12,7 +12,6 @@ from msgspec.structs import replace
 
 from ..basics.answers import Answers
 from ..basics.errors import GradingError
-from ..basics.grades import half_the_digits
 from ..basics.numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
 from ..forms.conventions import Setup
@@ -292,4 +291,4 @@ def lookalike(reading: Reading) -> str | None:
 
 
 def _mostly_wrong(reading: Reading, share: float) -> bool:
-    return bool(np.mean(_sampled_severity(reading) > half_the_digits(reading.setup.precision)) > share)
+    return bool(np.mean(_sampled_severity(reading) > reading.setup.precision.half_the_digits) > share)

@@ -1,8 +1,9 @@
 """A block of cases, and the errors of the answers to them."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -22,6 +23,25 @@ NOT_APPLICABLE = -1.0
 _LARGEST_RATIO = 1e300
 # Far above any right answer, and low enough that products in double-double don't overflow.
 _WILD = 1e30
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A table of cases. Each field is a column: an array with the cases first, or another table."""
+
+    def __len__(self) -> int:
+        return len(self.columns()[0])
+
+    def columns(self) -> list[Any]:
+        return [getattr(self, name) for name in self.__dataclass_fields__]
+
+    def only(self, chosen: Array) -> Self:
+        """Returns the rows that a mask or a list of indices chooses."""
+        return type(self)(*(one.only(chosen) if isinstance(one, Rows) else one[chosen] for one in self.columns()))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*(part.columns() for part in parts), strict=True)))
 
 
 @dataclass(frozen=True)

@@ -135,7 +135,7 @@ def input_outline(setup: Setup) -> tuple[object, ...]:
     return bool(setup.conventions.pose), *(math.prod(shape) for form in forms for shape in form.shapes)
 
 
-def told(setup: Setup) -> dict[str, str]:
+def command_environment(setup: Setup) -> dict[str, str]:
     """The variables that tell a command what it is asked for."""
     names = ["tangent", "rotation", *OPERATIONS[setup.operation].open_conventions]
     names = [name for name in names if name not in _FACTS_OF_A_PROGRAM]

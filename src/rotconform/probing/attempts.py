@@ -25,7 +25,7 @@ _UNLIKELY = (("a number", "an array"), ("a number", "a sequence's name"))
 _CUTS_FOR_JAX = ("natural", "scalars", "parts")
 
 
-class Way(NamedTuple):
+class CallStyle(NamedTuple):
     """The conventions that say how a function is called, and whether it is given stacks."""
 
     framework: Framework = "numpy"
@@ -46,22 +46,22 @@ class Way(NamedTuple):
 
 
 @functools.cache
-def _conventions_of(way: Way) -> dict[str, object]:
+def _conventions_of(way: CallStyle) -> dict[str, object]:
     return {name: value for name, value in way._asdict().items() if name != "batched"}
 
 
 class Attempt(NamedTuple):
     pattern: Pattern
-    way: Way
+    way: CallStyle
     # For an output argument: the size that is tried.
     size: int = 0
 
 
-class Family(NamedTuple):
+class AttemptGroup(NamedTuple):
     """One way, under each of some cuts, each order of the arguments, and each way to name a sequence."""
 
     patterns: tuple[Pattern, ...]
-    way: Way
+    way: CallStyle
     cuts: tuple[Arguments, ...]
     # Whether calls are batched.
     modes: tuple[bool, ...] = (False,)
@@ -79,7 +79,7 @@ class Limits(NamedTuple):
     # The operations that are tried even against an annotation.
     claimed: frozenset[str]
 
-    def allow(self, way: Way) -> bool:
+    def allow(self, way: CallStyle) -> bool:
         cut = CUTS[way.arguments]
         if self.is_sparing and (way.arguments not in _CUTS_FOR_JAX or way.output in BUFFER_PLACES):
             return False
@@ -96,7 +96,7 @@ class Limits(NamedTuple):
 
 
 @functools.lru_cache(_REMEMBERED)
-def attempts_of(family: Family, limits: Limits) -> list[Attempt]:
+def attempts_of(family: AttemptGroup, limits: Limits) -> list[Attempt]:
     """All patterns in one way, before any in the next."""
     own = family.way
     found: list[Attempt] = []
@@ -126,7 +126,7 @@ def _variants(
     """The fields that each way of a family sets, and the patterns for which that means anything."""
     found = []
     for variant in _every_variant(cuts, modes):
-        way = Way(base=base, output=output, **variant)
+        way = CallStyle(base=base, output=output, **variant)
         fitting = [pattern for pattern in patterns if _differs(pattern, way)]
         if fitting:
             found.append((variant, tuple(part for one in fitting for part in cut_alike(one, way.arguments))))
@@ -149,7 +149,7 @@ def _inputs(patterns: tuple[Pattern, ...], arguments: Arguments) -> list[tuple[G
     ]
 
 
-def _arguments(inputs: tuple[Given, ...], way: Way) -> tuple[Given, ...]:
+def _arguments(inputs: tuple[Given, ...], way: CallStyle) -> tuple[Given, ...]:
     """All that the function is given, with its own object, in their order."""
     given = list(inputs)
     if way.naming:
@@ -159,7 +159,7 @@ def _arguments(inputs: tuple[Given, ...], way: Way) -> tuple[Given, ...]:
     return (*own_object, *route.arranged(given, "an array", "an array"))
 
 
-def _differs(pattern: Pattern, way: Way) -> bool:
+def _differs(pattern: Pattern, way: CallStyle) -> bool:
     """Whether this way means anything for the pattern, and is no plainer way over again."""
     if way.naming and not pattern.first.conventions.euler:
         return False

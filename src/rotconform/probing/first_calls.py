@@ -6,7 +6,7 @@ import numpy as np
 
 from ..basics.precision import Dtype
 from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, signature_of
-from ..targets.glances import FirstCall, FirstRows
+from ..targets.first_answers import FirstCall, FirstRows
 from .attempts import Attempt
 from .patterns import USUAL_DIMS, Pattern, laid_out_patterns, patterns
 from .probes import ANGLES, rows_at, simple_rows

@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.answers import FATAL, Answers, FaultKind
 from ..basics.precision import Array
 from ..forms.conventions import Framework, Setup
-from ..operations.registry import OPERATIONS, signature_of, told
+from ..operations.registry import OPERATIONS, command_environment, signature_of
 from ..results.caveats import Remark
 from ..targets.connection import Connection
 from . import stacks
@@ -114,7 +114,7 @@ class Guesser:
 
     def answers(self, setup: Setup, rows: Array, batched: bool | None) -> Answers:
         """With None, the rows go as one whole batch."""
-        variables = () if self.target.takes_arguments else tuple(told(setup).values())
+        variables = () if self.target.takes_arguments else tuple(command_environment(setup).values())
         key = (signature_of(setup), variables, batched, rows.tobytes())
         if key not in self._answers:
             answers = self.target.run_whole(setup, rows) if batched is None else self.target.run(setup, rows, batched)

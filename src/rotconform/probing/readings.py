@@ -7,19 +7,19 @@ from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..operations.registry import OPERATIONS
 from ..targets.connection import Connection
-from ..targets.glances import Glance
+from ..targets.first_answers import FirstAnswer
 from ..targets.routes import rank_of_reader, survey
 from .patterns import Pattern
 
 
 def readings(
-    target: Connection, pattern: Pattern, glance: Glance, *, is_asked: bool
+    target: Connection, pattern: Pattern, first_answer: FirstAnswer, *, is_asked: bool
 ) -> Iterator[tuple[Setup, str | None]]:
     """Each with its reader, if it needs one, by the best route first."""
-    for size, reader in _sizes(target, glance):
+    for size, reader in _sizes(target, first_answer):
         for setup in pattern.by_size.get(size, ()):
             form = OPERATIONS[setup.operation].outputs(setup)[0]
-            if not glance.kind or _may_read(target, glance.kind, reader, setup, form, is_asked):
+            if not first_answer.kind or _may_read(target, first_answer.kind, reader, setup, form, is_asked):
                 yield setup, str(reader) if reader else None
 
 
@@ -37,17 +37,17 @@ def holds_only_another_form(target: Connection, kind: str, setup: Setup, form: F
     return bool(known.pairs) and not known.holds_anything and known.pairs[0].read_as.shapes != form.shapes
 
 
-def _sizes(target: Connection, glance: Glance) -> list[tuple[int, Reader | None]]:
+def _sizes(target: Connection, first_answer: FirstAnswer) -> list[tuple[int, Reader | None]]:
     """The best reader for each size. A tuple is first taken as it is, and an object by a reader."""
-    readers = [(reader, size) for reader, size in glance.readers if size > 1 and not reader.is_(target.reference)]
-    if glance.kind:
-        survey(target, glance.kind)  # which later calls need, to tell one value from a stack
+    readers = [(reader, size) for reader, size in first_answer.readers if size > 1 and not reader.is_(target.reference)]
+    if first_answer.kind:
+        survey(target, first_answer.kind)  # which later calls need, to tell one value from a stack
         readers.sort(key=lambda one: rank_of_reader(target, one[0]))
     by_size: dict[int, Reader | None] = {}
     for reader, size in readers:
         by_size.setdefault(size, reader)
-    as_it_is = (len(glance.numbers), None)
-    return [*by_size.items(), as_it_is] if glance.kind else [as_it_is, *by_size.items()]
+    as_it_is = (len(first_answer.numbers), None)
+    return [*by_size.items(), as_it_is] if first_answer.kind else [as_it_is, *by_size.items()]
 
 
 def _may_read(target: Connection, kind: str, reader: Reader | None, setup: Setup, form: Form, is_asked: bool) -> bool:

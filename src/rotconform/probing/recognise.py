@@ -16,8 +16,8 @@ from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
 from ..targets.child import ChildLostError
 from ..targets.connection import Connection
-from ..targets.glances import Glance
-from .attempts import Attempt, Way
+from ..targets.first_answers import FirstAnswer
+from .attempts import Attempt, CallStyle
 from .claims import claimed_by
 from .comparing import cases_of
 from .faulty import look_closer
@@ -38,11 +38,11 @@ class Recogniser:
         self.question = question
         self.guesser = Guesser(target, stacks_declared=bool(question.pins.batch or question.pins.batch_only))
         # What the first call of each attempt gave.
-        self.glances: list[tuple[Attempt, Glance]] = []
+        self.first_answers: list[tuple[Attempt, FirstAnswer]] = []
         # Every guess that was scored, the plainest first.
         self.scored: list[Guess] = []
         # For each operation, the first way of calling in which it was right. No other is tried after that.
-        self._right_ways: dict[str, Way] = {}
+        self._right_ways: dict[str, CallStyle] = {}
         self._settled: set[tuple[str, int]] = set()
         # A function can tell a skew matrix from a rotation, but not a rotation vector from three angles. So once a
         # call on vectors is right as one operation, it is scored as no other.
@@ -98,9 +98,9 @@ class Recogniser:
             first = self.guesser.make(attempt.way.of(attempt.pattern.first), attempt.way.batched)
             is_no_array = first.answers.were_objects or first.fault_kind == "shape"
             if is_no_array and self._may_be_read(attempt):
-                glance = self._glances([attempt])[0]
-                routed = [one for one in self._readings(attempt, glance) if one[1]]
-                setups = [*routed, *setups] if glance.kind else [*setups, *routed]
+                first_answer = self._first_answers([attempt])[0]
+                routed = [one for one in self._readings(attempt, first_answer) if one[1]]
+                setups = [*routed, *setups] if first_answer.kind else [*setups, *routed]
             self._score(attempt, setups)
 
     def _may_be_read(self, attempt: Attempt) -> bool:
@@ -113,39 +113,39 @@ class Recogniser:
         self._score_answered(claimed)
         if not self._right_ways:
             self._score_answered(others)
-        # It is what its name says. Where calls are dear it is tried as nothing else.
+        # It is what its name says. Where calls are expensive it is tried as nothing else.
         elif not self._enumerator.is_of_jax:
             # Compiled code may well crash on the inputs of other operations.
             with contextlib.suppress(ChildLostError):
                 self._score_answered(others)
 
     def _score_answered(self, possible: list[Attempt]) -> None:
-        for attempt, glance in zip(possible, self._glances(possible), strict=True):
-            if not glance.has_numbers:
+        for attempt, first_answer in zip(possible, self._first_answers(possible), strict=True):
+            if not first_answer.has_numbers:
                 continue
             # Arguments that are handed over in another shape, to the same effect, show nothing new.
-            effect = (attempt.pattern, glance, attempt.way._replace(arguments="natural"))
+            effect = (attempt.pattern, first_answer, attempt.way._replace(arguments="natural"))
             if effect not in self._met and self._is_open(attempt):
                 self._met.add(effect)
-                self._score(attempt, self._readings(attempt, glance))
+                self._score(attempt, self._readings(attempt, first_answer))
 
-    def _glances(self, attempts: list[Attempt]) -> list[Glance]:
+    def _first_answers(self, attempts: list[Attempt]) -> list[FirstAnswer]:
         """Operations whose arguments are written alike share a call."""
         # An echo is a fault in an operation that a name claims, unless the function may be a mere getter.
         by_its_name = {op for op in claimed_by(self.target.reference) if not OPERATIONS[op].hints.is_like_a_getter}
         claimed = self.question.claimed | by_its_name
         wanted = [first_call(one, one.pattern.op in claimed) for one in attempts]
         calls = list(dict.fromkeys(wanted))
-        found = [Glance(error="lost")] * len(calls)
+        found = [FirstAnswer(error="lost")] * len(calls)
         with contextlib.suppress(*[ChildLostError] if self.question.is_asked else []):
-            found = self.target.glances(calls) if calls else []
+            found = self.target.first_answers(calls) if calls else []
         by_call = dict(zip(calls, found, strict=True))
-        glances = [by_call[call] for call in wanted]
-        self.glances += zip(attempts, glances, strict=True)
-        return glances
+        first_answers = [by_call[call] for call in wanted]
+        self.first_answers += zip(attempts, first_answers, strict=True)
+        return first_answers
 
-    def _readings(self, attempt: Attempt, glance: Glance) -> Iterator[tuple[Setup, str | None]]:
-        for setup, reader in readings(self.target, attempt.pattern, glance, is_asked=self.question.is_asked):
+    def _readings(self, attempt: Attempt, first_answer: FirstAnswer) -> Iterator[tuple[Setup, str | None]]:
+        for setup, reader in readings(self.target, attempt.pattern, first_answer, is_asked=self.question.is_asked):
             if not attempt.size or attempt.size == OPERATIONS[setup.operation].answer_size(setup):
                 yield setup, attempt.way.read or reader
 
@@ -219,5 +219,5 @@ def _call_on_vectors(attempt: Attempt) -> object:
     return None if any(len(shape) > 1 for shape in shapes) else (attempt.way, shapes)
 
 
-def _without_objects(way: Way) -> Way:
+def _without_objects(way: CallStyle) -> CallStyle:
     return way._replace(build=None)

@@ -22,7 +22,7 @@ from ..targets import samplers
 from ..targets.child import ChildLostError
 from ..targets.connection import Connection
 from ..targets.routes import ends_of, pair_for, rank_of_reader
-from ..targets.samplers import Claim, DrawShape, Glimpse, Manners, Way
+from ..targets.samplers import Claim, DrawShape, FirstDraw, SamplerArguments, SamplerTraits
 
 _USUAL_DIMS = (3, 2, 4)
 # Neither is a dimension that is tried first, nor the length of a form, so the axis of the draws can be told.
@@ -37,7 +37,7 @@ _SHARE_OF_REFLECTIONS = (0.3, 0.7)
 class NoDrawsError(GradingError):
     """No way to call it gave rotations."""
 
-    def __init__(self, message: str, tried: list[Glimpse]) -> None:
+    def __init__(self, message: str, tried: list[FirstDraw]) -> None:
         super().__init__(message)
         self.tried = tried
 
@@ -49,7 +49,7 @@ class Sampler:
     target: Connection
     setup: Setup
     # None for a command, which is given a seed on each line.
-    way: Way | None
+    way: SamplerArguments | None
     claim: Claim = "random"
     reader: Reader | None = None
 
@@ -105,48 +105,55 @@ def sampler_for(target: Connection, name: str, setup: Setup) -> Sampler:
     """Under a setup that was found before."""
     if not target.takes_arguments:
         return Sampler(target, setup, None)
-    manners = target.call(samplers.manners_of)
+    traits = target.call(samplers.manners_of)
     _, pinned = ends_of(setup)
-    for way in manners.ways:
+    for way in traits.ways:
         # An earlier release's baseline names no reader, though the draws may need one.
-        if fitting := _fitting(target, _glimpse(target, way, setup.dim, pinned), way, setup):
-            return Sampler(target, setup, way, manners.claim, fitting[0].reader)
+        if fitting := _fitting(target, _first_draw(target, way, setup.dim, pinned), way, setup):
+            return Sampler(target, setup, way, traits.claim, fitting[0].reader)
     # Its draws will be faults.
-    return Sampler(target, setup, _way_with_a_dim(target, manners) or (*manners.ways, Way())[0], manners.claim)
+    return Sampler(
+        target, setup, _way_with_a_dim(target, traits) or (*traits.ways, SamplerArguments())[0], traits.claim
+    )
 
 
 def _found(target: Connection, name: str, dtype: Dtype | None, pins: Options) -> Iterator[Sampler]:
     try:
-        manners = target.call(samplers.manners_of) if target.takes_arguments else None
-        tried: list[Glimpse] = []
-        by_dim = {dim: _first(target, manners, dim, dtype, pins, tried) for dim in pins.dim or _USUAL_DIMS}
+        traits = target.call(samplers.manners_of) if target.takes_arguments else None
+        tried: list[FirstDraw] = []
+        by_dim = {dim: _first(target, traits, dim, dtype, pins, tried) for dim in pins.dim or _USUAL_DIMS}
     except ChildLostError as lost:
         raise GradingError(f"{name} {lost.fault.message}, when it was asked for a draw.") from None
     found = [sampler for sampler in by_dim.values() if sampler]
-    if manners:
-        found += _raising(target, manners, [dim for dim, sampler in by_dim.items() if not sampler], dtype)
+    if traits:
+        found += _raising(target, traits, [dim for dim, sampler in by_dim.items() if not sampler], dtype)
     if not found or len(found) < len(pins.dim):
-        raise NoDrawsError(_failure(name, manners, tried), tried)
+        raise NoDrawsError(_failure(name, traits, tried), tried)
     has_a_dim = pins.dim or any(sampler.way and sampler.way.has("dim") for sampler in found)
     # Otherwise its one kind of answer may be read in several dimensions, and the first reading stands.
     yield from found if has_a_dim else found[:1]
 
 
 def _first(
-    target: Connection, manners: Manners | None, dim: int, dtype: Dtype | None, pins: Options, tried: list[Glimpse]
+    target: Connection,
+    traits: SamplerTraits | None,
+    dim: int,
+    dtype: Dtype | None,
+    pins: Options,
+    tried: list[FirstDraw],
 ) -> Sampler | None:
-    setups = list(_setups(dim, dtype or "float64", pins, manners.form if manners else samplers.USUAL_FORM))
-    if manners is None:
+    setups = list(_setups(dim, dtype or "float64", pins, traits.form if traits else samplers.USUAL_FORM))
+    if traits is None:
         return _as_a_command(target, setups)
-    for way in manners.ways:
-        glimpse = _glimpse(target, way, dim, Reader.parse(pins.read) if pins.read else None)
-        tried.append(glimpse)
-        if _takes_a_count_for_its_dim(target, way, dim, glimpse):
+    for way in traits.ways:
+        first_draw = _first_draw(target, way, dim, Reader.parse(pins.read) if pins.read else None)
+        tried.append(first_draw)
+        if _takes_a_count_for_its_dim(target, way, dim, first_draw):
             continue
         for setup in setups:
-            for reader, _, its_dtype in _fitting(target, glimpse, way, setup):
+            for reader, _, its_dtype in _fitting(target, first_draw, way, setup):
                 routed = _by_its_reader(target, setup, reader, pins) if reader else setup
-                sampler = Sampler(target, _in_its_dtype(routed, its_dtype == "float32"), way, manners.claim, reader)
+                sampler = Sampler(target, _in_its_dtype(routed, its_dtype == "float32"), way, traits.claim, reader)
                 if pins.homogeneous or _has_its_border(sampler):
                     return sampler
     return None
@@ -160,22 +167,22 @@ def _by_its_reader(target: Connection, setup: Setup, reader: Reader, pins: Optio
     return setup.but(read=str(reader), rotation=rotation)
 
 
-def _raising(target: Connection, manners: Manners, dims: list[int], dtype: Dtype | None) -> list[Sampler]:
+def _raising(target: Connection, traits: SamplerTraits, dims: list[int], dtype: Dtype | None) -> list[Sampler]:
     """Where the dimension is an argument, an exception that its package didn't raise is a fault in that dimension."""
-    way = _way_with_a_dim(target, manners) if dims else None
+    way = _way_with_a_dim(target, traits) if dims else None
     if way is None:
         return []
-    failing = [dim for dim in dims if _glimpse(target, way, dim).is_unplanned]
-    return [Sampler(target, usual_setup(SAMPLING, dim, dtype or "float64"), way, manners.claim) for dim in failing]
+    failing = [dim for dim in dims if _first_draw(target, way, dim).is_unplanned]
+    return [Sampler(target, usual_setup(SAMPLING, dim, dtype or "float64"), way, traits.claim) for dim in failing]
 
 
-def _way_with_a_dim(target: Connection, manners: Manners) -> Way | None:
+def _way_with_a_dim(target: Connection, traits: SamplerTraits) -> SamplerArguments | None:
     """Returns the first that gives square matrices of the size that is asked for, in some dimension."""
-    for way, dim in itertools.product(manners.ways, _USUAL_DIMS):
+    for way, dim in itertools.product(traits.ways, _USUAL_DIMS):
         if way.has("dim"):
-            glimpse = _glimpse(target, way, dim)
-            is_square = _fitting(target, glimpse, way, usual_setup(SAMPLING, dim))
-            if is_square and not _takes_a_count_for_its_dim(target, way, dim, glimpse):
+            first_draw = _first_draw(target, way, dim)
+            is_square = _fitting(target, first_draw, way, usual_setup(SAMPLING, dim))
+            if is_square and not _takes_a_count_for_its_dim(target, way, dim, first_draw):
                 return way
     return None
 
@@ -194,11 +201,11 @@ def _in_its_dtype(setup: Setup, gives_float32: bool) -> Setup:
     return replace(setup, dtype="float32") if gives_float32 else setup
 
 
-def _takes_a_count_for_its_dim(target: Connection, way: Way, dim: int, glimpse: Glimpse) -> bool:
+def _takes_a_count_for_its_dim(target: Connection, way: SamplerArguments, dim: int, first_draw: FirstDraw) -> bool:
     """Four quaternions have the shape of one 4D matrix. But five of them are no 5D matrix."""
-    if not way.has("dim") or all(one.shape[-2:] != (dim, dim) for one in glimpse.readings):
+    if not way.has("dim") or all(one.shape[-2:] != (dim, dim) for one in first_draw.readings):
         return False
-    return any(one.shape[-2:] == (dim + 1, dim) for one in _glimpse(target, way, dim + 1).readings)
+    return any(one.shape[-2:] == (dim + 1, dim) for one in _first_draw(target, way, dim + 1).readings)
 
 
 def _setups(dim: int, dtype: Dtype, pins: Options, named_form: str) -> Iterator[Setup]:
@@ -227,16 +234,16 @@ def _shape(form: Form) -> tuple[int, ...]:
     return form.shapes[0] if len(form.shapes) == 1 else (form.size,)
 
 
-def _fitting(target: Connection, glimpse: Glimpse, way: Way, setup: Setup) -> list[DrawShape]:
+def _fitting(target: Connection, first_draw: FirstDraw, way: SamplerArguments, setup: Setup) -> list[DrawShape]:
     """Returns the readings that have the shape of this setup's draws: as they are, or else the best route first."""
     wanted = (_COUNT,) * way.takes_a_count + _shape(_form(setup))
-    fitting = [one for one in glimpse.readings if tuple(side for side in one.shape if side != 1) == wanted]
+    fitting = [one for one in first_draw.readings if tuple(side for side in one.shape if side != 1) == wanted]
     as_they_are = [one for one in fitting if one.reader is None]
     return as_they_are or sorted(fitting, key=lambda one: rank_of_reader(target, one.reader) if one.reader else 0)
 
 
-def _glimpse(target: Connection, way: Way, dim: int, pinned: Reader | None = None) -> Glimpse:
-    return target.call(samplers.glimpse, way, dim, _COUNT, pinned)
+def _first_draw(target: Connection, way: SamplerArguments, dim: int, pinned: Reader | None = None) -> FirstDraw:
+    return target.call(samplers.first_draw, way, dim, _COUNT, pinned)
 
 
 def _is_orthogonal(R: Array) -> Array:
@@ -256,14 +263,14 @@ def _is_no_pose_or_stack(R: Array) -> Array:
     return np.asarray(~(has_a_border | may_be_a_stack))
 
 
-def _failure(name: str, manners: Manners | None, tried: list[Glimpse]) -> str:
-    if manners is None:
+def _failure(name: str, traits: SamplerTraits | None, tried: list[FirstDraw]) -> str:
+    if traits is None:
         return f"{name} doesn't answer like a sampler, which reads a seed on each line and writes a rotation for it."
-    if not manners.ways:
+    if not traits.ways:
         return (
             f"{name} needs an argument that is no count, dimension, seed or generator. Grade a function that gives it."
         )
-    shapes = [reading.shape for glimpse in tried for reading in glimpse.readings]
+    shapes = [reading.shape for first_draw in tried for reading in first_draw.readings]
     if not shapes:
         return f"{name} gave no draw: it {tried[0].error}"
     return (

@@ -19,7 +19,7 @@ from ..targets.connection import Connection
 from ..targets.parameters import Parameters
 from ..targets.routes import survey
 from ..targets.traits import Traits
-from .attempts import Attempt, Family, Limits, Way, attempts_of
+from .attempts import Attempt, AttemptGroup, CallStyle, Limits, attempts_of
 from .claims import words_of
 from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, Patterns, Pinned, laid_out_patterns, patterns, pinned_for
 from .question import Question
@@ -60,10 +60,10 @@ class Enumerator:
         for families_of in self._kinds():
             is_thorough = self._is_thorough and families_of == self._plain
             for framework in self._frameworks(is_thorough):
-                yield from self._cut_by_cut(families_of(own, Way(framework)), is_thorough)
+                yield from self._cut_by_cut(families_of(own, CallStyle(framework)), is_thorough)
         yield from self._laid_out()
 
-    def _cut_by_cut(self, families: Iterable[Family], is_thorough: bool) -> Iterator[Round]:
+    def _cut_by_cut(self, families: Iterable[AttemptGroup], is_thorough: bool) -> Iterator[Round]:
         """Each shape costs JAX a compilation. So without --op, its code gets only the calls that suit it."""
         is_sparing = self._traits.is_of_jax and not self._question.is_asked
         by_cut: dict[str, list[Attempt]] = {}
@@ -81,9 +81,9 @@ class Enumerator:
         if not own:
             return
         for framework in self._frameworks(self._is_thorough):
-            yield from self._cut_by_cut(self._plain(own, Way(framework)), self._is_thorough)
+            yield from self._cut_by_cut(self._plain(own, CallStyle(framework)), self._is_thorough)
             if self._traits.spaces:
-                yield Round(self._attempts(self._of_a_space(own, Way(framework)), False), False)
+                yield Round(self._attempts(self._of_a_space(own, CallStyle(framework)), False), False)
 
     def last_resorts(self) -> Iterator[Round]:
         """For an operation that something points to: higher dimensions, and float32 that isn't simply handed over."""
@@ -98,7 +98,7 @@ class Enumerator:
             tries.append((dims, "float32", self._question.dtype == "float32"))
         for own_dims, dtype, widened in tries:
             for framework in self._frameworks(self._is_thorough):
-                families = self._plain(self._patterns(ops, own_dims, dtype), Way(framework, widened))
+                families = self._plain(self._patterns(ops, own_dims, dtype), CallStyle(framework, widened))
                 yield from self._cut_by_cut(families, self._is_thorough)
 
     @property
@@ -133,47 +133,47 @@ class Enumerator:
     def _patterns(self, ops: tuple[str, ...], dims: tuple[int, ...], dtype: Dtype) -> Patterns:
         return tuple(pattern for op in ops for pattern in patterns(op, dims, dtype, pinned_for(op, self._chosen)))
 
-    def _plain(self, own: Patterns, way: Way) -> Iterator[Family]:
-        yield Family(own, way, _COMMON_CUTS, self._modes())
+    def _plain(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
+        yield AttemptGroup(own, way, _COMMON_CUTS, self._modes())
 
-    def _cut_rarely(self, own: Patterns, way: Way) -> Iterator[Family]:
-        yield Family(own, way, _RARE_CUTS, self._modes())
+    def _cut_rarely(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
+        yield AttemptGroup(own, way, _RARE_CUTS, self._modes())
         if not self._question.needs_gradients:
             yield from self._from_a_base(own, way)
 
-    def _from_a_base(self, own: Patterns, way: Way) -> Iterator[Family]:
+    def _from_a_base(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         # Much else is an exp when it is given the identity, as a function that turns points is.
         takers = tuple(one for one in own if OPERATIONS[one.op].hints.may_take_a_base and self._may_take_a_base)
         for base in get_args(Base):
-            yield Family(takers, way._replace(base=base), ("natural",))
+            yield AttemptGroup(takers, way._replace(base=base), ("natural",))
 
-    def _with_outputs(self, own: Patterns, way: Way) -> Iterator[Family]:
+    def _with_outputs(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         if self._traits.is_method or not self._traits.parameters.may_fill_one:
             own = tuple(one for one in own if one.op in self._question.claimed)
         for output in BUFFER_PLACES:
-            yield Family(own, way._replace(output=output), ("natural", "flat", "scalars"))
+            yield AttemptGroup(own, way._replace(output=output), ("natural", "flat", "scalars"))
 
-    def _with_vectors(self, own: Patterns, way: Way) -> Iterator[Family]:
+    def _with_vectors(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         if way.framework != "numpy" or not self._traits.vectors:
             return
         takers = tuple(one for one in own if any(shape in VECTOR_SHAPES for shape in one.cut_by("natural")))
         for builder in self._traits.vectors:
             with_vectors = way._replace(vectors_by=str(builder))
             if not self._traits.is_method:
-                yield Family(takers, with_vectors, ("natural",))
+                yield AttemptGroup(takers, with_vectors, ("natural",))
             yield from self._with_objects(takers, with_vectors)
 
-    def _with_objects_or_vectors(self, own: Patterns, way: Way) -> Iterator[Family]:
+    def _with_objects_or_vectors(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         """In one round, since an operator may take either."""
         return itertools.chain(self._with_objects(own, way), self._with_vectors(own, way))
 
-    def _of_a_space(self, own: Patterns, way: Way) -> Iterator[Family]:
+    def _of_a_space(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         for space in self._traits.spaces:
-            yield Family(own, way._replace(space=space), (*_COMMON_CUTS, *_RARE_CUTS))
+            yield AttemptGroup(own, way._replace(space=space), (*_COMMON_CUTS, *_RARE_CUTS))
             yield from self._from_a_base(own, way._replace(space=space))
-            yield Family(own, way._replace(space=space, output="self"), ("natural", "scalars"))
+            yield AttemptGroup(own, way._replace(space=space, output="self"), ("natural", "scalars"))
 
-    def _with_objects(self, own: Patterns, way: Way) -> Iterator[Family]:
+    def _with_objects(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         takers = [one for one in own if one.inputs and one.inputs[0].has_objects and len(one.inputs[0].shapes) == 1]
         if not takers:
             return
@@ -181,7 +181,7 @@ class Enumerator:
             for build, shape in self._builders(kind, way.framework):
                 shaped = (one for one in takers if one.inputs[0].shapes == (shape,))
                 fitting = tuple(one for one in shaped if self._may_take(one, kind))
-                yield Family(fitting, way._replace(build=build), ("natural", "stacked", "times"))
+                yield AttemptGroup(fitting, way._replace(build=build), ("natural", "stacked", "times"))
 
     def _builders(self, kind: str, framework: Framework) -> list[tuple[str, tuple[int, ...]]]:
         known = survey(self._target, kind)
@@ -208,7 +208,9 @@ class Enumerator:
             return (True,)
         return (False, True) if self._question.is_asked and self._pins.batch is not False else (False,)
 
-    def _attempts(self, families: Iterable[Family], is_thorough: bool, *, is_sparing: bool = False) -> list[Attempt]:
+    def _attempts(
+        self, families: Iterable[AttemptGroup], is_thorough: bool, *, is_sparing: bool = False
+    ) -> list[Attempt]:
         """Under the user's pins. A thorough round goes against the signature too, so that it can tell what happened."""
         # Without their names, which would only keep functions from sharing a list.
         parameters = Parameters() if is_thorough else self._traits.parameters._replace(required=())
@@ -219,7 +221,7 @@ class Enumerator:
         return list(dict.fromkeys(attempts) if self._pinned else attempts)
 
 
-_FamiliesOf = Callable[[Patterns, Way], Iterator[Family]]
+_FamiliesOf = Callable[[Patterns, CallStyle], Iterator[AttemptGroup]]
 
 
 def _pinned_way(pins: Options, *, takes_arguments: bool) -> Pinned:

@@ -7,7 +7,7 @@ import numpy as np
 from ..basics.geometry import entries_of, norm, skew_from_entries
 from ..basics.precision import Array
 from . import angles
-from .draws import Draws, Span
+from .draws import Draws, Interval
 from .four import with_tiny
 from .regime import Regime
 
@@ -84,7 +84,7 @@ def _near_zero_angles(draw: Draws, theta: Array) -> Array:
 
 def _plane_near_pi(draw: Draws) -> Array:
     special = draw.offset() + angles.multiple(draw, math.pi, math.pi, top=13)
-    others = _shares(draw) * draw.number(Span(0, 0, share=0.2), Span(0.1, 3))
+    others = _shares(draw) * draw.number(Interval(0, 0, share=0.2), Interval(0.1, 3))
     return skew_from_entries(from_angles(draw, np.where(_some(draw, 1, draw.dim // 2), special, others)))
 
 

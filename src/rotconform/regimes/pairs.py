@@ -10,7 +10,7 @@ import numpy as np
 from ..basics.precision import Array, Values
 from ..oracles import fast
 from ..oracles.fast import DD
-from .draws import Draws, Span, normalised
+from .draws import Draws, Interval, normalised
 from .integers import from_small_integers, matrix_of, one_of
 from .regime import Quality, Regime, since_edition
 from .rotations import rotation_regimes, rounded_product, turned_by
@@ -82,7 +82,7 @@ def _with_share(regime: Regime) -> Regime:
 
 
 def _extrapolation(draw: Draws) -> Values:
-    beyond = draw.number(Span(1e-3, 1e3, logarithmic=True))
+    beyond = draw.number(Interval(1e-3, 1e3, logarithmic=True))
     (ends,) = (regime.build(draw) for regime in pair_regimes(draw.dim) if regime.name == "mixed-batch")
     return (*ends, np.where(draw.chance(0.5), -beyond, 1 + beyond))
 

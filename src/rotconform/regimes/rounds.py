@@ -27,7 +27,7 @@ _SMALL_VECTORS = ((1, 2, 3), (1, 3, 5), (3, 4, 0), (2, -1, 2), (-3, 1, 2), (2, 3
 _DOUBLE_DEGREES = ((90, 90), (90, -90), (180, 180), (45, 45), (30, 60), (90, 45), (180, 90), (120, -120), (360, 90))
 _TRANSLATIONS = ((1, 2, 3), (0, 0, 1), (1, 0, 0), (0, 0, 0), (10, -20, 5))
 _SHARES = (0.5, 0.0, 1.0, 0.25)
-# Above this dimension each case is dear, so only one in so many is kept.
+# Above this dimension each case is expensive, so only one in so many is kept.
 _LARGEST_FULL_DIM = 8
 _KEPT_ABOVE = 6
 # An entry this near to a whole number is that number: the sine of 180° is 0, as a person would type it.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..basics.geometry import norm
 from ..basics.precision import Array, Values
-from .draws import NEAR, Draws, Span, normalised
+from .draws import NEAR, Draws, Interval, normalised
 from .integers import one_of, unit_in_dtype
 from .regime import Regime, since_edition
 from .skews import pattern
@@ -63,15 +63,19 @@ def _near_an_axis(draw: Draws) -> Values:
 
 
 def _other_lengths(draw: Draws) -> Values:
-    lengths = [draw.number(Span(1e-6, 0.9, logarithmic=True), Span(1.1, 1e6, logarithmic=True)) for _ in range(2)]
-    a, b = _by_angle(lambda draw: draw.number(Span(0, math.pi, share=8), Span(0, 0), Span(math.pi, math.pi)))(draw)
+    lengths = [
+        draw.number(Interval(1e-6, 0.9, logarithmic=True), Interval(1.1, 1e6, logarithmic=True)) for _ in range(2)
+    ]
+    a, b = _by_angle(
+        lambda draw: draw.number(Interval(0, math.pi, share=8), Interval(0, 0), Interval(math.pi, math.pi))
+    )(draw)
     return a * lengths[0][:, None], b * lengths[1][:, None]
 
 
 @functools.cache
 def vector_regimes() -> tuple[Regime, ...]:
     return since_edition(2, [
-        Regime("ordinary", "any angle", _by_angle(lambda draw: draw.number(Span(0, math.pi))), 4),
+        Regime("ordinary", "any angle", _by_angle(lambda draw: draw.number(Interval(0, math.pi))), 4),
         Regime("parallel", "at and near b = a", _by_angle(Draws.distance), 3),
         Regime("opposite", "at and near b = −a", _by_angle(lambda draw: math.pi - draw.distance()), 4),
         Regime("perpendicular", "at and near a·b = 0", _by_angle(lambda draw: math.pi / 2 + draw.offset())),

@@ -13,7 +13,7 @@ from . import phrases
 
 
 @dataclass
-class Told:
+class SharedFinding:
     """A finding, and the other sequences that have its like."""
 
     result: Result
@@ -68,23 +68,23 @@ class Family:
         return list(map(plain, notes))
 
     @cached_property
-    def told(self) -> list[Told]:
+    def told(self) -> list[SharedFinding]:
         if len(self.results) == 1:
-            return [Told(self.lead, finding) for finding in self.lead.findings]
+            return [SharedFinding(self.lead, finding) for finding in self.lead.findings]
         pairs = [(result, finding) for result in self.results for finding in result.findings]
-        told: list[Told] = []
+        told: list[SharedFinding] = []
         for result, finding in sorted(pairs, key=lambda pair: not pair[1].reach):
             sequence = result.conventions.euler or ""
             twins = [one for one in told if one.result is not result and _alike(one.finding, finding)]
             if not any(finding.harm != "wrong" or twin.finding.harm == "wrong" for twin in twins):
-                told.append(Told(result, finding))
+                told.append(SharedFinding(result, finding))
                 continue
             for twin in twins:
                 if sequence not in twin.others:
                     twin.others.append(sequence)
         return sorted(told, key=lambda one: one.finding.rank)
 
-    def sequences(self, told: Told) -> str:
+    def sequences(self, told: SharedFinding) -> str:
         """A sentence on which have the finding, where there are several."""
         own = told.result.conventions.euler
         if len(self.results) == 1:
@@ -95,7 +95,7 @@ class Family:
             return f"That is in {own}. These fail there too: {', '.join(told.others)}."
         return f"That is in {own}."
 
-    def detail(self, told: Told) -> str:
+    def detail(self, told: SharedFinding) -> str:
         documented = f"That is documented: {told.finding.documented}." if told.finding.documented else ""
         return plain(" ".join(filter(None, [told.finding.detail, documented, self.sequences(told)])))
 
@@ -132,7 +132,7 @@ def families(report: Report, *, apart: bool = False) -> list[Family]:
     found: dict[object, Family] = {}
     for result in report.results:
         found.setdefault(result.key if apart else result.family, Family([])).results.append(result)
-    return sorted(found.values(), key=_rank) if report.is_a_card else list(found.values())
+    return sorted(found.values(), key=_rank) if report.is_module_report else list(found.values())
 
 
 def _rank(family: Family) -> tuple[object, ...]:

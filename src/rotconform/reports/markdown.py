@@ -8,7 +8,7 @@ from ..basics.text import plain
 from ..results.report import Report
 from ..results.result import RegimeResult, Result, ratio_text
 from . import outcome, phrases
-from .families import Family, Told, families
+from .families import Family, SharedFinding, families
 from .snippet import pasted_test
 
 # GitHub drops a job summary of over 1 MiB.
@@ -128,7 +128,7 @@ def _row(regime: RegimeResult) -> list[str]:
     return [name, grade, escaped(ratio_text(regime)), f"{regime.cases:,}", escaped(phrases.remark(regime))]
 
 
-def _finding(told: Told, number: int) -> str:
+def _finding(told: SharedFinding, number: int) -> str:
     result = told.result
     finding = told.finding
     lines = [f"### Finding {number}", ""]

@@ -43,7 +43,7 @@ def verdict(report: Report) -> str:
         sentences.append(f"For want of a grade, {_counted(ungraded, 'name')} can't meet the gate.")
     if known:
         sentences.append(f"Known: {_counted(known, 'finding')}.")
-    if report.is_a_card:
+    if report.is_module_report:
         sentences.append(_coverage(report))
     sentences += _not_gating(report)
     fixed = sum(regime.verdict == "fixed" for result in report.results for regime in result.regimes)

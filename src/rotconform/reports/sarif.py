@@ -13,7 +13,7 @@ from ..results.finding import Finding, Source
 from ..results.report import Report
 from ..results.result import Result
 from . import outcome, phrases
-from .families import Family, Told, families
+from .families import Family, SharedFinding, families
 from .source_words import explanation
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -108,7 +108,7 @@ def _rule(result: Result, finding: Finding) -> dict[str, Any]:
     return {"id": f"{result.operation}/{finding.check}", "shortDescription": {"text": text}}
 
 
-def _text(family: Family, told: Told) -> str:
+def _text(family: Family, told: SharedFinding) -> str:
     result, finding = told.result, told.finding
     sentences = [f"{result.target.name} ({family.title}): {phrases.sentence(finding)}"]
     if finding.source:

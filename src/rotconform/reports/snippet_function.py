@@ -12,7 +12,7 @@ from ..basics import shell
 from ..basics.references import module_of
 from ..basics.route import LISTED, SLICED, SPREAD, Builder, Reader, Route, Space
 from ..basics.signature import Signature
-from ..operations.registry import signature_of, told
+from ..operations.registry import command_environment, signature_of
 from ..results.result import Result
 from . import snippet_parts as parts
 
@@ -26,7 +26,9 @@ def function_source(result: Result) -> tuple[list[str], str]:
     target = result.target
     if target.command is not None:
         return ["import os", "import subprocess"], parts.COMMAND.format(
-            argv=ascii(_words(target.command)), environment=ascii(told(result.setup)), timeout=result.search.timeout
+            argv=ascii(_words(target.command)),
+            environment=ascii(command_environment(result.setup)),
+            timeout=result.search.timeout,
         )
     imports = framework_imports(result)
     where, _, attributes = (target.function or "").rpartition(":")

@@ -11,7 +11,7 @@ from ..basics.text import plain
 from ..results.report import Report, Ungraded
 from ..results.result import RegimeResult, Result, ratio_text
 from . import outcome, phrases
-from .families import Family, Told, families
+from .families import Family, SharedFinding, families
 
 _STYLES = {"A": "bold green", "B": "bold cyan", "C": "bold yellow", "F": "bold red", None: "bold"}
 
@@ -21,7 +21,7 @@ _Line: TypeAlias = Sequence[str | tuple[str, str]]
 
 def show(report: Report, console: Console, *, verbose: bool = False, closing: str = "") -> None:
     found = families(report, apart=verbose)
-    if report.is_a_card:
+    if report.is_module_report:
         told = [family for family in found if verbose or family.worst_text or not family.passed]
         lines = [*_card(found, report.ungraded), [], *_tally(report, verbose=verbose), []]
         lines += [line for family in told for line in _family(report, family, verbose=verbose)]
@@ -117,7 +117,7 @@ def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]
     yield []
 
 
-def _finding(family: Family, told: Told, number: int, *, verbose: bool) -> Iterator[_Line]:
+def _finding(family: Family, told: SharedFinding, number: int, *, verbose: bool) -> Iterator[_Line]:
     detailed = verbose or told.finding.verdict == "failed"
     finding = told.finding
     standing = phrases.standing(told.finding)

@@ -86,7 +86,7 @@ class Report(Struct, frozen=True, kw_only=True):
         return not self.passed and is_all_that_is_wrong and all(result.passed for result in self.results)
 
     @property
-    def is_a_card(self) -> bool:
+    def is_module_report(self) -> bool:
         """Whether it is of a whole module."""
         return self.public_names is not None or any(result.target.module for result in self.results)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeAlias
 from msgspec import Meta, Struct
 
 from ..basics.answers import FaultKind
-from ..basics.grades import LIMIT, Gate, Grade, half_the_digits, worst_grade
+from ..basics.grades import LIMIT, Gate, Grade, worst_grade
 from ..basics.precision import Dtype
 from ..basics.text import rough
 from ..forms.conventions import Conventions, Setup
@@ -186,7 +186,7 @@ class Spec:
     @property
     def largest_ratio(self) -> float:
         """The largest ratio that meets the gate."""
-        return self.max_ratio or (half_the_digits(self.setup.precision) if self.min_grade == "C" else LIMIT)
+        return self.max_ratio or (self.setup.precision.half_the_digits if self.min_grade == "C" else LIMIT)
 
     def planned_regimes(self) -> list[Regime]:
         """Returns the regimes that its run tries. Only a Python function can be handed an array of integers."""

@@ -30,7 +30,7 @@ _FEWEST_DRAWS = 100
 
 
 @dataclass(frozen=True)
-class Verdict:
+class WorstCheck:
     """The worst check of one answer."""
 
     ratio: float
@@ -39,7 +39,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Terms:
+class AssertionOptions:
     """How the answer is to be read and judged."""
 
     op: str
@@ -72,7 +72,7 @@ def dtype_of(arrays: Sequence[Array], asked: Any) -> Dtype:
         raise GradingError(f"dtype must be float64 or float32, not {asked!r}.") from None
 
 
-def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
+def judged(terms: AssertionOptions, arguments: Sequence[Array], answer: Any) -> WorstCheck:
     if terms.op == SAMPLING:
         return _of_draws(terms, as_array(answer, "The answer"))
     parts = answer if isinstance(answer, tuple) else (answer,)
@@ -83,7 +83,7 @@ def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
     if not _fits(setup, pieces):
         wanted = " and ".join(str(shape) for form in operation.outputs(setup) for shape in form.shapes)
         found = " and ".join(str(piece.shape) for piece in pieces)
-        return Verdict(math.inf, f"{_title(setup)}: the answer has the shape {found}, not {wanted}.")
+        return WorstCheck(math.inf, f"{_title(setup)}: the answer has the shape {found}, not {wanted}.")
     faults = {0: Fault("complex", "returned numbers that aren't real")} if numbers.imag.any() else {}
     answers = Answers(numbers.real.astype(np.float64), faults)
     cases = operation.cases(setup, _row(arguments))
@@ -94,11 +94,11 @@ def judged(terms: Terms, arguments: Sequence[Array], answer: Any) -> Verdict:
     worst = max(checks, key=lambda name: trial.ratios[name][0])
     ratio = math.inf if trial.faults else max(0.0, float(trial.ratios[worst][0]))
     if ratio <= terms.limit:
-        return Verdict(ratio)
-    return Verdict(ratio, "\n".join([_problem(trial, worst, terms.limit), *_whereabouts(cases)]))
+        return WorstCheck(ratio)
+    return WorstCheck(ratio, "\n".join([_problem(trial, worst, terms.limit), *_whereabouts(cases)]))
 
 
-def _of_draws(terms: Terms, draws: Array) -> Verdict:
+def _of_draws(terms: AssertionOptions, draws: Array) -> WorstCheck:
     """A stack of them, each of which must be a rotation, and which together must be uniform."""
     operation = OPERATIONS[SAMPLING]
     dtype = dtype_of([draws], terms.dtype)
@@ -118,19 +118,19 @@ def _of_draws(terms: Terms, draws: Array) -> Verdict:
     worst = int(trial.severity().argmax())
     ratio = float(trial.severity()[worst])
     if ratio > terms.limit:
-        return Verdict(ratio, f"Draw {worst}: {_problem(trial.one(worst), 'draw', terms.limit)}")
+        return WorstCheck(ratio, f"Draw {worst}: {_problem(trial.one(worst), 'draw', terms.limit)}")
     bias = bias_of(trial.errors.actual.hi)
     if not bias.is_proved:
-        return Verdict(ratio)
+        return WorstCheck(ratio)
     complaint = f"{_title(setup)} isn't uniform: {bias.told.summary}.\n{bias.told.figures}.\n{bias.against_the_bound}."
-    return Verdict(bias.distance / setup.precision.epsilon, complaint)
+    return WorstCheck(bias.distance / setup.precision.epsilon, complaint)
 
 
 def _row(arguments: Sequence[Array]) -> Array:
     return np.concatenate([argument.ravel() for argument in arguments]).astype(np.float64)[None]
 
 
-def _setup(terms: Terms, arguments: Sequence[Array], pieces: Sequence[Array]) -> Setup:
+def _setup(terms: AssertionOptions, arguments: Sequence[Array], pieces: Sequence[Array]) -> Setup:
     """The first that takes these arguments, and if possible one that gives such an answer."""
     if any(argument.dtype.kind == "c" for argument in arguments):
         raise GradingError("The arguments must be real.")

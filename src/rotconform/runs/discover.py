@@ -29,7 +29,7 @@ from ..targets.connections import Connections
 from ..targets.loading import NoSuchModuleError
 from ..targets.scheduler import InternalError, Scheduler
 from .job import Job
-from .requests import Request, requests_for
+from .requests import Request, requests_for, unknown_target
 
 _FOUND_BY_THE_SCAN = ("target", "op", "dim")
 
@@ -55,7 +55,7 @@ class Discovered:
 
 def discover(asked: Options, settings: Settings, scheduler: Scheduler) -> list[Discovered]:
     """Returns what each of the named targets comes to."""
-    targets = [_discovered(request, scheduler) for request in requests_for(asked, settings)]
+    targets = [_discovered(request, settings, scheduler) for request in requests_for(asked, settings)]
     _check([job for target in targets for job in target.jobs])
     return targets
 
@@ -66,14 +66,17 @@ def job_under(setup: Setup, request: Request, connections: Connections) -> Job:
     return _job(request, subject, Probed(setup, about_the_route(target, setup)), shared_by=1)
 
 
-def _discovered(request: Request, scheduler: Scheduler) -> Discovered:
+def _discovered(request: Request, settings: Settings, scheduler: Scheduler) -> Discovered:
     options = request.options
     if options.answers is not None:
         return Discovered(request, [_job_of_answers(request.name or options.answers, options)])
     if options.vectors is not None:
         raise GradingError("--vectors goes with --answers.")
     if request.module:
-        return _of_a_module(request, request.module, scheduler)
+        try:
+            return _of_a_module(request, request.module, scheduler)
+        except NoSuchModuleError:
+            raise GradingError(unknown_target(options.target, settings)) from None
     scheduler.progress(0, 1, "probing")
     try:
         return Discovered(request, _with_forms_named(_probed_jobs(request, scheduler.connections)))
@@ -85,10 +88,7 @@ def _discovered(request: Request, scheduler: Scheduler) -> Discovered:
 
 
 def _of_a_module(request: Request, module: str, scheduler: Scheduler) -> Discovered:
-    try:
-        scanned = scan(module, request.options, request.folder, scheduler)
-    except NoSuchModuleError:
-        raise GradingError(request.unknown) from None
+    scanned = scan(module, request.options, request.folder, scheduler)
     jobs = []
     ungraded = list(scanned.ungraded)
     for done, (options, notes) in enumerate(scanned.found):

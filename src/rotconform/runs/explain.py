@@ -6,8 +6,8 @@ from typing import Any
 
 from ..basics.grades import LIMIT
 from ..findings.found import Found, findings_of
-from ..search.bench import Bench
 from ..search.failures import Failures
+from ..search.harness import Harness
 from ..targets.connections import Connections
 from ..targets.scheduler import InternalError, Scheduler
 from .job import Explanation, JobTask, Measured, Role
@@ -62,10 +62,10 @@ class ExplainTask(JobTask):
         job = self.job
         # Fresh inputs have no noise, so they can't show what noisy ones do.
         explores = self.role == "gating"
-        bench = None if job.answered else Bench(job.setup, connections.to(job))
-        if bench and explores and bench.target.has_called_others:
-            bench.target.restart()
-        return findings_of(job, self.failures, bench, explores=explores, brief=self.brief)
+        harness = None if job.answered else Harness(job.setup, connections.to(job))
+        if harness and explores and harness.target.has_called_others:
+            harness.target.restart()
+        return findings_of(job, self.failures, harness, explores=explores, brief=self.brief)
 
 
 def _failures_by_role(measured: Measured) -> Iterator[tuple[Role, Failures]]:

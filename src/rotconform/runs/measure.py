@@ -14,8 +14,8 @@ from ..gate.verdicts import is_gated, meets_the_gate
 from ..operations.registry import OPERATIONS
 from ..results.result import RegimeResult
 from ..search.allotment import Allotment
-from ..search.bench import Bench
 from ..search.failures import Failures, Searched
+from ..search.harness import Harness
 from ..search.judge import Judge
 from ..search.search import RegimeSearch
 from ..search.simplest import simplest
@@ -80,8 +80,8 @@ class SearchTask(JobTask):
         regime = job.regime(self.regime_name)
         if not self.allotment.sweep:
             return _unsearched(job, regime.name)
-        bench = Bench(job.setup, connections.to(job), regime.quality)
-        search = RegimeSearch(bench, regime, job.search)
+        harness = Harness(job.setup, connections.to(job), regime.quality)
+        search = RegimeSearch(harness, regime, job.search)
         sweep = job.fixed.sweeps(job.setup).get(regime.name) if job.fixed and (regime.core or job.extended) else None
         fixed = search.run_fixed(sweep, floor_of(job)) if sweep else None
         search.run(self.allotment, job.entry.witnesses(job.setup, regime.name) if job.entry else [])
@@ -89,9 +89,9 @@ class SearchTask(JobTask):
             return Searched(replace(_unsearched(job, regime.name).regime, absence="outside"), {}, None)
         judge = Judge(job.setup, regime.quality)
         graded, failure = judge.result(regime, search.tally)
-        if graded.grade in ("C", "F") and bench.target.has_called_others:
+        if graded.grade in ("C", "F") and harness.target.has_called_others:
             # A neighbour may have left something behind. The function's own calls are made again, in their order.
-            bench.target.restart()
+            harness.target.restart()
             return self.run(connections)
         failures = search.collector.failures()
         if failure and job.search.shared_by == 1:
@@ -100,16 +100,16 @@ class SearchTask(JobTask):
             judge.trust([plainest])
             graded = replace(graded, simplest=judge.case(plainest, strict=strict))
         searched = Searched(graded, search.profiler.profile(), failures, fixed)
-        return searched._replace(fresh=self._second_look(searched, bench)) if sweep else searched
+        return searched._replace(fresh=self._second_look(searched, harness)) if sweep else searched
 
-    def _second_look(self, searched: Searched, bench: Bench) -> Failures | None:
+    def _second_look(self, searched: Searched, harness: Harness) -> Failures | None:
         entry = self.job.entry
         if not (entry and entry.has_ceilings_for(self.regime_name) and searched.failures):
             return None
         breaches = breaches_of(searched, self.job, entry)
         if not len(breaches) or not knows_of_failures(entry, self.job):
             return None
-        return second_look(bench, breaches.seen, Ceilings(entry.ceilings), self.job)
+        return second_look(harness, breaches.seen, Ceilings(entry.ceilings), self.job)
 
 
 def _task(job: Job, name: str) -> JobTask:

@@ -16,8 +16,8 @@ from ..basics.answers import FATAL
 from ..basics.text import plain, rough
 from ..operations.registry import OPERATIONS
 from ..search.allotment import Allotment, inputs_in
-from ..search.bench import Bench
 from ..search.failures import Searched
+from ..search.harness import Harness
 from ..targets.connections import Connections
 from ..targets.scheduler import Scheduler
 from .job import Job, by_family
@@ -134,14 +134,14 @@ def _has_halted(task: PreviewTask, scheduler: Scheduler) -> bool:
 
 def _timed(job: Job, connections: Connections) -> tuple[float, float]:
     """Returns the time of one call, and of each further row of a batch."""
-    bench = Bench(job.setup, connections.to(job))
+    harness = Harness(job.setup, connections.to(job))
     batched = job.conventions.call_modes[0]
     angle = min(_TIMED_ANGLE, (job.conventions.max_angle or 1.0) / 2)
-    rows = bench.encode(bench.operation.ordinary(job.setup, np.linspace(angle / 2, angle, _TIMED_ROWS)))
+    rows = harness.encode(harness.operation.ordinary(job.setup, np.linspace(angle / 2, angle, _TIMED_ROWS)))
 
     def seconds(count: int) -> float:
         start = time.perf_counter()
-        answers = bench.target.run(job.setup, rows[:count], batched)
+        answers = harness.target.run(job.setup, rows[:count], batched)
         if answers.faults:
             raise _FaultyError
         return time.perf_counter() - start

@@ -12,8 +12,8 @@ from ..gate.fresh import second_look
 from ..gate.sightings import threshold_of
 from ..gate.verdicts import excuses_anything
 from ..results.result import RegimeResult
-from ..search.bench import Bench
 from ..search.failures import Failures, Searched
+from ..search.harness import Harness
 from ..targets.connection import Connection
 from .job import Job
 
@@ -33,7 +33,7 @@ class PlainExp:
         # What the baseline knew of, among the failures that tests have met.
         self.excused: list[str] = []
         self._job = job
-        self._bench = Bench(job.setup, target)
+        self._harness = Harness(job.setup, target)
         self._failing: list[Failures] = []
         self._last_words = ""
 
@@ -42,7 +42,7 @@ class PlainExp:
         if self._last_words:
             raise AssertionError(self._last_words)
         setup = self._job.setup
-        trial = self._bench.run((setup.precision.round(S)[None],), setup.conventions.call_modes[-1])
+        trial = self._harness.run((setup.precision.round(S)[None],), setup.conventions.call_modes[-1])
         if trial is None:
             hypothesis.reject()
         if failures := Failures.of(trial, _REGIME, threshold_of(self._job)):
@@ -80,4 +80,4 @@ class PlainExp:
         regime = RegimeResult(name=_REGIME, core=True, grade=None, cases=len(failures), worst=None)
         breaches = breaches_of(Searched(regime, {}, failures), job, entry)
         # As in the gate, one case above its ceiling may be luck, and it takes fresh inputs to show a new fault.
-        return not len(breaches) or second_look(self._bench, breaches.seen, Ceilings(entry.ceilings), job) is None
+        return not len(breaches) or second_look(self._harness, breaches.seen, Ceilings(entry.ceilings), job) is None

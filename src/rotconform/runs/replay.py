@@ -10,7 +10,7 @@ from ..gate.verdicts import judged_alone
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
 from ..results.result import RegimeResult, Spec
-from ..search.bench import Bench, Witness
+from ..search.harness import Harness, Witness
 from ..search.judge import Judge
 from ..search.tally import Tally
 from ..targets.connections import Connections
@@ -40,9 +40,9 @@ def replay(
             raise GradingError(f"An input for {spec.title} has {size} numbers, not {len(row)}.")
     if not operation.are_inputs(setup, np.array([arguments, *before])).all():
         raise GradingError(f"That input is not {operation.nouns(setup)}.")
-    bench = Bench(setup, connections.to(spec), regime.quality)
+    harness = Harness(setup, connections.to(spec), regime.quality)
     tally = Tally()
-    for trial in bench.replays(Witness(*(setup.precision.nearest(np.array(rows)) for rows in (arguments, before)))):
+    for trial in harness.replays(Witness(*(setup.precision.nearest(np.array(rows)) for rows in (arguments, before)))):
         tally.add(trial)
     if not tally.cases:
         raise GradingError("That input is outside --max-angle, or the route to and from its objects fails on it.")

@@ -29,9 +29,8 @@ class Request:
     name: str | None
     options: Options
     folder: str | None = None
-    # The module that is to be scanned, or that the function was found in, and what to say if there is no such module.
+    # The module that is to be scanned, or that the function was found in.
     module: str | None = None
-    unknown: str = ""
     notes: tuple[Remark, ...] = ()
     # It is one of all that a name offers, and an older version of the library may lack it.
     is_one_of_all: bool = False
@@ -52,12 +51,12 @@ def requests_for(asked: Options, settings: Settings) -> list[Request]:
     elif isinstance(asked.target, str) and asked.target in settings.targets:
         names = [asked.target]
     else:
-        return _expanded(Request(None, asked.over(settings.shared)), settings)
+        return _expanded(Request(None, asked.over(settings.shared)))
     requests = []
     for name in names:
         own = settings.targets[name].over(settings.shared)
         if narrowed := _narrowed(own, asked.but(target=None), anything=_is_name(own.target) or len(names) == 1):
-            requests += _expanded(Request(name, narrowed, settings.folder), settings, optional=len(names) > 1)
+            requests += _expanded(Request(name, narrowed, settings.folder), optional=len(names) > 1)
     if not requests:
         raise GradingError(f"None of the targets {', '.join(names)} has that --op and --dim.")
     return requests
@@ -78,7 +77,7 @@ def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Option
     return asked.but(op=ops, dim=dims).over(own)
 
 
-def _expanded(request: Request, settings: Settings, *, optional: bool = False) -> list[Request]:
+def _expanded(request: Request, *, optional: bool = False) -> list[Request]:
     target, asked = request.options.target, request.options.but(target=None)
     if not _is_name(target):
         return [request]
@@ -87,15 +86,7 @@ def _expanded(request: Request, settings: Settings, *, optional: bool = False) -
     elif target in (registered := registered_names()):
         offers = [offer for table in _tables(registered[target]) if (offer := _narrowed(table, asked))]
     else:
-        return [
-            Request(
-                request.name,
-                request.options,
-                request.folder,
-                target.removesuffix(WHOLE_MODULE),
-                _unknown(target, settings),
-            )
-        ]
+        return [Request(request.name, request.options, request.folder, target.removesuffix(WHOLE_MODULE))]
     if not offers and not optional:
         raise GradingError(
             f"{target} doesn't offer that --op, --dim, --side and --euler. `rotconform list` shows what it does."
@@ -104,7 +95,8 @@ def _expanded(request: Request, settings: Settings, *, optional: bool = False) -
     return [Request(request.name or target, offer, request.folder, is_one_of_all=is_one_of_all) for offer in offers]
 
 
-def _unknown(target: str, settings: Settings) -> str:
+def unknown_target(target: str, settings: Settings) -> str:
+    """Returns the message for a name that is neither listed nor a module."""
     hint = did_you_mean(target, [*CATALOG, *registered_names(), *settings.targets])
     if not hint and "." in target and not target.endswith(".py"):
         hint = f" A function is written with a colon, as in {':'.join(target.rsplit('.', 1))}."

@@ -26,7 +26,7 @@ from ..results.case import Case
 from ..results.extents import position
 from ..results.finding import Finding, Window
 from ..scan.inverses import are_inverses
-from ..search.bench import Bench
+from ..search.harness import Harness
 from ..search.judge import as_rows
 from ..targets.connections import Connections
 from .job import BrokenTrip, Job, JobTask
@@ -177,8 +177,8 @@ def _right_answer(job: Job, row: Array, connections: Connections) -> Trial | Non
     setup = job.setup
     if not OPERATIONS[setup.operation].are_inputs(setup, row[None])[0]:
         return None
-    bench = Bench(setup, connections.to(job))
-    trial = bench.run_rows(row[None], setup.conventions.call_modes[-1])
+    harness = Harness(setup, connections.to(job))
+    trial = harness.run_rows(row[None], setup.conventions.call_modes[-1])
     if trial is None or not np.isfinite(trial.answers).all() or errors_of(trial).max() >= WRONG:
         return None
     return trial

@@ -22,10 +22,10 @@ from ..reports.families import families
 from ..results.case import OWN_WORDS, Case
 from ..results.finding import Finding, Source
 from ..results.report import Report
-from ..source import laboratory
+from ..source import instrumented
 from ..source.forked import can_fork, in_a_fork
-from ..source.inquest import Failing, source_of
-from ..source.laboratory import Laboratory, Protocol
+from ..source.instrumented import CallRecipe, InstrumentedTarget
+from ..source.locate import Failing, source_of
 from ..targets.child import ChildLostError
 from ..targets.connections import Connections
 from ..targets.scheduler import Scheduler
@@ -89,14 +89,14 @@ class LocateLineTask(JobTask):
     def run(self, connections: Connections) -> Source | None:
         job = self.job
         failing = Failing(job.setup, self._quality(), self.finding.check, self.rows)
-        protocol = self._protocol(failing)
+        recipe = self._recipe(failing)
         if self.function is not None:
-            work = functools.partial(_in_this_process, failing, protocol, self.function)
+            work = functools.partial(_in_this_process, failing, recipe, self.function)
             return in_a_fork(work, job.search.timeout)
         target = connections.to(job)
         try:
-            target.call(laboratory.open_laboratory, protocol)
-            return source_of(failing, functools.partial(target.call, laboratory.ask))
+            target.call(instrumented.instrument, recipe)
+            return source_of(failing, functools.partial(target.call, instrumented.ask))
         except (ChildLostError, GradingError):
             return None
 
@@ -104,16 +104,16 @@ class LocateLineTask(JobTask):
         own = [regime for regime in regimes_of(self.job.setup) if regime.name in self.finding.regimes]
         return own[0].quality if own else "rounded"
 
-    def _protocol(self, failing: Failing) -> Protocol:
+    def _recipe(self, failing: Failing) -> CallRecipe:
         reference = self.job.target.function or ""
         entry = entry_of(reference) if self.job.target.is_adapter else None
         library = entry.module if entry else reference.rpartition(":")[0]
-        return protocol_for(failing, reference, library, *_company(self.finding.worst))
+        return recipe_for(failing, reference, library, *_company(self.finding.worst))
 
 
-def protocol_for(failing: Failing, reference: str, library: str, copies: int | None, beside: Array | None) -> Protocol:
+def recipe_for(failing: Failing, reference: str, library: str, copies: int | None, beside: Array | None) -> CallRecipe:
     signature = signature_of(replace(failing.setup, as_integers=failing.quality == "integer"))
-    return Protocol(reference, library, signature, failing.setup.dtype, copies, beside)
+    return CallRecipe(reference, library, signature, failing.setup.dtype, copies, beside)
 
 
 def _may_have_a_line(job: Job, finding: Finding) -> bool:
@@ -140,7 +140,7 @@ def _company(case: Case) -> tuple[int | None, Array | None]:
 
 
 def _in_this_process(
-    failing: Failing, protocol: Protocol, function: Any, starting: Callable[[int], None]
+    failing: Failing, recipe: CallRecipe, function: Any, starting: Callable[[int], None]
 ) -> Source | None:
-    here = Laboratory(protocol, function, starting)
+    here = InstrumentedTarget(recipe, function, starting)
     return source_of(failing, lambda method, *arguments: getattr(here, method)(*arguments))

@@ -19,7 +19,7 @@ from ..gate.update import change_told, save
 from ..gate.verdicts import Verdicts
 from ..operations.registry import OPERATIONS
 from ..regimes import EDITIONS
-from ..search.bench import Bench
+from ..search.harness import Harness
 from ..targets.connections import Connections
 from ..targets.scheduler import InternalError, Scheduler
 from .job import Explanation, Job, JobTask, Measured
@@ -78,10 +78,10 @@ class SurroundingsTask(JobTask):
             has_fixed_inputs = regime.name in sweeps and (regime.core or job.extended)
             # Whole numbers that are nudged are no longer whole.
             if has_fixed_inputs and job.allotments[regime.name].sweep and regime.quality != "integer":
-                parts += fresh.nudged(Bench(job.setup, target, regime.quality), regime, sweeps[regime.name], job)
+                parts += fresh.nudged(Harness(job.setup, target, regime.quality), regime, sweeps[regime.name], job)
         ceilings = Ceilings()
         ceilings.raise_to(joined(parts, job), job.setup)
-        for axis, seen in fresh.survey(Bench(job.setup, target), job):
+        for axis, seen in fresh.survey(Harness(job.setup, target), job):
             ceilings.raise_to(seen, job.setup, only=axis)
         return ceilings
 

@@ -121,8 +121,8 @@ def _as_a_sampler(target: Isolated, member: Member) -> Outcome:
     try:
         samplers = samplers_of(target, reference, None, Options())
     except NoDrawsError as error:
-        defect = next((glimpse.defect for glimpse in error.tried if glimpse.defect), None)
-        if defect and all(glimpse.error for glimpse in error.tried):
+        defect = next((first_draw.defect for first_draw in error.tried if first_draw.defect), None)
+        if defect and all(first_draw.error for first_draw in error.tried):
             return Outcome(ungraded=by_its_defect(reference, defect), may_need_files=defect.cause == "a missing file")
         return Outcome()
     except GradingError:
@@ -187,8 +187,10 @@ def _other_misfits(claimed: list[Guess], graded: list[Guess]) -> list[Guess]:
 
 def _may_need_files(target: Isolated, recogniser: Recogniser) -> bool:
     """A library may put a missing file into its own words. So where a new start is cheap, a claim gets a second try."""
-    glances = [glance for _, glance in recogniser.glances]
-    if any(glance.defect and glance.defect.cause == "a missing file" for glance in glances):
+    first_answers = [first_answer for _, first_answer in recogniser.first_answers]
+    if any(first_answer.defect and first_answer.defect.cause == "a missing file" for first_answer in first_answers):
         return True
-    always_raises = bool(glances) and all(glance.error and not glance.defect for glance in glances)
+    always_raises = bool(first_answers) and all(
+        first_answer.error and not first_answer.defect for first_answer in first_answers
+    )
     return always_raises and bool(claimed_by(target.reference)) and target.restarts_cheaply

@@ -16,7 +16,7 @@ from ..probing.recognise import Recogniser, lookalike
 from ..results.finding import Source
 from ..results.report import Ungraded
 from ..targets.defects import Defect
-from ..targets.glances import Glance
+from ..targets.first_answers import FirstAnswer
 
 # The place, among the probes, of the call that is shown: one with a middling angle.
 _SHOWN_PROBE = 1
@@ -28,8 +28,8 @@ def unrecognised(reference: str, recogniser: Recogniser, unmeant: list[Guess]) -
     """Returns its outcome. `unmeant` are the operations that it answers like, without seeming to be meant as them."""
     if unmeant and not any(guess.setup.operation in claimed_by(reference) for guess in unmeant):
         return Ungraded(reference, f"is like {unmeant[0].setup.operation} on some inputs, but may not be meant as that")
-    glances = [glance for _, glance in recogniser.glances]
-    if not any(glance.has_numbers or glance.is_dropped for glance in glances):
+    first_answers = [first_answer for _, first_answer in recogniser.first_answers]
+    if not any(first_answer.has_numbers or first_answer.is_dropped for first_answer in first_answers):
         return _of_no_answer(reference, recogniser)
     claimed = [guess for guess in claimed_guesses(reference, recogniser) if not guess.is_right]
     if other := next(filter(None, map(lookalike, claimed)), None):
@@ -79,25 +79,25 @@ def by_its_failure(reference: str, reason: str) -> Ungraded:
 def _of_no_answer(reference: str, recogniser: Recogniser) -> Ungraded:
     """Most tries have the wrong shape, and may be refused before they come to a defect. So one is enough."""
     claims = claimed_by(reference)
-    for attempt, glance in recogniser.glances:
+    for attempt, first_answer in recogniser.first_answers:
         is_claimed = attempt.pattern.op in claims
-        if glance.defect and (is_claimed or not claims or glance.defect.cause != "a bug"):
-            return by_its_defect(reference, glance.defect)
-        if is_claimed and _is_always_nan(recogniser, attempt, glance):
+        if first_answer.defect and (is_claimed or not claims or first_answer.defect.cause != "a bug"):
+            return by_its_defect(reference, first_answer.defect)
+        if is_claimed and _is_always_nan(recogniser, attempt, first_answer):
             return Ungraded(reference, "gave nothing but NaN", gates=True, outcome="broken")
-    errors = [glance.error for _, glance in recogniser.glances]
+    errors = [first_answer.error for _, first_answer in recogniser.first_answers]
     if all(errors):
         first = f": the first got {errors[0]}" if errors else ""
         return Ungraded(reference, f"takes none of the inputs that were tried{first}")
     return Ungraded(reference, "gave no finite numbers for the inputs that were tried")
 
 
-def _is_always_nan(recogniser: Recogniser, attempt: Attempt, glance: Glance) -> bool:
+def _is_always_nan(recogniser: Recogniser, attempt: Attempt, first_answer: FirstAnswer) -> bool:
     # A buffer that was never filled is all NaN too.
     if attempt.way.output in BUFFER_PLACES:
         return False
-    setups = [setup for size in glance.nan_sizes for setup in attempt.pattern.by_size.get(size, ())]
-    if not setups or glance.kind:
+    setups = [setup for size in first_answer.nan_sizes for setup in attempt.pattern.by_size.get(size, ())]
+    if not setups or first_answer.kind:
         return bool(setups)
     guess = recogniser.guesser.make(attempt.way.of(setups[0]), attempt.way.batched)
     return guess.answered and bool(np.isnan(guess.answers.rows).all())

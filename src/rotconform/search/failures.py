@@ -1,6 +1,5 @@
 """The failing cases of a search, from which findings are made. They are thinned evenly, so memory stays flat."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from ..basics.answers import Answers
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..forms.conventions import Setup
+from ..operations.cases import Rows
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check, failing_errors_of
 from ..regimes import Quality
@@ -24,8 +24,8 @@ _CELLS_A_DECADE, _TINY = 20, 1e-10
 
 
 @dataclass(frozen=True)
-class Failures:
-    """Each array has the cases first."""
+class Failures(Rows):
+    """Failing cases, with their answers."""
 
     rows: Array
     answers: Array
@@ -40,9 +40,6 @@ class Failures:
     previous: Array
     regimes: Array
     thetas: Array
-
-    def __len__(self) -> int:
-        return len(self.rows)
 
     @classmethod
     def of(cls, trial: Trial, regime: str, floor: float = LIMIT) -> "Failures | None":
@@ -66,13 +63,6 @@ class Failures:
             np.full(len(chosen), regime, dtype=object),
             trial.cases.theta[chosen],
         )
-
-    @classmethod
-    def joined(cls, parts: Sequence["Failures"]) -> "Failures":
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in cls.__dataclass_fields__))
-
-    def only(self, chosen: Array) -> "Failures":
-        return Failures(*(getattr(self, name)[chosen] for name in self.__dataclass_fields__))
 
     @property
     def kinds(self) -> Array:

@@ -18,10 +18,10 @@ from ..regimes import Regime
 from ..regimes.regime import unit_interval
 from ..results.result import Search
 from .allotment import Allotment, short_batches
-from .bench import Bench, Witness
 from .explore import drawn_points
 from .failures import Collector, Failures
 from .fixed import FixedSweep
+from .harness import Harness, Witness
 from .profile import Profiler
 from .tally import Tally
 
@@ -46,12 +46,12 @@ class _Block(NamedTuple):
 
 
 class RegimeSearch:
-    def __init__(self, bench: Bench, regime: Regime, search: Search) -> None:
-        self._bench = bench
+    def __init__(self, harness: Harness, regime: Regime, search: Search) -> None:
+        self._harness = harness
         self._regime = regime
         self._seed = search.seed
-        self._setup = bench.setup
-        self._modes = bench.setup.conventions.call_modes
+        self._setup = harness.setup
+        self._modes = harness.setup.conventions.call_modes
         # Sequences that share a run take different stretches of the sweep, since they often share their code too.
         self._place = SEQUENCES.index(self._setup.conventions.euler or SEQUENCES[0]) if search.shared_by > 1 else 0
         self._fixed = FixedSweep(seed=0, cases=0)
@@ -70,7 +70,7 @@ class RegimeSearch:
         for witness in known:
             self._replay(witness)
         self._sweep(allotment)
-        if self._bench.target.takes_arguments:
+        if self._harness.target.takes_arguments:
             for size in short_batches(self._regime, self._setup):
                 self._run(self._at(self._swept(size * 8, size * 9)), True)
         self._climb(allotment)
@@ -79,12 +79,12 @@ class RegimeSearch:
         return self._regime.sweep(self._seed, self._setup.dim, start, stop)
 
     def _at(self, points: Array) -> _Block:
-        return _Block(points, *inputs_at(self._bench.operation, self._setup, self._regime, points))
+        return _Block(points, *inputs_at(self._harness.operation, self._setup, self._regime, points))
 
     def _run(self, block: _Block, batched: bool) -> Trial | None:
         if self.tally.halted:
             return None
-        trial = self._bench.run(block.values, batched, block.rows)
+        trial = self._harness.run(block.values, batched, block.rows)
         trial = dataclasses.replace(trial, points=block.points) if trial else None
         self._count(trial)
         return trial
@@ -99,7 +99,7 @@ class RegimeSearch:
     def _replay(self, witness: Witness) -> None:
         if self.tally.halted:
             return
-        for trial in self._bench.replays(witness):
+        for trial in self._harness.replays(witness):
             self._count(trial)
 
     def _sweep(self, allotment: Allotment) -> None:

@@ -1,5 +1,5 @@
 """Names the line that a finding comes from, by experiments on the target's own Python code.
 
-`inquest` decides, and has the oracle. `laboratory` and all that it imports run in the target's process, so they need
+`locate` decides, and has the oracle. `instrumented` and all that it imports run in the target's process, so they need
 NumPy alone.
 """

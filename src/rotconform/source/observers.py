@@ -7,7 +7,7 @@ from types import FrameType
 from typing import Any, Literal, NamedTuple
 
 from .files import Span
-from .rewriting import Observer, Site
+from .rewriting import Expression, Observer
 from .values import healed, is_finite, nudged, reversed_truth, widened
 
 # A call that takes more steps than this is taken to be in an endless loop, or to be too long to look into.
@@ -52,7 +52,7 @@ class Change:
 class Step:
     """One evaluation of a site."""
 
-    site: Site
+    site: Expression
     spot: Spot
     operands: dict[int, Any]
     callee: Any
@@ -85,7 +85,7 @@ class _Watcher(Observer):
         if self._steps_taken > MOST_STEPS:
             raise TooLongError
 
-    def _spot(self, site: Site) -> Spot:
+    def _spot(self, site: Expression) -> Spot:
         lines = []
         frame: FrameType | None = sys._getframe()
         while frame is not None:
@@ -99,17 +99,17 @@ class Recorder(_Watcher):
     def __init__(self, own: Container[str]) -> None:
         super().__init__(own)
         self.steps: list[Step] = []
-        self._started: dict[Site, _Started] = {}
+        self._started: dict[Expression, _Started] = {}
 
-    def operand(self, site: Site, number: int, value: Any) -> Any:
+    def operand(self, site: Expression, number: int, value: Any) -> Any:
         self._start(site).operands[number] = value
         return value
 
-    def callee(self, site: Site, function: Any) -> Any:
+    def callee(self, site: Expression, function: Any) -> Any:
         self._start(site).callee = function
         return function
 
-    def value(self, site: Site, value: Any) -> Any:
+    def value(self, site: Expression, value: Any) -> Any:
         self._count_step()
         index = len(self.steps)
         started = self._started.pop(site, None) or _Started(ready_at=index)
@@ -118,7 +118,7 @@ class Recorder(_Watcher):
         )
         return value
 
-    def _start(self, site: Site) -> _Started:
+    def _start(self, site: Expression) -> _Started:
         started = self._started.setdefault(site, _Started())
         started.ready_at = len(self.steps)
         return started
@@ -134,7 +134,7 @@ class Changer(_Watcher):
         self.reached = False
         self.visited: set[Span] = set()
 
-    def operand(self, site: Site, number: int, value: Any) -> Any:
+    def operand(self, site: Expression, number: int, value: Any) -> Any:
         change = self._change
         if site.span != self._span and site.formula != change.formula:
             return value
@@ -145,7 +145,7 @@ class Changer(_Watcher):
             return -value
         return value
 
-    def value(self, site: Site, value: Any) -> Any:
+    def value(self, site: Expression, value: Any) -> Any:
         self._count_step()
         self.visited.add(site.span)
         change = self._change
@@ -169,30 +169,30 @@ class Changer(_Watcher):
         given = value if kept == ITSELF else self._operands[kept]
         return widened(given) if change.widens else given
 
-    def _is_here(self, site: Site) -> bool:
+    def _is_here(self, site: Expression) -> bool:
         is_here = self._change.everywhere or self._spot(site).callers == self._change.spot.callers
         self.reached |= is_here
         return is_here
 
 
-class Healer(_Watcher):
+class NanPatcher(_Watcher):
     """Makes finite each value that isn't, though its operands were. So too each of PyTorch's derivatives."""
 
     def __init__(self, own: Container[str], only: Container[Spot] | None = None) -> None:
         super().__init__(own)
         self._only = only
-        self._tainted: set[Site] = set()
+        self._tainted: set[Expression] = set()
         # Of PyTorch's graph. Each belongs to the step that made it, and not to the callers that pass its value on.
         self._nodes: set[Any] = set()
         # Where such values arose, in order.
         self.births: dict[Spot, None] = {}
 
-    def operand(self, site: Site, number: int, value: Any) -> Any:
+    def operand(self, site: Expression, number: int, value: Any) -> Any:
         if not is_finite(value):
             self._tainted.add(site)
         return value
 
-    def value(self, site: Site, value: Any) -> Any:
+    def value(self, site: Expression, value: Any) -> Any:
         self._count_step()
         is_tainted = site in self._tainted
         self._tainted.discard(site)
@@ -205,7 +205,7 @@ class Healer(_Watcher):
         self.births[spot] = None
         return self._only is None or spot in self._only
 
-    def _watch_derivative(self, site: Site, value: Any) -> None:
+    def _watch_derivative(self, site: Expression, value: Any) -> None:
         node = getattr(value, "grad_fn", None) if hasattr(type(value), "grad_fn") else None
         if node is None or node in self._nodes:
             return

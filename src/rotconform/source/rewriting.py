@@ -29,7 +29,7 @@ RECEIVER = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class Expression:
     """One expression of the target. `operator` is "Call", "Compare", or the name that `ast` has for it, like "Sub"."""
 
     span: Span
@@ -45,13 +45,13 @@ class Site:
 class Observer:
     """This one changes nothing."""
 
-    def operand(self, site: Site, number: int, value: Any) -> Any:
+    def operand(self, site: Expression, number: int, value: Any) -> Any:
         return value
 
-    def callee(self, site: Site, function: Any) -> Any:
+    def callee(self, site: Expression, function: Any) -> Any:
         return function
 
-    def value(self, site: Site, value: Any) -> Any:
+    def value(self, site: Expression, value: Any) -> Any:
         return value
 
 
@@ -66,7 +66,7 @@ class Hooks:
         self.callee = observer.callee
         self.value = observer.value
 
-    def holder(self, site: Site, held: Any) -> Any:
+    def holder(self, site: Expression, held: Any) -> Any:
         """Stands for `held` in `held[k] += x` or `held.name += x`, so that the old value and the new are seen."""
         return _Holder(held, functools.partial(self.operand, site, 0), functools.partial(self.value, site))
 
@@ -244,7 +244,7 @@ class _Rewriter(ast.NodeTransformer):
         formula = hash((self._path, span.function, ast.dump(node)))
         literals = frozenset(k for k, operand in enumerate(operands) if _is_literal(operand))
         placeholder = f"{_PLACEHOLDER} {len(self.constants)}"
-        self.constants[placeholder] = Site(span, formula, operator, literals, isinstance(node, ast.AugAssign))
+        self.constants[placeholder] = Expression(span, formula, operator, literals, isinstance(node, ast.AugAssign))
         return placeholder
 
     def _operand(self, site: str, number: int, node: ast.expr) -> ast.expr:

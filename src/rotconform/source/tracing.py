@@ -25,7 +25,7 @@ def traced(tracer: _Tracer) -> Iterator[None]:
         sys.settrace(earlier)
 
 
-class Census:
+class CodeTracer:
     """A tracer that notes the target's own code that runs."""
 
     def __init__(self, own: Container[str]) -> None:
@@ -38,7 +38,7 @@ class Census:
             self.codes[id(frame.f_code)] = frame.f_code
 
 
-class Trail:
+class LineTracer:
     """A tracer that notes each line of the target's own code that runs."""
 
     def __init__(self, own: Container[str]) -> None:
@@ -53,7 +53,7 @@ class Trail:
         return self
 
 
-class Sentry:
+class MutationTracer:
     """A tracer that finds the first line after which the arguments aren't what they were."""
 
     def __init__(self, own: Container[str], arguments: Sequence[Any]) -> None:

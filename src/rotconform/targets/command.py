@@ -17,7 +17,7 @@ from ..basics.numbers import parse_number, printed_as_float32, printing_remark
 from ..basics.precision import Array
 from ..basics.text import plain
 from ..forms.conventions import Setup
-from ..operations.registry import OPERATIONS, told
+from ..operations.registry import OPERATIONS, command_environment
 from .connection import Connection
 from .processes import Process
 
@@ -101,7 +101,7 @@ class Command(Connection):
         return _Transcript([], Fault(whole.fault.kind, message))
 
     def _once(self, setup: Setup, rows: Array) -> _Transcript:
-        environment = told(setup)
+        environment = command_environment(setup)
         text = "".join(" ".join(map(repr, row)) + "\n" for row in rows.tolist())
         most = _SPARE_BYTES + _BYTES_A_NUMBER * len(rows) * OPERATIONS[setup.operation].answer_size(setup)
         try:

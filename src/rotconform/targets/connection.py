@@ -14,8 +14,8 @@ from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from .callee import Callee, Mode
 from .child import ChildLostError
+from .first_answers import FirstAnswer, FirstCall, KnownClasses, first_answers
 from .frameworks import Function, loaded_frameworks
-from .glances import FirstCall, Glance, KnownClasses, glances
 from .spelling import own_spellings
 from .traits import Traits, traits_of
 from .trips import RoundTrips, Trip, round_trips
@@ -96,19 +96,19 @@ class Connection(ABC):
         except ChildLostError:
             return {}
 
-    def glances(self, calls: Sequence[FirstCall]) -> list[Glance]:
+    def first_answers(self, calls: Sequence[FirstCall]) -> list[FirstAnswer]:
         """Returns what each call gives. Raises ChildLostError if the target hangs, or crashes again and again.
 
         Compiled code may well crash on a shape that it does not take. The other calls are then made again.
         """
         if not self.takes_arguments:
-            return [Glance()] * len(calls)
-        deadly: dict[int, Glance] = {}
+            return [FirstAnswer()] * len(calls)
+        deadly: dict[int, FirstAnswer] = {}
         last_straw = None
         while True:
             tried = [k for k in range(len(calls)) if k not in deadly]
             try:
-                survived = self.call(glances, [calls[k] for k in tried], self.known_classes)
+                survived = self.call(first_answers, [calls[k] for k in tried], self.known_classes)
                 break
             except ChildLostError as lost:
                 always = len(deadly) == _CRASHES_IN_A_ROW == max(deadly, default=0) + 1 and lost.row == 0
@@ -118,8 +118,8 @@ class Connection(ABC):
                 if len(deadly) == _MOST_CRASHES:
                     last_straw = lost
                     given_up = tried[lost.row :]
-                deadly |= dict.fromkeys(given_up, Glance(error=lost.fault.message))
-        if last_straw and all(glance.error for glance in survived):
+                deadly |= dict.fromkeys(given_up, FirstAnswer(error=lost.fault.message))
+        if last_straw and all(first_answer.error for first_answer in survived):
             raise last_straw
         found = deadly | dict(zip(tried, survived, strict=True))
         return [found[k] for k in range(len(calls))]

@@ -16,7 +16,7 @@ from .loading import home_folder, is_installed, missing_package
 _LONGEST_CODE = 120
 
 
-class Place(NamedTuple):
+class RaisingLine(NamedTuple):
     file: str
     line: int
     function: str
@@ -29,7 +29,7 @@ class Defect(NamedTuple):
     cause: Literal["a bug", "a missing package", "a missing file"]
     # The exception in words, or the name of the package.
     text: str
-    place: Place | None = None
+    place: RaisingLine | None = None
 
 
 def defect_of(error: BaseException, package: str) -> Defect | None:
@@ -68,7 +68,7 @@ def _is_own(frame: FrameType, package: str) -> bool:
     return is_a_file and top != "rotconform" and top not in sys.stdlib_module_names and not is_installed(path)
 
 
-def _place_of(error: BaseException, package: str) -> Place | None:
+def _place_of(error: BaseException, package: str) -> RaisingLine | None:
     own = [(frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if _is_own(frame, package)]
     if not own:
         return None
@@ -77,4 +77,4 @@ def _place_of(error: BaseException, package: str) -> Place | None:
     project = home_folder().resolve()
     root = project if path.is_relative_to(project) and not is_installed(str(path)) else module_of(path)[0]
     code = plain(linecache.getline(frame.f_code.co_filename, line).strip(), _LONGEST_CODE)
-    return Place(plain(path.relative_to(root).as_posix()), line or 1, frame.f_code.co_qualname, code)
+    return RaisingLine(plain(path.relative_to(root).as_posix()), line or 1, frame.f_code.co_qualname, code)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..basics.geometry import bordered, largest_entry, norm
-from ..basics.grades import LIMIT, no_digits
+from ..basics.grades import LIMIT
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
 from ..basics.route import Builder, Reader
 from ..basics.signature import Signature
@@ -24,7 +24,7 @@ from ..operations.registry import OF_A_POSE_MATRIX, OF_A_ROTATION_MATRIX, OPERAT
 from ..operations.trial import Trial
 from ..oracles.fast import DD
 from .connection import Connection
-from .glances import KnownClasses
+from .first_answers import KnownClasses
 
 # A route is at fault where its own ratio is above this, and within this factor of the failure's.
 SOUND_UP_TO, _EXPLAINS_WITHIN = LIMIT / 8, 16.0
@@ -35,7 +35,7 @@ _HOLDING = (OF_A_ROTATION_MATRIX, OF_A_POSE_MATRIX)
 
 
 @dataclass(frozen=True)
-class Pair:
+class RoutePair:
     build: Builder
     built_from: Form
     read: Reader
@@ -51,10 +51,10 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Survey:
+class ClassRoutes:
     """Of one class. The best pairs come first."""
 
-    pairs: list[Pair]
+    pairs: list[RoutePair]
     # All that make one of its objects, with the shape of array that each takes.
     builders: list[tuple[Builder, tuple[int, ...], Framework]]
 
@@ -73,7 +73,7 @@ class Survey:
         return most
 
 
-def survey(target: Connection, kind: str) -> Survey:
+def survey(target: Connection, kind: str) -> ClassRoutes:
     if kind not in target.surveys:
         found = _surveyed(target, kind, "numpy")
         if not found.pairs and "torch" in target.frameworks():
@@ -81,7 +81,7 @@ def survey(target: Connection, kind: str) -> Survey:
         target.surveys[kind] = found
         if found.pairs:
             target.known_classes = KnownClasses({**target.known_classes.axes, kind: found.axes})
-    known: Survey = target.surveys[kind]
+    known: ClassRoutes = target.surveys[kind]
     return known
 
 
@@ -96,7 +96,7 @@ def ends_of(setup: Setup) -> tuple[Builder | None, Reader | None]:
     return Builder.parse(build) if build else None, Reader.parse(read) if read else None
 
 
-def pair_for(target: Connection, route: Builder | Reader, form: Form, function: str) -> Pair | None:
+def pair_for(target: Connection, route: Builder | Reader, form: Form, function: str) -> RoutePair | None:
     """The best that has this builder or reader in this form, and doesn't pass through the function itself."""
     if ":" not in route.kind:
         return None
@@ -127,7 +127,7 @@ def caused_by_the_route(target: Connection, trial: Trial, severity: Array) -> Ar
                 own = np.maximum(own, np.where(gating, *ratios))
     caused = np.zeros(len(trial), dtype=bool)
     caused[failing] = (own > SOUND_UP_TO) & (
-        own * _EXPLAINS_WITHIN >= np.minimum(severity[failing], no_digits(setup.precision))
+        own * _EXPLAINS_WITHIN >= np.minimum(severity[failing], setup.precision.no_digits)
     )
     return caused
 
@@ -152,7 +152,7 @@ def _as_held_by(form: Form, values: Array) -> Array:
     return values
 
 
-def _surveyed(target: Connection, kind: str, framework: Framework) -> Survey:
+def _surveyed(target: Connection, kind: str, framework: Framework) -> ClassRoutes:
     """A few ordinary values show which builders and readers go together. Only those are given the hard ones."""
     pairs = []
     builders = []
@@ -174,17 +174,17 @@ def _surveyed(target: Connection, kind: str, framework: Framework) -> Survey:
                     continue
                 for reader, read_as in ends:
                     worst, typical = _quality(form, rows, read_as, trips[build][reader])
-                    pairs.append(Pair(build, form, reader, read_as, framework, worst, typical))
-    return Survey(sorted(_understood(pairs), key=lambda pair: pair.rank), list(dict.fromkeys(builders)))
+                    pairs.append(RoutePair(build, form, reader, read_as, framework, worst, typical))
+    return ClassRoutes(sorted(_understood(pairs), key=lambda pair: pair.rank), list(dict.fromkeys(builders)))
 
 
 def _quality(built_from: Form, rows: Array, read_as: Form, back: list[Array]) -> tuple[float, float]:
     dtype: Dtype = "float32" if are_float32(np.concatenate(back)) else "float64"
-    ratios = np.minimum(_ratios(built_from, rows, read_as, back, dtype)[0], no_digits(PRECISIONS[dtype]))
+    ratios = np.minimum(_ratios(built_from, rows, read_as, back, dtype)[0], PRECISIONS[dtype].no_digits)
     return ratios.max(), ratios.mean()
 
 
-def _understood(pairs: list[Pair]) -> list[Pair]:
+def _understood(pairs: list[RoutePair]) -> list[RoutePair]:
     """A class may hand back whatever it was given. It shows that it knows a form by turning it into another."""
     across = [pair for pair in pairs if pair.built_from.shapes != pair.read_as.shapes]
     known = {end for pair in across for end in ((pair.build, pair.built_from), (pair.read, pair.read_as))}

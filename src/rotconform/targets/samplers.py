@@ -48,7 +48,7 @@ USUAL_FORM = "quat-wxyz"
 _LONGEST_CALL = 1000
 
 
-class Way(NamedTuple):
+class SamplerArguments(NamedTuple):
     """The parameters that a sampler is given, each with its role."""
 
     roles: tuple[tuple[str, Role], ...] = ()
@@ -70,7 +70,7 @@ class DrawShape(NamedTuple):
     dtype: str
 
 
-class Glimpse(NamedTuple):
+class FirstDraw(NamedTuple):
     """What one call gave."""
 
     readings: tuple[DrawShape, ...] = ()
@@ -80,14 +80,14 @@ class Glimpse(NamedTuple):
     is_unplanned: bool = False
 
 
-class Manners(NamedTuple):
-    ways: tuple[Way, ...]
+class SamplerTraits(NamedTuple):
+    ways: tuple[SamplerArguments, ...]
     claim: Claim
     # How its draws are read if they are vectors, by what its name and its docstring say.
     form: str
 
 
-def manners_of(callee: Callee) -> Manners:
+def manners_of(callee: Callee) -> SamplerTraits:
     function = callee.function
     signature = signature_of(function)
     parameters = [one for one in signature.parameters.values() if not _is_variadic(one)] if signature else []
@@ -99,16 +99,16 @@ def manners_of(callee: Callee) -> Manners:
         claim = "uniform"
     ways = tuple(_ways(parameters))
     if not parameters and (signature is None or signature.parameters):
-        ways += (Way((("", "count"),)),)
+        ways += (SamplerArguments((("", "count"),)),)
     form = "quat-xyzw" if _W_IS_LAST.search(words) else USUAL_FORM
-    return Manners(ways, claim, "rotvec" if _A_ROTATION_VECTOR.match(words) else form)
+    return SamplerTraits(ways, claim, "rotvec" if _A_ROTATION_VECTOR.match(words) else form)
 
 
 def _is_variadic(parameter: inspect.Parameter) -> bool:
     return parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
 
 
-def _ways(parameters: list[inspect.Parameter]) -> Iterator[Way]:
+def _ways(parameters: list[inspect.Parameter]) -> Iterator[SamplerArguments]:
     """Those that give the most parameters come first."""
     options: list[list[tuple[str, Role] | None]] = []
     for parameter in parameters:
@@ -119,7 +119,7 @@ def _ways(parameters: list[inspect.Parameter]) -> Iterator[Way]:
         name = "" if parameter.kind is parameter.POSITIONAL_ONLY else parameter.name
         options.append([*((name, role) for role in roles), *[None] * (not is_required)])
     for mix in itertools.product(*options):
-        way = Way(tuple(filter(None, mix)))
+        way = SamplerArguments(tuple(filter(None, mix)))
         meanings = [_meaning(role) for _, role in way.roles]
         if len(set(meanings)) == len(meanings):
             yield way
@@ -131,7 +131,7 @@ def _meaning(role: Role) -> str:
     return "dim" if role == "dim" else "count"
 
 
-def glimpse(callee: Callee, way: Way, dim: int, count: int, pinned: Reader | None) -> Glimpse:
+def first_draw(callee: Callee, way: SamplerArguments, dim: int, count: int, pinned: Reader | None) -> FirstDraw:
     """Returns the shape of one answer by the `pinned` reader, or else as it is and by each reader of its class."""
     callee.starting(0)
     try:
@@ -145,8 +145,8 @@ def glimpse(callee: Callee, way: Way, dim: int, count: int, pinned: Reader | Non
                     raise
     except (Exception, SystemExit) as error:
         package = package_of(callee.function)
-        return Glimpse((), f"raised {describe(error)}", defect_of(error, package), is_unplanned(error, package))
-    return Glimpse(tuple(readings))
+        return FirstDraw((), f"raised {describe(error)}", defect_of(error, package), is_unplanned(error, package))
+    return FirstDraw(tuple(readings))
 
 
 def _by_each_reader(answer: Any, near: str) -> Iterator[DrawShape]:
@@ -164,7 +164,9 @@ def _draw_shape(answer: Any, reader: Reader | None) -> DrawShape:
     return DrawShape(reader, array.shape, array.dtype.name)
 
 
-def drawn(callee: Callee, way: Way, reader: Reader | None, dim: int, shape: tuple[int, ...], seeds: Array) -> Answers:
+def drawn(
+    callee: Callee, way: SamplerArguments, reader: Reader | None, dim: int, shape: tuple[int, ...], seeds: Array
+) -> Answers:
     """One draw of this shape for each seed. One seed in a thousand is used, and the generators run on from it."""
     answers = Answers(np.full((len(seeds), math.prod(shape)), np.nan))
     step = _LONGEST_CALL if way.takes_a_count else 1
@@ -188,7 +190,7 @@ def drawn(callee: Callee, way: Way, reader: Reader | None, dim: int, shape: tupl
     return answers
 
 
-def _seeded(way: Way, seed: int) -> Callable[[], Any]:
+def _seeded(way: SamplerArguments, seed: int) -> Callable[[], Any]:
     """Seeds the global generators, and gives what makes the function's own seed for each call."""
     random.seed(seed)
     np.random.seed(seed)  # noqa: NPY002
@@ -211,7 +213,7 @@ def _seeded(way: Way, seed: int) -> Callable[[], Any]:
     return lambda: shared
 
 
-def _call(function: Any, way: Way, dim: int, count: int, next_seed: Callable[[], Any]) -> Any:
+def _call(function: Any, way: SamplerArguments, dim: int, count: int, next_seed: Callable[[], Any]) -> Any:
     plain: dict[Role, Any] = {"count": count, "shape": (count,), "dim": dim}
     values = [(name, plain[role] if role in plain else next_seed()) for name, role in way.roles]
     positional = [value for name, value in values if not name]

@@ -12,7 +12,7 @@ from rotconform import reference
 from rotconform.basics.grades import conforms
 from rotconform.catalog import paper
 from rotconform.results.finding import Reach, Window
-from rotconform.search.bench import Bench
+from rotconform.search.harness import Harness
 from rotconform.targets.connection import InProcess
 
 
@@ -20,8 +20,8 @@ def told(function, regime, **options):
     """Its findings that gate, none of which makes a false claim."""
     result = quick(function, regime=regime.split(), **options)
     findings = [finding for finding in result.findings if not conforms(finding.grade)]
-    bench = Bench(result.setup, InProcess(function))
-    assert [claims.false_claims(bench, result, finding) for finding in findings] == [[]] * len(findings)
+    harness = Harness(result.setup, InProcess(function))
+    assert [claims.false_claims(harness, result, finding) for finding in findings] == [[]] * len(findings)
     return findings
 
 
@@ -157,7 +157,7 @@ _WIDE = Window("theta", 0.0, 1.0, 50.0)
 def checked():
     exp = stretched((between(1, 2), 1e-10))
     result = quick(exp, regime="ordinary")
-    return Bench(result.setup, InProcess(exp)), result
+    return Harness(result.setup, InProcess(exp)), result
 
 
 @pytest.mark.parametrize(("change", "claim"), [
@@ -168,13 +168,13 @@ def checked():
     ({"depends_on": ["batch"]}, "batch"),
 ])  # fmt: skip
 def test_the_checker_catches_a_claim_that_was_made_false(checked, change, claim):
-    bench, result = checked
-    assert claim in claims.false_claims(bench, result, replace(result.findings[0], **change))
+    harness, result = checked
+    assert claim in claims.false_claims(harness, result, replace(result.findings[0], **change))
 
 
 def test_the_checker_passes_true_claims_and_catches_an_example_that_passes(checked):
-    bench, result = checked
+    harness, result = checked
     (finding,) = result.findings
-    assert claims.false_claims(bench, result, finding) == []
+    assert claims.false_claims(harness, result, finding) == []
     sound = replace(finding.example, arguments=[0.0, 0.0, 3.0])
-    assert "the example fails" in claims.false_claims(bench, result, replace(finding, example=sound))
+    assert "the example fails" in claims.false_claims(harness, result, replace(finding, example=sound))

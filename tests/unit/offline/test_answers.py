@@ -18,7 +18,7 @@ from rotconform.forms.conventions import Conventions, Setup
 from rotconform.offline.vector_csv import load_json_or_csv
 from rotconform.offline.vectors import load_vectors, make_vectors
 from rotconform.options.options import Options, parse_options
-from rotconform.search.bench import Bench
+from rotconform.search.harness import Harness
 from rotconform.targets.command import Command
 
 FILTER = [sys.executable, str(ROOT / "tests/filter.py"), "inexact"]
@@ -79,13 +79,13 @@ def test_vectors_hold_the_truth(exported):
 def test_answers_get_the_grades_that_those_inputs_get_live(exported, hint):
     (result,) = cli_report("--answers", "rows.txt", *hint, cwd=exported, status=1)["results"]
     setup = Setup("exp", 3, "float64", Conventions(tangent="rotvec", rotation="quat-wxyz"))
-    bench, vectors = (
-        Bench(setup, Command(subprocess.list2cmdline(FILTER), None, 20)),
+    harness, vectors = (
+        Harness(setup, Command(subprocess.list2cmdline(FILTER), None, 20)),
         load_vectors(exported / "vectors.json"),
     )
     for regime in result["regimes"]:
         rows = np.array([vector.input for vector in vectors.vectors if vector.regime == regime["name"]])
-        live = bench.run_rows(rows, True)
+        live = harness.run_rows(rows, True)
         assert regime["cases"] == len(rows)
         assert regime["grade"] == grade_of(live.severity().max(), live.largest(strict=True).max(), setup.precision)
     assert {regime["grade"] for regime in result["regimes"]} >= {"A", "C"}

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from planted import exps
 
 import rotconform
-from rotconform.search.bench import Bench
+from rotconform.search.harness import Harness
 from rotconform.targets.connection import InProcess
 
 _LIBRARY = """
@@ -87,7 +87,7 @@ def test_a_property_is_reproduced_as_one_and_only_while_it_fails(tmp_path, monke
 def test_the_checker_excuses_an_error_only_by_the_rounding_that_the_answer_has_moved(ulps, is_excused):
     function = exps.first_order_below(1e-4)
     result = quick(function, regime="tiny", cases=200)
-    checker = claims.Checker(Bench(result.setup, InProcess(function)), result, result.findings[0])
+    checker = claims.Checker(Harness(result.setup, InProcess(function)), result, result.findings[0])
     case = result.findings[0].worst
     moved = replace(case, answer=(np.array(case.answer) + ulps * 2.0**-52).tolist())
     assert (checker.drift(moved, checker.again(case)) > 0) == is_excused

@@ -11,7 +11,7 @@ from planted import parts
 from rotconform import reference
 from rotconform.operations.registry import OPERATIONS, PLAIN_OPERATIONS
 from rotconform.options.options import Options
-from rotconform.probing.attempts import Attempt, Way
+from rotconform.probing.attempts import Attempt, CallStyle
 from rotconform.probing.comparing import right_answers
 from rotconform.probing.first_calls import first_call
 from rotconform.probing.patterns import USUAL_DIMS, patterns
@@ -19,7 +19,7 @@ from rotconform.probing.probes import ANGLES
 from rotconform.probing.question import Question
 from rotconform.probing.recognise import Recogniser
 from rotconform.targets.connection import InProcess
-from rotconform.targets.glances import only_rearranges
+from rotconform.targets.first_answers import only_rearranges
 from rotconform.targets.parameters import parameters_of
 from rotconform.targets.routes import survey
 from rotconform.targets.traits import Traits
@@ -40,7 +40,7 @@ def operations_of(function):
 @pytest.mark.parametrize("op", PLAIN_OPERATIONS)
 def test_no_right_answer_to_a_shared_first_call_is_dropped_as_an_echo(op):
     for pattern in patterns(op, USUAL_DIMS, "float64", ()):
-        rows = first_call(Attempt(pattern, Way()), False).rows
+        rows = first_call(Attempt(pattern, CallStyle()), False).rows
         assert (rows.second_row is None) == OPERATIONS[op].hints.rearranges
         for setup in pattern.setups if rows.second_row is not None else ():
             right = right_answers(setup, rows.tried)

@@ -43,7 +43,7 @@ class KnownClasses(Reused):
     axes: Mapping[str, Mapping[Reader, int]]
 
 
-class Glance(NamedTuple):
+class FirstAnswer(NamedTuple):
     # The finite numbers that came back, if any did.
     numbers: tuple[float, ...] = ()
     # If an object did, its class. For that or a tuple: the ways to read it, each with how many numbers that gives.
@@ -61,21 +61,21 @@ class Glance(NamedTuple):
         return bool(self.numbers or self.readers)
 
 
-_REFUSED = Glance(error="an exception")
-_OF_NO_USE = Glance(is_dropped=True)
+_REFUSED = FirstAnswer(error="an exception")
+_OF_NO_USE = FirstAnswer(is_dropped=True)
 
 
-def glances(callee: Callee, calls: Sequence[FirstCall], known: KnownClasses) -> list[Glance]:
-    glancer = _Glancer(objects.as_function(callee.function), callee.module, known)
+def first_answers(callee: Callee, calls: Sequence[FirstCall], known: KnownClasses) -> list[FirstAnswer]:
+    caller = _FirstCaller(objects.as_function(callee.function), callee.module, known)
     found = []
     with quietly():
         for k, call in enumerate(calls):
             callee.starting(k)
-            found.append(glancer.first_answer(call))
+            found.append(caller.first_answer(call))
     return found
 
 
-class _Glancer:
+class _FirstCaller:
     """Most functions of a library compute no operation, and most of their answers are echoes or stacks of values.
 
     Those are dropped here, since scoring an answer under every convention costs far more than a call.
@@ -89,23 +89,23 @@ class _Glancer:
         self._has_raised = False
         self._may_trace = bool(known.axes) and uses_jax(function, near)
 
-    def first_answer(self, first: FirstCall) -> Glance:
+    def first_answer(self, first: FirstCall) -> FirstAnswer:
         call = call_for(self._function, first.signature)
         if self._may_trace and self._traces_to_a_stack(call, first.rows.tried[0]):
             return _OF_NO_USE
         for row in first.rows.tried:
             answer, refusal = self._answer(call, row)
             if refusal:
-                glance = refusal
+                first_answer = refusal
             elif self._is_a_stack(answer) or self._only_echoes(call, row, answer, first.rows.second_row):
-                glance = _OF_NO_USE
+                first_answer = _OF_NO_USE
             else:
-                glance = self._at(call, answer)
-            if glance.has_numbers:
+                first_answer = self._at(call, answer)
+            if first_answer.has_numbers:
                 break
-        return glance
+        return first_answer
 
-    def _answer(self, call: Call, row: Array) -> tuple[Any, Glance | None]:
+    def _answer(self, call: Call, row: Array) -> tuple[Any, FirstAnswer | None]:
         """Returns (answer, None), or (None, the refusal) if the call raised."""
         try:
             return call.unread(row.astype(call.signature.dtype)), None
@@ -113,22 +113,22 @@ class _Glancer:
             raise
         except BaseException as error:
             # Only the first is ever shown, and some take long to put into words.
-            refusal = _REFUSED if self._has_raised else Glance(error=describe(error))
+            refusal = _REFUSED if self._has_raised else FirstAnswer(error=describe(error))
             self._has_raised = True
             defect = defect_of(error, package_of(self._function))
             return None, refusal._replace(defect=defect) if defect else refusal
 
-    def _at(self, call: Call, answer: Any) -> Glance:
+    def _at(self, call: Call, answer: Any) -> FirstAnswer:
         numbers = tuple(numbers_in(call, answer).tolist())
         if kind := self._kind_of(answer):
             readers = self._readers_of(call, kind, answer)
             unread = () if readers else nan_sizes(call, objects.readers_of(kind, answer), answer)
-            return Glance(numbers, kind, readers, nan_sizes=unread)
+            return FirstAnswer(numbers, kind, readers, nan_sizes=unread)
         if not numbers and (sizes := nan_sizes(call, [None], answer)):
-            return Glance(nan_sizes=sizes)
+            return FirstAnswer(nan_sizes=sizes)
         if isinstance(answer, tuple) and any(np.ndim(part) for part in answer if not isinstance(part, tuple | list)):
-            return Glance(numbers, None, sized_readers(call, [Reader.parse(name) for name in PARTS], answer))
-        return Glance(numbers)
+            return FirstAnswer(numbers, None, sized_readers(call, [Reader.parse(name) for name in PARTS], answer))
+        return FirstAnswer(numbers)
 
     def _kind_of(self, answer: Any) -> str | None:
         return objects.name_of(answer.__class__, self._near) if objects.is_object(answer) else None

@@ -11,10 +11,10 @@ from libraries import blamed
 
 import rotconform
 from rotconform.operations.registry import usual_setup
-from rotconform.runs.sources import protocol_for
+from rotconform.runs.sources import recipe_for
 from rotconform.source.forked import can_fork, in_a_fork
-from rotconform.source.inquest import Failing, source_of
-from rotconform.source.laboratory import Laboratory
+from rotconform.source.instrumented import InstrumentedTarget
+from rotconform.source.locate import Failing, source_of
 
 AXES = np.array([[2, 3, 6], [-1, 4, 8], [4, -4, 7], [-2, -6, 9], [6, 6, -7], [-3, 4, 12]])
 AXES = AXES / np.linalg.norm(AXES, axis=1, keepdims=True)
@@ -33,9 +33,9 @@ PINNED = {"tangent": "rotvec", "rotation": "matrix", "batch": False}
 def source(function, rows, symptom="accuracy", op="exp", copies=None, beside=None, **forms):
     setup = usual_setup(op, 3).but(tangent="rotvec", side="left", **forms)
     failing = Failing(setup, "rounded", symptom, rows)
-    protocol = protocol_for(failing, "libraries.blamed:any", "libraries.blamed", copies, beside)
-    laboratory = Laboratory(protocol, function, lambda row: None)
-    return source_of(failing, lambda method, *arguments: getattr(laboratory, method)(*arguments))
+    recipe = recipe_for(failing, "libraries.blamed:any", "libraries.blamed", copies, beside)
+    instrumented = InstrumentedTarget(recipe, function, lambda row: None)
+    return source_of(failing, lambda method, *arguments: getattr(instrumented, method)(*arguments))
 
 
 @pytest.mark.parametrize(

@@ -34,11 +34,11 @@ from ..operations.trial import Trial, check
 from ..regimes import Quality
 from ..results.finding import Source
 from .files import Span
-from .laboratory import Line
+from .instrumented import Line
 from .observers import Change, Spot
 from .suspects import Suspect, has_returned
 
-# Calls a method of the Laboratory by its name, wherever that is. Gives None if that goes wrong.
+# Calls a method of the InstrumentedTarget by its name, wherever that is. Gives None if that goes wrong.
 Ask = Callable[..., Any]
 
 _WORST_WITNESSES = 3
@@ -95,15 +95,15 @@ class _NoAnswerError(Exception):
 def source_of(failing: Failing, ask: Ask) -> Source | None:
     try:
         with np.errstate(all="ignore"):
-            return _Inquest(failing, ask).verdict()
+            return _LineLocator(failing, ask).verdict()
     except _NoAnswerError:
         return None
 
 
-class _Inquest:
+class _LineLocator:
     def __init__(self, failing: Failing, ask: Ask) -> None:
         self._failing = failing
-        self._ask_laboratory = ask
+        self._ask_instrumented = ask
         self._operation = OPERATIONS[failing.setup.operation]
         self._rows, self._answers = self._witnesses()
         trial = self._checked(self._rows, self._answers)
@@ -319,7 +319,7 @@ class _Inquest:
         return _source(self._ask("line", suspect.change.spot.span), evidence, suspect.origin)
 
     def _ask(self, method: str, *arguments: Any) -> Any:
-        answer = self._ask_laboratory(method, *arguments)
+        answer = self._ask_instrumented(method, *arguments)
         if answer is None:
             raise _NoAnswerError
         return answer

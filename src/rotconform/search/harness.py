@@ -28,7 +28,7 @@ _LONG_BATCH_NUMBERS = 65536
 
 
 @dataclass(frozen=True, eq=False)
-class Way:
+class BatchPlacement:
     """How a row is put to the target: alone, in a batch of its own copies, or in a batch beside another."""
 
     batched: bool
@@ -44,7 +44,7 @@ class Witness(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Bench:
+class Harness:
     setup: Setup
     target: Connection
     quality: Quality = "rounded"
@@ -95,21 +95,23 @@ class Bench:
         angles = np.array([0.0, 1.0, np.pi if self.operation.turn(self.setup).principal else _FAR])
         return [row, *self.encode(self.operation.ordinary(self.setup, angles))[:: self.operation.copies(self.setup)]]
 
-    def ways(self, row: Array) -> list[Way]:
+    def ways(self, row: Array) -> list[BatchPlacement]:
         """Every way of calling that a row is tried in, the plainest first."""
         modes = self.setup.conventions.call_modes
         if not self.target.calls_are_cheap or not modes[0]:
-            return [Way(modes[0])]
+            return [BatchPlacement(modes[0])]
         if self.quality == "integer":  # the usual company isn't whole numbers
-            return [Way(True, length=2) if batched else Way(False) for batched in reversed(modes)]
+            return [BatchPlacement(True, length=2) if batched else BatchPlacement(False) for batched in reversed(modes)]
         longest = max(_LONG_BATCH_NUMBERS // len(row), _SHORTEST_LONG_BATCH)
         lengths = dict.fromkeys([2, 1, 3, 4, self.setup.dim, min(_LONG_BATCH, longest)])
-        ways = [Way(False)] if False in modes else []
+        ways = [BatchPlacement(False)] if False in modes else []
         return (
-            ways + [Way(True, length=n) for n in lengths] + [Way(True, beside=other) for other in self.company(row)[1:]]
+            ways
+            + [BatchPlacement(True, length=n) for n in lengths]
+            + [BatchPlacement(True, beside=other) for other in self.company(row)[1:]]
         )
 
-    def run_alone(self, row: Array, way: Way) -> Trial | None:
+    def run_alone(self, row: Array, way: BatchPlacement) -> Trial | None:
         """The company isn't what is being graded, so it is left out of the trial."""
         rows = np.tile(row, (way.length or 1, 1)) if way.beside is None else np.array([row, way.beside])
         trial = self.run_rows(rows, way.batched)

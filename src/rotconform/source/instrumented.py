@@ -1,4 +1,4 @@
-"""Makes the calls of an inquest, in the process that has the target.
+"""Makes the calls that locate a line, in the process that has the target.
 
 JAX and numba are kept from compiling in all but the calls that give the target's own answers.
 For the length of a request, each of the target's own functions that the failing inputs run is given rewritten code.
@@ -26,10 +26,10 @@ from ..targets.loading import import_module, load
 from ..targets.objects import as_function
 from .compilers import interpreted
 from .files import OwnFiles, Span, code_at
-from .observers import Change, Changer, Healer, Recorder, Spot, Step
+from .observers import Change, Changer, NanPatcher, Recorder, Spot, Step
 from .rewriting import Hooks, Observer, rewritten
 from .suspects import Suspect, magnifiers, remedies, signs, zero_handed_to
-from .tracing import Census, Sentry, Trail, raised_at, traced
+from .tracing import CodeTracer, LineTracer, MutationTracer, raised_at, traced
 
 _MOST_BIRTHS = 6
 # A compiler may fuse a product with a sum, which moves an answer by this many ulps of its largest entry.
@@ -45,7 +45,7 @@ _twins: dict[int, tuple[CodeType, CodeType | None, list[FunctionType]]] = {}
 
 
 @dataclass(frozen=True, eq=False)
-class Protocol:
+class CallRecipe:
     """How each input is put to the target."""
 
     # The target's `module:name`, and the module of the library that it belongs to or adapts.
@@ -65,26 +65,26 @@ class Line(NamedTuple):
     code: str
 
 
-class Outcomes(NamedTuple):
+class ExperimentAnswers(NamedTuple):
     answers: Answers
     # For each experiment, whether the call came to the spot that was to be changed.
     reached: list[bool]
 
 
-class _Survey(NamedTuple):
+class _InterpretedRun(NamedTuple):
     """Of one input: the answer with the compilers off, and the target's own code that ran."""
 
     answer: Answers
     codes: list[CodeType]
 
 
-class Laboratory:
-    def __init__(self, protocol: Protocol, function: Any, starting: Callable[[int], None]) -> None:
-        self._protocol = protocol
+class InstrumentedTarget:
+    def __init__(self, recipe: CallRecipe, function: Any, starting: Callable[[int], None]) -> None:
+        self._recipe = recipe
         self._function = as_function(function)
-        self._own = OwnFiles(import_module(protocol.library))
+        self._own = OwnFiles(import_module(recipe.library))
         self._caller = Callee(self._watched, starting=starting)
-        self._surveys: dict[bytes, _Survey] = {}
+        self._surveys: dict[bytes, _InterpretedRun] = {}
         self._codes: list[CodeType] = []
         self._paths: frozenset[str] = frozenset()
         self._watch: _Watch = nullcontext
@@ -98,7 +98,7 @@ class Laboratory:
     def interpreted_answers(self, rows: Array) -> tuple[Answers, list[bool]]:
         """Those that it gives with its compilers off, and whether each is its own answer but for the last digit."""
         answers = [self._survey(row).answer for row in rows]
-        dtype = self._protocol.dtype
+        dtype = self._recipe.dtype
         alike = [_are_alike(answer, self._run(row), dtype) for answer, row in zip(answers, rows, strict=True)]
         return _joined(answers), alike
 
@@ -113,7 +113,7 @@ class Laboratory:
         sentries = []
 
         def watch(arguments: Sequence[Any]) -> AbstractContextManager[None]:
-            sentries.append(Sentry(self._own, arguments))
+            sentries.append(MutationTracer(self._own, arguments))
             return traced(sentries[-1])
 
         for row in rows:
@@ -140,8 +140,8 @@ class Laboratory:
     def suspects(self, row: Array) -> tuple[list[Suspect], list[Suspect]]:
         """Its remedies and its magnifiers."""
         steps = self._steps(row)
-        dtype = self._protocol.dtype
-        of_derivatives = self._protocol.signature.differentiate
+        dtype = self._recipe.dtype
+        of_derivatives = self._recipe.signature.differentiate
         with np.errstate(all="ignore"):
             return remedies(steps, dtype), magnifiers(steps, self._own.package, dtype, of_derivatives=of_derivatives)
 
@@ -161,11 +161,11 @@ class Laboratory:
             self.line(span) for span in skipped if (span.path, span.function) == (condition.path, condition.function)
         ]
 
-    def perform(self, experiments: Sequence[tuple[Array, Change]]) -> Outcomes:
+    def perform(self, experiments: Sequence[tuple[Array, Change]]) -> ExperimentAnswers:
         changers = [Changer(self._paths, change) for _, change in experiments]
         with self._rewritten():
             answers = [self._observed(row, changer) for (row, _), changer in zip(experiments, changers, strict=True)]
-        return Outcomes(_joined(answers), [changer.reached for changer in changers])
+        return ExperimentAnswers(_joined(answers), [changer.reached for changer in changers])
 
     def line(self, span: Span | None) -> Line | None:
         return span and Line(self._own.name_of(span.path), span.line, span.function, code_at(span))
@@ -178,16 +178,16 @@ class Laboratory:
 
     def _birth_that_counts(self, row: Array) -> Spot | None:
         """The first spot that makes the answer NaN by itself, when all the others are healed."""
-        everywhere = Healer(self._paths)
+        everywhere = NanPatcher(self._paths)
         if _has_nan(self._observed(row, everywhere)):
             return None
         for spot in list(everywhere.births)[:_MOST_BIRTHS]:
-            if _has_nan(self._observed(row, Healer(self._paths, everywhere.births.keys() - {spot}))):
+            if _has_nan(self._observed(row, NanPatcher(self._paths, everywhere.births.keys() - {spot}))):
                 return spot
         return None
 
     def _trail(self, row: Array, observer: Observer) -> set[Span]:
-        trail = Trail(self._paths)
+        trail = LineTracer(self._paths)
 
         @contextmanager
         def watch(arguments: Sequence[Any]) -> Iterator[None]:
@@ -197,12 +197,12 @@ class Laboratory:
         without_writing(lambda: self._call(row, watch))
         return trail.lines
 
-    def _survey(self, row: Array) -> _Survey:
+    def _survey(self, row: Array) -> _InterpretedRun:
         key = row.tobytes()
         if key not in self._surveys:
-            census = Census(self._own)
+            census = CodeTracer(self._own)
             answer = self._call(row, lambda arguments: traced(census))
-            self._surveys[key] = _Survey(answer, list(census.codes.values()))
+            self._surveys[key] = _InterpretedRun(answer, list(census.codes.values()))
         return self._surveys[key]
 
     @contextmanager
@@ -219,7 +219,7 @@ class Laboratory:
 
     def _call(self, row: Array, watch: _Watch = nullcontext) -> Answers:
         with interpreted():
-            if not self._protocol.signature.differentiate:
+            if not self._recipe.signature.differentiate:
                 return self._run(row, watch)
             # A derivative has no route, and a backward pass of the target's own runs after it has returned.
             with watch(()):
@@ -227,13 +227,13 @@ class Laboratory:
 
     def _run(self, row: Array, watch: _Watch = nullcontext) -> Answers:
         """The answer to this row, without those of its company."""
-        protocol = self._protocol
+        recipe = self._recipe
         self._watch = watch
         self._raised_at = None
-        rows = [row] * (protocol.copies or 1)
-        if protocol.beside is not None:
-            rows.append(protocol.beside)
-        answers = self._caller.run(protocol.signature, np.array(rows), "whole" if protocol.copies else "single")
+        rows = [row] * (recipe.copies or 1)
+        if recipe.beside is not None:
+            rows.append(recipe.beside)
+        answers = self._caller.run(recipe.signature, np.array(rows), "whole" if recipe.copies else "single")
         return Answers(answers.rows[:1], {0: answers.faults[0]} if 0 in answers.faults else {})
 
     def _watched(self, *arguments: Any) -> Any:
@@ -246,11 +246,11 @@ class Laboratory:
 
 
 # The one that a parent process is working with.
-_current: list[Laboratory] = []
+_current: list[InstrumentedTarget] = []
 
 
-def open_laboratory(callee: Callee, protocol: Protocol) -> None:
-    _current[:] = [Laboratory(protocol, load(protocol.reference), callee.starting)]
+def instrument(callee: Callee, recipe: CallRecipe) -> None:
+    _current[:] = [InstrumentedTarget(recipe, load(recipe.reference), callee.starting)]
 
 
 def ask(callee: Callee, method: str, *arguments: Any) -> Any:
