@@ -18,7 +18,7 @@ from rotconform.operations.places import THETA, place_named
 from rotconform.operations.registry import regimes_of
 from rotconform.operations.trial import WRONG, errors_of
 from rotconform.regimes.everyday import RANDOM, ROUND
-from rotconform.results.extents import inside, position
+from rotconform.results.finding import inside, position
 from rotconform.results.rotations import angle_off
 from rotconform.search.harness import BatchPlacement, Harness
 from rotconform.search.judge import Judge

@@ -4,9 +4,8 @@ import numpy as np
 
 from rotconform.basics.answers import Answers
 from rotconform.basics.grades import LIMIT
-from rotconform.gate.cells import HALF_DECADES, axes_of, grid_of, positions
-from rotconform.operations.registry import OPERATIONS, regimes_of
-from rotconform.operations.sweeps import inputs_at
+from rotconform.gate.ceilings import HALF_DECADES, axes_of, grid_of, positions
+from rotconform.operations.registry import OPERATIONS, inputs_at, regimes_of
 from rotconform.operations.trial import check
 from rotconform.search.harness import Harness
 from rotconform.targets.connection import InProcess

@@ -15,11 +15,10 @@ from rotconform.basics.text import rough
 from rotconform.catalog.entries import CATALOG
 from rotconform.operations.registry import is_of_a_branch
 from rotconform.options.options import Options
-from rotconform.reports import phrases, source_words
+from rotconform.reports import phrases
 from rotconform.reports.examples import example_text
 from rotconform.reports.families import families
-from rotconform.results.case import OWN_WORDS
-from rotconform.results.sizes import size_text
+from rotconform.results.finding import OWN_WORDS, size_text
 from rotconform.targets.connections import Connections
 
 from .libraries import opened
@@ -125,7 +124,7 @@ def _published(family, told, false):
         "manual": phrases.manual_entry(result, finding),
         "example": example_text(finding.shown, result.setup) if has_a_case else None,
         "needs_other_inputs": _needs_other_inputs(finding.shown),
-        "source": source_words.location(finding.source) if finding.source else None,
+        "source": phrases.source_location(finding.source) if finding.source else None,
         "evidence": evidence,
         "reproduction": None,
     }

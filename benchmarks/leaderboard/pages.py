@@ -10,8 +10,7 @@ import jinja2
 from rotconform.basics.files import write_text
 from rotconform.basics.grades import grade_text
 from rotconform.basics.stored import one_a_line
-from rotconform.operations.coordinates import angle_coordinates
-from rotconform.operations.turns import OF_A_SKEW
+from rotconform.operations.coordinates import OF_A_SKEW, angle_coordinates
 from rotconform.reports import html, markdown, plots
 from rotconform.reports.markdown import code, escaped
 

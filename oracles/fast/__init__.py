@@ -12,9 +12,17 @@ from ._euler import from_euler
 from ._exp import LARGEST_THETA, exp
 from ._motions import jacobian_inverse, se_exp, se_jacobian, se_jacobian_inverse
 from ._nearest import largest_trace
-from ._pairs import LEFT, RIGHT, matrix_to_pair, pair_to_matrix, signed_sums
 from ._paths import direction, slerp
-from ._quaternions import from_quat, matrix_to_quaternion, quaternion_to_matrix
+from ._quaternions import (
+    LEFT,
+    RIGHT,
+    from_quat,
+    matrix_to_pair,
+    matrix_to_quaternion,
+    pair_to_matrix,
+    quaternion_to_matrix,
+    signed_sums,
+)
 from ._trigonometry import PI
 
 __all__ = [

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ._arithmetic import DD, embedded, matmul, orthogonalised, squared_length
-from ._pairs import matrix_to_pair
+from ._quaternions import matrix_to_pair
 from ._trigonometry import FLOOR, arctan2, length
 
 # Planes this near to a half turn are taken together. Other rows of their block get a value that is clear of them.

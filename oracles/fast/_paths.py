@@ -7,8 +7,7 @@ import numpy as np
 
 from ._arithmetic import DD, Array, embedded, matmul, normalised, orthogonalised, stack
 from ._exp import exp
-from ._pairs import matrix_to_pair, pair_to_matrix
-from ._quaternions import components_to_matrix, quaternion_products
+from ._quaternions import components_to_matrix, matrix_to_pair, pair_to_matrix, quaternion_products
 from ._trigonometry import PI, arctan2, length, sin_cos
 
 # Where two angles sum to within this of 2π, the logarithm is left as it is, since no other is more right.

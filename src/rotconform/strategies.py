@@ -22,10 +22,9 @@ from .basics.errors import GradingError, did_you_mean
 from .basics.geometry import skew_from_entries
 from .basics.precision import PRECISIONS, Array, Values
 from .forms.conventions import Setup
+from .operations.coordinates import OF_A_SKEW
 from .operations.plainly import as_arguments, first_setup
-from .operations.registry import OF_A_ROTATION_MATRIX, OF_A_SKEW_MATRIX, OPERATIONS, regimes_of
-from .operations.sweeps import inputs_at
-from .operations.turns import OF_A_SKEW
+from .operations.registry import OF_A_ROTATION_MATRIX, OF_A_SKEW_MATRIX, OPERATIONS, inputs_at, regimes_of
 from .regimes.everyday import ROUND
 from .regimes.points import points
 

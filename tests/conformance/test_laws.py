@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from rotconform import strategies
 from rotconform.basics.text import rough
 from rotconform.operations.registry import OPERATIONS
-from rotconform.search.effort import BUDGETS
+from rotconform.search.allotment import BUDGETS
 
 _WITH_SHRINKING = [hypothesis.Phase.generate, hypothesis.Phase.shrink]
 _FRACTIONS = st.integers(-64, 64).map(lambda k: k / 128)

@@ -20,8 +20,8 @@ from planted.gradients import exp_in, log_in
 import rotconform
 from rotconform.basics.grades import LIMIT
 from rotconform.options.options import Options
+from rotconform.probing.evidence import Question
 from rotconform.probing.probe import probe
-from rotconform.probing.question import Question
 from rotconform.probing.recognise import Recogniser
 from rotconform.targets.connection import InProcess
 from rotconform.targets.routes import survey

@@ -12,7 +12,7 @@ import rotconform
 from rotconform.operations.registry import OPERATIONS, regimes_of, usual_setup
 from rotconform.options.options import FLAGS
 from rotconform.options.settings import read_settings
-from rotconform.search.effort import BUDGETS
+from rotconform.search.allotment import BUDGETS
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 TESTS = "".join(path.read_text() for path in (ROOT / "tests/unit").rglob("*.py"))

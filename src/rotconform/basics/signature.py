@@ -5,9 +5,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from .cuts import Shapes
 from .reused import Reused
-from .route import Route
+from .route import Route, Shapes
 
 
 class WrongShapeError(Exception):

@@ -19,7 +19,7 @@ from ..options.options import FLAGS, Options, parse_options
 from ..options.settings import find_settings
 from ..reports import phrases
 from ..reports.snippet import pasted_tests
-from ..results.case import Case
+from ..results.finding import Case
 from ..results.report import Report
 from ..results.result import RegimeResult, Result, Spec
 from ..results.storage import load_report

@@ -12,9 +12,8 @@ from typing import Any
 import click
 
 from ..basics.errors import GradingError
-from ..basics.files import is_stream, read_text, send
+from ..basics.files import is_standard_output, is_stream, read_text, send
 from ..basics.linux import cores
-from ..basics.streams import is_standard_output
 from ..basics.text import plain
 from ..options.options import WHOLE_MODULE, Options, parse_options
 from ..options.settings import FORMAT

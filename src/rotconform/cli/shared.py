@@ -12,8 +12,8 @@ from rich.console import Console, Group
 from rich.text import Text
 
 from ..basics.errors import GradingError
+from ..basics.files import is_standard_output
 from ..basics.progress import Progress
-from ..basics.streams import is_standard_output
 from ..options.options import FLAGS
 from ..reports import terminal
 from ..reports.families import Family

@@ -14,9 +14,8 @@ from ..operations.cases import Cases
 from ..operations.places import NEAR, ZERO
 from ..operations.trial import WRONG
 from ..regimes.everyday import ROUND
-from ..results.extents import inside, position
-from ..results.finding import Reach, Window
-from ..search.simplest import digits_in
+from ..results.finding import Reach, Window, inside, position
+from ..search.failures import digits_in
 from .fresh import FreshInputs, repeated
 from .pool import FailurePool, meets
 from .sites import Group

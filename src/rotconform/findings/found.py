@@ -12,25 +12,21 @@ from ..operations.coordinates import NEGATIVE_ZERO
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import WRONG
 from ..regimes.everyday import INTEGER_ARRAYS, RANDOM, ROUND
-from ..results.case import Case
-from ..results.finding import Finding, Harm, Window
+from ..results.finding import Case, Finding, Harm, Window
 from ..results.result import Spec
 from ..results.rotations import angle_off
-from ..search.effort import slowness
+from ..search.allotment import slowness
 from ..search.failures import Failures
 from ..search.harness import Harness
 from . import words
-from .calls import Reproducer
-from .dependence import conditions_of, dependences, needs_negative_zeros
-from .evidence import CaseBuilder, Repeated
+from .calls import CaseBuilder, Repeated, Reproducer
 from .example import Candidate, examples, harm_starts_at
 from .fresh import FreshInputs
-from .pool import FailurePool
-from .reach import measured
+from .pool import FailurePool, Symptom, symptoms_of
+from .reach import conditions_of, dependences, measured, needs_negative_zeros
 from .sites import Group, Site, Surveyor, grouped
-from .symptoms import Symptom, symptoms_of
 
-# A survey of one gauge may have this share of the search's rows, within these bounds. Expensive ones have the lower floor.
+# A survey of one gauge may have this share of the search's rows, within these bounds. Slow ones have the lower floor.
 _SURVEY_SHARE, _SURVEY_SHARE_OF_SINGLE_CALLS = 0.25, 0.1
 _FEWEST_EXPENSIVE_ROWS = 160
 _FEWEST_ROWS = 640

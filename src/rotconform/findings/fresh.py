@@ -18,10 +18,9 @@ from ..regimes import CORE_THETA
 from ..regimes.draws import normalised
 from ..regimes.everyday import RANDOM
 from ..regimes.regime import unit_interval
-from ..results.extents import position, resolution
+from ..results.finding import position, resolution
 from ..search.harness import Harness
-from .pool import meets
-from .symptoms import Symptom
+from .pool import Symptom, meets
 
 # Generic inputs turn by an angle between these, where little is special.
 GENERIC_ANGLES = (0.5, 2.7)

@@ -27,9 +27,8 @@ from ..operations.coordinates import quaternion_signs
 from ..operations.places import NEAR, THETA, ZERO, Gauge, Place, place_named, places_of, ranges_of
 from ..operations.trial import WRONG
 from .fresh import FreshInputs
-from .pool import FailurePool
+from .pool import STEP, FailurePool, Symptom
 from .survey import Stretch, Survey
-from .symptoms import STEP, Symptom
 
 # A threshold on another norm than ours moves with the direction, by up to about this factor.
 _SLACK = 1.7

@@ -15,7 +15,7 @@ from ..basics.precision import Array
 from ..operations.places import NEAR, THETA, Gauge
 from ..regimes import CORE_THETA
 from .fresh import FreshInputs, FreshRows, repeated
-from .symptoms import STEP, Symptom
+from .pool import STEP, Symptom
 
 _GENERIC_INPUTS = 8
 # Positions to a decade: among ordinary values, nearer to the centre, and beyond where rounding has a say.

@@ -10,12 +10,10 @@ from ..operations.coordinates import NEGATIVE_ZERO
 from ..operations.places import THETA, Gauge, as_seen_along, place_named
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes.everyday import INTEGER_ARRAYS
-from ..results.extents import lies_in, resolution
-from ..results.finding import Finding, Window
+from ..results.finding import Finding, Window, lies_in, resolution, size_text
 from ..results.rotations import answered_matrix
-from ..results.sizes import size_text
 from .fresh import GENERIC_ANGLES
-from .symptoms import STEP
+from .pool import STEP
 
 _FAULTS = {
     "nan": "returns NaN or infinity",

@@ -9,8 +9,7 @@ from ..basics.geometry import bordered
 from ..basics.precision import Array
 from ..oracles.fast import DD
 from .conventions import Blocks, Pose, Setup
-from .form import Form, Kind, Shapes
-from .rotation_form import RotationForm
+from .form import Form, Kind, RotationForm, Shapes
 from .rotations import ANY_ROTATION, QUATERNIONS, ROTATION, rotation_form
 from .tangents import TangentForm
 

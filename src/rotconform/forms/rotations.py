@@ -7,10 +7,8 @@ from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
 from .conventions import Setup
-from .form import Kind, Shapes
-from .pairs import PairForm
-from .rotation_form import RotationForm
-from .rotors import RotorForm
+from .form import Kind, RotationForm, Shapes
+from .rotors import PairForm, RotorForm
 from .tangents import FLIP, HAT_SOURCE, TangentForm
 
 # Far above any angle, and inside the fast oracle's domain.

@@ -17,13 +17,12 @@ from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, usual_setup
 from ..probing.claims import speaks_only_of_poses
 from ..regimes import EDITIONS
-from ..results.case import Matrix, values_of
+from ..results.finding import Matrix, values_of
 from ..results.result import Spec, Subject
 from .breaches import Terms
 from .ceilings import StoredCeilings
-from .coverage import Coverage, of_old_formats
+from .coverage import Coverage, is_within, of_old_formats
 from .entry import Entry, Key
-from .spellings import is_within
 
 FORMAT: Final = 4
 # From this one on, a file says what its release could grade.

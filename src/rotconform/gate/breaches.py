@@ -12,13 +12,10 @@ from ..operations.cases import Rows
 from ..operations.trial import WRONG
 from ..results.result import Spec
 from ..search.failures import Searched
-from . import rounds
-from .by_regime import allowed_by_regime
-from .by_window import allowed_by_window
-from .ceilings import Ceilings
-from .cells import axes_of, positions
+from .ceilings import Ceilings, axes_of, positions
 from .entry import Entry
-from .sightings import FIXED, FRESH, STRICT, WOBBLE, Sightings, sighted
+from .old_formats import allowed_by_regime, allowed_by_window
+from .sightings import FIXED, FRESH, NOT_WRONG, STRICT, WOBBLE, Sightings, rounds_from_text, sighted, wrong_rounds
 
 # Where failures are known, this many fixed inputs must be beyond their ceilings. Fewer can be by luck.
 SEVERAL = 5
@@ -54,9 +51,9 @@ def breaches_of(searched: Searched, spec: Spec, entry: Entry | None) -> Breaches
     if entry and len(seen):
         allowed = _allowed(entry, seen, searched, spec)
     if entry and entry.has_ceilings_for(searched.regime.name):
-        places = rounds.wrong_rounds(seen, spec.setup, WRONG)
-        known = rounds.from_text(entry.wrong)
-        newly_wrong = ~np.isin(places, [rounds.NOT_WRONG, *known])
+        places = wrong_rounds(seen, spec.setup, WRONG)
+        known = rounds_from_text(entry.wrong)
+        newly_wrong = ~np.isin(places, [NOT_WRONG, *known])
         # Which inputs meet a known fault, such as the arccosine of more than 1, often turns on the last bit.
         by_luck = newly_wrong & np.isin(seen.symptoms, FAULT_KINDS) & (seen.ratios <= allowed)
         if len(set(places[by_luck].tolist())) < max(SEVERAL, len(known)):

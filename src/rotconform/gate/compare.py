@@ -8,14 +8,12 @@ from ..basics.grades import LIMIT, conforms, grade_text
 from ..basics.precision import Array
 from ..basics.text import plain
 from ..operations.registry import OPERATIONS
-from ..results.case import Case
-from ..results.finding import Finding
+from ..results.finding import Case, Finding
 from ..results.profile import FAULT, LIMIT_LEVEL, Axis
 from ..results.report import Report
 from ..results.result import Result
-from .ceilings import Ceilings, with_neighbours
-from .cells import HALF_DECADES, axes_of
-from .pins import change_text
+from .ceilings import HALF_DECADES, Ceilings, axes_of, with_neighbours
+from .entry import change_text
 from .sightings import ERROR, STRICT, WOBBLE, joined, largest_ratio, of_one_symptom
 
 

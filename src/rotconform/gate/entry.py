@@ -1,8 +1,10 @@
 """What a baseline records of one result: ceilings since format 3, findings in format 2, and regimes in format 1."""
 
+import itertools
 import re
 from typing import Annotated
 
+import msgspec
 import numpy as np
 from msgspec import Meta, Struct
 
@@ -12,8 +14,7 @@ from ..basics.precision import Dtype
 from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import of_edition, sweep_counts
-from ..results.case import Matrix, Ratio, values_of
-from ..results.finding import Dependence, Window
+from ..results.finding import Dependence, Matrix, Ratio, Window, values_of
 from ..results.result import OperationName, check_operation, with_variant
 from ..search.fixed import FixedSweep
 from ..search.harness import Witness
@@ -24,6 +25,17 @@ Key = tuple[str, str, int, str]
 # That of the last release which wrote formats 1 and 2, or could have.
 EDITION_OF_OLD_FORMATS = 2
 _MOST_FIXED_CASES = 10**6
+
+
+# These excuse a behaviour, and right answers can't show them. So a run must have the same as its baseline.
+EXCUSES = ("any_branch", "max_angle")
+
+_MEANINGS = {
+    "transposed": "which turns the other way",
+    "degrees": "with angles in degrees",
+    "any_branch": "which may take the long way",
+}
+_CALLS = {"single": "--no-batch", "both": "--batch", "batch": "--batch-only"}
 
 
 class KnownRegime(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -183,3 +195,49 @@ def _are_inputs(rows: list[list[float]], setup: Setup) -> bool:
     if any(len(row) != operation.input_size(setup) for row in rows):
         return False
     return bool(operation.are_inputs(setup, np.array(rows)).all())
+
+
+def pinned_setup(entry: Entry, now: Setup) -> Setup:
+    """What it was graded as. Whatever the entry doesn't record is as it is now."""
+    if entry.conventions is not None:
+        return Setup(entry.operation, entry.dim, entry.dtype, entry.conventions)
+    now = msgspec.structs.replace(now, dtype=entry.dtype).but(euler=entry.euler)
+    if not entry.written_as or entry.written_as == written_as(now):
+        return now
+    words = entry.written_as.split()
+    switched = now.but(transposed="transposed" in words, degrees="degrees" in words)
+    operation = OPERATIONS[entry.operation]
+    choices = {name: values for name, values in operation.open_conventions.items() if name != "euler"}
+    mixes = (switched.but(**dict(zip(choices, mix, strict=True))) for mix in itertools.product(*choices.values()))
+    fitting = (setup for setup in mixes if not operation.objection(setup) and written_as(setup) == entry.written_as)
+    return min(fitting, key=lambda setup: len(differences(setup, now)), default=now)
+
+
+def differences(then: Setup, now: Setup) -> list[str]:
+    """The names of the conventions that differ."""
+    before, after = msgspec.structs.asdict(then.conventions), msgspec.structs.asdict(now.conventions)
+    return [name for name in before if before[name] != after[name]]
+
+
+def change_text(then: Setup, now: Setup) -> str:
+    """As in "--rotation quat-wxyz has become --rotation quat-xyzw"."""
+    changes = []
+    if then.operation != now.operation:
+        return f"{then.operation} has become {now.operation}"
+    if then.dtype != now.dtype:
+        changes.append(f"{then.dtype} has become {now.dtype}")
+    for name in differences(then, now):
+        changes.append(f"{_words(name, then)} has become {_words(name, now)}")
+    return "; ".join(changes)
+
+
+def _words(name: str, setup: Setup) -> str:
+    value = getattr(setup.conventions, name)
+    flag = name.replace("_", "-")
+    if name == "calls":
+        return _CALLS[value]
+    if value is True:
+        return f"--{flag} ({_MEANINGS[name]})" if name in _MEANINGS else f"--{flag}"
+    if value is False:
+        return f"--no-{flag}"
+    return f"no --{flag}" if value is None else f"--{flag} {value}"

@@ -12,16 +12,14 @@ import numpy as np
 from ..basics.answers import FATAL
 from ..basics.precision import Array
 from ..operations.coordinates import Coordinate
-from ..operations.registry import regimes_of
-from ..operations.sweeps import inputs_at
+from ..operations.registry import inputs_at, regimes_of
 from ..regimes import CORE_THETA, Regime
 from ..regimes.everyday import RANDOM
 from ..results.result import Spec
 from ..search.failures import Failures
 from ..search.fixed import FixedSweep
 from ..search.harness import Harness
-from .ceilings import Ceilings, with_neighbours
-from .cells import axes_of, grid_of, positions, resolution
+from .ceilings import Ceilings, axes_of, grid_of, positions, resolution, with_neighbours
 from .sightings import ERROR, FRESH, STRICT, WOBBLE, Sightings, floor_of, sightings_of
 
 _NUDGES = 3

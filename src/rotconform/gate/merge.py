@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..regimes import EDITIONS, of_edition
-from ..results.extents import combined
+from ..results.finding import combined
 from ..results.profile import joined
 from ..results.report import Report
 from ..results.result import RegimeResult, Result, Spec, everyday_of, grade_of_regimes

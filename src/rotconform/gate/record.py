@@ -10,12 +10,22 @@ from ..findings.found import Found
 from ..operations.trial import WRONG
 from ..regimes import EDITIONS
 from ..results.result import Spec
-from ..search.effort import default_cases
+from ..search.allotment import default_cases
 from ..search.failures import Searched
-from . import rounds
 from .ceilings import Ceilings
 from .entry import Entry, FixedInputs, WorstInput
-from .sightings import ERROR, FIXED, STRICT, WOBBLE, Sightings, joined, sighted
+from .sightings import (
+    ERROR,
+    FIXED,
+    STRICT,
+    WOBBLE,
+    Sightings,
+    joined,
+    rounds_as_text,
+    rounds_from_text,
+    sighted,
+    wrong_rounds,
+)
 
 _SEED = 0
 # The fixed inputs are this share of a quick run's cases: 6,000 for most operations.
@@ -95,7 +105,7 @@ def merged_into(earlier: Entry, part: Entry, regimes: Sequence[str]) -> Entry:
         conventions=part.conventions,
         fixed=part.fixed,
         digest="merged",
-        wrong=rounds.as_text(rounds.from_text(earlier.wrong) | rounds.from_text(part.wrong)),
+        wrong=rounds_as_text(rounds_from_text(earlier.wrong) | rounds_from_text(part.wrong)),
         worst=[*kept, *part.worst],
         ceilings=Ceilings([*earlier.ceilings, *part.ceilings]).stored(),
     )
@@ -103,7 +113,7 @@ def merged_into(earlier: Entry, part: Entry, regimes: Sequence[str]) -> Entry:
 
 def _wrong(seen: Sightings, spec: Spec) -> str:
     """With those that are nearly wrong, which other rounding errors could carry over."""
-    return rounds.as_text(set(rounds.wrong_rounds(seen, spec.setup, WRONG / WOBBLE).tolist()))
+    return rounds_as_text(set(wrong_rounds(seen, spec.setup, WRONG / WOBBLE).tolist()))
 
 
 def _worst_input(found: Found) -> WorstInput:

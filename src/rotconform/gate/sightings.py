@@ -1,5 +1,6 @@
 """What the gate knows of failing cases: the input, the symptom and its size."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..forms.conventions import Setup
 from ..operations.cases import Rows
-from ..operations.registry import OPERATIONS, regimes_of
+from ..operations.registry import OPERATIONS, inputs_at, regimes_of
+from ..regimes.everyday import ROUND
 from ..results.result import RegimeResult, Spec
 from ..search.failures import Failures, Searched
 
@@ -27,6 +30,9 @@ WOBBLE = 4.0
 _NEAR = 0.5
 # Earlier editions took any exception for a refusal, where a refusal is right.
 _EDITION_OF_ACCIDENTS = 3
+
+
+NOT_WRONG = -1
 
 
 @dataclass(frozen=True)
@@ -141,3 +147,34 @@ def of_one_symptom(rows: Array, symptom: str, ratios: Array, regime: str, editio
         origins=np.full(count, SEARCH),
         editions=np.full(count, edition),
     )
+
+
+def wrong_rounds(seen: Sightings, setup: Setup, least_error: float) -> Array:
+    """For each sighting: its place in the list of round inputs, if it is one and has that error."""
+    places = np.full(len(seen), NOT_WRONG)
+    wrong = np.flatnonzero((seen.regimes == ROUND) & (seen.errors >= least_error))
+    if len(wrong):
+        listed = _places(setup)
+        places[wrong] = [listed.get(row.tobytes(), NOT_WRONG) for row in seen.rows[wrong] + 0.0]
+    return places
+
+
+def rounds_as_text(places: set[int]) -> str:
+    """As in "3-7 12"."""
+    numbered = enumerate(sorted(places - {NOT_WRONG}))
+    runs = ([place for _, place in run] for _, run in itertools.groupby(numbered, key=lambda pair: pair[1] - pair[0]))
+    return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def rounds_from_text(text: str) -> set[int]:
+    ends = ([int(end) for end in run.split("-")] for run in text.split())
+    return {place for run in ends for place in range(run[0], run[-1] + 1)}
+
+
+def _places(setup: Setup) -> dict[bytes, int]:
+    """A quaternion and its negative are one input. So is an input that the list has twice."""
+    operation = OPERATIONS[setup.operation]
+    regime = next(regime for regime in regimes_of(setup) if regime.name == ROUND)
+    _, rows = inputs_at(operation, setup, regime, regime.sweep(0, setup.dim, 0, regime.most_cases or 0))
+    copies = operation.copies(setup)
+    return {row.tobytes(): k // copies for k, row in enumerate(rows + 0.0)}

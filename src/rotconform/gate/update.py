@@ -10,11 +10,10 @@ from ..basics.errors import GradingError
 from ..basics.files import write_text
 from ..basics.text import rough
 from ..regimes import EDITIONS
-from . import rounds
 from .baseline import FORMAT, Baseline, load_baseline
 from .ceilings import Ceilings
 from .entry import Entry
-from .sightings import ERROR, STRICT
+from .sightings import ERROR, STRICT, rounds_from_text
 
 _K = TypeVar("_K")
 _V = TypeVar("_V")
@@ -52,7 +51,7 @@ def change_told(earlier: Entry | None, entry: Entry, regression: str | None) -> 
     higher = [symptom for symptom in ceilings.symptoms if ceilings.highest(symptom) > before.highest(symptom)]
     lower = [symptom for symptom in before.symptoms if ceilings.highest(symptom) < before.highest(symptom)]
     sizes = [f"{_size(symptom, before)} has become {_size(symptom, ceilings)}" for symptom in higher + lower]
-    if higher or rounds.from_text(entry.wrong) - rounds.from_text(earlier.wrong):
+    if higher or rounds_from_text(entry.wrong) - rounds_from_text(earlier.wrong):
         return f"loosened {entry.label}: {'; '.join(sizes) or 'more round inputs are nearly wrong'}"
     if lower:
         return f"tightened {entry.label}: {'; '.join(sizes)}"

@@ -14,11 +14,9 @@ from ..results.finding import EXTENDED, NEWER, UNSURE, Finding, Verdict
 from ..results.result import RegimeResult, Spec
 from ..search.failures import Searched
 from .breaches import Breaches, Terms, breaches_of, count_of_fixed, evidence, knows_of_failures
-from .by_regime import known_to_pass
-from .by_window import is_still_there
-from .ceilings import with_neighbours
-from .cells import HALF_DECADES, positions
+from .ceilings import HALF_DECADES, positions, with_neighbours
 from .entry import Entry, WorstInput
+from .old_formats import is_still_there, known_to_pass
 from .sightings import STRICT, Sightings, joined, largest_ratio, sighted, threshold_of
 
 Ruling = tuple[Verdict, str]

@@ -12,14 +12,11 @@ from ..operations.sample import WITHOUT_INPUTS
 from ..operations.trial import check
 from ..options.options import TIMEOUT, Options
 from ..regimes import Regime
+from ..results.profile import Profiler
 from ..results.result import RegimeResult, Search
-from ..search.failures import Collector, Searched
-from ..search.judge import Judge
-from ..search.profile import Profiler
-from ..search.simplest import simplest
-from ..search.tally import Tally
+from ..search.failures import Collector, Searched, simplest
+from ..search.judge import Judge, Tally
 from .matching import OTHER
-from .order import misplaced
 from .reading import Reading, lookalike, reading_of, transposition_hint
 from .table import read_table
 from .vector_csv import load_json_or_csv
@@ -27,6 +24,13 @@ from .vectors import regimes_in_text
 
 _BLOCK = 1024
 _OTHER = Regime(OTHER, "inputs that are not among the vectors", lambda draw: np.empty(0), quality="drifted")
+
+
+_TRIED = 24
+# No two inputs of these regimes are alike, or opposite, but for a quaternion and its negative.
+_GENERIC = ("ordinary", "many-turns", "drifted")
+_COPIES = 2
+_MOST_NUMBERS = 2_000_000
 
 
 def graded_answers(options: Options) -> tuple[Setup, Search, list[str], list[Searched]]:
@@ -98,3 +102,29 @@ def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
     if lacking := reading.matching.unanswered[regime.name]:
         result = replace(result, absence="missing", reason=f"missing rows: it has none for {lacking} of its vectors")
     return Searched(result, profiler.profile(), failures)
+
+
+def misplaced(reading: Reading) -> tuple[int, int] | None:
+    """A row, and the vector that it answers instead, if that explains most of the answers that are plainly wrong.
+
+    Faulty code often gives some other input's answer too: the identity, or that of the opposite axis. So this
+    takes generic inputs whose own rows are wrong, and looks for their answers among the other wrong rows.
+    """
+    rows, answers = reading.matching.rows, reading.answers
+    wrong = np.flatnonzero(_plainly_wrong(reading, rows, answers) & np.isfinite(answers).all(axis=1))
+    given = OPERATIONS[reading.setup.operation].cases(reading.setup, rows[wrong])
+    generic = wrong[np.isin(np.array(reading.matching.regimes)[wrong], _GENERIC) & given.decidable]
+    if len(wrong) < 2 or not len(generic):
+        return None
+    count = min(_TRIED, len(generic), max(2, _MOST_NUMBERS // rows[wrong].size))
+    found = []
+    for k in generic[np.linspace(0, len(generic) - 1, count).astype(int)]:
+        elsewhere = wrong[~_plainly_wrong(reading, np.tile(rows[k], (len(wrong), 1)), answers[wrong])]
+        if 1 <= len(elsewhere) <= _COPIES:
+            found.append((int(elsewhere[0]), int(k)))
+    return found[0] if 2 * len(found) > count else None
+
+
+def _plainly_wrong(reading: Reading, rows: Array, answers: Array) -> Array:
+    given = OPERATIONS[reading.setup.operation].cases(reading.setup, rows)
+    return np.asarray(check(given, Answers(answers)).severity() > reading.setup.precision.half_the_digits)

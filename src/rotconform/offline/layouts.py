@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 
 from ..basics.errors import GradingError
-from ..forms.conventions import LAID_OUT, Setup
+from ..forms.conventions import LAID_OUT, Setup, with_role
 from ..forms.form import Form
 from ..forms.planes import planes_of, usual_layout
 from ..forms.rotors import blades_of
-from ..forms.table import with_role
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
 

@@ -16,9 +16,8 @@ from ..basics.stored import load_stored, one_a_line
 from ..forms.conventions import LAID_OUT, Conventions, Setup
 from ..operations.cases import Cases, Errors
 from ..operations.oracle import EXACT, FAST, Oracle
-from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, regimes_of, usual_setup
+from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, inputs_at, regimes_of, usual_setup
 from ..operations.sample import WITHOUT_INPUTS
-from ..operations.sweeps import inputs_at
 from ..options.options import Options
 from ..regimes import EDITIONS, Regime, of_edition, share_out
 from ..results.result import check_operation

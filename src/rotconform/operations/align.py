@@ -14,7 +14,7 @@ from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
 from ..regimes.draws import normalised
 from ..regimes.everyday import VECTORS
-from ..regimes.vectors import apart, vector_regimes
+from ..regimes.pairs import apart, vector_regimes
 from .cases import Answered, ByCheck, Cases, Errors
 from .checks import (
     ACCURACY,
@@ -28,12 +28,11 @@ from .checks import (
     orthogonality,
     unit_axis,
 )
-from .coordinates import Coordinate, angle_coordinates, condition
+from .coordinates import Coordinate, Turn, angle_coordinates, condition
 from .domains import Domain
 from .hints import Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
-from .turns import Turn
 
 _NOT_UNIT = 1e-3
 # Beyond this angle, a failure is told by its distance from opposite.

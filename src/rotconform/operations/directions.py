@@ -14,8 +14,7 @@ from ..basics.precision import Array, Values
 from ..forms.tangents import FLIP
 from ..regimes.draws import normalised
 from .cases import Cases
-from .coordinates import Coordinate
-from .turns import Turn
+from .coordinates import Coordinate, Turn
 
 # A condition holds on its boundary, and an axis is known only to rounding.
 _ZERO, _TIED = 1e-15, 1e-6

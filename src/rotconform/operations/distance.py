@@ -13,12 +13,12 @@ from ..regimes.everyday import PAIRS
 from ..regimes.pairs import made_rotation_regimes, pair_regimes
 from .cases import Answered, Cases, Errors
 from .checks import ACCURACY, off_orthogonal
+from .coordinates import BETWEEN_ROTATIONS, generic_rotations
 from .domains import ON_ROTATIONS, Domain
 from .hints import Hints, Term
 from .log import ANGLE_WORDS
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
-from .turns import BETWEEN_ROTATIONS, generic_rotations
 
 _ROOT_TWO = DD(np.float64(2)).sqrt()
 

@@ -14,8 +14,7 @@ from ..forms.tangents import SKEW
 from ..regimes import Regime, rotation_regimes, skew_regimes
 from ..regimes.everyday import ROTATIONS, SKEWS, Everyday
 from .cases import Cases
-from .coordinates import Coordinate
-from .turns import NO_TURN, OF_A_ROTATION, OF_A_SKEW, Turn
+from .coordinates import NO_TURN, OF_A_ROTATION, OF_A_SKEW, Coordinate, Turn
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -20,12 +20,12 @@ from .checks import (
     gram_defect,
     small_angle,
 )
+from .coordinates import powers_of
 from .domains import ON_SKEWS
 from .hints import ELEMENT_TERMS, Hints, Term
 from .laws import LAWS
 from .operation import Operation, Wording
 from .oracle import FAST, Oracle, case_by_case
-from .turns import powers_of
 
 _CHECKS = (ACCURACY, SMALL_ANGLE, DRIFT, UNIT_DETERMINANT)
 EXP_WORD = r"(q|tr)?exp(m|map|onential|onent)?\d*(?! coordinates)|rodrigues"

@@ -21,8 +21,7 @@ from .cases import NOT_APPLICABLE, Answered, ByCheck, Cases, Errors
 from .checks import ACCURACY, DECODED, EXPECTED, SMALL_ANGLE, Check, Pasted, decidable, small_angle, translation_length
 from .domains import ON_SKEWS
 from .hints import Hints
-from .motion_coordinates import OF_A_SHORT_SKEW, OF_A_SHORT_TWIST
-from .motions import ON_TWISTS, on_motions, scaled_by_translation
+from .motions import OF_A_SHORT_SKEW, OF_A_SHORT_TWIST, ON_TWISTS, on_motions, scaled_by_translation
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
 

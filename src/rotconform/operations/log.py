@@ -26,12 +26,12 @@ from .checks import (
     the_input,
     unit_axis,
 )
+from .coordinates import twice_the_skew_part
 from .domains import ON_ROTATIONS
 from .exp import EXP, TURN_WORDS
 from .hints import ELEMENT_TERMS, Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle
-from .turns import twice_the_skew_part
 
 # A longer answer could lie outside the fast oracle's domain. Its length then stands for its error.
 _ABSURD = 1e15

@@ -17,13 +17,12 @@ from ..oracles.fast import DD
 from ..regimes import LARGEST_DIM, Quality
 from .cases import Answered, ByCheck, Cases, Errors, tamed
 from .checks import Check, accuracy, small_angle
-from .coordinates import NEGATIVE_ZERO, Coordinate, angle_coordinates, quaternion_signs
+from .coordinates import NEGATIVE_ZERO, Coordinate, Turn, angle_coordinates, quaternion_signs
 from .directions import direction_named
 from .domains import Domain
 from .hints import Hints
 from .laws import Law
 from .oracle import FAST, Oracle
-from .turns import Turn
 
 _REMEMBERED_SETUPS = 1 << 14
 

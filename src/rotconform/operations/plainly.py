@@ -9,9 +9,8 @@ import numpy as np
 
 from ..basics.errors import GradingError, did_you_mean
 from ..basics.precision import Array, Dtype
-from ..forms.conventions import LAID_OUT, Setup
+from ..forms.conventions import CONVENTIONS, LAID_OUT, Setup, with_role
 from ..forms.form import Shapes
-from ..forms.table import CONVENTIONS, with_role
 from .registry import OPERATIONS, usual_setup
 
 # The forms that are taken without being named, with the reference's first. No two of one kind have the same shapes.

@@ -45,12 +45,19 @@ from .checks import (
     translation_length,
     unit_axis,
 )
-from .coordinates import Coordinate, angle_coordinates
+from .coordinates import (
+    OF_A_PRODUCT,
+    OF_A_ROTATION,
+    Coordinate,
+    Turn,
+    angle_coordinates,
+    generic_rotations,
+    rounded_exp,
+)
 from .domains import ON_ROTATIONS, Domain
 from .hints import Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle
-from .turns import OF_A_PRODUCT, OF_A_ROTATION, Turn, generic_rotations, rounded_exp
 
 _ROTATIONS = (DECODED, EXPECTED, "actual, expected = actual[:{n}, :{n}], expected[:{n}, :{n}]")
 _GATING = (ACCURACY.but(pasted=Pasted(_ROTATIONS, EVERYWHERE)), TRANSLATION, LAST_ROW)

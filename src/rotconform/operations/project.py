@@ -28,12 +28,11 @@ from .checks import (
     orthogonality,
     unit_axis,
 )
-from .coordinates import Coordinate, angle_coordinates, condition
+from .coordinates import Coordinate, Turn, angle_coordinates, condition, generic_rotations, rough_log, rounded_exp
 from .domains import Domain
 from .hints import Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
-from .turns import Turn, generic_rotations, rough_log, rounded_exp
 
 _PRODUCT = (DECODED, "A = actual.T @ {given}.reshape({n}, {n})")
 

@@ -30,12 +30,11 @@ from .checks import (
     small_angle,
     the_input,
 )
-from .coordinates import Coordinate, angle_coordinates, condition
+from .coordinates import Coordinate, Turn, angle_coordinates, condition, rough_log, rounded_exp
 from .domains import ON_ROTATIONS, Domain
 from .hints import MATRIX_TERMS, Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
-from .turns import Turn, rough_log, rounded_exp
 
 _OTHER_LENGTH = 0.63
 

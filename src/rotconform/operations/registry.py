@@ -4,13 +4,17 @@ import functools
 import math
 from typing import Any
 
-from ..basics.precision import Dtype
+import numpy as np
+
+from ..basics.precision import Array, Dtype, Values
+from ..basics.route import CUTS, Builder, Reader, Route, Shapes, Space
 from ..basics.signature import Signature
-from ..forms.conventions import Conventions, Setup
+from ..forms.conventions import Conventions, Setup, with_role
+from ..forms.form import Form, size_of
 from ..forms.motions import PoseForm
 from ..forms.rotations import QUATERNIONS
-from ..forms.table import with_role
-from ..regimes import Regime
+from ..regimes import Regime, everyday
+from ..regimes.draws import hashed
 from . import (
     align,
     distance,
@@ -29,8 +33,6 @@ from . import (
 )
 from .hints import Term
 from .operation import Operation
-from .signatures import signature_for
-from .sweeps import all_regimes
 
 _DECLARED = (
     exp.EXP,
@@ -85,6 +87,13 @@ ALL = "all"
 # A command isn't told these, since they are no choice that it offers.
 _FACTS_OF_A_PROGRAM = ("degrees", "transposed", "frobenius", "unhalved", "reverse")
 _LAYOUTS = ("planes", "blades", "pair", "components")
+
+
+VECTOR_SHAPES = ((2,), (3,))
+
+
+# Regimes that hold the identity and turns near it. Every operation on rotations has one of them.
+_NEAR_THE_IDENTITY = ("mixed-batch", "tiny")
 
 
 @functools.lru_cache(maxsize=256)
@@ -150,3 +159,118 @@ def regime_names() -> frozenset[str]:
     """Of every operation and dimension. Above 5D there are no others."""
     setups = [usual_setup(name, dim) for name, operation in OPERATIONS.items() for dim in operation.dims[:4]]
     return frozenset(regime.name for setup in setups for regime in regimes_of(setup))
+
+
+def signature_for(operation: Operation, setup: Setup) -> Signature:
+    conventions = setup.conventions
+    cut = CUTS[conventions.arguments]
+    forms = operation.inputs(setup)
+    outputs = tuple(shape for form in operation.outputs(setup) for shape in form.shapes)
+    leading, trailing = _sequence_names(conventions)
+    return Signature(
+        inputs=cut.of([(form.name, form.shapes) for form in forms]),
+        outputs=outputs,
+        answer_size=operation.answer_size(setup),
+        dtype=setup.dtype_handed,
+        framework=conventions.framework,
+        stacked=cut.stacked,
+        as_lists=cut.as_lists,
+        differentiate=operation.differentiates is not None,
+        leading=leading,
+        trailing=trailing,
+        buffer_shape=_buffer_shape(outputs, joined=cut.joined),
+        route=Route(
+            builders=_builders(forms, conventions),
+            read=Reader.parse(conventions.read) if conventions.read else None,
+            output=conventions.output,
+            order=conventions.order,
+            space=Space.parse(conventions.space, setup.dim) if conventions.space else None,
+            base=conventions.base,
+            base_size=setup.dim if conventions.base else 0,
+        ),
+    )
+
+
+def _buffer_shape(outputs: Shapes, *, joined: bool) -> tuple[int, ...]:
+    return outputs[0] if len(outputs) == 1 and not joined else (size_of(outputs),)
+
+
+def _sequence_names(conventions: Conventions) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The strings that go before the numbers, and after them."""
+    sequence = conventions.euler or ""
+    if conventions.naming == "first":
+        return (sequence,), ()
+    if conventions.naming == "last":
+        return (), (sequence,)
+    if conventions.naming == "axes":
+        frame = "r" if sequence.isupper() else "s"
+        return (), (frame + sequence.lower(),)
+    return (), ()
+
+
+def _builders(forms: tuple[Form, ...], conventions: Conventions) -> tuple[Builder | None, ...]:
+    if not (conventions.build or conventions.vectors_by):
+        return ()
+    cut = CUTS[conventions.arguments]
+    if cut.joined:
+        return (Builder.parse(conventions.build or conventions.vectors_by or ""),)
+    return tuple(_builder(form, shape, conventions) for form in forms for shape in cut.shapes(form.name, form.shapes))
+
+
+def _builder(form: Form, shape: tuple[int, ...], conventions: Conventions) -> Builder | None:
+    if form.has_objects and conventions.build:
+        return Builder.parse(conventions.build)
+    if shape in VECTOR_SHAPES and conventions.vectors_by:
+        return Builder.parse(conventions.vectors_by)
+    return None
+
+
+def all_regimes(operation: Operation, setup: Setup) -> tuple[Regime, ...]:
+    """The operation's own and the everyday ones, with the core regimes first."""
+    domain = operation.domain_of(setup)
+    own = {regime.name: regime for regime in domain.regimes(setup)}
+    inputs = domain.everyday
+    if inputs is None:
+        return tuple(own.values())
+    found = [*own.values(), *_random_and_round(inputs, setup.dim)]
+    if operation.copies(setup) > 1:
+        near_the_identity = next(own[name] for name in _NEAR_THE_IDENTITY if name in own)
+        found.append(everyday.long_quaternion_regime(near_the_identity))
+    if setup.conventions.framework == "numpy" and (whole := _whole_numbers(operation, setup, inputs)):
+        found.append(everyday.integer_regime(whole))
+    return tuple(sorted(found, key=lambda regime: not regime.core))
+
+
+def inputs_at(operation: Operation, setup: Setup, regime: Regime, points: Array) -> tuple[Values, Array]:
+    """The cases at these points, and the rows that the target gets for them."""
+    values = regime.values(points, setup.dim, setup.precision)
+    rows = regime.signed(operation.encode(setup, values), points)
+    if regime.quaternion_length == "unit":
+        return values, rows
+    forms = operation.inputs(setup)
+    parts = operation.split(setup, rows)
+    if regime.quaternion_length == "any":
+        factors = np.repeat(_any_lengths(points, len(forms)), len(rows) // len(points), axis=1)
+    else:
+        factors = np.full((len(forms), len(rows)), 1 + setup.precision.epsilon)
+    longer = [form.lengthened(part, factor[:, None]) for form, part, factor in zip(forms, parts, factors, strict=True)]
+    return values, setup.precision.round(np.hstack(longer))
+
+
+def _any_lengths(points: Array, count: int) -> Array:
+    """(count, N) lengths from 1e-3 to 1e3. Most are of ordinary size, and none is within a hundredth of 1."""
+    signed = 2 * hashed(points[:, 1], count) - 1
+    return np.asarray((1.02 * 980 ** (signed**2)) ** np.sign(signed))
+
+
+@functools.cache
+def _random_and_round(inputs: everyday.Everyday, dim: int) -> tuple[Regime, Regime]:
+    return everyday.random_regime(inputs), everyday.round_regime(inputs, dim)
+
+
+def _whole_numbers(operation: Operation, setup: Setup, inputs: everyday.Everyday) -> Values | None:
+    """The round inputs that the target's forms write as whole numbers."""
+    values = tuple(map(setup.precision.round, (inputs.whole or inputs.round)(setup.dim)))
+    rows = operation.encode(setup, values).reshape(len(values[0]), -1)
+    is_whole = (rows == np.rint(rows)).all(axis=1)
+    return tuple(value[is_whole] for value in values) if is_whole.any() else None

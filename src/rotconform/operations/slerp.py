@@ -36,12 +36,19 @@ from .checks import (
     orthogonality,
     unit_axis,
 )
-from .coordinates import Coordinate, angle_coordinates, condition
+from .coordinates import (
+    BETWEEN_ROTATIONS,
+    Coordinate,
+    angle_coordinates,
+    condition,
+    generic_rotations,
+    powers_of,
+    twice_the_skew_part,
+)
 from .distance import ON_PAIRS, true_distance
 from .hints import Hints, Term
 from .operation import Operation, Wording
 from .oracle import FAST, Oracle, case_by_case
-from .turns import BETWEEN_ROTATIONS, generic_rotations, powers_of, twice_the_skew_part
 
 # Values of t that are inside [0, 1] and outside it, and far from anything special.
 _INSIDE = 0.37

@@ -14,7 +14,7 @@ import numpy as np
 from ..basics.geometry import norm, rotation_angles
 from ..basics.precision import Array
 from ..oracles import fast
-from .turns import generic_rotations
+from .coordinates import generic_rotations
 
 # So small that a gate never fails by chance.
 _CHANCE = 1e-9

@@ -16,10 +16,12 @@ from ..basics.grades import Gate
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
 from ..forms.conventions import (
+    CONVENTIONS,
     Arguments,
     Base,
     Blocks,
     Components,
+    Convention,
     Framework,
     Order,
     Output,
@@ -30,10 +32,9 @@ from ..forms.conventions import (
     Side,
     Tangent,
 )
-from ..forms.table import CONVENTIONS, Convention
 from ..operations.registry import ALL, OPERATIONS
 from ..regimes import LARGEST_DIM
-from ..results.documented import parse_documented
+from ..results.caveats import parse_documented
 from ..results.result import Effort
 
 MOST_CASES = 10**9

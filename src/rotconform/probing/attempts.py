@@ -9,8 +9,7 @@ import math
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
-from ..basics.cuts import CUTS
-from ..basics.route import BUFFER_PLACES, Route
+from ..basics.route import BUFFER_PLACES, CUTS, Route
 from ..forms.conventions import Arguments, Base, Framework, Naming, Order, Output, Setup
 from ..targets.parameters import Parameters
 from .patterns import Pattern, cut_alike

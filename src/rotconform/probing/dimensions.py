@@ -17,17 +17,14 @@ from ..operations.registry import OPERATIONS
 from ..options.options import Options
 from ..results.caveats import NO_TRANSLATION, Remark
 from . import messages
-from .broadcasts import without_broadcasts
-from .comparing import cases_of, differences
-from .evidence import NEARLY
+from .comparing import cases_of, differences, embedded_rows
+from .evidence import NEARLY, Evidence, Question
 from .faulty import look_closer
 from .guesses import Guess, Guesser
 from .layouts import best_layout
-from .other_forms import other_forms
+from .other_forms import other_forms, without_broadcasts
 from .patterns import USUAL_DIMS
 from .poses import keeps_a_border
-from .probes import embedded_rows
-from .question import Evidence, Question
 
 _HIGHER_DIMS = (5, 6)
 # Above the rounding of float32, and far below the term that a second plane adds.

@@ -9,11 +9,9 @@ from ..basics.precision import Array
 from ..forms.conventions import Setup
 from ..operations.cases import tamed
 from ..operations.registry import OPERATIONS
-from .comparing import relative_errors, right_answers
-from .evidence import NEARLY, passes_every_check, undeclared
+from .comparing import embedded_rows, relative_errors, right_answers, simple_rows, wide_rows
+from .evidence import NEARLY, Evidence, Question, passes_every_check, undeclared
 from .guesses import Guess, Guesser
-from .probes import embedded_rows, simple_rows, wide_rows
-from .question import Evidence, Question
 
 _GOOD_SHARE = 0.25
 # An answer of at least this many numbers may have two wrong, and a shorter one only one.

@@ -2,22 +2,28 @@
 
 import copy
 from dataclasses import dataclass, field
+from typing import get_args
 
 import numpy as np
 
 from ..basics.answers import FATAL, Answers, FaultKind
 from ..basics.precision import Array
-from ..forms.conventions import Framework, Setup
+from ..forms.conventions import Framework, Naming, Setup
 from ..operations.registry import OPERATIONS, command_environment, signature_of
+from ..oracles._sequences import SEQUENCES
 from ..results.caveats import Remark
 from ..targets.connection import Connection
 from . import stacks
-from .evidence import Fit, fit_of
-from .probes import ANGLES, rows_at
-from .question import Evidence
+from .comparing import ANGLES, rows_at
+from .evidence import Evidence, Fit, fit_of
 
 _MOST_HANGS = 3
 _FEWEST_PROBES = 4
+
+
+# A function that is told its sequence is recognised by one of these.
+COMMONEST = ("ZYX", "XYZ", "xyz", "ZYZ")
+_WRONG = "Its answers for this sequence have the right shape, but are wrong on ordinary inputs."
 
 
 @dataclass(eq=False)
@@ -168,3 +174,28 @@ def _joined(first: Answers, rest: Answers) -> Answers:
     joined.faults = first.faults | {len(first.rows) + k: fault for k, fault in rest.faults.items()}
     joined.rows = np.vstack([first.rows, rest.rows])
     return joined
+
+
+def other_sequences(guesser: Guesser, known: Setup) -> list[tuple[Setup, list[str]]]:
+    """Each sequence that it answers for, rightly or not, with notes. None if it can't be told which is wanted."""
+    batched, plain = known.conventions.call_modes[0], known.but(calls="single")
+    is_told = known.conventions.naming or not guesser.target.takes_arguments
+    namings = [known.conventions.naming] if is_told else get_args(Naming)
+    for naming in namings:
+        guesses = {name: guesser.make(plain.but(euler=name, naming=naming), batched) for name in SEQUENCES}
+        if sum(guess.is_right for guess in guesses.values()) < 2:
+            continue
+        offered = [name for name, guess in guesses.items() if guess.answered and not _ignores_case(name, guesses)]
+        missing = [name for name in SEQUENCES if name not in offered]
+        notes = [f"It refuses, or takes for another sequence: {', '.join(missing)}."] if missing else []
+        return [
+            (known.but(euler=name, naming=naming), notes if guesses[name].matched else [*notes, _WRONG])
+            for name in offered
+        ]
+    return []
+
+
+def _ignores_case(name: str, guesses: dict[str, Guess]) -> bool:
+    """A target with only intrinsic sequences, or only extrinsic ones, may not care how they are spelled."""
+    twin = guesses[name.swapcase()]
+    return twin.is_right and np.array_equal(guesses[name].answers.rows, twin.answers.rows)

@@ -18,13 +18,12 @@ from ..basics.precision import Array
 from ..forms.arrays import VECTOR
 from ..forms.conventions import LAID_OUT, Setup
 from ..forms.motions import ROTATION_OR_POSE
-from ..forms.pairs import SPELLINGS
 from ..forms.planes import SCALAR, layout_of, name_of, planes_of
 from ..forms.rotations import QUATERNION, ROTATION, UNIT_QUATERNION
-from ..forms.rotors import blades_of
+from ..forms.rotors import SPELLINGS, blades_of
 from ..forms.tangents import SKEW
+from ..operations.coordinates import rounded_exp
 from ..operations.registry import OPERATIONS
-from ..operations.turns import rounded_exp
 from ..options.options import Options
 from .guesses import Guess, Guesser
 

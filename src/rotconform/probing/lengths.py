@@ -15,8 +15,8 @@ from ..operations.hints import Term
 from ..operations.registry import with_verb
 from ..results.caveats import Caveat
 from .claims import claimed_by, is_around, speaks_of
+from .evidence import Evidence
 from .guesses import Guess, Guesser
-from .question import Evidence
 
 # Far above float32's rounding, and above the error of a short series.
 _CHANGED_FROM = 1e-2

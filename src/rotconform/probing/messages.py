@@ -3,9 +3,8 @@
 from ..basics.grades import LIMIT
 from ..basics.route import Builder, Reader
 from ..basics.text import rough
-from ..forms.conventions import Setup
+from ..forms.conventions import CONVENTIONS, Setup
 from ..forms.form import Form
-from ..forms.table import CONVENTIONS
 from ..operations.registry import OPERATIONS, input_form
 from ..options.options import Options
 from ..results.caveats import Caveat, Remark

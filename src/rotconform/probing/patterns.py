@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, get_args
 
-from ..basics.cuts import CUTS, Shapes
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
-from ..forms.conventions import Arguments, Conventions, Packing, Setup
+from ..basics.route import CUTS, Shapes
+from ..forms.conventions import Arguments, Conventions, Packing, Setup, with_role
 from ..forms.form import Form
 from ..forms.rotations import AsHomogeneous
-from ..forms.table import with_role
 from ..operations.registry import OPERATIONS
 from ..options.options import Options
 

@@ -17,10 +17,9 @@ from ..operations.registry import OPERATIONS
 from ..options.options import Options
 from ..results.caveats import Caveat
 from .claims import claimed_by, class_speaks_of, speaks_of
-from .evidence import NEARLY
+from .comparing import ANGLES, rows_at
+from .evidence import NEARLY, Evidence
 from .guesses import Guess, Guesser
-from .probes import ANGLES, rows_at
-from .question import Evidence
 
 _AS_A_POSE = "homogeneous"
 _SIDE = 4

@@ -14,11 +14,10 @@ from ..targets.connection import Connection
 from . import messages
 from .claims import named_like
 from .dimensions import dimensions, raises_by_a_fault
-from .guesses import Guess, Guesser
+from .evidence import Question
+from .guesses import Guess, Guesser, other_sequences
 from .patterns import refuse_the_impossible
-from .question import Question
 from .recognise import Recogniser, lookalike
-from .sequences import other_sequences
 from .settle import Probed, Settler
 
 

@@ -20,15 +20,13 @@ from ..targets.first_answers import FirstAnswer
 from .attempts import Attempt, CallStyle
 from .claims import claimed_by
 from .comparing import cases_of
+from .evidence import Evidence, Question
 from .faulty import look_closer
-from .first_calls import first_call
-from .guesses import Guess, Guesser
+from .first_calls import first_call, readings
+from .guesses import COMMONEST, Guess, Guesser
 from .layouts import best_layout
 from .lengths import changing_lengths
 from .poses import as_a_pose
-from .question import Evidence, Question
-from .readings import readings
-from .sequences import COMMONEST
 from .ways import Enumerator, Round
 
 

@@ -12,10 +12,9 @@ from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array, Dtype
 from ..basics.route import Reader
-from ..forms.conventions import Setup
+from ..forms.conventions import Setup, with_role
 from ..forms.form import Form
 from ..forms.rotations import QUATERNIONS
-from ..forms.table import with_role
 from ..operations.registry import OPERATIONS, SAMPLING, usual_setup
 from ..options.options import Options
 from ..targets import samplers

@@ -5,15 +5,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, get_args
 
-from ..basics.cuts import CUTS
 from ..basics.precision import Dtype
-from ..basics.route import BUFFER_PLACES
-from ..forms.conventions import Base, Framework
+from ..basics.route import BUFFER_PLACES, CUTS
+from ..forms.conventions import Base, Framework, with_role
 from ..forms.motions import ROTATION_OR_POSE
-from ..forms.table import with_role
 from ..operations.hints import CONVERTING_WORDS
-from ..operations.registry import OPERATIONS
-from ..operations.signatures import VECTOR_SHAPES
+from ..operations.registry import OPERATIONS, VECTOR_SHAPES
 from ..options.options import Options
 from ..targets.connection import Connection
 from ..targets.parameters import Parameters
@@ -21,9 +18,9 @@ from ..targets.routes import survey
 from ..targets.traits import Traits
 from .attempts import Attempt, AttemptGroup, CallStyle, Limits, attempts_of
 from .claims import words_of
+from .evidence import Question
+from .first_calls import holds_only_another_form
 from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, Patterns, Pinned, laid_out_patterns, patterns, pinned_for
-from .question import Question
-from .readings import holds_only_another_form
 
 _MOST_BUILDERS = 3
 _COMMON_CUTS = tuple(name for name, cut in CUTS.items() if not cut.is_rare)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..basics.precision import Array
-from .draws import Draws, Interval
+from .draws import Draws, Span
 from .regime import CORE_THETA
 
 Angles = Callable[[Draws], Array]
@@ -24,10 +24,10 @@ def underflow_below(draw: Draws) -> float:
 def usual(draw: Draws) -> Array:
     """For a regime that is about something else than θ."""
     return draw.number(
-        Interval(1, math.tau, share=4),
-        Interval(0.1, 1, share=2),
-        Interval(TINY_BELOW, 0.1, logarithmic=True, share=2),
-        Interval(math.tau, TOP, logarithmic=True, share=2),
+        Span(1, math.tau, share=4),
+        Span(0.1, 1, share=2),
+        Span(TINY_BELOW, 0.1, logarithmic=True, share=2),
+        Span(math.tau, TOP, logarithmic=True, share=2),
     )
 
 
@@ -35,9 +35,7 @@ def tiny(draw: Draws) -> Array:
     # With this floor even the last bit of an entry is a normal number, so exact cases stay exact.
     floor = draw.precision.smallest_normal * 2.0 ** (draw.precision.bits + 3)
     middle = underflow_below(draw)
-    return draw.number(
-        Interval(middle, TINY_BELOW, logarithmic=True, share=2), Interval(floor, middle, logarithmic=True)
-    )
+    return draw.number(Span(middle, TINY_BELOW, logarithmic=True, share=2), Span(floor, middle, logarithmic=True))
 
 
 def multiple(draw: Draws, first: float, step: float, top: float = TOP - 0.2) -> Array:

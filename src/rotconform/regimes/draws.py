@@ -18,7 +18,7 @@ _LARGEST_INTEGER = 5
 _ROUND_SHARE = 1 / 32
 
 
-class Interval(NamedTuple):
+class Span(NamedTuple):
     low: float
     high: float
     logarithmic: bool = False
@@ -65,7 +65,7 @@ class Draws:
     def sign(self) -> Array:
         return np.where(self.chance(0.5), -1.0, 1.0)
 
-    def number(self, *spans: Interval) -> Array:
+    def number(self, *spans: Span) -> Array:
         """A number from one of the spans. Zero is allowed as a span of its own."""
         shares = np.array([span.share for span in spans])
         edges = np.concatenate([[0], np.cumsum(shares)]) / shares.sum()
@@ -82,7 +82,7 @@ class Draws:
 
     def distance(self) -> Array:
         """To a singular set: exactly 0, or log-uniform from below ε up to NEAR."""
-        return self.number(Interval(0, 0, share=1 / 15), Interval(self.precision.epsilon / 16, NEAR, logarithmic=True))
+        return self.number(Span(0, 0, share=1 / 15), Span(self.precision.epsilon / 16, NEAR, logarithmic=True))
 
     def offset(self) -> Array:
         """A distance, to either side."""
@@ -126,3 +126,8 @@ def normalised(vector: Array) -> Array:
     unit: Array = vector / np.where(size > 0, size, 1)
     unit[0] -= size == 0
     return unit
+
+
+def permuted(draw: Draws, M: Array) -> Array:
+    order = draw.permutation()
+    return np.asarray(M[np.arange(draw.count)[:, None, None], order[:, :, None], order[:, None, :]])

@@ -11,7 +11,7 @@ from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
 from . import angles
-from .draws import Draws, Interval
+from .draws import Draws, Span
 from .pairs import as_programs_make, made_rotation_regimes
 from .regime import CORE_THETA, Regime, since_edition
 
@@ -25,13 +25,13 @@ def locks(sequence: str) -> tuple[float, float]:
 
 
 def _tiny(draw: Draws) -> Array:
-    small, tiny = draw.number(Interval(0, 0, share=0.02), Interval(1e-9, 0.1, logarithmic=True)), angles.tiny(draw)
+    small, tiny = draw.number(Span(0, 0, share=0.02), Span(1e-9, 0.1, logarithmic=True)), angles.tiny(draw)
     size = np.where(draw.chance(0.4), tiny, small)
     return np.asarray(size * draw.direction(3))
 
 
 def _ordinary(draw: Draws) -> Array:
-    middle, (first, last) = draw.number(Interval(0, math.pi), Interval(-math.pi, 0)), math.pi * draw.signed(2)
+    middle, (first, last) = draw.number(Span(0, math.pi), Span(-math.pi, 0)), math.pi * draw.signed(2)
     return np.array([first, middle, last])
 
 
@@ -55,7 +55,7 @@ def _near_lock(lock: float) -> Callable[[Draws], Array]:
 
 
 def _many_turns(draw: Draws) -> Array:
-    return np.asarray(draw.number(Interval(math.pi, angles.TOP)) * draw.direction(3))
+    return np.asarray(draw.number(Span(math.pi, angles.TOP)) * draw.direction(3))
 
 
 def _with_zeros(draw: Draws) -> Array:
@@ -63,7 +63,7 @@ def _with_zeros(draw: Draws) -> Array:
 
 
 def _large(draw: Draws) -> Array:
-    size = draw.number(Interval(CORE_THETA + 1, 1 / (64 * draw.precision.epsilon), logarithmic=True))
+    size = draw.number(Span(CORE_THETA + 1, 1 / (64 * draw.precision.epsilon), logarithmic=True))
     return np.asarray(size * draw.direction(3))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.geometry import from_isoclinic_halves, skew_from_entries, upper_triangle
 from ..basics.precision import Array
 from . import angles
-from .draws import Draws, Interval, normalised
+from .draws import Draws, Span, normalised
 from .regime import Regime
 
 # Takes θ, and gives entries (6, N).
@@ -85,9 +85,7 @@ def _near_pi(place: Callable[[Array, Array], tuple[Array, Array]]) -> Callable[[
 
     def build(draw: Draws) -> Array:
         special = draw.offset() + angles.multiple(draw, math.pi, math.pi, top=32)
-        free = draw.number(
-            Interval(0, 0, share=0.2), Interval(1e-3, 0.1, logarithmic=True, share=0.2), Interval(0.1, 3)
-        )
+        free = draw.number(Span(0, 0, share=0.2), Span(1e-3, 0.1, logarithmic=True, share=0.2), Span(0.1, 3))
         alpha, beta = place(special, free)
         return skew_from_entries(double_rotation(draw, alpha * draw.sign(), beta))
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..basics.geometry import entries_of, norm, skew_from_entries
 from ..basics.precision import Array
 from . import angles
-from .draws import Draws, Interval
+from .draws import Draws, Span, permuted
 from .four import with_tiny
 from .regime import Regime
 
@@ -20,11 +20,6 @@ def from_angles(draw: Draws, turns: Array) -> Array:
     for _ in range(4):
         S = _reflected(S, (draw.direction(draw.dim) * mixed).T)
     return entries_of(permuted(draw, S))
-
-
-def permuted(draw: Draws, M: Array) -> Array:
-    order = draw.permutation()
-    return np.asarray(M[np.arange(draw.count)[:, None, None], order[:, :, None], order[:, None, :]])
 
 
 def _exactly_from_angles(draw: Draws, turns: Array) -> Array:
@@ -84,7 +79,7 @@ def _near_zero_angles(draw: Draws, theta: Array) -> Array:
 
 def _plane_near_pi(draw: Draws) -> Array:
     special = draw.offset() + angles.multiple(draw, math.pi, math.pi, top=13)
-    others = _shares(draw) * draw.number(Interval(0, 0, share=0.2), Interval(0.1, 3))
+    others = _shares(draw) * draw.number(Span(0, 0, share=0.2), Span(0.1, 3))
     return skew_from_entries(from_angles(draw, np.where(_some(draw, 1, draw.dim // 2), special, others)))
 
 

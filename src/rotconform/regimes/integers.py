@@ -3,8 +3,7 @@
 import numpy as np
 
 from ..basics.precision import Array
-from .draws import Draws
-from .higher import permuted
+from .draws import Draws, permuted
 
 
 def from_small_integers(draw: Draws) -> Array:

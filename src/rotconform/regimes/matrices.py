@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..basics.precision import Array
-from .draws import Draws, Interval
+from .draws import Draws, Span
 from .integers import from_small_integers, one_of
 from .regime import Regime, since_edition
 from .rotations import signed_permutation, symmetric_half_turn, turned_by
@@ -17,7 +17,7 @@ LEAST_SCALE, LARGEST_SCALE = 1e-6, 1e6
 
 def _rotation(draw: Draws) -> Array:
     special = np.where(draw.chance(0.5), math.pi - draw.distance(), draw.distance())
-    return turned_by(draw, np.where(draw.chance(0.3), special, draw.number(Interval(0, math.pi))))
+    return turned_by(draw, np.where(draw.chance(0.3), special, draw.number(Span(0, math.pi))))
 
 
 def _exact_rotation(draw: Draws) -> Array:
@@ -26,15 +26,13 @@ def _exact_rotation(draw: Draws) -> Array:
 
 def _with_noise(rotation: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
     def build(draw: Draws) -> Array:
-        level = draw.number(
-            Interval(0, 0, share=0.1), Interval(draw.precision.epsilon, 0.5 / draw.dim, logarithmic=True)
-        )
+        level = draw.number(Span(0, 0, share=0.1), Span(draw.precision.epsilon, 0.5 / draw.dim, logarithmic=True))
         return np.asarray(rotation(draw) + (level * draw.signed(draw.dim**2)).T.reshape(-1, draw.dim, draw.dim))
 
     return build
 
 
-def _scaled(*spans: Callable[[Draws], Interval]) -> Callable[[Draws], Array]:
+def _scaled(*spans: Callable[[Draws], Span]) -> Callable[[Draws], Array]:
     def build(draw: Draws) -> Array:
         scale = draw.number(*(span(draw) for span in spans))
         return np.asarray(scale[:, None, None] * _with_noise(_rotation)(draw))
@@ -88,17 +86,17 @@ def _integers(draw: Draws) -> Array:
     return draw.small_integers(draw.dim**2).T.reshape(-1, draw.dim, draw.dim)
 
 
-def _near_underflow(draw: Draws) -> Interval:
-    return Interval(draw.precision.smallest_normal / draw.precision.epsilon, LEAST_SCALE, logarithmic=True)
+def _near_underflow(draw: Draws) -> Span:
+    return Span(draw.precision.smallest_normal / draw.precision.epsilon, LEAST_SCALE, logarithmic=True)
 
 
-def _near_overflow(draw: Draws) -> Interval:
-    return Interval(LARGEST_SCALE, draw.precision.largest / (4 * draw.dim), logarithmic=True)
+def _near_overflow(draw: Draws) -> Span:
+    return Span(LARGEST_SCALE, draw.precision.largest / (4 * draw.dim), logarithmic=True)
 
 
 @functools.cache
 def matrix_regimes() -> tuple[Regime, ...]:
-    usual_scales = _scaled(lambda draw: Interval(LEAST_SCALE, LARGEST_SCALE / 2, logarithmic=True))
+    usual_scales = _scaled(lambda draw: Span(LEAST_SCALE, LARGEST_SCALE / 2, logarithmic=True))
     extreme_scales = _scaled(_near_underflow, _near_overflow)
     return since_edition(2, [
         Regime("near-rotation", "rotations with noise of every size, from none", _with_noise(_rotation), 8),

@@ -11,7 +11,7 @@ from ..basics.geometry import bordered, entries_of, norm
 from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
-from .draws import Draws, Interval, normalised
+from .draws import Draws, Span, normalised
 from .pairs import made_rotation_regimes
 from .regime import Regime, since_edition
 from .rotations import rotation_regimes
@@ -23,9 +23,7 @@ _BEYOND_A_HALF_TURN = ("full-turn", "many-turns", "large", "huge")
 
 def _translation(draw: Draws, axis: Callable[[], Array]) -> Array:
     """(N, n). `axis` gives the 3D axes, of any length."""
-    length = draw.number(
-        Interval(0.1, 10, share=4), Interval(SHORTEST, LONGEST, logarithmic=True, share=7), Interval(0, 0)
-    )
+    length = draw.number(Span(0.1, 10, share=4), Span(SHORTEST, LONGEST, logarithmic=True, share=7), Span(0, 0))
     bearing, way = draw.direction(draw.dim), draw.integer(10)
     if draw.dim == 3:
         along = normalised(axis())

@@ -1,19 +1,23 @@
-"""Pairs of rotations: each regime of rotations, as the turn from a first rotation to a second."""
+"""The regimes of pairs: of rotations, with each regime as the turn from the first to the second, and of vectors."""
 
 import dataclasses
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from ..basics.geometry import norm
 from ..basics.precision import Array, Values
 from ..oracles import fast
 from ..oracles.fast import DD
-from .draws import Draws, Interval, normalised
-from .integers import from_small_integers, matrix_of, one_of
+from .draws import NEAR, Draws, Span, normalised
+from .integers import from_small_integers, matrix_of, one_of, unit_in_dtype
 from .regime import Quality, Regime, since_edition
 from .rotations import rotation_regimes, rounded_product, turned_by
+from .skews import pattern
+
+_MOST_ULPS = 2
 
 
 def as_programs_make(draw: Draws, R: Array) -> Array:
@@ -82,7 +86,7 @@ def _with_share(regime: Regime) -> Regime:
 
 
 def _extrapolation(draw: Draws) -> Values:
-    beyond = draw.number(Interval(1e-3, 1e3, logarithmic=True))
+    beyond = draw.number(Span(1e-3, 1e3, logarithmic=True))
     (ends,) = (regime.build(draw) for regime in pair_regimes(draw.dim) if regime.name == "mixed-batch")
     return (*ends, np.where(draw.chance(0.5), -beyond, 1 + beyond))
 
@@ -92,3 +96,70 @@ def path_regimes(dim: int) -> tuple[Regime, ...]:
     """Each pair, with t at and near 0, ½ and 1, and between."""
     outside = Regime("extrapolation", "t up to 1,000 beyond either end", _extrapolation, core=False, quality="drifted")
     return _since_their_edition(dim, [*map(_with_share, pair_regimes(dim)), outside])
+
+
+def apart(a: Array, towards: Array, theta: Array) -> Array:
+    """Unit vectors (3, N) at these angles from a, on the side of `towards`. At 0 and π they are exactly ±a."""
+    across = np.cross(a, towards, axis=0)
+    other = np.cross(a, np.eye(3)[:, np.abs(a).argmin(axis=0)], axis=0)
+    side = normalised(np.cross(np.where(norm(across) > NEAR, across, other), a, axis=0))
+    return np.asarray(np.cos(theta) * a + np.sin(np.minimum(theta, math.pi - theta)) * side)
+
+
+def _exact(draw: Draws) -> Array:
+    """On an axis, in a coordinate plane, on a diagonal, or of small integers."""
+    return np.asarray(unit_in_dtype(draw, np.where(draw.chance(0.4), draw.small_integers(3), pattern(draw, 3))), float)
+
+
+def _any(draw: Draws) -> Array:
+    return np.where(draw.chance(0.25), _exact(draw), draw.direction(3))
+
+
+def _by_angle(theta: Callable[[Draws], Array]) -> Callable[[Draws], Values]:
+    def build(draw: Draws) -> Values:
+        angle, a = theta(draw), draw.precision.round(_any(draw))
+        return a.T, apart(a, _any(draw), angle).T
+
+    return build
+
+
+def _both_exact(draw: Draws) -> Values:
+    a = _exact(draw).T
+    return a, one_of(draw, [_exact(draw).T, _exact(draw).T, a, 0.0 - a])
+
+
+def _ulps_apart(draw: Draws) -> Values:
+    """As when one of them has been normalised again, or has been through a rotation and back."""
+    a = draw.precision.round(_any(draw))
+    steps = np.rint(draw.signed(3) * _MOST_ULPS) * (draw.precision.epsilon / 2)
+    b = a * -draw.sign() + steps * np.where(draw.chance(0.5), 1.0, np.abs(a))
+    swapped = draw.chance(0.5)
+    return np.where(swapped, b, a).T, np.where(swapped, a, b).T
+
+
+def _near_an_axis(draw: Draws) -> Values:
+    """Where code changes the axis that it falls back on."""
+    a = normalised(_exact(draw) + draw.distance() * draw.direction(3))
+    gap = draw.distance()
+    return a.T, apart(a, _any(draw), np.where(draw.chance(0.7), math.pi - gap, gap)).T
+
+
+def _other_lengths(draw: Draws) -> Values:
+    lengths = [draw.number(Span(1e-6, 0.9, logarithmic=True), Span(1.1, 1e6, logarithmic=True)) for _ in range(2)]
+    a, b = _by_angle(lambda draw: draw.number(Span(0, math.pi, share=8), Span(0, 0), Span(math.pi, math.pi)))(draw)
+    return a * lengths[0][:, None], b * lengths[1][:, None]
+
+
+@functools.cache
+def vector_regimes() -> tuple[Regime, ...]:
+    return since_edition(2, [
+        Regime("ordinary", "any angle", _by_angle(lambda draw: draw.number(Span(0, math.pi))), 4),
+        Regime("parallel", "at and near b = a", _by_angle(Draws.distance), 3),
+        Regime("opposite", "at and near b = −a", _by_angle(lambda draw: math.pi - draw.distance()), 4),
+        Regime("perpendicular", "at and near a·b = 0", _by_angle(lambda draw: math.pi / 2 + draw.offset())),
+        Regime("ulps-apart", "b within an ulp or two of ±a", _ulps_apart),
+        Regime("near-pattern", "a near an axis, a coordinate plane or a diagonal, and b near ±a", _near_an_axis, 2),
+        Regime("pattern", "both on axes, in coordinate planes or on diagonals", _both_exact, short_batches=True),
+        Regime("signed-zeros", "the same, with zeros of either sign", _both_exact, signed_zeros=True),
+        Regime("other-lengths", "lengths from 1e-6 to 1e6", _other_lengths, core=False),
+    ])  # fmt: skip

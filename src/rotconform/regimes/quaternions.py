@@ -9,7 +9,7 @@ from ..basics.geometry import norm
 from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
-from .draws import Draws, Interval, normalised
+from .draws import Draws, Span, normalised
 from .integers import one_of
 from .pairs import as_programs_make, made_rotation_regimes
 from .regime import Regime, since_edition
@@ -45,7 +45,7 @@ def _boundary_pair(draw: Draws) -> Array:
 
 
 def _not_unit(draw: Draws) -> Array:
-    length = draw.number(Interval(0.5, 0.99), Interval(1.01, 2), Interval(1e-3, 0.5, True), Interval(2, 1e3, True))
+    length = draw.number(Span(0.5, 0.99), Span(1.01, 2), Span(1e-3, 0.5, True), Span(2, 1e3, True))
     return np.asarray((draw.direction(4) * length).T)
 
 

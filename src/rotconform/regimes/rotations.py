@@ -11,9 +11,9 @@ from ..basics.geometry import skew_from_entries
 from ..basics.precision import Array
 from ..oracles import fast
 from . import angles
-from .draws import NEAR, Draws, Interval, normalised
+from .draws import NEAR, Draws, Span, normalised, permuted
 from .four import double_rotation
-from .higher import from_angles, permuted
+from .higher import from_angles
 from .integers import from_small_integers, in_planes, one_of
 from .regime import Regime
 from .skews import pattern, skew_regimes
@@ -45,8 +45,8 @@ def turned_by(draw: Draws, largest: Array) -> Array:
 
 
 def _below_half_turn(draw: Draws) -> Array:
-    gap = draw.number(Interval(draw.precision.epsilon, NEAR, logarithmic=True), Interval(0, NEAR))
-    return _exp(_turning(draw, math.pi - gap, draw.number(Interval(0, 0), Interval(0, 3, share=3))))
+    gap = draw.number(Span(draw.precision.epsilon, NEAR, logarithmic=True), Span(0, NEAR))
+    return _exp(_turning(draw, math.pi - gap, draw.number(Span(0, 0), Span(0, 3, share=3))))
 
 
 def symmetric_half_turn(draw: Draws) -> Array:
@@ -109,7 +109,7 @@ def _drifted(goal: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
     def build(draw: Draws) -> Array:
         turn = goal(draw)
         R = _exp(_turning(draw, turn, turn * draw.unit()))
-        Q = draw.precision.round(_exp(_turning(draw, draw.number(Interval(0.1, 3)), draw.number(Interval(0.1, 3)))))
+        Q = draw.precision.round(_exp(_turning(draw, draw.number(Span(0.1, 3)), draw.number(Span(0.1, 3)))))
         for factor in (Q, Q.swapaxes(1, 2)):
             R = rounded_product(draw, factor, R)
         return R
@@ -118,10 +118,8 @@ def _drifted(goal: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
 
 
 def _noisy(draw: Draws) -> Array:
-    level = draw.number(Interval(1e-7, 1e-4, logarithmic=True))
-    turn = np.where(
-        draw.chance(0.4), math.pi - draw.distance(), draw.number(Interval(0, 0), Interval(1e-9, 3, True, 5))
-    )
+    level = draw.number(Span(1e-7, 1e-4, logarithmic=True))
+    turn = np.where(draw.chance(0.4), math.pi - draw.distance(), draw.number(Span(0, 0), Span(1e-9, 3, True, 5)))
     noise = draw.signed(draw.dim**2) - 2.0**-10
     noise *= level / np.abs(noise).max(axis=0)
     return np.asarray(_exp(_turning(draw, turn, turn * draw.unit())) + noise.T.reshape(-1, draw.dim, draw.dim))

@@ -10,7 +10,7 @@ from ..basics.geometry import norm, skew_from_entries
 from ..basics.precision import Array
 from . import angles
 from .angles import TINY_BELOW, TOP, Angles
-from .draws import Draws, Interval, normalised
+from .draws import Draws, Span, normalised
 from .four import FOUR_D
 from .higher import HIGHER
 from .regime import CORE_THETA, Regime
@@ -37,15 +37,15 @@ def _zero(draw: Draws) -> Array:
 
 
 def _underflow(draw: Draws) -> Array:
-    return draw.number(Interval(8 * draw.precision.smallest_normal, angles.underflow_below(draw), logarithmic=True))
+    return draw.number(Span(8 * draw.precision.smallest_normal, angles.underflow_below(draw), logarithmic=True))
 
 
 def _tiny(draw: Draws) -> Array:
-    return draw.number(Interval(angles.underflow_below(draw), TINY_BELOW, logarithmic=True))
+    return draw.number(Span(angles.underflow_below(draw), TINY_BELOW, logarithmic=True))
 
 
 def _all_scales(draw: Draws) -> Array:
-    return draw.number(Interval(0, 0), Interval(1e-18, 0.1, logarithmic=True, share=8), Interval(0.1, 10, share=7))
+    return draw.number(Span(0, 0), Span(1e-18, 0.1, logarithmic=True, share=8), Span(0.1, 10, share=7))
 
 
 def _round_number(draw: Draws) -> Array:
@@ -54,14 +54,12 @@ def _round_number(draw: Draws) -> Array:
 
 
 def _large(draw: Draws) -> Array:
-    return draw.number(Interval(101, 1e4, logarithmic=True), Interval(1e4, _meaningless_above(draw), logarithmic=True))
+    return draw.number(Span(101, 1e4, logarithmic=True), Span(1e4, _meaningless_above(draw), logarithmic=True))
 
 
 def _huge(draw: Draws) -> Array:
     top = draw.precision.largest
-    return draw.number(
-        Interval(2 * _meaningless_above(draw), top / 4, logarithmic=True, share=7), Interval(top / 4, top)
-    )
+    return draw.number(Span(2 * _meaningless_above(draw), top / 4, logarithmic=True, share=7), Span(top / 4, top))
 
 
 def _meaningless_above(draw: Draws) -> float:
@@ -71,7 +69,7 @@ def _meaningless_above(draw: Draws) -> float:
 
 def _subnormal(draw: Draws) -> Array:
     normal = draw.precision.smallest_normal
-    return draw.number(Interval(4 * normal * draw.precision.epsilon, normal / 2, logarithmic=True))
+    return draw.number(Span(4 * normal * draw.precision.epsilon, normal / 2, logarithmic=True))
 
 
 def pattern(draw: Draws, count: int) -> Array:
@@ -136,8 +134,8 @@ _CORE = (
     Regime("zero", "S = 0", _zero, most_cases=2),
     _by_angle("underflow", "θ from the smallest normal number to 1e-20 (1e-12 in float32)", _underflow),
     _by_angle("tiny", "θ from there to 1e-6", _tiny, 2),
-    _by_angle("small", "θ from 1e-6 to 0.1", lambda draw: draw.number(Interval(TINY_BELOW, 0.1, logarithmic=True)), 3),
-    _by_angle("ordinary", "θ from 0.1 to 2π", lambda draw: draw.number(Interval(0.1, math.tau)), 5),
+    _by_angle("small", "θ from 1e-6 to 0.1", lambda draw: draw.number(Span(TINY_BELOW, 0.1, logarithmic=True)), 3),
+    _by_angle("ordinary", "θ from 0.1 to 2π", lambda draw: draw.number(Span(0.1, math.tau)), 5),
     _by_angle("quarter-turn", "θ at and near odd multiples of π/2", _near(math.pi / 2, math.pi)),
     _by_angle("half-turn", "θ at and near odd multiples of π", _near(math.pi, math.tau), 2),
     _by_angle("full-turn", "θ at and near multiples of 2π", _near(math.tau, math.tau)),
@@ -147,7 +145,7 @@ _CORE = (
         lambda draw: draw.offset() + (draw.integer(24) + 1) * (math.pi / 12),
     ),
     _by_angle("round-numbers", "θ at and near 1, 2 and 5 times a power of ten, and powers of two", _round_number),
-    _by_angle("many-turns", f"θ from 2π to {CORE_THETA:g}", lambda draw: draw.number(Interval(math.tau, TOP)), 2),
+    _by_angle("many-turns", f"θ from 2π to {CORE_THETA:g}", lambda draw: draw.number(Span(math.tau, TOP)), 2),
     Regime("pattern", "every pattern of zeros and signs (a sample above 4D)", _pattern, 2),
     Regime("near-pattern", "those patterns, disturbed", _near_pattern),
     Regime("mixed-scales", "entries that differ in size by up to 1/ε²", _mixed_scales),

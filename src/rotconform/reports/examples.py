@@ -9,9 +9,8 @@ from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..operations.registry import OPERATIONS, is_of_a_branch, is_of_the_rotation
 from ..operations.trial import WRONG
-from ..results.case import Case, Comparison
+from ..results.finding import Case, Comparison, degrees_text
 from ..results.rotations import angle_off, answered_matrix, compared_rotations
-from ..results.sizes import degrees_text
 from .spoken import number_text, rotation_text, value_text
 
 

@@ -7,7 +7,7 @@ import jinja2
 from ..basics.grades import grade_text
 from ..basics.text import exact, plain, rough
 from ..operations.registry import OPERATIONS
-from ..results.case import Matrix
+from ..results.finding import Matrix
 from ..results.report import Report
 from ..results.result import ratio_text
 from . import distribution, outcome, phrases, plots

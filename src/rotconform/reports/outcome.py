@@ -8,8 +8,7 @@ from ..basics.text import plain
 from ..results.finding import NEWER, UNSURE
 from ..results.report import WITH_A_ROW, NameOutcome, Report, Ungraded
 from .families import families
-from .phrases import gone_from
-from .source_words import location
+from .phrases import gone_from, source_location
 
 PARTIAL = {"max-time": "Partial: --max-time ran out.", "interrupt": "Partial: it was interrupted."}
 # What stands in a row in place of a grade.
@@ -106,7 +105,7 @@ def without_a_row(ungraded: Sequence[Ungraded]) -> list[Ungraded]:
 
 def standing_of(ungraded: Ungraded) -> str:
     """Returns its outcome and the reason, such as "suspect: it fits no convention"."""
-    place = f", at {location(ungraded.source)}" if ungraded.source else ""
+    place = f", at {source_location(ungraded.source)}" if ungraded.source else ""
     return plain(f"{_spoken(ungraded.outcome)}: it {ungraded.reason}{place}")
 
 

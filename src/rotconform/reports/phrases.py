@@ -14,12 +14,9 @@ from ..operations.places import place_named
 from ..operations.registry import OPERATIONS, is_of_a_branch
 from ..options.options import Options
 from ..regimes.everyday import RANDOM, ROUND
-from ..results.case import OWN_WORDS, Case
-from ..results.finding import NEWER, UNSURE, Finding
+from ..results.finding import NEWER, OWN_WORDS, UNSURE, Case, Finding, Source, size_text
 from ..results.report import Report
 from ..results.result import RegimeResult, Result, Spec, ratio_text
-from ..results.sizes import size_text
-from . import source_words
 from .examples import call_text, example_text
 
 MEANINGS = {
@@ -39,6 +36,18 @@ _MOST_NUMBERS = 36
 _MOST_CALLS = 4
 PLACES_PAGE = "docs/places.md"
 _FAULT_NAMES = {"nan": "NaN", "shape": "wrong shape", "complex": "complex numbers", "mutation": "changes its input"}
+
+
+_EXPLANATIONS = {
+    "exception": "this raises it",
+    "nan": "this is the first value that isn't finite",
+    "mutation": "this changes the input",
+    "branch": "the other branch does far better",
+    "bypass": "the answer is far better without this step",
+    "sign": "the answer is far better with a sign here reversed",
+    "path": "the check that fails is met when this line is skipped",
+    "rounding": "this magnifies the rounding of what it takes",
+}
 
 
 def name_of(spec: Spec) -> str:
@@ -233,9 +242,7 @@ def finding_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
         facts.append(("beside", call_text(case.beside, result.setup)))
     facts += [("also", example_text(other, result.setup)) for other in finding.more_examples]
     if source := finding.source:
-        facts.append(
-            ("source", f"{source_words.location(source)}  `{plain(source.code)}`: {source_words.explanation(source)}")
-        )
+        facts.append(("source", f"{source_location(source)}  `{plain(source.code)}`: {source_explanation(source)}"))
     if entry := manual_entry(result, finding):
         facts.append(("manual", entry))
     if command := replay_command(result, case, case.regime or regime_of(result, finding), number):
@@ -330,3 +337,15 @@ def failure_text(result: Result, regime: RegimeResult) -> str:
 def gone_from(report: Report, result: Result) -> list[str]:
     """A shard can't tell: another may have met it."""
     return [] if report.run.shard else result.gone
+
+
+def source_location(source: Source) -> str:
+    """As editors and terminals link it."""
+    return f"{plain(source.file)}:{source.line}"
+
+
+def source_explanation(source: Source) -> str:
+    """What the experiment showed, to follow the expression."""
+    if source.origin is not None:
+        return f"this magnifies the rounding of the value from line {source.origin}"
+    return _EXPLANATIONS[source.evidence]

@@ -14,7 +14,7 @@ from ..results.report import Report
 from ..results.result import Result
 from . import outcome, phrases
 from .families import Family, SharedFinding, families
-from .source_words import explanation
+from .phrases import source_explanation
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"failed": "error", "known": "note"}
@@ -112,7 +112,7 @@ def _text(family: Family, told: SharedFinding) -> str:
     result, finding = told.result, told.finding
     sentences = [f"{result.target.name} ({family.title}): {phrases.sentence(finding)}"]
     if finding.source:
-        sentences.append(f"At `{finding.source.code}`, {explanation(finding.source)}.")
+        sentences.append(f"At `{finding.source.code}`, {source_explanation(finding.source)}.")
     case = finding.example or finding.worst
     sentences.append(f"It fails on {phrases.input_text(result, case.arguments)}.")
     if finding.verdict == "known":

@@ -15,7 +15,7 @@ from ..forms.form import Shapes
 from ..operations.checks import axis_place
 from ..operations.registry import OPERATIONS, signature_of
 from ..regimes.everyday import INTEGER_ARRAYS
-from ..results.case import Case
+from ..results.finding import Case
 from ..results.result import Result
 from . import snippet_parts as parts
 from .snippet_function import CONVERTED, function_source

@@ -1,12 +1,21 @@
-"""A finding: what is wrong, how badly, where, and at which line."""
+"""A finding: what is wrong, how badly, where, at which line, and the cases that show it."""
 
 import math
+from collections.abc import Iterable
 from typing import Annotated, Literal, TypeAlias
 
+import numpy as np
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
+from ..basics.answers import FAULT_KINDS
 from ..basics.grades import Grade, conforms
-from .case import Case
+from ..basics.precision import Array, Values
+from ..basics.stored import compact
+from ..basics.text import rough
+from ..forms.conventions import Setup
+from ..operations.cases import Cases
+from ..operations.registry import OPERATIONS, is_of_the_rotation
 
 # The reasons why a failure is advisory: it is told, and doesn't gate.
 EXTENDED = "extended, so it doesn't gate"
@@ -18,6 +27,71 @@ Verdict: TypeAlias = Literal["passed", "failed", "known", "fixed", "advisory", "
 Dependence: TypeAlias = Literal["direction", "sign", "batch", "history"]
 Harm: TypeAlias = Literal["wrong", "imprecise", "side-effect"]
 Cause: TypeAlias = Literal["series", "cancellation", "shortcut"]
+
+
+# An error is told in degrees only if the angle accounts for this share of it. Otherwise it is in something else.
+_ACCOUNTS_FOR = 0.5
+
+
+# The checks that are made outside the search. Their findings are told by their sentences alone.
+OWN_WORDS = ("draw", "uniformity", "round-trip")
+
+Ratio: TypeAlias = Annotated[float, Meta(ge=0)]
+Matrix: TypeAlias = list[list[float]]
+
+
+# A coordinate that is a difference is measured to about this many ε.
+POSITION_ULPS = 8
+
+
+class Comparison(Struct, frozen=True):
+    """The two matrices that the first check compares, rounded to float64, and the entry where they differ most."""
+
+    # Null where no value is right or wrong: at a huge θ, or for a derivative at the cut.
+    expected: Matrix | None
+    actual: Matrix | None
+    entry: tuple[int, int]
+    error: float | None
+    # The error that makes a ratio of 1, for each check.
+    units: dict[str, float]
+
+
+class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """One input. `check` names a check or a fault. A fault has no ratio, nor has a check that can't fail."""
+
+    check: str
+    ratio: Ratio | None
+    # The value of each argument, one under the other, and the flat row of numbers that the target was given.
+    input: Matrix
+    arguments: list[float]
+    batched: bool
+    # The arguments of a second input, with which a batch shows the failure again.
+    beside: list[float] | None = None
+    # Or the length of a batch of its own copies that does.
+    batch_length: Annotated[int, Meta(ge=1, le=4096)] | None = None
+    # The arguments of the calls that must come first, in a fresh process.
+    before: list[list[float]] | None = None
+    answer: list[float | None] | None = None
+    message: str = ""
+    comparison: Comparison | None = None
+    # For a finding's case: the regime whose rules it was judged by.
+    regime: str | None = None
+
+    @property
+    def is_fault(self) -> bool:
+        return self.check in FAULT_KINDS
+
+
+def values_of(input: Matrix, setup: Setup) -> Values | None:
+    """A case's `input` as a block of one case. None if it isn't of this setup."""
+    shapes = [value.shape for value in OPERATIONS[setup.operation].ordinary(setup, np.ones(1))]
+    rows = [row for shape in shapes for row in np.atleast_2d(np.empty(shape[1:]))]
+    if list(map(len, input)) != list(map(len, rows)):
+        return None
+    numbers = np.split(
+        np.concatenate(input, dtype=float), np.cumsum([math.prod(shape) for shape in shapes[:-1]], dtype=int)
+    )
+    return tuple(part.reshape(shape) for part, shape in zip(numbers, shapes, strict=True))
 
 
 class Window(Struct, frozen=True):
@@ -114,3 +188,68 @@ class Finding(Struct, frozen=True, kw_only=True):
     def shown(self) -> Case:
         """The case that is printed under it."""
         return self.example or self.worst
+
+
+def degrees_text(angle: float) -> str:
+    return f"{rough(math.degrees(angle))}°"
+
+
+def size_text(finding: Finding) -> str:
+    """In degrees for a wrong rotation, and otherwise the error itself. Empty where there is no answer."""
+    if finding.error is None:
+        return ""
+    is_turned = finding.harm == "wrong" and is_of_the_rotation(finding.check)
+    if is_turned and finding.angle and finding.angle >= _ACCOUNTS_FOR * min(finding.error, 1):
+        return degrees_text(finding.angle)
+    return rough(finding.error)
+
+
+def position(cases: Cases, quantity: str, centre: float) -> Array:
+    with np.errstate(all="ignore"):
+        coordinate = OPERATIONS[cases.setup.operation].coordinate(cases.setup, quantity)
+        return np.asarray(np.abs(coordinate.measure(cases) - centre))
+
+
+def resolution(setup: Setup, quantity: str, centre: float) -> float:
+    """How near to its centre a position can't be told from it."""
+    coordinate = OPERATIONS[setup.operation].coordinate(setup, quantity)
+    exact = coordinate.discrete or (coordinate.scales and not centre)
+    return 0.0 if exact else POSITION_ULPS * setup.precision.epsilon * max(1.0, centre)
+
+
+def inside(cases: Cases, extent: Iterable[Window]) -> Array:
+    found = np.ones(len(cases), dtype=bool)
+    for window in extent:
+        x = position(cases, window.quantity, window.centre)
+        slack = (
+            resolution(cases.setup, window.quantity, window.centre) + POSITION_ULPS * cases.setup.precision.epsilon * x
+        )
+        found &= (x >= window.low - slack) & (x - slack <= window.high)
+    return found
+
+
+def lies_in(case: Case, setup: Setup, extent: Iterable[Window]) -> bool:
+    cases = OPERATIONS[setup.operation].cases(setup, np.array([case.arguments]))
+    return bool(inside(cases, extent)[0])
+
+
+def combined(findings: Iterable[Finding], setup: Setup) -> list[Finding]:
+    """The worst first, each once, and without the extended ones that only continue a core one."""
+    unique: dict[str, Finding] = {}
+    for finding in sorted(findings, key=lambda finding: finding.rank):
+        if finding.verdict == "advisory" and any(_continues(finding, other) for other in unique.values()):
+            continue
+        # Against a baseline of format 1, each shard judges a finding by its own regimes.
+        story = compact(replace(finding, verdict="failed", reason=""))
+        if story not in unique or finding.verdict == "failed":
+            unique[story] = finding
+    return list(unique.values())
+
+
+def _continues(finding: Finding, other: Finding) -> bool:
+    """Whether an extended finding does the same harm as a core one, at the same place or in one that is anywhere."""
+    if finding.core or not other.core or other.place not in (None, finding.place):
+        return False
+    if finding.worst.is_fault or other.worst.is_fault:
+        return finding.check == other.check
+    return conforms(finding.grade) or (not conforms(other.grade) and other.harm in ("wrong", finding.harm))

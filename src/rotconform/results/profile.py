@@ -1,5 +1,6 @@
 """The largest gating ratio in each bin of a few quantities: all that the plots need, at any number of cases."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -8,6 +9,8 @@ import numpy as np
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..operations.registry import OPERATIONS
+from ..operations.trial import Trial
 
 Profile: TypeAlias = dict[str, list[tuple[int, int]]]
 
@@ -18,6 +21,9 @@ LIMIT_LEVEL = 15
 CELLS = 36
 _LOWEST = -20
 _HIGHEST = 200
+
+
+_EMPTY = -1000
 
 
 @dataclass(frozen=True)
@@ -52,3 +58,32 @@ def joined(profiles: Iterable[Profile]) -> Profile:
             for k, level in pairs:
                 known[k, level == FAULT] = max((k, level), known.get((k, level == FAULT), (k, level)))
     return {name: sorted(levels[name].values()) for name in sorted(levels)}
+
+
+class Profiler:
+    def __init__(self) -> None:
+        # Two slots for each bin: its largest level, and a mark if it has a fault.
+        self._levels: dict[str, Array] = {}
+
+    def add(self, trial: Trial) -> None:
+        with np.errstate(all="ignore"):
+            levels = levels_of(trial.severity())
+            for coordinate in OPERATIONS[trial.cases.setup.operation].coordinates(trial.cases.setup):
+                if coordinate.decades:
+                    axis = Axis(*coordinate.decades)
+                    self._raise(coordinate.name, axis.bins, axis.bin_of(coordinate.measure(trial.cases)), levels)
+        if trial.cases.setup.dim == 4 and len(trial.cases.angles) == 2:
+            inside = np.flatnonzero(trial.cases.angles[1] < math.tau)
+            alpha, beta = (trial.cases.angles[:, inside] * (CELLS / math.tau)).astype(np.intp).clip(0, CELLS - 1)
+            self._raise("plane", CELLS**2, alpha * CELLS + beta, levels[inside])
+
+    def profile(self) -> Profile:
+        return {
+            name: [(slot // 2, int(level)) for slot, level in enumerate(levels.tolist()) if level != _EMPTY]
+            for name, levels in self._levels.items()
+        }
+
+    def _raise(self, name: str, size: int, bins: Array, levels: Array) -> None:
+        if name not in self._levels:
+            self._levels[name] = np.full(2 * size, float(_EMPTY))
+        np.maximum.at(self._levels[name], 2 * bins + (levels == FAULT), levels)

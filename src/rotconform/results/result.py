@@ -12,8 +12,7 @@ from ..basics.text import rough
 from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import Regime
-from .case import Case, Ratio
-from .finding import Finding, Verdict, Window
+from .finding import Case, Finding, Ratio, Verdict, Window
 
 Effort: TypeAlias = Literal["quick", "standard", "deep"]
 OperationName: TypeAlias = Annotated[str, Meta(extra_json_schema={"enum": list(OPERATIONS)})]

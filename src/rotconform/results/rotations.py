@@ -10,7 +10,7 @@ from ..basics.precision import Array
 from ..forms.arrays import DIRECTION, MATRIX
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
-from .case import Case
+from .finding import Case
 
 # A matrix that is further than this from orthogonal has no angles worth telling.
 _ORTHOGONAL_WITHIN = 5e-3

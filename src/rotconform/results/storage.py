@@ -12,8 +12,7 @@ from ..basics.errors import GradingError
 from ..basics.files import PathLike
 from ..basics.stored import load_stored, one_a_line
 from ..operations.registry import OPERATIONS
-from .case import OWN_WORDS, Case, values_of
-from .finding import Finding, Window
+from .finding import OWN_WORDS, Case, Finding, Window, values_of
 from .report import FORMAT, NameOutcome, Report, Ungraded
 from .result import Result
 

@@ -15,8 +15,7 @@ from ..regimes import EDITIONS
 from ..regimes.everyday import ROUND
 from ..reports.phrases import rerun_command
 from ..results.caveats import caveats_of, notes_of
-from ..results.extents import combined
-from ..results.finding import NEWER, Finding
+from ..results.finding import NEWER, Finding, combined
 from ..results.profile import joined
 from ..results.result import Diagnosis, RegimeResult, Result, Spec, everyday_of, grade_of_regimes
 from .job import BrokenTrip, Explanation, Job, Measured

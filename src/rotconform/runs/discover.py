@@ -23,7 +23,7 @@ from ..probing.settle import Probed
 from ..results.report import Ungraded
 from ..results.result import Search, Subject
 from ..scan.scan import nothing_found, scan
-from ..search.effort import default_cases
+from ..search.allotment import default_cases
 from ..targets.connection import Connection
 from ..targets.connections import Connections
 from ..targets.loading import NoSuchModuleError

@@ -10,23 +10,20 @@ from ..basics.precision import PRECISIONS
 from ..forms.conventions import Setup
 from ..gate.baseline import Baseline
 from ..gate.ceilings import Ceilings
-from ..gate.coverage import LARGEST_USUAL_DIM
-from ..gate.entry import Entry
-from ..gate.pins import EXCUSES, change_text, differences, pinned_setup
+from ..gate.coverage import LARGEST_USUAL_DIM, is_within
+from ..gate.entry import EXCUSES, Entry, change_text, differences, pinned_setup
 from ..gate.sightings import STRICT
-from ..gate.spellings import is_within
 from ..operations.registry import ALL, OPERATIONS, input_form, input_outline
 from ..options.options import Options
 from ..options.settings import Settings
 from ..probing.evidence import NEARLY
-from ..probing.fit import fits
+from ..probing.settle import fits
 from ..regimes import EDITIONS
 from ..results.report import Ungraded
 from ..scan.scan import is_chosen
 from ..targets.connections import Connections
 from .discover import Discovered, job_under
-from .job import Job
-from .plan import Mismatches
+from .job import Job, Mismatches
 from .requests import Request
 
 

@@ -14,11 +14,10 @@ from ..gate.verdicts import is_gated, meets_the_gate
 from ..operations.registry import OPERATIONS
 from ..results.result import RegimeResult
 from ..search.allotment import Allotment
-from ..search.failures import Failures, Searched
+from ..search.failures import Failures, Searched, simplest
 from ..search.harness import Harness
 from ..search.judge import Judge
 from ..search.search import RegimeSearch
-from ..search.simplest import simplest
 from ..targets.connections import Connections
 from ..targets.scheduler import InternalError, Scheduler
 from .job import BrokenTrip, DrawnSample, Job, JobTask, Measured, Role, by_family

@@ -1,23 +1,27 @@
-"""The second step: settles each job's conventions, its terms under the baseline, its cases and its shard."""
+"""The second step: settles each job's conventions, its terms under the baseline, its cases and its shard.
+
+It also gives each name without a job its outcome, and says whether that keeps the gate from being met.
+"""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
-from ..catalog.documented import documented_for
+from ..catalog.entries import documented_for
 from ..gate.baseline import FORMAT, Baseline
+from ..gate.coverage import Coverage, by_module, is_within, of_this_release
 from ..gate.record import fixed_inputs_for
 from ..operations.registry import OPERATIONS
 from ..results.caveats import of_conventions, of_derivatives
+from ..results.report import Ungraded
+from ..scan.scan import matches
 from ..search.allotment import Allotment, allotments_within, inputs_in, usual_allotments
 from ..targets.connections import Connections
-from . import accounting
 from .discover import Discovered
-from .job import Job, by_family
+from .job import Invocation, Job, Mismatches, Plan, by_family
 from .matching import BaselineMatcher
-from .plan import Invocation, Mismatches, Plan
 from .round_trips import with_partners
 
 # The one regime that is graded when a target hangs on everything.
@@ -45,10 +49,10 @@ def pin(targets: list[Discovered], invocation: Invocation, connections: Connecti
         own = [_allotted(job, target.request.options.cases) for job in own]
         own = [job for job in own if job.regime_names]
         jobs += own
-        ungraded += accounting.ungraded_of(target, {job.target.name for job in own}, baseline, updating=updating)
+        ungraded += ungraded_of(target, {job.target.name for job in own}, baseline, updating=updating)
         if baseline and updating:
-            coverages.append(accounting.coverage_after(target, baseline, is_narrowed=invocation.is_narrowed))
-    accounting.check_requirements(targets)
+            coverages.append(coverage_after(target, baseline, is_narrowed=invocation.is_narrowed))
+    check_requirements(targets)
     counts = [len(target.aliases) for target in targets if target.request.module]
     jobs = with_partners(list(_shared_out(jobs, invocation.shard)))
     return Plan(invocation, jobs, ungraded, sum(counts) if counts else None, baseline, mismatches, coverages)
@@ -127,3 +131,80 @@ def _shared_out(jobs: Sequence[Job], shard: tuple[int, int] | None) -> Iterator[
         else:
             names = [name for name in job.regime_names if next(turns) % count == index - 1]
         yield replace(job, reported=tuple(names))
+
+
+def ungraded_of(
+    target: Discovered, graded: Collection[str], baseline: Baseline | None, *, updating: bool
+) -> list[Ungraded]:
+    """Returns one entry for each name that isn't among the `graded`. One that is has an entry only if that gates."""
+    by_name: dict[str, Ungraded] = {}
+    for one in target.ungraded:
+        if one.gates or (one.function not in graded and one.function not in by_name):
+            by_name[one.function] = one
+    for name in (one.target.name for one in target.jobs):
+        if target.request.module and name not in graded:
+            by_name.setdefault(name, Ungraded(name, "has none of the regimes that were asked for", outcome="not-tried"))
+    coverage = coverage_before(target, baseline) if baseline else None
+    return [_as_required(_under(coverage, one, target, updating=updating), target, graded) for one in by_name.values()]
+
+
+def check_requirements(targets: Sequence[Discovered]) -> None:
+    """Raises GradingError for a pattern of --require that matches no name, as after a typo or a deletion."""
+    names = [name for target in targets for name in _names_in(target)]
+    for pattern in dict.fromkeys(pattern for target in targets for pattern in target.request.options.require):
+        if not any(matches(name, (pattern,)) for name in names):
+            raise GradingError(f"--require {pattern} matches no public name, so nothing of that name was graded.")
+
+
+def coverage_before(target: Discovered, baseline: Baseline) -> Coverage | None:
+    """Returns what the baseline records of this target, if anything."""
+    if target.request.module:
+        return baseline.coverage_of(target.request.module, target.request.module, target.request.folder)
+    return baseline.coverage_for(target.jobs[0].target) if target.jobs else None
+
+
+def _names_in(target: Discovered) -> list[str]:
+    names = [alias for aliases in target.aliases.values() for alias in aliases]
+    names += [one.function for one in target.ungraded]
+    for one in target.jobs:
+        names += filter(None, [one.target.name, one.target.function])
+    return names
+
+
+def _under(coverage: Coverage | None, ungraded: Ungraded, target: Discovered, *, updating: bool) -> Ungraded:
+    """It doesn't gate if the baseline accepts it, or can't tell whether it is new."""
+    folder = target.request.folder
+    if not ungraded.gates:
+        return ungraded
+    if updating or (coverage and coverage.accepts(ungraded.function, folder)):
+        return replace(ungraded, gates=False)
+    if coverage and coverage.may_have_missed(ungraded, folder):
+        return replace(ungraded, gates=False, newer=ungraded.outcome == "broken")
+    return ungraded
+
+
+def _as_required(ungraded: Ungraded, target: Discovered, graded: Collection[str]) -> Ungraded:
+    if ungraded.gates or ungraded.function in graded:
+        return ungraded
+    aliases = target.aliases.get(ungraded.function, [ungraded.function])
+    if any(matches(alias, target.request.options.require) for alias in aliases):
+        return replace(ungraded, gates=True, newer=False, reason=f"is required, and {ungraded.reason}")
+    # With nothing but suspects, a pass would say nothing at all.
+    return replace(ungraded, gates=True) if ungraded.outcome == "suspect" and not graded else ungraded
+
+
+def coverage_after(target: Discovered, baseline: Baseline, *, is_narrowed: bool) -> Coverage:
+    """Returns what an update records. A narrowed run adopts nothing that it left out, and none forgets absent names."""
+    before = coverage_before(target, baseline)
+    seen = target.seen
+    if before and seen is not None:
+        absent = [one.function for one in target.ungraded if one.outcome == "not-imported" and ":" not in one.function]
+        modules = [(name, name.rpartition(":")[0]) for name in before.references]
+        seen = seen + [
+            name for name, where in modules if any(is_within(where, one, target.request.folder) for one in absent)
+        ]
+    now = of_this_release(target.name, seen, [one.function for one in target.ungraded if one.gates])
+    if before is None or not is_narrowed:
+        return now
+    names = by_module([*before.references, *(seen or [])]) if before.names is not None else None
+    return replace(before, target=target.name, ungraded=sorted({*before.ungraded, *now.ungraded}), names=names)

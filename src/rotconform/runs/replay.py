@@ -11,8 +11,7 @@ from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
 from ..results.result import RegimeResult, Spec
 from ..search.harness import Harness, Witness
-from ..search.judge import Judge
-from ..search.tally import Tally
+from ..search.judge import Judge, Tally
 from ..targets.connections import Connections
 
 

@@ -6,7 +6,7 @@ from importlib import metadata
 
 from ..basics.errors import GradingError, did_you_mean
 from ..catalog.entries import CATALOG, usual_operations
-from ..forms.table import CONVENTIONS
+from ..forms.conventions import CONVENTIONS
 from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
 from ..options.options import TIMEOUT, WHOLE_MODULE, Options, parse_options
 from ..options.settings import Settings

@@ -13,19 +13,16 @@ from msgspec.structs import replace
 
 from ..basics.geometry import largest_entry
 from ..basics.precision import Array
-from ..forms.conventions import Setup
+from ..forms.conventions import Setup, with_role
 from ..forms.form import Form, decoded
 from ..forms.rotations import QUATERNIONS
-from ..forms.table import with_role
 from ..operations.registry import OPERATIONS
 from ..operations.trial import WRONG, Trial, errors_of
 from ..oracles.fast import DD
 from ..regimes.everyday import ROUND
 from ..reports.phrases import input_text, pinned
-from ..results.case import Case
-from ..results.extents import position
-from ..results.finding import Finding, Window
-from ..scan.inverses import are_inverses
+from ..results.finding import Case, Finding, Window, position
+from ..scan.names import are_inverses
 from ..search.harness import Harness
 from ..search.judge import as_rows
 from ..targets.connections import Connections

@@ -1,9 +1,15 @@
 """A whole run: its five steps, and what is reported if it is cut short."""
 
+import _thread
 import contextlib
 import dataclasses
-from collections.abc import Hashable, Sequence
-from typing import Literal
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, Literal
 
 from msgspec.structs import replace
 
@@ -16,20 +22,24 @@ from ..results.result import Result
 from ..targets.connections import Connections
 from ..targets.scheduler import Scheduler
 from . import updating
-from .deadline import Deadline, OutOfTime
 from .decide import decide
 from .discover import discover
 from .explain import explain, explained_so_far
-from .job import Explanation, Measured, by_family
+from .job import Explanation, Invocation, Measured, Plan, by_family
 from .listener import Listener
 from .measure import measure, measured_so_far
 from .pace import preview_if_slow, previews_of
 from .pin import pin
-from .plan import Invocation, Plan
 from .sources import with_source_lines
 
 # Each regime is a task, and an operation has more regimes than this.
 _FEW_TASKS = 4
+
+
+if sys.platform == "win32":
+    _SIGNAL = signal.SIGBREAK
+else:
+    _SIGNAL = signal.SIGUSR2
 
 
 class Interrupted(KeyboardInterrupt):
@@ -159,3 +169,55 @@ def _processes(invocation: Invocation) -> int:
     """A function that was handed over as an object can run only in this process."""
     asked = invocation.asked
     return 1 if callable(asked.target) else asked.over(invocation.settings.shared).jobs or cores()
+
+
+class OutOfTime(KeyboardInterrupt):
+    """All that clears up after Ctrl-C does so after this too, and no target is blamed for it."""
+
+
+class Deadline:
+    def __init__(self, seconds: float | None) -> None:
+        self._end = time.monotonic() + (math.inf if seconds is None else seconds)
+        self._is_armed = False
+
+    @property
+    def left(self) -> float:
+        """In seconds."""
+        return self._end - time.monotonic()
+
+    def check(self) -> None:
+        """For between two pieces of work. Only the main thread can be interrupted in the middle of one."""
+        if self.left <= 0:
+            self._is_armed = False
+            raise OutOfTime
+
+    @contextlib.contextmanager
+    def enforced(self) -> Iterator[None]:
+        if self.left == math.inf or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        earlier = signal.signal(_SIGNAL, self._on_signal)
+        timer = threading.Timer(max(0.0, self.left), _signal_the_main_thread)
+        timer.daemon = True
+        try:
+            self._is_armed = True
+            timer.start()
+            yield
+        finally:
+            self._is_armed = False
+            timer.cancel()
+            if timer.is_alive():
+                timer.join()
+            signal.signal(_SIGNAL, earlier)
+
+    def _on_signal(self, *_: Any) -> None:
+        if self._is_armed:
+            self._is_armed = False
+            raise OutOfTime
+
+
+def _signal_the_main_thread() -> None:
+    if sys.platform == "win32":  # where a wait for the target isn't cut short
+        _thread.interrupt_main(_SIGNAL)
+    else:
+        signal.pthread_kill(threading.main_thread().ident or 0, _SIGNAL)

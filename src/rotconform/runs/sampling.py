@@ -15,9 +15,8 @@ from ..operations.sample import DRAWS
 from ..operations.trial import WRONG, Trial, check
 from ..operations.uniformity import Bias, bias_of
 from ..probing.samplers import Sampler, sampler_for
-from ..results.case import Case, Comparison
 from ..results.caveats import Caveat
-from ..results.finding import Finding
+from ..results.finding import Case, Comparison, Finding
 from ..results.result import Distribution, RegimeResult
 from ..search.failures import Failures, Searched
 from ..targets.connections import Connections

@@ -19,8 +19,7 @@ from ..findings.found import Found
 from ..operations.registry import regimes_of, signature_of
 from ..regimes import Quality
 from ..reports.families import families
-from ..results.case import OWN_WORDS, Case
-from ..results.finding import Finding, Source
+from ..results.finding import OWN_WORDS, Case, Finding, Source
 from ..results.report import Report
 from ..source import instrumented
 from ..source.forked import can_fork, in_a_fork
@@ -29,8 +28,7 @@ from ..source.locate import Failing, source_of
 from ..targets.child import ChildLostError
 from ..targets.connections import Connections
 from ..targets.scheduler import Scheduler
-from .job import Explanation, Job, JobTask
-from .plan import Plan
+from .job import Explanation, Job, JobTask, Plan
 
 # The witnesses are chosen from this many failing inputs.
 _SAMPLE = 24

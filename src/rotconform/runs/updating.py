@@ -11,10 +11,9 @@ from ..gate import fresh, record
 from ..gate.baseline import FORMAT, Baseline
 from ..gate.breaches import Terms
 from ..gate.ceilings import Ceilings
-from ..gate.coverage import Coverage
+from ..gate.coverage import Coverage, is_one_module
 from ..gate.entry import Entry, Key
 from ..gate.sightings import Sightings, joined, threshold_of
-from ..gate.spellings import is_one_module
 from ..gate.update import change_told, save
 from ..gate.verdicts import Verdicts
 from ..operations.registry import OPERATIONS
@@ -22,8 +21,7 @@ from ..regimes import EDITIONS
 from ..search.harness import Harness
 from ..targets.connections import Connections
 from ..targets.scheduler import InternalError, Scheduler
-from .job import Explanation, Job, JobTask, Measured
-from .plan import Mismatches, Plan
+from .job import Explanation, Job, JobTask, Measured, Mismatches, Plan
 
 
 def update_baseline(

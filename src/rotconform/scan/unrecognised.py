@@ -10,8 +10,8 @@ from ..operations.registry import OPERATIONS
 from ..probing import messages
 from ..probing.attempts import Attempt
 from ..probing.claims import claimed_by, is_around, speaks_of
+from ..probing.evidence import Evidence
 from ..probing.guesses import Guess
-from ..probing.question import Evidence
 from ..probing.recognise import Recogniser, lookalike
 from ..results.finding import Source
 from ..results.report import Ungraded

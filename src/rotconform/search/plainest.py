@@ -9,8 +9,7 @@ from hypothesis.errors import Flaky, NoSuchExample
 
 from ..basics.precision import Array
 from ..forms.conventions import Setup
-from ..operations.registry import OPERATIONS, regimes_of
-from ..operations.sweeps import inputs_at
+from ..operations.registry import OPERATIONS, inputs_at, regimes_of
 from ..regimes.everyday import RANDOM, ROUND
 from ..regimes.points import points
 

@@ -4,6 +4,7 @@ Making and checking a block of cases costs about as much as a few hundred cases 
 """
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,25 +12,28 @@ import numpy as np
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
-from ..operations.sweeps import inputs_at
+from ..operations.registry import inputs_at
 from ..operations.trial import Trial
 from ..oracles._sequences import SEQUENCES
 from ..regimes import Regime
 from ..regimes.regime import unit_interval
+from ..results.profile import Profiler
 from ..results.result import Search
 from .allotment import Allotment, short_batches
-from .explore import drawn_points
 from .failures import Collector, Failures
 from .fixed import FixedSweep
 from .harness import Harness, Witness
-from .profile import Profiler
-from .tally import Tally
+from .judge import Tally
 
 _BLOCK = 4096
 # Each refusal takes several calls to trace, and shows little. A sweep that meets this share of them ends there.
 _SHORT_BLOCK, _MANY_REFUSALS = 256, 0.25
 # Up to this ratio an error is mere rounding, which has no slope to climb.
 _FLAT = 4.0
+
+
+# Points are drawn once, with this many coordinates. A regime that has more goes round them again.
+_WIDTH = 37
 
 
 class _Block(NamedTuple):
@@ -158,3 +162,38 @@ def _neighbours(centres: Array, stream: np.random.PCG64, widest: float) -> Array
     moving[:, 1] |= choices[:, 1] < 0.7
     moved = np.clip(centres + moving * (2 * moves - 1) * widest * 1e-4 ** scales[:, :1] ** 2, 0, 1 - 2.0**-53)
     return np.where(choices > 1 - 0.3 / centres.shape[1], 0.0, moved)
+
+
+def drawn_points(width: int, seed: int, count: int) -> Array:
+    """The first is all zeros, which is the plainest, and needs no Hypothesis."""
+    if count <= 1:
+        return np.zeros((count, width))
+    return _drawn(seed, count)[:, np.arange(width) % _WIDTH]
+
+
+@functools.cache
+def _drawn(seed: int, count: int) -> Array:
+    import hypothesis
+
+    from ..regimes.points import points
+
+    drawn: list[Array] = []
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=count,
+        phases=[hypothesis.Phase.generate],
+        database=None,
+        deadline=None,
+        derandomize=False,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+        report_multiple_bugs=False,
+    )
+    @hypothesis.given(points(_WIDTH))
+    def examples(point: Array) -> None:
+        drawn.append(point)
+
+    examples()
+    return np.array(drawn)

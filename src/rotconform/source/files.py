@@ -21,7 +21,7 @@ _FRAMEWORKS = ("numpy", "torch", "jax")
 _VENDORED = ("array_api_compat", "array_api_extra")
 
 
-class Span(NamedTuple):
+class CodeRange(NamedTuple):
     """Where an expression stands. Columns count bytes, as Python's own do."""
 
     path: str
@@ -31,7 +31,7 @@ class Span(NamedTuple):
     column: int
     end_column: int | None
 
-    def holds(self, inner: "Span") -> bool:
+    def holds(self, inner: "CodeRange") -> bool:
         starts_first = (self.line, self.column) <= (inner.line, inner.column)
         ends_last = (inner.end_line, inner.end_column or 0) <= (self.end_line, self.end_column or 0)
         return self.path == inner.path and starts_first and ends_last
@@ -83,7 +83,7 @@ def text_of(path: str) -> str:
         return ""
 
 
-def code_at(span: Span) -> str:
+def code_at(span: CodeRange) -> str:
     """The expression, on one line."""
     lines = [line.encode() for line in text_of(span.path).split("\n")[span.line - 1 : span.end_line]]
     if not lines:

@@ -25,7 +25,7 @@ from ..targets.callee import Callee
 from ..targets.loading import import_module, load
 from ..targets.objects import as_function
 from .compilers import interpreted
-from .files import OwnFiles, Span, code_at
+from .files import CodeRange, OwnFiles, code_at
 from .observers import Change, Changer, NanPatcher, Recorder, Spot, Step
 from .rewriting import Hooks, Observer, rewritten
 from .suspects import Suspect, magnifiers, remedies, signs, zero_handed_to
@@ -88,7 +88,7 @@ class InstrumentedTarget:
         self._codes: list[CodeType] = []
         self._paths: frozenset[str] = frozenset()
         self._watch: _Watch = nullcontext
-        self._raised_at: Span | None = None
+        self._raised_at: CodeRange | None = None
 
     def answers(self, rows: Array) -> Answers | None:
         """The target's own. None if the first shows that none of its code is Python."""
@@ -133,7 +133,7 @@ class InstrumentedTarget:
         with self._rewritten():
             return [self._birth_that_counts(row) for row in rows]
 
-    def zero_handed_to(self, row: Array, birth: Spot) -> list[Span]:
+    def zero_handed_to(self, row: Array, birth: Spot) -> list[CodeRange]:
         """The call that handed a helper the zero vector which it divides there, if there is one."""
         return zero_handed_to(self._steps(row), birth)
 
@@ -167,7 +167,7 @@ class InstrumentedTarget:
             answers = [self._observed(row, changer) for (row, _), changer in zip(experiments, changers, strict=True)]
         return ExperimentAnswers(_joined(answers), [changer.reached for changer in changers])
 
-    def line(self, span: Span | None) -> Line | None:
+    def line(self, span: CodeRange | None) -> Line | None:
         return span and Line(self._own.name_of(span.path), span.line, span.function, code_at(span))
 
     def _steps(self, row: Array) -> list[Step]:
@@ -186,7 +186,7 @@ class InstrumentedTarget:
                 return spot
         return None
 
-    def _trail(self, row: Array, observer: Observer) -> set[Span]:
+    def _trail(self, row: Array, observer: Observer) -> set[CodeRange]:
         trail = LineTracer(self._paths)
 
         @contextmanager

@@ -33,7 +33,7 @@ from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check
 from ..regimes import Quality
 from ..results.finding import Source
-from .files import Span
+from .files import CodeRange
 from .instrumented import Line
 from .observers import Change, Spot
 from .suspects import Suspect, has_returned
@@ -144,9 +144,9 @@ class _LineLocator:
         births = self._ask("births", self._rows)
         return _agreed([birth and self._ask("line", self._blamed(birth, k)) for k, birth in enumerate(births)])
 
-    def _blamed(self, birth: Spot, witness: int) -> Span:
+    def _blamed(self, birth: Spot, witness: int) -> CodeRange:
         """A helper that is handed a zero vector is at fault only if a plain stand-in for its 0/0 would have done."""
-        callers: list[Span] = self._ask("zero_handed_to", self._rows[witness], birth)
+        callers: list[CodeRange] = self._ask("zero_handed_to", self._rows[witness], birth)
         if not callers:
             return birth.span
         fills = self._effects([Change(birth, "fill", constant=fill) for fill in _STAND_INS], [witness])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from types import FrameType
 from typing import Any, Literal, NamedTuple
 
-from .files import Span
+from .files import CodeRange
 from .rewriting import Expression, Observer
 from .values import healed, is_finite, nudged, reversed_truth, widened
 
@@ -23,7 +23,7 @@ class TooLongError(BaseException):
 class Spot(NamedTuple):
     """An expression, and the lines of the calls that led to it. So a helper has other spots for each of its callers."""
 
-    span: Span
+    span: CodeRange
     callers: tuple[tuple[str, int], ...]
 
 
@@ -132,7 +132,7 @@ class Changer(_Watcher):
         self._operands: dict[int, Any] = {}
         # Whether the call came to the spot.
         self.reached = False
-        self.visited: set[Span] = set()
+        self.visited: set[CodeRange] = set()
 
     def operand(self, site: Expression, number: int, value: Any) -> Any:
         change = self._change

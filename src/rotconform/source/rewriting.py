@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from types import CodeType
 from typing import Any
 
-from .files import Span, text_of
+from .files import CodeRange, text_of
 
 _PLACEHOLDER = "\0the hooks of rotconform"
 _FUTURE_FLAGS = __future__.annotations.compiler_flag
@@ -32,7 +32,7 @@ RECEIVER = -1
 class Expression:
     """One expression of the target. `operator` is "Call", "Compare", or the name that `ast` has for it, like "Sub"."""
 
-    span: Span
+    span: CodeRange
     # The same for expressions of one function that are written alike.
     formula: int
     operator: str
@@ -240,7 +240,9 @@ class _Rewriter(ast.NodeTransformer):
 
     def _site(self, node: ast.expr | ast.stmt, operator: str, operands: list[ast.expr]) -> str:
         last_line = node.end_lineno or node.lineno
-        span = Span(self._path, ".".join(self._scopes), node.lineno, last_line, node.col_offset, node.end_col_offset)
+        span = CodeRange(
+            self._path, ".".join(self._scopes), node.lineno, last_line, node.col_offset, node.end_col_offset
+        )
         formula = hash((self._path, span.function, ast.dump(node)))
         literals = frozenset(k for k, operand in enumerate(operands) if _is_literal(operand))
         placeholder = f"{_PLACEHOLDER} {len(self.constants)}"

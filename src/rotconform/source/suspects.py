@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .files import Span
+from .files import CodeRange
 from .observers import ITSELF, Change, Spot, Step
 from .rewriting import RECEIVER
 from .values import as_array, floats_in, is_finite, is_truth
@@ -70,7 +70,7 @@ def remedies(steps: Sequence[Step], dtype: str) -> list[Suspect]:
     return _last_of_each(found)
 
 
-def signs(steps: Sequence[Step], condition: Spot, visited: Container[Span]) -> list[Suspect]:
+def signs(steps: Sequence[Step], condition: Spot, visited: Container[CodeRange]) -> list[Suspect]:
     """Each sign in the condition's function that only its failing side uses. The other side `visited` the rest."""
     found = []
     # A sign in another condition would only reverse that one.
@@ -112,7 +112,7 @@ def magnifiers(steps: Sequence[Step], package: str, dtype: str, *, of_derivative
     return _last_of_each(found)
 
 
-def zero_handed_to(steps: Sequence[Step], birth: Spot) -> list[Span]:
+def zero_handed_to(steps: Sequence[Step], birth: Spot) -> list[CodeRange]:
     """The outermost call that hands on a zero vector which is then divided at the birth, or nothing."""
     divisions = [step for step in steps if step.spot == birth and step.site.operator == "Div"]
     division = next((step for step in divisions if not is_finite(step.value)), None)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .files import Span
+from .files import CodeRange
 from .values import floats_in
 
 _Tracer = Callable[[FrameType, str, Any], Any]
@@ -43,7 +43,7 @@ class LineTracer:
 
     def __init__(self, own: Container[str]) -> None:
         self._own = own
-        self.lines: set[Span] = set()
+        self.lines: set[CodeRange] = set()
 
     def __call__(self, frame: FrameType, event: str, argument: Any) -> _Tracer | None:
         if frame.f_code.co_filename not in self._own:
@@ -61,8 +61,8 @@ class MutationTracer:
         # An array that is there to be written to comes full of NaN.
         arrays = [array for argument in arguments for array in floats_in(argument) if np.isfinite(array).all()]
         self._watched = [(array, array.copy()) for array in arrays]
-        self._running: Span | None = None
-        self.culprit: Span | None = None
+        self._running: CodeRange | None = None
+        self.culprit: CodeRange | None = None
 
     def __call__(self, frame: FrameType, event: str, argument: Any) -> _Tracer | None:
         if self.culprit or frame.f_code.co_filename not in self._own:
@@ -79,7 +79,7 @@ class MutationTracer:
         return frame.f_code.co_filename in self._own
 
 
-def raised_at(error: BaseException, own: Container[str]) -> Span | None:
+def raised_at(error: BaseException, own: Container[str]) -> CodeRange | None:
     """The expression of the innermost frame that is the target's own."""
     innermost: TracebackType | None = None
     traceback = error.__traceback__
@@ -93,7 +93,7 @@ def raised_at(error: BaseException, own: Container[str]) -> Span | None:
     # There is a position for each two bytes of code.
     first, last, column, end_column = next(itertools.islice(code.co_positions(), innermost.tb_lasti // 2, None))
     line = first or innermost.tb_lineno
-    return Span(code.co_filename, _function(code), line, last or line, column or 0, end_column)
+    return CodeRange(code.co_filename, _function(code), line, last or line, column or 0, end_column)
 
 
 def _callers(frame: FrameType) -> Iterator[FrameType]:
@@ -102,8 +102,8 @@ def _callers(frame: FrameType) -> Iterator[FrameType]:
         yield frame
 
 
-def _whole_line(frame: FrameType) -> Span:
-    return Span(frame.f_code.co_filename, _function(frame.f_code), frame.f_lineno, frame.f_lineno, 0, None)
+def _whole_line(frame: FrameType) -> CodeRange:
+    return CodeRange(frame.f_code.co_filename, _function(frame.f_code), frame.f_lineno, frame.f_lineno, 0, None)
 
 
 def _function(code: CodeType) -> str:

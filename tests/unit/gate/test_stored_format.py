@@ -9,14 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from planted import stories
 
-from rotconform.gate import rounds
 from rotconform.gate.baseline import load_baseline
-from rotconform.gate.ceilings import Ceilings
-from rotconform.gate.cells import HALF_DECADES, TENTHS, positions
+from rotconform.gate.ceilings import HALF_DECADES, TENTHS, Ceilings, positions
 from rotconform.gate.entry import FixedInputs
-from rotconform.gate.sightings import ERROR, of_one_symptom
-from rotconform.operations.registry import OPERATIONS, regimes_of, usual_setup
-from rotconform.operations.sweeps import inputs_at
+from rotconform.gate.sightings import ERROR, of_one_symptom, rounds_as_text, rounds_from_text
+from rotconform.operations.registry import OPERATIONS, inputs_at, regimes_of, usual_setup
 
 STORED = ROOT / "tests/stored"
 PINNED = [line.split() for line in (STORED / "fixed-inputs-3.txt").read_text().splitlines()]
@@ -69,7 +66,7 @@ def test_cells_come_back_from_their_runs(grid, levels):
 @QUICKLY
 @given(st.sets(st.integers(0, 40)))
 def test_round_inputs_come_back_from_their_text(places):
-    assert rounds.from_text(rounds.as_text(places)) == places
+    assert rounds_from_text(rounds_as_text(places)) == places
 
 
 @QUICKLY

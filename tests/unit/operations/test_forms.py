@@ -12,10 +12,9 @@ from witness import balls
 from rotconform import reference, strategies
 from rotconform.forms.conventions import Conventions, Setup
 from rotconform.forms.motions import POSE, TWIST
-from rotconform.forms.pairs import SPELLINGS
 from rotconform.forms.planes import layout_of, name_of, planes_of
 from rotconform.forms.rotations import ANY_ROTATION
-from rotconform.forms.rotors import blades_of
+from rotconform.forms.rotors import SPELLINGS, blades_of
 from rotconform.forms.tangents import SKEW
 from rotconform.oracles.fast import DD
 from rotconform.reports import snippet_parts

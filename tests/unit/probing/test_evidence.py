@@ -10,8 +10,8 @@ import rotconform
 from rotconform import GradingError, grade, reference
 from rotconform.operations.registry import usual_setup
 from rotconform.options.options import Options
-from rotconform.probing.fit import fits
 from rotconform.probing.probe import probe
+from rotconform.probing.settle import fits
 from rotconform.runs.discover import job_under
 from rotconform.runs.requests import Request
 from rotconform.targets.connection import InProcess

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from rotconform import GradingError, reference
 from rotconform.options.options import Options
-from rotconform.probing.fit import fits
 from rotconform.probing.probe import probe
+from rotconform.probing.settle import fits
 from rotconform.targets.connection import InProcess
 
 few = settings(max_examples=3, derandomize=True, deadline=None, phases=[Phase.generate])

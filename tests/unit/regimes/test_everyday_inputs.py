@@ -6,8 +6,7 @@ from helpers import failing, quick, regime_of
 from planted import parts
 
 from rotconform import reference
-from rotconform.operations.registry import OPERATIONS, regimes_of, usual_setup
-from rotconform.operations.sweeps import inputs_at
+from rotconform.operations.registry import OPERATIONS, inputs_at, regimes_of, usual_setup
 from rotconform.regimes import of_edition, share_out, sweep_counts
 
 

@@ -18,7 +18,7 @@ from rotconform import GradingError, reference
 from rotconform.offline.vectors import make_vectors
 from rotconform.operations.uniformity import _sphere_law
 from rotconform.options.options import Options
-from rotconform.scan.inverses import are_inverses
+from rotconform.scan.names import are_inverses
 from rotconform.testing import assert_conforms
 
 LIBRARY = str(ROOT / "tests/libraries/two_ways.py")

@@ -12,11 +12,10 @@ from rotconform import reference
 from rotconform.operations.registry import OPERATIONS, PLAIN_OPERATIONS
 from rotconform.options.options import Options
 from rotconform.probing.attempts import Attempt, CallStyle
-from rotconform.probing.comparing import right_answers
+from rotconform.probing.comparing import ANGLES, right_answers
+from rotconform.probing.evidence import Question
 from rotconform.probing.first_calls import first_call
 from rotconform.probing.patterns import USUAL_DIMS, patterns
-from rotconform.probing.probes import ANGLES
-from rotconform.probing.question import Question
 from rotconform.probing.recognise import Recogniser
 from rotconform.targets.connection import InProcess
 from rotconform.targets.first_answers import only_rearranges
