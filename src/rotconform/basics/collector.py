@@ -8,13 +8,13 @@ _ALLOCATIONS_BETWEEN_RUNS = 50_000
 
 
 def collect_seldom() -> None:
-    """For a process of our own. What it imports lives to the end, and needn't be walked again and again."""
+    """Makes the collector run seldom, in a process of our own. What that imports lives to the end."""
     gc.set_threshold(_ALLOCATIONS_BETWEEN_RUNS)
 
 
 @contextlib.contextmanager
 def without_collecting() -> Iterator[None]:
-    """For an import, which makes little garbage. The collector takes a quarter of the time of PyTorch's or JAX's."""
+    """Turns the collector off during an import, which makes little garbage."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -76,7 +76,7 @@ def skew_angles(S: Array) -> Array:
 
 
 def rotation_angles(R: Array) -> Array:
-    """Those of the principal logarithm."""
+    """Returns the plane angles of the principal logarithm."""
     n = R.shape[-1]
     if n <= 3:
         sine = norm(entries_of(R - R.swapaxes(1, 2)))

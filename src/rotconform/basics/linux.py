@@ -20,12 +20,12 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 def cores() -> int:
-    """Those that this process may use. Elsewhere, all of them."""
+    """Returns how many cores this process may use. Elsewhere, all of them."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def deny_writing_in_this_thread() -> None:
-    """By a Landlock ruleset that governs every right to change a file, and grants none. Older kernels lack it."""
+    """Applies a Landlock ruleset that governs every right to change a file, and grants none. Older kernels lack it."""
     if sys.platform != "linux":
         return
     libc = ctypes.CDLL(None)
@@ -56,14 +56,14 @@ def files_cannot_grow() -> Iterator[None]:
 
 
 def keep_freed_memory() -> None:
-    """By default glibc hands each block's arrays back to the kernel, and faulting them in again is slow."""
+    """Keeps glibc from handing each block's arrays back to the kernel, since faulting them in again is slow."""
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_MMAP_THRESHOLD, 16 << 20)
         mallopt(_TRIM_THRESHOLD, 64 << 20)
 
 
 def widen(pipe: IO[bytes]) -> None:
-    """So that a whole block fits."""
+    """Enlarges a pipe, so that a whole block fits."""
     if sys.platform == "linux":
         import fcntl
 

@@ -31,7 +31,7 @@ _this_thread = threading.local()
 
 
 def forbid_writing() -> None:
-    """From now until this thread ends, each attempt raises PermissionError."""
+    """Makes each attempt to change a file raise PermissionError, until this thread ends."""
     _install_hook()
     _this_thread.is_read_only = True
     deny_writing_in_this_thread()

@@ -10,7 +10,7 @@ _REMEMBERED = 1 << 15
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Reused:
-    """Its subclasses are frozen dataclasses. Each value is taken apart once, and is put together once on arrival."""
+    """A frozen dataclass whose values are each taken apart once, and is put together once on arrival."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _put_together, (self._parts,)

@@ -132,7 +132,10 @@ class Space(NamedTuple):
     @classmethod
     @functools.cache
     def parse(cls, text: str, dim: int) -> "Space":
-        """Its arguments are literals, and n for the dimension. Nothing is evaluated."""
+        """Returns the call that the text spells.
+
+        The arguments are literals, and n for the dimension. Nothing is evaluated.
+        """
         kind, bracket, rest = text.partition("(")
         try:
             call = ast.parse(f"f{bracket}{rest}" if bracket else "f()", mode="eval").body
@@ -176,7 +179,7 @@ class Route(NamedTuple):
         return self.has_buffer + bool(self.base) + bool(self.space)
 
     def arranged(self, arguments: list[_T], buffer: _T, identity: _T) -> list[_T]:
-        """In the order that the function takes them, with `buffer` and `identity` if it takes those."""
+        """Returns the arguments in the function's order, with `buffer` and `identity` if it takes those."""
         arranged = list(arguments)
         if self.order and arranged:
             arranged.insert(0 if self.order == "t-first" else 1, arranged.pop())

@@ -94,7 +94,7 @@ def deliver(report: Report, paths: dict[str, str], *, verbose: bool, closing: st
 
 
 def show(report: Report, paths: dict[str, str], *, verbose: bool, closing: str = "") -> None:
-    """On standard output, unless one of the files is to go there."""
+    """Prints the report on standard output, unless one of the files is to go there."""
     taken = any(map(is_standard_output, paths.values()))
     terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose, closing=closing)
 
@@ -110,7 +110,7 @@ def parse_shard(text: str | None) -> tuple[int, int] | None:
 
 @contextlib.contextmanager
 def listener() -> Iterator[Listener]:
-    """In a terminal, the finished rows above a bar, which make way for the report. Elsewhere, lines on stderr."""
+    """Yields a listener that prints lines on stderr, or in a terminal, the finished rows above a bar."""
     if not sys.stderr.isatty():
         yield Listener(_now_and_then(), _say, lambda results: _say(terminal.row(Family(results)).plain))
         return

@@ -74,7 +74,7 @@ class Reproducer:
         return self.alone(failures.rows[k], bool(failures.batched[k]), self._quality(k), symptom)
 
     def alone(self, row: Array, batched: bool, quality: Quality, symptom: Symptom) -> Rerun | None:
-        """By itself, or in a batch of its own copies."""
+        """Returns the case's failure when it is run by itself, or in a batch of its own copies. None if it passes."""
         if self._remembers:
             self._harness.target.restart()
             # A function in our own process can't be started afresh, but another call may make it forget.
@@ -88,7 +88,10 @@ class Reproducer:
         return Rerun(trial, way) if trial and _shows(trial, symptom) else None
 
     def with_other_calls(self, k: int, symptom: Symptom) -> Rerun | None:
-        """For a case of the pool that passes alone. None if nothing makes it fail again."""
+        """Returns the failure of a case that passes alone, with the calls that it takes.
+
+        None if nothing brings it back.
+        """
         failures = self._pool.failures
         harness = dataclasses.replace(self._harness, quality=self._quality(k))
         if failures.batched[k] and harness.target.calls_are_cheap:

@@ -45,7 +45,9 @@ class Found:
 
 
 def findings_of(spec: Spec, failures: Failures, harness: Harness | None, *, explores: bool, brief: bool) -> list[Found]:
-    """Without a `harness` the target can't be asked again. It gets fresh inputs only with `explores`.
+    """Returns the findings.
+
+    Without a `harness` the target can't be asked again. It gets fresh inputs only with `explores`.
 
     With `brief` it is asked nothing either, since another Euler sequence of its function is told in full.
     """
@@ -109,7 +111,7 @@ class _FindingMaker:
         return min(max(rows, _FEWEST_EXPENSIVE_ROWS if is_expensive else _FEWEST_ROWS), _MOST_ROWS)
 
     def _finding(self, group: Group) -> tuple[Finding, bool]:
-        """It has no sentences yet. The second value is false if its worst case couldn't be made to fail again."""
+        """Returns the finding, as yet without sentences, and whether its worst case could be made to fail again."""
         evidence = CaseBuilder(self._pool, group.symptom, self._caller)
         members = np.flatnonzero(group.members)
         by_ratio = members[np.argsort(-self._pool.failures.severities[members, group.symptom.level], kind="stable")]

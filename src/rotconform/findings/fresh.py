@@ -56,7 +56,7 @@ class FreshRows(Rows):
 
 class FreshInputs:
     def __init__(self, harness: Harness, *, batched: bool, extended: bool) -> None:
-        """With `extended`, inputs may be as large and as small as those of the extended regimes."""
+        """`extended` lets inputs be as large and as small as those of the extended regimes."""
         self.harness = harness
         self.setup = harness.setup
         self.batched = batched
@@ -94,7 +94,7 @@ class FreshInputs:
         return values
 
     def moved(self, values: Values, gauge: Gauge, positions: Array) -> Values:
-        """About a centre, the inputs go to either side by turns."""
+        """Returns the inputs at these positions. About a centre, they go to either side by turns."""
         side = np.where(np.arange(len(positions)) // 2 % 2 & (gauge.centre > 0), -1, 1)
         moved = self.coordinate(gauge).move(values, gauge.centre + side * positions)
         return tuple(self.setup.precision.round(np.nan_to_num(value)) for value in moved)
@@ -115,7 +115,7 @@ class FreshInputs:
         return self.of_rows(rows, np.repeat(arrived, self.copies))
 
     def of_rows(self, rows: Array, wanted: Array | None = None) -> FreshRows:
-        """In one call. Only the `wanted` rows are run."""
+        """Returns how the rows fare, in one call. Only the `wanted` ones are run."""
         count = len(rows)
         checks = self.harness.operation.check_names
         outcomes = FreshRows(

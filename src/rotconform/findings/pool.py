@@ -77,5 +77,5 @@ class FailurePool:
         return np.asarray(self.positions(Gauge(condition)) == 0)
 
     def sizes(self, symptom: Symptom) -> Array:
-        """They are zero for the cases that don't have the symptom."""
+        """Returns each case's error, or zero where it doesn't have the symptom."""
         return symptom.sizes(self.failures.errors, self.kinds)

@@ -129,7 +129,7 @@ class _Ruler:
             self._lines = self._survey.lines_meeting(self._conditions)
 
     def borne_out(self, claims: list[tuple[float | None, Window]]) -> list[tuple[float | None, Window]]:
-        """In one call."""
+        """Returns the claims that other fresh inputs bear out, all tried in one call."""
         if not claims:
             return []
         outcomes, counted = self._on_other_inputs(np.concatenate([self._across(window) for _, window in claims]))
@@ -165,7 +165,7 @@ class _Ruler:
         return bool(counted.any(axis=1).all() and (lower >= _CLIFF * upper[::-1]).any())
 
     def _on_other_inputs(self, positions: Array) -> tuple[FreshRows, Array]:
-        """On inputs that the survey didn't have. The second value marks the rows that meet the conditions."""
+        """Returns how inputs that the survey didn't have fare there, and which of them meet the conditions."""
         inputs = self._fresh.generic(len(positions), _FIRST_OTHER_INPUT)
         for condition in self._conditions:
             inputs = self._fresh.meeting(inputs, [condition])
@@ -184,7 +184,7 @@ class _Ruler:
         return np.asarray((self._survey.positions > self._after) & (self._survey.positions < self._before))
 
     def _least_errors(self) -> Array:
-        """At each position, the error that most lines reach."""
+        """Returns the error that most lines reach at each position."""
         return quantile_over(self._survey.outcomes.sizes_for(self._symptom), self._lines, _MAY_FALL_SHORT)
 
     def _are_above(self, outcomes: FreshRows, size: float | None) -> Array:
@@ -229,12 +229,12 @@ class _Ruler:
 
 
 def _between(lows: Array, highs: Array, count: int) -> Array:
-    """So many positions between each low and its high, evenly over the decades."""
+    """Returns so many positions between each low and its high, evenly over the decades."""
     return np.asarray(np.geomspace(lows, highs, count + 2, axis=1)[:, 1:-1].ravel())
 
 
 def conditions_of(pool: FailurePool, group: Group) -> list[str]:
-    """Of each pair of opposite conditions, the one that all the cases meet, if there is one."""
+    """Returns, of each pair of opposite conditions, the one that all the cases meet, if there is one."""
     pairs = [_signs(pool)]
     if group.site.place:
         pairs.append([side.condition for side in group.site.place.sides])

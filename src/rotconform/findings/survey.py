@@ -69,7 +69,7 @@ class Survey:
         self.add(np.append(grid[::stride], grid[-1]))
 
     def add(self, positions: Array) -> None:
-        """In one call. A position is left out if most lines have no input there."""
+        """Surveys these positions too, in one call. One is left out if most lines have no input there."""
         positions = np.setdiff1d(positions, self.positions)
         if not len(positions):
             return
@@ -93,7 +93,7 @@ class Survey:
         self.add(np.array([np.quantile(seen[cells == cell], 0.5, method="lower") for cell in fullest]))
 
     def lines_meeting(self, conditions: Sequence[str]) -> Array:
-        """For each position and line: whether there is an input, and it meets all the conditions."""
+        """True for each position and line that has an input which meets all the conditions."""
         return self.fresh.rows_meeting(self.outcomes, conditions)
 
     def runs(self, symptom: Symptom, pairs: Sequence[Sequence[str]]) -> list[Stretch]:
@@ -139,7 +139,7 @@ class Survey:
         ]
 
     def _raised(self, symptom: Symptom, lines: Array) -> Array:
-        """For each position: whether enough of these lines show the symptom there."""
+        """True for each position at which enough of these lines show the symptom."""
         shows = lines & (self.outcomes.ratios_for(symptom) > _RAISED)
         if self._unmoved:
             shows &= self.outcomes.sizes_for(symptom) > _APART * self._unmoved.sizes_for(symptom)
@@ -147,7 +147,10 @@ class Survey:
         return np.asarray(share >= (_SOME_OF_EACH_SIZE if self.gauge.is_absolute else _SOME))
 
     def _typical_and_largest(self, sizes: Array, lines: Array) -> tuple[Array, Array]:
-        """At each position: the error that some of these lines reach, and the largest. Neither is below rounding."""
+        """Returns, at each position, the error that some of these lines reach, and the largest.
+
+        Neither is below rounding.
+        """
         sizes = np.maximum(sizes, self.fresh.setup.precision.epsilon)
         return quantile_over(sizes, lines, 1 - _SOME), np.where(lines, sizes, 0.0).max(axis=1)
 
@@ -161,7 +164,7 @@ class Survey:
         return any(2 * is_worse[both].sum() > both.sum() for is_worse in are_worse)
 
     def _steps(self, symptom: Symptom, lines: Array, raised: Array) -> Array:
-        """For each raised position but the last: whether the error in some check changes by a step after it."""
+        """True for each raised position but the last, if the error in some check changes by a step after it."""
         is_step = np.zeros(max(0, len(raised) - 1), dtype=bool)
         if symptom.level or not len(is_step):
             return is_step
@@ -201,7 +204,7 @@ class Survey:
 
 
 def _falls(typical: Array, largest: Array) -> Array:
-    """For each position but the last: whether the error falls by a step after it, and stays down.
+    """Returns, for each position but the last, whether the error falls by a step after it and stays down.
 
     Rounding errors come and go, so the better side is judged by its worst lines. Those are taken from one position
     further on, since a threshold isn't at quite the same position on every line.
@@ -214,7 +217,10 @@ def _falls(typical: Array, largest: Array) -> Array:
 
 
 def quantile_over(values: Array, lines: Array, share: float) -> Array:
-    """At each position, the value that this share of the chosen lines are below. It is 0 where none is chosen."""
+    """Returns, at each position, the value that this share of the chosen lines are below.
+
+    It is 0 where none is chosen.
+    """
     counts = lines.sum(axis=1)
     ascending = np.sort(np.where(lines, values, np.inf), axis=1)
     picked = ascending[np.arange(len(values)), (share * counts).astype(int)]

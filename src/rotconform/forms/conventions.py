@@ -125,7 +125,7 @@ class Setup(msgspec.Struct, frozen=True):
 
     @property
     def dtype_handed(self) -> str:
-        """That of the arrays which the target gets."""
+        """The dtype of the arrays that the target gets."""
         if self.as_integers:
             return "int64"
         return "float64" if self.conventions.widened else self.dtype

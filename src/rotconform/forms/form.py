@@ -39,7 +39,7 @@ class Form(ABC):
     @property
     @abstractmethod
     def shapes(self) -> Shapes:
-        """Of the arrays that a function takes or returns for one value."""
+        """The shapes of the arrays that a function takes or returns for one value."""
 
     @abstractmethod
     def encode(self, values: Array) -> Array:
@@ -50,7 +50,7 @@ class Form(ABC):
 
     @abstractmethod
     def source(self) -> list[str]:
-        """For a pasted test: steps that decode one row of `numbers`, and then the value."""
+        """Returns the source with which a pasted test decodes one row of `numbers`: some steps, and then the value."""
 
     @functools.cached_property
     def size(self) -> int:
@@ -71,7 +71,7 @@ class Form(ABC):
         return True
 
     def quaternions(self, rows: Array) -> Array:
-        """For a form whose copies are q and −q: those, as wxyz."""
+        """Returns the quaternions as wxyz, for a form whose copies are q and −q."""
         raise NotImplementedError
 
     def lengthened(self, rows: Array, factor: Array) -> Array:
@@ -85,7 +85,7 @@ class Form(ABC):
         return [f"number {k + 1} of {symbol}" for k in range(self.size)] if self.size > 1 else [symbol]
 
     def holds(self, values: Array) -> Array:
-        """For finite values that come from outside: whether each is of this kind."""
+        """True for each value that is of this kind. The values are finite, and come from outside."""
         return np.ones(len(values), dtype=bool)
 
 

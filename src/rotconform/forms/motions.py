@@ -28,7 +28,7 @@ def _bordered_source(inner: Form, own: slice, column: slice, corner: int, dim: i
 
 
 def _places(size: int, dim: int, *, column_first: bool) -> tuple[slice, slice]:
-    """In a row: the `size` numbers of the block, and those of the column."""
+    """Returns the places in a row of the block's `size` numbers, and of the column's."""
     if column_first:
         return slice(dim, dim + size), slice(0, dim)
     return slice(0, size), slice(size, size + dim)

@@ -28,7 +28,7 @@ _ALONE_WITHIN = 1e-3
 
 
 class Layout(NamedTuple):
-    """For each of some blades: which number of a row it is, and with what sign."""
+    """The place in a row, and the sign, of each of some blades."""
 
     places: Array
     signs: Array
@@ -48,7 +48,7 @@ def name_of(blade: Blade) -> str:
 
 
 def planes_of(dim: int) -> tuple[Blade, ...]:
-    """In the usual order: 12, 13, 14, 23, ..."""
+    """Returns the planes in the usual order: 12, 13, 14, 23, ..."""
     return tuple(itertools.combinations(range(dim), 2))
 
 
@@ -69,7 +69,10 @@ def parsed(text: str, blades: tuple[Blade, ...]) -> Layout | None:
 
 
 def layout_of(generators: Array) -> str | None:
-    """From the S that each basis number stands for. None unless each is one plane, and every plane comes once."""
+    """Returns the layout, from the S that each basis number stands for.
+
+    None unless each is one plane, and every plane comes once.
+    """
     dim = generators.shape[-1]
     names = []
     for S in generators:
@@ -157,7 +160,7 @@ class PlanesForm(Form):
 
     @property
     def _of_entries(self) -> Layout:
-        """For the planes in the paper's order."""
+        """Returns the layout against the planes in the paper's order."""
         rows, columns = upper_triangle(self.dim)
         layout = parsed(self.layout, tuple(zip(rows.tolist(), columns.tolist(), strict=True)))
         assert layout

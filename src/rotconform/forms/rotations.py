@@ -56,7 +56,7 @@ class AsHomogeneous(RotationForm):
 
 
 class AsQuaternion(RotationForm):
-    """It is given as q and as −q, and stands for |q|² times its rotation."""
+    """A rotation as a quaternion, which is given as q and as −q, and stands for |q|² times its rotation."""
 
     @property
     def shapes(self) -> Shapes:
@@ -67,7 +67,7 @@ class AsQuaternion(RotationForm):
         return 2
 
     def velocity(self, rows: Array, generator: Array) -> Array:
-        """With a generator of one plane, nothing is rounded."""
+        """Returns d/dt of the rows of R·exp(t·generator). With a generator of one plane, nothing is rounded."""
         q, spin = self.to_wxyz(rows), entries_of(generator[None])[::-1, 0] * FLIP / 2
         w, v = q[:, :1], q[:, 1:]
         sign = -1 if self.transposed else 1
@@ -159,7 +159,7 @@ def _matrix_form(setup: Setup) -> RotationForm:
 
 
 def _converted_form(setup: Setup, plain: type[AsQuaternion]) -> RotationForm:
-    """In a conversion, it is the matrix that may be transposed."""
+    """Returns the form of one side of a conversion, where it is the matrix that may be transposed."""
     if setup.conventions.rotation in _BUILT_OF_QUATERNIONS:
         return rotation_form(setup.but(transposed=False))
     return plain(setup.conventions.rotation, setup.dim)

@@ -47,7 +47,7 @@ def with_both_signs(rows: Array) -> Array:
 
 @dataclass(frozen=True)
 class PairForm(RotationForm):
-    """It is given as (l, r) and as (−l, −r), and stands for |l|·|r| times its rotation."""
+    """A pair of quaternions, which is given as (l, r) and as (−l, −r), and stands for |l|·|r| times its rotation."""
 
     # Which comes first, and whether it holds r or its conjugate.
     pair: str = _PAIRS[0]
@@ -120,7 +120,7 @@ class PairForm(RotationForm):
 
     @property
     def _layout(self) -> Layout:
-        """For l and then r, each as wxyz."""
+        """Returns the layout for l and then r, each as wxyz."""
         within = np.array([self.components.index(name) for name in "wxyz"])
         places = [within, within + 4] if self._left_is_first else [within + 4, within]
         sign = -1 if "conjugate" in self.pair else 1
@@ -128,13 +128,13 @@ class PairForm(RotationForm):
 
 
 def blades_of(dim: int) -> tuple[Blade, ...]:
-    """In the usual order: the scalar, the planes, and in 4D the pseudoscalar."""
+    """Returns the blades in the usual order: the scalar, the planes, and in 4D the pseudoscalar."""
     return tuple(blade for blade in _BLADES if all(axis < dim for axis in blade))
 
 
 @dataclass(frozen=True)
 class RotorForm(RotationForm):
-    """It is given as R and as −R, and stands for its map, so a wrong length shows.
+    """A rotor, which is given as R and as −R, and stands for its map, so a wrong length shows.
 
     In 4D, R·R̃ may also have a part b on the pseudoscalar. Then R·x·R⁻¹ is no vector, though R·x·R̃ changes only at
     second order. So that this shows too, the matrix is multiplied by 1 + |b|.
@@ -169,7 +169,7 @@ class RotorForm(RotationForm):
         return 2
 
     def quaternions(self, rows: Array) -> Array:
-        """Its numbers, with the scalar first."""
+        """Returns the rotor's numbers, with the scalar first."""
         return self._layout.read(rows)
 
     def lengthened(self, rows: Array, factor: Array) -> Array:

@@ -51,7 +51,10 @@ class Baseline(Struct, frozen=True):
         return self.by_key.get(spec.key)
 
     def coverage_of(self, name: str, module: str | None, folder: str | None) -> Coverage | None:
-        """Of the target of this name, or of a module around it. None if it is new to a baseline of this format."""
+        """Returns the coverage of the target of this name, or of a module around it.
+
+        None if it is new to a baseline of this format.
+        """
         own = [one for one in self.targets if one.target == name]
         around = [one for one in self.targets if module and is_within(module, one.target, folder)]
         if found := own + sorted(around, key=lambda one: -one.edition):
@@ -87,7 +90,9 @@ class Baseline(Struct, frozen=True):
         return coverage.names is not None or speaks_only_of_poses(subject.name)
 
     def renamed(self, names: Collection[str], name: str) -> "Baseline":
-        """With the entries of these targets under another name, unless it has such an entry already."""
+        """Returns the baseline with the entries of these targets under another name, unless it has such an entry
+        already.
+        """
         entries = self.by_key
         for key, entry in sorted(self.by_key.items()):
             moved = replace(entry, target=name, function=None if entry.function == name else entry.function)
@@ -171,7 +176,7 @@ def _entry_text(entry: Entry) -> str:
 
 
 def _readable(value: object) -> str:
-    """With the Greek letters of a remark as they are."""
+    """Returns JSON that keeps the Greek letters of a remark as they are."""
     return json.dumps(value, allow_nan=False, ensure_ascii=False)
 
 

@@ -63,7 +63,7 @@ def breaches_of(searched: Searched, spec: Spec, entry: Entry | None) -> Breaches
 
 
 def knows_of_failures(entry: Entry, spec: Spec) -> bool:
-    """By its ceilings, under this result's gate."""
+    """True if the entry has a ceiling beyond this gate."""
     ceilings = Ceilings(entry.ceilings)
     gated = [symptom for symptom in ceilings.symptoms if symptom != STRICT or spec.min_grade == "A"]
     return any(ceilings.highest(symptom) > spec.largest_ratio for symptom in gated)
@@ -114,7 +114,7 @@ def _worst(breaches: Breaches, spec: Spec) -> str:
 
 
 def _place(breaches: Breaches, spec: Spec) -> str:
-    """Of the first of them, in the operation's plainest coordinate."""
+    """Returns where the first of them lies, in the operation's plainest coordinate."""
     name, coordinate = next(iter(axes_of(spec.setup).items()))
     position = positions(spec.setup, breaches.seen.rows[:1])[name][0]
     return f"at {coordinate.symbol} = {rough(float(position), 3)}"

@@ -192,7 +192,7 @@ class Ceilings:
         known[axis] = np.maximum(known.get(axis, 0.0), grid_of(axis).with_ends(levels, 0.0))
 
     def raise_to(self, seen: Sightings, setup: Setup, only: str | None = None) -> None:
-        """So that they hold these sightings: everywhere, or along `only` that coordinate."""
+        """Raises the ceilings to hold these sightings: everywhere, or along `only` that coordinate."""
         axes = axes_of(setup)
         names = [only] if only else list(axes)
         places = positions(setup, seen.rows)
@@ -256,7 +256,7 @@ def _levels(position: Array, ratios: Array, grid: Grid, tiny: float) -> Array:
 
 
 def _rounded_up(level: float) -> float:
-    """To 1, 2 or 5 times a power of ten."""
+    """Returns the level rounded up to 1, 2 or 5 times a power of ten."""
     if not 0 < level < math.inf:
         return level
     power = math.floor(math.log10(level))

@@ -75,7 +75,7 @@ def _changes_of(old: Result, new: Result) -> list[str]:
 
 
 def _ceilings_of(result: Result) -> Ceilings:
-    """By regime, and along the coordinates that the report has plots for."""
+    """Returns its ceilings by regime, and along the coordinates that the report has plots for."""
     ceilings = Ceilings()
     operation = OPERATIONS[result.operation]
     for regime in result.regimes:
@@ -86,7 +86,7 @@ def _ceilings_of(result: Result) -> Ceilings:
 
 
 def _plotted(result: Result, *, faults: bool) -> dict[str, Array]:
-    """For each coordinate that has a plot: the largest ratio of the core regimes in each cell."""
+    """Returns the largest ratio of the core regimes in each cell of each coordinate that has a plot."""
     found = {}
     for name, coordinate in axes_of(result.setup).items():
         if not coordinate.decades or name not in result.profile:
@@ -128,7 +128,10 @@ def _exceeded(finding: Finding, result: Result, ceilings: Ceilings, other: Resul
 
 
 def _own_ratio(result: Result, name: str, symptom: str) -> float:
-    """As the search measured it. Explaining a failure may find a worse case, which the other search never tried."""
+    """Returns the ratio as the search measured it.
+
+    Explaining a failure may find a worse case, which the other search never tried.
+    """
     operation = OPERATIONS[result.operation]
     regime = next(regime for regime in result.regimes if regime.name == name)
     if symptom not in (ERROR, STRICT):

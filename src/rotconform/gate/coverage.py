@@ -21,7 +21,7 @@ LARGEST_USUAL_DIM = 4
 
 
 class Coverage(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """Of one target: a module, a function, a command or a name."""
+    """What a baseline's release could grade of one target: a module, a function, a command or a name."""
 
     target: str
     edition: Annotated[int, Meta(ge=1)]

@@ -77,14 +77,14 @@ class FixedInputs(Struct, frozen=True, kw_only=True, omit_defaults=True):
     only: tuple[str, ...] = ()
 
     def sweeps(self, setup: Setup) -> dict[str, FixedSweep]:
-        """By regime."""
+        """Returns each regime's part of them."""
         regimes = of_edition(regimes_of(setup), self.edition)
         counts = sweep_counts(regimes, self.cases) if regimes else {}
         return {name: FixedSweep(self.seed, count) for name, count in counts.items()}
 
 
 class WorstInput(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """It is run again in its regime, so that a known failure can't pass by luck."""
+    """An input that is run again in its regime, so that a known failure can't pass by luck."""
 
     # For readers of the file, and for saying what has gone. No verdict depends on it.
     remark: str
@@ -135,7 +135,7 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     @property
     def group(self) -> Key:
-        """As for a result."""
+        """What the entries of one function's forms of input have in common."""
         return self.target, self.operation, self.dim, self.dtype
 
     @property
@@ -144,7 +144,7 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     @property
     def edition_of_format_1(self) -> int:
-        """Of the regimes that it was written with. The first edition didn't say."""
+        """The edition of the regimes that it was written with. The first edition didn't say."""
         match = re.search(r"edition (\d+)$", self.search)
         return int(match[1]) if match else 1
 
@@ -174,7 +174,7 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return found
 
     def worst_inputs(self, setup: Setup) -> list[WorstInput | KnownFinding]:
-        """Those that are inputs of this setup."""
+        """Returns the recorded worst inputs that are inputs of this setup."""
         stored: list[WorstInput | KnownFinding] = []
         if self.conventions == setup.conventions:
             stored += self.worst
@@ -220,7 +220,7 @@ def differences(then: Setup, now: Setup) -> list[str]:
 
 
 def change_text(then: Setup, now: Setup) -> str:
-    """As in "--rotation quat-wxyz has become --rotation quat-xyzw"."""
+    """Returns words such as "--rotation quat-wxyz has become --rotation quat-xyzw"."""
     changes = []
     if then.operation != now.operation:
         return f"{then.operation} has become {now.operation}"

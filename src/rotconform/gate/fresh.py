@@ -46,7 +46,7 @@ def nudged(harness: Harness, regime: Regime, sweep: FixedSweep, spec: Spec) -> I
 
 
 def survey(harness: Harness, spec: Spec) -> Iterator[tuple[str, Sightings]]:
-    """For each coordinate, how typical inputs fare in each of its cells."""
+    """Yields each coordinate, with how typical inputs fare in each of its cells."""
     for name, coordinate in axes_of(harness.setup).items():
         if coordinate.discrete:
             continue

@@ -93,7 +93,7 @@ def _cases(seen: Sightings, spec: Spec) -> Cases:
 
 
 def _has_its_level(known: KnownFinding, seen: Sightings) -> Array:
-    """Or a lighter one."""
+    """True for each failure that is no more severe than the recorded one."""
     return np.asarray((seen.symptoms == STRICT) | (not conforms(known.grade)))
 
 

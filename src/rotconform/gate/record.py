@@ -34,7 +34,7 @@ _MOST_WORST_INPUTS = 8
 
 
 def fixed_inputs_for(spec: Spec, earlier: Entry | None) -> FixedInputs:
-    """Those to record it on. They are the same at any effort, and an update never has fewer."""
+    """Returns the inputs to record it on. They are the same at any effort, and an update never has fewer."""
     usual = round(_SHARE_OF_A_QUICK_RUN * default_cases(spec.setup, "quick") / spec.search.shared_by)
     cases = max(1, min(usual, spec.search.cases))
     before = earlier.fixed if earlier else None
@@ -60,7 +60,7 @@ def recordable(searched: Mapping[str, Searched], spec: Spec) -> Sightings:
 
 
 def digest_of(seen: Sightings, spec: Spec) -> str:
-    """Of the fixed inputs alone, so that it is the same on any seed."""
+    """Returns a checksum of the fixed inputs alone, so that it is the same on any seed."""
     fixed = seen.only(seen.origins == FIXED)
     if not len(fixed):
         return ""
@@ -98,7 +98,10 @@ def entry_of(
 
 
 def merged_into(earlier: Entry, part: Entry, regimes: Sequence[str]) -> Entry:
-    """With what a run of only these regimes measured. It can't tell what has gone, so it takes nothing away."""
+    """Returns the entry with what a run of only these regimes measured.
+
+    It can't tell what has gone, so it takes nothing away.
+    """
     kept = [worst for worst in earlier.worst if worst.regime not in regimes]
     return replace(
         earlier,
@@ -112,7 +115,7 @@ def merged_into(earlier: Entry, part: Entry, regimes: Sequence[str]) -> Entry:
 
 
 def _wrong(seen: Sightings, spec: Spec) -> str:
-    """With those that are nearly wrong, which other rounding errors could carry over."""
+    """Returns the round inputs that are wrong, and those that other rounding errors could carry over."""
     return rounds_as_text(set(wrong_rounds(seen, spec.setup, WRONG / WOBBLE).tolist()))
 
 

@@ -150,7 +150,7 @@ def of_one_symptom(rows: Array, symptom: str, ratios: Array, regime: str, editio
 
 
 def wrong_rounds(seen: Sightings, setup: Setup, least_error: float) -> Array:
-    """For each sighting: its place in the list of round inputs, if it is one and has that error."""
+    """Returns each sighting's place in the list of round inputs, if it is one and has that error."""
     places = np.full(len(seen), NOT_WRONG)
     wrong = np.flatnonzero((seen.regimes == ROUND) & (seen.errors >= least_error))
     if len(wrong):
@@ -160,7 +160,7 @@ def wrong_rounds(seen: Sightings, setup: Setup, least_error: float) -> Array:
 
 
 def rounds_as_text(places: set[int]) -> str:
-    """As in "3-7 12"."""
+    """Returns text such as "3-7 12"."""
     numbered = enumerate(sorted(places - {NOT_WRONG}))
     runs = ([place for _, place in run] for _, run in itertools.groupby(numbered, key=lambda pair: pair[1] - pair[0]))
     return " ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

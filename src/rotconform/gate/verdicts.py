@@ -27,7 +27,7 @@ _NEWER: Ruling = ("advisory", NEWER)
 
 
 class Verdicts:
-    """Of one result. `terms` is None where there is no baseline."""
+    """The verdicts on one job's regimes. `terms` is None where there is no baseline."""
 
     def __init__(self, spec: Spec, searched: Mapping[str, Searched], terms: Terms | None) -> None:
         self._spec = spec
@@ -81,7 +81,7 @@ class Verdicts:
         return regime is not None and (regime.absence == "not-run" or bool(set(regime.faults) & set(FATAL)))
 
     def _gating(self, name: str) -> Breaches:
-        """Those that the baseline's own release would have failed."""
+        """Returns the breaches that the baseline's own release would have failed."""
         assert self._terms
         breaches = self._breaches[name]
         return breaches.only(breaches.seen.editions <= self._terms.edition_for(name))
@@ -104,7 +104,7 @@ class Verdicts:
         return "advisory", UNSURE
 
     def _ruling_on(self, found: Found) -> Ruling:
-        """It fails if one of its cases does. Otherwise it is known if one of them is."""
+        """Returns "failed" if one of its cases fails, and otherwise "known" if one of them is."""
         spec = self._spec
         ratio = math.inf if found.finding.worst.ratio is None else found.finding.worst.ratio
         if not (found.finding.core or spec.extended):
@@ -133,7 +133,7 @@ class Verdicts:
 
 
 def judged_alone(regime: RegimeResult, spec: Spec) -> RegimeResult:
-    """With no baseline."""
+    """Returns the regime with the verdict that it has where there is no baseline."""
     verdict, reason = _ruling_alone(regime, spec, None)
     return replace(regime, verdict=verdict, reason=reason)
 
@@ -178,7 +178,7 @@ def _below_the_gate(spec: Spec) -> str:
 
 
 def _fails_near(known: WorstInput, failing: Sightings, spec: Spec) -> bool:
-    """In or beside its cell of the plainest coordinate. A failure that comes and goes is not to be called gone.
+    """True if a case fails in or beside its cell of the plainest coordinate. What comes and goes isn't gone.
 
     Nor is one that can't be measured, since there is no answer there now.
     """

@@ -41,7 +41,7 @@ def _number_of(label: str) -> tuple[bool, int]:
 
 
 def _orders(labels: Sequence[str], form: Form, sequence: str | None) -> list[list[int]]:
-    """For one value: which column each of its numbers is in."""
+    """Returns, for one value, which column each of its numbers is in."""
     as_they_stand = list(range(len(labels)))
     if form.name == "angles" and sequence:
         orders = _of_angles(labels, sequence)

@@ -14,7 +14,10 @@ HOW_TO_DECLARE = "Planes, pairs and rotors need --tangent planes, --rotation qua
 
 
 def as_exported(options: Options, exported: Setup) -> Options:
-    """With the layouts of an export. Those of the outputs may be declared anew, but the inputs are written already."""
+    """Returns the options with the layouts of an export.
+
+    Those of the outputs may be declared anew, but the inputs are written already.
+    """
     conventions = exported.conventions
     for name, written in _layout_of(exported, OPERATIONS[exported.operation].inputs(exported)).items():
         if getattr(options, name) not in (None, written):

@@ -60,7 +60,10 @@ def match_in_order(stored: Vectors) -> Matching:
 
 
 def match_generated(rows: Array, key: Key, setup: Setup, seed: int, cases: int | None) -> Matching:
-    """Without --cases, the likely sizes are tried. A longer sweep begins with every shorter one."""
+    """Returns the vector that each row answers.
+
+    Without --cases, the likely sizes are tried. A longer sweep begins with every shorter one.
+    """
     most = MOST_NUMBERS // setup.dim**2
     whole = max(1, len(rows) // OPERATIONS[setup.operation].copies(setup))
     sizes = [cases] if cases else [min(CASES, 32 * CASES // setup.dim**2), whole, 8 * len(rows)]

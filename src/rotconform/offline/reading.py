@@ -280,7 +280,7 @@ def transposition_hint(reading: Reading) -> str:
 
 
 def lookalike(reading: Reading) -> str | None:
-    """By the rows of ordinary angles."""
+    """Returns the other function that the rows of ordinary angles fit, if there is one."""
     operation = OPERATIONS[reading.setup.operation]
     chosen = np.flatnonzero(
         (np.array(reading.matching.regimes) == "ordinary") & np.isfinite(reading.answers).all(axis=1)

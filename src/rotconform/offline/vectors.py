@@ -78,7 +78,7 @@ class Vectors(Struct, frozen=True, kw_only=True):
         return text.getvalue()
 
     def inputs(self) -> str:
-        """As a --command program would get them."""
+        """Returns the inputs as a --command program would get them."""
         return "".join(" ".join(map(repr, vector.input)) + "\n" for vector in self.vectors)
 
 

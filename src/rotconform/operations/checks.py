@@ -145,7 +145,10 @@ def decidable(cases: Cases) -> DD:
 
 
 def accuracy(cases: Cases, error: Array, actual: DD) -> tuple[Array, Array]:
-    """For true values of size at most 1. Where no digit is left to get right, an answer far above 1 still fails."""
+    """Returns errors and units, for true values of size at most 1.
+
+    Where no digit is left to get right, an answer far above 1 still fails.
+    """
     largest, applies = largest_entry(error), cases.decidable
     if not applies.all():
         excess = largest_entry(actual.hi) - 1

@@ -214,7 +214,7 @@ def _with_smallest(angles: Array, alpha: Array) -> Array:
 
 
 def _with_gap(angles: Array, gap: Array) -> Array:
-    """Between the two that are closest."""
+    """Returns the angles with this gap between the two that are closest."""
     lower, each = np.diff(angles, axis=0).argmin(axis=0), np.arange(angles.shape[1])
     above = np.arange(len(angles))[:, None] > lower
     moved = angles + above * (gap - (angles[lower + 1, each] - angles[lower, each]))

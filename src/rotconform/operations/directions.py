@@ -64,7 +64,7 @@ def _components(S: Array) -> Array:
 
 
 def _entries(components: Array) -> Array:
-    """Its own inverse."""
+    """Returns the entries of these components, by a map that is its own inverse."""
     return components[::-1] * FLIP[: len(components), None] if len(components) <= 3 else components
 
 

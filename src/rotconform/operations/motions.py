@@ -76,7 +76,7 @@ OF_A_POSE = _of_the_block(OF_A_ROTATION)
 
 
 def generic_motions(turn: Turn, dim: int, angles: Array, corner: float) -> Values:
-    """With translations of about unit length, neither along the axis nor across it."""
+    """Returns motions with translations of about unit length, neither along the axis nor across it."""
     phases = np.arange(len(angles))[:, None] * 1.7 + np.array([0.4, 2.9, 4.3])[:dim]
     S = generic_skews(dim, angles)
     return turn.put((bordered(S, np.cos(phases) * np.array([1.3, 0.8, 1.1])[:dim], corner),), S)

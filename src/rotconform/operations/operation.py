@@ -193,7 +193,7 @@ class Operation:
         return decoded(self.outputs(setup), tamed(answers))
 
     def are_inputs(self, setup: Setup, rows: Array) -> Array:
-        """For rows that come from outside: whether each argument is of its kind."""
+        """True for each row from outside whose arguments are all of their kinds."""
         forms = self.inputs(setup)
         with np.errstate(all="ignore"):
             if self.domain_of(setup).has_any_length:

@@ -41,7 +41,9 @@ class Oracle:
         return sum(others, first)
 
     def either(self, quick: _F, exact: _F) -> _F:
-        """For a true value that one operation alone needs: the function of `oracles.fast`, or the one by mpmath."""
+        """Returns the function of `oracles.fast`, or the one by mpmath, for a true value that one operation alone
+        needs.
+        """
         if self is PROBING:
             return cast(_F, _remembering(quick))
         return exact if self is EXACT else quick

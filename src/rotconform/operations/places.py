@@ -149,7 +149,7 @@ def ranges_of(setup: Setup) -> tuple[Gauge, ...]:
 
 
 def place_named(setup: Setup, name: str) -> Place | None:
-    """For the name of a side, this is the whole place."""
+    """Returns the place of this name. For the name of a side, that is the whole place."""
     for place in places_of(setup):
         if name == place.name or any(name == side.name for side in place.sides):
             return place
@@ -165,7 +165,7 @@ def as_seen_along(place: Place, quantity: str) -> Place:
 
 
 def _fitted(place: Place, setup: Setup) -> Place:
-    """With only the gauges and the sides that mean something for this setup."""
+    """Returns the place with only the gauges and the sides that mean something for this setup."""
     coordinates = {one.name: one for one in OPERATIONS[setup.operation].coordinates(setup)}
 
     def applies(gauge: Gauge) -> bool:

@@ -24,7 +24,10 @@ _UNNAMED: dict[str, tuple[Any, ...]] = {
 
 
 def setups_for(op: str, dim: int, dtype: Dtype, conventions: Mapping[str, Any]) -> Iterator[Setup]:
-    """Those that the conventions leave open, with the reference's forms first. Some may have an objection."""
+    """Yields the setups that the conventions leave open, with the reference's forms first.
+
+    Some may have an objection.
+    """
     if op not in OPERATIONS:
         raise GradingError(f"There is no operation {op!r}.{did_you_mean(str(op), OPERATIONS)}")
     for name, value in conventions.items():

@@ -139,7 +139,7 @@ def _objection(setup: Setup) -> str | None:
 
 
 def _generic_vectors(dim: int, phases: Array) -> Array:
-    """Of about unit length, and in no special direction."""
+    """Returns vectors of about unit length, and in no special direction."""
     return np.asarray(np.cos(1.7 * phases[:, None] + np.arange(1, dim + 1) ** 2 * 0.9) + 0.2)
 
 
@@ -170,7 +170,7 @@ def _element(cases: Cases, place: int, oracle: Oracle) -> _Element:
 
 
 def _nearest_multiple(actual: DD, normalised: DD, factors: list[DD]) -> tuple[DD, Array]:
-    """Of the right answers for quaternions that aren't unit, the one nearest to the answer, and its factor."""
+    """Returns the nearest to the answer of those that are right for quaternions that aren't unit, and its factor."""
     nearest = normalised
     chosen = np.ones(len(actual))
     for factor in factors:
@@ -185,7 +185,10 @@ def _nearest_multiple(actual: DD, normalised: DD, factors: list[DD]) -> tuple[DD
 
 
 def _element_errors(cases: Cases, actual: DD, expected: DD, unit: Array, shift: Array) -> ByCheck:
-    """For an answer that is a rotation or a pose. `shift` is the length of the translations that went into it."""
+    """Returns the errors of an answer that is a rotation or a pose.
+
+    `shift` is the length of the translations that went into it.
+    """
     n = cases.setup.dim
     pose = cases.setup.conventions.pose
     error = actual.minus(expected)

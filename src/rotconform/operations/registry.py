@@ -107,7 +107,7 @@ def signature_of(setup: Setup) -> Signature:
 
 
 def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> Setup:
-    """With these conventions, and for the rest the first that probing would try."""
+    """Returns a setup with these conventions, and for the rest the first that probing would try."""
     operation = OPERATIONS[name]
     usual = {convention: values[0] for convention, values in operation.open_conventions.items()}
     if dim == 4 and usual.get("rotation") in QUATERNIONS:
@@ -156,7 +156,7 @@ def command_environment(setup: Setup) -> dict[str, str]:
 
 @functools.cache
 def regime_names() -> frozenset[str]:
-    """Of every operation and dimension. Above 5D there are no others."""
+    """Returns the names in every operation and dimension. Above 5D there are no others."""
     setups = [usual_setup(name, dim) for name, operation in OPERATIONS.items() for dim in operation.dims[:4]]
     return frozenset(regime.name for setup in setups for regime in regimes_of(setup))
 

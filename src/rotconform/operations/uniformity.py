@@ -55,7 +55,7 @@ class Deviation:
 
     @property
     def summary(self) -> str:
-        """It speaks of the end that the value is nearer to, since the other may be off in the other sense."""
+        """A few words on the end that the value is nearer to, since the other may be off in the other sense."""
         words = self.statistic.words
         if isinstance(words, str):
             return words
@@ -97,7 +97,7 @@ class Bias:
 
 
 def bias_of(R: Array) -> Bias:
-    """Of a stack of rotations."""
+    """Returns how far a stack of rotations is from uniform."""
     deviations = [_deviation(statistic) for statistic in _statistics(R)]
     distance = max(deviation.distance for deviation in deviations)
     bound = math.sqrt(math.log(2 * len(deviations) / _CHANCE) / (2 * len(R)))
@@ -164,7 +164,8 @@ def _entry(name: str, values: Array, n: int, words: str) -> Statistic:
 
 
 def _sphere_law(x: Array, n: int) -> Array:
-    """That of one component of a uniform unit vector in n dimensions: (1 + x)/2 is Beta((n − 1)/2, (n − 1)/2).
+    """Returns the law of one component of a uniform unit vector in n dimensions: (1 + x)/2 is Beta((n − 1)/2, (n −
+    1)/2).
 
     With x = −cos φ, the density of φ is proportional to sinⁿ⁻² φ, whose integral has a reduction formula.
     """

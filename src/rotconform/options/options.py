@@ -115,7 +115,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
         return msgspec.structs.replace(self, **changes)
 
     def flags(self) -> str:
-        """As a shell would take them."""
+        """Returns the flags as a shell would take them."""
         words = []
         for name, value in self.chosen().items():
             flag = name.replace("_", "-")

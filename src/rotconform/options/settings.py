@@ -26,7 +26,7 @@ class Settings:
 
 
 def find_settings() -> Settings:
-    """From the nearest pyproject.toml, in the current folder or above."""
+    """Returns the settings from the nearest pyproject.toml, in the current folder or above."""
     for folder in (Path.cwd(), *Path.cwd().parents):
         if (folder / "pyproject.toml").is_file():
             return read_settings(Path(os.path.relpath(folder / "pyproject.toml")))

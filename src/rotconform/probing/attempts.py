@@ -141,7 +141,7 @@ def _every_variant(cuts: tuple[Arguments, ...], modes: tuple[bool, ...]) -> Iter
 
 @functools.lru_cache(_REMEMBERED)
 def _inputs(patterns: tuple[Pattern, ...], arguments: Arguments) -> list[tuple[Given, ...]]:
-    """For each pattern, the arguments that hold its input. A stack of one number is a number."""
+    """Returns the arguments that hold each pattern's input. A stack of one number is a number."""
     return [
         tuple("a number" if math.prod(shape) == 1 else "an array" for shape in pattern.cut_by(arguments))
         for pattern in patterns

@@ -133,12 +133,12 @@ def _terms_of(name: str) -> tuple[Term, ...]:
 
 
 def _terms_among(name: str) -> set[Term]:
-    """Those of each word that is made of terms, whatever the other words are."""
+    """Returns the terms of each word that is made of terms, whatever the other words are."""
     return {term for word in (name, *words_of(name)) for term in _terms_of(word)}
 
 
 def _forms_around(reference: str) -> set[Term]:
-    """Those that its class is named for, or if it has none, its module. Any matrix isn't a rotation."""
+    """Returns the forms that its class is named for, or if it has none, its module. Any matrix isn't a rotation."""
     module, _, attributes = reference.rpartition(":")
     home = attributes.rpartition(".")[0] or re.split(r"[./\\]", module.removesuffix(".py"))[-1]
     return _terms_among(home) & {Term.ROTATION, Term.QUATERNION, Term.POSE}

@@ -102,7 +102,7 @@ def cases_of(setup: Setup, rows: Array) -> Cases:
 
 
 def relative_errors(setup: Setup, rows: Array, answers: Array) -> Array:
-    """For each case, relative to the size of its turn. It is infinite where the answer isn't finite."""
+    """Returns each case's error over the size of its turn. It is infinite where the answer isn't finite."""
     is_lost = None
     if not np.isfinite(answers).all():
         is_lost = np.asarray(~np.isfinite(answers).all(axis=1))

@@ -149,7 +149,7 @@ def _without_a_misfit(guesser: Guesser, lead: Guess, by_dim: dict[int, Guess]) -
 
 
 def _called_alike(guesser: Guesser, pins: Options, templates: list[Guess], dims: list[int]) -> dict[int, Guess]:
-    """For each dimension, the best guess that has the conventions of one of the templates."""
+    """Returns, for each dimension, the best guess that has the conventions of one of the templates."""
     found: dict[int, Guess] = {}
     for template in templates:
         conventions = template.setup.conventions
@@ -183,7 +183,10 @@ def _is_excused(guesser: Guesser, guess: Guess, by_dim: dict[int, Guess]) -> boo
 
 
 def _is_a_polynomial(guess: Guess, degree: int) -> bool | None:
-    """In S, or in R − Rᵀ: formulas for 3D have degree 2, and those for 4D degree 3. None if that can't be told."""
+    """True if the answer is one in S, or in R − Rᵀ: formulas for 3D have degree 2, and those for 4D degree 3.
+
+    None if that can't be told.
+    """
     setup = guess.setup
     finite = np.isfinite(guess.answers.rows).all(axis=1)
     operation = OPERATIONS[setup.operation]

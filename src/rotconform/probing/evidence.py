@@ -25,7 +25,7 @@ _SOME_PROBES = 2
 
 
 class Evidence(IntEnum):
-    """That a function is meant to be an operation under some conventions, from its answers to the probes."""
+    """The evidence that a function is meant to be an operation under some conventions, from its answers to the probes."""
 
     NONE = 0
     # They have the right shape.
@@ -55,7 +55,7 @@ class Question:
 
     @functools.cached_property
     def claimed(self) -> frozenset[str]:
-        """Those of `ops` that it points to."""
+        """The operations among `ops` that it points to."""
         return frozenset(filter(self.points_to, self.ops))
 
     def points_to(self, op: str) -> bool:

@@ -30,7 +30,10 @@ _calls: dict[object, FirstCall] = {}
 
 @functools.cache
 def first_call(attempt: Attempt, tries_harder: bool) -> FirstCall:
-    """It tries harder for an operation that the user or the function's name points to."""
+    """Returns the attempt's first call.
+
+    It tries harder for an operation that the user or the function's name points to.
+    """
     pattern, way = attempt.pattern, attempt.way
     plain = pattern.by_size[attempt.size][0] if attempt.size else pattern.first
     rows = _rows_for_a_claim(pattern) if tries_harder else _shared_rows(pattern)
@@ -71,7 +74,7 @@ def _one_row(pattern: Pattern) -> FirstRows:
 
 @functools.cache
 def _leaders(dtype: Dtype) -> dict[object, Pattern]:
-    """Of the patterns that are alike, the first. All use its rows, whichever of them a process meets first."""
+    """Returns the first of the patterns that are alike. All use its rows, whichever of them a process meets first."""
     leaders: dict[object, Pattern] = {}
     for op in PLAIN_OPERATIONS:
         usual = patterns(op, USUAL_DIMS, dtype, ())
@@ -99,7 +102,7 @@ def readings(
 
 
 def holds_only_another_form(target: Connection, kind: str, setup: Setup, form: Form) -> bool:
-    """For a conversion: whether the class's objects hold another form than the one that they would be taken for.
+    """True if, in a conversion, the class's objects hold another form than the one that they would be taken for.
 
     A method that only hands out what its object holds would otherwise get the credit for its builder's work.
     """

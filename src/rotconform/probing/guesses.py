@@ -45,7 +45,7 @@ class Guess:
 
     @property
     def is_right(self) -> bool:
-        """On most probes, up to the conventions that must be declared."""
+        """True if it is right on most probes, up to the conventions that must be declared."""
         return self.evidence == Evidence.RIGHT
 
     @property
@@ -119,7 +119,7 @@ class Guesser:
         return self._made[setup, batched]
 
     def answers(self, setup: Setup, rows: Array, batched: bool | None) -> Answers:
-        """With None, the rows go as one whole batch."""
+        """Returns the target's answers. If `batched` is None, the rows go as one whole batch."""
         variables = () if self.target.takes_arguments else tuple(command_environment(setup).values())
         key = (signature_of(setup), variables, batched, rows.tobytes())
         if key not in self._answers:

@@ -167,7 +167,7 @@ class _Finder:
                 return
 
     def _on_basis_planes(self, setup: Setup) -> Array | None:
-        """Its answers for the rotation exp(S), where S has one positive entry above its diagonal."""
+        """Returns its answers for the rotation exp(S), where S has one positive entry above its diagonal."""
         operation = OPERATIONS[setup.operation]
         rows = operation.encode(setup, (_basis_rotations(setup.dim),))
         return self._answers(setup, rows[:: operation.copies(setup)])
@@ -197,7 +197,7 @@ def _basis_rotations(dim: int) -> Array:
 
 
 def _named_by_place(dim: int, answers: Array) -> dict[int, str]:
-    """From one answer for each basis plane: the plane that each place holds, in the order of the places."""
+    """Returns the plane that each place holds, in their order, from one answer for each basis plane."""
     return dict(sorted(_placed(answer, name_of(plane)) for answer, plane in zip(answers, planes_of(dim), strict=True)))
 
 

@@ -77,5 +77,5 @@ def _stretches(guesser: Guesser, guess: Guess) -> bool:
 
 
 def _are_not_one(lengths: Array) -> bool:
-    """On most probes. One that got no answer shows nothing."""
+    """True if they differ from 1 on most probes. One that got no answer shows nothing."""
     return bool((np.abs(lengths - 1) > _CHANGED_FROM).mean() > 0.5)

@@ -125,7 +125,7 @@ def flag(name: str, value: object) -> str:
 
 
 def inferred(guess: Guess, pins: Options) -> str:
-    """For a convention that was worked out, but that a fault could pass for."""
+    """Returns the note on a convention that was worked out, but that a fault could pass for."""
     conventions, open_conventions = guess.setup.conventions, OPERATIONS[guess.setup.operation].open_conventions
     words = {name: row.taken_as for name, row in CONVENTIONS.items() if row.taken_as}
     pinned = pins.chosen()
@@ -140,7 +140,7 @@ def inferred(guess: Guess, pins: Options) -> str:
 
 
 def hint(guess: Guess) -> str:
-    """For answers that are right only under a convention that wasn't declared."""
+    """Returns the hint for answers that are right only under a convention that wasn't declared."""
     if not guess.fit.changes:
         return ""
     words = {

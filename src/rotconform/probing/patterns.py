@@ -40,7 +40,7 @@ class Pattern:
 
     @functools.cached_property
     def by_size(self) -> dict[int, list[Setup]]:
-        """By how many numbers the answer has."""
+        """The setups, by how many numbers the answer has."""
         found: dict[int, list[Setup]] = {}
         for setup in self.setups:
             found.setdefault(OPERATIONS[setup.operation].answer_size(setup), []).append(setup)
@@ -73,7 +73,7 @@ def cut_alike(pattern: Pattern, arguments: Arguments) -> list[Pattern]:
 
 
 def pinned_for(op: str, chosen: Mapping[str, Any]) -> Pinned:
-    """Those of the user's pins that say what this operation's numbers mean."""
+    """Returns those of the user's pins that say what this operation's numbers mean."""
     meant = (*OPERATIONS[op].uses, "degrees", "max_angle", *with_role("detail"))
     return tuple((name, value) for name, value in chosen.items() if name in meant)
 
@@ -92,7 +92,7 @@ def patterns(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinned) -> li
 
 @functools.cache
 def laid_out_patterns(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinned) -> list[Pattern]:
-    """For 4D rotations that are pairs of quaternions, or rotors."""
+    """Returns the patterns for 4D rotations that are pairs of quaternions, or rotors."""
     if 4 not in dims or "rotation" not in OPERATIONS[op].open_conventions or "rotation" in dict(pinned):
         return []
     forms = ("quat-pair", "rotor")

@@ -22,7 +22,7 @@ from .settle import Probed, Settler
 
 
 class OtherOperationError(GradingError):
-    """It answers like another operation than the one that was asked for."""
+    """The target answers like another operation than the one that was asked for."""
 
     def __init__(self, name: str, op: str, other: str) -> None:
         super().__init__(f"{name} doesn't answer like {op}, but it does like {other}: pass --op {other}.")

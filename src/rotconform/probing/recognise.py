@@ -205,7 +205,10 @@ def lookalike(guess: Guess) -> str | None:
 
 
 def _is_better(guess: Guess, earlier: Guess) -> bool:
-    """Among rough fits, a much smaller error decides. Rounding decides nothing, so the plainer guess stands."""
+    """True if the guess should replace the earlier one.
+
+    Among rough fits, a much smaller error decides. Rounding decides nothing, so the plainer guess stands.
+    """
     if guess.rank != earlier.rank:
         return guess.rank > earlier.rank
     return guess.matched and not guess.is_right and guess.fit.error < earlier.fit.error / 2

@@ -62,7 +62,7 @@ class Sampler:
             return Answers(np.empty((0, _form(self.setup).size))).ending_in(lost.fault)
 
     def share_of(self, test: Callable[[Array], Array]) -> float:
-        """Of some trial draws, as matrices."""
+        """Returns the share of some trial draws, as matrices, that pass the test."""
         answers = self.draw(np.arange(_TRIAL_DRAWS, dtype=float))
         (R,) = OPERATIONS[SAMPLING].answered(self.setup, np.nan_to_num(answers.rows))
         return float(test(R.hi).sum()) / _TRIAL_DRAWS
@@ -101,7 +101,7 @@ def samplers_of(target: Connection, name: str, dtype: Dtype | None, pins: Option
 
 
 def sampler_for(target: Connection, name: str, setup: Setup) -> Sampler:
-    """Under a setup that was found before."""
+    """Returns the sampler under a setup that was found before."""
     if not target.takes_arguments:
         return Sampler(target, setup, None)
     traits = target.call(samplers.manners_of)

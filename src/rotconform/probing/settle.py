@@ -59,7 +59,7 @@ class Settler:
         return self._again(guesses, [guess.setup.but(framework=framework) for guess in guesses]) or guesses
 
     def in_its_dtype(self, guesses: list[Guess]) -> tuple[list[Guess], list[Remark]]:
-        """In float32 if that is all that it takes or gives, with a note that says so."""
+        """Returns the guesses in float32 if that is all that it takes or gives, with a note that says so."""
         first, asked = guesses[0], self._question.dtype
         if first.answers.dtype == "float16":
             raise GradingError(messages.FLOAT16)
@@ -78,7 +78,7 @@ class Settler:
         return guesses, [messages.narrowed(first.answers.dtype, guesses[0].setup.dtype)]
 
     def _rounds_its_input(self, guess: Guess) -> bool:
-        """Its answers are doubles, but the very same as for the nearest float32 numbers."""
+        """True if its answers are doubles, but the very same as for the nearest float32 numbers."""
         if not guess.is_right or guess.fit.error < _ROUNDING or self._is_narrow(guess):
             return False
         rounded = PRECISIONS["float32"].round(guess.rows)
@@ -141,7 +141,7 @@ class Settler:
         return list(probed.values())
 
     def raising(self, guess: Guess) -> Probed:
-        """For a dimension in which it gives no answer, under the conventions that it has in another."""
+        """Returns the setup of a dimension in which it gives no answer, under the conventions that it has in another."""
         setup = guess.setup.but(calls="batch" if guess.batched else "single")
         note = f"It is meant for any dimension, and the exception in {setup.dim}D comes from no `raise` of its own."
         return Probed(setup, [note], only_raises=True)
@@ -216,7 +216,9 @@ class Settler:
 
 
 def fits(target: Connection, setup: Setup) -> bool:
-    """On ordinary inputs, with both signs of each quaternion, in each of its ways of calling, and in its dtype."""
+    """True if it is right on ordinary inputs, with both signs of each quaternion, in each of its ways of calling, and
+    in its dtype.
+    """
     for batched in setup.conventions.call_modes:
         if not is_right(target, setup, batched=batched):
             return False

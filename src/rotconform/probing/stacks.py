@@ -46,6 +46,8 @@ def try_stacks(call: Callable[[Array], Answers], rows: Array, dim: int) -> Stack
 
 
 def _all_among(answers: Array, others: Array) -> bool:
-    """In any order: right answers in the wrong places are no accident, but a fault."""
+    """True if each answer is among the others, in any order: right answers in the wrong places are no accident, but a
+    fault.
+    """
     same = np.isclose(answers[:, None], others[None, :], rtol=_SAME, atol=_SAME, equal_nan=True)
     return bool(np.asarray(same.all(axis=2)).any(axis=1).all())

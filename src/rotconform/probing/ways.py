@@ -69,7 +69,10 @@ class Enumerator:
         return (Round(own, is_thorough) for own in by_cut.values())
 
     def _laid_out(self) -> Iterator[Round]:
-        """These come last, since code for 3D quaternions takes a pair of them for a stack of two."""
+        """Yields the rounds for pairs and rotors.
+
+        These come last, since code for 3D quaternions takes a pair of them for a stack of two.
+        """
         if not self._question.may_be_of_4d or self._question.needs_gradients:
             return
         dims = self._pins.dim or USUAL_DIMS
@@ -83,7 +86,9 @@ class Enumerator:
                 yield Round(self._attempts(self._of_a_space(own, CallStyle(framework)), False), False)
 
     def last_resorts(self) -> Iterator[Round]:
-        """For an operation that something points to: higher dimensions, and float32 that isn't simply handed over."""
+        """Yields rounds for an operation that something points to: higher dimensions, and float32 that isn't simply
+        handed over.
+        """
         ops = tuple(op for op in self._question.ops if op in self._question.claimed)
         dims = self._pins.dim or USUAL_DIMS
         tries = [] if self._pins.dim or not self._question.is_asked else [(RARER_DIMS, self._dtype, False)]
@@ -161,7 +166,7 @@ class Enumerator:
             yield from self._with_objects(takers, with_vectors)
 
     def _with_objects_or_vectors(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
-        """In one round, since an operator may take either."""
+        """Yields the attempts with objects and those with vectors in one round, since an operator may take either."""
         return itertools.chain(self._with_objects(own, way), self._with_vectors(own, way))
 
     def _of_a_space(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
@@ -208,7 +213,10 @@ class Enumerator:
     def _attempts(
         self, families: Iterable[AttemptGroup], is_thorough: bool, *, is_sparing: bool = False
     ) -> list[Attempt]:
-        """Under the user's pins. A thorough round goes against the signature too, so that it can tell what happened."""
+        """Returns the attempts under the user's pins.
+
+        A thorough round goes against the signature too, so that it can tell what happened.
+        """
         # Without their names, which would only keep functions from sharing a list.
         parameters = Parameters() if is_thorough else self._traits.parameters._replace(required=())
         stacks_declared = bool(self._pins.batch or self._pins.batch_only)

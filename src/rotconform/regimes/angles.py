@@ -22,7 +22,7 @@ def underflow_below(draw: Draws) -> float:
 
 
 def usual(draw: Draws) -> Array:
-    """For a regime that is about something else than θ."""
+    """Returns angles for a regime that is about something else than θ."""
     return draw.number(
         Span(1, math.tau, share=4),
         Span(0.1, 1, share=2),

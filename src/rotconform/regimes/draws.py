@@ -81,7 +81,7 @@ class Draws:
         return np.asarray(np.clip(values, low[which], high[which]))
 
     def distance(self) -> Array:
-        """To a singular set: exactly 0, or log-uniform from below ε up to NEAR."""
+        """Returns a distance to a singular set: exactly 0, or log-uniform from below ε up to NEAR."""
         return self.number(Span(0, 0, share=1 / 15), Span(self.precision.epsilon / 16, NEAR, logarithmic=True))
 
     def offset(self) -> Array:

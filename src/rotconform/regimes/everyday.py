@@ -73,7 +73,7 @@ def _listed(name: str, about: str, values: Values) -> Regime:
 
 
 def gaussian(draw: Draws, count: int) -> Array:
-    """By the Box-Muller transform."""
+    """Returns normal numbers, by the Box-Muller transform."""
     radius = np.sqrt(-2 * np.log1p(-draw.units(count)))
     return np.asarray(radius * np.cos(math.tau * draw.units(count)))
 

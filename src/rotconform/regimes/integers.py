@@ -39,7 +39,7 @@ def matrix_of(q: Array) -> Array:
 
 
 def unit_in_dtype(draw: Draws, integers: Array) -> Array:
-    """In the graded dtype, by a division or by a reciprocal: the two round differently."""
+    """Returns the vectors made unit in the graded dtype, by a division or by a reciprocal: the two round differently."""
     vector = integers.astype(draw.precision.name)
     length = np.sqrt((vector * vector).sum(axis=0))
     return np.asarray(np.where(draw.chance(0.5), vector * (1 / length), vector / length))
@@ -61,7 +61,7 @@ def _by_quaternion(draw: Draws) -> Array:
 
 
 def _by_cross_products(draw: Draws) -> Array:
-    """As a camera's frame is made from a direction and an up vector."""
+    """Returns frames, made as a camera's is from a direction and an up vector."""
     forward, up = draw.small_integers(3), draw.small_integers(3)
     across_forward = np.eye(3)[:, np.abs(forward).argmin(axis=0)]
     up = np.where(np.cross(forward, up, axis=0).any(axis=0), up, across_forward)

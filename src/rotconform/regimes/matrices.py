@@ -46,7 +46,10 @@ def _nearly_unit(draw: Draws) -> Array:
 
 
 def _stretched(values: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
-    """With these singular values (n, N), one of which may be negative. Some are along the coordinate axes."""
+    """Returns a maker of matrices with these singular values (n, N), one of which may be negative.
+
+    Some are along the coordinate axes.
+    """
 
     def build(draw: Draws) -> Array:
         singular = values(draw).T[:, None, :]

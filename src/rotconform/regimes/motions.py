@@ -35,7 +35,7 @@ def _translation(draw: Draws, axis: Callable[[], Array]) -> Array:
 
 
 def vector_for(draw: Draws, R: Array) -> Array:
-    """Of any length. In 3D many are at and near the axis of R, or the plane across it."""
+    """Returns vectors of any length. In 3D many are at and near the axis of R, or the plane across it."""
     return _translation(draw, lambda: fast.matrix_to_quaternion(DD(R)).hi.T[1:])
 
 
@@ -67,7 +67,7 @@ def _folded(regime: Regime) -> Regime:
 
 @functools.cache
 def principal_regimes() -> tuple[Regime, ...]:
-    """Those of 3D exp, with θ ≤ π."""
+    """Returns the regimes of 3D exp, with θ ≤ π."""
     return since_edition(2, [_folded(regime) for regime in skew_regimes(3) if regime.name not in _BEYOND_A_HALF_TURN])
 
 

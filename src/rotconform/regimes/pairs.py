@@ -68,7 +68,7 @@ def pair_regimes(dim: int) -> tuple[Regime, ...]:
 
 @functools.cache
 def made_rotation_regimes(dim: int) -> tuple[Regime, ...]:
-    """Those of log, with the rotations as programs make them."""
+    """Returns the regimes of log, with the rotations as programs make them."""
     return _since_their_edition(dim, map(_made, rotation_regimes(dim)))
 
 
@@ -107,7 +107,7 @@ def apart(a: Array, towards: Array, theta: Array) -> Array:
 
 
 def _exact(draw: Draws) -> Array:
-    """On an axis, in a coordinate plane, on a diagonal, or of small integers."""
+    """Returns vectors on an axis, in a coordinate plane, on a diagonal, or of small integers."""
     return np.asarray(unit_in_dtype(draw, np.where(draw.chance(0.4), draw.small_integers(3), pattern(draw, 3))), float)
 
 
@@ -129,7 +129,7 @@ def _both_exact(draw: Draws) -> Values:
 
 
 def _ulps_apart(draw: Draws) -> Values:
-    """As when one of them has been normalised again, or has been through a rotation and back."""
+    """Returns vectors a few ulps apart, as when one has been normalised again, or turned and turned back."""
     a = draw.precision.round(_any(draw))
     steps = np.rint(draw.signed(3) * _MOST_ULPS) * (draw.precision.epsilon / 2)
     b = a * -draw.sign() + steps * np.where(draw.chance(0.5), 1.0, np.abs(a))

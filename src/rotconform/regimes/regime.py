@@ -112,7 +112,7 @@ def _width(build: Callable[[Draws], Any], dim: int) -> int:
 
 
 def since_edition(edition: int, regimes: Iterable[Regime]) -> tuple[Regime, ...]:
-    """For an operation that the editions before didn't have."""
+    """Returns the regimes as new in this edition, for an operation that the editions before didn't have."""
     return tuple(dataclasses.replace(regime, edition=max(edition, regime.edition)) for regime in regimes)
 
 

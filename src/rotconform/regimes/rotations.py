@@ -97,7 +97,9 @@ def _with_ties(skews: Regime) -> Regime:
 
 
 def rounded_product(draw: Draws, first: Array, second: Array) -> Array:
-    """In the graded dtype, and term by term, so that the roundings are the same whatever BLAS is installed."""
+    """Returns the product in the graded dtype, and term by term, so that the roundings are the same whatever BLAS is
+    installed.
+    """
     left, right = first.astype(draw.precision.name), second.astype(draw.precision.name)
     terms = (left[:, :, k, None] * right[:, None, k, :] for k in range(draw.dim))
     return np.asarray(functools.reduce(np.add, terms), np.float64)

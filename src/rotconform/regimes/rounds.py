@@ -87,7 +87,7 @@ def integer_vectors() -> Values:
 
 @functools.cache
 def unit_vectors() -> Values:
-    """Those, each divided by its length."""
+    """Returns the integer vectors, each divided by its length."""
     both = np.hstack([vectors / norm(vectors.T)[:, None] for vectors in integer_vectors()])
     return tuple(np.hsplit(_distinct(both), 2))
 
@@ -182,7 +182,7 @@ def _as_typed(R: Array) -> Array:
 
 
 def _signed_permutations(dim: int) -> Array:
-    """Those of the first three axes."""
+    """Returns the signed permutations of the first three axes."""
     moved = min(dim, 3)
     found = []
     for order in itertools.permutations(range(moved)):
@@ -195,6 +195,6 @@ def _signed_permutations(dim: int) -> Array:
 
 
 def _distinct(values: Array) -> Array:
-    """In their order."""
+    """Returns each value once, in their order."""
     first_places = {(value + 0.0).tobytes(): place for place, value in reversed(list(enumerate(values)))}
     return np.asarray(values[sorted(first_places.values())])

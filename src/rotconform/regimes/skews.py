@@ -63,7 +63,7 @@ def _huge(draw: Draws) -> Array:
 
 
 def _meaningless_above(draw: Draws) -> float:
-    """Near here the limit on accuracy reaches 1, so any rotation is as right as another."""
+    """Returns the angle near which the limit on accuracy reaches 1, so that any rotation is as right as another."""
     return 1 / (48 * draw.precision.epsilon)
 
 

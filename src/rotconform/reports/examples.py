@@ -58,7 +58,7 @@ def _outcome(case: Case, setup: Setup) -> str:
 
 
 def _as_rotations(case: Case, answer: str, setup: Setup) -> str | None:
-    """For an answer that is wrong enough for words to show it."""
+    """Returns the two rotations in words, for an answer that is wrong enough for words to show it."""
     angle = angle_off(case, setup)
     operation = OPERATIONS[setup.operation]
     if operation.takes_just(DIRECTION, DIRECTION) and angle and angle >= WRONG:
@@ -76,7 +76,7 @@ def _as_rotations(case: Case, answer: str, setup: Setup) -> str | None:
 
 
 def _by_its_angle(case: Case, answer: str, setup: Setup) -> str | None:
-    """For an answer that isn't unique, and whose rotation is slightly off."""
+    """Returns how far off its angle is, for an answer that isn't unique, and whose rotation is slightly off."""
     assert case.comparison
     angle = angle_off(case, setup)
     operation = OPERATIONS[setup.operation]

@@ -119,7 +119,10 @@ class Family:
 
     @property
     def everyday(self) -> str:
-        """It is told only beside a finding that gates, where it says how likely a user is to meet that."""
+        """How everyday inputs fared.
+
+        That is told only beside a finding that gates, where it says how likely a user is to meet that.
+        """
         return phrases.everyday_text(self.results) if self.worst and not conforms(self.worst.grade) else ""
 
     @property
@@ -128,7 +131,7 @@ class Family:
 
 
 def families(report: Report, *, apart: bool = False) -> list[Family]:
-    """In the report's order, but for a whole module, where the worst come first."""
+    """Returns the families in the report's order, but for a whole module, where the worst come first."""
     found: dict[object, Family] = {}
     for result in report.results:
         found.setdefault(result.key if apart else result.family, Family([])).results.append(result)

@@ -84,7 +84,7 @@ def revealed(spec: Spec) -> Options:
 
 
 def rerun_command(spec: Spec) -> str:
-    """It grades that function alone."""
+    """Returns the command that grades that function alone."""
     search = Options(
         seed=spec.search.seed or None, effort=None if spec.search.effort == "standard" else spec.search.effort
     )
@@ -203,7 +203,7 @@ def standing(finding: Finding) -> str:
 
 
 def summary(finding: Finding) -> str:
-    """On one line."""
+    """Returns the finding on one line."""
     mark = standing(finding)
     return f"{finding.grade}  {f'[{mark}] ' if mark else ''}{sentence(finding)}"
 
@@ -277,7 +277,7 @@ def manual_entry(result: Result, finding: Finding) -> str | None:
 
 
 def harm_text(finding: Finding) -> str:
-    """In a few words, for a row of the report card."""
+    """Returns its harm in a few words, for a row of a module's report."""
     if finding.worst.is_fault:
         return _FAULT_NAMES.get(finding.check, finding.check)
     if finding.check in OWN_WORDS:
@@ -317,13 +317,13 @@ def untold_text(regime: RegimeResult) -> str:
 
 
 def findings_in(result: Result, regime: RegimeResult) -> list[Finding]:
-    """Those that a regime's failure is part of."""
+    """Returns the findings that a regime's failure is part of."""
     story = regime.diagnosis.text if regime.diagnosis else None
     return [one for one in result.findings if regime.name in one.regimes or (story and story.startswith(one.text))]
 
 
 def failure_text(result: Result, regime: RegimeResult) -> str:
-    """For a test of one regime."""
+    """Returns the message of a failing test of one regime."""
     lines = []
     for finding in findings_in(result, regime):
         lines += [summary(finding), *(f"   {plain(text)}" for text in [finding.detail] if text)]
@@ -340,7 +340,7 @@ def gone_from(report: Report, result: Result) -> list[str]:
 
 
 def source_location(source: Source) -> str:
-    """As editors and terminals link it."""
+    """Returns the file and line, as editors and terminals link them."""
     return f"{plain(source.file)}:{source.line}"
 
 

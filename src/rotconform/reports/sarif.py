@@ -129,7 +129,7 @@ def _location(source: Source) -> dict[str, Any]:
 
 
 def _standing(item: _Item, report: Report) -> dict[str, Any]:
-    """Beside a baseline. The format wants these of every result or of none."""
+    """Returns the fields that place it beside a baseline. The format wants these of every result or of none."""
     if item.level == _LEVELS["known"]:
         return {"baselineState": "unchanged", "suppressions": [{"kind": "external", "justification": _KNOWN}]}
     return {"baselineState": "new", "suppressions": []} if report.run.baseline else {}

@@ -57,7 +57,7 @@ def framework_imports(result: Result) -> list[str]:
 
 
 def _method_source(name: str) -> str:
-    """By its name, since the object that a factory makes is of another class."""
+    """Returns source that calls the method by its name, since the object that a factory makes is of another class."""
     return f"lambda own, *arguments: getattr(own, {name!a})(*arguments)"
 
 
@@ -171,7 +171,9 @@ def _adapter_source(module: str, name: str) -> str | None:
 
 
 def _standing_alone(adapter: ast.FunctionDef) -> str:
-    """Without its annotations, and with `jax.jit` in place of the catalog's decorator, which takes the same options."""
+    """Returns its source without its annotations, and with `jax.jit` in place of the catalog's decorator, which takes
+    the same options.
+    """
     decorators = [node for node in adapter.decorator_list if isinstance(node, ast.Call)]
     adapter.name = "function"
     adapter.returns = None

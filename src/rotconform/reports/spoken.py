@@ -85,7 +85,7 @@ def number_text(number: float, setup: Setup) -> str:
 
 
 def _typed(form: Form, row: Array, exact_in: Setup | None) -> str:
-    """As Python lists, with a part for each array that the function takes."""
+    """Returns the row as Python lists, with a part for each array that the function takes."""
 
     def written(numbers: Array) -> str:
         if numbers.ndim:
@@ -112,7 +112,7 @@ def _rotation_or_pose(form: Form, row: Array, value: Array, setup: Setup) -> str
 
 
 def _skew_text(S: Array, setup: Setup) -> str:
-    """By its entries above the diagonal, which in 4D have the paper's letters."""
+    """Returns S by its entries above the diagonal, which in 4D have the paper's letters."""
     entries = entries_of(S[None])[:, 0]
     if np.count_nonzero(entries) > _MOST_ENTRIES:
         angles = [rough(angle, _DIGITS) for angle in skew_angles(S[None])[::-1, 0]]

@@ -54,7 +54,7 @@ def _graded(grade: Grade | None) -> tuple[str, str]:
 
 
 def row(family: Family) -> Text:
-    """Its row of the report card, to be shown by itself."""
+    """Returns its row of a module's report, to be shown by itself."""
     return Text.assemble(*_row(family, 0, 0))
 
 

@@ -195,7 +195,10 @@ def degrees_text(angle: float) -> str:
 
 
 def size_text(finding: Finding) -> str:
-    """In degrees for a wrong rotation, and otherwise the error itself. Empty where there is no answer."""
+    """Returns its size: in degrees for a wrong rotation, and otherwise the error itself.
+
+    Empty where there is no answer.
+    """
     if finding.error is None:
         return ""
     is_turned = finding.harm == "wrong" and is_of_the_rotation(finding.check)

@@ -19,7 +19,7 @@ OperationName: TypeAlias = Annotated[str, Meta(extra_json_schema={"enum": list(O
 
 
 def check_operation(name: str, euler: str | None) -> None:
-    """For a struct that is being read from a file."""
+    """Raises ValueError for an unknown operation or sequence, in a struct that is being read from a file."""
     if name not in OPERATIONS:
         raise ValueError(f"there is no operation {name!r}; a newer rotconform may know it")
     if euler not in OPERATIONS[name].choices.get("euler", [None]):
@@ -123,7 +123,7 @@ class Documented(Struct, frozen=True):
 
 
 class Distribution(Struct, frozen=True):
-    """For a sampler: the statistic that is furthest from uniform, as the share of the draws in each bin."""
+    """A sampler's statistic that is furthest from uniform, as the share of the draws in each bin."""
 
     statistic: str
     edges: list[float]

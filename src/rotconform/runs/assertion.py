@@ -51,7 +51,7 @@ class AssertionOptions:
 
 
 def as_array(value: Any, name: str) -> Array:
-    """Also of a tensor that is part of a graph."""
+    """Returns the value as an array, even if it is a tensor that is part of a graph."""
     try:
         array = np.asarray(value.detach().cpu() if hasattr(value, "detach") else value)
     except (TypeError, ValueError):

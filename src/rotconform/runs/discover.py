@@ -182,7 +182,7 @@ def _bare_job(subject: Subject, setup: Setup, search: Search, options: Options) 
 
 
 def _with_forms_named(jobs: Sequence[Job]) -> list[Job]:
-    """Of one function's jobs in one operation, dimension and dtype, the first form goes without saying."""
+    """Returns the jobs, each with its `form`. In one operation, dimension and dtype, the first goes without saying."""
     first: dict[object, str] = {}
     named = []
     for job in jobs:

@@ -16,7 +16,10 @@ class _NoLiteralError(Exception):
 
 
 def example_line(arguments: Sequence[Any]) -> str:
-    """With what was drawn for the test that is running. Where that can't be had, it has these arguments."""
+    """Returns the line, with what was drawn for the test that is running.
+
+    Where that can't be had, it has these arguments.
+    """
     try:
         written = [f"{name}={_literal(value)}" for name, value in _drawn().items()]
     except _NoLiteralError:

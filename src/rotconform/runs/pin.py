@@ -74,7 +74,10 @@ def _matched(
 
 
 def _refuse_an_empty_target(targets: Sequence[Discovered]) -> None:
-    """Of all that a name offers, some may be missing from the installed version, but not all."""
+    """Raises GradingError for a target with nothing to report.
+
+    Of all that a name offers, some may be missing from the installed version, but not all.
+    """
     for target in targets:
         if target.request.is_one_of_all:
             is_empty = not any(other.jobs for other in targets if other.request.name == target.request.name)
@@ -172,7 +175,7 @@ def _names_in(target: Discovered) -> list[str]:
 
 
 def _under(coverage: Coverage | None, ungraded: Ungraded, target: Discovered, *, updating: bool) -> Ungraded:
-    """It doesn't gate if the baseline accepts it, or can't tell whether it is new."""
+    """Returns it as the baseline has it: it doesn't gate if that accepts it, or can't tell whether it is new."""
     folder = target.request.folder
     if not ungraded.gates:
         return ungraded

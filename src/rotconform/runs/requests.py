@@ -63,7 +63,7 @@ def requests_for(asked: Options, settings: Settings) -> list[Request]:
 
 
 def _is_name(target: object) -> bool:
-    """As opposed to `module:function`. The colon of a drive, as in C:/rotations.py, parts nothing."""
+    """True for a name, as opposed to `module:function`. The colon of a drive, as in C:/rotations.py, parts nothing."""
     return isinstance(target, str) and ":" not in _DRIVE.sub("", target.removesuffix(WHOLE_MODULE))
 
 

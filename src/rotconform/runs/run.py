@@ -182,11 +182,11 @@ class Deadline:
 
     @property
     def left(self) -> float:
-        """In seconds."""
+        """The seconds that remain."""
         return self._end - time.monotonic()
 
     def check(self) -> None:
-        """For between two pieces of work. Only the main thread can be interrupted in the middle of one."""
+        """Raises OutOfTime between two tasks. Only the main thread can be interrupted in the middle of one."""
         if self.left <= 0:
             self._is_armed = False
             raise OutOfTime

@@ -119,7 +119,10 @@ def _member(reference: str, found: Any, owner: tuple[str, ...]) -> Member:
 
 
 def _identity(found: Any) -> tuple[str, ...]:
-    """It should hold from one process to the next, so it is no address if that can be helped."""
+    """Returns what tells it from others.
+
+    That should hold from one process to the next, so it is no address if that can be helped.
+    """
     inner = _attribute(found, "__func__") or _attribute(found, "fget") or found
     module, name = _attribute(inner, "__module__"), _attribute(inner, "__qualname__")
     # Closures share their names, and the getters of pybind11's properties have none.

@@ -92,7 +92,7 @@ def sounds_like_a_sampler(member: Member) -> bool:
 
 @functools.lru_cache(_REMEMBERED)
 def sounds_active(member: Member) -> bool:
-    """As if it writes, deletes, plots, downloads or runs something."""
+    """True if it sounds as if it writes, deletes, plots, downloads or runs something."""
     summary = _summary(member)
     verb = " ".join(re.findall("[a-z]+", summary)[:1]) if "(" not in summary.partition(" ")[0] else ""
     # "Writes the rotation to out" is an output argument.
@@ -143,12 +143,14 @@ def _acts(name: str) -> bool:
 
 
 def _is_about_something_else(words: list[str]) -> bool:
-    """As `log_event` and `project_name` are. `exp_truncated` and `log_fast` aren't."""
+    """Returns True for names like `log_event` and `project_name`, and False for `exp_truncated` and `log_fast`."""
     return any(not (_QUALIFIER.fullmatch(word) or _OF_THE_TRADE.fullmatch(word)) for word in words)
 
 
 def are_inverses(first: str, second: str) -> bool:
-    """They are references, and must be of one module or class."""
+    """True if two references of one module or class are named as each other's inverses, like `to_matrix` and
+    `from_matrix`.
+    """
     (home, name), (other_home, other_name) = map(_home_and_name, (first, second))
     words = _words(name)
     other_words = _words(other_name)

@@ -47,7 +47,7 @@ _A_DISTANCE = {1: "dist|magnitude|geodesic", 2: "rotation|rotmat|so3|orient|shor
 
 @dataclass
 class Outcome:
-    """Of one function."""
+    """What the scan makes of one function."""
 
     found: list[tuple[Options, list[Remark]]] = field(default_factory=list)
     ungraded: Ungraded | None = None

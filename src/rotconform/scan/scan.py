@@ -128,7 +128,9 @@ def _why_not_tried(member: Member, aliases: list[str], asked: Options) -> str | 
 
 
 def matches(reference: str, patterns: tuple[str, ...]) -> bool:
-    """By its whole reference, its dotted name, its name in its module or its class, or by its module or class."""
+    """True if a pattern matches it by its whole reference, its dotted name, its name in its module or its class, or by
+    its module or class.
+    """
     module, _, name = reference.rpartition(":")
     spellings = (reference, f"{module}.{name}", name, name.rpartition(".")[2], name.partition(".")[0], module)
     return any(fnmatch.fnmatchcase(spelling, pattern) for spelling in spellings for pattern in patterns)

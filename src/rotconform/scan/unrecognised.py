@@ -72,7 +72,10 @@ def by_its_defect(reference: str, defect: Defect) -> Ungraded:
 
 
 def by_its_failure(reference: str, reason: str) -> Ungraded:
-    """For one that crashes or hangs. Unless its name claims an operation, our inputs may well be to blame."""
+    """Returns the outcome of one that crashes or hangs.
+
+    Unless its name claims an operation, our inputs may well be to blame.
+    """
     return Ungraded(reference, reason, True, "broken") if claimed_by(reference) else Ungraded(reference, reason)
 
 

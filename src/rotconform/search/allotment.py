@@ -98,7 +98,7 @@ class Allotment(NamedTuple):
 
 
 def usual_allotments(spec: Spec) -> dict[str, Allotment]:
-    """Those of its effort."""
+    """Returns each regime's cases at the job's effort."""
     shares = sweep_counts(regimes_of(spec.setup), spec.search.cases)
     allotments = {}
     for regime in spec.planned_regimes():
@@ -134,7 +134,7 @@ def inputs_in(spec: Spec, allotments: Mapping[str, Allotment]) -> int:
 
 
 def short_batches(regime: Regime, setup: Setup) -> Sequence[int]:
-    """Their lengths. In one as short as a vector, code can mistake one axis for another."""
+    """Returns their lengths. In one as short as a vector, code can mistake one axis for another."""
     if not (regime.short_batches and setup.conventions.call_modes[0]):
         return ()
     return list(dict.fromkeys([1, 2, 3, 4, setup.dim]))

@@ -147,7 +147,9 @@ def digits_in(rows: Array) -> Array:
 
 
 def simplest(failures: Failures | None, deciding: Trial, *, strict: bool) -> Trial:
-    """Of those that fail in the same kind of checks as the `deciding` case, which stands in if there are none."""
+    """Returns the simplest of the cases that fail in the same kind of checks as the `deciding` case, which stands in if
+    there are none.
+    """
     if failures is None:
         return deciding
     severities = failures.severities[:, 1:] if strict else failures.severities[:, :1]

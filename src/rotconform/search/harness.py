@@ -118,7 +118,10 @@ class Harness:
         return trial.one(0) if trial and trial.source[0] == 0 else None
 
     def run_after(self, before: Array, row: Array, batched: bool | None = None) -> Trial | None:
-        """In a fresh process, where there is one to be had, and after these rows. They go one by one if they can."""
+        """Returns the row's trial in a fresh process, where there is one to be had, and after these rows.
+
+        They go one by one if they can.
+        """
         self.target.restart()
         batched = self.setup.conventions.call_modes[-1] if batched is None else batched
         trial = self.run_rows(np.vstack([before.reshape(-1, len(row)), row]), batched)

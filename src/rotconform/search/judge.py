@@ -117,7 +117,9 @@ class Judge:
         return result, strictest if conforms(grade) else worst
 
     def case(self, one: Trial, *, strict: bool = False, checks: tuple[str, ...] = (), detailed: bool = True) -> Case:
-        """It is told by the worst of these `checks`, or else of the gating or the `strict` ones."""
+        """Returns the case for a report, told by the worst of these `checks`, or else of the gating or the `strict`
+        ones.
+        """
         self._measure([one])
         checks = checks or (self._operation.strict if strict else self._operation.gating)
         name = max(checks, key=lambda name: self._ratio(one, name))

@@ -38,7 +38,7 @@ class CodeRange(NamedTuple):
 
 
 class OwnFiles:
-    """Those of the target's package. For code that isn't installed, the other files of its project too."""
+    """The files of the target's package. For code that isn't installed, the other files of its project too."""
 
     def __init__(self, library: ModuleType) -> None:
         self.package = library.__name__.partition(".")[0]

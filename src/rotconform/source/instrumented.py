@@ -72,7 +72,7 @@ class ExperimentAnswers(NamedTuple):
 
 
 class _InterpretedRun(NamedTuple):
-    """Of one input: the answer with the compilers off, and the target's own code that ran."""
+    """One input's answer with the compilers off, and the target's own code that ran."""
 
     answer: Answers
     codes: list[CodeType]
@@ -96,7 +96,9 @@ class InstrumentedTarget:
         return _joined([self._run(row) for row in rows]) if self._survey(rows[0]).codes else None
 
     def interpreted_answers(self, rows: Array) -> tuple[Answers, list[bool]]:
-        """Those that it gives with its compilers off, and whether each is its own answer but for the last digit."""
+        """Returns the answers that it gives with its compilers off, and whether each is its own answer but for the last
+        digit.
+        """
         answers = [self._survey(row).answer for row in rows]
         dtype = self._recipe.dtype
         alike = [_are_alike(answer, self._run(row), dtype) for answer, row in zip(answers, rows, strict=True)]
@@ -138,7 +140,7 @@ class InstrumentedTarget:
         return zero_handed_to(self._steps(row), birth)
 
     def suspects(self, row: Array) -> tuple[list[Suspect], list[Suspect]]:
-        """Its remedies and its magnifiers."""
+        """Returns the remedies and the magnifiers of one input."""
         steps = self._steps(row)
         dtype = self._recipe.dtype
         of_derivatives = self._recipe.signature.differentiate
@@ -146,14 +148,14 @@ class InstrumentedTarget:
             return remedies(steps, dtype), magnifiers(steps, self._own.package, dtype, of_derivatives=of_derivatives)
 
     def signs(self, row: Array, reversal: Change) -> list[Suspect]:
-        """Those on the failing side of a condition."""
+        """Returns the signs on the failing side of a condition."""
         changer = Changer(self._paths, reversal)
         with self._rewritten():
             self._observed(row, changer)
         return signs(self._steps(row), reversal.spot, changer.visited)
 
     def skipped_lines(self, row: Array, reversal: Change) -> list[Line | None]:
-        """Those of the condition's function that run only while it isn't reversed."""
+        """Returns the lines of the condition's function that run only while it isn't reversed."""
         with self._rewritten():
             skipped = self._trail(row, _IDLE) - self._trail(row, Changer(self._paths, reversal))
         condition = reversal.spot.span

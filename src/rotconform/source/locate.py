@@ -80,7 +80,7 @@ class Failing:
 
 
 class _Effects(NamedTuple):
-    """Of some changes on some witnesses, with the changes first."""
+    """The effects of some changes on some witnesses, with the changes first."""
 
     # The ratio of the failing check, and the largest of the gating ones. Both are infinite for a fault.
     ratios: Array
@@ -243,7 +243,7 @@ class _LineLocator:
         return self._first_borne_out(floored, lead)
 
     def _matching(self, suspects: Sequence[Suspect], lead: int) -> Iterator[Suspect]:
-        """Those whose nudge moves the lead's answer by about its error, the last first."""
+        """Yields the suspects whose nudge moves the lead's answer by about its error, the last first."""
         for end in range(len(suspects), 0, -_SCANNED_AT_ONCE):
             some = suspects[max(end - _SCANNED_AT_ONCE, 0) : end][::-1]
             moves, _ = self._moves(some, [lead], _UP)
@@ -266,7 +266,7 @@ class _LineLocator:
         return bool(is_borne_out and self._are_enough(close[0], suspect) and self._is_fair(suspect, lead))
 
     def _are_enough(self, close: Array, suspect: Suspect) -> bool:
-        """Of the witnesses that the nudge moves by about their error.
+        """True if the nudge moves enough of the witnesses by about their error.
 
         Those with no right digit are easily moved, so more are needed. And alone they speak only for a call, such as
         an arccos. A sum that is exactly zero, or an angle of (0, 0), sways the answer whatever is at fault.
@@ -343,14 +343,17 @@ def _takes_over(first: Suspect, later: Suspect) -> bool:
 
 
 def _borne_out(shown: Array, reached: Array) -> Array:
-    """For each change. A witness that takes another way through the code says nothing about it."""
+    """True for each change that the witnesses bear out.
+
+    A witness that takes another way through the code says nothing about it.
+    """
     count = shown.sum(axis=1)
     heard = reached.sum(axis=1)
     return np.asarray((count >= _FEWEST_WITNESSES) & (count >= _AGREEING * heard) & (2 * heard >= reached.shape[1]))
 
 
 def _best_remedy(remedies: Sequence[Suspect], effects: _Effects, eligible: Array) -> Suspect | None:
-    """That of the highest standing; then the one that makes most witnesses pass; then the last."""
+    """Returns the one of the highest standing; then the one that makes most witnesses pass; then the last."""
     passing = (effects.severities <= LIMIT).sum(axis=1)
     ranks = [(remedy.standing, passing[k], k) for k, remedy in enumerate(remedies)]
     best = max(np.flatnonzero(eligible).tolist(), key=ranks.__getitem__, default=None)

@@ -43,7 +43,7 @@ class Expression:
 
 
 class Observer:
-    """This one changes nothing."""
+    """The base of the observers, which changes nothing."""
 
     def operand(self, site: Expression, number: int, value: Any) -> Any:
         return value
@@ -161,7 +161,7 @@ def _statements(path: str) -> list[ast.stmt]:
 
 
 class _Rewriter(ast.NodeTransformer):
-    """It builds new nodes, since the parsed file is kept for its other functions."""
+    """Builds new nodes, since the parsed file is kept for its other functions."""
 
     def __init__(self, path: str, hooks: Hooks) -> None:
         self._path = path

@@ -52,7 +52,9 @@ class Suspect:
 
     @property
     def standing(self) -> tuple[bool, bool, bool]:
-        """As a remedy: a step before the condition that leads to it, and a threshold before a guard or a relay."""
+        """Its rank as a remedy: a step before the condition that leads to it, and a threshold before a guard or a
+        relay.
+        """
         return self.change.kind != "reverse", not self.relays, not self.is_a_guard
 
 
@@ -127,7 +129,10 @@ def _takes_a_zero_vector(step: Step) -> bool:
 
 
 def _conditions(steps: Sequence[Step]) -> list[Step]:
-    """Those that ask about numbers. One in a helper like `is_zero(x)` gives way to the call of that helper."""
+    """Returns the conditions that ask about numbers.
+
+    One in a helper like `is_zero(x)` gives way to the call of that helper.
+    """
     found: list[Step] = []
     for step in steps:
         if not is_truth(step.value) or _name(step) in _TESTS_OF_TYPE:
@@ -155,7 +160,8 @@ def _comparisons_in_helpers(steps: Sequence[Step]) -> list[Spot]:
 
 
 def _bypasses(step: Step, dtype: str, computed: Container[int]) -> Iterator[Change]:
-    """Of a clamp, a rounding, a wrap by a period, a sign of zero, a small constant that is added, and a narrow cast.
+    """Yields the bypasses of a clamp, a rounding, a wrap by a period, a sign of zero, a small constant that is added,
+    and a narrow cast.
 
     `computed` has the identities of values that are no constants.
     """
@@ -181,7 +187,10 @@ def _bypasses(step: Step, dtype: str, computed: Container[int]) -> Iterator[Chan
 
 
 def _rounded_operands(step: Step, dtype: str) -> tuple[int, ...]:
-    """Those that a nudge may be given to. One that is changed where it stands can't be replaced by a copy."""
+    """Returns the operands that a nudge may be given to.
+
+    One that is changed where it stands can't be replaced by a copy.
+    """
     fixed = step.site.literals | {0} if step.site.in_place else step.site.literals
     numbers = []
     for number, operand in step.operands.items():
@@ -242,7 +251,7 @@ def _is_narrow(array: Any, dtype: str) -> bool:
 
 
 def _shape(value: Any) -> tuple[int, ...] | None:
-    """Of floats, or of lists of them that would make an array."""
+    """Returns the shape of floats, or of lists of them that would make an array."""
     arrays = floats_in(value)
     if not arrays:
         return None

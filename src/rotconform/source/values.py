@@ -13,7 +13,7 @@ _SIGNS = 256
 
 
 def as_array(value: Any) -> Array | None:
-    """Its floats or truth values. None for anything else, and for what JAX traces without a value."""
+    """Returns its floats or truth values. None for anything else, and for what JAX traces without a value."""
     if isinstance(value, float | bool | np.generic | np.ndarray):
         array = np.asarray(value)
         return array if array.dtype.kind in "fb" else None
@@ -65,7 +65,7 @@ def nudged(value: Any, ulps: int, floor: float, pattern: int) -> Any:
 
 
 def healed(value: Any, fill: float = 1.0) -> Any:
-    """With `fill` for each number that isn't finite."""
+    """Returns the value with `fill` for each number that isn't finite."""
     if _is_a_short_list(value):
         return type(value)(healed(item, fill) for item in value)
     if is_finite(value):
@@ -84,7 +84,7 @@ def healed(value: Any, fill: float = 1.0) -> Any:
 
 
 def widened(value: Any) -> Any:
-    """In float64."""
+    """Returns the value in float64."""
     if _is_a_tensor(value):
         return value.double()
     if isinstance(value, np.ndarray):

@@ -53,7 +53,7 @@ class Child:
 
     @property
     def loaded(self) -> list[str]:
-        """Those of the watched packages that it had loaded when it last answered."""
+        """The watched packages that it had loaded when it last answered."""
         bits = self._progress[LOADED]
         return [name for bit, name in enumerate(WATCHED) if bits >> bit & 1]
 
@@ -63,7 +63,7 @@ class Child:
 
     @property
     def row(self) -> int:
-        """That of the call under way, or 0 once it is closed."""
+        """The row of the call under way, or 0 once it is closed."""
         with self._closing:
             return 0 if self._mapping.closed else self._progress[ROW]
 

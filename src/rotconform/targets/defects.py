@@ -59,7 +59,7 @@ def package_of(function: object) -> str:
 
 
 def _is_own(frame: FrameType, package: str) -> bool:
-    """Of that package, or of any other file of a project that isn't installed."""
+    """True for a frame of that package, or of any other file of a project that isn't installed."""
     top = str(frame.f_globals.get("__name__", "")).partition(".")[0]
     if top == package:
         return True

@@ -66,7 +66,7 @@ class Call:
         return objects.read(route.read, answer) if route.read else answer
 
     def _own_object(self) -> tuple[Any, ...]:
-        """For a method of a space. One that the method fills is made anew for each call."""
+        """Returns the object for a method of a space. One that the method fills is made anew for each call."""
         route = self.signature.route
         if route.space and (route.output == "self" or not self._space):
             self._space = (objects.made(route.space),)

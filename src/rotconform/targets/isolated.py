@@ -39,7 +39,7 @@ class Isolated(Connection):
         timeout: float,
         scratch: str | None = None,
     ) -> None:
-        """With `scratch`, that is its working folder, though modules are still found from `folder`."""
+        """`scratch` is its working folder, if given, though modules are still found from `folder`."""
         super().__init__()
         self._scratch = scratch
         self._modules = modules
@@ -88,7 +88,10 @@ class Isolated(Connection):
         return Answers(answers.rows[:0]).ending_in(Fault(fault.kind, message))
 
     def set_jax_x64(self, wanted: bool) -> None:
-        """Without that mode JAX computes in float32 whatever it is given. The user's own setting rules."""
+        """Sets JAX's 64-bit mode, without which it computes in float32 whatever it is given.
+
+        The user's own setting rules.
+        """
         if wanted != self._x64 and serve.JAX_X64 not in {**os.environ, **self._environment}:
             self._x64 = wanted
             self._leave_the_copy()

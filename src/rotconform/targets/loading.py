@@ -74,13 +74,13 @@ def import_module(where: str) -> ModuleType:
 
 
 def work_at_home() -> None:
-    """For a scan's child: leaves its scratch folder for the project's, where it may read and not write."""
+    """Moves a scan's child from its scratch folder to the project's, where it may read and not write."""
     os.chdir(home_folder())
     forbid_writing()
 
 
 def _import_here_or_at_home(where: str, home: str) -> ModuleType:
-    """In a scan's scratch folder, a module misses the files that it reads by relative paths."""
+    """Returns the module. In a scan's scratch folder it may miss the files that it reads by relative paths."""
 
     def work() -> ModuleType:
         return _import_file(where) if where.endswith(".py") else _import_by_name(where, home)
@@ -188,7 +188,7 @@ def _origin(name: str) -> Path | None:
 
 
 def _import_privately(path: Path) -> ModuleType:
-    """For a file whose name is taken by a module that is already loaded, or has a dot in it."""
+    """Returns the module of a file whose name is taken by a module that is already loaded, or has a dot in it."""
     name = f"_rotconform_target_{path.stem}"
     if getattr(sys.modules.get(name), "__file__", None) != str(path):
         spec = importlib.util.spec_from_file_location(name, path)
@@ -205,7 +205,7 @@ def _import_privately(path: Path) -> ModuleType:
 
 @functools.cache
 def is_installed(origin: str) -> bool:
-    """In any folder of installed packages: this environment's, the system's or the user's."""
+    """True if it is in any folder of installed packages: this environment's, the system's or the user's."""
     path = Path(origin)
     if {"site-packages", "dist-packages"}.intersection(path.parts):
         return True

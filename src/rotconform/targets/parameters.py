@@ -17,7 +17,7 @@ _AN_OUTPUT = re.compile("out|de?st|res|target|buf", re.IGNORECASE)
 
 
 class Parameters(NamedTuple):
-    """Those that can be given by their place. The defaults are for a function whose signature isn't known."""
+    """The parameters that can be given by their place. The defaults are for a function whose signature isn't known."""
 
     # The names of those that have no default.
     required: tuple[str, ...] = ()

@@ -52,7 +52,7 @@ class RoutePair:
 
 @dataclass(frozen=True)
 class ClassRoutes:
-    """Of one class. The best pairs come first."""
+    """The routes into and out of one class. The best pairs come first."""
 
     pairs: list[RoutePair]
     # All that make one of its objects, with the shape of array that each takes.
@@ -66,7 +66,7 @@ class ClassRoutes:
 
     @property
     def axes(self) -> dict[Reader, int]:
-        """For each reader of a pair, the most axes that it gives."""
+        """The most axes that each reader of a pair gives."""
         most: dict[Reader, int] = {}
         for pair in self.pairs:
             most[pair.read] = max(most.get(pair.read, 0), len(pair.read_as.shapes[0]))
@@ -193,7 +193,7 @@ def _understood(pairs: list[RoutePair]) -> list[RoutePair]:
 
 @functools.cache
 def survey_samples() -> list[tuple[list[Form], Array]]:
-    """For rotations and poses in 3D and 2D: their forms as one array, and some ordinary values and then hard ones."""
+    """Returns the forms of rotations and poses in 3D and 2D as one array, and some ordinary values and then hard ones."""
     samples = []
     for name, dim in itertools.product(_HOLDING, (3, 2)):
         operation, usual = OPERATIONS[name], usual_setup(name, dim)
@@ -219,7 +219,10 @@ def _returns(built_from: Form, rows: Array, read_as: Form, back: list[Array]) ->
 
 
 def _ratios(built_from: Form, rows: Array, read_as: Form, back: list[Array], dtype: Dtype) -> tuple[Array, Array]:
-    """Of each round trip: as for accuracy, and as for a small angle. They are infinite where nothing came back."""
+    """Returns the ratios of each round trip: as for accuracy, and as for a small angle.
+
+    They are infinite where nothing came back.
+    """
     lost = np.array([len(one) != read_as.size for one in back])
     blank = np.zeros(read_as.size)
     with np.errstate(all="ignore"):

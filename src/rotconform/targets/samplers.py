@@ -109,7 +109,7 @@ def _is_variadic(parameter: inspect.Parameter) -> bool:
 
 
 def _ways(parameters: list[inspect.Parameter]) -> Iterator[SamplerArguments]:
-    """Those that give the most parameters come first."""
+    """Yields the ways to call it. Those that give the most parameters come first."""
     options: list[list[tuple[str, Role] | None]] = []
     for parameter in parameters:
         roles = [role for names, own in _ROLES.items() if re.fullmatch(names, parameter.name.lower()) for role in own]

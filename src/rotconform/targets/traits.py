@@ -122,7 +122,7 @@ def spaces_of(kind: str) -> tuple[str, ...]:
 
 
 def _documented_choices(doc: str, parameters: list[inspect.Parameter]) -> Iterator[str]:
-    """From a line such as `point_type : str, {'vector', 'matrix'}`."""
+    """Yields the choices from a line such as `point_type : str, {'vector', 'matrix'}`."""
     for parameter in parameters:
         line = re.search(rf"^\s*{parameter.name} ?:[^\n{{]*{{(.*)}}", doc, re.MULTILINE)
         if not line:
@@ -133,7 +133,7 @@ def _documented_choices(doc: str, parameters: list[inspect.Parameter]) -> Iterat
 
 
 def uses_jax(function: Any, near: str) -> bool:
-    """By the imports of its own module, or else of the one that names it."""
+    """True if it does, by the imports of its own module, or else of the one that names it."""
     module = getattr(function, "__module__", None) or near
     if "jax" not in sys.modules or module not in sys.modules:
         return False
@@ -157,7 +157,7 @@ def _takes_its_object(member: Any, kind: type, name: str) -> bool:
 
 
 def _classes_taken(reference: str, function: Any) -> tuple[str, ...]:
-    """Those that its annotations name, or else the first few of its library that speak of rotations."""
+    """Returns the classes that its annotations name, or else the first few of its library that speak of rotations."""
     if inspect.isclass(function):
         return ()
     beside = _classes_beside(reference.rpartition(":")[0], getattr(function, "__module__", None))

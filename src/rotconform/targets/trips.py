@@ -20,7 +20,7 @@ RoundTrips: TypeAlias = dict[Builder, dict[Reader, list[Array]]]
 
 
 def round_trips(callee: Callee, kind: str, signature: Signature, rows: Array, only: Trip | None) -> RoundTrips:
-    """For each builder and reader of a class, or `only` for one builder and some readers."""
+    """Returns the trips for each builder and reader of a class, or `only` for one builder and some readers."""
     found: RoundTrips = {}
     with quietly():
         builders = [only[0]] if only else objects.builders_of(kind)

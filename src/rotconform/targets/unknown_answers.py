@@ -21,7 +21,7 @@ def sized_readers(call: Call, readers: list[Reader], made: Any) -> Readers:
 
 
 def axes_by(reader: Reader, made: Any) -> int:
-    """Those of length 1 don't count. This needs no numbers, so JAX can trace it."""
+    """Returns how many axes the reader gives, but for those of length 1. This needs no numbers, so JAX can trace it."""
     try:
         return sum(length != 1 for length in np.shape(objects.read(reader, made)))
     except Exception:

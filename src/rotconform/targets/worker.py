@@ -45,7 +45,7 @@ class Worker:
         self._child.process.ask_to_end()
 
     def close(self) -> None:
-        """It is asked first, so that it can end its own targets."""
+        """Ends the worker. It is asked first, so that it can end its own targets."""
         self.ask_to_end()
         self._child.process.status(patience=_TIME_TO_END)
         self._child.close()
@@ -53,7 +53,7 @@ class Worker:
 
 
 def at_the_end(close: Callable[[], None]) -> None:
-    """In a worker: has this called when the worker is asked to end. It may be called twice."""
+    """Has a worker call this when it is asked to end. It may be called twice."""
     _closers.append(close)
 
 
