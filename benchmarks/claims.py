@@ -12,8 +12,8 @@ import witness
 from msgspec.structs import replace
 
 from rotconform import reference
-from rotconform.basics.answers import FATAL
 from rotconform.basics.grades import LIMIT, conforms
+from rotconform.basics.protocol import FATAL
 from rotconform.operations.places import THETA, place_named
 from rotconform.operations.registry import regimes_of
 from rotconform.operations.trial import WRONG, errors_of

@@ -10,7 +10,7 @@ import sys
 from scanning_lists import SECOND_SET
 
 from rotconform import GradingError
-from rotconform.basics.linux import cores
+from rotconform.basics.system import cores
 from rotconform.options.options import Options
 from rotconform.scan.scan import Scanned, scan
 from rotconform.targets.connections import Connections

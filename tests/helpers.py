@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -89,3 +90,11 @@ def distance(A, B):
 def scanned(module, folder=None, *, jobs=1, progress=silent):
     with contextlib.closing(Scheduler(Connections(), jobs, progress, survives_bugs=False)) as scheduler:
         return scan(module, Options(), folder and str(folder), scheduler)
+
+
+def copy_of_the_package(folder):
+    """Laid out as it is installed, so that it can be changed and then imported from that folder."""
+    copy = Path(shutil.copytree(ROOT / "src/rotconform", folder / "rotconform"))
+    for part in ("oracles", "reference", "tests/conformance"):
+        shutil.copytree(ROOT / part, copy / Path(part).name)
+    return copy

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rotconform.basics.answers import Answers
 from rotconform.basics.grades import LIMIT
+from rotconform.basics.protocol import Answers
 from rotconform.gate.ceilings import HALF_DECADES, axes_of, grid_of, positions
 from rotconform.operations.registry import OPERATIONS, inputs_at, regimes_of
 from rotconform.operations.trial import check

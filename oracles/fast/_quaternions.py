@@ -15,7 +15,6 @@ _TERMS = np.array([[10, 7, 8, 7, 10, 9, 8, 9, 12], [11, 6, 5, 6, 11, 4, 5, 4, 13
 _SIGNS_OF_TERMS = np.array([1.0, -1, 1, 1, -1, -1, -1, 1, -1])[:, None]
 _SHORT_STACK = 1000
 
-
 # The product of the units i and j is the unit i ^ j, with this sign.
 _SIGNS = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, -1, -1, 1], [1, 1, -1, -1]])
 _OPPOSITE = 2 - 1e-12

@@ -240,7 +240,7 @@ def _theta(setup: Setup, rows: Array) -> float:
 
 
 def _within(setup: Setup, cases: _Cases, max_angle: float | None) -> _Matrices:
-    """Returns the rows of the cases whose angle is within `max_angle`."""
+    """Returns a strategy for the rows of the cases, with each angle brought within `max_angle`."""
     if max_angle is None:
         return cases.map(lambda case: case[1])
     limit = _checked_angle(max_angle)

@@ -14,8 +14,7 @@ from .basics.errors import GradingError
 from .basics.grades import LIMIT
 from .options.options import parse_options
 from .reports import phrases
-from .runs.assertion import AssertionOptions, WorstCheck, as_array, judged
-from .runs.example_line import example_line
+from .runs.assertion import AssertionOptions, WorstCheck, as_array, example_line, judged
 from .runs.run import plan_for
 from .runs.suite import Suite
 

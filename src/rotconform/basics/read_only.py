@@ -13,7 +13,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from .linux import deny_writing_in_this_thread, files_cannot_grow
+from .system import deny_writing_in_this_thread, files_cannot_grow
 
 _T = TypeVar("_T")
 

@@ -25,7 +25,6 @@ PARTS = {"first": 1, "first-two": 2}
 # Where a function may take an array to write its answer to.
 BUFFER_PLACES: Final = ("first", "last")
 
-
 Shapes: TypeAlias = tuple[tuple[int, ...], ...]
 
 _NUMBER: tuple[int, ...] = ()

@@ -19,7 +19,6 @@ _NUMPY, _TORCH, _JAX, _ROBOTICS = (
 )
 _WXYZ, _XYZW = "quat-wxyz", "quat-xyzw"
 
-
 _WV, _VW = "twist-wv", "twist-vw"
 _RIGHT_WV: dict[str, Any] = {"side": "right", "blocks": "wv"}
 _LEFT_WV: dict[str, Any] = {"side": "left", "blocks": "wv"}
@@ -312,7 +311,6 @@ CATALOG = {
         offer("from-euler", f"{_NUMPY}:mujoco_from_euler", rotation=_WXYZ),
     ),
 }
-
 
 _NEAR_A_ROTATION = "the docstring of ProjectToSO3 limits it to matrices that are close to a rotation"
 _RIGHT_HANDED = "the docstring of Rotation.from_matrix asks for a right-handed matrix"

@@ -8,9 +8,8 @@ import tempfile
 import traceback
 from typing import Any, NoReturn
 
-from ..basics.collector import collect_seldom
 from ..basics.files import cause_of, forgiving, is_a_closed_pipe, loss_of
-from ..basics.linux import keep_freed_memory
+from ..basics.system import collect_seldom, keep_freed_memory
 
 _INTERRUPTED = 130
 

@@ -13,7 +13,7 @@ import click
 
 from ..basics.errors import GradingError
 from ..basics.files import is_standard_output, is_stream, read_text, send
-from ..basics.linux import cores
+from ..basics.system import cores
 from ..basics.text import plain
 from ..options.options import WHOLE_MODULE, Options, parse_options
 from ..options.settings import FORMAT

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import FATAL
 from ..basics.geometry import generic_skews
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..basics.protocol import FATAL
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import Trial, sized
 from ..regimes import Quality
@@ -32,7 +32,6 @@ _ULPS_APART = 1000
 _EARLIER_CALLS = 2048
 _SUSPECTS = 3
 _LONGEST_SHORT_BATCH = 4
-
 
 # So many candidates are tried until one fails again.
 _RERUNS = 3

@@ -140,9 +140,7 @@ def _with_digits(fresh: FreshInputs, values: Values, digits: int) -> Values:
 
 
 def _rounded(values: Array, digits: int) -> Array:
-    """Returns the values to so many significant digits, with zero for what is far below the last digit of a case's
-    largest number.
-    """
+    """Returns the values to so many digits, with zero for what is far below a case's largest number."""
     flat = values.reshape(len(values), -1)
     is_negligible = np.abs(flat) < np.abs(flat).max(axis=1, keepdims=True) * 10.0 ** -(digits + 2)
     numbers, places = np.unique(np.where(is_negligible, 0.0, flat), return_inverse=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import FATAL
 from ..basics.grades import grade_of
 from ..basics.precision import Array
+from ..basics.protocol import FATAL
 from ..operations.coordinates import NEGATIVE_ZERO
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import WRONG

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.answers import FAULT_KINDS
 from ..basics.precision import Array
+from ..basics.protocol import FAULT_KINDS
 from ..forms.conventions import Setup
 from ..operations.cases import Cases
 from ..operations.operation import Operation

@@ -38,7 +38,6 @@ _OF_ALL, _OF_EACH_PART = 0.7, 0.5
 # The survey's own inputs come before this one in the list of generic ones.
 _FIRST_OTHER_INPUT = 16
 
-
 # Fewer cases than this may all meet a condition by chance.
 _FEWEST_CASES = 10
 # An experiment is made on so many cases, and shows something if this share of them then pass.

@@ -40,7 +40,6 @@ Base: TypeAlias = Literal["first", "last"]
 Order: TypeAlias = Literal["t-first", "t-between"]
 Side: TypeAlias = Literal["right", "left"]
 
-
 # The forms that have no standard layout. Probing finds theirs by calling, and doesn't try a list.
 LAID_OUT = ("planes", "quat-pair", "rotor")
 # The conventions that probing looks for only where a plain call fails.
@@ -48,7 +47,6 @@ RARE_CONVENTIONS = (
     *("homogeneous", "planes", "halved", "blades", "pair", "components", "packing"),
     *("output", "order", "base", "space", "vectors_by", "build", "read"),
 )
-
 
 # "form": it says what the numbers mean, and each operation declares which of these it has.
 # "detail": it says how one form is laid out, and is left at its default for every other.
@@ -189,7 +187,7 @@ CONVENTIONS = {
     "blocks": _one_of("form", types.Blocks, "The order of the blocks of a twist's Jacobian."),
     "arity": Convention("form", int, "How many rotations it takes, where one may be left out.", (1, 2), "1|2"),
     "euler": Convention("form", str, "The sequence: ZYX is intrinsic, and zyx extrinsic.", SEQUENCES, "ZYX|zyx|..."),
-    "side": _one_of("form", types.Side, "Which Jacobian it computes. Default for --op jacobian: right."),
+    "side": _one_of("form", types.Side, "Which Jacobian it computes. Default for a Jacobian: right."),
     "transposed": Convention(
         "form",
         bool,

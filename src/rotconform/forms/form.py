@@ -20,7 +20,6 @@ from .conventions import Setup
 
 Shapes: TypeAlias = tuple[tuple[int, ...], ...]
 
-
 # Inputs from outside may be as far from orthogonal as the regime `noisy`, in any dimension.
 _ORTHOGONAL_WITHIN = 5e-3
 

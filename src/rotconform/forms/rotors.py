@@ -25,7 +25,6 @@ _PAIR_OF_ROTOR[:, 1:7] = np.concatenate([fast.LEFT, fast.RIGHT])[:, *np.triu_ind
 _PAIR_OF_ROTOR[[0, 4], 0] = 1
 _PAIR_OF_ROTOR[[0, 4], 7] = -1, 1
 
-
 _PAIRS = ("left-right", "right-left", "left-conjugate", "conjugate-left")
 _COMPONENTS = ("wxyz", "xyzw", "xyzw-wxyz", "wxyz-xyzw")
 _SHAPES: dict[str, Shapes] = {"stacked": ((2, 4),), "apart": ((4,), (4,)), "row": ((8,),)}

@@ -90,9 +90,7 @@ class Baseline(Struct, frozen=True):
         return coverage.names is not None or speaks_only_of_poses(subject.name)
 
     def renamed(self, names: Collection[str], name: str) -> "Baseline":
-        """Returns the baseline with the entries of these targets under another name, unless it has such an entry
-        already.
-        """
+        """Returns it with these targets' entries under another name, unless that has such an entry already."""
         entries = self.by_key
         for key, entry in sorted(self.by_key.items()):
             moved = replace(entry, target=name, function=None if entry.function == name else entry.function)

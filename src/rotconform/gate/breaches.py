@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.answers import FAULT_KINDS
 from ..basics.precision import Array
+from ..basics.protocol import FAULT_KINDS
 from ..basics.text import rough
 from ..operations.cases import Rows
 from ..operations.trial import WRONG

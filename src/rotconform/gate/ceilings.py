@@ -16,9 +16,9 @@ from dataclasses import replace
 import numpy as np
 from msgspec import Struct
 
-from ..basics.answers import FAULT_KINDS
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..basics.protocol import FAULT_KINDS
 from ..forms.conventions import Setup
 from ..operations.coordinates import Coordinate, quaternion_signs
 from ..operations.registry import OPERATIONS
@@ -28,7 +28,6 @@ from .sightings import ERROR, STRICT, Sightings
 REGIME = "regime"
 _STEPS = (1, 2, 5, 10, 20)
 _SYMPTOMS = (*FAULT_KINDS, ERROR, STRICT)
-
 
 # Each of these coordinates has a second axis, whose name has this ending, with the finer cells.
 _ANGLES = ("theta", "beta", "lock")

@@ -8,9 +8,9 @@ import msgspec
 import numpy as np
 from msgspec import Meta, Struct
 
-from ..basics.answers import FaultKind
 from ..basics.grades import Grade
 from ..basics.precision import Dtype
+from ..basics.protocol import FaultKind
 from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import of_edition, sweep_counts
@@ -25,7 +25,6 @@ Key = tuple[str, str, int, str]
 # That of the last release which wrote formats 1 and 2, or could have.
 EDITION_OF_OLD_FORMATS = 2
 _MOST_FIXED_CASES = 10**6
-
 
 # These excuse a behaviour, and right answers can't show them. So a run must have the same as its baseline.
 EXCUSES = ("any_branch", "max_angle")

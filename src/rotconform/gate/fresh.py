@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from ..basics.answers import FATAL
 from ..basics.precision import Array
+from ..basics.protocol import FATAL
 from ..operations.coordinates import Coordinate
 from ..operations.registry import inputs_at, regimes_of
 from ..regimes import CORE_THETA, Regime

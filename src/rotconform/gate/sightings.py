@@ -31,7 +31,6 @@ _NEAR = 0.5
 # Earlier editions took any exception for a refusal, where a refusal is right.
 _EDITION_OF_ACCIDENTS = 3
 
-
 NOT_WRONG = -1
 
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import FATAL
 from ..basics.grades import meets
+from ..basics.protocol import FATAL
 from ..findings.found import Found
 from ..operations.registry import OPERATIONS
 from ..results.finding import EXTENDED, NEWER, UNSURE, Finding, Verdict

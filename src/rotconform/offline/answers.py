@@ -3,9 +3,9 @@
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array
+from ..basics.protocol import Answers
 from ..forms.conventions import Setup
 from ..operations.registry import ALL, OPERATIONS, SAMPLING, regime_names, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
@@ -24,7 +24,6 @@ from .vectors import regimes_in_text
 
 _BLOCK = 1024
 _OTHER = Regime(OTHER, "inputs that are not among the vectors", lambda draw: np.empty(0), quality="drifted")
-
 
 _TRIED = 24
 # No two inputs of these regimes are alike, or opposite, but for a quaternion and its negative.

@@ -1,13 +1,20 @@
-"""Puts the columns of a file of answers in order by their labels, where it has a header."""
+"""Puts the columns of a file of answers in order: by their labels, or by the layout of planes, pairs or rotors.
+
+Nothing can be called, so such a layout must be declared or exported.
+"""
 
 import dataclasses
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from ..forms.conventions import Setup
+from ..basics.errors import GradingError
+from ..forms.conventions import LAID_OUT, Setup, with_role
 from ..forms.form import Form
+from ..forms.planes import planes_of, usual_layout
+from ..forms.rotors import blades_of
 from ..operations.registry import OPERATIONS
+from ..options.options import Options
 from .table import Table
 
 _NUMBERED = re.compile(r"(?:(in|input)|out|output|answer|result)_?(\d+)")
@@ -15,6 +22,8 @@ _NUMBERED = re.compile(r"(?:(in|input)|out|output|answer|result)_?(\d+)")
 _COMPONENT = re.compile(r"(?:[a-z]\d?|.*[_.]|quat|rot|vec)?([wxyz])")
 _ENTRY = re.compile(r".*?(\d)_?(\d)")
 _ANGLE_NAMES = ("roll", "pitch", "yaw")
+
+HOW_TO_DECLARE = "Planes, pairs and rotors need --tangent planes, --rotation quat-pair or --rotation rotor."
 
 
 def arrangements(table: Table, setup: Setup, *, has_inputs: bool) -> list[Table]:
@@ -85,3 +94,46 @@ def _reordered(table: Table, order: list[int]) -> Table:
     words = [[cells[place] for place in order] for cells in table.words]
     labels = tuple(table.labels[place] for place in order)
     return dataclasses.replace(table, numbers=table.numbers[:, order], words=words, labels=labels, is_reordered=True)
+
+
+def as_exported(options: Options, exported: Setup) -> Options:
+    """Returns the options with the layouts of an export.
+
+    Those of the outputs may be declared anew, but the inputs are written already.
+    """
+    conventions = exported.conventions
+    for name, written in _layout_of(exported, OPERATIONS[exported.operation].inputs(exported)).items():
+        if getattr(options, name) not in (None, written):
+            flag = Options().but(**{name: getattr(options, name)}).flags()
+            raise GradingError(f"The vectors weren't exported with {flag}. Export them again, with that flag.")
+    forms = [name for name in ("tangent", "rotation") if getattr(conventions, name) in LAID_OUT]
+    details = [name for name in with_role("detail") if getattr(conventions, name)]
+    return options.over(Options(**{name: getattr(conventions, name) for name in (*forms, *details)}))
+
+
+def assumed_layouts(setup: Setup) -> str:
+    """The flags of the usual layout, for each of its forms of which nothing was declared."""
+    operation = OPERATIONS[setup.operation]
+    assumed: dict[str, object] = {}
+    for form in (*operation.inputs(setup), *operation.outputs(setup)):
+        layout = _layout_of(setup, [form])
+        layout.pop("halved", None)
+        if not any(getattr(setup.conventions, name) for name in layout):
+            assumed |= layout
+    return Options().but(**assumed).flags()
+
+
+def _layout_of(setup: Setup, forms: Iterable[Form]) -> dict[str, object]:
+    """The conventions that lay these forms out, with the usual value for each that is open."""
+    conventions = setup.conventions
+    names = {form.name for form in forms}
+    layout: dict[str, object] = {}
+    if "planes" in names:
+        layout["planes"] = conventions.planes or usual_layout(planes_of(setup.dim))
+        layout["halved"] = conventions.halved
+    if "rotor" in names:
+        layout["blades"] = conventions.blades or usual_layout(blades_of(setup.dim))
+    if "quat-pair" in names:
+        layout["pair"] = conventions.pair or "left-right"
+        layout["components"] = conventions.components or "wxyz"
+    return layout

@@ -10,16 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
+from ..basics.protocol import Answers
 from ..forms.conventions import Setup
 from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, PLAIN_OPERATIONS
 from ..operations.trial import check
 from ..options.options import Options
-from .columns import arrangements
-from .layouts import HOW_TO_DECLARE, as_exported, assumed_layouts
+from .columns import HOW_TO_DECLARE, arrangements, as_exported, assumed_layouts
 from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_float32
 from .table import Table
 from .vectors import Vectors, open_setups

@@ -82,7 +82,6 @@ EVERYWHERE = "np.abs(actual - expected).max()"
 OFF_DIAGONAL = "np.abs(actual - expected)[~np.eye(len(actual), dtype=bool)].max()"
 GRAM = "np.abs(actual.T @ actual - np.eye(len(actual), dtype=int)).max()"
 
-
 ACCURACY = Check("accuracy", Pasted((DECODED, EXPECTED), EVERYWHERE), entries=every_entry)
 BACKWARD_ERROR = ACCURACY.but(name="backward-error")
 ORTHOGONALITY = Check(

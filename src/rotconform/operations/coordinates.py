@@ -27,7 +27,6 @@ _CHOICES, _TURNS = 1024, 4
 
 _Angles: TypeAlias = Callable[[Array, Array], Array]
 
-
 _A_FEW = 8
 
 

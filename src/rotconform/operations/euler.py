@@ -59,7 +59,6 @@ _ROTATION_OF_E = (
     EXPECTED,
 )
 
-
 _LOCK = "the distance to gimbal lock"
 _DECADES = (-17, 1)
 _MULTIPLES = tuple(k * math.pi / 2 for k in range(5))

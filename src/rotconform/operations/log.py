@@ -36,9 +36,7 @@ from .oracle import Oracle
 # A longer answer could lie outside the fast oracle's domain. Its length then stands for its error.
 _ABSURD = 1e15
 
-
 _EXP_OF_S = ("S = decode(answer)", "actual = exp((S - S.T) / 2)", EXPECTED)
-
 
 # Such a name may stand for the angle alone, or for the angle and the axis.
 ANGLE_WORDS = r"^(rot(ation)?|quat(ernion)?) angle$"

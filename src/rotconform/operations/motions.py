@@ -57,7 +57,6 @@ _EXP_OF_THE_TWIST = (
     EXPECTED,
 )
 
-
 _FARTHEST_TILT = 0.7
 
 

@@ -66,7 +66,7 @@ class Operation:
     # What a right answer stands for. It is None where only a residual can judge an answer.
     truth: Callable[[Cases, Oracle], DD] | None
     # The error and the unit of each check. They share most of their arithmetic, so one function gives them all.
-    # Without it, the checks are ACCURACY and SMALL_ANGLE, against the truth.
+    # Without it, the checks are ACCURACY and maybe SMALL_ANGLE, against the truth.
     errors: Callable[[Cases, Answered, Oracle], Errors] | None = None
     # The answer isn't unique, so what is compared is made from it.
     by_residual: bool = False

@@ -41,9 +41,7 @@ class Oracle:
         return sum(others, first)
 
     def either(self, quick: _F, exact: _F) -> _F:
-        """Returns the function of `oracles.fast`, or the one by mpmath, for a true value that one operation alone
-        needs.
-        """
+        """Returns the fast function or the one by mpmath, for a true value that one operation alone needs."""
         if self is PROBING:
             return cast(_F, _remembering(quick))
         return exact if self is EXACT else quick

@@ -1,4 +1,4 @@
-"""Every operation, in the order that reports list them."""
+"""Every operation, in the order that reports list them, and what follows from a setup: its call and its regimes."""
 
 import functools
 import math
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..basics.precision import Array, Dtype, Values
+from ..basics.protocol import Signature
 from ..basics.route import CUTS, Builder, Reader, Route, Shapes, Space
-from ..basics.signature import Signature
 from ..forms.conventions import Conventions, Setup, with_role
 from ..forms.form import Form, size_of
 from ..forms.motions import PoseForm
@@ -87,23 +87,9 @@ ALL = "all"
 # A command isn't told these, since they are no choice that it offers.
 _FACTS_OF_A_PROGRAM = ("degrees", "transposed", "frobenius", "unhalved", "reverse")
 _LAYOUTS = ("planes", "blades", "pair", "components")
-
-
 VECTOR_SHAPES = ((2,), (3,))
-
-
 # Regimes that hold the identity and turns near it. Every operation on rotations has one of them.
 _NEAR_THE_IDENTITY = ("mixed-batch", "tiny")
-
-
-@functools.lru_cache(maxsize=256)
-def regimes_of(setup: Setup) -> tuple[Regime, ...]:
-    return all_regimes(OPERATIONS[setup.operation], setup)
-
-
-@functools.lru_cache(maxsize=1 << 14)
-def signature_of(setup: Setup) -> Signature:
-    return signature_for(OPERATIONS[setup.operation], setup)
 
 
 def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> Setup:
@@ -161,7 +147,10 @@ def regime_names() -> frozenset[str]:
     return frozenset(regime.name for setup in setups for regime in regimes_of(setup))
 
 
-def signature_for(operation: Operation, setup: Setup) -> Signature:
+@functools.lru_cache(maxsize=1 << 14)
+def signature_of(setup: Setup) -> Signature:
+    """Returns the call that a Python function gets."""
+    operation = OPERATIONS[setup.operation]
     conventions = setup.conventions
     cut = CUTS[conventions.arguments]
     forms = operation.inputs(setup)
@@ -225,8 +214,10 @@ def _builder(form: Form, shape: tuple[int, ...], conventions: Conventions) -> Bu
     return None
 
 
-def all_regimes(operation: Operation, setup: Setup) -> tuple[Regime, ...]:
-    """The operation's own and the everyday ones, with the core regimes first."""
+@functools.lru_cache(maxsize=256)
+def regimes_of(setup: Setup) -> tuple[Regime, ...]:
+    """Returns the operation's own regimes and the everyday ones, with the core regimes first."""
+    operation = OPERATIONS[setup.operation]
     domain = operation.domain_of(setup)
     own = {regime.name: regime for regime in domain.regimes(setup)}
     inputs = domain.everyday

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.answers import FATAL, Answers, Fault
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
+from ..basics.protocol import FATAL, Answers, Fault
 from .cases import NOT_APPLICABLE, Cases, Errors
 from .oracle import FAST, Oracle
 from .registry import OPERATIONS

@@ -164,8 +164,7 @@ def _entry(name: str, values: Array, n: int, words: str) -> Statistic:
 
 
 def _sphere_law(x: Array, n: int) -> Array:
-    """Returns the law of one component of a uniform unit vector in n dimensions: (1 + x)/2 is Beta((n − 1)/2, (n −
-    1)/2).
+    """Returns the law of a component x of a uniform unit vector: (1 + x)/2 is Beta((n − 1)/2, (n − 1)/2).
 
     With x = −cos φ, the density of φ is proportional to sinⁿ⁻² φ, whose integral has a reduction formula.
     """

@@ -14,7 +14,6 @@ from ..operations.registry import OPERATIONS, with_verb
 
 _REMEMBERED = 1 << 12
 
-
 # Each is matched against the name in lower case, without its separators. The longest spelling comes first.
 _SPELLINGS = {
     Term.MATRIX: r"matri(x|ces)|mat|m",

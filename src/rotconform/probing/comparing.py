@@ -26,7 +26,6 @@ from ..operations.registry import OPERATIONS, regimes_of
 
 _REMEMBERED = 4096
 
-
 # Small angles too, where even a short series is recognisable.
 ANGLES = np.array([0.7316, 1.3127, 0.3093, 0.0417, 2.1049, 0.0231, 2.6183])
 _WIDE_CASES = 48

@@ -183,9 +183,9 @@ def _is_excused(guesser: Guesser, guess: Guess, by_dim: dict[int, Guess]) -> boo
 
 
 def _is_a_polynomial(guess: Guess, degree: int) -> bool | None:
-    """True if the answer is one in S, or in R − Rᵀ: formulas for 3D have degree 2, and those for 4D degree 3.
+    """True if the answer is a polynomial in S, or in R − Rᵀ.
 
-    None if that can't be told.
+    Formulas for 3D have degree 2, and those for 4D degree 3. None if that can't be told.
     """
     setup = guess.setup
     finite = np.isfinite(guess.answers.rows).all(axis=1)

@@ -9,8 +9,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..basics.answers import Answers
 from ..basics.precision import Array, Dtype
+from ..basics.protocol import Answers
 from ..forms.conventions import Setup, with_role
 from ..operations.registry import OPERATIONS
 from ..operations.trial import check
@@ -25,7 +25,7 @@ _SOME_PROBES = 2
 
 
 class Evidence(IntEnum):
-    """The evidence that a function is meant to be an operation under some conventions, from its answers to the probes."""
+    """What its answers to the probes say of whether a function is meant as an operation, in one setup."""
 
     NONE = 0
     # They have the right shape.

@@ -6,8 +6,8 @@ from typing import get_args
 
 import numpy as np
 
-from ..basics.answers import FATAL, Answers, FaultKind
 from ..basics.precision import Array
+from ..basics.protocol import FATAL, Answers, FaultKind
 from ..forms.conventions import Framework, Naming, Setup
 from ..operations.registry import OPERATIONS, command_environment, signature_of
 from ..oracles._sequences import SEQUENCES
@@ -19,7 +19,6 @@ from .evidence import Evidence, Fit, fit_of
 
 _MOST_HANGS = 3
 _FEWEST_PROBES = 4
-
 
 # A function that is told its sequence is recognised by one of these.
 COMMONEST = ("ZYX", "XYZ", "xyz", "ZYZ")

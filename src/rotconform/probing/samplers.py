@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import Answers
 from ..basics.errors import GradingError
 from ..basics.precision import Array, Dtype
+from ..basics.protocol import Answers
 from ..basics.route import Reader
 from ..forms.conventions import Setup, with_role
 from ..forms.form import Form

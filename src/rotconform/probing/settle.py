@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import FATAL
 from ..basics.errors import GradingError
 from ..basics.numbers import TOO_FEW_DIGITS
 from ..basics.precision import PRECISIONS
+from ..basics.protocol import FATAL
 from ..basics.route import CUTS
 from ..forms.conventions import Calls, Setup
 from ..operations.registry import OPERATIONS, regimes_of, signature_of
@@ -24,7 +24,6 @@ from .patterns import patterns, pinned_for
 
 # An error below this is no float32's.
 _ROUNDING = 1e-12
-
 
 _ANGLES = np.linspace(0.4, 2.6, 7)
 _SAMPLES_A_REGIME = 4
@@ -141,7 +140,7 @@ class Settler:
         return list(probed.values())
 
     def raising(self, guess: Guess) -> Probed:
-        """Returns the setup of a dimension in which it gives no answer, under the conventions that it has in another."""
+        """Returns the setup of a dimension in which it gives no answer, with the conventions of another."""
         setup = guess.setup.but(calls="batch" if guess.batched else "single")
         note = f"It is meant for any dimension, and the exception in {setup.dim}D comes from no `raise` of its own."
         return Probed(setup, [note], only_raises=True)
@@ -216,9 +215,7 @@ class Settler:
 
 
 def fits(target: Connection, setup: Setup) -> bool:
-    """True if it is right on ordinary inputs, with both signs of each quaternion, in each of its ways of calling, and
-    in its dtype.
-    """
+    """True if it is right on ordinary inputs: for q and −q, in each of its ways of calling, and in its dtype."""
     for batched in setup.conventions.call_modes:
         if not is_right(target, setup, batched=batched):
             return False

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.answers import FATAL, Answers, Fault
 from ..basics.precision import Array
+from ..basics.protocol import FATAL, Answers, Fault
 
 _LENGTHS = (2, 5, 7, 11)
 # A stack has the first few of these. Each longer one has a new smallest and largest angle.
@@ -46,8 +46,6 @@ def try_stacks(call: Callable[[Array], Answers], rows: Array, dim: int) -> Stack
 
 
 def _all_among(answers: Array, others: Array) -> bool:
-    """True if each answer is among the others, in any order: right answers in the wrong places are no accident, but a
-    fault.
-    """
+    """True if each is among the others, in any order. Right answers in the wrong places are a fault."""
     same = np.isclose(answers[:, None], others[None, :], rtol=_SAME, atol=_SAME, equal_nan=True)
     return bool(np.asarray(same.all(axis=2)).any(axis=1).all())

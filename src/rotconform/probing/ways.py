@@ -86,9 +86,7 @@ class Enumerator:
                 yield Round(self._attempts(self._of_a_space(own, CallStyle(framework)), False), False)
 
     def last_resorts(self) -> Iterator[Round]:
-        """Yields rounds for an operation that something points to: higher dimensions, and float32 that isn't simply
-        handed over.
-        """
+        """Yields more rounds for an operation that something points to: in higher dimensions, and in float32."""
         ops = tuple(op for op in self._question.ops if op in self._question.claimed)
         dims = self._pins.dim or USUAL_DIMS
         tries = [] if self._pins.dim or not self._question.is_asked else [(RARER_DIMS, self._dtype, False)]

@@ -1,7 +1,6 @@
 """Everyday inputs, which users meet without looking for them: random ones, and the round ones of `rounds`."""
 
 import dataclasses
-import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -113,7 +112,6 @@ def _with_translations(blocks: Everyday, corner: float) -> Everyday:
     )
 
 
-@functools.cache
 def euler_rotations(sequence: str) -> Everyday:
     return Everyday(random_rotation, lambda dim: (rounds.euler_rotations(sequence),))
 

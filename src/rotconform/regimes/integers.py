@@ -39,7 +39,7 @@ def matrix_of(q: Array) -> Array:
 
 
 def unit_in_dtype(draw: Draws, integers: Array) -> Array:
-    """Returns the vectors made unit in the graded dtype, by a division or by a reciprocal: the two round differently."""
+    """Returns unit vectors in the graded dtype, by a division or by a reciprocal: the two round differently."""
     vector = integers.astype(draw.precision.name)
     length = np.sqrt((vector * vector).sum(axis=0))
     return np.asarray(np.where(draw.chance(0.5), vector * (1 / length), vector / length))

@@ -78,7 +78,6 @@ def for_poses(regime: Regime) -> Regime:
     return dataclasses.replace(regime, build=lambda draw: _posed(draw, regime.build(draw)), most_cases=None)
 
 
-@functools.cache
 def everyday_poses(inputs: Everyday) -> Everyday:
     def random(draw: Draws) -> Values:
         built = inputs.random(draw)

@@ -97,9 +97,7 @@ def _with_ties(skews: Regime) -> Regime:
 
 
 def rounded_product(draw: Draws, first: Array, second: Array) -> Array:
-    """Returns the product in the graded dtype, and term by term, so that the roundings are the same whatever BLAS is
-    installed.
-    """
+    """Returns the product in the graded dtype, term by term, so that it rounds alike under any BLAS."""
     left, right = first.astype(draw.precision.name), second.astype(draw.precision.name)
     terms = (left[:, :, k, None] * right[:, None, k, :] for k in range(draw.dim))
     return np.asarray(functools.reduce(np.add, terms), np.float64)

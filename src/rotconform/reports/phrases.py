@@ -37,7 +37,6 @@ _MOST_CALLS = 4
 PLACES_PAGE = "docs/places.md"
 _FAULT_NAMES = {"nan": "NaN", "shape": "wrong shape", "complex": "complex numbers", "mutation": "changes its input"}
 
-
 _EXPLANATIONS = {
     "exception": "this raises it",
     "nan": "this is the first value that isn't finite",

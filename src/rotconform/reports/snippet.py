@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.grades import LIMIT
-from ..basics.signature import Signature
+from ..basics.protocol import Signature
 from ..basics.text import exact_list
 from ..forms.form import Shapes
 from ..operations.checks import axis_place

@@ -9,9 +9,9 @@ from importlib import resources
 from pathlib import Path
 
 from ..basics import shell
+from ..basics.protocol import Signature
 from ..basics.references import module_of
 from ..basics.route import LISTED, SLICED, SPREAD, Builder, Reader, Route, Space
-from ..basics.signature import Signature
 from ..operations.registry import command_environment, signature_of
 from ..results.result import Result
 from . import snippet_parts as parts
@@ -171,9 +171,7 @@ def _adapter_source(module: str, name: str) -> str | None:
 
 
 def _standing_alone(adapter: ast.FunctionDef) -> str:
-    """Returns its source without its annotations, and with `jax.jit` in place of the catalog's decorator, which takes
-    the same options.
-    """
+    """Returns its source without annotations, and with `jax.jit` in place of the catalog's decorator."""
     decorators = [node for node in adapter.decorator_list if isinstance(node, ast.Call)]
     adapter.name = "function"
     adapter.returns = None

@@ -15,7 +15,6 @@ from .families import Family, SharedFinding, families
 
 _STYLES = {"A": "bold green", "B": "bold cyan", "C": "bold yellow", "F": "bold red", None: "bold"}
 
-
 _Line: TypeAlias = Sequence[str | tuple[str, str]]
 
 

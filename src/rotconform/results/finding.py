@@ -8,9 +8,9 @@ import numpy as np
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
-from ..basics.answers import FAULT_KINDS
 from ..basics.grades import Grade, conforms
 from ..basics.precision import Array, Values
+from ..basics.protocol import FAULT_KINDS
 from ..basics.stored import compact
 from ..basics.text import rough
 from ..forms.conventions import Setup
@@ -28,17 +28,14 @@ Dependence: TypeAlias = Literal["direction", "sign", "batch", "history"]
 Harm: TypeAlias = Literal["wrong", "imprecise", "side-effect"]
 Cause: TypeAlias = Literal["series", "cancellation", "shortcut"]
 
-
 # An error is told in degrees only if the angle accounts for this share of it. Otherwise it is in something else.
 _ACCOUNTS_FOR = 0.5
-
 
 # The checks that are made outside the search. Their findings are told by their sentences alone.
 OWN_WORDS = ("draw", "uniformity", "round-trip")
 
 Ratio: TypeAlias = Annotated[float, Meta(ge=0)]
 Matrix: TypeAlias = list[list[float]]
-
 
 # A coordinate that is a difference is measured to about this many ε.
 POSITION_ULPS = 8

@@ -22,7 +22,6 @@ CELLS = 36
 _LOWEST = -20
 _HIGHEST = 200
 
-
 _EMPTY = -1000
 
 

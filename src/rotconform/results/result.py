@@ -5,9 +5,9 @@ from typing import Annotated, Literal, TypeAlias
 
 from msgspec import Meta, Struct
 
-from ..basics.answers import FaultKind
 from ..basics.grades import LIMIT, Gate, Grade, worst_grade
 from ..basics.precision import Dtype
+from ..basics.protocol import FaultKind
 from ..basics.text import rough
 from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, regimes_of

@@ -1,6 +1,7 @@
-"""One answer, judged in the caller's own process by the checks of `grade`."""
+"""One answer, judged in the caller's own process by the checks of `grade`, and the `@example` line that repeats it."""
 
 import functools
+import inspect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from .. import reference
-from ..basics.answers import Answers, Fault
 from ..basics.errors import GradingError
 from ..basics.precision import PRECISIONS, Array, Dtype
+from ..basics.protocol import Answers, Fault
 from ..basics.text import rough
 from ..forms.conventions import Setup
 from ..forms.form import Shapes
@@ -27,6 +28,10 @@ _TOO_CLOSE_TO_CALL = 0.1
 _NEAR = 0.1
 # With fewer, the bound on a sound sampler is so wide that hardly any bias could show.
 _FEWEST_DRAWS = 100
+
+# Hypothesis has no public way to ask what it drew. This function of its own holds that, by name, while the test runs.
+_CALLER = ("hypothesis.core", "run")
+_DRAWN = "kw"
 
 
 @dataclass(frozen=True)
@@ -225,3 +230,45 @@ def _places_in_4d(delta: float, rho: float) -> list[str]:
         return []
     side, sign = ("left", "") if delta > 0 else ("right", "−")
     return [f"ρ = 0 (rho-zero-{side}, the paper's §4.2.2): {side}-isoclinic, with (a, b, c) = {sign}(f, −e, d)"]
+
+
+class _NoLiteralError(Exception):
+    pass
+
+
+def example_line(arguments: Sequence[Any]) -> str:
+    """Returns the line, with what was drawn for the test that is running.
+
+    Where that can't be had, it has these arguments.
+    """
+    try:
+        written = [f"{name}={_literal(value)}" for name, value in _drawn().items()]
+    except _NoLiteralError:
+        written = []
+    return f"@example({', '.join(written or map(_literal, arguments))})"
+
+
+def _drawn() -> dict[str, Any]:
+    frame = inspect.currentframe()
+    while frame:
+        if (frame.f_globals.get("__name__"), frame.f_code.co_name) == _CALLER:
+            return dict(frame.f_locals.get(_DRAWN, {}))
+        frame = frame.f_back
+    return {}
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
+        dtype = "" if value.dtype == np.float64 else f", dtype={value.dtype.name!r}"
+        return f"np.array({_literal(value.tolist())}{dtype})"
+    if isinstance(value, np.floating | np.integer):
+        return f"np.{type(value).__name__}({_literal(value.item())})"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
+    if isinstance(value, float) and not np.isfinite(value):
+        return f"float('{value}')"
+    if value is None or type(value) in (bool, int, float, str):
+        return repr(value)
+    raise _NoLiteralError

@@ -37,7 +37,6 @@ from ..targets.scheduler import InternalError, Task
 # The failures of all the regimes of one role are explained together.
 Role: TypeAlias = Literal["advisory", "gating", "noisy"]
 
-
 _NARROWING = ("op", "dim", "dtype", "euler", "include", "exclude", "regime")
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import FATAL
+from ..basics.protocol import FATAL
 from ..basics.text import plain, rough
 from ..operations.registry import OPERATIONS
 from ..search.allotment import Allotment, inputs_in

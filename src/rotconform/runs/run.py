@@ -14,7 +14,7 @@ from typing import Any, Literal
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
-from ..basics.linux import cores
+from ..basics.system import cores
 from ..options.options import Options
 from ..options.settings import Settings, find_settings
 from ..results.report import Report

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.answers import FAULT_KINDS
 from ..basics.grades import LIMIT, grade_of
 from ..basics.precision import Array
+from ..basics.protocol import FAULT_KINDS
 from ..basics.text import rough
 from ..findings.found import Found
 from ..operations.registry import OPERATIONS, SAMPLING

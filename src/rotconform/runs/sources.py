@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import FATAL
 from ..basics.errors import GradingError
 from ..basics.precision import Array
+from ..basics.protocol import FATAL
 from ..catalog.entries import entry_of
 from ..findings.found import Found
 from ..operations.registry import regimes_of, signature_of

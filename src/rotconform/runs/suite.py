@@ -6,8 +6,8 @@ import hypothesis
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.answers import FATAL
 from ..basics.precision import Array
+from ..basics.protocol import FATAL
 from ..basics.text import plain
 from ..gate.breaches import breaches_of
 from ..gate.ceilings import Ceilings

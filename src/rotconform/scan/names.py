@@ -57,7 +57,6 @@ _FORM_WORDS = {
 _SAMPLING = re.compile(r"[qr]?rand(om)?\w*|samples?|uniform|haar|rvs")
 _OF_4D = re.compile(r"4 ?-?d|so ?\(?4|[a-z]4\b|4_|four|rotor|bivector|pair|isoclinic|double|left.*right")
 
-
 _TO = ("to", "2", "as", "get")
 _FROM = ("from", "set")
 _SYNONYMS = {
@@ -148,9 +147,7 @@ def _is_about_something_else(words: list[str]) -> bool:
 
 
 def are_inverses(first: str, second: str) -> bool:
-    """True if two references of one module or class are named as each other's inverses, like `to_matrix` and
-    `from_matrix`.
-    """
+    """True if two functions of one module or class are named like `to_matrix` and `from_matrix`."""
     (home, name), (other_home, other_name) = map(_home_and_name, (first, second))
     words = _words(name)
     other_words = _words(other_name)

@@ -35,7 +35,6 @@ from .unrecognised import by_its_defect, by_its_failure, claimed_guesses, misfit
 
 _NO_ROTATIONS = "is named like sample, and its draws are rotations in no form that was tried"
 
-
 _CONSEQUENCES = {"transposed": " If that isn't meant, it turns the wrong way."}
 _OF_SIX_NUMBERS = re.compile("6_?d|six", re.IGNORECASE)
 _A_ROTATION_VECTOR = re.compile(r"rot\w*vec|axis|so3", re.IGNORECASE)

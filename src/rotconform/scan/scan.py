@@ -38,7 +38,6 @@ _EXCLUDED = "is left out by --exclude"
 _UNSAFE = "sounds like a submodule for tests, scripts, plots or files, and wasn't imported"
 _NOT_INCLUDED = "is left out by --include"
 
-
 # With fewer functions, a second process would take longer to start than it saves.
 FEWEST_TO_HALVE = 60
 _HALVES = 2
@@ -128,9 +127,7 @@ def _why_not_tried(member: Member, aliases: list[str], asked: Options) -> str | 
 
 
 def matches(reference: str, patterns: tuple[str, ...]) -> bool:
-    """True if a pattern matches it by its whole reference, its dotted name, its name in its module or its class, or by
-    its module or class.
-    """
+    """True if a pattern matches its reference, its dotted or short name, its module or its class."""
     module, _, name = reference.rpartition(":")
     spellings = (reference, f"{module}.{name}", name, name.rpartition(".")[2], name.partition(".")[0], module)
     return any(fnmatch.fnmatchcase(spelling, pattern) for spelling in spellings for pattern in patterns)

@@ -25,7 +25,6 @@ _SWEPT_FOR_A_SINGLE = 4
 _SWEPT_FOR_A_DRAWN = 8
 _SWEPT_FOR_A_CLIMBER = 2
 
-
 # These have a wide range of angles to cover finely, or a long list of special ones.
 _NEVER_THINNED = ("ordinary", "round-numbers")
 _THINNED_LESS = ("small", "common-angles")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.answers import Answers
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..basics.protocol import Answers
 from ..forms.conventions import Setup
 from ..operations.cases import Rows
 from ..operations.registry import OPERATIONS
@@ -21,7 +21,6 @@ _MOST_NUMBERS = 200_000
 _FEWEST_CASES = 40
 # Cases are thinned within cells of θ: this many to a decade, and one to a decade for angles that are tinier than this.
 _CELLS_A_DECADE, _TINY = 20, 1e-10
-
 
 # A number with more significant digits than this counts as one with all of them.
 _MOST_DIGITS, _ALL_DIGITS = 6, 17
@@ -147,9 +146,7 @@ def digits_in(rows: Array) -> Array:
 
 
 def simplest(failures: Failures | None, deciding: Trial, *, strict: bool) -> Trial:
-    """Returns the simplest of the cases that fail in the same kind of checks as the `deciding` case, which stands in if
-    there are none.
-    """
+    """Returns the simplest case that fails in the same kind of checks as the `deciding` one, or else that one."""
     if failures is None:
         return deciding
     severities = failures.severities[:, 1:] if strict else failures.severities[:, :1]

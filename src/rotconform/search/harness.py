@@ -21,7 +21,6 @@ from ..targets.routes import caused_by_the_route
 # A batch's largest angle often decides the branch for all of it.
 _FAR = 50.0
 
-
 _LONG_BATCH = 4096
 _SHORTEST_LONG_BATCH = 16
 _LONG_BATCH_NUMBERS = 65536

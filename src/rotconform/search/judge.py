@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from ..basics.answers import FATAL, FAULT_KINDS, Answers
 from ..basics.grades import LIMIT, conforms, grade_of
 from ..basics.precision import Array, Values
+from ..basics.protocol import FATAL, FAULT_KINDS, Answers
 from ..forms.conventions import Setup
 from ..operations.oracle import EXACT
 from ..operations.registry import OPERATIONS
@@ -117,9 +117,7 @@ class Judge:
         return result, strictest if conforms(grade) else worst
 
     def case(self, one: Trial, *, strict: bool = False, checks: tuple[str, ...] = (), detailed: bool = True) -> Case:
-        """Returns the case for a report, told by the worst of these `checks`, or else of the gating or the `strict`
-        ones.
-        """
+        """Returns it as told by the worst of these `checks`, or else of the gating or the `strict` ones."""
         self._measure([one])
         checks = checks or (self._operation.strict if strict else self._operation.gating)
         name = max(checks, key=lambda name: self._ratio(one, name))

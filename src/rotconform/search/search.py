@@ -31,7 +31,6 @@ _SHORT_BLOCK, _MANY_REFUSALS = 256, 0.25
 # Up to this ratio an error is mere rounding, which has no slope to climb.
 _FLAT = 4.0
 
-
 # Points are drawn once, with this many coordinates. A regime that has more goes round them again.
 _WIDTH = 37
 

@@ -17,10 +17,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..basics.answers import Answers
 from ..basics.precision import Array
+from ..basics.protocol import Answers, Signature
 from ..basics.read_only import without_writing
-from ..basics.signature import Signature
 from ..targets.callee import Callee
 from ..targets.loading import import_module, load
 from ..targets.objects import as_function
@@ -96,9 +95,7 @@ class InstrumentedTarget:
         return _joined([self._run(row) for row in rows]) if self._survey(rows[0]).codes else None
 
     def interpreted_answers(self, rows: Array) -> tuple[Answers, list[bool]]:
-        """Returns the answers that it gives with its compilers off, and whether each is its own answer but for the last
-        digit.
-        """
+        """Returns its answers with its compilers off, and whether each is its own but for the last digit."""
         answers = [self._survey(row).answer for row in rows]
         dtype = self._recipe.dtype
         alike = [_are_alike(answer, self._run(row), dtype) for answer, row in zip(answers, rows, strict=True)]

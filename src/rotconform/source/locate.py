@@ -25,9 +25,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..basics.answers import Answers
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..basics.protocol import Answers
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check

@@ -52,9 +52,7 @@ class Suspect:
 
     @property
     def standing(self) -> tuple[bool, bool, bool]:
-        """Its rank as a remedy: a step before the condition that leads to it, and a threshold before a guard or a
-        relay.
-        """
+        """Its rank as a remedy: a step before its condition, and a threshold before a guard or a relay."""
         return self.change.kind != "reverse", not self.relays, not self.is_a_guard
 
 
@@ -160,8 +158,7 @@ def _comparisons_in_helpers(steps: Sequence[Step]) -> list[Spot]:
 
 
 def _bypasses(step: Step, dtype: str, computed: Container[int]) -> Iterator[Change]:
-    """Yields the bypasses of a clamp, a rounding, a wrap by a period, a sign of zero, a small constant that is added,
-    and a narrow cast.
+    """Yields ways round a clamp, a rounding, a wrap, a sign of zero, a small added constant or a narrow cast.
 
     `computed` has the identities of values that are no constants.
     """

@@ -7,9 +7,8 @@ from typing import Literal, TypeAlias, TypeVar
 import numpy as np
 
 from ..basics.accidents import is_accident
-from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
-from ..basics.signature import Signature, WrongShapeError
+from ..basics.protocol import Answers, Fault, Signature, WrongShapeError, describe
 from .defects import is_unplanned, package_of
 from .frameworks import Call, Function, call_for
 from .objects import as_function

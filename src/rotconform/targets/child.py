@@ -12,9 +12,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..basics.answers import Fault
 from ..basics.errors import GradingError
-from ..basics.linux import widen
+from ..basics.protocol import Fault
+from ..basics.system import widen
 from .processes import Process, ending_of
 from .shared import CALLS, COMPILERS, END_OF_A_COPY, LOADED, ROW, SHARED_BYTES, WATCHED, CopyCrashed
 

@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..basics import shell
-from ..basics.answers import Answers, Fault
 from ..basics.errors import GradingError
 from ..basics.numbers import parse_number, printed_as_float32, printing_remark
 from ..basics.precision import Array
+from ..basics.protocol import Answers, Fault
 from ..basics.text import plain
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, command_environment

@@ -6,10 +6,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..basics.answers import Answers
 from ..basics.precision import Array
+from ..basics.protocol import Answers, Signature
 from ..basics.references import reference_of
-from ..basics.signature import Signature
 from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from .callee import Callee, Mode

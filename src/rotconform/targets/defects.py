@@ -8,7 +8,7 @@ from types import FrameType, ModuleType
 from typing import Literal, NamedTuple
 
 from ..basics.accidents import comes_from_a_raise
-from ..basics.answers import describe
+from ..basics.protocol import describe
 from ..basics.references import module_of
 from ..basics.text import plain
 from .loading import home_folder, is_installed, missing_package

@@ -7,11 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..basics.answers import describe
 from ..basics.precision import Array
-from ..basics.reused import Reused
+from ..basics.protocol import Reused, Signature, describe
 from ..basics.route import PARTS, Reader
-from ..basics.signature import Signature
 from . import objects
 from .callee import Callee
 from .defects import Defect, defect_of, package_of

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..basics.precision import Array
+from ..basics.protocol import Signature, WrongShapeError, flattened
 from ..basics.route import Builder
-from ..basics.signature import Signature, WrongShapeError, flattened
 from . import objects
 from .shared import COMPILERS, FRAMEWORKS
 

@@ -7,10 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..basics.answers import Answers, Fault
 from ..basics.errors import GradingError
 from ..basics.precision import Array
-from ..basics.signature import Signature
+from ..basics.protocol import Answers, Fault, Signature
 from ..forms.conventions import Setup
 from ..operations.registry import signature_of
 from . import copies, serve

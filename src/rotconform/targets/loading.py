@@ -12,11 +12,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..basics.answers import describe
-from ..basics.collector import without_collecting
 from ..basics.errors import GradingError, did_you_mean
+from ..basics.protocol import describe
 from ..basics.read_only import forbid_writing, without_writing
 from ..basics.references import module_of
+from ..basics.system import without_collecting
 
 # Where modules and files are looked for. A child fixes it at its start, since a scan or a target may change folder.
 _home = ""

@@ -14,8 +14,8 @@ import numpy as np
 from ..basics.geometry import bordered, largest_entry, norm
 from ..basics.grades import LIMIT
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
+from ..basics.protocol import Signature
 from ..basics.route import Builder, Reader
-from ..basics.signature import Signature
 from ..forms.conventions import Framework, Setup
 from ..forms.form import Form
 from ..forms.motions import PoseForm
@@ -193,7 +193,7 @@ def _understood(pairs: list[RoutePair]) -> list[RoutePair]:
 
 @functools.cache
 def survey_samples() -> list[tuple[list[Form], Array]]:
-    """Returns the forms of rotations and poses in 3D and 2D as one array, and some ordinary values and then hard ones."""
+    """Returns the one-array forms of rotations and poses in 3D and 2D, with ordinary values and then hard ones."""
     samples = []
     for name, dim in itertools.product(_HOLDING, (3, 2)):
         operation, usual = OPERATIONS[name], usual_setup(name, dim)

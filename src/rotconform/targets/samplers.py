@@ -16,8 +16,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..basics.answers import Answers, Fault, describe
 from ..basics.precision import Array
+from ..basics.protocol import Answers, Fault, describe
 from ..basics.route import Reader
 from . import objects
 from .callee import Callee

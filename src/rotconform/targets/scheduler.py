@@ -15,9 +15,9 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..basics.answers import describe
 from ..basics.errors import GradingError
 from ..basics.progress import Progress, silent
+from ..basics.protocol import describe
 from ..results.report import Ungraded
 from .connections import Connections
 from .worker import Worker, at_the_end

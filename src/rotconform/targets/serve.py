@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from ..basics.errors import GradingError
-from ..basics.linux import keep_freed_memory
+from ..basics.system import keep_freed_memory
 from .callee import Callee
 from .loading import fix_home, import_module, library_of, load
 from .objects import as_function

@@ -21,7 +21,7 @@ def own_spellings(callee: Callee, candidates: Iterable[str]) -> list[str]:
 
 
 def spellings_of(function: Any, candidates: Iterable[str]) -> list[str]:
-    """Returns the candidates, as `module:name` and `file.py:name` that lead to this function."""
+    """Returns the candidates, each a `module:name` or a `file.py:name`, that lead to this function."""
     return [spelling for spelling in candidates if any(_is_same(found, function) for found in _named(spelling))]
 
 

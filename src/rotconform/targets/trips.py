@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from ..basics.precision import Array
+from ..basics.protocol import Signature
 from ..basics.route import LISTED, Builder, Reader, Route
-from ..basics.signature import Signature
 from . import objects
 from .callee import Callee
 from .frameworks import Call, call_for

@@ -7,8 +7,8 @@ import tempfile
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..basics.collector import collect_seldom
 from ..basics.errors import GradingError
+from ..basics.system import collect_seldom
 from .child import Child, ChildLostError
 
 _T = TypeVar("_T")

@@ -7,9 +7,9 @@ from planted import parts
 from planted.plant import about, rotation, turning
 
 from rotconform import oracles, reference
-from rotconform.basics.answers import Answers
 from rotconform.basics.grades import LIMIT, grade_of
 from rotconform.basics.precision import PRECISIONS
+from rotconform.basics.protocol import Answers
 from rotconform.forms.conventions import Conventions, Setup
 from rotconform.operations.cases import NOT_APPLICABLE
 from rotconform.operations.laws import LAWS

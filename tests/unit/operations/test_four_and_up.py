@@ -12,7 +12,7 @@ from planted.plant import rotation, turning
 from properties import quickly
 
 from rotconform import GradingError, reference, strategies
-from rotconform.basics.answers import Answers, Fault
+from rotconform.basics.protocol import Answers, Fault
 from rotconform.operations.oracle import EXACT, FAST
 from rotconform.operations.plainly import first_setup
 from rotconform.operations.registry import OPERATIONS

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from properties import quickly
 
-from rotconform.basics.signature import Signature
+from rotconform.basics.protocol import Signature
 from rotconform.targets.child import Child
 
 

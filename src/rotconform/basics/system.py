@@ -1,7 +1,11 @@
-"""What Linux offers for speed and for guarding files. Each of these can be called on any system."""
+"""Tunes and guards this process: its collector, its memory, its pipes and its right to write.
+
+Most of these need Linux. Each can be called on any system.
+"""
 
 import contextlib
 import ctypes
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -17,6 +21,8 @@ _RIGHTS_TO_CHANGE = 0b1_1111_1111_0010
 _RIGHT_TO_TRUNCATE = 1 << 14
 _FIRST_VERSION_WITH_TRUNCATE = 3
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
+_ALLOCATIONS_BETWEEN_RUNS = 50_000
 
 
 def cores() -> int:
@@ -69,3 +75,20 @@ def widen(pipe: IO[bytes]) -> None:
 
         with contextlib.suppress(OSError):
             fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+
+
+def collect_seldom() -> None:
+    """Makes the collector run seldom, in a process of our own. What that imports lives to the end."""
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_RUNS)
+
+
+@contextlib.contextmanager
+def without_collecting() -> Iterator[None]:
+    """Turns the collector off during an import, which makes little garbage."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
