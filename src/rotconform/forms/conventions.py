@@ -8,7 +8,6 @@ import msgspec
 from ..basics.precision import PRECISIONS, Dtype, Precision
 from ..basics.route import CUTS
 from ..oracles._sequences import SEQUENCES
-from . import conventions as types
 
 Tangent: TypeAlias = Literal[
     "skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis", "twist-wv", "twist-vw", "planes"
@@ -181,13 +180,13 @@ def _one_of(role: Role, literal: Any, help_text: str) -> Convention:
 
 
 CONVENTIONS = {
-    "tangent": _one_of("form", types.Tangent, "How S or a twist is written."),
-    "rotation": _one_of("form", types.Rotation, "How R is written."),
-    "pose": _one_of("form", types.Pose, "How a rotation and a translation are written together."),
-    "blocks": _one_of("form", types.Blocks, "The order of the blocks of a twist's Jacobian."),
+    "tangent": _one_of("form", Tangent, "How S or a twist is written."),
+    "rotation": _one_of("form", Rotation, "How R is written."),
+    "pose": _one_of("form", Pose, "How a rotation and a translation are written together."),
+    "blocks": _one_of("form", Blocks, "The order of the blocks of a twist's Jacobian."),
     "arity": Convention("form", int, "How many rotations it takes, where one may be left out.", (1, 2), "1|2"),
     "euler": Convention("form", str, "The sequence: ZYX is intrinsic, and zyx extrinsic.", SEQUENCES, "ZYX|zyx|..."),
-    "side": _one_of("form", types.Side, "Which Jacobian it computes. Default for a Jacobian: right."),
+    "side": _one_of("form", Side, "Which Jacobian it computes. Default: right for a rotation's, else detected."),
     "transposed": Convention(
         "form",
         bool,
@@ -221,14 +220,14 @@ CONVENTIONS = {
         "detail", bool, "Its bivectors are those of S/2, as the log of a rotor is.", caveat="its bivectors hold S/2"
     ),
     "blades": Convention("detail", str, "Which blade each number of a rotor is.", metavar="s,12,...,1234"),
-    "pair": _one_of("detail", types.Pair, "Which quaternion of a pair comes first, and if the right is conjugated."),
-    "components": _one_of("detail", types.Components, "The order in a pair's quaternions, and then in a point."),
-    "packing": _one_of("detail", types.Packing, "A pair is one 2×4 array, two arrays, or a row of 8."),
-    "framework": _one_of("call", types.Framework, "The kind of array that it takes."),
-    "arguments": _one_of("call", types.Arguments, "How its numbers are shared out among its arguments."),
-    "output": _one_of("route", types.Output, "It writes its answer to this argument, or to its own object."),
-    "order": _one_of("route", types.Order, "Where it takes t or the vector, if not last."),
-    "base": _one_of("route", types.Base, "Where it takes a base point, which is given the identity."),
+    "pair": _one_of("detail", Pair, "Which quaternion of a pair comes first, and if the right is conjugated."),
+    "components": _one_of("detail", Components, "The order in a pair's quaternions, and then in a point."),
+    "packing": _one_of("detail", Packing, "A pair is one 2×4 array, two arrays, or a row of 8."),
+    "framework": _one_of("call", Framework, "The kind of array that it takes."),
+    "arguments": _one_of("call", Arguments, "How its numbers are shared out among its arguments."),
+    "output": _one_of("route", Output, "It writes its answer to this argument, or to its own object."),
+    "order": _one_of("route", Order, "Where it takes t or the vector, if not last."),
+    "base": _one_of("route", Base, "Where it takes a base point, which is given the identity."),
     "space": Convention("route", str, "What makes a method's object, with n for --dim.", metavar="MODULE:CLASS(n)"),
     "vectors_by": Convention("route", str, "What makes the vectors that it takes.", metavar="MODULE:CLASS"),
     "build": Convention("route", str, "What makes the objects that it takes.", metavar="MODULE:CLASS.NAME"),

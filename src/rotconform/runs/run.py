@@ -35,7 +35,6 @@ from .sources import with_source_lines
 # Each regime is a task, and an operation has more regimes than this.
 _FEW_TASKS = 4
 
-
 if sys.platform == "win32":
     _SIGNAL = signal.SIGBREAK
 else:
@@ -135,7 +134,7 @@ class _Runner:
         """Starting them takes about as long as probing the target, and would otherwise come after it."""
         asked = self._invocation.asked
         if not (asked.answers or asked.regime):
-            self.scheduler.start_workers(_FEW_TASKS, __name__)
+            self.scheduler.start_workers(_FEW_TASKS, measure.__module__)
 
     def _keep(self, measured: Measured, explanation: Explanation, result: Result) -> None:
         self._measured[result.key] = measured

@@ -16,8 +16,6 @@ from rotconform.operations.laws import LAWS
 from rotconform.operations.oracle import EXACT, FAST
 from rotconform.operations.registry import OPERATIONS
 from rotconform.operations.trial import check
-from rotconform.search.harness import Harness
-from rotconform.targets.connection import InProcess
 
 ONE_ENTRY = np.array([[0, 1, 0], [0, 0, 0], [0, 0, 0]])
 
@@ -157,10 +155,10 @@ def test_a_complex_log_fails():
 def test_each_law_can_fail(name):
     law = LAWS[name]
     dim = (law.dims or [4])[0]
-    setup, S = Setup("exp", dim, "float64", Conventions()), turning(dim, 1.0)
+    S = turning(dim, 1.0)
 
     def ratio(function):
-        return law.ratio(Harness(setup, InProcess(function)).evaluate, setup.precision, S, 0.25, 0.375)
+        return law.ratio(function, PRECISIONS["float64"], S, 0.25, 0.375)
 
     assert ratio(reference.exp) < 2
     assert ratio(lambda S: reference.exp(S) + 1e-11 * np.tri(dim)) > LIMIT
