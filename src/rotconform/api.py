@@ -15,7 +15,7 @@ def grade(
     """Grades a function, or what `rotconform grade TARGET` would. Options are its flags, with underscores.
 
     A function object runs in this process, on one core, and pyproject.toml is not read for it. A string or a module
-    runs in child processes. Raises GradingError where the command would exit with status 2.
+    runs in child processes. Raises GradingError where the command would exit with status 2 and no report.
 
     >>> import rotconform
     >>> report = rotconform.grade(rotconform.reference.exp, dim=2, effort="quick")

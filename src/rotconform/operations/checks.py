@@ -29,7 +29,7 @@ class Pasted(NamedTuple):
 
 @dataclass(frozen=True)
 class Check:
-    """One way in which an answer can be wrong. Its error and its unit come from the operation's `measure`."""
+    """One way in which an answer can be wrong. Its error and its unit come from the operation's `errors`."""
 
     name: str
     pasted: Pasted | None

@@ -1,9 +1,9 @@
 """Works out which operations a target computes, how it is called, and in which forms. This is the one pipeline:
 
 1. Enumerate the ways to call it, in rounds (`ways`).
-2. Call it once in each, and see what size of answer or what object comes back (`readings`).
-3. Score each setup that the answer could be in, on seven probes (`evidence`). If none is right, look closer (`faulty`).
-4. Choose, for each operation and dimension, the plainest setup with the most evidence, if that is enough (`question`).
+2. Call it once in each, and see what size of answer or what object comes back (`first_calls`).
+3. Score each setup that the answer could be in, on seven probes (`comparing`). Or look closer (`faulty`).
+4. Choose, for each operation and dimension, the plainest setup with the most evidence, if that is enough (`evidence`).
 """
 
 import contextlib

@@ -40,6 +40,8 @@ class Ungraded(Struct, frozen=True):
     source: Source | None = None
     # It would gate, but the baseline's release may not have seen it.
     newer: bool = False
+    # It met a bug in rotconform, which says nothing of the function. No baseline accepts that.
+    internal: bool = False
 
 
 class Report(Struct, frozen=True, kw_only=True):

@@ -54,7 +54,7 @@ class Discovered:
 
 
 def discover(asked: Options, settings: Settings, scheduler: Scheduler) -> list[Discovered]:
-    """Returns what each of the named targets comes to."""
+    """Returns what each request comes to. A name from the catalog or the settings may stand for several."""
     targets = [_discovered(request, settings, scheduler) for request in requests_for(asked, settings)]
     _check([job for target in targets for job in target.jobs])
     return targets

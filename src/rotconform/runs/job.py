@@ -41,7 +41,7 @@ _NARROWING = ("op", "dim", "dtype", "euler", "include", "exclude", "regime")
 
 
 class Job(Struct, Spec, frozen=True, kw_only=True):
-    """The order for one result. `discover` makes it, `pin` completes it, and it is never stored."""
+    """The order for one result. The first two steps make it, and it is never stored."""
 
     operation: str
     dim: int

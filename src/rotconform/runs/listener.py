@@ -12,5 +12,5 @@ class Listener:
     progress: Progress = silent
     # A sentence for the user.
     notice: Callable[[str], None] = lambda text: None
-    # The results of one function, if the run has several functions.
+    # The results of one family, if the run has several.
     finished: Callable[[list[Result]], None] = lambda results: None

@@ -20,7 +20,7 @@ from ..probing.evidence import NEARLY
 from ..probing.settle import fits
 from ..regimes import EDITIONS
 from ..results.report import Ungraded
-from ..scan.scan import is_chosen
+from ..scan.scan import is_chosen, is_excluded
 from ..targets.connections import Connections
 from .discover import Discovered, job_under
 from .job import Job, Mismatches
@@ -154,6 +154,7 @@ class BaselineMatcher:
         asked = request.options
         if request.module:
             is_its_own = _is_in_its_module(entry, request) and is_chosen(entry.target, asked)
+            is_its_own = is_its_own and not is_excluded(entry.target, target.aliases, asked)
         else:
             is_its_own = entry.target == target.name
         if not is_its_own or asked.euler not in (None, entry.euler):
@@ -203,9 +204,10 @@ class BaselineMatcher:
         if entry.conventions is None or request.options.answers is not None:
             return None
         setup = Setup(entry.operation, entry.dim, entry.dtype, entry.conventions)
-        options = request.options.but(target=entry.target) if request.module else request.options
+        if request.module:
+            request = Request(None, request.options.but(target=entry.target), request.folder, request.module)
         try:
-            job = job_under(setup, dataclasses.replace(request, options=options), self._connections)
+            job = job_under(setup, request, self._connections)
             if must_fit and not fits(self._connections.to(job), setup):
                 return None
         except GradingError:

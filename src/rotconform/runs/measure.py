@@ -28,7 +28,7 @@ _NOT_REACHED = "not run, because the run was cut short"
 
 
 def measure(jobs: Sequence[Job], scheduler: Scheduler) -> Iterator[list[Measured]]:
-    """Yields the functions as they are finished, each with all its jobs. The others go on meanwhile."""
+    """Yields the jobs that have finished since it last did, in whole families. The others go on meanwhile."""
     waiting = by_family(jobs)
     scheduler.submit(_task(job, name) for job in jobs for name in job.reported if name in job.allotments)
     while waiting:

@@ -44,7 +44,7 @@ _MARGIN = 3
 
 
 class Pace(NamedTuple):
-    """The times of one function, in seconds."""
+    """The times of one family of jobs, in seconds."""
 
     name: str
     call: float

@@ -33,7 +33,7 @@ _OLD_BASELINE = (
 
 
 def pin(targets: list[Discovered], invocation: Invocation, connections: Connections) -> Plan:
-    """Returns the plan of the run. It calls a target only to ask whether the baseline's conventions still fit."""
+    """Returns the plan of the run. It asks a target only for its other names, and whether conventions still fit."""
     targets, baseline, mismatches = _matched(targets, invocation, connections)
     if not (mismatches.vanished or mismatches.unimported):
         _refuse_an_empty_target(targets)
@@ -177,7 +177,7 @@ def _names_in(target: Discovered) -> list[str]:
 def _under(coverage: Coverage | None, ungraded: Ungraded, target: Discovered, *, updating: bool) -> Ungraded:
     """Returns it as the baseline has it: it doesn't gate if that accepts it, or can't tell whether it is new."""
     folder = target.request.folder
-    if not ungraded.gates:
+    if not ungraded.gates or ungraded.internal:
         return ungraded
     if updating or (coverage and coverage.accepts(ungraded.function, folder)):
         return replace(ungraded, gates=False)
@@ -206,7 +206,8 @@ def coverage_after(target: Discovered, baseline: Baseline, *, is_narrowed: bool)
         seen = seen + [
             name for name, where in modules if any(is_within(where, one, target.request.folder) for one in absent)
         ]
-    now = of_this_release(target.name, seen, [one.function for one in target.ungraded if one.gates])
+    accepted = [one.function for one in target.ungraded if one.gates and not one.internal]
+    now = of_this_release(target.name, seen, accepted)
     if before is None or not is_narrowed:
         return now
     names = by_module([*before.references, *(seen or [])]) if before.names is not None else None

@@ -43,7 +43,8 @@ def with_partners(jobs: Sequence[Job]) -> list[Job]:
     for job in jobs:
         if job.target.module and ROUND in job.reported:
             own_module = [one for one in jobs if one.target.module == job.target.module]
-            notes = _differences(own_module) if own_module[0] is job else ()
+            is_the_first = job is next(one for one in own_module if ROUND in one.regime_names)
+            notes = _differences(own_module) if is_the_first else ()
             job = replace(job, partners=tuple(_partners_of(job, own_module))).with_remarks(*notes)
         paired.append(job)
     return paired

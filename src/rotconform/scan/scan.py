@@ -1,4 +1,4 @@
-"""From a module's name to the functions to grade. Everything of the module's runs in a child, in a scratch folder.
+"""From a module's name to the functions to grade. The module runs in a child, mostly in a scratch folder.
 
 A large module is tried in two halves, each in a child of its own, so the outcomes are the same at any --jobs.
 Scoring takes about as long as the library's own calls, so a thread wouldn't do: the second half is a worker's task.
@@ -8,7 +8,7 @@ import contextlib
 import fnmatch
 import itertools
 import tempfile
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple, get_args
@@ -103,8 +103,9 @@ def scan(module: str, asked: Options, folder: str | None, scheduler: Scheduler) 
 
 def nothing_found(module: str, scanned: Scanned) -> GradingError:
     order = get_args(NameOutcome)
-    gravest = sorted(scanned.ungraded, key=lambda one: order.index(one.outcome))
-    lines = [f"{one.function} {one.reason}" for one in gravest[:_MOST_REASONS] if one.reason != _NOT_INCLUDED]
+    included = [one for one in scanned.ungraded if one.reason != _NOT_INCLUDED]
+    gravest = sorted(included, key=lambda one: order.index(one.outcome))
+    lines = [f"{one.function} {one.reason}" for one in gravest[:_MOST_REASONS]]
     return GradingError(
         "\n  ".join([f"Nothing to grade was found among the {scanned.public_names} public names of {module}.", *lines])
         + "\n--include tries other names. To see why a function isn't recognised, grade it as module:function."
@@ -113,6 +114,14 @@ def nothing_found(module: str, scanned: Scanned) -> GradingError:
 
 def is_chosen(reference: str, asked: Options) -> bool:
     return not matches(reference, asked.exclude) and (not asked.include or matches(reference, asked.include))
+
+
+def is_excluded(reference: str, aliases: Mapping[str, list[str]], asked: Options) -> bool:
+    """True if --exclude rules a function out under any of its names, or by a submodule that it lies in."""
+    names = next((own for own in aliases.values() if reference in own), [reference])
+    parts = reference.rpartition(":")[0].split(".")
+    submodules = [f"{'.'.join(parts[:depth])}:" for depth in range(2, len(parts) + 1)]
+    return any(matches(name, asked.exclude) for name in (*names, *submodules))
 
 
 def _why_not_tried(member: Member, aliases: list[str], asked: Options) -> str | None:
@@ -222,7 +231,7 @@ class ChildSettings(NamedTuple):
 
 @dataclass(frozen=True)
 class _ScanTask(Task):
-    """Tries some functions of a module. With none, it only imports the module, and keeps it for those that follow."""
+    """Tries some functions of a module. With none, it only imports the module, in case its worker gets them next."""
 
     child: ChildSettings
     module: str

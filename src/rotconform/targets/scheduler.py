@@ -53,7 +53,7 @@ class Task(ABC):
 
 
 class InternalError(NamedTuple):
-    """The outcome of work that met a bug of ours. It costs that work, and the rest of the run goes on."""
+    """The outcome of work that met a bug of ours. The step that submitted it says what that costs."""
 
     cause: str
 
@@ -70,7 +70,7 @@ class InternalError(NamedTuple):
         return f"met a bug in rotconform: {self.cause}"
 
     def ungraded(self, function: str) -> Ungraded:
-        return Ungraded(function, self.text, gates=True)
+        return Ungraded(function, self.text, gates=True, internal=True)
 
 
 class Scheduler:
@@ -150,7 +150,11 @@ class Scheduler:
         return [self.outcomes[task.key] for task in tasks]
 
     def close(self) -> None:
+        """Ends every process. What the workers had finished by then is among the outcomes."""
         self._agenda.close()
+        while not self._arrivals.empty():
+            if not isinstance(arrival := self._arrivals.get(), BaseException):
+                self.outcomes[arrival[0].key] = arrival[1]
         # All are asked first, so that they end side by side.
         for worker in self._workers:
             worker.ask_to_end()
@@ -170,9 +174,9 @@ class Scheduler:
 
 
 class _Agenda:
-    """The tasks that wait, in a lane for each function.
+    """The tasks that wait, in a lane for each family of jobs.
 
-    A process that turns to another function starts its target afresh, and JAX compiles again. So each taker keeps to
+    A process that turns to another lane may start its target afresh, and JAX compiles again. So each taker keeps to
     its lane, then takes the first that is nobody's, and only then helps another.
     """
 

@@ -4,11 +4,14 @@ import json
 
 import pytest
 from gating import SMALL, off_by
-from helpers import cli, refusal
+from helpers import BRIEF, cli, cli_report, refusal
 from planted import parts
 
 import rotconform
+from rotconform.gate.baseline import load_baseline
 from rotconform.options.settings import read_settings
+from rotconform.probing.probe import probe
+from rotconform.runs import discover
 from rotconform.runs.explain import ExplainTask
 from rotconform.runs.measure import SearchTask
 from rotconform.targets.scheduler import DEBUG_VARIABLE
@@ -74,3 +77,46 @@ def test_the_gate_in_a_top_table_that_names_a_target_holds_for_every_target(tmp_
 def test_deeply_nested_settings_are_refused_in_one_line(tmp_path, value):
     (tmp_path / "pyproject.toml").write_text(f"[tool.rotconform]\ntargets.x.seed = {value}\n")
     assert refusal("grade", cwd=tmp_path) == "rotconform: pyproject.toml is nested too deeply to be read.\n"
+
+
+def test_an_update_accepts_no_function_that_met_a_bug_of_ours(monkeypatch, tmp_path):
+    def probe_but_one(target, name, *arguments):
+        return [][0] if "other" in name else probe(target, name, *arguments)
+
+    (tmp_path / "mine.py").write_text(
+        "from rotconform.reference import exp\ndef rotation_exp(S): return exp(S)\ndef other_exp(S): return exp(S)\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv(DEBUG_VARIABLE)
+    monkeypatch.setattr(discover, "probe", probe_but_one)
+    options = {"include": "*_exp", "dim": 3, "regime": "zero", "jobs": 1}
+    report = rotconform.grade("mine.py", baseline="b.json", update_baseline=True, **options)
+    assert (report.passed, report.is_undecided) == (False, True)
+    assert load_baseline("b.json").targets[0].ungraded == []
+
+
+HIDDEN = """
+from gating import off_by
+from planted import parts
+
+def helper(v):
+    open("called", "w").close()
+    return off_by(1e6)(v)
+
+def rotvec_to_matrix(v):
+    return parts.rodrigues(v)
+
+alias = helper
+"""
+
+
+def test_an_entry_that_the_scan_passes_over_keeps_its_name_and_obeys_exclude(tmp_path):
+    (tmp_path / "mine.py").write_text(HIDDEN)
+    (tmp_path / "pyproject.toml").write_text('[tool.rotconform]\ntarget = "mine"\nbaseline = "b.json"\n')
+    small = ("--regime", "ordinary", "--cases", 500, *BRIEF)
+    cli("grade", "--include", "helper", "--update-baseline", *small, cwd=tmp_path, status=0)
+    results = cli_report(*small, cwd=tmp_path, status=0)["results"]
+    assert [result["target"]["name"] for result in results] == ["mine:rotvec_to_matrix", "mine:helper"]
+    (tmp_path / "called").unlink()
+    cli("grade", "--exclude", "alias", *small, cwd=tmp_path, status=0)
+    assert not (tmp_path / "called").exists()

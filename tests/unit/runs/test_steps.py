@@ -2,6 +2,7 @@
 
 import contextlib
 import pickle
+import time
 
 import pytest
 from gating import SMALL, off_by
@@ -12,8 +13,9 @@ from rotconform.options.options import parse_options
 from rotconform.runs.decide import decide
 from rotconform.runs.explain import explain
 from rotconform.runs.job import Explanation
-from rotconform.runs.measure import measure
+from rotconform.runs.measure import SearchTask, measure
 from rotconform.runs.run import connections_for, plan_for
+from rotconform.targets.connections import Connections
 from rotconform.targets.scheduler import Scheduler
 
 
@@ -84,3 +86,16 @@ def test_deciding_calls_no_target_and_changes_nothing():
     before = len(calls), pickle.dumps((measured, explanation))
     assert decide(measured, explanation) == decide(measured, explanation)
     assert (len(calls), pickle.dumps((measured, explanation))) == before
+
+
+def test_what_a_worker_has_finished_outlives_the_run(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", environment()["PYTHONPATH"])
+    (job,) = plan_for(parse_options({"target": "planted.parts:rodrigues", "cases": 100})).jobs
+    tasks = [SearchTask(job, name, job.allotments[name]) for name in ("zero", "tiny", "ordinary")]
+    with contextlib.closing(Scheduler(Connections(), processes=2)) as scheduler:
+        scheduler.submit(tasks)
+        # One worker takes them in turn, so the first two are in once it has the last.
+        end = time.monotonic() + 60
+        while tasks[-1].key not in scheduler._taken_by and time.monotonic() < end:
+            time.sleep(0.02)
+    assert all(scheduler.outcomes[task.key].regime.grade == "A" for task in tasks[:2])
