@@ -22,7 +22,7 @@ from rotconform.results.finding import inside, position
 from rotconform.results.rotations import angle_off
 from rotconform.search.harness import BatchPlacement, Harness
 from rotconform.search.judge import Judge
-from rotconform.targets.connections import Connections
+from rotconform.targets.scheduler import Connections
 
 # A window is tried in so many parts, with so many inputs in each.
 PARTS = 3

@@ -13,8 +13,7 @@ from rotconform import GradingError
 from rotconform.basics.system import cores
 from rotconform.options.options import Options
 from rotconform.scan.scan import Scanned, scan
-from rotconform.targets.connections import Connections
-from rotconform.targets.scheduler import Scheduler
+from rotconform.targets.scheduler import Connections, Scheduler
 
 # pybullet can talk to a server, and nothing here should.
 _NEVER_CALLED = ("*onnect*",)

@@ -18,7 +18,7 @@ import rotconform
 from rotconform.basics.grades import conforms
 from rotconform.reports import phrases
 from rotconform.runs.replay import replay
-from rotconform.targets.connections import Connections
+from rotconform.targets.scheduler import Connections
 
 HERE = Path(__file__).parent
 EDGES_WITHIN = 0.05

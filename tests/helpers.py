@@ -17,8 +17,7 @@ from rotconform.basics.precision import PRECISIONS
 from rotconform.basics.progress import silent
 from rotconform.options.options import Options
 from rotconform.scan.scan import scan
-from rotconform.targets.connections import Connections
-from rotconform.targets.scheduler import Scheduler
+from rotconform.targets.scheduler import Connections, Scheduler
 
 ROOT = Path(__file__).parent.parent
 FAKES = ROOT / "tests" / "fakes.py"

@@ -19,7 +19,7 @@ from rotconform.reports import phrases
 from rotconform.reports.examples import example_text
 from rotconform.reports.families import families
 from rotconform.results.finding import OWN_WORDS, size_text
-from rotconform.targets.connections import Connections
+from rotconform.targets.scheduler import Connections
 
 from .libraries import opened
 from .names import own_name
@@ -81,7 +81,7 @@ def _row(library, family, targets, doubts, to_reproduce):
         findings.append(_published(family, told, false))
         if false:
             doubts.append(_doubt(told.result, told.finding, false))
-        if not conforms(told.finding.grade) and told.finding.example is not None:
+        if not conforms(told.finding.grade) and (told.finding.example or told.finding.worst.handover):
             to_reproduce.append((told.result, told.finding, findings[-1]))
     if family.grade and not conforms(family.grade) and not any(one["grade"] == family.grade for one in findings):
         doubts.append(f"{result.target.name} {family.title}: no finding accounts for its {family.grade}")
@@ -110,6 +110,11 @@ def _published(family, told, false):
     finding = told.finding
     has_a_case = not conforms(finding.grade) and finding.example is not None
     evidence = _by_arb(result, finding.worst, false) if has_a_case else None
+    example = example_text(finding.shown, result.setup) if has_a_case else None
+    if finding.worst.handover:
+        evidence = _call_by_arb(result, finding.worst, false)
+        facts = dict(phrases.call_facts(result, finding.worst))
+        example = f"{facts['call']} gave {facts['gave']}; right is {facts['right']}"
     return {
         "grade": finding.grade,
         "harm": finding.harm,
@@ -122,7 +127,7 @@ def _published(family, told, false):
         "text": "Fails on the input given." if false else phrases.sentence(finding),
         "detail": "" if false else family.detail(told),
         "manual": phrases.manual_entry(result, finding),
-        "example": example_text(finding.shown, result.setup) if has_a_case else None,
+        "example": example,
         "needs_other_inputs": _needs_other_inputs(finding.shown),
         "source": phrases.source_location(finding.source) if finding.source else None,
         "evidence": evidence,
@@ -131,11 +136,13 @@ def _published(family, told, false):
 
 
 def _needs_other_inputs(case):
-    return bool(case.before or case.batch_length or case.beside not in (None, case.arguments))
+    return bool(case.handover or case.before or case.batch_length or case.beside not in (None, case.arguments))
 
 
 def _size(finding):
     """For a cell of the overview."""
+    if finding.worst.handover:
+        return finding.depends_on[0]
     if finding.check in OWN_WORDS:
         return {"uniformity": "biased", "round-trip": "mismatch"}[finding.check]
     if is_of_a_branch(finding.check):
@@ -187,3 +194,15 @@ def _by_arb(result, case, false):
     if not (ratio > LIMIT and math.isclose(ratio, case.ratio, rel_tol=_AGREES_WITHIN)):
         false.append(f"by Arb, the ratio is {ratio:.3g} and not {case.ratio:.3g}")
     return {"text": f"Arb confirms its worst input, whose error is {rough(ratio)} times rounding.", "arb_ratio": ratio}
+
+
+def _call_by_arb(result, case, false):
+    """Arb measures the answer in that way of calling, and the one of one call at a time."""
+    if witness.worst(result.setup, case.arguments, case.handover.alone)[0] > LIMIT:
+        false.append("by Arb, one call at a time is right")
+    if case.ratio is None:
+        return {"text": "", "arb_ratio": None}
+    ratio = witness.worst(result.setup, case.arguments, case.answer)[0]
+    if not ratio > LIMIT:
+        false.append(f"by Arb, the ratio is {ratio:.3g}")
+    return {"text": "Arb confirms that this answer is off, and that of one call at a time isn't.", "arb_ratio": ratio}

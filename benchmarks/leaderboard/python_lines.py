@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rotconform.calls.source import keyword_arguments, routed_answer, routed_arguments
 from rotconform.operations.registry import OPERATIONS, signature_of
 from rotconform.reports.examples import outcome_text
-from rotconform.reports.snippet_function import framework_imports, function_source, routed_answer, routed_arguments
+from rotconform.reports.snippet_function import framework_imports, function_source
 
 from .names import adapter_of
 
@@ -104,7 +105,7 @@ def _of_its_own(result, signature, names, *, is_one_case):
     )
     member = function.rpartition(".")[2]
     if route.space:
-        calls = [f"{arguments[0]}.{member}({', '.join(arguments[1:])})"]
+        calls = [f"{arguments[0]}.{member}({', '.join([*arguments[1:], *keyword_arguments(signature)])})"]
     else:
         calls = [_call(spellings[function], arguments, signature)]
     if route.builders and len(arguments) == 1 and "." in spellings.get(function, ""):
@@ -120,7 +121,7 @@ def _plain_arguments(signature, names):
 
 def _call(function, arguments, signature):
     """For a derivative it gives the value, and then the Jacobian."""
-    listed = ", ".join(arguments)
+    listed = ", ".join([*arguments, *keyword_arguments(signature)])
     if not signature.differentiate:
         return f"{function}({listed})"
     if signature.framework == "torch":

@@ -45,14 +45,14 @@ def _single(result, finding):
     case = finding.shown
     if result.target.command:
         return [_by_a_command(result, case)]
-    if result.conventions.calls == "batch" or case.before:
+    if result.conventions.calls == "batch" or case.before or case.handover:
         return []
     return python_lines(result, case, np.array(case.arguments))
 
 
 def _in_a_batch(result, finding):
     case = finding.shown
-    if result.target.command or not case.batched or case.batch_length:
+    if result.target.command or not case.batched or case.batch_length or case.handover:
         return []
     if case.before:
         return python_lines(result, case, np.array([*case.before, case.arguments]), is_last=True)

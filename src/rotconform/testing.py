@@ -4,21 +4,26 @@ import contextlib
 import math
 import numbers
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import hypothesis
 from hypothesis.errors import InvalidArgument
 from numpy.typing import DTypeLike
 
+from . import strategies
 from .basics.errors import GradingError
 from .basics.grades import LIMIT
+from .operations.plainly import as_arguments, first_setup, special_rows
+from .operations.registry import OPERATIONS
 from .options.options import parse_options
 from .reports import phrases
-from .runs.assertion import AssertionOptions, WorstCheck, as_array, example_line, judged
+from .runs.assertion import AssertionOptions, WorstCheck, as_array, dtype_of, example_line, judged
 from .runs.run import plan_for
 from .runs.suite import Suite
 
-__all__ = ["assert_conforms", "ratio", "regime_tests"]
+__all__ = ["assert_conforms", "ratio", "regime_tests", "special_cases"]
+
+_Test = TypeVar("_Test", bound=Callable[..., Any])
 
 # Hypothesis takes one score a label, so each assertion of a test gets a label of its own, up to this many.
 _MOST_LABELS = 8
@@ -36,7 +41,7 @@ def assert_conforms(
     dtype: DTypeLike | None = None,
     **conventions: Any,
 ) -> None:
-    """Raises AssertionError unless `answer` is right for one case, by the checks of `rotconform grade`.
+    """Raises AssertionError unless `answer` is right for one case or a stack, by the checks of `rotconform grade`.
 
     The dimension, the dtype and the plainest forms follow from the arrays. Other conventions are keywords, named as
     the flags are. `strict` adds the checks that an A needs. Raises GradingError if there is nothing to judge.
@@ -68,6 +73,28 @@ def ratio(
     100
     """
     return _steering(AssertionOptions(op, dim, dtype, conventions, strict, LIMIT), arguments, answer).ratio
+
+
+def special_cases(
+    op: str, dim: int = 3, *, dtype: DTypeLike = "float64", max_angle: float | None = None, **conventions: Any
+) -> Callable[[_Test], _Test]:
+    """Returns a decorator for a test under `@given(strategies.arguments(...))`, which takes the same arguments.
+
+    It adds the round inputs, and some cases of each regime, as explicit examples. Hypothesis runs those first.
+    """
+    # This refuses what the strategy does, in the same words.
+    strategies.arguments(op, dim, dtype=dtype, max_angle=max_angle, **conventions).validate()
+    if OPERATIONS[op].is_random:
+        raise InvalidArgument(f"{op} has no special cases, since its one argument is a seed")
+    setup = first_setup(op, dim, dtype_of([], dtype), conventions)
+
+    def decorate(test: _Test) -> _Test:
+        # Hypothesis runs the example that was added last first.
+        for row in special_rows(setup, max_angle)[::-1]:
+            test = hypothesis.example(as_arguments(setup, row))(test)
+        return test
+
+    return decorate
 
 
 def _steering(terms: AssertionOptions, arguments: Sequence[Any], answer: Any) -> WorstCheck:

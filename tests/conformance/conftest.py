@@ -19,6 +19,7 @@ from rotconform.regimes.everyday import ROUND
 from rotconform.reports import outcome, phrases
 from rotconform.reports.families import families
 from rotconform.reports.formats import FORMATS, check_paths, write_all
+from rotconform.results.finding import CALLS
 from rotconform.results.result import Result
 from rotconform.runs.job import Job
 from rotconform.runs.round_trips import ROUND_TRIP
@@ -28,6 +29,8 @@ from rotconform.runs.suite import Suite
 # Without it the suite runs in one process.
 pytest_plugins = ["xdist.plugin"] if util.find_spec("xdist") else []
 
+# pytest has options of its own with some of our names, such as `keyword`.
+_OURS = "rotconform_"
 _SUITE = pytest.StashKey[Suite]()
 _GRADED = pytest.StashKey[str]()
 _RATIOS = pytest.StashKey[list]()
@@ -50,13 +53,14 @@ def pytest_addoption(parser):
         group.addoption(f"--{format}", metavar="FILE", help="Write the report in this format.")
     for name, flag in FLAGS.items():
         spelled = name.replace("_", "-")
+        dest = _OURS + name
         if flag.kind is bool:
-            group.addoption(f"--{spelled}", dest=name, action="store_const", const=True, help=flag.help)
-            group.addoption(f"--no-{spelled}", dest=name, action="store_const", const=False, help="The opposite.")
+            group.addoption(f"--{spelled}", dest=dest, action="store_const", const=True, help=flag.help)
+            group.addoption(f"--no-{spelled}", dest=dest, action="store_const", const=False, help="The opposite.")
         else:
             metavar = flag.metavar or "|".join(flag.choices)
             action = "append" if flag.many else "store"
-            group.addoption(f"--{spelled}", dest=name, action=action, type=flag.kind, metavar=metavar, help=flag.help)
+            group.addoption(f"--{spelled}", dest=dest, action=action, type=flag.kind, metavar=metavar, help=flag.help)
 
 
 def pytest_load_initial_conftests(args):
@@ -67,7 +71,7 @@ def pytest_load_initial_conftests(args):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_cmdline_main(config):
-    jobs = config.getoption("jobs")
+    jobs = config.getoption(_OURS + "jobs")
     if jobs is not None and not hasattr(config, "workerinput"):
         if jobs < 1 or (jobs > 1 and not pytest_plugins):
             raise pytest.UsageError("--jobs must be 1, or with pytest-xdist installed, more.")
@@ -108,7 +112,8 @@ def pytest_configure_node(node):
 
 def _suite(config):
     if _SUITE not in config.stash:
-        values = {name: config.getoption(name) for name in ("target", *FLAGS)} | {"jobs": None}
+        values = {name: config.getoption(_OURS + name) for name in FLAGS}
+        values |= {"target": config.getoption("target"), "jobs": None}
         if not (values["target"] or values["command"] or values["answers"]):
             values |= {"target": "reference", "op": values["op"] or [ALL]}
         try:
@@ -154,6 +159,8 @@ def _laws(job, name):
 
 
 def _checks(job, name):
+    if name == CALLS:
+        return [CALLS]
     has_a_partner = name == ROUND and job.partners
     return ["answers", *OPERATIONS[job.operation].check_names, *([ROUND_TRIP] if has_a_partner else [])]
 

@@ -6,6 +6,7 @@ from rotconform.basics.grades import LIMIT
 from rotconform.basics.text import rough
 from rotconform.operations.registry import OPERATIONS
 from rotconform.reports import phrases
+from rotconform.results.finding import CALLS
 from rotconform.runs.round_trips import ROUND_TRIP
 
 
@@ -17,6 +18,10 @@ def test_check(part, check):
         if all(finding.check != ROUND_TRIP for finding in result.findings):
             return
         problem, gates = "the round trip fails", True
+    elif check == CALLS:
+        if not regime.failure:
+            return
+        problem, gates = "another way of calling gives another answer", True
     elif check == "answers":
         if not regime.faults and not regime.absence:
             return

@@ -18,6 +18,7 @@ from planted import FAULTY, PLANTS
 from planted.gradients import exp_in, log_in
 
 import rotconform
+from rotconform import reference
 from rotconform.basics.grades import LIMIT
 from rotconform.options.options import Options
 from rotconform.probing.evidence import Question
@@ -25,6 +26,7 @@ from rotconform.probing.probe import probe
 from rotconform.probing.recognise import Recogniser
 from rotconform.targets.connection import InProcess
 from rotconform.targets.routes import survey
+from rotconform.testing import ratio
 
 both_frameworks = pytest.mark.parametrize("framework", ["torch", "jax"])
 
@@ -127,3 +129,48 @@ def test_a_row_says_that_derivatives_were_not_graded_unless_they_were():
     (alone,) = rotconform.grade("torch.matrix_exp", op="exp", **options).results
     both = rotconform.grade("torch.matrix_exp", op=["exp", "exp-grad"], **options).results
     assert [result.caveats for result in (alone, *both)] == [["its derivatives weren't graded"], [], []]
+
+
+def test_a_frameworks_dtype_is_taken_by_an_assertion():
+    import jax.numpy as jnp
+    import torch
+
+    S = reference.from_rotvec([0.25, 0.5, -1.0])
+    R = torch.linalg.matrix_exp(torch.tensor(S, dtype=torch.float32)).double()
+    assert ratio("exp", S, answer=R, dtype=torch.float32) == ratio("exp", S, answer=R, dtype=jnp.float32) < 32
+
+
+def torch_quaternion_in_the_dtype_given(v):
+    import torch
+
+    angle = (v * v).sum(-1, keepdim=True).sqrt()
+    out = v.new_empty(*v.shape[:-1], 4)
+    out[..., :1] = torch.cos(angle / 2)
+    out[..., 1:] = v * torch.sinc(angle / (2 * torch.pi)) / 2
+    return out
+
+
+def torch_quaternion_of_floats(v):
+    return torch_quaternion_in_the_dtype_given(v * 1.0)
+
+
+def jax_quaternion_of_floats(v):
+    import jax.numpy as jnp
+
+    angle = jnp.linalg.norm(v, axis=-1, keepdims=True)
+    return jnp.concatenate([jnp.cos(angle / 2), v * jnp.sinc(angle / (2 * jnp.pi)) / 2], -1)
+
+
+def jax_quaternion_backwards_in_threes(v):
+    q = jax_quaternion_of_floats(v)
+    return q[::-1] if q.shape == (3, 4) else q
+
+
+@pytest.mark.parametrize(("function", "framework", "groups"), [
+    (torch_quaternion_in_the_dtype_given, "torch", [["integers"]]), (torch_quaternion_of_floats, "torch", []),
+    (jax_quaternion_backwards_in_threes, "jax", [["stack"]]), (jax_quaternion_of_floats, "jax", []),
+])  # fmt: skip
+def test_the_other_ways_of_calling_serve_the_frameworks(function, framework, groups):
+    result = quick(function, op="exp", dim=3, framework=framework, regime="calls")
+    assert [finding.depends_on for finding in result.findings] == groups
+    assert {"stack", "axes", "integers"} <= set(result.regimes[0].ratios)

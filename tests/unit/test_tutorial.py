@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 
 from helpers import ROOT, cli
 
@@ -10,7 +12,7 @@ def test_each_command_prints_what_the_tutorial_shows(tmp_path):
     library, ran = tmp_path / "mylib.py", 0
     for language, text in re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL):
         if language == "py":
-            library.write_text(text)
+            (tmp_path / "test_mylib.py" if "def test_" in text else library).write_text(text)
         elif language == "diff":
             old, new = (line[1:] for line in text.splitlines())
             assert old in library.read_text()
@@ -22,6 +24,10 @@ def test_each_command_prints_what_the_tutorial_shows(tmp_path):
             assert done.returncode == fails
             ran += 1
     assert ran == 7
+    own_test = [sys.executable, "-B", "-m", "pytest", "-q", "test_mylib.py"]
+    assert "fails the check accuracy" in subprocess.run(own_test, cwd=tmp_path, capture_output=True, text=True).stdout
+    library.write_text(library.read_text().replace(" + 1e-12", ""))
+    assert subprocess.run(own_test, cwd=tmp_path, capture_output=True).returncode == 0
 
 
 def test_the_readmes_finding_is_real_and_ci_runs_its_other_commands():

@@ -62,3 +62,13 @@ def are_float32(values: Array) -> bool:
     """Whether every finite one of these doubles is a float32."""
     with np.errstate(over="ignore", under="ignore"):
         return bool((~np.isfinite(values) | (values.astype(np.float32) == values)).all())
+
+
+def precision_of(dtype: Any) -> Precision | None:
+    """Returns the precision that a name or a dtype of NumPy, PyTorch or JAX stands for, if it can be graded."""
+    if type(dtype).__module__ == "torch":
+        return PRECISIONS.get(str(dtype).removeprefix("torch."))
+    try:
+        return PRECISIONS.get(np.dtype(dtype).name)
+    except TypeError:
+        return None

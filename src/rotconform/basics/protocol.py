@@ -65,6 +65,7 @@ class Signature(Reused):
     # Strings that go before the numbers, and after them.
     leading: tuple[str, ...] = ()
     trailing: tuple[str, ...] = ()
+    keywords: tuple[tuple[str, Any], ...] = ()
     # Of the array that it writes one answer to, if it does.
     buffer_shape: tuple[int, ...] = ()
     route: Route = Route()  # noqa: RUF009
@@ -80,14 +81,15 @@ class Signature(Reused):
 
     def split(self, rows: Any) -> list[Any]:
         """The arguments for one row, or for a stack of rows."""
-        return self._cut(rows[None] if self.stacked else rows)
+        return self.cut(rows[None] if self.stacked else rows)
 
     def split_each(self, rows: Any) -> list[tuple[Any, ...]]:
         """The arguments for each row of a stack. That is much quicker than cutting the rows one by one."""
-        stacks = [stack[:, None] if self.stacked else stack for stack in self._cut(rows)]
+        stacks = [stack[:, None] if self.stacked else stack for stack in self.cut(rows)]
         return list(zip(*stacks, strict=True)) if stacks else [()] * len(rows)
 
-    def _cut(self, rows: Any) -> list[Any]:
+    def cut(self, rows: Any) -> list[Any]:
+        """Returns the same, without the axis that is added for a function which takes only stacks."""
         if len(self.inputs) == 1 and self.inputs[0]:
             return [rows.reshape((*rows.shape[:-1], *self.inputs[0]))]
         parts = []

@@ -5,8 +5,11 @@ flags and the pasted tests all follow from the row.
 """
 
 import ast
+import contextlib
 import functools
+import keyword
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Final, NamedTuple, TypeAlias, TypeVar
@@ -200,3 +203,26 @@ def _literal(node: ast.expr, dim: int) -> Any:
     if not isinstance(node, ast.Constant):
         raise ValueError(node)
     return node.value
+
+
+@functools.cache
+def parse_keyword(text: str) -> tuple[str, Any]:
+    """Returns the name and the value of NAME=LITERAL. A bare word is text, and nothing is evaluated."""
+    name, equals, literal = text.partition("=")
+    if equals and name.isidentifier() and not keyword.iskeyword(name):
+        with contextlib.suppress(SyntaxError, ValueError, TypeError, MemoryError, RecursionError):
+            value = ast.literal_eval(literal)
+            if _is_plain(value):
+                return name, value
+        if re.fullmatch(r"[A-Za-z][\w-]*", literal):
+            return name, literal
+    raise GradingError(
+        f"--keyword must be a name and a number, text, True, False, None or a tuple of those, "
+        f"as in scalar_first=True, not {text!r}."
+    )
+
+
+def _is_plain(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, int | str) or (isinstance(value, float) and math.isfinite(value))

@@ -19,12 +19,12 @@ from ..options.options import FLAGS, Options, parse_options
 from ..options.settings import find_settings
 from ..reports import phrases
 from ..reports.snippet import pasted_tests
-from ..results.finding import Case
+from ..results.finding import CALLS, Case
 from ..results.report import Report
 from ..results.result import RegimeResult, Result, Spec
 from ..results.storage import load_report
 from ..runs import replay as replaying
-from ..targets.connections import Connections
+from ..targets.scheduler import Connections
 from . import shared
 
 _OF_A_SEARCH = (
@@ -137,11 +137,17 @@ def _again(chosen: list[tuple[Result, str, Case]], asked: Options) -> Iterator[t
                 min_grade=asked.min_grade or result.min_grade,
                 max_ratio=asked.max_ratio or result.max_ratio,
             )
-            yield result, replaying.replay(result, name, case.arguments, case.before or [], connections)
+            if case.handover:
+                yield result, replaying.replay_call(result, case.handover, connections)
+            else:
+                yield result, replaying.replay(result, name, case.arguments, case.before or [], connections)
 
 
 def _account(result: Spec, regime: RegimeResult) -> str:
     lines = [f"{phrases.name_of(result)}   {result.title}   {plain(regime.name)}   grade {regime.grade}"]
+    if regime.name == CALLS:
+        facts = phrases.call_facts(result, regime.failure) if regime.failure else []
+        return "\n".join([*lines, *(f"  {label:7}{text}" for label, text in facts)])
     if case := regime.failure or regime.worst:
         lines += [f"  {phrases.input_text(result, case.arguments)}", f"  {phrases.outcome_text(result, case)}"]
     ratios = (f"{check} {'n/a' if ratio is None else rough(ratio)}" for check, ratio in regime.ratios.items())

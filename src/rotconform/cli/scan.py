@@ -20,8 +20,7 @@ from ..options.settings import FORMAT
 from ..reports import outcome
 from ..scan.scan import nothing_found
 from ..scan.scan import scan as scanned_module
-from ..targets.connections import Connections
-from ..targets.scheduler import Scheduler
+from ..targets.scheduler import Connections, Scheduler
 from . import shared
 
 

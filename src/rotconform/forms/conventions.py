@@ -103,6 +103,10 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     unhalved: bool = False
     # A product is in the other order, or a vector is turned by the inverse.
     reverse: bool = False
+    # Options that it is passed, each as NAME=LITERAL.
+    keywords: tuple[str, ...] = ()
+    # One more, which names the Euler sequence to an optional parameter. The default sequence needs none.
+    named_by: str | None = None
 
     @property
     def call_modes(self) -> tuple[bool, ...]:

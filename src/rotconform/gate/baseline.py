@@ -14,7 +14,7 @@ from ..basics.files import PathLike
 from ..basics.stored import compact, load_stored
 from ..basics.text import plain
 from ..forms.conventions import Conventions, Setup
-from ..operations.registry import OPERATIONS, usual_setup
+from ..operations.registry import OPERATIONS, signature_of, usual_setup
 from ..probing.claims import speaks_only_of_poses
 from ..regimes import EDITIONS
 from ..results.finding import Matrix, values_of
@@ -79,6 +79,8 @@ class Baseline(Struct, frozen=True):
     def _may_have_gone_unseen(self, spec: Spec, coverage: Coverage, only_raises: bool) -> bool:
         """True if an earlier release, which recognised less, may have met this very code and had no such result."""
         subject = spec.target
+        if spec.conventions.named_by:
+            return True
         place = (*spec.group[:3], spec.form)
         if any((*entry.group[:3], entry.form) == place for entry in self.entries):
             return False
@@ -132,6 +134,10 @@ def _problem(entry: Entry) -> str | None:
         setup = Setup(entry.operation, entry.dim, entry.dtype, entry.conventions)
         if objection := OPERATIONS[entry.operation].objection(setup):
             return f"has conventions that can't be graded: {objection}"
+        try:
+            signature_of(setup)
+        except GradingError as error:
+            return f"has conventions that can't be read: {str(error).removesuffix('.')}"
         if entry.conventions.euler != entry.euler:
             return "names two Euler sequences"
     for regime in entry.regimes:

@@ -124,6 +124,8 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
     wrong: Annotated[str, Meta(pattern=r"^(\d{1,5}(-\d{1,5})?( |$))*$")] = ""
     worst: list[WorstInput] = []
     ceilings: list[StoredCeilings] = []
+    # Since format 4: the grade of each way of calling that fails, such as "stack 3". Null if none was tried.
+    ways: dict[str, Grade] | None = None
 
     def __post_init__(self) -> None:
         check_operation(self.operation, self.euler)
@@ -235,6 +237,10 @@ def _words(name: str, setup: Setup) -> str:
     flag = name.replace("_", "-")
     if name == "calls":
         return _CALLS[value]
+    if name == "keywords":
+        return " ".join(f"--keyword {text}" for text in value) or "no --keyword"
+    if name == "named_by":
+        return value or "its default sequence"
     if value is True:
         return f"--{flag} ({_MEANINGS[name]})" if name in _MEANINGS else f"--{flag}"
     if value is False:

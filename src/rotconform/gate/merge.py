@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..regimes import EDITIONS, of_edition
-from ..results.finding import combined
+from ..results.finding import CALLS, combined
 from ..results.profile import joined
 from ..results.report import Report
 from ..results.result import RegimeResult, Result, Spec, everyday_of, grade_of_regimes
@@ -56,11 +56,11 @@ def _joined(parts: Sequence[Result]) -> Result:
     result = parts[0]
     regimes = [regime for part in parts for regime in part.regimes]
     if result.target.answers is None:
-        held = sorted(regime.name for regime in regimes)
+        held = sorted(regime.name for regime in regimes if regime.name != CALLS)
         wanted = next((names for edition in EDITIONS if sorted(names := _names(result, edition)) == held), None)
         if wanted is None:
             raise GradingError(f"The shards don't hold each regime of {result.title} exactly once.")
-        regimes.sort(key=lambda regime: wanted.index(regime.name))
+        regimes.sort(key=lambda regime: [*wanted, CALLS].index(regime.name))
     return joined_results(parts, regimes)
 
 

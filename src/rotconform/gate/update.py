@@ -3,7 +3,7 @@
 import contextlib
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from ..basics.errors import GradingError
@@ -41,21 +41,30 @@ def change_told(earlier: Entry | None, entry: Entry, regression: str | None) -> 
         return None
     ceilings = Ceilings(entry.ceilings)
     if earlier is None:
-        known = ", ".join(_size(symptom, ceilings) for symptom in ceilings.symptoms)
-        return f"added {entry.label}: {known or 'no failure'}"
+        known = [*(_size(symptom, ceilings) for symptom in ceilings.symptoms), *_ways_text(entry.ways or {})]
+        return f"added {entry.label}: {', '.join(known) or 'no failure'}"
     if regression:
         return f"loosened {entry.label}: {regression}"
     if earlier.fixed is None or earlier.fixed.edition < EDITIONS[0]:
         return f"rewrote {entry.label} in format {FORMAT}"
+    ways_before = earlier.ways or {}
+    ways_now = entry.ways or {}
+    if worse := [mark for mark, grade in ways_now.items() if grade > ways_before.get(mark, "A")]:
+        return f"loosened {entry.label}: it now has {', '.join(_ways_text(worse))}"
     before = Ceilings(earlier.ceilings)
     higher = [symptom for symptom in ceilings.symptoms if ceilings.highest(symptom) > before.highest(symptom)]
     lower = [symptom for symptom in before.symptoms if ceilings.highest(symptom) < before.highest(symptom)]
     sizes = [f"{_size(symptom, before)} has become {_size(symptom, ceilings)}" for symptom in higher + lower]
     if higher or rounds_from_text(entry.wrong) - rounds_from_text(earlier.wrong):
         return f"loosened {entry.label}: {'; '.join(sizes) or 'more round inputs are nearly wrong'}"
-    if lower:
+    sizes += [f"it no longer has {text}" for text in _ways_text(mark for mark in ways_before if mark not in ways_now)]
+    if sizes:
         return f"tightened {entry.label}: {'; '.join(sizes)}"
     return f"measured {entry.label} again: its largest ratios are as they were"
+
+
+def _ways_text(marks: Iterable[str]) -> list[str]:
+    return [f"a failure in the way of calling {mark!r}" for mark in marks]
 
 
 def _size(symptom: str, ceilings: Ceilings) -> str:

@@ -6,12 +6,13 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.grades import meets
+from ..basics.grades import meets, worst_grade
 from ..basics.protocol import FATAL
 from ..findings.found import Found
 from ..operations.registry import OPERATIONS
-from ..results.finding import EXTENDED, NEWER, UNSURE, Finding, Verdict
+from ..results.finding import CALLS, EXTENDED, NEWER, UNSURE, Finding, Verdict
 from ..results.result import RegimeResult, Spec
+from ..search.calls import TriedCalls, WayFailure
 from ..search.failures import Searched
 from .breaches import Breaches, Terms, breaches_of, count_of_fixed, evidence, knows_of_failures
 from .ceilings import HALF_DECADES, positions, with_neighbours
@@ -24,6 +25,8 @@ Ruling = tuple[Verdict, str]
 _WITHOUT_AN_ANSWER = (*FATAL, "exception", "shape", "nan")
 KNOWN: Ruling = ("known", "in the baseline")
 _NEWER: Ruling = ("advisory", NEWER)
+_GRAVEST_FIRST = ("failed", "known", "advisory", "passed")
+_EDITION_OF_CALLS = 4
 
 
 class Verdicts:
@@ -130,6 +133,53 @@ class Verdicts:
         if self._entry:
             return KNOWN
         return ("failed", _below_the_gate(spec)) if self._terms.edition else _NEWER
+
+
+class CallVerdicts:
+    """The verdicts on the regime `calls`, and on each way that fails. A baseline knows such a way by its mark."""
+
+    def __init__(self, spec: Spec, tried: TriedCalls, terms: Terms | None) -> None:
+        self._spec = spec
+        self._tried = tried
+        self._terms = terms
+        self._known = terms.entry.ways if terms and terms.entry else None
+
+    def regime(self) -> RegimeResult:
+        failures = self._tried.failures
+        gating = [one for one in failures if not one.way.is_strict]
+        verdict, reason = self.ruling_on(failures)
+        return RegimeResult(
+            name=CALLS,
+            core=True,
+            grade=worst_grade(["A", *(one.grade for one in failures)]),
+            cases=self._tried.answered,
+            worst=max(gating, key=lambda one: one.grade).case if gating else None,
+            failures=len(gating),
+            ratios=dict(self._tried.ratios),
+            strict=failures[0].case if failures and not gating else None,
+            verdict=verdict,
+            reason=reason,
+        )
+
+    def ruling_on(self, failures: Sequence[WayFailure]) -> Ruling:
+        """Returns the gravest ruling on any of them."""
+        rulings = [self._ruling(failure) for failure in failures]
+        return min(rulings, key=lambda ruling: _GRAVEST_FIRST.index(ruling[0]), default=("passed", ""))
+
+    def _ruling(self, failure: WayFailure) -> Ruling:
+        spec = self._spec
+        ratio = math.inf if failure.case.ratio is None else failure.case.ratio
+        if ratio <= spec.largest_ratio or (failure.way.is_strict and spec.min_grade != "A"):
+            return "passed", ""
+        if self._terms is None or (self._terms.entry is None and self._terms.edition >= _EDITION_OF_CALLS):
+            return "failed", _below_the_gate(spec)
+        if self._known is None:
+            return _NEWER
+        if failure.grade <= self._known.get(failure.mark, "A"):
+            return KNOWN
+        if not failure.is_drawn:
+            return "failed", f"regression: the baseline has no {failure.grade} for the way of calling {failure.mark!r}"
+        return "advisory", UNSURE
 
 
 def judged_alone(regime: RegimeResult, spec: Spec) -> RegimeResult:

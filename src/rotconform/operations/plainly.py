@@ -11,8 +11,11 @@ from ..basics.errors import GradingError, did_you_mean
 from ..basics.precision import Array, Dtype
 from ..forms.conventions import CONVENTIONS, LAID_OUT, Setup, with_role
 from ..forms.form import Shapes
-from .registry import OPERATIONS, usual_setup
+from ..regimes.regime import share_out
+from .registry import OPERATIONS, inputs_at, regimes_of, usual_setup
 
+# So many keep a test of a cheap function to a second or two.
+_SWEPT_ROWS = 360
 # The forms that are taken without being named, with the reference's first. No two of one kind have the same shapes.
 _UNNAMED: dict[str, tuple[Any, ...]] = {
     "tangent": ("skew", "rotvec", "angle", "entries", "axis-angle", "angle-axis", "twist-wv"),
@@ -72,3 +75,21 @@ def _check_convention(op: str, name: str, value: Any) -> None:
         raise GradingError(f"{name} must be a {convention.kind.__name__}, not {value!r}.")
     if value and convention.role == "form" and name not in OPERATIONS[op].uses:
         raise GradingError(f"{op} has no convention {name}.")
+
+
+def special_rows(setup: Setup, max_angle: float | None) -> Array:
+    """Returns the round inputs, plainest first, and then the start of each other core regime's sweep."""
+    operation = OPERATIONS[setup.operation]
+    regimes = sorted((regime for regime in regimes_of(setup) if regime.core), key=lambda regime: not regime.is_listed)
+    swept = [regime for regime in regimes if not regime.is_listed]
+    # A quaternion and its negative are two rows.
+    counts = dict(
+        zip((one.name for one in swept), share_out(swept, _SWEPT_ROWS // operation.copies(setup)), strict=True)
+    )
+    blocks = []
+    for regime in regimes:
+        points = regime.sweep(0, setup.dim, 0, counts.get(regime.name) or regime.most_cases or 1)
+        blocks.append(inputs_at(operation, setup, regime, points)[1])
+    rows = np.vstack(blocks)
+    rows = rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])]
+    return rows if max_angle is None else rows[operation.cases(setup, rows).theta <= max_angle]

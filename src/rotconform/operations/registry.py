@@ -8,7 +8,7 @@ import numpy as np
 
 from ..basics.precision import Array, Dtype, Values
 from ..basics.protocol import Signature
-from ..basics.route import CUTS, Builder, Reader, Route, Shapes, Space
+from ..basics.route import CUTS, Builder, Reader, Route, Shapes, Space, parse_keyword
 from ..forms.conventions import Conventions, Setup, with_role
 from ..forms.form import Form, size_of
 from ..forms.motions import PoseForm
@@ -167,6 +167,7 @@ def signature_of(setup: Setup) -> Signature:
         differentiate=operation.differentiates is not None,
         leading=leading,
         trailing=trailing,
+        keywords=tuple(map(parse_keyword, filter(None, [*conventions.keywords, conventions.named_by]))),
         buffer_shape=_buffer_shape(outputs, joined=cut.joined),
         route=Route(
             builders=_builders(forms, conventions),

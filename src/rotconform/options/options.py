@@ -15,6 +15,7 @@ from ..basics.errors import GradingError, did_you_mean
 from ..basics.grades import Gate
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
+from ..basics.route import parse_keyword
 from ..forms.conventions import (
     CONVENTIONS,
     Arguments,
@@ -88,6 +89,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     side: Side | None = None
     any_branch: bool | None = None
     max_angle: float | None = None
+    keyword: tuple[str, ...] = ()
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     require: tuple[str, ...] = ()
@@ -165,6 +167,7 @@ FLAGS = {
     "batch": Flag(bool, "The function takes a stack of inputs too."),
     "batch_only": Flag(bool, "It takes nothing but stacks."),
     "max_angle": Flag(float, "Leave out inputs with θ above this, in radians.", span=(1e-300, math.inf), metavar="θ"),
+    "keyword": Flag(str, "Pass this option to the function.", many=True, metavar="NAME=LITERAL"),
     "include": Flag(str, "Of a module, try only the functions that match.", many=True, metavar="PATTERN"),
     "exclude": Flag(str, "Of a module, never call the functions that match.", many=True, metavar="PATTERN"),
     "require": Flag(str, "Exit with 2 if a name that matches isn't graded.", many=True, metavar="PATTERN"),
@@ -253,6 +256,8 @@ def _checked(name: str, value: Any, label: str) -> Any:
         low, high = flag.span
         wanted = f"from {low:,} to {high:,}" if math.isfinite(high) else "positive and finite"
         raise GradingError(f"{label} must be {wanted}, not {value!r}.")
+    if name == "keyword":
+        parse_keyword(value)
     if name == "documented":
         parse_documented(value, label)
     return value

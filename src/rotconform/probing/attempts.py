@@ -38,6 +38,7 @@ class CallStyle(NamedTuple):
     order: Order | None = None
     build: str | None = None
     read: str | None = None
+    keywords: tuple[str, ...] = ()
     batched: bool = False
 
     def of(self, setup: Setup) -> Setup:

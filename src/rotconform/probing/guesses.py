@@ -1,6 +1,7 @@
 """One try of a target under one guess at its conventions."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import get_args
 
@@ -22,6 +23,12 @@ _FEWEST_PROBES = 4
 
 # A function that is told its sequence is recognised by one of these.
 COMMONEST = ("ZYX", "XYZ", "xyz", "ZYZ")
+_SPELLINGS: tuple[Callable[[str], str], ...] = (
+    str,
+    str.swapcase,
+    lambda sequence: sequence[::-1],
+    lambda sequence: sequence[::-1].swapcase(),
+)
 _WRONG = "Its answers for this sequence have the right shape, but are wrong on ordinary inputs."
 
 
@@ -191,7 +198,30 @@ def other_sequences(guesser: Guesser, known: Setup) -> list[tuple[Setup, list[st
             (known.but(euler=name, naming=naming), notes if guesses[name].matched else [*notes, _WRONG])
             for name in offered
         ]
-    return []
+    return [] if is_told else _by_an_optional_parameter(guesser, known)
+
+
+def _by_an_optional_parameter(guesser: Guesser, known: Setup) -> list[tuple[Setup, list[str]]]:
+    """Returns the sequences that it offers by a keyword, with notes. The known one is that of its default.
+
+    Libraries spell a sequence in either case, and from either end. The default shows which spellings can be this
+    function's, and of those, the one under which it is right most often is taken.
+    """
+    parameter = guesser.target.traits().sequence_parameter
+    if parameter is None or parameter[0] in dict(signature_of(known).keywords):
+        return []
+    name, default = parameter
+    usual = known.conventions.euler or ""
+    plain = known.but(calls="single")
+    best: list[Guess] = []
+    for spelled in (spelled for spelled in _SPELLINGS if spelled(usual) == default):
+        setups = {one: plain.but(euler=one, named_by=f"{name}={spelled(one)!r}") for one in SEQUENCES} | {usual: plain}
+        guesses = {one: guesser.make(setup, known.conventions.call_modes[0]) for one, setup in setups.items()}
+        offered = [guess for one, guess in guesses.items() if guess.answered and not _ignores_case(one, guesses)]
+        best = max(best, offered, key=lambda found: sum(guess.is_right for guess in found))
+    if sum(guess.is_right for guess in best) < 2:
+        return []
+    return [(guess.setup.but(calls=known.conventions.calls), [] if guess.matched else [_WRONG]) for guess in best]
 
 
 def _ignores_case(name: str, guesses: dict[str, Guess]) -> bool:

@@ -34,7 +34,11 @@ def probe(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Opt
     computed = OPERATIONS[op].differentiates
     if computed and (not target.takes_arguments or pins.framework == "numpy"):
         raise GradingError(f"{op} needs a Python function that PyTorch or JAX can differentiate.")
+    if pins.keyword and not target.takes_arguments:
+        raise GradingError("--keyword is for a Python function. A command takes its options in --command.")
     refuse_the_impossible(op, pins)
+    if pins.euler and "euler" in OPERATIONS[op].uses and (named := _named_by_a_keyword(target, name, op, dtype, pins)):
+        return named
     question = Question((computed or op,), pins, dtype, is_asked=True, needs_gradients=bool(computed))
     recogniser = Recogniser(target, question)
     guesser, found = recogniser.guesser, recogniser.recognised()
@@ -145,6 +149,17 @@ def _as_a_gradient(guesser: Guesser, op: str, one: Probed) -> Probed:
     if guess.fault_kind in ("exception", "shape"):
         raise GradingError(f"{conventions.framework} can't differentiate it: it {guess.summary}")
     return one
+
+
+def _named_by_a_keyword(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
+    """Returns the setups of the pinned sequence, if an optional parameter must be told of it."""
+    if not target.traits().sequence_parameter:
+        return []
+    try:
+        every = probe(target, name, op, dtype, pins.but(euler=None))
+    except GradingError:
+        return []
+    return [one for one in every if one.setup.conventions.named_by and one.setup.conventions.euler == pins.euler]
 
 
 def _with_other_sequences(guesser: Guesser, first: Probed) -> list[Probed]:

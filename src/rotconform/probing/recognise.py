@@ -20,13 +20,13 @@ from ..targets.first_answers import FirstAnswer
 from .attempts import Attempt, CallStyle
 from .claims import claimed_by
 from .comparing import cases_of
+from .dimensions import as_a_pose
 from .evidence import Evidence, Question
 from .faulty import look_closer
 from .first_calls import first_call, readings
 from .guesses import COMMONEST, Guess, Guesser
 from .layouts import best_layout
 from .lengths import changing_lengths
-from .poses import as_a_pose
 from .ways import Enumerator, Round
 
 

@@ -230,6 +230,7 @@ _FamiliesOf = Callable[[Patterns, CallStyle], Iterator[AttemptGroup]]
 def _pinned_way(pins: Options, *, takes_arguments: bool) -> Pinned:
     names = ("framework", "arguments", *with_role("route"))
     pinned = {name: getattr(pins, name) for name in names if getattr(pins, name)}
+    pinned |= {"keywords": pins.keyword} if pins.keyword else {}
     if not takes_arguments:
         pinned = {"naming": None, "order": None} | pinned | {"arguments": "flat", "batched": True}
     return tuple(pinned.items())

@@ -8,13 +8,15 @@ import numpy as np
 from ..basics import shell
 from ..basics.grades import LIMIT, conforms, grade_text
 from ..basics.text import exact, exact_list, plain, rough
+from ..calls.source import code_names
+from ..calls.ways import WAYS, lines_of
 from ..forms.conventions import RARE_CONVENTIONS
 from ..forms.rotations import QUATERNIONS
 from ..operations.places import place_named
-from ..operations.registry import OPERATIONS, is_of_a_branch
+from ..operations.registry import OPERATIONS, is_of_a_branch, signature_of
 from ..options.options import Options
 from ..regimes.everyday import RANDOM, ROUND
-from ..results.finding import NEWER, OWN_WORDS, UNSURE, Case, Finding, Source, size_text
+from ..results.finding import CALLS, NEWER, OWN_WORDS, UNSURE, Case, Finding, Source, size_text
 from ..results.report import Report
 from ..results.result import RegimeResult, Result, Spec, ratio_text
 from .examples import call_text, example_text
@@ -69,6 +71,7 @@ def pinned(spec: Spec) -> Options:
         framework=conventions.framework if conventions.framework != "numpy" else None,
         arguments=conventions.arguments if python and conventions.arguments != "natural" else None,
         max_angle=conventions.max_angle,
+        keyword=conventions.keywords,
     ).but(**{name: getattr(conventions, name) or None for name in (*uses, *RARE_CONVENTIONS)})
 
 
@@ -114,10 +117,7 @@ def replay_command(result: Result, case: Case, regime: str, number: int | None =
     if len(case.arguments) > _MOST_NUMBERS or len(rows) > _MOST_CALLS:
         chosen = gate.over(which.but(command=target.command, regime=() if number else (regime,))).flags()
         return plain(f"rotconform replay REPORT.json {chosen}" + (f" --finding {number}" if number else ""))
-    if target.is_adapter and target.name != target.function:
-        options = which.but(side=options.side)
-    options = gate.over(options.but(regime=(regime,)))
-    options = options.but(command=target.command) if target.name == target.command else options.but(target=target.name)
+    options = gate.over(_naming_options(result).but(regime=(regime,)))
     flags = ["--after"] * (len(rows) - 1) + ["--input"]
     numbers = shell.join(f"{flag}={','.join(map(exact, row))}" for flag, row in zip(flags, rows, strict=True))
     return plain(f"rotconform replay {options.flags()} {numbers}")
@@ -175,7 +175,7 @@ def _way_of_calling(case: Case) -> str:
 
 def remark(regime: RegimeResult) -> str:
     parts = [regime.diagnosis.text if regime.diagnosis else ""]
-    if regime.strict and regime.strict.ratio:
+    if regime.strict and regime.strict.ratio and not regime.strict.handover:
         parts.insert(0, f"{regime.strict.check} ratio {rough(regime.strict.ratio)}")
     is_of_the_baseline = regime.reason in (NEWER, UNSURE) or regime.reason.startswith("regression")
     if regime.verdict in ("known", "fixed", "skipped") or regime.absence or is_of_the_baseline:
@@ -215,6 +215,11 @@ def case_facts(
     result: Result, case: Case, regime: str, number: int | None = None, simplest: Case | None = None
 ) -> list[tuple[str, str]]:
     """Labelled lines, as in a colleague's bug report."""
+    if case.handover:
+        facts = call_facts(result, case)
+        options = _naming_options(result).but(batch=None, regime=(CALLS,), seed=result.search.seed or None)
+        options = options.but(min_grade="A") if WAYS[case.handover.way].is_strict else options
+        return [*facts, ("rerun", plain(f"rotconform grade {options.flags()}"))]
     facts = _earlier_calls([input_text(result, row) for row in case.before or []])
     facts.append(("input", input_text(result, case.arguments)))
     if case.beside and case.beside != case.arguments:
@@ -225,6 +230,32 @@ def case_facts(
     if command := replay_command(result, case, regime, number):
         facts.append(("rerun", command))
     return facts
+
+
+def call_facts(spec: Spec, case: Case) -> list[tuple[str, str]]:
+    """Returns labelled lines for a way of calling: its statements, what they gave, and what is right."""
+    handover = case.handover
+    assert handover
+    spellings = {reference: reference.rpartition(":")[2] for reference in code_names(signature_of(spec.setup))}
+    lines = lines_of(handover, spec.setup, (spec.target.function or "").rpartition(":")[2], spellings)
+    whole = np.broadcast_shapes(*map(tuple, handover.shapes))
+    place = f" at {list(map(int, np.unravel_index(handover.place, whole)))}" if whole and all(whole) else ""
+    gave = case.message.removeprefix("returned ") or f"{_numbers_text(case.answer or [])}{place}"
+    right = f"{_numbers_text(handover.alone)}, as one call at a time gives" if all(whole) else "an empty answer"
+    return [("call", plain("; ".join(lines))), ("gave", plain(gave)), ("right", right)]
+
+
+def _numbers_text(numbers: Sequence[float | None]) -> str:
+    return f"[{', '.join('nan' if number is None else exact(number) for number in numbers)}]"
+
+
+def _naming_options(result: Result) -> Options:
+    """Returns the options that name the target, and pin this result."""
+    target = result.target
+    options = revealed(result)
+    if target.is_adapter and target.name != target.function:
+        options = Options(op=options.op, dim=options.dim, dtype=options.dtype, euler=options.euler, side=options.side)
+    return options.but(command=target.command) if target.name == target.command else options.but(target=target.name)
 
 
 def finding_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
@@ -277,6 +308,8 @@ def manual_entry(result: Result, finding: Finding) -> str | None:
 
 def harm_text(finding: Finding) -> str:
     """Returns its harm in a few words, for a row of a module's report."""
+    if finding.worst.handover:
+        return f"{'strict' if conforms(finding.grade) else 'fails'}: {', '.join(finding.depends_on)}"
     if finding.worst.is_fault:
         return _FAULT_NAMES.get(finding.check, finding.check)
     if finding.check in OWN_WORDS:

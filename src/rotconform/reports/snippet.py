@@ -11,14 +11,19 @@ from msgspec.structs import replace
 from ..basics.grades import LIMIT
 from ..basics.protocol import Signature
 from ..basics.text import exact_list
+from ..calls.source import CONVERTED, code_names, keyword_arguments
+from ..calls.ways import lines_of
 from ..forms.form import Shapes
 from ..operations.checks import axis_place
 from ..operations.registry import OPERATIONS, signature_of
 from ..regimes.everyday import INTEGER_ARRAYS
-from ..results.finding import Case
+from ..results.finding import Case, Handover
 from ..results.result import Result
 from . import snippet_parts as parts
-from .snippet_function import CONVERTED, function_source
+from .snippet_function import detached, function_source
+
+# No rounding, even in float32, is as large as this share of an answer.
+_PLAINLY_WRONG = 1e-4
 
 
 def pasted_tests(cases: Sequence[tuple[Result, Case, str]]) -> str:
@@ -35,6 +40,8 @@ def pasted_tests(cases: Sequence[tuple[Result, Case, str]]) -> str:
 
 def pasted_test(result: Result, case: Case, regime: str) -> str | None:
     """None where there is no target to call."""
+    if case.handover:
+        return _test_of_a_way(result, case, case.handover)
     if case.comparison is None or result.target.answers is not None:
         return None
     operation = OPERATIONS[result.operation]
@@ -51,11 +58,41 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
         helpers = [parts.EXACT, *_helpers(result, "\n".join(body))]
     elif case.ratio is not None:
         body.append(f"assert np.abs(answer).max() <= {1 + LIMIT * case.comparison.units[check]!r}")
-    name = re.sub(r"\W", "_", f"test_{result.key[1]}_{result.dim}d_{result.dtype}_{regime}", flags=re.ASCII)
+    name = _name_of_a_test(result, regime)
     imports, definition = function_source(result)
     imports = [*(["from decimal import Decimal"] if helpers else []), "import numpy as np", *imports]
     test = f"def {name}():\n" + textwrap.indent("\n".join(body), "    ")
     return "\n\n\n".join(filter(None, ["\n".join(imports), definition, *helpers, test])) + "\n"
+
+
+def _test_of_a_way(result: Result, case: Case, handover: Handover) -> str:
+    """Returns the lines that were run, with an assertion that their answer is that of one call at a time."""
+    signature = signature_of(result.setup)
+    body = lines_of(handover, result.setup, "function", code_names(signature))
+    whole = np.broadcast_shapes(*map(tuple, handover.shapes))
+    body.append(f"pieces = answer if isinstance(answer, tuple) else [{detached('answer', signature)}]")
+    if not all(whole):
+        body.append("assert not any(np.asarray(piece).size for piece in pieces)")
+    else:
+        alone = np.array(handover.alone)
+        seen = np.nan_to_num(np.abs(np.array(case.answer, dtype=float) - alone), nan=np.inf).max()
+        tolerance = float(f"{min(seen / 2, _PLAINLY_WRONG * max(1.0, np.abs(alone).max())):.1e}")
+        has_two_signs = OPERATIONS[result.operation].outputs(result.setup)[0].copies > 1
+        errors = ["np.abs(answer - alone).max()", *(["np.abs(answer + alone).max()"] if has_two_signs else [])]
+        body += [
+            f"answer = np.hstack([np.asarray(piece).reshape({math.prod(whole)}, -1) for piece in pieces])",
+            f"answer = answer[{handover.place}]",
+            f"alone = np.array([{exact_list(handover.alone)}])  # what one call at a time gave",
+            "assert answer.shape == alone.shape",
+            f"assert {' or '.join(f'{error} <= {tolerance!r}' for error in errors)}",
+        ]
+    imports, definition = function_source(result, with_a_wrapper=False)
+    test = f"def {_name_of_a_test(result, handover.way)}():\n" + textwrap.indent("\n".join(body), "    ")
+    return "\n\n\n".join(filter(None, ["\n".join(["import numpy as np", *imports]), definition, test])) + "\n"
+
+
+def _name_of_a_test(result: Result, subject: str) -> str:
+    return re.sub(r"\W", "_", f"test_{result.key[1]}_{result.dim}d_{result.dtype}_{subject}", flags=re.ASCII)
 
 
 def _call(result: Result, signature: Signature, case: Case) -> list[str]:
@@ -81,6 +118,8 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
     if signature.as_lists:
         arguments = f"*(part.tolist() for part in [{arguments}])"
     arguments = ", ".join([*map(ascii, signature.leading), arguments, *map(ascii, signature.trailing)])
+    # A wrapper passes them on itself.
+    arguments = ", ".join([arguments, *(keyword_arguments(signature) if signature.route.is_plain else ())])
     lead, first = (f"{count}, ", f"[{place}]") if batched else ("", "")
     array = CONVERTED[framework].format("x")
     if signature.differentiate:

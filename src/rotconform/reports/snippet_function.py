@@ -2,7 +2,6 @@
 
 import ast
 import keyword
-import re
 import sys
 import textwrap
 from importlib import resources
@@ -11,17 +10,13 @@ from pathlib import Path
 from ..basics import shell
 from ..basics.protocol import Signature
 from ..basics.references import module_of
-from ..basics.route import LISTED, SLICED, SPREAD, Builder, Reader, Route, Space
+from ..calls.source import code_names, keyword_arguments, routed_answer, routed_arguments
 from ..operations.registry import command_environment, signature_of
 from ..results.result import Result
 from . import snippet_parts as parts
 
-_HANDED = {SPREAD: "*np.moveaxis({}, -1, 0)", LISTED: "{}.tolist()"}
-# How a NumPy array is made one of each framework.
-CONVERTED = {"numpy": "{}", "torch": "torch.from_numpy({})", "jax": "jax.numpy.asarray({})"}
 
-
-def function_source(result: Result) -> tuple[list[str], str]:
+def function_source(result: Result, *, with_a_wrapper: bool = True) -> tuple[list[str], str]:
     """The imports, and the code that binds the name `function`, and `call` if a plain call won't do."""
     target = result.target
     if target.command is not None:
@@ -36,15 +31,14 @@ def function_source(result: Result) -> tuple[list[str], str]:
         return imports, source
     signature = signature_of(result.setup)
     route = signature.route
-    builders = list(dict.fromkeys(filter(None, route.builders)))
-    names = {_builder_name(builders, one): one.reference for one in builders}
-    names |= {"Space": route.space.kind} if route.space else {"function": target.function or ""}
+    names = {name: reference for reference, name in code_names(signature).items()}
+    names |= {} if route.space else {"function": target.function or ""}
     bindings = [_binding(name, reference) for name, reference in names.items()]
     imports += dict.fromkeys(line for more, _ in bindings for line in more)
     definitions = [definition for _, definition in bindings if definition]
     if route.space:
         definitions.append(f"function = {_method_source(attributes.rpartition('.')[2])}")
-    wrapper = "" if route.is_plain else _wrapper(signature, builders)
+    wrapper = _wrapper(signature) if with_a_wrapper and not route.is_plain else ""
     return imports, "\n\n\n".join(filter(None, ["\n".join(definitions), wrapper]))
 
 
@@ -56,13 +50,15 @@ def framework_imports(result: Result) -> list[str]:
     return imports
 
 
+def detached(answer: str, signature: Signature) -> str:
+    """Returns the expression, made fit for NumPy. What an object holds may be one of PyTorch's parameters."""
+    is_held = signature.framework == "torch" and signature.route.read and signature.route.read.kind
+    return f"torch.as_tensor({answer}).detach()" if is_held else answer
+
+
 def _method_source(name: str) -> str:
     """Returns source that calls the method by its name, since the object that a factory makes is of another class."""
-    return f"lambda own, *arguments: getattr(own, {name!a})(*arguments)"
-
-
-def _builder_name(builders: list[Builder], builder: Builder) -> str:
-    return "build" if builder == builders[0] else "build_other"
+    return f"lambda own, *arguments, **keywords: getattr(own, {name!a})(*arguments, **keywords)"
 
 
 def _binding(name: str, reference: str) -> tuple[list[str], str]:
@@ -84,79 +80,16 @@ def _binding(name: str, reference: str) -> tuple[list[str], str]:
     return [f"from {where} import {first}"], f"{name} = {attributes}"
 
 
-def _wrapper(signature: Signature, builders: list[Builder]) -> str:
+def _wrapper(signature: Signature) -> str:
     """The source of `call`, which takes the arguments of a plain call, and gives the answer as numbers."""
     route = signature.route
     names = [f"a{k}" for k in range(signature.arity - route.extra_arguments)]
     # The function may be a property, which can't be called.
     function = "(function if callable(function) else function.__get__)" if route.builders else "function"
-    spellings = {builder.reference: _builder_name(builders, builder) for builder in builders}
-    if route.space:
-        spellings[route.space.kind] = "Space"
-    lines, arguments = routed_arguments(signature, names, spellings)
-    lines += [f"answer = {function}({', '.join(arguments)})", f"return {routed_answer(route)}"]
+    lines, arguments = routed_arguments(signature, names, code_names(signature))
+    arguments += keyword_arguments(signature)
+    lines += [f"answer = {function}({', '.join(arguments)})", f"return {detached(routed_answer(route), signature)}"]
     return f"def call({', '.join(names)}):\n" + textwrap.indent("\n".join(lines), "    ")
-
-
-def routed_arguments(
-    signature: Signature, names: list[str], spellings: dict[str, str], *, is_one_case: bool = False
-) -> tuple[list[str], list[str]]:
-    """The statements that come before the call, and the call's arguments.
-
-    `names` are the arguments of a plain call. `spellings` has the name in the code of each builder and of the space.
-    """
-    route = signature.route
-    arguments = list(names)
-    for k, builder in enumerate(route.builders, len(signature.leading)):
-        if builder:
-            given = _HANDED.get(builder.manner, "{}").format(names[k])
-            arguments[k] = f"{spellings[builder.reference]}({given})"
-    lines = _extra_arrays(signature, names[len(signature.leading)], is_one_case=is_one_case)
-    arguments = route.arranged(arguments, "out", "identity")
-    if route.space:
-        arguments.insert(0, _space_source(route.space, spellings[route.space.kind]))
-    if route.output == "self":
-        lines.append(f"own = {arguments[0]}")
-        arguments[0] = "own"
-    return lines, arguments
-
-
-def _extra_arrays(signature: Signature, first: str, *, is_one_case: bool) -> list[str]:
-    """The statements that make the buffer and the base point, for as many cases as the argument `first` holds."""
-    route = signature.route
-    lines = []
-    shape = str(signature.buffer_shape)
-    identity = f"np.eye({route.base_size}, dtype=np.{signature.dtype})"
-    if (route.has_buffer or route.base) and not is_one_case:
-        lines.append(f"stack = tuple(np.shape({first}))[: np.ndim({first}) - {len(signature.inputs[0])}]")
-        shape = f"stack + {shape}"
-        identity = f"np.tile({identity}, (*stack, 1, 1))"
-    converted = CONVERTED[signature.framework].format
-    if route.has_buffer:
-        lines.append(f"out = {converted(f'np.full({shape}, np.nan, np.{signature.dtype})')}")
-    if route.base:
-        lines.append(f"identity = {converted(identity)}")
-    return lines
-
-
-def routed_answer(route: Route) -> str:
-    """The expression for the answer's numbers, once the call has set `answer`."""
-    holder = {"first": "out", "last": "out", "self": "own"}.get(route.output or "", "answer")
-    return _reading(route.read, holder) if route.read else holder
-
-
-def _space_source(space: Space, kind: str) -> str:
-    keywords = [f"{name}={value!a}" for name, value in space.keywords]
-    return f"{kind}({', '.join([*map(ascii, space.arguments), *keywords])})"
-
-
-def _reading(reader: Reader, holder: str) -> str:
-    if reader.items:
-        return f"np.concatenate([np.ravel(part) for part in {holder}[:{reader.items}]])"
-    if reader.names == (SLICED,):
-        return f"{holder}[:]"
-    parts = [f"{holder}.{name}" for name in reader.names if re.fullmatch(r"\w+(\(\))?", name)] or [holder]
-    return parts[0] if len(parts) == 1 else f"np.stack([{', '.join(parts)}], -1)"
 
 
 def _adapter_source(module: str, name: str) -> str | None:

@@ -16,6 +16,7 @@ from ..basics.text import rough
 from ..forms.conventions import Setup
 from ..operations.cases import Cases
 from ..operations.registry import OPERATIONS, is_of_the_rotation
+from ..regimes.everyday import INTEGER_ARRAYS
 
 # The reasons why a failure is advisory: it is told, and doesn't gate.
 EXTENDED = "extended, so it doesn't gate"
@@ -24,13 +25,27 @@ UNSURE = "above the baseline on too few inputs to be called new, so it doesn't g
 _GRAVEST_FIRST = ("wrong", "side-effect", "imprecise")
 
 Verdict: TypeAlias = Literal["passed", "failed", "known", "fixed", "advisory", "skipped"]
-Dependence: TypeAlias = Literal["direction", "sign", "batch", "history"]
+WayGroup: TypeAlias = Literal[
+    "stack",
+    "axes",
+    "broadcast",
+    "layout",
+    "integers",
+    "kept-answer",
+    "written-answer",
+    "reused-input",
+    "own-object",
+    "aliased-output",
+]
+Dependence: TypeAlias = Literal["direction", "sign", "batch", "history", WayGroup]
 Harm: TypeAlias = Literal["wrong", "imprecise", "side-effect"]
 Cause: TypeAlias = Literal["series", "cancellation", "shortcut"]
 
 # An error is told in degrees only if the angle accounts for this share of it. Otherwise it is in something else.
 _ACCOUNTS_FOR = 0.5
 
+# The regime in which a function is handed its numbers in other ways, and the name of its check.
+CALLS = "calls"
 # The checks that are made outside the search. Their findings are told by their sentences alone.
 OWN_WORDS = ("draw", "uniformity", "round-trip")
 
@@ -53,6 +68,23 @@ class Comparison(Struct, frozen=True):
     units: dict[str, float]
 
 
+class Handover(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """One try of the regime `calls`, from which its lines of Python are written."""
+
+    way: str
+    # The inputs, which a stack goes round as often as it needs to, and the leading axes of each argument.
+    rows: Annotated[Matrix, Meta(min_length=1)]
+    shapes: list[Annotated[list[Annotated[int, Meta(ge=0, le=1 << 17)]], Meta(max_length=3)]]
+    is_property: bool = False
+    # It answers a stack with a tuple, which has an array for each component.
+    by_component: bool = False
+    # An optional parameter that it writes its answer to.
+    output: Annotated[str, Meta(pattern=r"^[a-z]+$")] | None = None
+    # For one that fails: the place in the flattened stack, and what one call at a time gives for that input.
+    place: Annotated[int, Meta(ge=0)] = 0
+    alone: list[float] = []
+
+
 class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """One input. `check` names a check or a fault. A fault has no ratio, nor has a check that can't fail."""
 
@@ -73,6 +105,7 @@ class Case(Struct, frozen=True, kw_only=True, omit_defaults=True):
     comparison: Comparison | None = None
     # For a finding's case: the regime whose rules it was judged by.
     regime: str | None = None
+    handover: Handover | None = None
 
     @property
     def is_fault(self) -> bool:
@@ -250,6 +283,8 @@ def _continues(finding: Finding, other: Finding) -> bool:
     """Whether an extended finding does the same harm as a core one, at the same place or in one that is anywhere."""
     if finding.core or not other.core or other.place not in (None, finding.place):
         return False
+    if other.worst.handover:
+        return other.depends_on == ["integers"] and finding.regimes == [INTEGER_ARRAYS]
     if finding.worst.is_fault or other.worst.is_fault:
         return finding.check == other.check
     return conforms(finding.grade) or (not conforms(other.grade) and other.harm in ("wrong", finding.harm))

@@ -187,6 +187,12 @@ class Spec:
         """The largest ratio that meets the gate."""
         return self.max_ratio or (self.setup.precision.half_the_digits if self.min_grade == "C" else LIMIT)
 
+    @property
+    def can_be_called_otherwise(self) -> bool:
+        """True if it is a Python function of inputs, and its values are graded, so that the regime `calls` applies."""
+        operation = OPERATIONS[self.operation]
+        return self.target.function is not None and not (operation.is_random or operation.differentiates)
+
     def planned_regimes(self) -> list[Regime]:
         """Returns the regimes that its run tries. Only a Python function can be handed an array of integers."""
         chosen = [regime for regime in regimes_of(self.setup) if regime.name in (self.search.only or [regime.name])]

@@ -5,13 +5,13 @@ import inspect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import reference
 from ..basics.errors import GradingError
-from ..basics.precision import PRECISIONS, Array, Dtype
+from ..basics.precision import Array, Dtype, precision_of
 from ..basics.protocol import Answers, Fault
 from ..basics.text import rough
 from ..forms.conventions import Setup
@@ -71,10 +71,10 @@ def dtype_of(arrays: Sequence[Array], asked: Any) -> Dtype:
     names = {array.dtype.name for array in arrays}
     if asked is None and "float16" in names:
         raise GradingError("float16 isn't graded.")
-    try:
-        return PRECISIONS[np.dtype(asked or ("float32" if "float32" in names else "float64")).name].name
-    except (KeyError, TypeError):
-        raise GradingError(f"dtype must be float64 or float32, not {asked!r}.") from None
+    precision = precision_of(asked or ("float32" if "float32" in names else "float64"))
+    if precision is None:
+        raise GradingError(f"dtype must be float64 or float32, not {asked!r}.")
+    return precision.name
 
 
 def judged(terms: AssertionOptions, arguments: Sequence[Array], answer: Any) -> WorstCheck:
@@ -82,6 +82,60 @@ def judged(terms: AssertionOptions, arguments: Sequence[Array], answer: Any) -> 
         return _of_draws(terms, as_array(answer, "The answer"))
     parts = answer if isinstance(answer, tuple) else (answer,)
     pieces = [as_array(part, "The answer") for part in parts]
+    if not _is_one_case(terms, arguments, pieces) and (stack := _stack_of(terms, arguments, pieces)):
+        return _of_a_stack(terms, stack)
+    return _of_one_case(terms, arguments, pieces)
+
+
+class _Stack(NamedTuple):
+    shape: tuple[int, ...]
+    # Each has the cases along its first axis.
+    arguments: list[Array]
+    pieces: list[Array]
+
+
+def _is_one_case(terms: AssertionOptions, arguments: Sequence[Array], pieces: Sequence[Array]) -> bool:
+    """True if some setup takes arguments of these shapes, and gives such an answer."""
+    shapes = tuple(argument.shape for argument in arguments)
+    try:
+        setups = _taking(terms.op, terms.dim, dtype_of([*arguments, *pieces], terms.dtype), shapes, **terms.conventions)
+    except GradingError:
+        return False
+    return any(_fits(setup, pieces) for setup in setups)
+
+
+def _stack_of(terms: AssertionOptions, arguments: Sequence[Array], pieces: Sequence[Array]) -> _Stack | None:
+    """Returns the cases, if all the arrays have the same leading axes. The fewest such axes are taken."""
+    arrays = [*arguments, *pieces]
+    for axes in range(1, min(array.ndim for array in arrays) + 1):
+        shape = arrays[0].shape[:axes]
+        if not all(shape) or any(array.shape[:axes] != shape for array in arrays):
+            return None
+        flat = [array.reshape(-1, *array.shape[axes:]) for array in arrays]
+        stack = _Stack(shape, flat[: len(arguments)], flat[len(arguments) :])
+        if _is_one_case(terms, [one[0] for one in stack.arguments], [one[0] for one in stack.pieces]):
+            return stack
+    return None
+
+
+def _of_a_stack(terms: AssertionOptions, stack: _Stack) -> WorstCheck:
+    """Returns the verdict on its worst case, which the fast oracle picks."""
+    operation = OPERATIONS[terms.op]
+    setup = _setup(terms, [one[0] for one in stack.arguments], [one[0] for one in stack.pieces])
+    rows, numbers = (np.hstack([one.reshape(len(one), -1) for one in own]) for own in (stack.arguments, stack.pieces))
+    rows = rows.astype(np.float64)
+    # What is no input, or no real answer, is told as it would be alone.
+    severity = np.where(operation.are_inputs(setup, rows) & ~numbers.imag.any(axis=1), 0.0, np.inf)
+    if not severity.any():
+        trial = check(operation.cases(setup, rows), Answers(numbers.real.astype(np.float64)))
+        severity = np.maximum(trial.severity(), trial.severity(strict=terms.strict))
+    worst = int(severity.argmax())
+    verdict = _of_one_case(terms, [one[worst] for one in stack.arguments], [one[worst] for one in stack.pieces])
+    place = list(map(int, np.unravel_index(worst, stack.shape)))
+    return WorstCheck(verdict.ratio, verdict.complaint and f"At {place} of the stack: {verdict.complaint}")
+
+
+def _of_one_case(terms: AssertionOptions, arguments: Sequence[Array], pieces: Sequence[Array]) -> WorstCheck:
     setup = _setup(terms, arguments, pieces)
     operation = OPERATIONS[terms.op]
     numbers = np.concatenate([piece.ravel() for piece in pieces])[None]
@@ -163,8 +217,8 @@ def _taking(op: str, dim: int | None, dtype: Dtype, shapes: Shapes, **convention
         return sorted(fitting, key=lambda setup: setup.conventions.pose is not None)
     usual = allowed[0] if allowed else first_setup(op, dim or 3, dtype, conventions)
     raise GradingError(
-        f"{op} takes one case, such as arrays of the shapes {list(shapes_taken(usual))} in {usual.dim}D, "
-        f"but the arguments have the shapes {list(shapes)}."
+        f"{op} takes one case, such as arrays of the shapes {list(shapes_taken(usual))} in {usual.dim}D, or a stack "
+        f"with the same leading axes as the answer. But the arguments have the shapes {list(shapes)}."
     )
 
 

@@ -10,15 +10,17 @@ from msgspec.structs import replace
 
 from ..basics.grades import Grade
 from ..findings.found import Found
-from ..gate.verdicts import KNOWN, Ruling, Verdicts
+from ..gate.verdicts import KNOWN, CallVerdicts, Ruling, Verdicts
+from ..probing.messages import MIXED_UP
 from ..regimes import EDITIONS
 from ..regimes.everyday import ROUND
 from ..reports.phrases import rerun_command
 from ..results.caveats import caveats_of, notes_of
-from ..results.finding import NEWER, Finding, combined
+from ..results.finding import CALLS, NEWER, Finding, combined
 from ..results.profile import joined
 from ..results.result import Diagnosis, RegimeResult, Result, Spec, everyday_of, grade_of_regimes
 from .job import BrokenTrip, Explanation, Job, Measured
+from .measure import NOT_REACHED
 
 _BEGUN = "only begun, because the run was cut short"
 
@@ -28,10 +30,14 @@ def decide(measured: Measured, explanation: Explanation) -> Result:
     verdicts = Verdicts(job, measured.searched, job.terms)
     regimes = [_with_its_verdict(name, measured, verdicts) for name in job.reported]
     is_cut_short = not measured.unfinished.isdisjoint(job.reported)
-    remarks = [*job.remarks, *(measured.draws.remarks if measured.draws else ()), *explanation.notes]
+    measured_remarks = [remark for part in (measured.draws, measured.calls) if part for remark in part.remarks]
+    remarks = [*job.remarks, *measured_remarks, *explanation.notes]
+    # Probing's own word on stacks gives way to what the regime `calls` found.
+    if measured.calls and measured.calls.has_wrong_stacks:
+        remarks = [remark for remark in remarks if remark != MIXED_UP]
     return Result(
         **{name: getattr(job, name) for name in Spec.__annotations__},
-        grade=_grade(measured),
+        grade=_grade(measured, regimes),
         notes=notes_of(remarks),
         caveats=caveats_of(remarks),
         rerun=rerun_command(job) if job.target.module else None,
@@ -39,22 +45,40 @@ def decide(measured: Measured, explanation: Explanation) -> Result:
         everyday=everyday_of(regimes),
         documented=job.documented,
         distribution=measured.draws.distribution if measured.draws else None,
-        gone=[] if is_cut_short else verdicts.gone(),
+        gone=[] if is_cut_short else [*verdicts.gone(), *_gone_ways(measured)],
         regimes=[_diagnosed(regime, explanation) for regime in regimes],
-        profile=joined(measured.searched[name].profile for name in job.reported),
+        profile=joined(measured.searched[name].profile for name in job.reported_searches),
     )
 
 
-def _grade(measured: Measured) -> Grade | None:
+def _grade(measured: Measured, reported: Sequence[RegimeResult]) -> Grade | None:
     """Returns the worst grade of the core regimes that were searched. A run that was cut short has an F or none."""
     if measured.broken_trip:
         return "F"
-    reported = [measured.searched[name].regime for name in measured.job.reported]
     grade = grade_of_regimes(reported, (one.regime.grade for one in measured.searched.values() if one.regime.core))
     return grade if grade == "F" or measured.unfinished.isdisjoint(measured.job.reported) else None
 
 
+def _gone_ways(measured: Measured) -> list[str]:
+    """Returns the ways that the baseline knows to fail, and that this run didn't see fail."""
+    job = measured.job
+    known = job.entry.ways if job.entry and job.calls and not measured.error else None
+    failing = measured.calls.marks if measured.calls else {}
+    return [
+        f"{grade}: the way of calling {mark!r} fails" for mark, grade in (known or {}).items() if mark not in failing
+    ]
+
+
+def _regime_of_calls(measured: Measured) -> RegimeResult:
+    if measured.calls:
+        return CallVerdicts(measured.job, measured.calls, measured.job.terms).regime()
+    reason = measured.error.text if measured.error else NOT_REACHED
+    return RegimeResult(name=CALLS, core=True, grade=None, cases=0, worst=None, absence="not-run", reason=reason)
+
+
 def _with_its_verdict(name: str, measured: Measured, verdicts: Verdicts) -> RegimeResult:
+    if name == CALLS:
+        return _regime_of_calls(measured)
     regime = verdicts.regime(name)
     # A few cases can show a failure, and can't show that there is none.
     if name in measured.unfinished and not regime.absence and regime.verdict in ("passed", "fixed"):
@@ -78,12 +102,20 @@ def _ruling_on_a_trip(job: Job, trip: BrokenTrip) -> Ruling:
 
 
 def _findings(measured: Measured, explanation: Explanation, verdicts: Verdicts) -> list[Finding]:
-    findings = combined(map(verdicts.finding, explanation.found), measured.job.setup)
-    if not (measured.broken_trip and explanation.of_the_trip):
-        return findings
-    verdict, reason = _ruling_on_a_trip(measured.job, measured.broken_trip)
-    of_the_trip = replace(explanation.of_the_trip, verdict=verdict, reason=reason)
-    return sorted([of_the_trip, *findings], key=lambda finding: finding.rank)
+    job = measured.job
+    findings = list(map(verdicts.finding, explanation.found))
+    if calls := measured.calls:
+        for finding in explanation.of_the_calls:
+            own = [one for one in calls.failures if one.way.group in finding.depends_on]
+            findings.append(_ruled(finding, CallVerdicts(job, calls, job.terms).ruling_on(own)))
+    findings = combined(findings, job.setup)
+    if measured.broken_trip and explanation.of_the_trip:
+        findings.insert(0, _ruled(explanation.of_the_trip, _ruling_on_a_trip(job, measured.broken_trip)))
+    return sorted(findings, key=lambda finding: finding.rank)
+
+
+def _ruled(finding: Finding, ruling: Ruling) -> Finding:
+    return replace(finding, verdict=ruling[0], reason=ruling[1])
 
 
 def _diagnosed(regime: RegimeResult, explanation: Explanation) -> RegimeResult:
@@ -92,6 +124,10 @@ def _diagnosed(regime: RegimeResult, explanation: Explanation) -> RegimeResult:
         return replace(regime, diagnosis=Diagnosis(f"{finding.text}. {finding.detail}".rstrip(". "), finding.window))
     if regime.name == ROUND and explanation.of_the_trip:
         return replace(regime, diagnosis=Diagnosis(explanation.of_the_trip.text))
+    if regime.name == CALLS and regime.failure:
+        of_stacks = [one.finding for one in explanation.found if "batch" in one.finding.depends_on]
+        telling = sorted(explanation.of_the_calls, key=lambda one: one.rank) or of_stacks
+        return replace(regime, diagnosis=Diagnosis(telling[0].text)) if telling else regime
     return regime
 
 

@@ -20,14 +20,14 @@ from ..probing.messages import about_the_route
 from ..probing.probe import OtherOperationError, offered, probe, right_as_another
 from ..probing.samplers import samplers_of
 from ..probing.settle import Probed
+from ..results.finding import CALLS
 from ..results.report import Ungraded
 from ..results.result import Search, Subject
 from ..scan.scan import nothing_found, scan
 from ..search.allotment import default_cases
 from ..targets.connection import Connection
-from ..targets.connections import Connections
 from ..targets.loading import NoSuchModuleError
-from ..targets.scheduler import InternalError, Scheduler
+from ..targets.scheduler import Connections, InternalError, Scheduler
 from .job import Job
 from .requests import Request, requests_for, unknown_target
 
@@ -107,6 +107,8 @@ def _of_a_module(request: Request, module: str, scheduler: Scheduler) -> Discove
 
 
 def _job_of_answers(name: str, options: Options) -> Job:
+    if options.keyword:
+        raise GradingError("--keyword is for a Python function, and a file of answers has none.")
     setup, search, notes, searched = graded_answers(options)
     job = _bare_job(Subject(name=name, answers=options.answers), setup, search, options)
     # Its rows are all that can be tried, so they are its fixed inputs.
@@ -123,6 +125,8 @@ def _probed_jobs(request: Request, connections: Connections) -> list[Job]:
         ops = offered(target, name, dtype, options) if ALL in options.op else options.op or (DEFAULT_OPERATION,)
         for op in ops:
             if OPERATIONS[op].is_random:
+                if options.keyword:
+                    raise GradingError("--keyword isn't passed to a sampler. Grade a function that passes it on.")
                 setups = [sampler.setup for sampler in samplers_of(target, name, dtype, options)]
                 probed = [Probed(setup, about_the_route(target, setup)) for setup in setups]
             else:
@@ -225,5 +229,6 @@ def _check(jobs: Sequence[Job]) -> None:
         twice = next(key for key in keys if keys.count(key) > 1)
         raise GradingError("{} names {} in {}D and {} twice.".format(*twice))
     known = {regime.name for job in jobs for regime in regimes_of(job.setup)}
+    known |= {CALLS for job in jobs if job.can_be_called_otherwise}
     for name in {name for job in jobs for name in job.search.only} - known:
         raise GradingError(f"There is no regime {name!r} here.{did_you_mean(name, known)}")

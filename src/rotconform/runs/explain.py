@@ -5,13 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..basics.grades import LIMIT
+from ..basics.text import rough
+from ..calls.ways import STACK
 from ..findings.found import Found, findings_of
+from ..operations.trial import WRONG
+from ..results.finding import CALLS, Finding, Harm
+from ..search.calls import TriedCalls, WayFailure
 from ..search.failures import Failures
 from ..search.harness import Harness
-from ..targets.connections import Connections
-from ..targets.scheduler import InternalError, Scheduler
+from ..targets.scheduler import Connections, InternalError, Scheduler
 from .job import Explanation, JobTask, Measured, Role
 from .round_trips import finding_of
+
+_MOST_TOLD = 3
 
 
 def explain(batch: Sequence[Measured], scheduler: Scheduler) -> list[Explanation]:
@@ -41,7 +47,8 @@ def explained_so_far(measured: Measured, outcomes: Mapping[Hashable, Any]) -> Ex
             notes.append(f"Its failures are listed by regime, since explaining them {outcome.text}.")
         else:
             found += outcome
-    return Explanation(found, finding_of(job, measured.broken_trip) if measured.broken_trip else None, notes)
+    of_the_trip = finding_of(job, measured.broken_trip) if measured.broken_trip else None
+    return Explanation(found, of_the_trip, _of_the_calls(measured.calls, found) if measured.calls else [], notes)
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,42 @@ class ExplainTask(JobTask):
         if harness and explores and harness.target.has_called_others:
             harness.target.restart()
         return findings_of(job, self.failures, harness, explores=explores, brief=self.brief)
+
+
+def _of_the_calls(calls: TriedCalls, found: Sequence[Found]) -> list[Finding]:
+    """Returns one finding for each group of ways that fails, unless the search has told of that very stack."""
+    told = {(one.finding.worst.batch_length,) for one in found if "batch" in one.finding.depends_on}
+    groups: dict[str, list[WayFailure]] = {}
+    for failure in calls.failures:
+        groups.setdefault(failure.way.group, []).append(failure)
+    untold = [own for own in groups.values() if not all(one.way is STACK and one.shape in told for one in own)]
+    return [_of_a_way(first, others) for first, *others in untold]
+
+
+def _of_a_way(first: WayFailure, others: Sequence[WayFailure]) -> Finding:
+    harm: Harm = "wrong" if first.error is None or first.error >= WRONG else "imprecise"
+    also = ", and ".join(_way_text(one, "fails") for one in others[:_MOST_TOLD])
+    more = f", and in {len(others) - _MOST_TOLD} more such ways" if len(others) > _MOST_TOLD else ""
+    return Finding(
+        check=first.case.check,
+        grade=max(one.grade for one in (first, *others)),
+        core=True,
+        text=_way_text(first, "gives a wrong answer" if harm == "wrong" else f"is off by {rough(first.error or 0.0)}"),
+        detail=f"It also {also}{more}." if others else "",
+        harm="side-effect" if first.case.check == "mutation" else harm,
+        error=first.error,
+        everyday=True,
+        depends_on=[first.way.group],
+        regimes=[CALLS],
+        worst=first.case,
+        simplest=first.case,
+        extent=[],
+    )
+
+
+def _way_text(failure: WayFailure, harm: str) -> str:
+    shape = failure.shape
+    return failure.way.words.format(harm=harm, stack=f"{shape[0]:,}" if len(shape) == 1 else shape)
 
 
 def _failures_by_role(measured: Measured) -> Iterator[tuple[Role, Failures]]:

@@ -27,10 +27,11 @@ from ..options.options import Options
 from ..options.settings import Settings
 from ..regimes import Regime
 from ..results.caveats import Remark, with_documented
-from ..results.finding import Case, Finding, Window
+from ..results.finding import CALLS, Case, Finding, Window
 from ..results.report import Report, Run, Ungraded
 from ..results.result import Distribution, Documented, Result, Search, Spec, Subject
 from ..search.allotment import Allotment
+from ..search.calls import TriedCalls
 from ..search.failures import Searched
 from ..targets.scheduler import InternalError, Task
 
@@ -38,6 +39,13 @@ from ..targets.scheduler import InternalError, Task
 Role: TypeAlias = Literal["advisory", "gating", "noisy"]
 
 _NARROWING = ("op", "dim", "dtype", "euler", "include", "exclude", "regime")
+
+
+class CallOrder(NamedTuple):
+    # False if the user has said that it takes no stacks.
+    with_stacks: bool
+    # The shapes of what the same function takes in its other jobs, which a short stack may pass for.
+    other_inputs: frozenset[tuple[int, ...]]
 
 
 class Job(Struct, Spec, frozen=True, kw_only=True):
@@ -72,6 +80,8 @@ class Job(Struct, Spec, frozen=True, kw_only=True):
     fixed: FixedInputs | None = None
     # The cases of each regime that can be searched.
     allotments: dict[str, Allotment] = {}
+    # For the regime `calls`, if the job has it.
+    calls: CallOrder | None = None
     # The regimes that this run reports. A shard has only some.
     reported: tuple[str, ...] = ()
     # The jobs of the same module that should undo it.
@@ -79,7 +89,12 @@ class Job(Struct, Spec, frozen=True, kw_only=True):
 
     @property
     def regime_names(self) -> list[str]:
-        return list(self.allotments or self.answered)
+        return [*(self.allotments or self.answered), *([CALLS] if self.calls else [])]
+
+    @property
+    def reported_searches(self) -> list[str]:
+        """The regimes that it reports, but for `calls`, which is no search."""
+        return [name for name in self.reported if name != CALLS]
 
     @property
     def entry(self) -> Entry | None:
@@ -145,6 +160,7 @@ class Measured:
     searched: dict[str, Searched]
     draws: DrawnSample | None = None
     broken_trip: BrokenTrip | None = None
+    calls: TriedCalls | None = None
     # The regimes whose search didn't end, since the run was cut short.
     unfinished: frozenset[str] = frozenset()
     error: InternalError | None = None
@@ -156,6 +172,7 @@ class Explanation:
 
     found: list[Found] = field(default_factory=list)
     of_the_trip: Finding | None = None
+    of_the_calls: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 

@@ -21,7 +21,7 @@ from ..probing.settle import fits
 from ..regimes import EDITIONS
 from ..results.report import Ungraded
 from ..scan.scan import is_chosen, is_excluded
-from ..targets.connections import Connections
+from ..targets.scheduler import Connections
 from .discover import Discovered, job_under
 from .job import Job, Mismatches
 from .requests import Request
@@ -223,6 +223,7 @@ def _is_in_its_module(entry: Entry, request: Request) -> bool:
 def _is_contradicted(then: Setup, now: Setup, asked: Options) -> bool:
     """True if they differ in what the user declares, or in a convention that no answer can show."""
     declared = set(asked.chosen())
+    declared |= {"keywords"} if asked.keyword else set()
     declared |= {"calls"} if declared & {"batch", "batch_only"} else set()
     return any(name in declared or name in EXCUSES for name in differences(then, now))
 

@@ -12,25 +12,26 @@ from ..gate.fresh import second_look
 from ..gate.sightings import floor_of
 from ..gate.verdicts import is_gated, meets_the_gate
 from ..operations.registry import OPERATIONS
+from ..results.finding import CALLS
 from ..results.result import RegimeResult
 from ..search.allotment import Allotment
+from ..search.calls import CallTester, TriedCalls
 from ..search.failures import Failures, Searched, simplest
 from ..search.harness import Harness
 from ..search.judge import Judge
 from ..search.search import RegimeSearch
-from ..targets.connections import Connections
-from ..targets.scheduler import InternalError, Scheduler
+from ..targets.scheduler import Connections, InternalError, Scheduler
 from .job import BrokenTrip, DrawnSample, Job, JobTask, Measured, Role, by_family
 from .round_trips import round_trip_tasks
 from .sampling import DrawTask
 
-_NOT_REACHED = "not run, because the run was cut short"
+NOT_REACHED = "not run, because the run was cut short"
 
 
 def measure(jobs: Sequence[Job], scheduler: Scheduler) -> Iterator[list[Measured]]:
     """Yields the jobs that have finished since it last did, in whole families. The others go on meanwhile."""
     waiting = by_family(jobs)
-    scheduler.submit(_task(job, name) for job in jobs for name in job.reported if name in job.allotments)
+    scheduler.submit(_task(job, name) for job in jobs for name in job.reported if not job.answered)
     while waiting:
         finished = []
         for family in [family for family in waiting if not scheduler.is_busy(family)]:
@@ -47,16 +48,18 @@ def measured_so_far(
     job: Job, outcomes: Mapping[Hashable, Any], previews: Mapping[str, Searched] | None = None
 ) -> Measured:
     """Returns what the finished tasks found. A regime that they didn't get to has its preview, or no case."""
-    searched = _searched(job, job.reported, outcomes, previews or {})
+    searched = _searched(job, job.reported_searches, outcomes, previews or {})
     needed = {*job.reported, *_companions(job, searched)}
     names = [name for name in job.regime_names if name in needed or job.answered]
-    own = {name: outcomes.get(_task(job, name).key) for name in names if name in job.allotments}
+    own = {name: outcomes.get(_task(job, name).key) for name in names if not job.answered}
+    calls = own.get(CALLS)
     trips = [outcomes.get(task.key) for task in round_trip_tasks(job)]
     return Measured(
         job,
-        _searched(job, names, outcomes, previews or {}),
+        _searched(job, [name for name in names if name != CALLS], outcomes, previews or {}),
         draws=next((one for one in own.values() if isinstance(one, DrawnSample)), None),
         broken_trip=next((one for one in trips if isinstance(one, BrokenTrip)), None),
+        calls=calls if isinstance(calls, TriedCalls) else None,
         unfinished=frozenset(name for name, outcome in own.items() if outcome is None),
         error=next((one for one in (*own.values(), *trips) if isinstance(one, InternalError)), None),
     )
@@ -111,13 +114,36 @@ class SearchTask(JobTask):
         return second_look(harness, breaches.seen, Ceilings(entry.ceilings), self.job)
 
 
+@dataclass(frozen=True)
+class CallsTask(JobTask):
+    """The tries of the regime `calls`."""
+
+    doing = "calling in other ways:"
+
+    @property
+    def key(self) -> Hashable:
+        return self.doing, self.job.key
+
+    def run(self, connections: Connections) -> TriedCalls:
+        assert self.job.calls
+        target = connections.to(self.job)
+        with_stacks, other_inputs = self.job.calls
+        tried = CallTester(self.job, target).tried(with_stacks=with_stacks, other_inputs=other_inputs)
+        # Compiled code may have written past the end of an array whose shape it didn't expect.
+        if target.restarts_cheaply:
+            target.restart()
+        return tried
+
+
 def _task(job: Job, name: str) -> JobTask:
+    if name == CALLS:
+        return CallsTask(job)
     return DrawTask(job) if OPERATIONS[job.operation].is_random else SearchTask(job, name, job.allotments[name])
 
 
 def _further_tasks(job: Job, outcomes: Mapping[Hashable, Any]) -> list[JobTask]:
     """Returns the tasks that follow, once the regimes that the job reports have been searched."""
-    companions = _companions(job, _searched(job, job.reported, outcomes, {}))
+    companions = _companions(job, _searched(job, job.reported_searches, outcomes, {}))
     return [*(_task(job, name) for name in companions), *round_trip_tasks(job)]
 
 
@@ -141,7 +167,7 @@ def _searched(
     for name in names:
         outcome = job.answered[name] if job.answered else outcomes.get(_task(job, name).key, previews.get(name))
         if outcome is None:
-            outcome = _unsearched(job, name, _NOT_REACHED)
+            outcome = _unsearched(job, name, NOT_REACHED)
         elif isinstance(outcome, InternalError):
             outcome = _unsearched(job, name, outcome.text)
         searched[name] = outcome.searched if isinstance(outcome, DrawnSample) else outcome

@@ -18,8 +18,7 @@ from ..operations.registry import OPERATIONS
 from ..search.allotment import Allotment, inputs_in
 from ..search.failures import Searched
 from ..search.harness import Harness
-from ..targets.connections import Connections
-from ..targets.scheduler import Scheduler
+from ..targets.scheduler import Connections, Scheduler
 from .job import Job, by_family
 from .measure import SearchTask
 
@@ -55,7 +54,9 @@ class Pace(NamedTuple):
 
 def preview_if_slow(jobs: Sequence[Job], scheduler: Scheduler, notice: Callable[[str], None], time_left: float) -> None:
     """Warns of a long run. Takes previews if its time is short, or its user may well lose patience."""
-    searched = [job for job in jobs if job.allotments and job.reported and not OPERATIONS[job.operation].is_random]
+    searched = [
+        job for job in jobs if job.allotments and job.reported_searches and not OPERATIONS[job.operation].is_random
+    ]
     families = by_family(searched).values()
     paces = [_pace_of(family, scheduler.connections) for family in families]
     duration = sum(pace.whole for pace in paces) / scheduler.processes
@@ -91,7 +92,7 @@ class PreviewTask(SearchTask):
 def _pace_of(family: Sequence[Job], connections: Connections) -> Pace:
     """Returns an estimate from a few calls."""
     first = family[0]
-    shares = [(job, name, job.allotments[name]) for job in family for name in job.reported]
+    shares = [(job, name, job.allotments[name]) for job in family for name in job.reported_searches]
     # A function that hangs has regimes with no cases. JAX's first calls show only how long it takes to compile.
     can_be_timed = all(allotment.sweep for _, _, allotment in shares) and first.conventions.framework != "jax"
     call, row = _timed(first, connections) if can_be_timed else (0.0, 0.0)
@@ -106,7 +107,7 @@ def _pace_of(family: Sequence[Job], connections: Connections) -> Pace:
 
 def _rounds_of_previews(jobs: Sequence[Job]) -> Iterator[list[PreviewTask]]:
     """Yields ever longer previews of the core regimes, while they are a small share of the whole search."""
-    core = [(job, name) for job in jobs for name in job.reported if job.regime(name).core]
+    core = [(job, name) for job in jobs for name in job.reported_searches if job.regime(name).core]
     core = [(job, name) for job, name in core if job.allotments[name].sweep]
     whole = sum(job.allotments[name].sweep for job, name in core)
     size = _FIRST_PREVIEW

@@ -13,14 +13,15 @@ from ..catalog.entries import documented_for
 from ..gate.baseline import FORMAT, Baseline
 from ..gate.coverage import Coverage, by_module, is_within, of_this_release
 from ..gate.record import fixed_inputs_for
-from ..operations.registry import OPERATIONS
+from ..operations.registry import OPERATIONS, signature_of
 from ..results.caveats import of_conventions, of_derivatives
+from ..results.finding import CALLS
 from ..results.report import Ungraded
 from ..scan.scan import matches
 from ..search.allotment import Allotment, allotments_within, inputs_in, usual_allotments
-from ..targets.connections import Connections
+from ..targets.scheduler import Connections
 from .discover import Discovered
-from .job import Invocation, Job, Mismatches, Plan, by_family
+from .job import CallOrder, Invocation, Job, Mismatches, Plan, by_family
 from .matching import BaselineMatcher
 from .round_trips import with_partners
 
@@ -47,6 +48,7 @@ def pin(targets: list[Discovered], invocation: Invocation, connections: Connecti
         if baseline:
             own = [_with_terms(job, target, baseline, updating=updating) for job in own]
         own = [_allotted(job, target.request.options.cases) for job in own]
+        own = [_with_calls(job, target) for job in own]
         own = [job for job in own if job.regime_names]
         jobs += own
         ungraded += ungraded_of(target, {job.target.name for job in own}, baseline, updating=updating)
@@ -120,6 +122,17 @@ def _allotted(job: Job, asked: int | None) -> Job:
         job = job.with_remarks(note)
     searched = (job.search.only[:1] or (_WITNESS,)) if job.stuck else names
     return replace(job, allotments={name: allotments[name] if name in searched else Allotment(0) for name in names})
+
+
+def _with_calls(job: Job, target: Discovered) -> Job:
+    """Returns the job with the regime `calls`, if that applies. One Euler sequence stands for the others."""
+    is_first = job.key == next(one.key for one in target.jobs if one.family == job.family)
+    is_wanted = CALLS in (job.search.only or [CALLS])
+    if not (job.can_be_called_otherwise and is_first and is_wanted) or job.stuck or job.only_raises:
+        return job
+    siblings = [one for one in target.jobs if one.target.name == job.target.name and one.can_be_called_otherwise]
+    other_inputs = frozenset(signature_of(one.setup).inputs[0] for one in siblings)
+    return replace(job, calls=CallOrder(target.request.options.batch is not False, other_inputs))
 
 
 def _shared_out(jobs: Sequence[Job], shard: tuple[int, int] | None) -> Iterator[Job]:

@@ -6,13 +6,16 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError, did_you_mean
-from ..gate.verdicts import judged_alone
+from ..calls.ways import check_handover
+from ..gate.verdicts import CallVerdicts, judged_alone
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
+from ..results.finding import CALLS, Handover
 from ..results.result import RegimeResult, Spec
+from ..search.calls import CallTester, TriedCalls
 from ..search.harness import Harness, Witness
 from ..search.judge import Judge, Tally
-from ..targets.connections import Connections
+from ..targets.scheduler import Connections
 
 
 def input_size(spec: Spec) -> int:
@@ -30,6 +33,8 @@ def replay(
     setup, operation = spec.setup, OPERATIONS[spec.operation]
     if operation.is_random:
         raise GradingError(f"There is nothing to replay: {WITHOUT_INPUTS}. Grade it again with the same --seed.")
+    if regime_name == CALLS:
+        raise GradingError("The regime calls has no one input. Replay a report, or grade with --regime calls.")
     regimes = {regime.name: regime for regime in regimes_of(spec.setup)}
     if regime_name not in regimes:
         raise GradingError(f"There is no regime {regime_name!r} here.{did_you_mean(regime_name, regimes)}")
@@ -47,3 +52,10 @@ def replay(
         raise GradingError("That input is outside --max-angle, or the route to and from its objects fails on it.")
     graded, _ = Judge(setup, regime.quality).result(regime, tally, detailed=True)
     return judged_alone(replace(graded, core=True), spec)
+
+
+def replay_call(spec: Spec, handover: Handover, connections: Connections) -> RegimeResult:
+    """Returns the regime `calls`, with that one try."""
+    check_handover(handover, spec.setup)
+    failure = CallTester(spec, connections.to(spec)).failure_of(handover)
+    return CallVerdicts(spec, TriedCalls(1, {}, [failure] if failure else [], []), None).regime()

@@ -25,7 +25,7 @@ from ..results.finding import Case, Finding, Window, position
 from ..scan.names import are_inverses
 from ..search.harness import Harness
 from ..search.judge import as_rows
-from ..targets.connections import Connections
+from ..targets.scheduler import Connections
 from .job import BrokenTrip, Job, JobTask
 
 ROUND_TRIP = "round-trip"

@@ -19,8 +19,7 @@ from ..options.options import Options
 from ..options.settings import Settings, find_settings
 from ..results.report import Report
 from ..results.result import Result
-from ..targets.connections import Connections
-from ..targets.scheduler import Scheduler
+from ..targets.scheduler import Connections, Scheduler
 from . import updating
 from .decide import decide
 from .discover import discover

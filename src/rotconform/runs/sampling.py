@@ -19,8 +19,8 @@ from ..results.caveats import Caveat
 from ..results.finding import Case, Comparison, Finding
 from ..results.result import Distribution, RegimeResult
 from ..search.failures import Failures, Searched
-from ..targets.connections import Connections
 from ..targets.samplers import Claim
+from ..targets.scheduler import Connections
 from .job import DrawnSample, JobTask
 
 # The statistics need all the draws at once, so their number is limited.

@@ -26,8 +26,7 @@ from ..source.forked import can_fork, in_a_fork
 from ..source.instrumented import CallRecipe, InstrumentedTarget
 from ..source.locate import Failing, source_of
 from ..targets.child import ChildLostError
-from ..targets.connections import Connections
-from ..targets.scheduler import Scheduler
+from ..targets.scheduler import Connections, Scheduler
 from .job import Explanation, Job, JobTask, Plan
 
 # The witnesses are chosen from this many failing inputs.
@@ -116,7 +115,7 @@ def recipe_for(failing: Failing, reference: str, library: str, copies: int | Non
 
 def _may_have_a_line(job: Job, finding: Finding) -> bool:
     is_python = job.target.function is not None
-    can_be_rerun = finding.check not in _WITHOUT_A_LINE and not finding.worst.before
+    can_be_rerun = finding.check not in _WITHOUT_A_LINE and not (finding.worst.before or finding.worst.handover)
     return is_python and can_be_rerun and finding.verdict in _GATING
 
 

@@ -19,8 +19,7 @@ from ..gate.verdicts import Verdicts
 from ..operations.registry import OPERATIONS
 from ..regimes import EDITIONS
 from ..search.harness import Harness
-from ..targets.connections import Connections
-from ..targets.scheduler import InternalError, Scheduler
+from ..targets.scheduler import Connections, InternalError, Scheduler
 from .job import Explanation, Job, JobTask, Measured, Mismatches, Plan
 
 
@@ -103,6 +102,8 @@ def _is_as_recorded(measured: Measured, verdicts: Verdicts) -> bool:
     job = measured.job
     if job.entry is None or (job.entry.fixed, job.entry.conventions) != (job.fixed, job.conventions):
         return False
+    if measured.calls and measured.calls.marks != job.entry.ways:
+        return False
     if verdicts.regressions or verdicts.has_newer_failures:
         return False
     if job.search.only:
@@ -133,9 +134,9 @@ def _entry(measured: Measured, explanation: Explanation, earlier: Entry | None, 
     assert job.fixed
     seen = record.recordable(measured.searched, job)
     entry = record.entry_of(job, job.fixed, seen, around, explanation.found, misfit=job.fits_as is not None)
-    if earlier is None or not job.search.only:
-        return entry
-    return record.merged_into(replace(earlier, function=entry.function), entry, job.search.only)
+    if earlier and job.search.only:
+        entry = record.merged_into(replace(earlier, function=entry.function), entry, job.search.only)
+    return replace(entry, ways=measured.calls.marks) if measured.calls else entry
 
 
 def _newly_accepted(baseline: Baseline, coverages: Sequence[Coverage]) -> list[str]:

@@ -22,11 +22,10 @@ from ..results.caveats import Remark
 from ..results.report import NameOutcome, Ungraded
 from ..targets import serve
 from ..targets.child import ChildLostError
-from ..targets.connections import Connections
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
 from ..targets.routes import survey_samples
-from ..targets.scheduler import InternalError, Scheduler, Task
+from ..targets.scheduler import Connections, InternalError, Scheduler, Task
 from . import names
 from .members import Member, imported, listed, of_a_factory
 from .outcomes import Outcome, outcomes_of

@@ -1,7 +1,7 @@
 """The one way to reach a target, whatever language or process is behind it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from .callee import Callee, Mode
 from .child import ChildLostError
 from .first_answers import FirstAnswer, FirstCall, KnownClasses, first_answers
 from .frameworks import Function, loaded_frameworks
+from .scripts import Habits, Script, ScriptResult, habits_of, run_scripts
 from .spelling import own_spellings
 from .traits import Traits, traits_of
 from .trips import RoundTrips, Trip, round_trips
@@ -56,6 +57,11 @@ class Connection(ABC):
         """Ends any process."""
 
     @property
+    def restarts_cheaply(self) -> bool:
+        """True if a restart takes only a fork, and no new import."""
+        return False
+
+    @property
     def has_called_others(self) -> bool:
         """True if other functions have been called in its process, and may have left something behind."""
         return False
@@ -94,6 +100,27 @@ class Connection(ABC):
             return self.call(round_trips, kind, signature, rows, only) if self.takes_arguments else {}
         except ChildLostError:
             return {}
+
+    def habits(self) -> Habits:
+        return self.call(habits_of)
+
+    def run_scripts(
+        self, signature: Signature, names: Mapping[str, str], scripts: Sequence[Script]
+    ) -> list[ScriptResult]:
+        """Returns what each gives. One that brings the process down has that for its error, and costs a restart."""
+        lost: dict[int, ScriptResult] = {}
+        while True:
+            tried = [k for k in range(len(scripts)) if k not in lost]
+            try:
+                survived = self.call(run_scripts, signature, names, [scripts[k] for k in tried]) if tried else []
+                break
+            except ChildLostError as error:
+                # Each further hang would cost a timeout.
+                gives_up = error.fault.kind == "hang" or len(lost) >= _MOST_CRASHES
+                given_up = tried[error.row :] if gives_up else [tried[error.row]]
+                lost |= dict.fromkeys(given_up, ScriptResult(error=error.fault.message))
+        found = lost | dict(zip(tried, survived, strict=True))
+        return [found[k] for k in range(len(scripts))]
 
     def first_answers(self, calls: Sequence[FirstCall]) -> list[FirstAnswer]:
         """Returns what each call gives. Raises ChildLostError if the target hangs, or crashes again and again.

@@ -23,7 +23,9 @@ class Call:
     """Takes one row or a stack of rows, and gives the same of answers."""
 
     def __init__(self, function: Function, signature: Signature) -> None:
-        self.function, self.signature = function, signature
+        self.function = function
+        self.signature = signature
+        self._keywords = dict(signature.keywords)
         self.returned, self.returned_objects = "numpy", False
         self._only_builds_and_reads = signature.route.only_builds_and_reads
         self._space: tuple[Any, ...] = ()
@@ -47,7 +49,7 @@ class Call:
         if route.builders:
             arguments = map(_built, arguments, route.builders)
         if self._only_builds_and_reads:
-            answer = self.function(*signature.leading, *arguments, *signature.trailing)
+            answer = self.function(*signature.leading, *arguments, *signature.trailing, **self._keywords)
             return objects.read(route.read, answer) if route.read else answer
         buffer = identity = None
         if route.has_buffer:
@@ -58,7 +60,7 @@ class Call:
             identity = self.converted(np.tile(np.eye(route.base_size, dtype=signature.dtype), (*stack, 1, 1)))
         own = self._own_object()
         arranged = route.arranged([*signature.leading, *arguments, *signature.trailing], buffer, identity)
-        answer = self.function(*own, *arranged)
+        answer = self.function(*own, *arranged, **self._keywords)
         if route.has_buffer:
             return buffer
         if route.output == "self":
@@ -126,7 +128,7 @@ class _TorchGradient(Call):
         leaf, batch = torch.from_numpy(rows).requires_grad_(), rows.shape[:-1]
         with torch.enable_grad():
             handed = leaf.clone()
-            answer = self.function(*self.signature.split(handed))
+            answer = self.function(*self.signature.split(handed), **self._keywords)
             if not isinstance(answer, torch.Tensor):
                 raise WrongShapeError(f"returned a {type(answer).__name__}, which PyTorch can't differentiate")
             values = flattened(answer, self.signature.outputs[0], batch)
@@ -185,7 +187,7 @@ class _JaxGradient(_JaxCall):
         import jax.numpy as jnp
 
         def flat(given: Any) -> Any:
-            answer = jnp.asarray(self.function(*self.signature.split(given)))
+            answer = jnp.asarray(self.function(*self.signature.split(given), **self._keywords))
             return flattened(answer, self.signature.outputs[0], rows.shape[:-1])
 
         values, pull_back = jax.vjp(flat, rows)

@@ -62,7 +62,6 @@ class Isolated(Connection):
 
     @property
     def restarts_cheaply(self) -> bool:
-        """Whether a restart takes only a fork, and no new import."""
         return self._is_a_copy
 
     def run(self, setup: Setup, rows: Array, batched: bool) -> Answers:

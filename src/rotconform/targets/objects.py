@@ -34,7 +34,9 @@ def is_plain(answer: Any) -> bool:
 
 def is_object(answer: Any) -> bool:
     """True if it is of a library's own class, and no kind of array."""
-    return not (is_plain(answer) or isinstance(answer, np.ndarray | tuple) or hasattr(answer, "requires_grad_"))
+    # A class of rotations may be one of PyTorch's modules, and those have the first of these too.
+    is_a_tensor = hasattr(answer, "requires_grad_") and hasattr(answer, "detach")
+    return not (is_plain(answer) or isinstance(answer, np.ndarray | tuple) or is_a_tensor)
 
 
 def is_from_an_extension(kind: type) -> bool:

@@ -13,6 +13,7 @@ _POSITIONAL = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_O
 _NUMBERS = (int, float, "int", "float")
 # A function that writes its answer to an argument returns one of these, if anything.
 _NO_ANSWERS = (inspect.Signature.empty, None, int, bool, "None", "int", "bool")
+_A_SEQUENCE = re.compile("[xyz]{3}|[XYZ]{3}")
 _AN_OUTPUT = re.compile("out|de?st|res|target|buf", re.IGNORECASE)
 
 
@@ -55,6 +56,15 @@ def parameters_of(function: Any) -> Parameters:
         takes=tuple(_takes(parameter, is_first=place == 0) for place, parameter in enumerate(positional)),
         may_fill_one=not inspect.isclass(function) and _may_fill_one(signature),
     )
+
+
+def sequence_parameter(function: Any) -> tuple[str, str] | None:
+    """Returns the name and the default of an optional parameter that takes an Euler sequence, if it has one."""
+    signature = signature_of(function)
+    for parameter in signature.parameters.values() if signature else ():
+        if isinstance(parameter.default, str) and _A_SEQUENCE.fullmatch(parameter.default):
+            return parameter.name, parameter.default
+    return None
 
 
 def _takes(parameter: inspect.Parameter, *, is_first: bool) -> Takes:

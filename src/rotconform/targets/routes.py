@@ -5,8 +5,10 @@ good as the class's own storage. A builder is no worse than its best pair, and n
 later whether a failure is the route's doing.
 """
 
+import dataclasses
 import functools
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +17,8 @@ from ..basics.geometry import bordered, largest_entry, norm
 from ..basics.grades import LIMIT
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
 from ..basics.protocol import Signature
-from ..basics.route import Builder, Reader
+from ..basics.route import Builder, Reader, Route
+from ..calls.source import code_names, round_trip_lines
 from ..forms.conventions import Framework, Setup
 from ..forms.form import Form
 from ..forms.motions import PoseForm
@@ -25,6 +28,7 @@ from ..operations.trial import Trial
 from ..oracles.fast import DD
 from .connection import Connection
 from .first_answers import KnownClasses
+from .scripts import Script
 
 # A route is at fault where its own ratio is above this, and within this factor of the failure's.
 SOUND_UP_TO, _EXPLAINS_WITHIN = LIMIT / 8, 16.0
@@ -130,6 +134,32 @@ def caused_by_the_route(target: Connection, trial: Trial, severity: Array) -> Ar
         own * _EXPLAINS_WITHIN >= np.minimum(severity[failing], setup.precision.no_digits)
     )
     return caused
+
+
+def route_holds_in(target: Connection, trial: Trial, leading: tuple[int, ...]) -> bool:
+    """False if the objects of a stack with these leading axes don't give back the rotations of the trial's cases."""
+    setup = trial.cases.setup
+    taken, given = _held_in_objects(trial)
+    builder, reader = ends_of(setup)
+    for route, form, values in [*((builder, *end) for end in taken), *((reader, *end) for end in given)]:
+        pair = pair_for(target, route, form, target.reference) if route else None
+        if pair is None:
+            continue
+        encoded = pair.built_from.encode(_as_held_by(pair.built_from, values))[:: pair.built_from.copies]
+        rows = setup.precision.round(np.resize(encoded, (math.prod(leading), encoded.shape[1])))
+        signature = dataclasses.replace(
+            _signature(pair.built_from, setup.dtype, pair.framework),
+            outputs=pair.read_as.shapes,
+            route=Route((pair.build,), pair.read),
+        )
+        script = Script(tuple(round_trip_lines(signature, rows[: len(encoded)], leading)), leading)
+        (result,) = target.run_scripts(signature, code_names(signature), [script])
+        if result.rows is None:
+            return False
+        ratios, _ = _ratios(pair.built_from, rows, pair.read_as, list(result.rows), setup.dtype)
+        if ratios.max() > setup.precision.half_the_digits:
+            return False
+    return True
 
 
 def _held_in_objects(trial: Trial) -> tuple[list[tuple[Form, Array]], list[tuple[Form, Array]]]:

@@ -13,13 +13,19 @@ from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from ..basics.errors import GradingError
+from ..basics.precision import Dtype
 from ..basics.progress import Progress, silent
 from ..basics.protocol import describe
+from ..catalog.entries import entry_of
 from ..results.report import Ungraded
-from .connections import Connections
+from ..results.result import Spec, Subject
+from .command import Command
+from .connection import Connection, InProcess
+from .frameworks import Function
+from .isolated import Isolated
 from .worker import Worker, at_the_end
 
 # If it is set, a bug of ours ends the run with its traceback. Our own tests set it.
@@ -27,7 +33,54 @@ DEBUG_VARIABLE = "ROTCONFORM_DEBUG"
 # In seconds. A wait on a queue is deaf to Ctrl-C on Windows.
 _PATIENCE = 0.2
 
-_workers_connections = Connections()
+
+_C = TypeVar("_C", bound=Connection)
+
+
+class Connections:
+    """Keeps one connection open in a process: that of the target which is being graded."""
+
+    def __init__(self, function: Function | None = None) -> None:
+        """A `function` that was handed over as an object is the only target, and runs in this process."""
+        self._own = None if function is None else InProcess(function)
+        self._key: Hashable = None
+        self._open: Connection | None = None
+
+    def to(self, spec: Spec) -> Connection:
+        """Returns the connection to the target of a job or a result."""
+        return self.get(spec.target, spec.search.timeout, spec.dtype)
+
+    def get(self, subject: Subject, timeout: float, dtype: Dtype | None) -> Connection:
+        """Returns the connection to a subject. `dtype` is None until probing has settled it."""
+        if self._own:
+            return self._own
+        key = (subject.module or subject.name, subject.command, subject.folder, timeout)
+        connection = self.kept(key, lambda: _opened(subject, timeout))
+        if isinstance(connection, Isolated):
+            connection.reference = subject.function or ""
+            connection.set_jax_x64(dtype == "float64")
+        return connection
+
+    def kept(self, key: Hashable, open_one: Callable[[], _C]) -> _C:
+        """Returns the open connection if it has this key. Otherwise closes it, and opens another."""
+        if self._open is None or key != self._key:
+            self.close()
+            self._key = key
+            self._open = open_one()
+        return cast(_C, self._open)
+
+    def close(self) -> None:
+        if self._open:
+            self._open.close()
+            self._open = None
+
+
+def _opened(subject: Subject, timeout: float) -> Connection:
+    if subject.command is not None:
+        return Command(subject.command, subject.folder, timeout)
+    if entry := entry_of(subject.function):
+        return Isolated((entry.module,), entry.environment, subject.folder, timeout)
+    return Isolated((), {}, subject.folder, timeout)
 
 
 class Task(ABC):
@@ -210,6 +263,9 @@ class _Agenda:
         with self._changed:
             self._is_closed = True
             self._changed.notify_all()
+
+
+_workers_connections = Connections()
 
 
 def _outcome(task: Task, connections: Connections, survives_bugs: bool) -> Any:

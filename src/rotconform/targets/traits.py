@@ -14,7 +14,7 @@ from ..basics.vocabulary import is_about_rotations
 from .callee import Callee
 from .loading import import_module, load
 from .objects import as_function, is_from_an_extension, made
-from .parameters import Parameters, parameters_of, signature_of
+from .parameters import Parameters, parameters_of, sequence_parameter, signature_of
 from .spelling import spellings_of
 
 _SUMMARY = 100
@@ -47,6 +47,8 @@ class Traits(NamedTuple):
     is_of_jax: bool = False
     # Its docstring says that its matrices are n×n, and doesn't go on to say which n.
     is_for_any_dim: bool = False
+    # The name and the default of an optional parameter that takes an Euler sequence.
+    sequence_parameter: tuple[str, str] | None = None
 
 
 def traits_of(callee: Callee) -> Traits:
@@ -55,7 +57,7 @@ def traits_of(callee: Callee) -> Traits:
     with contextlib.suppress(GradingError):
         if spellings_of(callee.function, [callee.reference]):
             return _traits_by_name(callee.reference)
-    return Traits(is_for_any_dim=says_any_dim(callee.function))
+    return Traits(is_for_any_dim=says_any_dim(callee.function), sequence_parameter=sequence_parameter(callee.function))
 
 
 def _traits_by_name(reference: str) -> Traits:
@@ -70,6 +72,7 @@ def _traits_by_name(reference: str) -> Traits:
         vectors=_vectors(reference, function),
         is_of_jax=uses_jax(function, reference.rpartition(":")[0]),
         is_for_any_dim=says_any_dim(function),
+        sequence_parameter=sequence_parameter(function),
     )
 
 
@@ -86,7 +89,7 @@ def load_function(reference: str) -> Any:
         owner, name = _owner_of(reference), reference.rpartition(".")[2]
         if not (owner and any(hasattr(product, name) for product in products_of(owner))):
             raise
-    return lambda self, *arguments: getattr(self, name)(*arguments)
+    return lambda self, *arguments, **keywords: getattr(self, name)(*arguments, **keywords)
 
 
 def is_factory(kind: type) -> bool:

@@ -17,7 +17,11 @@ Readers: TypeAlias = tuple[tuple[Reader, int], ...]
 
 
 def sized_readers(call: Call, readers: list[Reader], made: Any) -> Readers:
-    return tuple((reader, size) for reader in readers if (size := len(numbers_by(call, reader, made))))
+    """Returns those that give numbers. One that gives a tuple comes last, since it can't give a stack as one array."""
+    sized = [(reader, size) for reader in readers if (size := len(numbers_by(call, reader, made)))]
+    with contextlib.suppress(Exception):
+        sized = sorted(sized, key=lambda one: isinstance(objects.read(one[0], made), tuple))
+    return tuple(sized)
 
 
 def axes_by(reader: Reader, made: Any) -> int:

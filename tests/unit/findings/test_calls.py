@@ -11,7 +11,7 @@ from planted import parts
 from planted.stories import STORIES
 
 from rotconform.runs.replay import replay
-from rotconform.targets.connections import Connections
+from rotconform.targets.scheduler import Connections
 
 
 def keeps_its_scale(v):

@@ -21,7 +21,7 @@ from rotconform.operations.trial import check
 from rotconform.options.options import Options
 from rotconform.runs.replay import replay
 from rotconform.targets.connection import InProcess
-from rotconform.targets.connections import Connections
+from rotconform.targets.scheduler import Connections
 
 # A planted fault, its sound twin, and a regime that tells them apart.
 TWINS = {

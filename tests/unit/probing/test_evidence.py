@@ -15,7 +15,7 @@ from rotconform.probing.settle import fits
 from rotconform.runs.discover import job_under
 from rotconform.runs.requests import Request
 from rotconform.targets.connection import InProcess
-from rotconform.targets.connections import Connections
+from rotconform.targets.scheduler import Connections
 
 
 @pytest.mark.parametrize("name", plainly.SOUND)

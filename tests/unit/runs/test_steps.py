@@ -15,8 +15,7 @@ from rotconform.runs.explain import explain
 from rotconform.runs.job import Explanation
 from rotconform.runs.measure import SearchTask, measure
 from rotconform.runs.run import connections_for, plan_for
-from rotconform.targets.connections import Connections
-from rotconform.targets.scheduler import Scheduler
+from rotconform.targets.scheduler import Connections, Scheduler
 
 
 def random_from_a_cube(size, rng):
