@@ -150,6 +150,12 @@ def product_in_pairs_where_it_can(p, q):
     return product(p, q)
 
 
+def turned_backwards_if_many(R, v):
+    """Turns points of shape (3,) or (N, 3)."""
+    R = one(R, 3, 3)
+    return v @ R if is_a_stack(v, 1) else R @ v
+
+
 def turned_columns(R, v):
     return one(R, 3, 3) @ np.asarray(v, float)
 
@@ -193,6 +199,10 @@ def turned_into_an_array_like_it(R, v):
 def quaternion_by_way_of_float32(R):
     q = reference.to_quat(np.asarray(R, float))
     return q.astype(np.float32).astype(float) if np.asarray(R).dtype.kind == "i" else q
+
+
+def from_euler_in_the_dtype_given(angles):
+    return reference.from_euler("ZYX", one(angles, 3)).astype(angles.dtype)
 
 
 def exp_of_integers_in_float32(v):
@@ -283,6 +293,10 @@ def exp_of_one(v):
     return rodrigues(one(v, 3).astype(float))
 
 
+def exp_of_an_axis(axis, angle):
+    return rodrigues(one(axis, 3) / np.linalg.norm(axis) * one(angle))
+
+
 def product_of_two(p, q):
     return product(one(p, 4), one(q, 4))
 
@@ -290,6 +304,7 @@ def product_of_two(p, q):
 exp_remembered_by_identity = _remembering(exp_of_one, lambda new, old: new is old)
 # It keeps the array itself, and no copy, so it compares the array with itself.
 exp_remembered_without_a_copy = _remembering(exp_of_one, np.array_equal)
+axis_remembered_without_a_copy = _remembering(exp_of_an_axis, np.array_equal)
 product_remembered_by_address = _remembering(product_of_two, lambda new, old: new.ctypes.data == old.ctypes.data)
 
 
@@ -377,12 +392,14 @@ FAULTY = {
     "turned_rows_or_columns": Subject("apply", "broadcast", "F"),
     "turned_by_many": Subject("apply", "broadcast", "F"),
     "product_in_pairs_where_it_can": Subject("compose", "broadcast", "F"),
+    "turned_backwards_if_many": Subject("apply", "broadcast", "F"),
     "quaternion_from_memory": Subject("to-quat", "layout", "F"),
     "exp_without_strides": Subject("exp", "layout", "F"),
     "conjugate_unless_it_cannot_write": Subject("invert", "layout", "F"),
     "exp_in_the_dtype_given": Subject("exp", "integers", "F"),
     "turned_into_an_array_like_it": Subject("apply", "integers", "F"),
     "quaternion_by_way_of_float32": Subject("to-quat", "integers", "F"),
+    "from_euler_in_the_dtype_given": Subject("from-euler", "integers", "F"),
     "exp_into_one_buffer": Subject("exp", "kept-answer", "F"),
     "product_into_one_buffer": Subject("compose", "kept-answer", "F"),
     "turned_into_a_view": Subject("apply", "kept-answer", "F"),
@@ -392,6 +409,7 @@ FAULTY = {
     "exp_remembered_by_identity": Subject("exp", "reused-input", "F"),
     "exp_remembered_without_a_copy": Subject("exp", "reused-input", "F"),
     "product_remembered_by_address": Subject("compose", "reused-input", "F"),
+    "axis_remembered_without_a_copy": Subject("exp", "reused-input", "F"),
     "Quaternion.inverse": Subject("invert", "own-object", "F"),
     "Quaternion.__mul__": Subject("compose", "own-object", "F"),
     "Quaternion.rotate": Subject("apply", "own-object", "F"),

@@ -214,7 +214,8 @@ def parse_keyword(text: str) -> tuple[str, Any]:
             value = ast.literal_eval(literal)
             if _is_plain(value):
                 return name, value
-        if re.fullmatch(r"[A-Za-z][\w-]*", literal):
+        # As text, "false" would be true.
+        if re.fullmatch(r"[A-Za-z][\w-]*", literal) and literal.lower() not in ("true", "false", "none", "null"):
             return name, literal
     raise GradingError(
         f"--keyword must be a name and a number, text, True, False, None or a tuple of those, "

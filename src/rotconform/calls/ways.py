@@ -1,5 +1,6 @@
 """The ways in which a function is handed its numbers. Each is one row of `WAYS`."""
 
+import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -51,6 +52,8 @@ class Way:
     split: Callable[[Shape], tuple[Shape, Shape]] = lambda shape: (shape, shape)
     # It is tried only for a function that takes stacks.
     needs_stacks: bool = False
+    # It is tried only if the way of this name fails its screen, and gates only if the docstring offers stacks.
+    instead_of: str | None = None
     # Answers of the right shape are enough to pass the screen.
     screens_by_shape: bool = False
     # The fewest and the most axes of the further shapes that Hypothesis draws.
@@ -118,15 +121,21 @@ def _written_to(writer: CallWriter) -> list[str]:
     return [*first, *piece, f"first[0] = {_SCRIBBLE}", *_plain_call(writer)]
 
 
+def _with_other_arrays(writer: CallWriter) -> list[str]:
+    """Returns a first call that differs from the last only in its arrays. Its numbers and objects are the same."""
+    others = writer.arrays(_UNSEEN)
+    inputs = writer.arrays() | {name: others[name] for name in _arrays_in_memory(writer)}
+    return [*(f"{name} = {text}" for name, text in inputs.items()), *writer.call("first")]
+
+
 def _after_another(writer: CallWriter) -> list[str]:
-    return [*writer.inputs(_UNSEEN), *writer.call("first"), *_plain_call(writer)]
+    return [*_with_other_arrays(writer), *_plain_call(writer)]
 
 
 def _changed_in_place(writer: CallWriter) -> list[str]:
-    """Only the arrays are kept from the first call. Numbers and objects are made anew."""
-    kept = _arrays_in_memory(writer)
-    changes = [f"{name}{'[...]' * (name in kept)} = {text}" for name, text in writer.arrays().items()]
-    return [*writer.inputs(_UNSEEN), *writer.call("first"), *changes, *writer.call(), *writer.reading()]
+    arrays = writer.arrays()
+    changes = [f"{name}[...] = {arrays[name]}" for name in _arrays_in_memory(writer)]
+    return [*_with_other_arrays(writer), *changes, *writer.call(), *writer.reading()]
 
 
 def _takes_objects(writer: CallWriter) -> bool:
@@ -166,6 +175,13 @@ def _written_over(place: int, ordinal: str) -> Way:
     )
 
 
+def _as_offered(way: Way, name: str) -> Way:
+    """Returns the way for a function that answers those stacks in the right shape, but wrongly."""
+    return dataclasses.replace(
+        way, name=name, instead_of=way.name, screens_by_shape=True, shapes=TELLING_STACKS, drawn_axes=None
+    )
+
+
 STACK = Way(
     name="stack",
     group="stack",
@@ -173,15 +189,6 @@ STACK = Way(
     screen=TELLING_STACKS,
     shapes=(*_SHORT_STACKS, (0,), LONG_STACK),
     drawn_axes=(1, 1),
-)
-# For a function that answers a stack in the right shape, but wrongly. It gates only if its docstring offers stacks.
-ANY_STACK = Way(
-    name="any-stack",
-    group="stack",
-    words="{harm} in a stack of {stack}, though its docstring offers stacks",
-    screen=TELLING_STACKS,
-    screens_by_shape=True,
-    shapes=TELLING_STACKS,
 )
 ONE_FOR_MANY = Way(
     name="one-for-many",
@@ -207,7 +214,7 @@ READ_ONLY = _laid_out("read-only", "{harm} on a read-only array", {"numpy": "{0}
 
 _ALL = (
     STACK,
-    ANY_STACK,
+    _as_offered(STACK, "any-stack"),
     Way(
         name="axes",
         group="axes",
@@ -219,6 +226,7 @@ _ALL = (
         drawn_axes=(2, 3),
     ),
     ONE_FOR_MANY,
+    _as_offered(ONE_FOR_MANY, "any-for-many"),
     COLUMNS,
     Way(
         name="many-for-one",

@@ -70,6 +70,8 @@ def joined_results(parts: Sequence[Result], regimes: list[RegimeResult]) -> Resu
     return replace(
         first,
         grade=grade_of_regimes(regimes, (part.grade for part in parts)),
+        # The part that met a failing stack has the command that shows it.
+        rerun=next((part.rerun for part in parts if any(one.name == CALLS for one in part.regimes)), first.rerun),
         notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
         caveats=list(dict.fromkeys(words for part in parts for words in part.caveats)),
         findings=combined((finding for part in parts for finding in part.findings), first.setup),

@@ -145,6 +145,11 @@ class CallVerdicts:
         self._known = terms.entry.ways if terms and terms.entry else None
 
     def regime(self) -> RegimeResult:
+        if not self._tried.answered:
+            reason = "not tried, since its usual calls aren't right, or no other way got an answer"
+            return RegimeResult(
+                name=CALLS, core=True, grade=None, cases=0, worst=None, absence="outside", reason=reason
+            )
         failures = self._tried.failures
         gating = [one for one in failures if not one.way.is_strict]
         verdict, reason = self.ruling_on(failures)

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
+from ..basics.route import parse_keyword
 from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, usual_setup
 from ..options.options import Options
 from ..oracles._sequences import SEQUENCES
@@ -36,6 +37,9 @@ def probe(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Opt
         raise GradingError(f"{op} needs a Python function that PyTorch or JAX can differentiate.")
     if pins.keyword and not target.takes_arguments:
         raise GradingError("--keyword is for a Python function. A command takes its options in --command.")
+    names = [parse_keyword(text)[0] for text in pins.keyword]
+    if twice := next((one for one in names if names.count(one) > 1), None):
+        raise GradingError(f"--keyword gives {twice} twice.")
     refuse_the_impossible(op, pins)
     if pins.euler and "euler" in OPERATIONS[op].uses and (named := _named_by_a_keyword(target, name, op, dtype, pins)):
         return named
@@ -159,6 +163,9 @@ def _named_by_a_keyword(target: Connection, name: str, op: str, dtype: Dtype | N
         every = probe(target, name, op, dtype, pins.but(euler=None))
     except GradingError:
         return []
+    offered = list(dict.fromkeys(one.setup.conventions.euler or "" for one in every))
+    if any(one.setup.conventions.named_by for one in every) and pins.euler not in offered:
+        raise GradingError(f"{name} doesn't offer --euler {pins.euler}. It offers {', '.join(offered)}.")
     return [one for one in every if one.setup.conventions.named_by and one.setup.conventions.euler == pins.euler]
 
 

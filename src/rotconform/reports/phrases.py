@@ -62,11 +62,16 @@ def pinned(spec: Spec) -> Options:
     conventions = spec.conventions
     uses = OPERATIONS[spec.operation].uses
     python = spec.target.function is not None
+    # --no-batch would keep the regime `calls` from trying a stack that fails.
+    has_a_failing_stack = isinstance(spec, Result) and any(
+        one.worst.handover and one.worst.batched for one in spec.findings
+    )
+    batch = {"single": None if has_a_failing_stack else False, "both": True}
     return Options(
         op=(spec.operation,),
         dim=(spec.dim,),
         dtype=(spec.dtype,),
-        batch={"single": False, "both": True}.get(conventions.calls) if python else None,
+        batch=batch.get(conventions.calls) if python else None,
         batch_only=(python and conventions.calls == "batch") or None,
         framework=conventions.framework if conventions.framework != "numpy" else None,
         arguments=conventions.arguments if python and conventions.arguments != "natural" else None,
@@ -241,7 +246,8 @@ def call_facts(spec: Spec, case: Case) -> list[tuple[str, str]]:
     whole = np.broadcast_shapes(*map(tuple, handover.shapes))
     place = f" at {list(map(int, np.unravel_index(handover.place, whole)))}" if whole and all(whole) else ""
     gave = case.message.removeprefix("returned ") or f"{_numbers_text(case.answer or [])}{place}"
-    right = f"{_numbers_text(handover.alone)}, as one call at a time gives" if all(whole) else "an empty answer"
+    usual = "one call at a time" if WAYS[handover.way].screen else "one call on fresh arrays of floats"
+    right = f"{_numbers_text(handover.alone)}{place}, as {usual} gives" if all(whole) else "an empty answer"
     return [("call", plain("; ".join(lines))), ("gave", plain(gave)), ("right", right)]
 
 

@@ -35,12 +35,11 @@ def decide(measured: Measured, explanation: Explanation) -> Result:
     # Probing's own word on stacks gives way to what the regime `calls` found.
     if measured.calls and measured.calls.has_wrong_stacks:
         remarks = [remark for remark in remarks if remark != MIXED_UP]
-    return Result(
+    result = Result(
         **{name: getattr(job, name) for name in Spec.__annotations__},
         grade=_grade(measured, regimes),
         notes=notes_of(remarks),
         caveats=caveats_of(remarks),
-        rerun=rerun_command(job) if job.target.module else None,
         findings=_findings(measured, explanation, verdicts),
         everyday=everyday_of(regimes),
         documented=job.documented,
@@ -49,6 +48,7 @@ def decide(measured: Measured, explanation: Explanation) -> Result:
         regimes=[_diagnosed(regime, explanation) for regime in regimes],
         profile=joined(measured.searched[name].profile for name in job.reported_searches),
     )
+    return replace(result, rerun=rerun_command(result)) if job.target.module else result
 
 
 def _grade(measured: Measured, reported: Sequence[RegimeResult]) -> Grade | None:
@@ -65,7 +65,9 @@ def _gone_ways(measured: Measured) -> list[str]:
     known = job.entry.ways if job.entry and job.calls and not measured.error else None
     failing = measured.calls.marks if measured.calls else {}
     return [
-        f"{grade}: the way of calling {mark!r} fails" for mark, grade in (known or {}).items() if mark not in failing
+        f"{grade}: a failure in the way of calling {mark!r}"
+        for mark, grade in (known or {}).items()
+        if mark not in failing
     ]
 
 

@@ -82,19 +82,22 @@ def _of_the_calls(calls: TriedCalls, found: Sequence[Found]) -> list[Finding]:
     for failure in calls.failures:
         groups.setdefault(failure.way.group, []).append(failure)
     untold = [own for own in groups.values() if not all(one.way is STACK and one.shape in told for one in own)]
-    return [_of_a_way(first, others) for first, *others in untold]
+    return [_of_a_way(first, others, calls.offer) for first, *others in untold]
 
 
-def _of_a_way(first: WayFailure, others: Sequence[WayFailure]) -> Finding:
+def _of_a_way(first: WayFailure, others: Sequence[WayFailure], offer: str) -> Finding:
     harm: Harm = "wrong" if first.error is None or first.error >= WRONG else "imprecise"
     also = ", and ".join(_way_text(one, "fails") for one in others[:_MOST_TOLD])
     more = f", and in {len(others) - _MOST_TOLD} more such ways" if len(others) > _MOST_TOLD else ""
+    details = [f"It also {also}{more}."] if others else []
+    if first.way.instead_of:
+        details.append(f'Its docstring offers stacks: "{offer}". If it takes none, --no-batch says so.')
     return Finding(
         check=first.case.check,
         grade=max(one.grade for one in (first, *others)),
         core=True,
         text=_way_text(first, "gives a wrong answer" if harm == "wrong" else f"is off by {rough(first.error or 0.0)}"),
-        detail=f"It also {also}{more}." if others else "",
+        detail=" ".join(details),
         harm="side-effect" if first.case.check == "mutation" else harm,
         error=first.error,
         everyday=True,

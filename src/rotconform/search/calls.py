@@ -17,7 +17,7 @@ from ..basics.grades import LIMIT, Grade, grade_of
 from ..basics.precision import Array
 from ..basics.protocol import Answers
 from ..calls.source import CallWriter, Shape, cases_of, code_names
-from ..calls.ways import ANY_STACK, COLUMNS, LONG_STACK, ONE_FOR_MANY, READ_ONLY, STACK, TELLING_STACKS, WAYS, Way
+from ..calls.ways import COLUMNS, LONG_STACK, ONE_FOR_MANY, READ_ONLY, STACK, TELLING_STACKS, WAYS, Way
 from ..operations.registry import OPERATIONS, signature_of
 from ..operations.trial import Trial, check, errors_of
 from ..results.caveats import Caveat, Remark
@@ -33,15 +33,17 @@ from .judge import as_rows
 # Their count is prime to every short length, so that no axis of a stack repeats one input.
 _GENERIC_ANGLES = np.array([0.83, 1.19, 0.61, 1.42, 0.97, 0.43, 1.87, 1.31, 2.34, 1.06, 1.63])
 _MOST_WHOLE_INPUTS = 16
+_ROUNDED_INPUTS = 2
 _MOST_CONFIRMED = 3
 # Another path through the code rounds otherwise, so a way's ratio must be this many times that of the usual call.
 _CLEAR_OF = 4.0
 _LARGEST_DIM_OF_A_LONG_STACK = 4
 # JAX compiles each step for each shape, so it gets only the shapes that can pass for a vector or a matrix.
 _SHAPES_FOR_JAX = ((3,), (4,), (3, 3))
+_AMBIGUOUS = "It reads a stack of {} as a single input, since it also takes one input of that shape."
 WRONG_ON_STACKS = Caveat(
     "wrong on stacks that it doesn't offer",
-    "It answers stacks in the right shape, but wrongly. If it is meant to take them, --batch grades that as a fault.",
+    "It answers stacks in the right shape, but wrongly. That doesn't gate, since its docstring offers no such stacks.",
 )
 
 
@@ -71,11 +73,13 @@ class TriedCalls(NamedTuple):
     ratios: dict[str, float]
     failures: list[WayFailure]
     remarks: list[Remark]
+    # The words of its docstring that make wrong stacks of 5 and 7 gate.
+    offer: str = ""
 
     @property
     def has_wrong_stacks(self) -> bool:
         """True if stacks of 5 or 7 are wrong, whether or not that gates."""
-        return WRONG_ON_STACKS in self.remarks or any(one.way is ANY_STACK for one in self.failures)
+        return WRONG_ON_STACKS in self.remarks or any(one.way.instead_of for one in self.failures)
 
     @property
     def marks(self) -> dict[str, Grade]:
@@ -100,27 +104,29 @@ class CallTester:
 
     def tried(self, *, with_stacks: bool, other_inputs: Collection[Shape]) -> TriedCalls:
         """Returns what all the ways show. `other_inputs` are the shapes of the function's other forms of input."""
+        if not any(map(self._as_usual, self._generic[:_MOST_CONFIRMED])):
+            return TriedCalls(0, {}, [], [])
         opened = self._screened() if with_stacks else []
         failures: list[WayFailure] = []
         remarks: list[Remark] = []
-        # Where one argument alone may be a stack, that is what its docstring can be speaking of.
-        offers_stacks = self._habits.offers_stacks and all(way.group != "broadcast" for way in opened)
+        # If some way of stacking is right, that is what its docstring can be speaking of.
+        offer = self._habits.offer if all(way.instead_of for way in opened) else ""
         for way in [*opened, *(way for way in WAYS.values() if not way.screen)]:
             # A length at which stacks fail would fail in each other way of stacking too, for the same cause.
             failing = {side for one in failures if one.way is STACK for side in one.shape}
             found = self._failures(way, takes_stacks=STACK in opened, avoiding=failing)
-            if way is ANY_STACK and found and not offers_stacks:
+            if way.instead_of and found and not offer:
                 remarks.append(WRONG_ON_STACKS)
                 continue
             ambiguous = [one for one in found if self._is_another_input(one, other_inputs)]
-            remarks += [f"It takes a stack of {one.shape[0]} for one input in another form." for one in ambiguous]
+            remarks += [_AMBIGUOUS.format(one.shape[0]) for one in ambiguous]
             failures += [one for one in found if one not in ambiguous]
         for failure in failures:
             ratio = self._setup.precision.no_digits if failure.case.ratio is None else failure.case.ratio
             self._ratios[failure.way.name] = max(self._ratios.get(failure.way.name, 0.0), ratio)
         count = sum(not result.error for result in self._results.values())
         remarks += self._notes(opened)
-        return TriedCalls(count, self._ratios, self._with_plain_examples(failures), remarks)
+        return TriedCalls(count, self._ratios, self._with_plain_examples(failures), remarks, offer)
 
     def failure_of(self, handover: Handover) -> WayFailure | None:
         """Returns the confirmed failure of one try, if it has one."""
@@ -145,13 +151,15 @@ class CallTester:
 
     def _screened(self) -> list[Way]:
         """Returns the ways of stacking that the function takes."""
-        takes_stacks = self._passes_its_screen(STACK)
-        others = [way for way in WAYS.values() if way.screen and way not in (STACK, ANY_STACK)]
-        others = [way for way in others if takes_stacks or not way.needs_stacks]
-        # If probing found that it takes stacks, the search tells what is wrong with them.
-        if not takes_stacks and self._setup.conventions.calls == "single":
-            others.insert(0, ANY_STACK)
-        return [STACK] * takes_stacks + [way for way in others if self._passes_its_screen(way)]
+        opened: list[Way] = []
+        for way in WAYS.values():
+            is_replaced = any(one.name == way.instead_of for one in opened)
+            # If probing found that it takes stacks, the search tells what is wrong with them.
+            is_searched = way.instead_of == STACK.name and self._setup.conventions.calls != "single"
+            is_worth_it = way.screen and (STACK in opened or not way.needs_stacks) and not (is_replaced or is_searched)
+            if is_worth_it and self._passes_its_screen(way):
+                opened.append(way)
+        return opened
 
     def _passes_its_screen(self, way: Way) -> bool:
         for shape in way.screen:
@@ -244,7 +252,7 @@ class CallTester:
         if is_tried and (error := self._error_of(handover)) and self._as_usual(self._generic[0]):
             yield f"It doesn't take a read-only array: it {error}."
         if COLUMNS in opened and ONE_FOR_MANY not in opened:
-            yield f"It takes many vectors only as columns, so {self._setup.dim} rows are taken for columns too."
+            yield f"It takes many vectors only as columns. Given {self._setup.dim} as rows, it reads their columns."
 
     def _error_of(self, handover: Handover) -> str:
         """Returns what a try raised, if it has been made."""
@@ -343,7 +351,10 @@ class CallTester:
         rows = rows[np.any(is_whole, axis=0)] if arrays else rows[:0]
         most = _MOST_WHOLE_INPUTS // 2
         spread = np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)
-        return rows[np.union1d(np.arange(min(most, len(rows))), spread)]
+        # No round angle in radians is a whole number.
+        rounded = np.rint(2 * self._generic[:_ROUNDED_INPUTS]) + 0.0
+        rounded = rounded[self._operation.are_inputs(self._setup, rounded)]
+        return np.vstack([rows[np.union1d(np.arange(min(most, len(rows))), spread)], rounded])
 
     def _everyday(self, *, whole: bool) -> Array:
         everyday = self._operation.domain_of(self._setup).everyday

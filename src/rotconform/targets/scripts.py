@@ -13,6 +13,7 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..basics.protocol import Signature, WrongShapeError, describe
+from ..basics.text import plain
 from .callee import Callee
 from .frameworks import Call
 from .loading import load
@@ -22,7 +23,12 @@ _OFFERS_STACKS = re.compile(
     r"[(\[]\s*(\.\.\.|\*|[nb]\s*,\s*[2-9])|\b[nb] ?[x×] ?[2-9]\b|\b(batch(ed|es)?|stacks?|vectori[sz]ed|broadcasts?)\b",
     re.IGNORECASE,
 )
-_DENIES = re.compile(r"\b(no|not|never|without|\w+n't)\b[^.]{0,30}\b(batch|stack|vectori|broadcast)", re.IGNORECASE)
+# A sentence with one of these may well say what the function doesn't take, or what another does.
+_DENIES = re.compile(r"\b(no|not|never|without|only|unsupported|use|see|instead)\b|n't\b", re.IGNORECASE)
+_OF_ONE_INPUT = re.compile(r"\b(one|single)\b(?!.*\bor\b)", re.IGNORECASE)
+_OF_THE_ANSWER = re.compile(r"\W*(the )?(returns?|results?|out(put)?)\b", re.IGNORECASE)
+_END_OF_A_SENTENCE = re.compile(r"(?<!\.)\.(?!\.)\s|\n\s*\n|\n(?=\s*\w+ ?[:(])")
+_LONGEST_QUOTE = 100
 _AN_OUTPUT = ("out", "output", "dst", "dest")
 
 
@@ -51,7 +57,8 @@ class ScriptResult(NamedTuple):
 class Habits(NamedTuple):
     """What a function says of itself."""
 
-    offers_stacks: bool
+    # The sentence in which its docstring offers stacks, if it does.
+    offer: str
     is_property: bool
     # An optional parameter that it writes its answer to.
     output: str | None
@@ -60,11 +67,20 @@ class Habits(NamedTuple):
 def habits_of(callee: Callee) -> Habits:
     function = callee.function
     doc = getattr(function, "__doc__", None)
-    offers_stacks = isinstance(doc, str) and bool(_OFFERS_STACKS.search(doc)) and not _DENIES.search(doc)
     signature = signature_of(function)
     parameters = signature.parameters.values() if signature else ()
     outputs = (one.name for one in parameters if one.name in _AN_OUTPUT and one.default is None)
-    return Habits(offers_stacks, not callable(function), next(outputs, None))
+    return Habits(offer_of_stacks(doc) if isinstance(doc, str) else "", not callable(function), next(outputs, None))
+
+
+def offer_of_stacks(doc: str) -> str:
+    """Returns the sentence that offers stacks. It is empty if there is none, or if any sentence leaves a doubt."""
+    sentences = [" ".join(sentence.split()) for sentence in _END_OF_A_SENTENCE.split(doc)]
+    offers = [sentence for sentence in sentences if _OFFERS_STACKS.search(sentence)]
+    others = [sentence for sentence in sentences if sentence not in offers]
+    if any(map(_DENIES.search, offers)) or any(map(_OF_ONE_INPUT.search, others)):
+        return ""
+    return next((plain(offer, _LONGEST_QUOTE) for offer in offers if not _OF_THE_ANSWER.match(offer)), "")
 
 
 def run_scripts(

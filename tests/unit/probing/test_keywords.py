@@ -50,7 +50,7 @@ def test_a_value_is_a_literal_or_a_word(text, value):
     assert parse_keyword(text) == ("a", value)
 
 
-@pytest.mark.parametrize("text", ["a", "=1", "a b=1", "class=1", "a=open('x')", "a=[1]", "a=1e999", "a="])
+@pytest.mark.parametrize("text", ["a", "=1", "a b=1", "class=1", "a=open('x')", "a=[1]", "a=1e999", "a=", "a=false"])
 def test_anything_else_is_refused(text):
     with pytest.raises(GradingError, match="--keyword must be"):
         rotconform.grade(exp, keyword=text)
@@ -64,6 +64,13 @@ def test_each_sequence_of_an_optional_parameter_is_graded():
         "zxy": ("order='yxz'", "C"),
     }
     assert quick(from_roll_pitch_yaw, op="from-euler", euler="zxy", **SMALL).grade == "C"
+    with pytest.raises(GradingError, match="doesn't offer --euler zxz"):
+        quick(from_roll_pitch_yaw, op="from-euler", euler="zxz")
+
+
+def test_a_keyword_that_is_given_twice_is_refused():
+    with pytest.raises(GradingError, match="gives terms twice"):
+        rotconform.grade(exp, keyword=["terms=2", "terms=3"])
 
 
 def test_an_older_baseline_doesnt_fail_for_a_sequence_that_it_could_not_see(tmp_path):

@@ -15,6 +15,7 @@ from rotconform.gate.baseline import load_baseline
 from rotconform.reports import phrases
 from rotconform.reports.snippet import pasted_test
 from rotconform.results.finding import NEWER
+from rotconform.targets.scripts import offer_of_stacks
 
 ONLY_CALLS = {"dim": 3, "regime": "calls"}
 # Nothing else of these functions is at fault, so the other regimes would only take time.
@@ -91,8 +92,9 @@ def test_writing_to_an_answer_leaves_the_targets_own_array_as_it_was():
 
 
 def test_a_function_that_is_wrong_anyway_is_not_blamed_for_a_way():
-    result = quick(lambda v: calls.exp_in_the_dtype_given(v) * 1.001, op="exp", tangent="rotvec", **ONLY_CALLS)
-    assert regime_of(result, "calls").grade == "A"
+    options = {"op": "exp", "dim": 3, "tangent": "rotvec", "regime": ["calls", "zero"]}
+    regime = regime_of(quick(lambda v: calls.exp_in_the_dtype_given(v) * 1.001, **options), "calls")
+    assert (regime.grade, regime.verdict) == (None, "skipped")
 
 
 def test_a_function_that_is_said_to_take_no_stacks_is_given_none():
@@ -158,7 +160,7 @@ def test_a_baseline_knows_one_way_and_fails_another(tmp_path):
     assert load_baseline(options["baseline"]).entries[0].ways == {"stack 3": "F"}
     worse = quick(two_faults, **options)
     assert (worse.passed, "'stack 2'" in worse.findings[0].reason) == (False, True)
-    assert quick(calls.product, **options).gone == ["F: the way of calling 'stack 3' fails"]
+    assert quick(calls.product, **options).gone == ["F: a failure in the way of calling 'stack 3'"]
 
 
 def test_an_older_baseline_tells_of_a_way_and_doesnt_fail_for_it():
@@ -195,3 +197,24 @@ def test_a_docstring_that_offers_stacks_of_one_argument_offers_none_of_the_other
 
     result = quick(turned, op="apply", **ONLY_CALLS)
     assert (result.grade, result.caveats) == ("A", ["wrong on stacks that it doesn't offer"])
+
+
+@pytest.mark.parametrize(("doc", "is_an_offer"), [
+    ("Takes quaternions of shape (..., 4).", True),
+    ("Inverts it.\n\nArgs:\n    q: an array of shape (N, 4)", True),
+    ("Turns points (3,) or (N, 3) by one matrix.", True),
+    ("One vector of shape (3,). Stacks such as (N, 3) are not supported.", False),
+    ("Does not accept (N, 3) arrays.", False),
+    ("v: (3,). For an (N, 3) array use exp_batch.", False),
+    ("v: (3,) only, never (N, 3).", False),
+    ("One vector. R rotates points (N, 3) as points @ R.T.", False),
+    ("The result R rotates points (N, 3) as points @ R.T.", False),
+])  # fmt: skip
+def test_a_docstring_offers_stacks_only_beyond_doubt(doc, is_an_offer):
+    assert bool(offer_of_stacks(doc)) == is_an_offer
+
+
+def test_a_finding_quotes_the_offer_and_its_flags_show_it_again():
+    result = graded("inverse_by_the_whole_norm", "invert")
+    assert '"Takes quaternions of shape (..., 4)' in result.findings[0].detail
+    assert "--no-batch" not in phrases.rerun_command(result)
