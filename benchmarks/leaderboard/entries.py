@@ -200,7 +200,7 @@ def _call_by_arb(result, case, false):
     """Arb measures the answer in that way of calling, and the one of one call at a time."""
     if witness.worst(result.setup, case.arguments, case.handover.alone)[0] > LIMIT:
         false.append("by Arb, one call at a time is right")
-    if case.ratio is None:
+    if None in (case.answer or [None]):
         return {"text": "", "arb_ratio": None}
     ratio = witness.worst(result.setup, case.arguments, case.answer)[0]
     if not ratio > LIMIT:

@@ -4,7 +4,7 @@ import numpy as np
 
 from rotconform import reference
 
-from .parts import PI, flushed, length, nudged, snapped, vee
+from .parts import PI, float_type, flushed, length, nudged, snapped, vee
 from .plant import about, planter, rotation
 
 three, three32 = planter("distance", 3), planter("distance", 3, "float32")
@@ -46,7 +46,7 @@ def apart(theta):
 
 
 def changed(change):
-    return lambda R0, R1: change(by_arctan(R0, R1)).astype(R0.dtype)
+    return lambda R0, R1: change(by_arctan(R0, R1)).astype(float_type(R0))
 
 
 PLANTS = [

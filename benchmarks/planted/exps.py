@@ -9,6 +9,7 @@ from .parts import (
     about_axis,
     by_eigenvalues,
     cosc,
+    float_type,
     flushed,
     from_factors,
     from_halves,
@@ -48,7 +49,7 @@ def first_order_below(limit):
 
 
 def padded_norm(by):
-    return lambda v: about_axis(v / (length(v) + v.dtype.type(by)), length(v))
+    return lambda v: about_axis(v / (length(v) + float_type(v).type(by)), length(v))
 
 
 def underflowing(v):
@@ -76,7 +77,7 @@ def is_negative_zero(x):
 
 
 def stretched_where(condition, exp=rodrigues, by=1e-12):
-    return lambda x: exp(x * (1 + by * condition(x)).astype(x.dtype))
+    return lambda x: exp(x * (1 + by * condition(x)).astype(float_type(x)))
 
 
 def z_shortcut(v):

@@ -5,7 +5,7 @@ import numpy as np
 from rotconform import reference
 
 from .exps import merged
-from .parts import PI, flushed, jacobian, length, polynomial, sinc, snapped, unit, vee
+from .parts import PI, float_type, flushed, jacobian, length, polynomial, sinc, snapped, unit, vee
 from .plant import about, planter, turning
 
 slope, slope32 = planter("jacobian", 3), planter("jacobian", 3, "float32")
@@ -14,7 +14,7 @@ slope, slope32 = planter("jacobian", 3), planter("jacobian", 3, "float32")
 def factor_with(change=lambda angles: angles, frame=lambda P: P):
     def factor(S):
         angles, P = reference.factor(S)
-        return change(angles).astype(S.dtype), frame(P).astype(S.dtype)
+        return change(angles).astype(float_type(S)), frame(P).astype(float_type(S))
 
     return factor
 

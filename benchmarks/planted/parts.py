@@ -53,9 +53,14 @@ def about_axis(axis, theta):
     return polynomial(axis, np.sin(theta), 2 * np.sin(theta / 2) ** 2)
 
 
+def float_type(x):
+    """The dtype of an answer to x: its own, or float64 for integers."""
+    return np.result_type(x.dtype, np.float32)
+
+
 def with_angle(change):
     """exp, by a changed angle."""
-    return lambda v: about_axis(unit(v), change(length(v)).astype(v.dtype))
+    return lambda v: about_axis(unit(v), change(length(v)).astype(float_type(v)))
 
 
 def snapped(to, within):
@@ -135,7 +140,7 @@ def log(R):
 
 
 def log_with_angle(change):
-    return lambda R: (unit(log(R)) * change(length(log(R)))).astype(R.dtype)
+    return lambda R: (unit(log(R)) * change(length(log(R)))).astype(float_type(R))
 
 
 def log_with_angles(change):

@@ -173,4 +173,4 @@ def jax_quaternion_backwards_in_threes(v):
 def test_the_other_ways_of_calling_serve_the_frameworks(function, framework, groups):
     result = quick(function, op="exp", dim=3, framework=framework, regime="calls")
     assert [finding.depends_on for finding in result.findings] == groups
-    assert {"stack", "axes", "integers"} <= set(result.regimes[0].ratios)
+    assert {"stack", "axes", "integers"} <= set(result.regimes[0].ways)

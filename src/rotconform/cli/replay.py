@@ -140,6 +140,7 @@ def _again(chosen: list[tuple[Result, str, Case]], asked: Options) -> Iterator[t
             if case.handover:
                 yield result, replaying.replay_call(result, case.handover, connections)
             else:
+                name = "ordinary" if name == CALLS else name
                 yield result, replaying.replay(result, name, case.arguments, case.before or [], connections)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.grades import meets, worst_grade
-from ..basics.protocol import FATAL
+from ..basics.protocol import FATAL, FAULT_KINDS
 from ..findings.found import Found
 from ..operations.registry import OPERATIONS
 from ..results.finding import CALLS, EXTENDED, NEWER, UNSURE, Finding, Verdict
@@ -151,16 +151,22 @@ class CallVerdicts:
                 name=CALLS, core=True, grade=None, cases=0, worst=None, absence="outside", reason=reason
             )
         failures = self._tried.failures
+        checks = OPERATIONS[self._spec.operation].check_names
         gating = [one for one in failures if not one.way.is_strict]
         verdict, reason = self.ruling_on(failures)
+        ratios: dict[str, float | None] = {name: self._tried.ratios.get(name) for name in checks}
+        for case in (one.case for one in gating if one.case.ratio):
+            ratios[case.check] = max(ratios[case.check] or 0.0, case.ratio or 0.0)
         return RegimeResult(
             name=CALLS,
             core=True,
             grade=worst_grade(["A", *(one.grade for one in failures)]),
             cases=self._tried.answered,
-            worst=max(gating, key=lambda one: one.grade).case if gating else None,
+            worst=max(gating, key=lambda one: one.grade).case if gating else self._tried.passing,
             failures=len(gating),
-            ratios=dict(self._tried.ratios),
+            ratios=ratios,
+            faults=[kind for kind in FAULT_KINDS if any(one.case.check == kind for one in gating)],
+            ways=list(self._tried.ways),
             strict=failures[0].case if failures and not gating else None,
             verdict=verdict,
             reason=reason,

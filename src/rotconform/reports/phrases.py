@@ -245,7 +245,7 @@ def call_facts(spec: Spec, case: Case) -> list[tuple[str, str]]:
     lines = lines_of(handover, spec.setup, (spec.target.function or "").rpartition(":")[2], spellings)
     whole = np.broadcast_shapes(*map(tuple, handover.shapes))
     place = f" at {list(map(int, np.unravel_index(handover.place, whole)))}" if whole and all(whole) else ""
-    gave = case.message.removeprefix("returned ") or f"{_numbers_text(case.answer or [])}{place}"
+    gave = f"{_numbers_text(case.answer)}{place}" if case.answer else case.message.removeprefix("returned ")
     usual = "one call at a time" if WAYS[handover.way].screen else "one call on fresh arrays of floats"
     right = f"{_numbers_text(handover.alone)}{place}, as {usual} gives" if all(whole) else "an empty answer"
     return [("call", plain("; ".join(lines))), ("gave", plain(gave)), ("right", right)]

@@ -75,7 +75,7 @@ def _test_of_a_way(result: Result, case: Case, handover: Handover) -> str:
         body.append("assert not any(np.asarray(piece).size for piece in pieces)")
     else:
         alone = np.array(handover.alone)
-        seen = np.nan_to_num(np.abs(np.array(case.answer, dtype=float) - alone), nan=np.inf).max()
+        seen = np.nan_to_num(np.abs(np.array(case.answer or np.nan, dtype=float) - alone), nan=np.inf).max()
         tolerance = float(f"{min(seen / 2, _PLAINLY_WRONG * max(1.0, np.abs(alone).max())):.1e}")
         has_two_signs = OPERATIONS[result.operation].outputs(result.setup)[0].copies > 1
         errors = ["np.abs(answer - alone).max()", *(["np.abs(answer + alone).max()"] if has_two_signs else [])]

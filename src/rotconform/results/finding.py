@@ -44,7 +44,7 @@ Cause: TypeAlias = Literal["series", "cancellation", "shortcut"]
 # An error is told in degrees only if the angle accounts for this share of it. Otherwise it is in something else.
 _ACCOUNTS_FOR = 0.5
 
-# The regime in which a function is handed its numbers in other ways, and the name of its check.
+# The regime in which a function is handed its numbers in other ways.
 CALLS = "calls"
 # The checks that are made outside the search. Their findings are told by their sentences alone.
 OWN_WORDS = ("draw", "uniformity", "round-trip")

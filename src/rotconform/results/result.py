@@ -61,6 +61,8 @@ class RegimeResult(Struct, frozen=True, kw_only=True):
     diagnosis: Diagnosis | None = None
     # For a regime of everyday inputs.
     tried: Tried | None = None
+    # For the regime `calls`: the ways of calling that got an answer.
+    ways: list[str] = []
     # Why there is no grade, if there is none.
     absence: Literal["outside", "missing", "not-run"] | None = None
     verdict: Verdict = "skipped"

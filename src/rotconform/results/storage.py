@@ -87,7 +87,7 @@ def _flaw(result: Result) -> str | None:
         return objection
     for regime in result.regimes:
         cases = [case for case in (regime.worst, regime.strict, regime.simplest) if case]
-        unexplained = regime.grade not in (None, "A") and not (regime.failure and _is_told(regime.failure))
+        unexplained = regime.grade not in (None, "A") and not (regime.failure and regime.failure.comparison)
         if unexplained or not all(_fits(case, result) for case in cases):
             return f"a case of the regime {regime.name!r} doesn't fit its result"
     for finding in result.findings:
@@ -97,7 +97,7 @@ def _flaw(result: Result) -> str | None:
             *filter(None, [finding.largest, finding.example]),
             *finding.more_examples,
         ]
-        if finding.check not in OWN_WORDS and not all(_fits(case, result) and _is_told(case) for case in cases):
+        if finding.check not in OWN_WORDS and not all(_fits(case, result) and case.comparison for case in cases):
             return "a case of a finding doesn't fit its result"
     windows = [window for finding in result.findings for window in finding.extent]
     windows += [r.diagnosis.window for r in result.regimes if r.diagnosis and r.diagnosis.window]
@@ -109,11 +109,6 @@ def _flaw(result: Result) -> str | None:
     return None
 
 
-def _is_told(case: Case) -> bool:
-    """True if it has what its words are made from."""
-    return bool(case.comparison or case.handover)
-
-
 def _fits(case: Case, result: Result) -> bool:
     if case.check in OWN_WORDS:
         return True
@@ -122,8 +117,7 @@ def _fits(case: Case, result: Result) -> bool:
     fits = values_of(case.input, result.setup) is not None
     fits &= all(len(row) == size for row in (case.arguments, case.beside, *(case.before or [])) if row is not None)
     fits &= case.answer is None or len(case.answer) == operation.answer_size(result.setup)
-    if case.handover:
-        return fits and case.answer is not None and len(case.handover.alone) == len(case.answer)
+    fits &= case.handover is None or len(case.handover.alone) == operation.answer_size(result.setup)
     fits &= case.check in operation.check_names or (case.is_fault and case.ratio is None)
     if comparison := case.comparison:
         i, j = comparison.entry

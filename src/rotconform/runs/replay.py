@@ -58,4 +58,4 @@ def replay_call(spec: Spec, handover: Handover, connections: Connections) -> Reg
     """Returns the regime `calls`, with that one try."""
     check_handover(handover, spec.setup)
     failure = CallTester(spec, connections.to(spec)).failure_of(handover)
-    return CallVerdicts(spec, TriedCalls(1, {}, [failure] if failure else [], []), None).regime()
+    return CallVerdicts(spec, TriedCalls(answered=1, failures=[failure] if failure else []), None).regime()

@@ -8,6 +8,7 @@ where that is right too. An exception, a crash or a hang is never blamed.
 import functools
 import math
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from msgspec.structs import replace
 
 from ..basics.grades import LIMIT, Grade, grade_of
 from ..basics.precision import Array
-from ..basics.protocol import Answers
+from ..basics.protocol import Answers, Fault
 from ..calls.source import CallWriter, Shape, cases_of, code_names
 from ..calls.ways import COLUMNS, LONG_STACK, ONE_FOR_MANY, READ_ONLY, STACK, TELLING_STACKS, WAYS, Way
 from ..operations.registry import OPERATIONS, signature_of
@@ -28,7 +29,7 @@ from ..targets.routes import route_holds_in
 from ..targets.scripts import Script, ScriptResult
 from .allotment import BUDGETS
 from .harness import BatchPlacement, Harness
-from .judge import as_rows
+from .judge import Judge, Tally
 
 # Their count is prime to every short length, so that no axis of a stack repeats one input.
 _GENERIC_ANGLES = np.array([0.83, 1.19, 0.61, 1.42, 0.97, 0.43, 1.87, 1.31, 2.34, 1.06, 1.63])
@@ -37,6 +38,7 @@ _ROUNDED_INPUTS = 2
 _MOST_CONFIRMED = 3
 # Another path through the code rounds otherwise, so a way's ratio must be this many times that of the usual call.
 _CLEAR_OF = 4.0
+_LARGEST_DIM_OF_A_STACK = 8
 _LARGEST_DIM_OF_A_LONG_STACK = 4
 # JAX compiles each step for each shape, so it gets only the shapes that can pass for a vector or a matrix.
 _SHAPES_FOR_JAX = ((3,), (4,), (3, 3))
@@ -67,12 +69,16 @@ class WayFailure(NamedTuple):
         return f"{self.way.name} {'x'.join(map(str, self.shape))}" if self.way.shapes else self.way.name
 
 
-class TriedCalls(NamedTuple):
-    # How many tries got an answer, and for each way that had one, the largest ratio that counts against it.
-    answered: int
-    ratios: dict[str, float]
-    failures: list[WayFailure]
-    remarks: list[Remark]
+@dataclass(frozen=True)
+class TriedCalls:
+    # How many tries got an answer, and the names of their ways.
+    answered: int = 0
+    ways: tuple[str, ...] = ()
+    # The worst of the answers that pass, and the largest ratio of each gating check in them.
+    passing: Case | None = None
+    ratios: dict[str, float] = field(default_factory=dict)
+    failures: Sequence[WayFailure] = ()
+    remarks: Sequence[Remark] = ()
     # The words of its docstring that make wrong stacks of 5 and 7 gate.
     offer: str = ""
 
@@ -98,15 +104,16 @@ class CallTester:
         self._habits = target.habits()
         self._results: dict[Script, ScriptResult] = {}
         self._usual: dict[bytes, Trial | None] = {}
-        self._ratios: dict[str, float] = {}
+        self._ways: list[str] = []
+        self._passing = Tally()
         # Only a stack of 5 or 7 shows this, since a tuple of four arrays of 4 can be read either way.
         self._by_component = False
 
     def tried(self, *, with_stacks: bool, other_inputs: Collection[Shape]) -> TriedCalls:
         """Returns what all the ways show. `other_inputs` are the shapes of the function's other forms of input."""
         if not any(map(self._as_usual, self._generic[:_MOST_CONFIRMED])):
-            return TriedCalls(0, {}, [], [])
-        opened = self._screened() if with_stacks else []
+            return TriedCalls()
+        opened = self._screened() if with_stacks and self._setup.dim <= _LARGEST_DIM_OF_A_STACK else []
         failures: list[WayFailure] = []
         remarks: list[Remark] = []
         # If some way of stacking is right, that is what its docstring can be speaking of.
@@ -121,12 +128,16 @@ class CallTester:
             ambiguous = [one for one in found if self._is_another_input(one, other_inputs)]
             remarks += [_AMBIGUOUS.format(one.shape[0]) for one in ambiguous]
             failures += [one for one in found if one not in ambiguous]
-        for failure in failures:
-            ratio = self._setup.precision.no_digits if failure.case.ratio is None else failure.case.ratio
-            self._ratios[failure.way.name] = max(self._ratios.get(failure.way.name, 0.0), ratio)
-        count = sum(not result.error for result in self._results.values())
-        remarks += self._notes(opened)
-        return TriedCalls(count, self._ratios, self._with_plain_examples(failures), remarks, offer)
+        worst = {name: pair for name, pair in self._passing.by_check.items() if name in self._operation.gating}
+        return TriedCalls(
+            answered=sum(not result.error for result in self._results.values()),
+            ways=tuple(dict.fromkeys(self._ways)),
+            passing=_passing_case(max(worst.values(), key=lambda pair: pair[0])[1]) if worst else None,
+            ratios={name: ratio for name, (ratio, _) in worst.items()},
+            failures=self._with_plain_examples(failures),
+            remarks=[*remarks, *self._notes(opened)],
+            offer=offer,
+        )
 
     def failure_of(self, handover: Handover) -> WayFailure | None:
         """Returns the confirmed failure of one try, if it has one."""
@@ -134,19 +145,18 @@ class CallTester:
         (result,) = self._run([handover])
         if result.error:
             return None
-        self._ratios.setdefault(way.name, 0.0)
+        self._ways.append(way.name)
         if (rows := _rows_of(handover, result)) is not None and not rows.size:
             return None
         trial, places = self._judged(handover, result)
         severity = trial.severity()
+        if severity.max() <= LIMIT:
+            self._passing.add(trial)
         for k in np.argsort(-severity, kind="stable")[:_MOST_CONFIRMED].tolist():
-            if severity[k] <= LIMIT:
-                self._ratios[way.name] = max(self._ratios[way.name], float(severity[k]))
-                return None
-            usual = self._as_usual(trial.cases.rows[k])
+            usual = self._as_usual(trial.cases.rows[k]) if severity[k] > LIMIT else None
             if usual and severity[k] > _CLEAR_OF * usual.severity()[0] and self._is_its_own(handover, trial):
                 own = replace(handover, place=int(places[k]), alone=usual.answers[0].tolist())
-                return _failure(own, trial.one(k), result)
+                return _failure(own, trial.one(k))
         return None
 
     def _screened(self) -> list[Way]:
@@ -284,19 +294,20 @@ class CallTester:
         return self._usual[row.tobytes()]
 
     def _judged(self, handover: Handover, result: ScriptResult) -> tuple[Trial, Array]:
-        """Returns the trial of the answer, and the places in the stack that it is of. A misshapen one is all NaN."""
-        count = math.prod(_whole_shape(handover))
-        if not count:
+        """Returns the trial of the answer, and the places in the stack that it is of."""
+        if not all(_whole_shape(handover)):
             handover = replace(handover, shapes=[[]] * len(handover.shapes))
         rows = _rows_of(handover, result)
+        faults = {}
         if rows is None:
-            rows = np.full((max(1, count), self._signature.output_size), np.nan)
+            rows = np.full((1, self._signature.output_size), np.nan)
+            faults = {0: Fault("shape", result.misshapen)}
         # An answer to integers is held to the precision of the floats that it comes in.
         is_narrow = WAYS[handover.way].inputs == "whole" and rows.dtype == np.float32
         setup = replace(self._setup, dtype="float32") if is_narrow else self._setup
-        places = _telling_places(rows, len(handover.rows)) if count >= LONG_STACK[0] else np.arange(len(rows))
+        places = _telling_places(rows, len(handover.rows)) if len(rows) >= LONG_STACK[0] else np.arange(len(rows))
         cases = self._operation.cases(setup, cases_of(handover, setup, places), "drifted")
-        return check(cases, Answers(rows[places].astype(float))), places
+        return check(cases, Answers(rows[places].astype(float), faults), batched=any(handover.shapes)), places
 
     def _run(self, handovers: Sequence[Handover]) -> list[ScriptResult]:
         scripts = [self._script(handover) for handover in handovers]
@@ -378,20 +389,18 @@ def _telling_places(answers: Array, period: int) -> Array:
     return np.append(np.arange(period), np.nan_to_num(differences, nan=np.inf).argmax())
 
 
-def _failure(handover: Handover, one: Trial, result: ScriptResult) -> WayFailure:
+def _passing_case(one: Trial) -> Case:
+    judge = Judge(one.cases.setup, "drifted")
+    judge.trust([one])
+    return judge.case(one, detailed=False)
+
+
+def _failure(handover: Handover, one: Trial) -> WayFailure:
+    """Returns it as mpmath measures it."""
     way = WAYS[handover.way]
-    ratio = None if one.faults else float(one.severity()[0])
-    fault = "shape" if _rows_of(handover, result) is None else "nan" if one.faults else None
-    case = Case(
-        check="mutation" if way.group == "own-object" else fault or CALLS,
-        ratio=ratio,
-        input=as_rows(one.made),
-        arguments=one.cases.rows[0].tolist(),
-        batched=any(handover.shapes),
-        answer=[number if math.isfinite(number) else None for number in one.answers[0].tolist()],
-        message=result.misshapen if fault == "shape" else "",
-        regime=CALLS,
-        handover=handover,
-    )
-    grade = "B" if way.is_strict else grade_of(math.inf if ratio is None else ratio, 0.0, one.cases.setup.precision)
-    return WayFailure(way, case, grade, None if fault else float(errors_of(one).max()))
+    case = replace(Judge(one.cases.setup, "drifted").case(one), regime=CALLS, handover=handover)
+    if way.group == "own-object":
+        case = replace(case, check="mutation", ratio=None, message="changed an object that it was given")
+    ratio = math.inf if case.ratio is None else case.ratio
+    grade = "B" if way.is_strict else grade_of(ratio, 0.0, one.cases.setup.precision)
+    return WayFailure(way, case, grade, None if one.faults else float(errors_of(one).max()))

@@ -12,6 +12,7 @@ from planted import calls, parts
 import rotconform
 from rotconform.calls.ways import WAYS
 from rotconform.gate.baseline import load_baseline
+from rotconform.operations.registry import OPERATIONS
 from rotconform.reports import phrases
 from rotconform.reports.snippet import pasted_test
 from rotconform.results.finding import NEWER
@@ -147,7 +148,7 @@ def test_a_class_that_mixes_up_a_stack_is_not_held_against_its_method(tmp_path):
     )
     arguments = ("mine:Quaternion.inverse", "--op", "invert", "--regime", "calls", *BRIEF)
     (result,) = cli_report(*arguments, cwd=tmp_path, status=0)["results"]
-    assert "stack" in result["regimes"][0]["ratios"]
+    assert "stack" in result["regimes"][0]["ways"]
 
 
 def test_a_baseline_knows_one_way_and_fails_another(tmp_path):
@@ -218,3 +219,10 @@ def test_a_finding_quotes_the_offer_and_its_flags_show_it_again():
     result = graded("inverse_by_the_whole_norm", "invert")
     assert '"Takes quaternions of shape (..., 4)' in result.findings[0].detail
     assert "--no-batch" not in phrases.rerun_command(result)
+
+
+@pytest.mark.parametrize("name", ["exp_of_one_axis_only", "exp_in_the_dtype_given"])
+def test_a_program_can_read_the_regime_as_it_reads_any_other(name):
+    (regime,) = graded(name, "exp").regimes
+    assert regime.ratios[regime.worst.check] == regime.worst.ratio
+    assert list(regime.ratios) == list(OPERATIONS["exp"].check_names)

@@ -73,9 +73,11 @@ def test_a_broken_adapter_is_not_bad_code(command, cause):
         quick(None, command=command, dim=3)
 
 
-def test_printing_warning_reading_and_a_reused_buffer_disturb_nothing():
-    (result,) = cli_report(f"{FAKES}:noisy", *BRIEF, "--cases", 500, status=0)["results"]
-    assert result["grade"] == "A"
+def test_printing_warning_reading_and_a_reused_buffer_disturb_no_search():
+    (result,) = cli_report(f"{FAKES}:noisy", *BRIEF, "--cases", 500, status=1)["results"]
+    # The buffer is a fault, and it is told once, where it belongs.
+    assert [regime["name"] for regime in result["regimes"] if regime["core"] and regime["grade"] != "A"] == ["calls"]
+    assert [finding["depends_on"] for finding in result["findings"] if finding["core"]] == [["kept-answer"]]
 
 
 def test_a_target_that_always_hangs_is_asked_only_a_few_times():
