@@ -15,11 +15,14 @@ from planted import PLANTS, calls
 
 import rotconform
 from rotconform import strategies
+from rotconform.basics.grades import LIMIT
 from rotconform.forms.conventions import with_role
 from rotconform.operations.registry import OPERATIONS
 from rotconform.options.options import parse_options
 from rotconform.runs.measure import CallsTask
 from rotconform.runs.run import plan_for
+from rotconform.search.harness import Harness
+from rotconform.targets.connection import InProcess
 from rotconform.testing import assert_conforms, special_cases
 
 _SEEDS = 20
@@ -86,25 +89,24 @@ def _conventions_of(plant):
     """None if no single call can show its fault, or if it takes only stacks."""
     job = plan_for(parse_options({"target": plant.function, **plant.options, **plant.pins})).jobs[0]
     names = [name for name in with_role("form") if name in OPERATIONS[plant.op].uses]
+    names += [name for name in with_role("detail") if getattr(job.conventions, name)]
     conventions = {name: getattr(job.conventions, name) for name in names}
     if job.conventions.calls == "batch" or job.conventions.arguments != "natural":
         return None
     if plant.witness is None:
         return conventions
-    alone = rotconform.grade(plant.function, **plant.options, **plant.pins, batch=False, effort="quick", source=False)
-    has_no_history = any(
-        finding.verdict == "failed" and not finding.worst.handover and not finding.worst.before
-        for finding in alone.results[0].findings
-    )
-    return conventions if has_no_history else None
+    harness = Harness(job.setup, InProcess(plant.function))
+    is_a_row = np.ndim(plant.witness) == 1
+    rows = np.array([plant.witness]) if is_a_row else harness.encode((job.setup.precision.round(plant.witness)[None],))
+    return conventions if harness.run_rows(np.asarray(rows, float), False).severity().max() > LIMIT else None
 
 
 def _fails(plant, conventions, seed, *, with_special_cases):
-    """A user's test, at Hypothesis's default settings, but for the seed and for not shrinking what it finds."""
+    """A user's test, at Hypothesis's default settings, but for its seed, and for stopping at its first failure."""
     shared = {"op": plant.op, "dim": plant.dim, "dtype": plant.dtype, **conventions}
 
     @hypothesis.seed(seed)
-    @hypothesis.settings(database=None, deadline=None, phases=_PHASES)
+    @hypothesis.settings(database=None, deadline=None, phases=_PHASES, report_multiple_bugs=False)
     @hypothesis.given(strategies.arguments(**shared))
     def test(arguments):
         answer = plant.function(*arguments)
@@ -112,6 +114,8 @@ def _fails(plant, conventions, seed, *, with_special_cases):
 
     try:
         (special_cases(**shared)(test) if with_special_cases else test)()
+    except (rotconform.GradingError, hypothesis.errors.InvalidArgument):
+        raise
     except Exception:
         return True
     return False
