@@ -30,7 +30,10 @@ def test_each_adapter_has_the_right_conventions(name):
     )
     assert {job.operation for job in plan.jobs} == offered
     for job in plan.jobs:
-        assert all("derivatives" in note for note in notes_of(job.remarks)), job.title
+        notes = [note for note in notes_of(job.remarks) if "derivatives" not in note]
+        if job.operation == "sample":  # its route is found, and not pinned
+            notes = [note for note in notes if not note.startswith("Its answers are read by")]
+        assert not notes, job.title
         assert job.target.version
 
 

@@ -116,7 +116,7 @@ def test_the_leaderboard_is_written_and_confirmed(tmp_path):
 
 def test_a_call_that_jax_traces_to_a_stack_is_never_compiled(caplog):
     target = InProcess(jaxlie.SO3.from_x_radians)
-    target.reference = "jaxlie:SO3.from_x_radians"
+    target.reference = target._callee.reference = "jaxlie:SO3.from_x_radians"  # as the scan names it
     assert survey(target, "jaxlie:SO3").pairs
     with jax.log_compiles():
         assert not Recogniser(target, Question(("exp", "log"), Options())).recognised()
