@@ -167,7 +167,8 @@ class Entry(Struct, frozen=True, kw_only=True, omit_defaults=True):
         operation = OPERATIONS[setup.operation]
         found = []
         known = self.regime(regime)
-        if known and known.input and (values := values_of(known.input, setup)):
+        values = values_of(known.input, setup) if known and known.input else None
+        if values:
             found += [Witness(row) for row in operation.encode(setup, values)]
         for worst in self.worst_inputs(setup):
             if worst.regime == regime:

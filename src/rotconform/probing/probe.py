@@ -41,8 +41,10 @@ def probe(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Opt
     if twice := next((one for one in names if names.count(one) > 1), None):
         raise GradingError(f"--keyword gives {twice} twice.")
     refuse_the_impossible(op, pins)
-    if pins.euler and "euler" in OPERATIONS[op].uses and (named := _named_by_a_keyword(target, name, op, dtype, pins)):
-        return named
+    if pins.euler and "euler" in OPERATIONS[op].uses:
+        named = _named_by_a_keyword(target, name, op, dtype, pins)
+        if named:
+            return named
     question = Question((computed or op,), pins, dtype, is_asked=True, needs_gradients=bool(computed))
     recogniser = Recogniser(target, question)
     guesser, found = recogniser.guesser, recogniser.recognised()

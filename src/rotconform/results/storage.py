@@ -58,7 +58,8 @@ def _with_findings(result: Result) -> Result:
         return result
     findings: dict[tuple[str, bool], Finding] = {}
     for regime in sorted(result.regimes, key=lambda regime: regime.grade or "", reverse=True):
-        if (case := regime.failure) and regime.grade and regime.diagnosis:
+        case = regime.failure
+        if case and regime.grade and regime.diagnosis:
             theta = float(OPERATIONS[result.operation].cases(result.setup, np.array([case.arguments])).theta[0])
             finding = Finding(
                 check=case.check,

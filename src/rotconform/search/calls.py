@@ -259,7 +259,8 @@ class CallTester:
             yield f"It takes stacks, but not an empty one: it {error}."
         handover = next(self._handovers(READ_ONLY, False))
         is_tried = READ_ONLY.applies(self._writer(handover))
-        if is_tried and (error := self._error_of(handover)) and self._as_usual(self._generic[0]):
+        error = self._error_of(handover) if is_tried else ""
+        if error and self._as_usual(self._generic[0]):
             yield f"It doesn't take a read-only array: it {error}."
         if COLUMNS in opened and ONE_FOR_MANY not in opened:
             yield f"It takes many vectors only as columns. Given {self._setup.dim} as rows, it reads their columns."

@@ -61,7 +61,9 @@ def parameters_of(function: Any) -> Parameters:
 def sequence_parameter(function: Any) -> tuple[str, str] | None:
     """Returns the name and the default of an optional parameter that takes an Euler sequence, if it has one."""
     signature = signature_of(function)
-    for parameter in signature.parameters.values() if signature else ():
+    if not signature:
+        return None
+    for parameter in signature.parameters.values():
         if isinstance(parameter.default, str) and _A_SEQUENCE.fullmatch(parameter.default):
             return parameter.name, parameter.default
     return None
