@@ -30,7 +30,7 @@ _SEEDS = 20
 _CASES = 600
 _LIBRARIES = ("rowan", "scipy.spatial.transform", "modern_robotics", "transforms3d:*", "navpy", "squaternion")
 _MOST_ADDED = 0.1
-_RUNS = 1
+_RUNS = 2
 _LEAST_CAUGHT = 0.9
 _MOST_SECONDS = 3
 _PHASES = set(hypothesis.Phase) - {hypothesis.Phase.shrink, hypothesis.Phase.explain}
@@ -132,7 +132,10 @@ def _tried(name):
     if plant.witness is None:
         start = time.process_time()
         assert not _fails(plant, conventions, 0, with_special_cases=True), name
-        return time.process_time() - start
+        seconds = time.process_time() - start
+        if seconds >= _MOST_SECONDS:
+            print(f"SLOW, {seconds:.1f} s: {name}", flush=True)
+        return seconds
     caught = [
         sum(_fails(plant, conventions, seed, with_special_cases=way) for seed in range(_RUNS)) for way in (False, True)
     ]

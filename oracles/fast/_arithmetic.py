@@ -133,10 +133,10 @@ def where(condition: Array, chosen: DD, otherwise: DD) -> DD:
 
 
 def stack(parts: Sequence[DD], *shape: int) -> DD:
-    """Components of shape (N,) as one array of shape (N, *shape). Each component stays contiguous, for speed."""
+    """Components of shape (N,), or scalars, as one array of shape (N, *shape). Each stays contiguous, for speed."""
 
     def joined(arrays: list[Array]) -> Array:
-        return np.array(arrays).reshape(*shape, len(arrays[0])).transpose(len(shape), *range(len(shape)))
+        return np.array(arrays).reshape(*shape, np.size(arrays[0])).transpose(len(shape), *range(len(shape)))
 
     return DD(joined([part.hi for part in parts]), joined([part.lo for part in parts]))
 

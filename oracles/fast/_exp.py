@@ -21,6 +21,9 @@ def exp(S: DD) -> DD:
     route = {2: _exp2, 3: _exp3, 4: _exp4}.get(n, _exp_series)
     step = _CACHED_CASES if n <= 4 else max(1, 4 * _CACHED_CASES // n**2)
     with np.errstate(under="ignore"):
+        # NumPy's scalars are ten times as quick as its arrays of one number, and an assertion has one case.
+        if len(S) == 1 and n <= 4:
+            return route(S[0])
         if len(S) <= step:
             return route(S)
         R = DD(np.empty_like(S.hi))
@@ -31,11 +34,11 @@ def exp(S: DD) -> DD:
 
 def half_entries(S: DD) -> list[DD]:
     """Half of (a, b, c, ...)."""
-    return [S[:, i, j].scaled(0.5) for j in range(S.hi.shape[-1]) for i in range(j)]
+    return [S[..., i, j].scaled(0.5) for j in range(S.hi.shape[-1]) for i in range(j)]
 
 
 def _exp2(S: DD) -> DD:
-    sine, cosine = sin_cos(S[:, 0, 1])
+    sine, cosine = sin_cos(S[..., 0, 1])
     return stack([cosine, sine, -sine, cosine], 2, 2)
 
 

@@ -35,7 +35,7 @@ def quaternion_to_matrix(q: DD) -> DD:
 
 
 def components_to_matrix(w: DD, x: DD, y: DD, z: DD) -> DD:
-    if len(w) <= _SHORT_STACK:
+    if np.size(w.hi) <= _SHORT_STACK:
         return _short_stack_to_matrix(stack([w, x, y, z], 4).T)
     ww = w * w
     xx = x * x

@@ -26,7 +26,7 @@ from .operations.coordinates import OF_A_SKEW
 from .operations.plainly import as_arguments, first_setup
 from .operations.registry import OF_A_ROTATION_MATRIX, OF_A_SKEW_MATRIX, OPERATIONS, inputs_at, regimes_of
 from .regimes.everyday import ROUND
-from .regimes.points import points
+from .regimes.points import independent_points
 
 __all__ = [
     "arguments",
@@ -134,7 +134,7 @@ def simple_skews(
     setup = _setup(OF_A_SKEW_MATRIX, 4, dtype)
     cases = _of_regimes(setup, [("delta-near" if near else "delta-zero") + "-tiny" * tiny])
     if not tiny:
-        cases = _of_matrices(setup, st.builds(_wedge, _small_vectors(4), _small_vectors(4)).filter(np.any)) | cases
+        cases = _of_matrices(setup, _small_integers(8, 3).map(_wedge).filter(np.any)) | cases
     return _matrices(setup, cases, max_angle)
 
 
@@ -154,7 +154,8 @@ def isoclinic_skews(
     setup = _setup(OF_A_SKEW_MATRIX, 4, dtype)
     cases = _of_regimes(setup, [f"rho-{'near' if near else 'zero'}-{sides[one]}" + "-tiny" * tiny for one in signs])
     if not tiny:
-        cases = _of_matrices(setup, st.builds(_isoclinic, _small_vectors(3), st.sampled_from(signs))) | cases
+        whole = _small_integers(4, 3).map(lambda drawn: _isoclinic(drawn[:3], signs[int(drawn[3]) % len(signs)]))
+        cases = _of_matrices(setup, whole.filter(np.any)) | cases
     return _matrices(setup, cases, max_angle)
 
 
@@ -203,7 +204,7 @@ def _of_regimes(setup: Setup, names: Sequence[str]) -> _Cases:
         if name not in known:
             raise InvalidArgument(f"{setup.dim}D has no regime {name!r}.{did_you_mean(str(name), known)}")
         regime = known[name]
-        drawn = points(regime.width(setup.dim))
+        drawn = independent_points(regime.width(setup.dim))
         return drawn.map(lambda point: inputs_at(OPERATIONS[setup.operation], setup, regime, point[None]))
 
     return st.one_of([of_regime(name) for name in dict.fromkeys(names)])
@@ -216,16 +217,23 @@ def _of_matrices(setup: Setup, matrices: _Matrices) -> _Cases:
 def _whole_skews(setup: Setup) -> _Cases:
     if setup.dim > _LARGEST_INTEGER_DIM:
         return st.nothing()
-    entries = st.tuples(*[st.integers(-5, 5)] * (setup.dim * (setup.dim - 1) // 2))
-    return _of_matrices(setup, entries.map(lambda whole: skew_from_entries(np.array(whole, float)[:, None])[0]))
+    entries = _small_integers(setup.dim * (setup.dim - 1) // 2, 5)
+    return _of_matrices(setup, entries.map(lambda whole: skew_from_entries(whole[:, None])[0]))
 
 
-def _small_vectors(size: int) -> _Matrices:
-    """Never zero. Shrinking leaves the last draw nonzero, so that one is put first."""
-    return st.tuples(*[st.integers(-3, 3)] * size).filter(any).map(lambda whole: np.array(whole[::-1], float))
+def _small_integers(size: int, largest: int) -> _Matrices:
+    """Returns a strategy for vectors of them.
+
+    Each is one draw, as a regime's point is, since a failure shrinks towards fewer draws. Shrinking leaves the last
+    byte nonzero, so that one is put first.
+    """
+    by_size = np.array(sorted(range(largest, -largest - 1, -1), key=abs), float)
+    drawn = st.binary(min_size=size, max_size=size)
+    return drawn.map(lambda data: by_size[np.frombuffer(data, np.uint8)[::-1] % len(by_size)])
 
 
-def _wedge(x: Array, y: Array) -> Array:
+def _wedge(both: Array) -> Array:
+    x, y = np.split(both, 2)
     return np.asarray(np.outer(x, y) - np.outer(y, x))
 
 

@@ -13,8 +13,9 @@ from numpy.typing import DTypeLike
 from . import strategies
 from .basics.errors import GradingError
 from .basics.grades import LIMIT
-from .operations.plainly import as_arguments, first_setup, special_rows
+from .operations.plainly import as_arguments, first_setup
 from .operations.registry import OPERATIONS
+from .operations.special import special_rows
 from .options.options import parse_options
 from .reports import phrases
 from .runs.assertion import AssertionOptions, WorstCheck, as_array, dtype_of, example_line, judged
@@ -27,6 +28,8 @@ _Test = TypeVar("_Test", bound=Callable[..., Any])
 
 # Hypothesis takes one score a label, so each assertion of a test gets a label of its own, up to this many.
 _MOST_LABELS = 8
+# Hypothesis spends most of its examples on any score that it gets, and a ratio below this leads nowhere.
+_ROUNDING = 4
 # The score of an answer that has no ratio.
 _LARGEST_RATIO = 1e300
 
@@ -100,7 +103,7 @@ def special_cases(
 def _steering(terms: AssertionOptions, arguments: Sequence[Any], answer: Any) -> WorstCheck:
     """The verdict. Inside a Hypothesis test, it also leads the search towards larger ratios."""
     verdict = judged(terms, [as_array(argument, "An argument") for argument in arguments], answer)
-    if hypothesis.currently_in_test_context():
+    if hypothesis.currently_in_test_context() and verdict.ratio > _ROUNDING:
         score = math.log10(1 + min(verdict.ratio, _LARGEST_RATIO))
         for number in range(1, _MOST_LABELS + 1):
             with contextlib.suppress(InvalidArgument):

@@ -11,10 +11,8 @@ from ..basics.errors import GradingError, did_you_mean
 from ..basics.precision import Array, Dtype
 from ..forms.conventions import CONVENTIONS, LAID_OUT, Setup, with_role
 from ..forms.form import Shapes
-from .registry import OPERATIONS, inputs_at, regimes_of, usual_setup
+from .registry import OPERATIONS, usual_setup
 
-# So many keep a test of a cheap function to a few seconds.
-_SWEPT_ROWS = 600
 # The forms that are taken without being named, with the reference's first. No two of one kind have the same shapes.
 _UNNAMED: dict[str, tuple[Any, ...]] = {
     "tangent": ("skew", "rotvec", "angle", "entries", "axis-angle", "angle-axis", "twist-wv"),
@@ -74,19 +72,3 @@ def _check_convention(op: str, name: str, value: Any) -> None:
         raise GradingError(f"{name} must be a {convention.kind.__name__}, not {value!r}.")
     if value and convention.role == "form" and name not in OPERATIONS[op].uses:
         raise GradingError(f"{op} has no convention {name}.")
-
-
-def special_rows(setup: Setup, max_angle: float | None) -> Array:
-    """Returns the round inputs, plainest first, and then the start of each other core regime's sweep.
-
-    The regimes get equal shares. The search favours ordinary angles, but so few cases can't find a narrow window there.
-    """
-    operation = OPERATIONS[setup.operation]
-    regimes = sorted((regime for regime in regimes_of(setup) if regime.core), key=lambda regime: not regime.is_listed)
-    # A quaternion and its negative are two rows.
-    share = math.ceil(_SWEPT_ROWS / operation.copies(setup) / len(regimes))
-    sweeps = ((regime, regime.sweep(0, setup.dim, 0, regime.most_cases or share)) for regime in regimes)
-    rows = np.vstack([inputs_at(operation, setup, regime, points)[1] for regime, points in sweeps])
-    # By their bytes, so that a negative zero counts.
-    rows = np.array(list({row.tobytes(): row for row in rows}.values()))
-    return rows if max_angle is None else rows[operation.cases(setup, rows).theta <= max_angle]

@@ -70,3 +70,9 @@ def test_a_stack_with_a_case_that_is_no_input_is_refused():
     R = np.array([np.eye(3), 2 * np.eye(3)])
     with pytest.raises(GradingError, match="no right answer"):
         assert_conforms("log", R, answer=np.zeros((2, 3, 3)))
+
+
+@pytest.mark.parametrize("centre", [0, np.pi / 2, np.pi])
+def test_every_decade_of_the_distance_from_a_special_angle_has_a_case(centre):
+    angles = np.array([np.linalg.norm(v) for (v,) in examples_of("exp", tangent="rotvec")])
+    assert np.histogram(np.abs(angles - centre), 3 * 10.0 ** np.arange(-14, -1))[0].all()
