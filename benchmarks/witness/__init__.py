@@ -4,13 +4,15 @@ import math
 
 import flint
 
-from . import everyday, exponentials, geodesics, motions, products
+from rotconform.operations.registry import value_of
+
+from . import derivatives, everyday, exponentials, geodesics, motions, products
 from .balls import EPSILON, defect, given_rotations, given_skew, largest, rotation
 
 _MEASURES = exponentials.MEASURES | everyday.MEASURES | motions.MEASURES | geodesics.MEASURES | products.MEASURES
 _BITS = 400
 # How many of their arguments are rotations.
-_ON_ROTATIONS = {"log": 1, "log-grad": 1, "to-euler": 1, "slerp": 2}
+_ON_ROTATIONS = {"log": 1, "to-euler": 1, "slerp": 2}
 
 
 def worst(setup, arguments, answer):
@@ -18,13 +20,16 @@ def worst(setup, arguments, answer):
     if not all(x is not None and math.isfinite(x) for x in answer):
         return math.inf, math.inf, "nan"
     with flint.ctx.workprec(_BITS):
-        errors = _MEASURES[setup.operation](setup, list(arguments), list(answer))
+        if setup.operation in _MEASURES:
+            errors = _MEASURES[setup.operation](setup, list(arguments), list(answer))
+        else:
+            errors = derivatives.errors(setup, list(arguments), list(answer), _MEASURES)
         return max((float(error / unit), float(error), check) for check, (error, unit) in errors.items())
 
 
 def assert_is_input(setup, arguments):
     """That it has a right answer, which a target may not refuse to give."""
-    op, numbers, limit = setup.operation, list(arguments), 32 * EPSILON[setup.dtype]
+    op, numbers, limit = value_of(setup.operation), list(arguments), 32 * EPSILON[setup.dtype]
     assert all(map(math.isfinite, numbers))
     with flint.ctx.workprec(_BITS):
         if count := _ON_ROTATIONS.get(op) or setup.conventions.arity:

@@ -7,8 +7,9 @@ from flint import arb, arb_mat
 
 from .algebras import of_a_pair, of_a_rotor, of_planes
 
-EPSILON = {"float64": 2.0**-52, "float32": 2.0**-23}
-SMALLEST = {"float64": 2.0**-1022, "float32": 2.0**-126}
+EPSILON = {"float64": 2.0**-52, "float32": 2.0**-23, "float16": 2.0**-10, "bfloat16": 2.0**-7}
+SMALLEST = {"float64": 2.0**-1022, "float32": 2.0**-126, "float16": 2.0**-14, "bfloat16": 2.0**-126}
+LIMITS = {"float64": 32, "float32": 32, "float16": 8, "bfloat16": 8}
 
 
 def identity(n):
@@ -82,18 +83,6 @@ def given_rotation(setup, arguments):
     R = rotation(setup, arguments)
     theta = np.linalg.norm(np.angle(np.linalg.eigvals(floats(R)))) / math.sqrt(2)
     return R, theta, max(EPSILON[setup.dtype], largest(R.transpose() * R - identity(setup.dim)))
-
-
-def true_log(R):
-    """That of the nearest rotation, whose skew part is sin θ times the axis."""
-    for _ in range(7):
-        R = ((R + R.inv().transpose()) / 2).mid()
-    K = (R - R.transpose()) / 2
-    sine = (sum(x * x for x in K.entries()) / 2).mid().sqrt()
-    if sine < 1e-60 and R.trace() < 0:  # a half turn, whose axis is the longest column of R + I
-        axis = max((R + identity(3)).tolist(), key=lambda row: float(sum(x * x for x in row)))
-        return (hat(*axis) * (arb.pi() / sum(x * x for x in axis).sqrt())).mid()
-    return K if sine < 1e-60 and R.trace() > 0 else (K * (arb.atan2(sine, (R.trace() - 1) / 2) / sine)).mid()
 
 
 def given_rotations(setup, arguments, count):

@@ -40,7 +40,7 @@ def _from_quat(setup, arguments, answer):
     return {"accuracy": (error, max(EPSILON[setup.dtype], off if off < _NOT_UNIT else 0))}
 
 
-def _of_angles(setup, angles):
+def of_angles(setup, angles):
     """The rotation, and the angles in radians."""
     R, e = identity(3), [x * radian(setup) for x in angles]
     for letter, angle in zip(setup.conventions.euler, e, strict=True):
@@ -50,12 +50,12 @@ def _of_angles(setup, angles):
 
 
 def _from_euler(setup, arguments, answer):
-    R, e = _of_angles(setup, arguments)
+    R, e = of_angles(setup, arguments)
     return {"accuracy": (largest(rotation(setup, answer) - R), EPSILON[setup.dtype] * max(1, math.hypot(*e)))}
 
 
 def _to_euler(setup, arguments, answer):
-    ((R,), u), (actual, e) = given_rotations(setup, arguments, 1), _of_angles(setup, answer)
+    ((R,), u), (actual, e) = given_rotations(setup, arguments, 1), of_angles(setup, answer)
     return {
         "backward-error": (largest(actual - R), u * max(1, math.hypot(*np.clip(e, -math.tau, math.tau)))),
         "range": (max(0, max(map(abs, e)) - math.tau), math.tau * u),

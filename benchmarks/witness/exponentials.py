@@ -3,23 +3,19 @@
 import math
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb_mat
 
 from .balls import (
     EPSILON,
     SMALLEST,
-    derivative,
     floats,
     given_rotation,
     given_skew,
-    hat,
     identity,
     largest,
-    matrix,
     right_jacobian,
     rotation,
     skew,
-    true_log,
 )
 
 
@@ -58,48 +54,9 @@ def _jacobian(setup, arguments, answer):
     return {"accuracy": (largest(arb_mat(3, 3, answer) - J), unit)}
 
 
-def _change(form, n, answer, velocity):
-    """Of the output's matrix, for this velocity of the input."""
-    size = len(answer) // (len(velocity) + 1)
-    change = (arb_mat(size, len(velocity), answer[size:]) * arb_mat([[x] for x in velocity])).entries()
-    step = arb(2) ** -150
-    moved = [value + step * x for value, x in zip(answer[:size], change, strict=True)]
-    return (matrix(form, n, moved) - matrix(form, n, answer[:size])) / step
-
-
-def _exp_grad(setup, arguments, answer):
-    (S, _, unit), n, tangent = given_skew(setup, arguments), setup.dim, setup.conventions.tangent
-    errors = []
-    for velocity in np.eye(n * (n - 1) // 2).tolist():
-        E = matrix("entries" if tangent == "skew" else tangent, n, velocity)
-        actual = _change(setup.conventions.rotation, n, answer, E.entries() if tangent == "skew" else velocity)
-        errors.append(largest(actual - derivative(S, E, S)))
-    return {"derivative": (max(errors), unit)}
-
-
-def _log_grad(setup, arguments, answer):
-    (R, theta, u), form = given_rotation(setup, arguments), setup.conventions.rotation
-    if math.pi - theta <= 32 * math.pi * u:
-        return {"derivative": (0.0, 1.0)}
-    inverse = right_jacobian(true_log(R)).inv()
-    errors = []
-    for k, axis in enumerate(np.eye(3).tolist()):
-        if form == "matrix":
-            velocity = (R * hat(*axis)).entries()
-        else:
-            w, *v = arguments if form == "quat-wxyz" else arguments[3:] + arguments[:3]
-            product = [-v[k] / 2, *((w * np.array(axis) + np.cross(v, axis)) / 2).tolist()]
-            velocity = product if form == "quat-wxyz" else product[1:] + product[:1]
-        actual = _change(setup.conventions.tangent, 3, answer, velocity)
-        errors.append(largest(actual - hat(*(inverse[i, k] for i in range(3)))))
-    return {"derivative": (max(errors), EPSILON[setup.dtype] * max(1, theta))}
-
-
 MEASURES = {
     "exp": _exp,
     "log": log_errors,
     "factor": _factor,
     "jacobian": _jacobian,
-    "exp-grad": _exp_grad,
-    "log-grad": _log_grad,
 }

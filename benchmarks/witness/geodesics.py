@@ -14,7 +14,7 @@ _NUDGE = arb(2) ** -130
 _SQUARINGS = 90
 
 
-def _polar(M):
+def polar(M):
     """By Newton's iteration, scaled so that a nearly singular M takes few steps."""
     while True:
         inverse = M.solve(identity(M.nrows()), algorithm="approx").mid().transpose()
@@ -24,19 +24,19 @@ def _polar(M):
             return M
 
 
-def _log(R):
+def log(R):
     """That of the nearest rotation. The rotation nearest to I + R is the square root of R."""
     n = R.nrows()
     generic = arb_mat([[math.sin(3 * i * i + 7 * j) for j in range(n)] for i in range(n)])
-    root = (_polar(R.mid()) * ((generic - generic.transpose()) * _NUDGE).exp()).mid()
+    root = (polar(R.mid()) * ((generic - generic.transpose()) * _NUDGE).exp()).mid()
     for _ in range(_ROOTS):
-        root = _polar((root + identity(n)).mid())
+        root = polar((root + identity(n)).mid())
     change = (root - identity(n)).mid()
     series = sum((change**k * (arb(-1) ** (k + 1) / k) for k in range(2, _TERMS)), change)
     return (series * 2**_ROOTS).mid()
 
 
-def _length(S):
+def length(S):
     return (sum(x * x for x in S.entries()) / 2).mid().sqrt()
 
 
@@ -47,17 +47,17 @@ def _other_way(S):
         projector = (projector * projector).mid()
         projector = (projector * 2 / projector.trace()).mid()
     top = (S * projector).mid()
-    return (S - top * (2 * arb.pi() / _length(top))).mid()
+    return (S - top * (2 * arb.pi() / length(top))).mid()
 
 
-def _angles(S):
+def angles_of(S):
     """Descending, with a zero at the end."""
     return np.append(np.linalg.svd(floats(S), compute_uv=False)[: S.nrows() - 1 : 2], 0.0)
 
 
 def _distance(setup, arguments, answer):
     rotations, u = given_rotations(setup, arguments, setup.conventions.arity)
-    theta = _length(_log(rotations[0].transpose() * rotations[1] if len(rotations) == 2 else rotations[0]))
+    theta = length(log(rotations[0].transpose() * rotations[1] if len(rotations) == 2 else rotations[0]))
     found = answer[0] * radian(setup) / (arb(2).sqrt() if setup.conventions.frobenius else 1)
     return {"accuracy": (abs(found - theta), u * max(1, float(theta)))}
 
@@ -65,8 +65,8 @@ def _distance(setup, arguments, answer):
 def _slerp(setup, arguments, answer):
     (start, end), u = given_rotations(setup, arguments, 2)
     actual, t, size = rotation(setup, answer), arguments[-1], rotation_size(setup)
-    S = _log(start.transpose() * end)
-    angles = _angles(S)
+    S = log(start.transpose() * end)
+    angles = angles_of(S)
     is_tied = math.pi - angles <= 32 * math.pi * u
     follows_signs = setup.conventions.any_branch and setup.conventions.rotation.startswith(("quat", "rotor"))
     start_row, end_row = arguments[:size], arguments[size : 2 * size]
@@ -86,7 +86,7 @@ def _slerp(setup, arguments, answer):
     if "rotation" in errors and errors["rotation"][0] < 5e-3 and 0 <= t <= 1:
         detour = np.linalg.norm(np.where(is_tied, math.tau - angles, angles)) - np.linalg.norm(angles)
         ends = ((start, arb(t)), (end, 1 - arb(t)))
-        excesses = [(float(_length(_log(R.transpose() * actual)) - share * _length(S)), share) for R, share in ends]
+        excesses = [(float(length(log(R.transpose() * actual)) - share * length(S)), share) for R, share in ends]
         worst = max(max(-excess, excess - float(share) * detour, 0) for excess, share in excesses)
         errors["geodesic"] = (worst, u * max(1, np.linalg.norm(angles)))
     return errors

@@ -21,7 +21,7 @@ from .balls import (
 from .exponentials import log_errors
 
 
-def _bordered(M, column, corner):
+def bordered(M, column, corner):
     return arb_mat([*([*row, x] for row, x in zip(M.tolist(), column, strict=True)), [0] * len(column) + [corner]])
 
 
@@ -30,7 +30,7 @@ def twist(setup, numbers):
     if form == "skew":
         return arb_mat(n + 1, n + 1, numbers)
     spin, v = (numbers[:-n], numbers[-n:]) if form == "twist-wv" else (numbers[n:], numbers[:n])
-    return _bordered(matrix("rotvec" if n == 3 else "angle", n, spin), v, 0)
+    return bordered(matrix("rotvec" if n == 3 else "angle", n, spin), v, 0)
 
 
 def pose(setup, numbers):
@@ -41,7 +41,7 @@ def pose(setup, numbers):
     if layout == "top-rows":
         return arb_mat(n + 1, n + 1, [*numbers, *[0] * n, 1])
     own, t = (numbers[n:], numbers[:n]) if layout == "t-quat" else (numbers[:-n], numbers[-n:])
-    return _bordered(rotation(setup, own), t, 1)
+    return bordered(rotation(setup, own), t, 1)
 
 
 def twist_jacobian(X, side):
@@ -73,7 +73,7 @@ def _se_log(setup, arguments, answer):
     R, S, v = block(T, range(n), range(n)), block(X, range(n), range(n)), block(X, range(n), [n]).entries()
     errors = log_errors(setup.but(tangent="skew", rotation="matrix", transposed=False), R.entries(), S.entries())
     unit, lengths = errors["backward-error"][1], [math.hypot(*floats(M)[:n, n]) for M in (T, X)]
-    moved = _bordered((S - S.transpose()) / 2, v, 0).exp() - T
+    moved = bordered((S - S.transpose()) / 2, v, 0).exp() - T
     length = max(lengths) if setup.conventions.any_branch else lengths[0]
     return errors | {
         "translation": (largest(block(moved, range(n), [n])), max(unit * length, SMALLEST[setup.dtype])),

@@ -8,7 +8,7 @@ from . import motions
 from .balls import EPSILON, SMALLEST, block, defect, largest, rotation
 
 
-def _element(setup, numbers):
+def element(setup, numbers):
     """As a pose, whose translation is zero for a rotation."""
     if setup.conventions.pose:
         return motions.pose(setup, numbers)
@@ -28,7 +28,7 @@ def _units(setup, elements, length=0.0):
     return u, max(u * max(length, *lengths), SMALLEST[setup.dtype])
 
 
-def _inverse(T):
+def inverse(T):
     R, t = _parts(T)
     rows = [[*row, -x] for row, x in zip(R.transpose().tolist(), (R.transpose() * t).entries(), strict=True)]
     return arb_mat([*rows, T.tolist()[-1]])
@@ -42,20 +42,20 @@ def _errors(setup, elements, error):
 
 
 def _compose(setup, arguments, answer):
-    factors = [_element(setup, half) for half in (arguments[: len(answer)], arguments[len(answer) :])]
+    factors = [element(setup, half) for half in (arguments[: len(answer)], arguments[len(answer) :])]
     first, second = factors[::-1] if setup.conventions.reverse else factors
-    return _errors(setup, factors, _element(setup, answer) - first * second)
+    return _errors(setup, factors, element(setup, answer) - first * second)
 
 
 def _invert(setup, arguments, answer):
-    T = _element(setup, arguments)
-    return _errors(setup, [T], _element(setup, answer) - _inverse(T))
+    T = element(setup, arguments)
+    return _errors(setup, [T], element(setup, answer) - inverse(T))
 
 
 def _apply(setup, arguments, answer):
     n = setup.dim
-    T, x = _element(setup, arguments[:-n]), arguments[-n:]
-    R, t = _parts(_inverse(T) if setup.conventions.reverse else T)
+    T, x = element(setup, arguments[:-n]), arguments[-n:]
+    R, t = _parts(inverse(T) if setup.conventions.reverse else T)
     error = arb_mat(n, 1, answer) - R * arb_mat(n, 1, x) - t
     return {"accuracy": (largest(error), _units(setup, [T], math.hypot(*x))[1])}
 
@@ -63,7 +63,7 @@ def _apply(setup, arguments, answer):
 def off_orthogonal(setup, arguments):
     half = len(arguments) // 2
     rows = {"compose": [arguments[:half], arguments[half:]], "invert": [arguments], "apply": [arguments[: -setup.dim]]}
-    return _units(setup, [_element(setup, row) for row in rows[setup.operation]])[0]
+    return _units(setup, [element(setup, row) for row in rows[setup.operation]])[0]
 
 
 MEASURES = {"compose": _compose, "invert": _invert, "apply": _apply}

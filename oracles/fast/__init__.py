@@ -1,12 +1,24 @@
 """The sweep's oracle: double-double arithmetic on NumPy blocks. Internal to rotconform.
 
 For θ ≤ LARGEST_THETA and n ≤ 64, `exp` errs by under 2⁻⁸⁰·max(1, θ) in every entry, and for θ < 1 by under
-2⁻⁸⁰·θ + 2⁻¹⁰⁶⁰ off the diagonal. So does `jacobian`, with 2⁻⁷⁴. The derivatives err by under 2⁻⁶⁴·max(1, θ).
+2⁻⁸⁰·θ + 2⁻¹⁰⁶⁰ off the diagonal. So does `jacobian`, with 2⁻⁷⁴.
 """
 
-from ._arithmetic import DD, Array, embedded, exponents, matmul, near_one, normalised, squared_length, stack, where
+from ._arithmetic import (
+    DD,
+    Array,
+    embedded,
+    exponents,
+    matmul,
+    near_one,
+    normalised,
+    orthogonalised,
+    squared_length,
+    stack,
+    where,
+)
 from ._cayley import cayley
-from ._derivatives import exp_derivatives, jacobian, log, log_derivative
+from ._derivatives import jacobian, log
 from ._distance import distance
 from ._euler import from_euler
 from ._exp import LARGEST_THETA, exp
@@ -37,7 +49,6 @@ __all__ = [
     "distance",
     "embedded",
     "exp",
-    "exp_derivatives",
     "exponents",
     "from_euler",
     "from_quat",
@@ -45,12 +56,12 @@ __all__ = [
     "jacobian_inverse",
     "largest_trace",
     "log",
-    "log_derivative",
     "matmul",
     "matrix_to_pair",
     "matrix_to_quaternion",
     "near_one",
     "normalised",
+    "orthogonalised",
     "pair_to_matrix",
     "quaternion_to_matrix",
     "se_exp",

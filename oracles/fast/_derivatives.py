@@ -1,30 +1,9 @@
-"""Derivatives of exp, and the 3D logarithm with its derivative, on blocks."""
+"""The Jacobian of 3D exp, and the 3D logarithm, on blocks."""
 
-import numpy as np
-
-from ._arithmetic import DD, Array, stack, where
-from ._exp import exp, half_entries
+from ._arithmetic import DD, stack, where
+from ._exp import half_entries
 from ._quaternions import matrix_to_quaternion
 from ._trigonometry import arctan2, length, sin_cos
-
-_STEP = 2.0**-16
-
-
-def exp_derivatives(S: DD, directions: Array) -> DD:
-    """d/dt exp(S + t·E) for each of m unit directions E, with shape (N, m, n, n).
-
-    No derivative of exp along E exceeds 1, so the five-point difference errs by under h⁴/30 < 2⁻⁶⁸.
-    """
-    n = S.hi.shape[-1]
-
-    def across(step: float) -> DD:
-        ahead, behind = (
-            exp((S[:, None] + sign * step * directions).map(lambda M: M.reshape(-1, n, n))) for sign in (1, -1)
-        )
-        return ahead - behind
-
-    derivatives = (across(_STEP).scaled(8.0) - across(2 * _STEP)) / (12 * _STEP)
-    return derivatives.map(lambda M: M.reshape(len(S), len(directions), n, n))
 
 
 def jacobian(S: DD) -> DD:
@@ -40,14 +19,6 @@ def jacobian(S: DD) -> DD:
 def log(R: DD) -> DD:
     """The rotation vectors (N, 3) of 3D rotations."""
     return stack(_half_log(R), 3).scaled(2.0)
-
-
-def log_derivative(R: DD) -> DD:
-    """The inverse of the right Jacobian at log(R)."""
-    half = _half_log(R)
-    turn = length(half)
-    sine, cosine = sin_cos(turn)
-    return _about_axis(half, turn, across=turn * cosine / sine, around=DD(np.ones(len(R))), bend=1 / 3)
 
 
 def _half_log(R: DD) -> list[DD]:

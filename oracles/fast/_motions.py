@@ -41,7 +41,7 @@ def se_jacobian_inverse(twist: DD) -> DD:
     (spin, v), W = _vectors(twist), twist[:, :3, :3]
     c = _coefficients(spin)
     inverse = _inverse(W, spin, c)
-    return _blocks(inverse, -matmul(matmul(inverse, _coupling(W, spin, v, c), fine=False), inverse, fine=False))
+    return _blocks(inverse, -matmul(matmul(inverse, _coupling(W, spin, v, c)), inverse))
 
 
 def _inverse(W: DD, spin: DD, c: list[DD]) -> DD:

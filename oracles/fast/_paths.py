@@ -34,7 +34,7 @@ def slerp(R0: DD, R1: DD, t: DD, long_way: DD, rough_log: Callable[[Array], Arra
     else:
         R = orthogonalised(between)
         step = exp(_log(R, rough_log(R.hi), long_way.hi) * t[:, None, None])
-    return matmul(R0, step, fine=False)
+    return matmul(R0, step)
 
 
 def _nearest_quaternion(M: DD) -> DD:

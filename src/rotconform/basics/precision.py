@@ -19,6 +19,10 @@ class Precision:
     bits: int
     smallest_normal: float
     largest: float
+    # The largest ratio that passes.
+    limit: float = 32.0
+    # A large incoming gradient. It is the scale that PyTorch's loss scaling starts with.
+    loss_scale: float = 65536.0
 
     @property
     def epsilon(self) -> float:

@@ -8,6 +8,7 @@ import functools
 import math
 import pickle
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -50,6 +51,28 @@ class WrongShapeError(Exception):
     pass
 
 
+class Derivatives(NamedTuple):
+    """What the framework is asked for beside the value. `operations/jets.py` says how that is laid out."""
+
+    order: int
+    # Each backward pass starts from this, and its result is divided by it.
+    incoming: float = 1.0
+    # For the second order: each path's turn, and under that its shift. As bytes they are hashed only once.
+    paths: bytes = b""
+
+    @classmethod
+    def of(cls, order: int, paths: Sequence[Any], incoming: float = 1.0) -> "Derivatives":
+        if order == 1:
+            return cls(order, incoming)
+        return cls(order, incoming, np.array([np.vstack([path.turn.T, path.shift]) for path in paths]).tobytes())
+
+    def velocities(self, rows: Array) -> Array:
+        """Returns how the rows move along each path, with the paths first."""
+        size = rows.shape[-1]
+        maps = np.frombuffer(self.paths).reshape(-1, size + 1, size)
+        return np.array([rows @ one[:-1] + one[-1] for one in maps]).reshape(len(maps), *rows.shape)
+
+
 @dataclass(frozen=True)
 class Signature(Reused):
     # The shape of each argument that holds numbers, and of each array that is returned.
@@ -61,7 +84,7 @@ class Signature(Reused):
     # One case is handed over as a stack of one.
     stacked: bool = False
     as_lists: bool = False
-    differentiate: bool = False
+    derivatives: Derivatives | None = None
     # Strings that go before the numbers, and after them.
     leading: tuple[str, ...] = ()
     trailing: tuple[str, ...] = ()

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
+from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS
 from ..regimes import LARGEST_DIM
 from ..results.caveats import parse_documented
@@ -347,6 +348,12 @@ _DOCUMENTED = {
 
 def entry_of(function: str | None) -> CatalogEntry | None:
     return next((entry for entry in CATALOG.values() if any(one.target == function for one in entry.offers)), None)
+
+
+def has_tangent_gradients(library: str, setup: Setup) -> bool:
+    """True if it takes or gives elements whose gradients the library defines on the tangent space."""
+    operation = OPERATIONS[setup.operation]
+    return library == "pypose" and any(one.copies > 1 for one in (*operation.inputs(setup), *operation.outputs(setup)))
 
 
 def beyond_the_usual(name: str | None) -> list[str]:

@@ -11,7 +11,7 @@ from ..basics.protocol import FATAL
 from ..operations.coordinates import NEGATIVE_ZERO
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.trial import WRONG
-from ..regimes.everyday import INTEGER_ARRAYS, RANDOM, ROUND
+from ..regimes.everyday import INTEGER_ARRAYS, LOSS_SCALING, RANDOM, ROUND
 from ..results.finding import Case, Finding, Harm, Window
 from ..results.result import Spec
 from ..results.rotations import angle_off
@@ -95,6 +95,8 @@ class _FindingMaker:
     def _has_no_site(self, symptom: Symptom, own: Array) -> bool:
         """Whether a symptom is one finding wherever its cases lie."""
         if symptom.fault in (*FATAL, "mutation"):
+            return True
+        if (self._pool.failures.regimes[own] == LOSS_SCALING).all():
             return True
         # Few rotations can be written in integers, so they lie at places by chance.
         if symptom.fault == "exception" and (self._pool.failures.regimes[own] == INTEGER_ARRAYS).all():

@@ -3,13 +3,16 @@
 import math
 import re
 
+import numpy as np
+
 from ..basics.grades import conforms
 from ..basics.text import rough
 from ..forms.conventions import Setup
 from ..operations.coordinates import NEGATIVE_ZERO
+from ..operations.derivatives import NOUNS
 from ..operations.places import THETA, Gauge, as_seen_along, place_named
 from ..operations.registry import OPERATIONS, regimes_of
-from ..regimes.everyday import INTEGER_ARRAYS
+from ..regimes.everyday import INTEGER_ARRAYS, LOSS_SCALING
 from ..results.finding import Finding, Window, lies_in, resolution, size_text
 from ..results.rotations import answered_matrix
 from .fresh import GENERIC_ANGLES
@@ -64,6 +67,8 @@ def _harm(finding: Finding, setup: Setup) -> str:
     operation = OPERATIONS[setup.operation]
     if finding.check == "nan" and finding.worst.answer:
         value = answered_matrix(finding.worst, setup)
+        if operation.order and np.isfinite(value).all():
+            return f"its {NOUNS[operation.order]} is NaN or infinite"
         return _FAULTS["nan"] + operation.wording.not_finite_in(value)
     if finding.check in _FAULTS:
         return _FAULTS[finding.check]
@@ -81,6 +86,8 @@ def _where(finding: Finding, setup: Setup) -> str:
         return ""
     if finding.regimes == [INTEGER_ARRAYS] and finding.place is None:
         return "on arrays of integers"
+    if finding.regimes == [LOSS_SCALING]:
+        return f"when the incoming gradient is {setup.precision.loss_scale:,.0f}"
     some = "" if _is_common(finding) else "on some inputs"
     window = _window_of_the_worst(finding, setup)
     if place := place_named(setup, finding.place or ""):

@@ -8,6 +8,7 @@ import numpy as np
 from ..basics.precision import Array
 from ..oracles.fast import DD
 from .form import Form, Kind, Shapes, times
+from .paths import Path, generators, straight, turning
 from .tangents import PI_SOURCE, RADIAN
 
 
@@ -32,6 +33,12 @@ class ArrayForm(Form):
         values = rows.map(lambda numbers: numbers.reshape(len(numbers), *self.shape))
         return values.T if self.transposed else values
 
+    def labels(self, symbol: str) -> list[str]:
+        return [f"{symbol}[{k}]" for k in range(self.size)] if len(self.shape) == 1 else super().labels(symbol)
+
+    def paths(self, symbol: str) -> list[Path]:
+        return straight(self.encode(np.eye(self.size).reshape(-1, *self.shape)), self.labels(symbol))
+
     def source(self) -> list[str]:
         value = f"numbers.reshape({self.shape or (1, 1)}){'.T' if self.transposed else ''}"
         return [f"{value} * {PI_SOURCE} / 180" if self.degrees else value]
@@ -42,6 +49,9 @@ class Direction(ArrayForm):
 
     def holds(self, values: Array) -> Array:
         return np.asarray(values.any(axis=1))
+
+    def paths(self, symbol: str) -> list[Path]:
+        return turning(generators(self.size), symbol, self.size)
 
 
 DIRECTION = Kind(lambda setup: Direction("vector", (3,)))

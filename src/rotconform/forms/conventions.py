@@ -123,6 +123,12 @@ class Setup(msgspec.Struct, frozen=True):
     conventions: Conventions
     # Its inputs are whole numbers, and are handed over in arrays of integers.
     as_integers: bool = False
+    # Its gradients are taken with a large incoming one, as loss scaling gives.
+    is_scaled: bool = False
+
+    def handing(self, quality: str) -> "Setup":
+        """Returns the same, for the cases of a regime of this quality."""
+        return msgspec.structs.replace(self, as_integers=quality == "integer", is_scaled=quality == "scaled")
 
     @property
     def dtype_handed(self) -> str:

@@ -17,6 +17,7 @@ from ..basics.geometry import largest_entry
 from ..basics.precision import Array
 from ..oracles.fast import DD
 from .conventions import Setup
+from .paths import Path, straight, turning, turns_of
 
 Shapes: TypeAlias = tuple[tuple[int, ...], ...]
 
@@ -83,6 +84,15 @@ class Form(ABC):
             return [f"{symbol}[{i},{j}]" for i, j in np.ndindex(self.shapes[0])]
         return [f"number {k + 1} of {symbol}" for k in range(self.size)] if self.size > 1 else [symbol]
 
+    def paths(self, symbol: str) -> list[Path]:
+        """Returns a path for each way in which a value can change."""
+        return straight(np.eye(self.size), self.labels(symbol))
+
+    @property
+    def smooth(self) -> "Form":
+        """The form in which an answer is differentiated."""
+        return self
+
     def holds(self, values: Array) -> Array:
         """True for each value that is of this kind. The values are finite, and come from outside."""
         return np.ones(len(values), dtype=bool)
@@ -138,9 +148,8 @@ class RotationForm(Form):
         *steps, matrix = self._source()
         return [*steps, f"{matrix}.T" if self.transposed else matrix]
 
-    def velocity(self, rows: Array, generator: Array) -> Array:
-        """d/dt of the rows of R·exp(t·generator), for a form that is linear in R."""
-        return self.encode(self.decode(DD(rows)).hi @ generator)
+    def paths(self, symbol: str) -> list[Path]:
+        return turning(turns_of(self.encode, self.dim), symbol, self.dim)
 
     @abstractmethod
     def _written(self, R: Array) -> Array: ...

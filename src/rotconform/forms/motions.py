@@ -10,6 +10,7 @@ from ..basics.precision import Array
 from ..oracles.fast import DD
 from .conventions import Blocks, Pose, Setup
 from .form import Form, Kind, RotationForm, Shapes
+from .paths import Path, generators, straight, turning, turns_of
 from .rotations import ANY_ROTATION, QUATERNIONS, ROTATION, rotation_form
 from .tangents import TangentForm
 
@@ -69,6 +70,11 @@ class TwistForm(Form):
             return super().labels(symbol)
         spin, v = ([f"{name}[{k}]" for k in range(size)] for name, size in (("ω", self._spin.size), ("v", self.dim)))
         return spin + v if self.name == "twist-wv" else v + spin
+
+    def paths(self, symbol: str) -> list[Path]:
+        n, spins = self.dim, generators(self.dim)
+        twists = [bordered(spins, np.zeros((len(spins), n)), 0.0), bordered(np.zeros((n, n, n)), np.eye(n), 0.0)]
+        return straight(self.encode(np.concatenate(twists)), self.labels(symbol))
 
     def source(self) -> list[str]:
         if self.name == "skew":
@@ -150,6 +156,14 @@ class PoseForm(Form):
             return super().labels(symbol)
         rotation, t = self.rotation.labels("R"), [f"t[{k}]" for k in range(self.rotation.dim)]
         return t + rotation if self.layout == "t-quat" else rotation + t
+
+    def paths(self, symbol: str) -> list[Path]:
+        n = self.rotation.dim
+        turns = turns_of(lambda R: self.encode(bordered(R, np.zeros((len(R), n)), 1.0)), n)
+        poses = bordered(np.tile(np.eye(n), (n + 1, 1, 1)), np.eye(n + 1, n, -1), 1.0)
+        still, *shifted = self.encode(poses)[:: self.copies]
+        labels = self.labels(symbol) if self._is_a_matrix else [f"{symbol}'s {one}" for one in self.labels(symbol)]
+        return [*turning(turns, symbol, n), *straight(shifted - still, labels)]
 
     def source(self) -> list[str]:
         if not self._is_a_matrix:

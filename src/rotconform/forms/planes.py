@@ -16,6 +16,7 @@ from ..basics.precision import Array
 from ..oracles.fast import DD
 from .conventions import Setup
 from .form import Form, Shapes
+from .paths import Path, generators, straight
 
 # Its axes, ascending and counted from 0.
 Blade: TypeAlias = tuple[int, ...]
@@ -122,6 +123,9 @@ class PlanesForm(Form):
 
     def labels(self, symbol: str) -> list[str]:
         return [f"the plane {name} of {symbol}" for name in self.layout.split(",")]
+
+    def paths(self, symbol: str) -> list[Path]:
+        return straight(self.encode(generators(self.dim)), self.labels(symbol))
 
     def unlike_the_paper(self) -> list[str]:
         """Returns a phrase for each way in which the layout differs from the paper's entries."""

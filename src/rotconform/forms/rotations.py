@@ -1,15 +1,18 @@
 """The forms of a rotation."""
 
+import dataclasses
+
 import numpy as np
 
-from ..basics.geometry import bordered, entries_of
+from ..basics.geometry import bordered
 from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
 from .conventions import Setup
 from .form import Kind, RotationForm, Shapes
+from .paths import Path
 from .rotors import PairForm, RotorForm
-from .tangents import FLIP, HAT_SOURCE, TangentForm
+from .tangents import HAT_SOURCE, TangentForm
 
 # Far above any angle, and inside the fast oracle's domain.
 _WILD_ANGLE = 1e4
@@ -66,13 +69,6 @@ class AsQuaternion(RotationForm):
     def copies(self) -> int:
         return 2
 
-    def velocity(self, rows: Array, generator: Array) -> Array:
-        """Returns d/dt of the rows of R·exp(t·generator). With a generator of one plane, nothing is rounded."""
-        q, spin = self.to_wxyz(rows), entries_of(generator[None])[::-1, 0] * FLIP / 2
-        w, v = q[:, :1], q[:, 1:]
-        sign = -1 if self.transposed else 1
-        return self.from_wxyz(np.hstack([-sign * v @ spin[:, None], sign * w * spin + np.cross(v, spin)]))
-
     def labels(self, symbol: str) -> list[str]:
         return [f"the {name} of {symbol}" for name in self.name.removeprefix("quat-")]
 
@@ -117,6 +113,9 @@ class Quaternion(AsQuaternion):
     def holds(self, values: Array) -> Array:
         return np.asarray(values.any(axis=1))
 
+    def paths(self, symbol: str) -> list[Path]:
+        return AsQuaternion(self.name, self.dim).paths(symbol)
+
 
 class AsTurn(RotationForm):
     """A rotation vector, or an axis and an angle."""
@@ -128,6 +127,16 @@ class AsTurn(RotationForm):
     @property
     def shapes(self) -> Shapes:
         return self._tangent.shapes
+
+    @property
+    def smooth(self) -> "AsTurn":
+        return dataclasses.replace(self, name="rotvec")
+
+    def labels(self, symbol: str) -> list[str]:
+        return self._tangent.labels(symbol)
+
+    def paths(self, symbol: str) -> list[Path]:
+        return self._tangent.paths(symbol)
 
     def _written(self, R: Array) -> Array:
         return self._tangent.encode(TangentForm("rotvec", 3).decode(fast.log(DD(R))).hi)

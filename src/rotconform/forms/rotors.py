@@ -7,7 +7,7 @@ A 3D rotor is a 4D one that leaves the last axis alone.
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -140,6 +140,8 @@ class RotorForm(RotationForm):
     """
 
     layout: str = ""
+    # The factor is 1 + b, which can be differentiated.
+    is_signed: bool = False
 
     is_laid_out = True
 
@@ -177,6 +179,10 @@ class RotorForm(RotationForm):
     def labels(self, symbol: str) -> list[str]:
         return [f"the blade {name} of {symbol}" for name in self.layout.split(",")]
 
+    @property
+    def smooth(self) -> "RotorForm":
+        return replace(self, is_signed=True)
+
     def _written(self, R: Array) -> Array:
         left, right = fast.matrix_to_pair(fast.embedded(DD(R), 4))
         pair = DD(np.hstack([left.hi, right.hi]), np.hstack([left.lo, right.lo]))
@@ -186,7 +192,8 @@ class RotorForm(RotationForm):
         pair = fast.signed_sums(rows.map(self._layout.read), self._pair_table)
         left = pair[:, :4]
         right = pair[:, 4:]
-        off_scalar = np.abs(fast.squared_length(left).minus(fast.squared_length(right))) / 2
+        b = fast.squared_length(left).minus(fast.squared_length(right)) / 2
+        off_scalar = b if self.is_signed else np.abs(b)
         R = fast.pair_to_matrix(left, right)[:, : self.dim, : self.dim]
         return R + R.hi * off_scalar[:, None, None]
 

@@ -1,7 +1,7 @@
 """The forms of a skew-symmetric matrix."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..oracles import fast
 from ..oracles.fast import DD
 from .conventions import Setup
 from .form import Form, Kind, Shapes, times
+from .paths import Path, generators, straight, turning
 from .planes import PlanesForm
 
 RADIAN = fast.PI / 180.0
@@ -85,14 +86,26 @@ class TangentForm(Form):
         return rows.map(self._arranged)
 
     def labels(self, symbol: str) -> list[str]:
-        axis = [f"the axis's {name}" for name in "xyz"]
+        axis = [f"the {name} of {symbol}'s axis" for name in "xyz"]
         named = {
-            "rotvec": list("xyz"),
+            "rotvec": [f"the {name} of {symbol}" for name in "xyz"],
             "axis-angle": [*axis, "the angle"],
             "angle-axis": ["the angle", *axis],
             "angle": ["the angle"],
         }
         return named.get(self.name) or super().labels(symbol)
+
+    def paths(self, symbol: str) -> list[Path]:
+        if not self.has_axis:
+            return straight(self.encode(generators(self.dim)), self.labels(symbol))
+        axis, angle = (slice(0, 3), slice(3, 4)) if self.name == "axis-angle" else (slice(1, 4), slice(0, 1))
+        of_the_axis = turning(generators(3), f"{symbol}'s axis", 3)
+        (of_the_angle,) = TangentForm("angle", 2, self.degrees).paths(symbol)
+        return [*(path.within(axis, self.size) for path in of_the_axis), of_the_angle.within(angle, self.size)]
+
+    @property
+    def smooth(self) -> "TangentForm":
+        return replace(self, name="rotvec") if self.has_axis else self
 
     def holds(self, values: Array) -> Array:
         return np.asarray((values == -values.swapaxes(1, 2)).all(axis=(1, 2)))

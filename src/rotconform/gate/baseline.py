@@ -65,18 +65,18 @@ class Baseline(Struct, frozen=True):
     def coverage_for(self, subject: Subject) -> Coverage | None:
         return self.coverage_of(subject.name, (subject.function or "").rpartition(":")[0], subject.folder)
 
-    def terms_for(self, spec: Spec, *, dim_was_asked: bool, only_raises: bool) -> Terms:
-        """`only_raises` says that the function gives no answer in this dimension, which used to get no result."""
+    def terms_for(self, spec: Spec, *, dim_was_asked: bool, was_left_out: bool) -> Terms:
+        """`was_left_out` is for what used to get no result: a dimension with no answer, or an unasked derivative."""
         subject = spec.target
         coverage = self.coverage_for(subject)
         if coverage is None or (subject.function and coverage.is_new(subject.function, subject.folder)):
             return Terms(self.entry_for(spec), EDITIONS[0])
         could_grade = coverage.could_grade(spec.setup, dim_was_asked=dim_was_asked)
-        if coverage.edition < EDITIONS[0] and self._may_have_gone_unseen(spec, coverage, only_raises):
+        if coverage.edition < EDITIONS[0] and self._may_have_gone_unseen(spec, coverage, was_left_out):
             could_grade = False
         return Terms(self.entry_for(spec), coverage.edition if could_grade else 0)
 
-    def _may_have_gone_unseen(self, spec: Spec, coverage: Coverage, only_raises: bool) -> bool:
+    def _may_have_gone_unseen(self, spec: Spec, coverage: Coverage, was_left_out: bool) -> bool:
         """True if an earlier release, which recognised less, may have met this very code and had no such result."""
         subject = spec.target
         if spec.conventions.named_by:
@@ -84,7 +84,7 @@ class Baseline(Struct, frozen=True):
         place = (*spec.group[:3], spec.form)
         if any((*entry.group[:3], entry.form) == place for entry in self.entries):
             return False
-        if spec.form or only_raises:
+        if spec.form or was_left_out:
             return True
         if not subject.module:
             return False

@@ -109,6 +109,8 @@ def _editions(failures: Failures, spec: Spec) -> Array:
     by_name = {regime.name: regime for regime in regimes_of(spec.setup)}
     editions = np.array([by_name[name].edition if name in by_name else 1 for name in failures.regimes])
     operation = OPERATIONS[spec.operation]
+    for check, errors in zip(operation.checks, failures.errors.T, strict=True):
+        editions = np.maximum(editions, np.where(errors > 0, check.edition, 1))
     is_accident = np.array([bool(fault and fault.is_accident) for fault in failures.faults])
     for name in set(failures.regimes[is_accident]) & set(by_name):
         own = np.flatnonzero(is_accident & (failures.regimes == name))

@@ -12,6 +12,7 @@ from ..basics.precision import Array, Values
 from ..forms.arrays import DIRECTION
 from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
+from ..oracles.fast import DD
 from ..regimes.draws import normalised
 from ..regimes.everyday import VECTORS
 from ..regimes.pairs import apart, vector_regimes
@@ -33,6 +34,7 @@ from .domains import Domain
 from .hints import Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
+from .smoothness import Conditioning, Smoothness, side_by_side
 
 _NOT_UNIT = 1e-3
 # Beyond this angle, a failure is told by its distance from opposite.
@@ -60,6 +62,20 @@ def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
         "unit-axis": unit_axis(answer, epsilon),
     }
     return Errors(errors, turned, b)
+
+
+def _conditioning(cases: Cases, order: int) -> Conditioning:
+    a, b = (normalised(value.T) for value in cases.plain)
+    clearance = norm(a + b)
+    reach = np.minimum(1, clearance)
+    return Conditioning(1 / reach**order, clearance=clearance, reach=reach)
+
+
+def _sides(start: Cases, moved: Cases, answer: Answered, oracle: Oracle) -> tuple[DD, DD]:
+    R = answer.value
+    a, b = map(oracle.either(fast.direction, case_by_case(oracles.direction, 3, 1)), moved.values)
+    actual = side_by_side(oracle.by_entries(R, a), oracle.by_entries(R.T, R))
+    return actual, side_by_side(b, DD(np.tile(np.eye(3), (len(R), 1, 1))))
 
 
 def _between(values: Values) -> Array:
@@ -135,6 +151,7 @@ ALIGN = Operation(
     truth=None,
     errors=_errors,
     by_residual=True,
-    wording=Wording("Ra", axes="vectors a", held_against="one that takes a to b"),
+    smoothness=Smoothness(conditioning=_conditioning, sides=_sides),
+    wording=Wording("Ra", "R", axes="vectors a", held_against="one that takes a to b"),
     hints=Hints(verbs=(Term.ALIGN,)),
 )

@@ -100,6 +100,8 @@ class Answered:
     rows: Array
     # Of each array that is returned.
     forms: tuple[Form, ...]
+    # What the rows lack, for answers that were moved in double-double.
+    low_parts: Array | None = None
 
     @property
     def form(self) -> Form:
@@ -108,7 +110,7 @@ class Answered:
     @functools.cached_property
     def values(self) -> tuple[DD, ...]:
         """What the rows stand for."""
-        return decoded(self.forms, tamed(self.rows))
+        return decoded(self.forms, DD(tamed(self.rows).hi, self.low_parts))
 
     @property
     def value(self) -> DD:

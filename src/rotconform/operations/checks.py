@@ -1,7 +1,8 @@
 """What a check declares, the checks that operations share, and the measurements that those are made of."""
 
 import dataclasses
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,10 +11,12 @@ import numpy as np
 from ..basics.geometry import largest_entry, norm
 from ..basics.grades import LIMIT
 from ..basics.precision import Array
+from ..forms.conventions import Setup
 from ..forms.form import Form
+from ..oracles import fast
 from ..oracles.fast import DD
 from .cases import NOT_APPLICABLE, Answered, Cases, tamed
-from .oracle import Oracle
+from .oracle import FAST, Oracle
 
 
 class Pasted(NamedTuple):
@@ -45,6 +48,8 @@ class Check:
     is_of_a_branch: bool = False
     # An error in it turns the answer, and so may be told in degrees.
     turns_the_answer: bool = True
+    # The first edition that made it, if that is later than its operation's first.
+    edition: int = 1
 
     def but(self, **changes: Any) -> "Check":
         """Returns the same check, with some fields changed."""
@@ -187,6 +192,24 @@ def off_orthogonal(cases: Cases, oracle: Oracle, *arguments: int) -> Array:
     """u: the larger of ε and how far these arguments are from orthogonal."""
     defects = [largest_entry(gram_defect(cases.values[k], oracle)) for k in arguments]
     return np.asarray(np.maximum(cases.setup.precision.epsilon, np.max(defects, axis=0)))
+
+
+def drift(cases: Cases, forms: Sequence[Form]) -> Array:
+    """Returns u, from all the arguments that are rotations. A quaternion of another length hasn't drifted."""
+    n = cases.setup.dim
+    u = np.full(len(cases), cases.setup.precision.epsilon)
+    for form, value in zip(forms, cases.values, strict=True):
+        if form.has_objects:
+            # A quaternion q stands for |q|² times a rotation.
+            R = value[:, :n, :n] if value.hi.ndim == 3 else fast.squared_length(value)[:, None, None]
+            defect = largest_entry(gram_defect(R, FAST))
+            u = np.maximum(u, np.where(defect < 2 * NOT_UNIT, defect, 0.0))
+    return u
+
+
+def within_rounding(distance: Array, u: Array, setup: Setup) -> Array:
+    """Returns True for each angle that is so near to a special one that a conforming function may take it for that."""
+    return np.asarray(distance <= setup.precision.limit * math.pi * u)
 
 
 def axis_place(form: Form) -> slice | None:

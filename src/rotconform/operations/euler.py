@@ -47,6 +47,7 @@ from .domains import ON_ROTATIONS, Domain
 from .hints import ELEMENT_TERMS, Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
+from .smoothness import Conditioning, Smoothness
 
 _CHOICES = {"euler": SEQUENCES, "degrees": (False, True), "transposed": (False, True)}
 _MENTIONS = r"eul|rpy|ypr|hpr|roll|yaw|pitch|cardan|tait|angles|heading|\b[xyz]{3}\b|2e\b|\be2"
@@ -192,6 +193,13 @@ def _errors_to_angles(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
     return Errors(errors, actual, R)
 
 
+def _conditioning(cases: Cases, order: int) -> Conditioning:
+    lock, *_ = of_a_rotation(_sequence(cases.setup), cases.setup.dtype)
+    distance = lock.measure(cases)
+    reach = np.minimum(1, distance)
+    return Conditioning(math.pi / reach ** (order + 1), clearance=distance, reach=reach)
+
+
 _ON_ANGLES = Domain(
     takes={"e": EULER_ANGLES},
     regimes=lambda setup: euler.angle_regimes(_sequence(setup)),
@@ -242,7 +250,8 @@ TO_EULER = Operation(
     truth=the_input,
     errors=_errors_to_angles,
     by_residual=True,
-    wording=Wording("R(e)", axes=None, pasted_facts=lambda cases: {"factors": factors_of(_sequence(cases.setup))}),
+    smoothness=Smoothness(conditioning=_conditioning),
+    wording=Wording("R(e)", "e", axes=None, pasted_facts=lambda cases: {"factors": factors_of(_sequence(cases.setup))}),
     hints=Hints(
         converts=((*ELEMENT_TERMS, Term.TURN), (Term.EULER,)), only_if_mentioned=_MENTIONS, inverse=FROM_EULER.name
     ),

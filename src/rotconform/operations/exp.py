@@ -26,6 +26,7 @@ from .hints import ELEMENT_TERMS, Hints, Term
 from .laws import LAWS
 from .operation import Operation, Wording
 from .oracle import FAST, Oracle, case_by_case
+from .smoothness import Smoothness
 
 _CHECKS = (ACCURACY, SMALL_ANGLE, DRIFT, UNIT_DETERMINANT)
 EXP_WORD = r"(q|tr)?exp(m|map|onential|onent)?\d*(?! coordinates)|rodrigues"
@@ -82,6 +83,7 @@ EXP = Operation(
     checks=_CHECKS,
     truth=_exp,
     errors=lambda cases, answer, oracle: rotation_errors(cases, answer.value, _exp(cases, oracle), oracle),
+    smoothness=Smoothness(must_be_finite=lambda cases: True),
     laws=LAWS,
     wording=Wording("R"),
     hints=Hints(

@@ -70,6 +70,7 @@ FACTOR = Operation(
     errors=_errors,
     by_residual=True,
     has_truth=lambda cases: np.ones(len(cases), dtype=bool),
+    smoothness=None,
     wording=Wording("P·B·Pᵀ", pasted_facts=_pasted_facts),
     hints=Hints(only_if_mentioned="factor|schur|plane", is_alike_in_every_dim=True),
 )

@@ -32,6 +32,7 @@ from .exp import EXP, TURN_WORDS
 from .hints import ELEMENT_TERMS, Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle
+from .smoothness import Conditioning, Smoothness, side_by_side, usual_conditioning
 
 # A longer answer could lie outside the fast oracle's domain. Its length then stands for its error.
 _ABSURD = 1e15
@@ -60,6 +61,24 @@ def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
     _, unit = errors.by_check["backward-error"]
     errors.by_check["unit-axis"] = unit_axis(answer, unit)
     return errors
+
+
+def log_conditioning(cases: Cases, order: int) -> Conditioning:
+    """From 4D on, the log changes fast where two planes are both near a half turn."""
+    gap = gap_to_the_cut(cases)
+    usual = usual_conditioning(cases, order)
+    growth = usual.growth / gap ** (order + 1)
+    return usual._replace(growth=growth, clearance=math.pi - cases.angles[-1], reach=gap)
+
+
+def gap_to_the_cut(cases: Cases) -> Array:
+    """Returns min(1, 2π − φ₁ − φ₂)."""
+    return np.asarray(np.clip(math.tau - cases.angles[-2:].sum(axis=0), cases.setup.precision.epsilon, 1))
+
+
+def _sides(start: Cases, moved: Cases, answer: Answered, oracle: Oracle) -> tuple[DD, DD]:
+    S = answer.value
+    return side_by_side(oracle.exp(skew_part(S)), S.scaled(0.5)), side_by_side(moved.values[0], S.T.scaled(-0.5))
 
 
 def _polynomial(given: Values, answer: Array, degree: int) -> tuple[Array, list[Array]]:
@@ -125,7 +144,8 @@ LOG = Operation(
     truth=the_input,
     errors=_errors,
     by_residual=True,
-    wording=Wording("exp(S)"),
+    smoothness=Smoothness(conditioning=log_conditioning, sides=_sides, must_be_finite=lambda cases: True),
+    wording=Wording("exp(S)", "S"),
     hints=Hints(
         named=rf"\blog|(to|2|as) ?{TURN_WORDS}",
         word=f"{LOG_WORD}|{ANGLE_WORDS}",

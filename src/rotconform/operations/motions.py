@@ -43,9 +43,10 @@ from .directions import axes
 from .domains import Domain
 from .exp import EXP_WORD, rotation_errors
 from .hints import MATRIX_TERMS, Hints, Term
-from .log import BRANCH, LOG_WORD, SKEWNESS, log_errors, skew_part
+from .log import BRANCH, LOG_WORD, SKEWNESS, log_conditioning, log_errors, skew_part
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
+from .smoothness import Smoothness, side_by_side
 
 # Far above the rounding of float32, and far below what V(ω) does to a probe's translation.
 _COPIED_WITHIN = 1e-4
@@ -187,6 +188,13 @@ def _errors_of_log(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
     return Errors(errors | more, actual, T)
 
 
+def _sides_of_log(start: Cases, moved: Cases, answer: Answered, oracle: Oracle) -> tuple[DD, DD]:
+    given = answer.value
+    S, v = skew_part(given[:, :-1, :-1]), given[:, :-1, -1]
+    twist = DD(bordered(S.hi, v.hi, 0.0), bordered(S.lo, v.lo, 0.0))
+    return side_by_side(_se_exp(twist, oracle), given), side_by_side(moved.values[0], twist)
+
+
 def _copies_the_translation(cases: Cases, answer: DD, errors: Errors) -> bool:
     """True if its rotations are right, and its last column is that of its input."""
     moved = largest_entry((answer.hi - cases.plain[0])[:, :-1, -1]) / scaled_by_translation(cases, np.ones(1))
@@ -279,7 +287,8 @@ SE_LOG = Operation(
     truth=the_input,
     errors=_errors_of_log,
     by_residual=True,
-    wording=Wording("exp(ξ)", not_finite_in=_not_finite_in),
+    smoothness=Smoothness(conditioning=log_conditioning, sides=_sides_of_log),
+    wording=Wording("exp(ξ)", "ξ", not_finite_in=_not_finite_in),
     hints=Hints(
         named=r"\blog",
         word=LOG_WORD,

@@ -13,6 +13,7 @@ from ..basics.geometry import norm
 from ..basics.precision import Array, Values
 from ..forms.conventions import LAID_OUT, Setup
 from ..forms.form import Form, Kind, decoded
+from ..forms.paths import Path
 from ..oracles.fast import DD
 from ..regimes import LARGEST_DIM, Quality
 from .cases import Answered, ByCheck, Cases, Errors, tamed
@@ -21,8 +22,10 @@ from .coordinates import NEGATIVE_ZERO, Coordinate, Turn, angle_coordinates, qua
 from .directions import direction_named
 from .domains import Domain
 from .hints import Hints
+from .jets import paths_of
 from .laws import Law
 from .oracle import FAST, Oracle
+from .smoothness import Smoothness
 
 _REMEMBERED_SETUPS = 1 << 14
 
@@ -33,6 +36,8 @@ class Wording:
 
     # The symbol of what the first check compares.
     compared: str
+    # That of the answer, if it is another.
+    answer: str = ""
     # What the direction of its turn is called, if failures may be located by it.
     axes: str | None = "axes"
     # What to add where only one sign of a quaternion fails.
@@ -72,13 +77,18 @@ class Operation:
     by_residual: bool = False
     # True for each case on which the first check can fail.
     has_truth: Callable[[Cases], Array] = lambda cases: cases.decidable
+    # True for each row of answers that is a fault, because of a NaN or an infinity.
+    not_finite: Callable[[Cases, Array], Array] = lambda cases, answers: ~np.isfinite(answers).all(axis=1)
+    # It is None for one whose derivatives aren't graded.
+    smoothness: Smoothness | None = field(default_factory=Smoothness)
     # The conformance suite checks these too.
     laws: Mapping[str, Law] = field(default_factory=dict)
 
     wording: Wording
     hints: Hints = field(default_factory=Hints)
-    # The operation that the target itself computes, where this one grades its derivative.
+    # The operation that the target itself computes, where this one grades its derivative of some order.
     differentiates: str | None = None
+    order: int = 0
     # It draws its answers at random, so it has no inputs to search, to export or to replay.
     is_random: bool = False
 
@@ -156,8 +166,14 @@ class Operation:
 
     def answer_size(self, setup: Setup) -> int:
         size = sum(form.size for form in self.outputs(setup))
-        # A derivative follows the value, with a number for each pair of an output and an input.
-        return size * (1 + self.input_size(setup)) if self.differentiates else size
+        if not self.order:
+            return size
+        terms = len(self.paths(setup, self.order)) if self.order > 1 else 0
+        return size * (1 + self.input_size(setup) + terms)
+
+    def paths(self, setup: Setup, order: int) -> tuple[Path, ...]:
+        """Returns those along which the derivative of this order is graded."""
+        return paths_of(tuple(zip(self.domain_of(setup).takes, self.inputs(setup), strict=True)), order)
 
     def copies(self, setup: Setup) -> int:
         """How many rows one case is written as."""
@@ -262,8 +278,10 @@ class Operation:
         return entries(shape) if entries else None
 
     def measure(self, cases: Cases, answers: Array, oracle: Oracle) -> Errors:
-        """Returns the error of each answer in each check. The answers must be finite."""
-        answer = Answered(answers, self.outputs(cases.setup))
+        """Returns the error of each answer in each check. None of the answers may be `not_finite`."""
+        return self.errors_of(cases, Answered(answers, self.outputs(cases.setup)), oracle)
+
+    def errors_of(self, cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
         if self.errors:
             return self.errors(cases, answer, oracle)
         assert self.truth

@@ -29,8 +29,6 @@ class Oracle:
 
     exp: Callable[[DD], DD]
     jacobian: Callable[[DD], DD]
-    exp_derivatives: Callable[[DD, Array], DD]
-    log_derivative: Callable[[DD], DD]
     matmul: Callable[[DD, DD], DD]
 
     def by_entries(self, A: DD, B: DD) -> DD:
@@ -87,15 +85,6 @@ def _exact_jacobian(S: DD) -> DD:
     return _stacked((oracles.jacobian(M, "right", _DIGITS) for M in _skews(S)), *S.hi.shape)
 
 
-def _exact_exp_derivatives(S: DD, directions: Array) -> DD:
-    derivatives = (oracles.exp_derivative(M, E, _DIGITS) for M in _skews(S) for E in directions)
-    return _stacked(derivatives, len(S), *directions.shape)
-
-
-def _exact_log_derivative(R: DD) -> DD:
-    return _stacked((oracles.log_derivative(M, _DIGITS) for M in _fractions(R)), *R.hi.shape)
-
-
 def _exact_matmul(A: DD, B: DD) -> DD:
     first, second = (np.asarray(np.frompyfunc(_in_smallest_units, 2, 1)(M.hi, M.lo)) for M in (A, B))
     hi, lo = np.asarray(np.frompyfunc(_from_squared_units, 1, 2)(first @ second))
@@ -113,14 +102,14 @@ def _from_squared_units(count: int) -> tuple[float, float]:
     return hi, (count - (_in_smallest_units(hi) << _POINT)) / _SQUARED_UNITS_IN_ONE
 
 
-def _within_domain(quick: Callable[..., DD], exact: Callable[..., DD]) -> Callable[..., DD]:
-    def evaluate(S: DD, *more: Array) -> DD:
+def _within_domain(quick: Callable[[DD], DD], exact: Callable[[DD], DD]) -> Callable[[DD], DD]:
+    def evaluate(S: DD) -> DD:
         bound = fast.LARGEST_THETA / S.hi.shape[-1]
         if S.hi.max(initial=0.0) <= bound:
-            return quick(S, *more)
+            return quick(S)
         outside = largest_entry(S.hi) > bound
-        values = quick(S.scaled(~outside[:, None, None]), *more)
-        values[outside] = exact(S[outside], *more)
+        values = quick(S.scaled(~outside[:, None, None]))
+        values[outside] = exact(S[outside])
         return values
 
     return evaluate
@@ -139,12 +128,10 @@ def _remembered(function: Callable[..., DD], *keys: tuple[tuple[int, ...], bytes
     return function(*(DD(*(np.frombuffer(part).reshape(shape).copy() for part in parts)) for shape, *parts in keys))
 
 
-EXACT = Oracle(_exact_exp, _exact_jacobian, _exact_exp_derivatives, _exact_log_derivative, _exact_matmul)
+EXACT = Oracle(_exact_exp, _exact_jacobian, _exact_matmul)
 FAST = Oracle(
     _within_domain(fast.exp, EXACT.exp),
     _within_domain(fast.jacobian, EXACT.jacobian),
-    _within_domain(fast.exp_derivatives, EXACT.exp_derivatives),
-    fast.log_derivative,
     lambda A, B: fast.matmul(A, B, fine=False),
 )
 # Thousands of guesses at conventions share a few short stacks of inputs.

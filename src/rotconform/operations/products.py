@@ -58,6 +58,7 @@ from .domains import ON_ROTATIONS, Domain
 from .hints import Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle
+from .smoothness import Conditioning, Smoothness, usual_conditioning
 
 _ROTATIONS = (DECODED, EXPECTED, "actual, expected = actual[:{n}, :{n}], expected[:{n}, :{n}]")
 _GATING = (ACCURACY.but(pasted=Pasted(_ROTATIONS, EVERYWHERE)), TRANSLATION, LAST_ROW)
@@ -167,6 +168,14 @@ def _element(cases: Cases, place: int, oracle: Oracle) -> _Element:
     defect = largest_entry(gram_defect(matrix[:, :n, :n], oracle))
     shift = norm(value.hi[:, :n, n].T) if cases.setup.conventions.pose else np.zeros(len(cases))
     return _Element(matrix, stretch, np.maximum(cases.setup.precision.epsilon, defect), shift)
+
+
+def _conditioning(cases: Cases, order: int) -> Conditioning:
+    """The answer to quaternions that aren't unit may be as long as they are, or as their reciprocal."""
+    usual = usual_conditioning(cases, order)
+    stretches = [_stretch(cases.setup, value).hi[:, 0, 0] for value in cases.values if value.hi.ndim == 3]
+    stretch = np.prod(stretches, axis=0)
+    return usual._replace(scale=usual.scale * np.maximum(stretch, 1 / stretch))
 
 
 def _nearest_multiple(actual: DD, normalised: DD, factors: list[DD]) -> tuple[DD, Array]:
@@ -308,6 +317,7 @@ COMPOSE = Operation(
     checks=(*_GATING, DRIFT.but(pasted=Pasted((f"{DECODED}[:{{n}}, :{{n}}]",), GRAM)), UNIT_AXIS),
     truth=_product,
     errors=_errors_of_a_product,
+    smoothness=Smoothness(conditioning=_conditioning),
     wording=Wording("R"),
     hints=Hints(
         verbs=(Term.MULTIPLY,),
@@ -334,6 +344,7 @@ INVERT = Operation(
     checks=(*_GATING, UNIT_AXIS),
     truth=lambda cases, oracle: _inverse(_element(cases, 0, oracle), cases.setup, oracle),
     errors=_errors_of_an_inverse,
+    smoothness=Smoothness(conditioning=_conditioning),
     wording=Wording("R"),
     hints=Hints(
         verbs=(Term.INVERT,),
@@ -366,6 +377,7 @@ APPLY = Operation(
     ),
     truth=lambda cases, oracle: _turned(_element(cases, 0, oracle), cases, oracle),
     errors=_errors_of_a_vector,
+    smoothness=Smoothness(conditioning=_conditioning),
     wording=Wording("Rx"),
     hints=Hints(
         verbs=(Term.ROTATE, Term.APPLY),

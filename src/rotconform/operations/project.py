@@ -12,6 +12,7 @@ from ..basics.precision import Array, Values
 from ..forms.arrays import MATRIX
 from ..forms.rotations import ANY_ROTATION
 from ..oracles import fast
+from ..oracles.fast import DD
 from ..regimes.everyday import MATRICES
 from ..regimes.matrices import LARGEST_SCALE, LEAST_SCALE, matrix_regimes
 from .cases import Answered, ByCheck, Cases, Errors
@@ -33,6 +34,7 @@ from .domains import Domain
 from .hints import Hints, Term
 from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
+from .smoothness import Conditioning, Smoothness, side_by_side
 
 _PRODUCT = (DECODED, "A = actual.T @ {given}.reshape({n}, {n})")
 
@@ -57,6 +59,21 @@ def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
     }
     actual, expected = (part.map(lambda x: np.ldexp(x, exponent)[:, None, None]) for part in (mean, best))
     return Errors(errors, actual, expected)
+
+
+def _conditioning(cases: Cases, order: int) -> Conditioning:
+    _, values, _ = _decomposed(cases.plain[0])
+    size = np.where(values[:, 0] > 0, values[:, 0], 1.0)
+    gap = (values[:, -2] + values[:, -1]) / size
+    return Conditioning(cases.setup.dim / np.minimum(1, gap) ** (order + 1), size**-order, gap, gap * size)
+
+
+def _sides(start: Cases, moved: Cases, answer: Answered, oracle: Oracle) -> tuple[DD, DD]:
+    """RᵀM stays symmetric, and R orthogonal. The trace is flat about its maximum, and would show nothing."""
+    R = answer.value
+    A = oracle.by_entries(R.T, moved.values[0] / (2 * _largest_singular_value(start))[:, None, None])
+    identity = DD(np.tile(np.eye(start.setup.dim), (len(R), 1, 1)))
+    return side_by_side(A, oracle.by_entries(R.T, R)), side_by_side(A.T, identity)
 
 
 def _ordinary(dim: int, angles: Array) -> Values:
@@ -167,6 +184,7 @@ PROJECT = Operation(
     truth=None,
     errors=_errors,
     by_residual=True,
-    wording=Wording("tr(RᵀM)/n", held_against="the nearest rotation"),
+    smoothness=Smoothness(conditioning=_conditioning, sides=_sides),
+    wording=Wording("tr(RᵀM)/n", "R", held_against="the nearest rotation"),
     hints=Hints(verbs=(Term.PROJECT,), is_a_by_product=True, is_alike_in_every_dim=True),
 )

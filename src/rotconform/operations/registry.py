@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..basics.precision import Array, Dtype, Values
-from ..basics.protocol import Signature
+from ..basics.protocol import Derivatives, Signature
 from ..basics.route import CUTS, Builder, Reader, Route, Shapes, Space, parse_keyword
 from ..forms.conventions import Conventions, Setup, with_role
 from ..forms.form import Form, size_of
@@ -21,7 +21,6 @@ from . import (
     euler,
     exp,
     factor,
-    gradients,
     jacobians,
     log,
     motions,
@@ -31,6 +30,7 @@ from . import (
     sample,
     slerp,
 )
+from .derivatives import SUFFIXES, derivative_of
 from .hints import Term
 from .operation import Operation
 
@@ -39,8 +39,6 @@ _DECLARED = (
     log.LOG,
     factor.FACTOR,
     jacobians.JACOBIAN,
-    gradients.EXP_GRAD,
-    gradients.LOG_GRAD,
     quaternions.TO_QUAT,
     quaternions.FROM_QUAT,
     euler.TO_EULER,
@@ -61,7 +59,9 @@ _DECLARED = (
     sample.SAMPLE,
 )
 
-OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _DECLARED}
+_DERIVATIVES = [derivative_of(one, order) for order in SUFFIXES for one in _DECLARED if one.smoothness]
+
+OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in (*_DECLARED, *_DERIVATIVES)}
 # Those that probing recognises by their answers: neither the derivative of another, nor random.
 PLAIN_OPERATIONS = [
     name for name, operation in OPERATIONS.items() if not (operation.differentiates or operation.is_random)
@@ -103,6 +103,11 @@ def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> S
     return Setup(name, dim, dtype, Conventions(**(usual | meant)))
 
 
+def value_of(name: str) -> str:
+    """Returns the name of the operation that a target computes when it is graded in this one."""
+    return (name in OPERATIONS and OPERATIONS[name].differentiates) or name
+
+
 def with_verb(verb: Term) -> str:
     """Returns the name of the operation that a verb in a function's name stands for."""
     return next(name for name, operation in OPERATIONS.items() if verb in operation.hints.verbs)
@@ -110,7 +115,8 @@ def with_verb(verb: Term) -> str:
 
 def is_of_the_rotation(check: str) -> bool:
     """True unless an error in the check of this name leaves the answer's rotation as it is."""
-    return all(one.turns_the_answer for operation in _DECLARED for one in operation.checks if one.name == check)
+    checks = (one for operation in OPERATIONS.values() for one in operation.checks if one.name == check)
+    return all(one.turns_the_answer for one in checks)
 
 
 def is_of_a_branch(check: str) -> bool:
@@ -143,8 +149,8 @@ def command_environment(setup: Setup) -> dict[str, str]:
 @functools.cache
 def regime_names() -> frozenset[str]:
     """Returns the names in every operation and dimension. Above 5D there are no others."""
-    setups = [usual_setup(name, dim) for name, operation in OPERATIONS.items() for dim in operation.dims[:4]]
-    return frozenset(regime.name for setup in setups for regime in regimes_of(setup))
+    setups = [usual_setup(operation.name, dim) for operation in _DECLARED for dim in operation.dims[:4]]
+    return frozenset([everyday.LOSS_SCALING, *(regime.name for setup in setups for regime in regimes_of(setup))])
 
 
 @functools.lru_cache(maxsize=1 << 14)
@@ -164,7 +170,7 @@ def signature_of(setup: Setup) -> Signature:
         framework=conventions.framework,
         stacked=cut.stacked,
         as_lists=cut.as_lists,
-        differentiate=operation.differentiates is not None,
+        derivatives=_derivatives(operation, setup),
         leading=leading,
         trailing=trailing,
         keywords=tuple(map(parse_keyword, filter(None, [*conventions.keywords, conventions.named_by]))),
@@ -179,6 +185,13 @@ def signature_of(setup: Setup) -> Signature:
             base_size=setup.dim if conventions.base else 0,
         ),
     )
+
+
+def _derivatives(operation: Operation, setup: Setup) -> Derivatives | None:
+    if not operation.order:
+        return None
+    incoming = setup.precision.loss_scale if setup.is_scaled else 1.0
+    return Derivatives.of(operation.order, operation.paths(setup, operation.order), incoming)
 
 
 def _buffer_shape(outputs: Shapes, *, joined: bool) -> tuple[int, ...]:
@@ -228,7 +241,13 @@ def regimes_of(setup: Setup) -> tuple[Regime, ...]:
     if operation.copies(setup) > 1:
         near_the_identity = next(own[name] for name in _NEAR_THE_IDENTITY if name in own)
         found.append(everyday.long_quaternion_regime(near_the_identity))
-    if setup.conventions.framework == "numpy" and (whole := _whole_numbers(operation, setup, inputs)):
+    if operation.order == 1:
+        found.append(everyday.loss_scaling_regime(inputs))
+    if (
+        setup.conventions.framework == "numpy"
+        and not operation.order
+        and (whole := _whole_numbers(operation, setup, inputs))
+    ):
         found.append(everyday.integer_regime(whole))
     return tuple(sorted(found, key=lambda regime: not regime.core))
 

@@ -63,6 +63,7 @@ SAMPLE = Operation(
     checks=(Check("draw", None, entries=every_entry), Check("uniformity", None)),
     truth=None,
     errors=_errors,
+    smoothness=None,
     wording=Wording("R"),
     hints=Hints(verbs=(Term.DRAW,)),
     is_random=True,

@@ -10,14 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import oracles, reference
 from ..basics.geometry import generic_skews, largest_entry, norm
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..forms.arrays import NUMBER
 from ..forms.form import Form
 from ..forms.rotations import ANY_ROTATION
-from ..oracles import fast
 from ..oracles.fast import DD
 from ..regimes.everyday import PATHS
 from ..regimes.pairs import path_regimes
@@ -45,10 +43,12 @@ from .coordinates import (
     powers_of,
     twice_the_skew_part,
 )
-from .distance import ON_PAIRS, true_distance
+from .distance import ON_PAIRS, continued_path, true_distance, true_path
 from .hints import Hints, Term
+from .log import gap_to_the_cut
 from .operation import Operation, Wording
-from .oracle import FAST, Oracle, case_by_case
+from .oracle import FAST, Oracle
+from .smoothness import Conditioning, Smoothness
 
 # Values of t that are inside [0, 1] and outside it, and far from anything special.
 _INSIDE = 0.37
@@ -128,7 +128,7 @@ def _truth(cases: Cases, oracle: Oracle) -> DD:
 def _pasted_facts(cases: Cases) -> dict[str, object]:
     winding = _winding(cases, FAST)
     start, end, t = cases.values
-    both_ways = [_fast_slerp(start, end, t, DD(np.array([way]))).hi[0].tolist() for way in (0.0, 1.0)]
+    both_ways = [true_path(FAST, start, end, t, np.array([is_long])).hi[0].tolist() for is_long in (False, True)]
     shares = np.array([t.hi[0], 1 - t.hi[0]])
     return {
         "other_ways": "".join(f", exact({way})" for way in both_ways if winding.is_tied[-1, 0]),
@@ -163,15 +163,19 @@ def _sign_agreement(cases: Cases, form: Form) -> Array:
     return np.asarray((start * end).sum(axis=1))
 
 
-def _fast_slerp(start: DD, end: DD, t: DD, long_way: DD) -> DD:
-    return fast.slerp(start, end, t, long_way, reference.log)
-
-
 def _paths(cases: Cases, chosen: Array, is_long: Array, oracle: Oracle) -> DD:
-    n = cases.setup.dim
-    slerp = oracle.either(_fast_slerp, case_by_case(oracles.slerp, n, n))
     start, end, t = (value[chosen] for value in cases.values)
-    return slerp(start, end, t, DD(1.0 * is_long))
+    return true_path(oracle, start, end, t, is_long)
+
+
+def _conditioning(cases: Cases, order: int) -> Conditioning:
+    gap = gap_to_the_cut(cases)
+    stretch = np.maximum(1, cases.theta) * np.maximum(1, np.abs(cases.plain[2])) / gap
+    return Conditioning(stretch ** (order + 1), clearance=math.pi - cases.angles[-1], reach=gap)
+
+
+def _sides(start: Cases, moved: Cases, answer: Answered, oracle: Oracle) -> tuple[DD, DD]:
+    return answer.value, continued_path(start, moved, moved.values[2], oracle)
 
 
 def _nearest_path(cases: Cases, winding: _Winding, actual: DD, oracle: Oracle) -> DD:
@@ -258,6 +262,7 @@ SLERP = Operation(
     ),
     truth=_truth,
     errors=_errors,
+    smoothness=Smoothness(conditioning=_conditioning, sides=_sides),
     has_truth=lambda cases: _winding(cases, FAST).have_truth,
     wording=Wording(
         "R",

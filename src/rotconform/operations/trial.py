@@ -88,7 +88,9 @@ class Trial:
 def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: bool = False) -> Trial:
     faults, rows = dict(answers.faults), answers.rows
     if not np.isfinite(rows).all():
-        for k in np.flatnonzero(~np.isfinite(rows).all(axis=1)).tolist():
+        with np.errstate(all="ignore"):
+            is_a_fault = OPERATIONS[cases.setup.operation].not_finite(cases, rows)
+        for k in np.flatnonzero(is_a_fault).tolist():
             faults.setdefault(k, _NOT_FINITE)
     # The fast oracle runs along the cases for small n, so that is how they should lie in memory.
     sound = np.array(rows, order="F" if cases.setup.dim <= 4 else "C")

@@ -55,6 +55,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     answers: str | None = None
     vectors: str | None = None
     op: tuple[str, ...] = ()
+    derivatives: int | None = None
     dim: tuple[int, ...] = ()
     dtype: tuple[Dtype, ...] = ()
     tangent: Tangent | None = None
@@ -157,9 +158,18 @@ FLAGS = {
     "vectors": Flag(str, "The JSON or CSV from `rotconform vectors` that --answers answers.", metavar="FILE"),
     "op": Flag(
         str,
-        f"The operation to grade, or {ALL}. Default: detected from the answers, or a listed name's usual ones.",
+        "The operation to grade. Default: detected from the answers, or a listed name's usual ones. One of "
+        f"{', '.join(name for name, one in OPERATIONS.items() if not one.order)} or {ALL}. "
+        "NAME-grad and NAME-hessian are its derivatives.",
         (*OPERATIONS, ALL),
         many=True,
+        metavar="NAME",
+    ),
+    "derivatives": Flag(
+        int,
+        f"Also grade PyTorch's or JAX's derivatives up to this order. Default: 1 for a module or --op {ALL}, else 0.",
+        span=(0, 2),
+        metavar="N",
     ),
     "dim": Flag(int, "Default: those from 2 to 6 that work.", many=True, span=(2, LARGEST_DIM), metavar="N"),
     "dtype": Flag(str, "Default: float64, or float32 if that comes back.", get_args(Dtype), many=True),

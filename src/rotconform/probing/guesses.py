@@ -10,7 +10,7 @@ import numpy as np
 from ..basics.precision import Array
 from ..basics.protocol import FATAL, Answers, FaultKind
 from ..forms.conventions import Framework, Naming, Setup
-from ..operations.registry import OPERATIONS, command_environment, signature_of
+from ..operations.registry import command_environment, signature_of
 from ..oracles._sequences import SEQUENCES
 from ..results.caveats import Remark
 from ..targets.connection import Connection
@@ -148,7 +148,7 @@ class Guesser:
         return guess
 
     def _stacked(self, setup: Setup) -> Guess:
-        if not self.target.takes_arguments or OPERATIONS[setup.operation].differentiates:
+        if not self.target.takes_arguments:
             return self._ordinary(setup, True)
         rows = rows_at(setup, stacks.ANGLES)
         tried = stacks.try_stacks(lambda stack: self.answers(setup, stack, None), rows, setup.dim)
@@ -168,7 +168,7 @@ class Guesser:
             order = np.concatenate([order[:done], order[done:][::-1]])
             answers = _joined(answers, self.answers(setup, all_rows[order[done:]], batched))
         guess = Guess(setup, batched, answers, all_rows[order[: len(answers.rows)]])
-        if guess.answered and not OPERATIONS[setup.operation].differentiates:
+        if guess.answered:
             guess.fit = fit_of(setup, guess.rows, answers.rows)
         if guess.matched:
             self._safe[[order[k] for k, fault in answers.faults.items() if fault.kind in FATAL]] = False

@@ -57,11 +57,9 @@ def probe(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Opt
     if absent or not probed:
         tried = [guess for guess in guesser.made if not absent or guess.setup.dim == absent[0]]
         raise GradingError(messages.failure(name, op, tried, takes_arguments=target.takes_arguments))
-    if computed:
-        return [_as_a_gradient(guesser, op, one) for one in probed]
     if probed[0].setup.conventions.euler and not pins.euler and not probed[0].stuck:
-        return [one for form in probed for one in _with_other_sequences(guesser, form)]
-    return probed
+        probed = [one for form in probed for one in _with_other_sequences(guesser, form)]
+    return [_as_a_derivative(op, one) for one in probed] if computed else probed
 
 
 def offered(target: Connection, name: str, dtype: Dtype | None, pins: Options) -> list[str]:
@@ -145,15 +143,13 @@ def _refuse_a_lookalike(name: str, op: str, tried: list[Guess]) -> None:
         raise GradingError(f"{name} is {other}. That is a different function from {op}, so it has no grade.")
 
 
-def _as_a_gradient(guesser: Guesser, op: str, one: Probed) -> Probed:
+def _as_a_derivative(op: str, one: Probed) -> Probed:
     one.setup = replace(one.setup, operation=op)
     one.fits_as = one.fits_as and replace(one.fits_as, operation=op)
-    conventions = one.setup.conventions
-    if conventions.framework == "numpy":
+    if one.setup.conventions.framework == "numpy":
         raise GradingError(f"{op} needs a function that PyTorch or JAX can differentiate.")
-    guess = guesser.make(one.setup, conventions.call_modes[0])
-    if guess.fault_kind in ("exception", "shape"):
-        raise GradingError(f"{conventions.framework} can't differentiate it: it {guess.summary}")
+    if objection := OPERATIONS[op].objection(one.setup):
+        raise GradingError(f"{objection}.")
     return one
 
 

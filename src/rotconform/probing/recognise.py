@@ -103,7 +103,7 @@ class Recogniser:
 
     def _may_be_read(self, attempt: Attempt) -> bool:
         way = attempt.way
-        return self.target.takes_arguments and not (way.read or way.batched or self.question.needs_gradients)
+        return self.target.takes_arguments and not (way.read or way.batched)
 
     def _probe_those_answered(self, possible: list[Attempt]) -> None:
         claimed = [one for one in possible if one.pattern.op in self.question.claimed]
@@ -161,7 +161,11 @@ class Recogniser:
             if few_sequences and setup.conventions.euler not in COMMONEST:
                 continue
             guess = self.guesser.make(attempt.way._replace(read=reader).of(setup), attempt.way.batched)
-            if self.question.needs_gradients and not guess.answers.framework == guess.framework != "numpy":
+            if (
+                self.question.needs_gradients
+                and guess.answers.framework == "numpy"
+                and not guess.setup.conventions.read
+            ):
                 continue
             self.scored.append(guess)
             if (laid_out := best_layout(self.guesser, guess, self.question.pins)) is not guess:

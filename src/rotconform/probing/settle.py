@@ -11,7 +11,7 @@ from ..basics.precision import PRECISIONS
 from ..basics.protocol import FATAL
 from ..basics.route import CUTS
 from ..forms.conventions import Calls, Setup
-from ..operations.registry import OPERATIONS, regimes_of, signature_of
+from ..operations.registry import OPERATIONS, regimes_of, signature_of, value_of
 from ..operations.trial import check
 from ..results.caveats import Caveat, Remark
 from ..targets.connection import Connection
@@ -216,6 +216,7 @@ class Settler:
 
 def fits(target: Connection, setup: Setup) -> bool:
     """True if it is right on ordinary inputs: for q and −q, in each of its ways of calling, and in its dtype."""
+    setup = replace(setup, operation=value_of(setup.operation))
     for batched in setup.conventions.call_modes:
         if not is_right(target, setup, batched=batched):
             return False

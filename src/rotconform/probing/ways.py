@@ -73,7 +73,7 @@ class Enumerator:
 
         These come last, since code for 3D quaternions takes a pair of them for a stack of two.
         """
-        if not self._question.may_be_of_4d or self._question.needs_gradients:
+        if not self._question.may_be_of_4d:
             return
         dims = self._pins.dim or USUAL_DIMS
         ops = self._question.ops
@@ -108,7 +108,7 @@ class Enumerator:
     def _kinds(self) -> list["_FamiliesOf"]:
         if not self._target.takes_arguments:
             return [self._plain]
-        if self._pins.build or self._pins.space or self._question.needs_gradients:
+        if self._pins.build or self._pins.space:
             return [self._plain, self._cut_rarely]
         if not self._traits.is_method:
             return [self._plain, self._cut_rarely, self._with_objects, self._with_outputs, self._with_vectors]
@@ -138,8 +138,7 @@ class Enumerator:
 
     def _cut_rarely(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         yield AttemptGroup(own, way, _RARE_CUTS, self._modes())
-        if not self._question.needs_gradients:
-            yield from self._from_a_base(own, way)
+        yield from self._from_a_base(own, way)
 
     def _from_a_base(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         # Much else is an exp when it is given the identity, as a function that turns points is.

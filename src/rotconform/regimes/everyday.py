@@ -21,7 +21,9 @@ RANDOM = "random"
 ROUND = "round"
 INTEGER_ARRAYS = "integer-arrays"
 LONG_QUATERNION = "long-quaternion"
+LOSS_SCALING = "loss-scaling"
 _EDITION = 3
+_EDITION_OF_LOSS_SCALING = 4
 # A random matrix is a rotation with noise of this size in each entry.
 _NOISE = 0.1
 
@@ -38,6 +40,12 @@ class Everyday:
 
 def random_regime(everyday: Everyday) -> Regime:
     return Regime(RANDOM, "any direction, and any angle up to π", everyday.random, edition=_EDITION, is_climbed=False)
+
+
+def loss_scaling_regime(everyday: Everyday) -> Regime:
+    about = "random inputs, and a large incoming gradient, as loss scaling gives"
+    edition = _EDITION_OF_LOSS_SCALING
+    return Regime(LOSS_SCALING, about, everyday.random, quality="scaled", edition=edition, is_climbed=False)
 
 
 def round_regime(everyday: Everyday, dim: int) -> Regime:

@@ -13,8 +13,8 @@ from ..basics.precision import PRECISIONS, Array, Precision, Values
 from .draws import Draws, hashed
 
 # How far a rotation may be from orthogonal: correctly rounded, a few ε, or so far that it may be refused. Or the
-# inputs are exact, and are handed over as integers, which may be refused too.
-Quality: TypeAlias = Literal["rounded", "drifted", "noisy", "integer"]
+# inputs are exact, and are handed over as integers, which may be refused too. Or the incoming gradient is scaled.
+Quality: TypeAlias = Literal["rounded", "drifted", "noisy", "integer", "scaled"]
 
 CORE_THETA = 100.0
 LARGEST_DIM = 64

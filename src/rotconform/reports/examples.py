@@ -7,7 +7,8 @@ from ..basics.text import plain, rough
 from ..forms.arrays import DIRECTION, MATRIX
 from ..forms.conventions import Setup
 from ..forms.form import Form
-from ..operations.registry import OPERATIONS, is_of_a_branch, is_of_the_rotation
+from ..operations.registry import OPERATIONS, is_of_a_branch, is_of_the_rotation, value_of
+from ..operations.slopes import derivative_text
 from ..operations.trial import WRONG
 from ..results.finding import Case, Comparison, degrees_text
 from ..results.rotations import angle_off, answered_matrix, compared_rotations
@@ -16,11 +17,12 @@ from .spoken import number_text, rotation_text, value_text
 
 def call_text(arguments: list[float], setup: Setup) -> str:
     forms = OPERATIONS[setup.operation].inputs(setup)
-    return f"{setup.operation}({_values_text(forms, np.array(arguments), setup)})"
+    return f"{value_of(setup.operation)}({_values_text(forms, np.array(arguments), setup)})"
 
 
 def example_text(case: Case, setup: Setup) -> str:
-    return f"{call_text(case.arguments, setup)} {outcome_text(case, setup)}"
+    colon = ":" if OPERATIONS[setup.operation].order else ""
+    return f"{call_text(case.arguments, setup)}{colon} {outcome_text(case, setup)}"
 
 
 def outcome_text(case: Case, setup: Setup) -> str:
@@ -37,6 +39,8 @@ def _values_text(forms: tuple[Form, ...], row: Array, setup: Setup, *, is_answer
 
 def _outcome(case: Case, setup: Setup) -> str:
     comparison = case.comparison
+    if OPERATIONS[setup.operation].order and case.answer and case.check not in ("mutation", "complex"):
+        return derivative_text(setup, np.array(case.arguments), np.array(case.answer, dtype=float), case.check)
     if case.is_fault or comparison is None or comparison.error is None:
         return case.message
     operation = OPERATIONS[setup.operation]

@@ -15,11 +15,14 @@ from ..calls.source import CONVERTED, code_names, keyword_arguments
 from ..calls.ways import lines_of
 from ..forms.form import Shapes
 from ..operations.checks import axis_place
+from ..operations.derivatives import VALUE
 from ..operations.registry import OPERATIONS, signature_of
-from ..regimes.everyday import INTEGER_ARRAYS
+from ..operations.slopes import wrong_slope
+from ..regimes.everyday import INTEGER_ARRAYS, LOSS_SCALING
 from ..results.finding import Case, Handover
 from ..results.result import Result
 from . import snippet_parts as parts
+from .snippet_derivative import derivative_lines, slope_lines
 from .snippet_function import detached, function_source
 
 # No rounding, even in float32, is as large as this share of an answer.
@@ -45,6 +48,8 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
     if case.comparison is None or result.target.answers is not None:
         return None
     operation = OPERATIONS[result.operation]
+    if operation.order:
+        return _test_of_a_derivative(result, case, regime)
     check = operation.check_names[0] if case.ratio is None else case.check
     setup = replace(result.setup, as_integers=regime == INTEGER_ARRAYS)
     body = [*_call(result, signature_of(setup), case), "assert np.isfinite(answer).all()"]
@@ -63,6 +68,23 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
     imports = [*(["from decimal import Decimal"] if helpers else []), "import numpy as np", *imports]
     test = f"def {name}():\n" + textwrap.indent("\n".join(body), "    ")
     return "\n\n\n".join(filter(None, ["\n".join(imports), definition, *helpers, test])) + "\n"
+
+
+def _test_of_a_derivative(result: Result, case: Case, regime: str) -> str | None:
+    """None where it is the value that is wrong, which the value's own operation has a test for."""
+    if case.check == VALUE.name:
+        return None
+    signature = signature_of(replace(result.setup, is_scaled=regime == LOSS_SCALING))
+    numbers, place = _numbers(case, batched=case.batched)
+    index = f"[{place}]" if case.batched else ""
+    body = derivative_lines(signature, numbers, _call_text(signature, batched=case.batched, of="x[None]"), index)
+    answer = np.array(case.answer or [], dtype=float)
+    slope = wrong_slope(result.setup, np.array(case.arguments), answer, case.check) if len(answer) else None
+    body += slope_lines(result.setup, slope, index) if slope else []
+    imports, definition = function_source(result)
+    imports += ["import numpy as np"] if "np." in definition else []
+    test = f"def {_name_of_a_test(result, regime)}():\n" + textwrap.indent("\n".join(body), "    ")
+    return "\n\n\n".join(filter(None, ["\n".join(imports), definition, test])) + "\n"
 
 
 def _test_of_a_way(result: Result, case: Case, handover: Handover) -> str:
@@ -95,43 +117,41 @@ def _name_of_a_test(result: Result, subject: str) -> str:
     return re.sub(r"\W", "_", f"test_{result.key[1]}_{result.dim}d_{result.dtype}_{subject}", flags=re.ASCII)
 
 
-def _call(result: Result, signature: Signature, case: Case) -> list[str]:
-    framework = result.conventions.framework
-    batched = case.batched and result.target.command is None
-    count = case.batch_length or 2
+def _numbers(case: Case, *, batched: bool) -> tuple[str, int]:
+    """Returns the source of the row or the stack that the target gets, and the case's place in a stack."""
+    own = f"[{exact_list(case.arguments)}]"
+    if not batched:
+        return own, 0
     # In a batch, the rows before it are its company. Otherwise they are earlier calls.
-    before = case.before or []
-    is_last_of_a_batch = batched and bool(before)
-    place = -1 if is_last_of_a_batch else 0
-    if is_last_of_a_batch:
-        count = len(before) + 1
-        numbers = "[" + ",\n    ".join(f"[{exact_list(row)}]" for row in [*before, case.arguments]) + "]"
-    elif not batched:
-        numbers = f"[{exact_list(case.arguments)}]"
-    elif case.batch_length:
-        numbers = f"[[{exact_list(case.arguments)}]] * {count}"
-    else:
-        numbers = f"[[{exact_list(case.arguments)}],\n    [{exact_list(case.beside or case.arguments)}]]"
-    lines = [f"given = np.array({numbers}, dtype=np.{signature.dtype})", "x = given.copy()"]
-    lines += ["x = x[None]"] if signature.stacked else []
-    arguments = _arguments(signature.inputs, stacked=batched or signature.stacked)
+    if case.before:
+        return "[" + ",\n    ".join(f"[{exact_list(row)}]" for row in [*case.before, case.arguments]) + "]", -1
+    if case.batch_length:
+        return f"[{own}] * {case.batch_length}", 0
+    return f"[{own},\n    [{exact_list(case.beside or case.arguments)}]]", 0
+
+
+def _call_text(signature: Signature, *, batched: bool, of: str = "x") -> str:
+    """Returns the call on `x`. A function that takes only stacks is called on the expression `of`."""
+    arguments = _arguments(signature.inputs, of if signature.stacked else "x", stacked=batched or signature.stacked)
     if signature.as_lists:
         arguments = f"*(part.tolist() for part in [{arguments}])"
     arguments = ", ".join([*map(ascii, signature.leading), arguments, *map(ascii, signature.trailing)])
     # A wrapper passes them on itself.
     arguments = ", ".join([arguments, *(keyword_arguments(signature) if signature.route.is_plain else ())])
+    return f"{'function' if signature.route.is_plain else 'call'}({arguments})"
+
+
+def _call(result: Result, signature: Signature, case: Case) -> list[str]:
+    framework = result.conventions.framework
+    batched = case.batched and result.target.command is None
+    is_last_of_a_batch = batched and bool(case.before)
+    count = len(case.before or []) + 1 if is_last_of_a_batch else case.batch_length or 2
+    numbers, place = _numbers(case, batched=batched)
+    lines = [f"given = np.array({numbers}, dtype=np.{signature.dtype})", "x = given.copy()"]
+    lines += ["x = x[None]"] if signature.stacked else []
     lead, first = (f"{count}, ", f"[{place}]") if batched else ("", "")
     array = CONVERTED[framework].format("x")
-    if signature.differentiate:
-        flat = f"flat = lambda x: function({arguments}).reshape({lead}-1){first}"
-        jacobian = "torch.autograd.functional.jacobian(flat, x)" if framework == "torch" else "jax.jacrev(flat)(x)"
-        return [
-            *lines,
-            f"x = {array}",
-            flat,
-            f"answer = np.append(flat(x), {jacobian}{f'[:, {place}]' if batched else ''})",
-        ]
-    call = f"{'function' if signature.route.is_plain else 'call'}({arguments})"
+    call = _call_text(signature, batched=batched)
     call = call if framework == "numpy" else f"(lambda x: {call})({array})"
     if case.before and not is_last_of_a_batch:
         earlier = "".join(f"    [{exact_list(row)}],\n" for row in case.before)
@@ -158,19 +178,19 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
     return lines
 
 
-def _arguments(shapes: Shapes, *, stacked: bool) -> str:
-    """The expressions that cut `x` into a function's arguments."""
+def _arguments(shapes: Shapes, x: str, *, stacked: bool) -> str:
+    """The expressions that cut the array `x` into a function's arguments."""
     every, lead = (":, ", (-1,)) if stacked else ("", ())
     expressions = []
     start = 0
     for shape in shapes:
         stop = start + math.prod(shape)
         if not shape:
-            part = f"x[{every}{start}]"
+            part = f"{x}[{every}{start}]"
         elif len(shapes) == 1:
-            part = "x"
+            part = x
         else:
-            part = f"x[{every}{start}:{stop}]"
+            part = f"{x}[{every}{start}:{stop}]"
         expressions.append(f"{part}.reshape{lead + shape}" if len(shape) > 1 else part)
         start = stop
     return ", ".join(expressions)

@@ -2,6 +2,7 @@
 
 import ast
 import keyword
+import re
 import sys
 import textwrap
 from importlib import resources
@@ -14,6 +15,7 @@ from ..calls.source import code_names, keyword_arguments, routed_answer, routed_
 from ..operations.registry import command_environment, signature_of
 from ..results.result import Result
 from . import snippet_parts as parts
+from .snippet_derivative import MODULES
 
 
 def function_source(result: Result, *, with_a_wrapper: bool = True) -> tuple[list[str], str]:
@@ -88,7 +90,10 @@ def _wrapper(signature: Signature) -> str:
     function = "(function if callable(function) else function.__get__)" if route.builders else "function"
     lines, arguments = routed_arguments(signature, names, code_names(signature))
     arguments += keyword_arguments(signature)
-    lines += [f"answer = {function}({', '.join(arguments)})", f"return {detached(routed_answer(route), signature)}"]
+    numbers = detached(routed_answer(route), signature)
+    if signature.derivatives:
+        numbers = re.sub(r"\bnp\.", f"{MODULES[signature.framework]}.", routed_answer(route))
+    lines += [f"answer = {function}({', '.join(arguments)})", f"return {numbers}"]
     return f"def call({', '.join(names)}):\n" + textwrap.indent("\n".join(lines), "    ")
 
 

@@ -14,12 +14,14 @@ from ..basics.errors import GradingError, did_you_mean
 from ..forms.conventions import CONVENTIONS, Setup
 from ..forms.planes import PlanesForm
 from ..forms.rotations import AsHomogeneous
+from ..operations.derivatives import name_of_derivative
 from ..operations.places import NAMES, place_named
 from ..operations.registry import OPERATIONS
 from .finding import Finding
 from .result import Documented, Result, Spec
 
 ANYWHERE = "anywhere"
+NO_DERIVATIVES = "its derivatives weren't graded"
 _DECLARATION = re.compile(r"\s*(?P<place>[\w-]+)(?:\s+up to\s+(?P<error>[^\s:]+))?\s*:\s*(?P<where>\S.*)", re.DOTALL)
 
 
@@ -65,19 +67,19 @@ def of_conventions(setup: Setup) -> Iterator[Caveat]:
         yield NO_TRANSLATION
 
 
-def of_derivatives(spec: Spec, others: Sequence[Spec]) -> Iterator[Caveat]:
+def of_derivatives(spec: Spec, others: Sequence[Spec], remarks: Iterable[Remark]) -> Iterator[Caveat]:
     """Yields a caveat for code in PyTorch or JAX, unless one of the `others` grades its derivatives."""
     operation = OPERATIONS[spec.operation]
-    if spec.conventions.framework == "numpy" or operation.differentiates or operation.is_random:
+    has_none = spec.conventions.framework == "numpy" or operation.order or operation.is_random
+    if has_none or NO_DERIVATIVES in caveats_of(remarks):
         return
-    words = "its derivatives weren't graded"
-    gradient = next((one for one in OPERATIONS.values() if one.differentiates == spec.operation), None)
-    if gradient is None or spec.dim not in gradient.dims:
-        yield Caveat(words)
-        return
-    wanted = (spec.target.name, gradient.name, spec.dim, spec.dtype)
-    if not any(one.group == wanted and one.form == spec.form for one in others):
-        yield Caveat(words, f"Its derivatives weren't graded. --op {gradient.name} does that.")
+    name = name_of_derivative(spec.operation, 1)
+    if name not in OPERATIONS or OPERATIONS[name].objection(replace(spec.setup, operation=name)):
+        yield Caveat(NO_DERIVATIVES)
+    elif not any(
+        one.group == (spec.target.name, name, spec.dim, spec.dtype) and one.form == spec.form for one in others
+    ):
+        yield Caveat(NO_DERIVATIVES, f"Its derivatives weren't graded. --derivatives 1 or --op {name} does that.")
 
 
 def _each_once(texts: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """The first step: from what the user named to jobs, by the catalog, the scan, probing and files of answers."""
 
 import contextlib
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,10 +11,10 @@ from msgspec.structs import replace
 from ..basics.errors import GradingError, did_you_mean
 from ..basics.precision import Dtype
 from ..basics.references import reference_of
-from ..catalog.entries import entry_of
+from ..catalog.entries import entry_of, has_tangent_gradients
 from ..forms.conventions import Setup
 from ..offline.answers import graded_answers
-from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, input_form, regimes_of
+from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, input_form, regimes_of, value_of
 from ..options.options import TIMEOUT, Options
 from ..options.settings import Settings
 from ..probing.messages import about_the_route
@@ -28,10 +29,9 @@ from ..search.allotment import default_cases
 from ..targets.connection import Connection
 from ..targets.loading import NoSuchModuleError
 from ..targets.scheduler import Connections, InternalError, Scheduler
+from .derivatives import TANGENT_GRADIENTS, derivative_setups
 from .job import Job
 from .requests import Request, requests_for, unknown_target
-
-_FOUND_BY_THE_SCAN = ("target", "op", "dim")
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,10 @@ class Discovered:
 def discover(asked: Options, settings: Settings, scheduler: Scheduler) -> list[Discovered]:
     """Returns what each request comes to. A name from the catalog or the settings may stand for several."""
     targets = [_discovered(request, settings, scheduler) for request in requests_for(asked, settings)]
+    # A derivative may be asked for by its name, and by its order too.
+    named = {job.key for target in targets for job in target.jobs if job.is_asked}
+    for target in targets:
+        target.jobs[:] = [job for job in target.jobs if job.is_asked or job.key not in named]
     _check([job for target in targets for job in target.jobs])
     return targets
 
@@ -88,14 +92,21 @@ def _discovered(request: Request, settings: Settings, scheduler: Scheduler) -> D
 
 
 def _of_a_module(request: Request, module: str, scheduler: Scheduler) -> Discovered:
-    scanned = scan(module, request.options, request.folder, scheduler)
+    asked = request.options.op
+    scanned = scan(module, request.options.but(op=tuple(map(value_of, asked))), request.folder, scheduler)
     jobs = []
     ungraded = list(scanned.ungraded)
-    for done, (options, notes) in enumerate(scanned.found):
-        scheduler.progress(done, len(scanned.found), "probing")
-        own = request.options.over(options).but(**{name: getattr(options, name) for name in _FOUND_BY_THE_SCAN})
+    found = [
+        (options, notes, op)
+        for options, notes in scanned.found
+        for op in [op for op in asked if value_of(op) in options.op] or options.op
+    ]
+    for done, (options, notes, op) in enumerate(found):
+        scheduler.progress(done, len(found), "probing")
+        own = request.options.over(options).but(target=options.target, op=(op,), dim=options.dim)
         try:
-            jobs += _probed_jobs(Request(None, own, request.folder, module, notes=tuple(notes)), scheduler.connections)
+            one = dataclasses.replace(request, name=None, options=own, notes=tuple(notes))
+            jobs += _probed_jobs(one, scheduler.connections)
         except GradingError as error:
             # The user's own flags may rule a function out. Otherwise it has been seen to compute an operation.
             gates = own == options.over(request.options)
@@ -131,9 +142,14 @@ def _probed_jobs(request: Request, connections: Connections) -> list[Job]:
                 probed = [Probed(setup, about_the_route(target, setup)) for setup in setups]
             else:
                 probed = _on_its_own(target, name, op, dtype, options)
-            forms = [input_form(one.setup) for one in probed]
-            for one, form in zip(probed, forms, strict=True):
-                jobs.append(_job(request, subject, one, forms.count(form) if one.setup.conventions.euler else 1))
+            if has_tangent_gradients(subject.library, probed[0].setup) and OPERATIONS[op].order:
+                raise GradingError(f"{name} has no {op}. {TANGENT_GRADIENTS}")
+            derived = derivative_setups(probed, subject, target, request.orders, are_asked=bool(options.derivatives))
+            families = [(one.setup.operation, input_form(one.setup)) for one in (*probed, *derived)]
+            for number, (one, family) in enumerate(zip((*probed, *derived), families, strict=True)):
+                job = _job(request, subject, one, families.count(family) if one.setup.conventions.euler else 1)
+                # What the scan noted of the function is told with its value.
+                jobs.append(job if number < len(probed) else replace(job, is_asked=False, remarks=()))
     return sorted(jobs, key=lambda job: (list(OPERATIONS).index(job.operation), job.dim))
 
 

@@ -34,9 +34,10 @@ from ..search.allotment import Allotment
 from ..search.calls import TriedCalls
 from ..search.failures import Searched
 from ..targets.scheduler import InternalError, Task
+from .derivatives import told_once
 
 # The failures of all the regimes of one role are explained together.
-Role: TypeAlias = Literal["advisory", "gating", "noisy"]
+Role: TypeAlias = Literal["advisory", "gating", "noisy", "scaled"]
 
 _NARROWING = ("op", "dim", "dtype", "euler", "include", "exclude", "regime")
 
@@ -70,7 +71,7 @@ class Job(Struct, Spec, frozen=True, kw_only=True):
     only_raises: bool = False
     # The setup that its answers do fit, where that takes a convention which wasn't declared.
     fits_as: Setup | None = None
-    # For a sampler: the user named the operation, so uniformity gates whatever the function claims.
+    # The user named the operation. For a sampler, uniformity then gates whatever the function claims.
     is_asked: bool = True
     # For a file of answers, which is searched as it is read: its regimes, by name.
     answered: dict[str, Searched] = {}
@@ -106,6 +107,8 @@ class Job(Struct, Spec, frozen=True, kw_only=True):
     def role_of(self, name: str) -> Role:
         if self.answered:
             is_core = self.answered[name].regime.core
+        elif self.regime(name).quality == "scaled":
+            return "scaled"
         elif self.regime(name).quality in ("noisy", "integer"):
             return "noisy"
         else:
@@ -272,7 +275,7 @@ class Plan:
         return Report(
             format=1,
             run=run,
-            results=[with_documented(result) for result in results],
+            results=[with_documented(result) for result in told_once(results)],
             stale=[f"{entry.label}: the settings name no such target" for entry in mismatches.stale],
             ungraded=[*self.ungraded, *met_a_bug],
             vanished=[entry.label for entry in mismatches.vanished],

@@ -13,7 +13,7 @@ from ..gate.ceilings import Ceilings
 from ..gate.coverage import LARGEST_USUAL_DIM, is_within
 from ..gate.entry import EXCUSES, Entry, change_text, differences, pinned_setup
 from ..gate.sightings import STRICT
-from ..operations.registry import ALL, OPERATIONS, input_form, input_outline
+from ..operations.registry import ALL, OPERATIONS, input_form, input_outline, value_of
 from ..options.options import Options
 from ..options.settings import Settings
 from ..probing.evidence import NEARLY
@@ -169,16 +169,18 @@ class BaselineMatcher:
 
     def _has_its_operation(self, target: Discovered, entry: Entry) -> bool:
         asked = target.request.options.op
-        if asked and ALL not in asked:
-            return entry.operation in asked
-        if OPERATIONS[entry.operation].differentiates:
+        if entry.operation in asked:
+            return True
+        if OPERATIONS[entry.operation].order > target.request.orders:
             return False
+        if asked and ALL not in asked:
+            return value_of(entry.operation) in asked
         if asked or target.request.module:
             return True
         # With no --op it is one operation. If that has no entry, the function may have been another.
         found = {one.operation for one in target.jobs}
         known = {other.operation for other in self.baseline.entries if other.target == entry.target}
-        return entry.operation in found or not found & known
+        return value_of(entry.operation) in found or not found & known
 
     def _look_for(self, entry: Entry, target: Discovered) -> Discovered:
         """Returns the target with a job for the entry if that still fits. Otherwise it has changed or vanished."""

@@ -92,13 +92,14 @@ def _refuse_an_empty_target(targets: Sequence[Discovered]) -> None:
 def _described(job: Job, target: Discovered, others: Sequence[Job]) -> Job:
     """Returns the job with its documented limits, and the caveats of its conventions."""
     options = target.request.options
-    is_asked = not target.request.module or job.operation in options.op
+    is_asked = job.is_asked and (not target.request.module or job.operation in options.op)
     job = replace(job, documented=documented_for(job, options.documented), is_asked=is_asked)
-    return job.with_remarks(*of_conventions(job.setup), *of_derivatives(job, others))
+    return job.with_remarks(*of_conventions(job.setup), *of_derivatives(job, others, job.remarks))
 
 
 def _with_terms(job: Job, target: Discovered, baseline: Baseline, *, updating: bool) -> Job:
-    terms = baseline.terms_for(job, dim_was_asked=bool(target.request.options.dim), only_raises=job.only_raises)
+    was_left_out = job.only_raises or (OPERATIONS[job.operation].order > 0 and not job.is_asked)
+    terms = baseline.terms_for(job, dim_was_asked=bool(target.request.options.dim), was_left_out=was_left_out)
     entry = terms.entry
     job = replace(job, terms=terms, fixed=entry.fixed if entry else None)
     if updating:

@@ -1,13 +1,13 @@
 """From what the user typed to the functions, commands and files to grade."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 
 from ..basics.errors import GradingError, did_you_mean
 from ..catalog.entries import CATALOG, usual_operations
 from ..forms.conventions import CONVENTIONS
-from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS
+from ..operations.registry import ALL, DEFAULT_OPERATION, OPERATIONS, value_of
 from ..options.options import TIMEOUT, WHOLE_MODULE, Options, parse_options
 from ..options.settings import Settings
 from ..results.caveats import Remark
@@ -34,6 +34,12 @@ class Request:
     notes: tuple[Remark, ...] = ()
     # It is one of all that a name offers, and an older version of the library may lack it.
     is_one_of_all: bool = False
+    # The highest order of derivative to grade beside each value, unless --derivatives says.
+    usual_order: int = 0
+
+    @property
+    def orders(self) -> int:
+        return self.usual_order if self.options.derivatives is None else self.options.derivatives
 
 
 def registered_names() -> dict[str, metadata.EntryPoint]:
@@ -70,7 +76,7 @@ def _is_name(target: object) -> bool:
 def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Options | None:
     """--op and --dim choose among what a target declares. With `anything`, an undeclared op may be any."""
     declared = own.op or (asked.op if anything else (DEFAULT_OPERATION,))
-    ops = declared if ALL in asked.op else tuple(op for op in asked.op if op in declared or ALL in declared)
+    ops = declared if ALL in asked.op else tuple(op for op in asked.op if {op, value_of(op), ALL} & {*declared})
     dims = tuple(dim for dim in asked.dim if not own.dim or dim in own.dim)
     if (asked.op and not ops) or (asked.dim and not dims):
         return None
@@ -79,20 +85,24 @@ def _narrowed(own: Options, asked: Options, *, anything: bool = False) -> Option
 
 def _expanded(request: Request, *, optional: bool = False) -> list[Request]:
     target, asked = request.options.target, request.options.but(target=None)
+    usual_order = int(ALL in asked.op)
     if not _is_name(target):
-        return [request]
+        return [replace(request, usual_order=usual_order)]
     if target in CATALOG:
         offers = _from_catalog(target, asked)
     elif target in (registered := registered_names()):
         offers = [offer for table in _tables(registered[target]) if (offer := _narrowed(table, asked))]
     else:
-        return [Request(request.name, request.options, request.folder, target.removesuffix(WHOLE_MODULE))]
+        return [
+            replace(request, module=target.removesuffix(WHOLE_MODULE), usual_order=usual_order or int(not asked.op))
+        ]
     if not offers and not optional:
         raise GradingError(
             f"{target} doesn't offer that --op, --dim, --side and --euler. `rotconform list` shows what it does."
         )
     is_one_of_all = ALL in asked.op and len(offers) > 1
-    return [Request(request.name or target, offer, request.folder, is_one_of_all=is_one_of_all) for offer in offers]
+    named = replace(request, name=request.name or target, is_one_of_all=is_one_of_all, usual_order=usual_order)
+    return [replace(named, options=offer) for offer in offers]
 
 
 def unknown_target(target: str, settings: Settings) -> str:
@@ -115,7 +125,9 @@ def _from_catalog(name: str, asked: Options) -> list[Options]:
     offers: list[Options] = []
     usual = usual_operations({op for offer in entry.offers for op in offer.op})
     for offer in entry.offers:
-        for op in offer.op:
+        is_differentiable = offer.framework != "numpy"
+        derivatives = [op for op in asked.op if is_differentiable and value_of(op) in offer.op and op not in offer.op]
+        for op in (*offer.op, *derivatives):
             dims = tuple(dim for dim in asked.dim or USUAL_DIMS if dim in offer.dim and dim in OPERATIONS[op].dims)
             repeated = any(one.op == (op,) and one.dim == dims and offer.euler in (None, one.euler) for one in offers)
             wishes = ((asked.side, offer.side), (asked.euler, offer.euler))

@@ -109,7 +109,7 @@ class LocateLineTask(JobTask):
 
 
 def recipe_for(failing: Failing, reference: str, library: str, copies: int | None, beside: Array | None) -> CallRecipe:
-    signature = signature_of(replace(failing.setup, as_integers=failing.quality == "integer"))
+    signature = signature_of(failing.setup.handing(failing.quality))
     return CallRecipe(reference, library, signature, failing.setup.dtype, copies, beside)
 
 

@@ -1,12 +1,12 @@
 """Puts cases to a target, and checks the answers."""
 
 import dataclasses
-from collections.abc import Iterator
+import functools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from msgspec.structs import replace
 
 from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
@@ -74,19 +74,29 @@ class Harness:
             cases = cases.only(source)
         if not len(source):
             return None
-        handed = replace(self.setup, as_integers=True) if self.quality == "integer" else self.setup
-        answers = self.target.run(handed, cases.rows, batched)
+        answers = self.target.run(self.setup.handing(self.quality), cases.rows, batched)
         if len(answers.rows) < len(source):
             source, cases = source[: len(answers.rows)], cases.only(np.arange(len(answers.rows)))
         trial = dataclasses.replace(check(cases, answers, batched=batched), source=source)
+        if trial.halted:
+            return trial
+        if self.quality == "scaled":
+            return self._without(trial, self._fails_unscaled)
         has_route = self.setup.conventions.build or self.setup.conventions.read
-        return self._without_the_routes_faults(trial) if has_route and not trial.halted else trial
+        return self._without(trial, functools.partial(caused_by_the_route, self.target)) if has_route else trial
 
-    def _without_the_routes_faults(self, trial: Trial) -> Trial | None:
+    def _fails_unscaled(self, trial: Trial, severity: Array) -> Array:
+        """Such a failure isn't the doing of the incoming gradient, and the other regimes tell of it."""
+        answers = self.target.run(self.setup, trial.cases.rows, trial.batched)
+        if len(answers.rows) < len(trial):
+            return np.ones(len(trial), dtype=bool)
+        return np.asarray((severity > LIMIT) & (check(trial.cases, answers).severity() > LIMIT / 2))
+
+    def _without(self, trial: Trial, is_excused: Callable[[Trial, Array], Array]) -> Trial | None:
         severity = np.maximum(trial.severity(), trial.severity(strict=True))
         if not (severity > LIMIT).any():
             return trial
-        kept = np.flatnonzero(~caused_by_the_route(self.target, trial, severity))
+        kept = np.flatnonzero(~is_excused(trial, severity))
         return trial.only(kept) if len(kept) else None
 
     def company(self, row: Array) -> list[Array]:

@@ -140,7 +140,7 @@ class InstrumentedTarget:
         """Returns the remedies and the magnifiers of one input."""
         steps = self._steps(row)
         dtype = self._recipe.dtype
-        of_derivatives = self._recipe.signature.differentiate
+        of_derivatives = self._recipe.signature.derivatives is not None
         with np.errstate(all="ignore"):
             return remedies(steps, dtype), magnifiers(steps, self._own.package, dtype, of_derivatives=of_derivatives)
 
@@ -218,9 +218,9 @@ class InstrumentedTarget:
 
     def _call(self, row: Array, watch: _Watch = nullcontext) -> Answers:
         with interpreted():
-            if not self._recipe.signature.differentiate:
+            if not self._recipe.signature.derivatives:
                 return self._run(row, watch)
-            # A derivative has no route, and a backward pass of the target's own runs after it has returned.
+            # A backward pass of the target's own runs after it has returned.
             with watch(()):
                 return self._run(row)
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..basics.accidents import is_accident
 from ..basics.precision import Array
 from ..basics.protocol import Answers, Fault, Signature, WrongShapeError, describe
+from .autodiff import derivative_call_for
 from .defects import is_unplanned, package_of
 from .frameworks import Call, Function, call_for
 from .objects import as_function
@@ -47,7 +48,8 @@ class Callee:
 
     def run(self, signature: Signature, rows: Array, mode: Mode) -> Answers:
         if signature not in self._calls:
-            self._calls[signature] = call_for(as_function(self.function), signature)
+            make = derivative_call_for if signature.derivatives else call_for
+            self._calls[signature] = make(as_function(self.function), signature)
         batch = _Batch(self._calls[signature], rows, self.starting)
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")

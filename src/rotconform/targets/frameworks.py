@@ -29,6 +29,8 @@ class Call:
         self.returned, self.returned_objects = "numpy", False
         self._only_builds_and_reads = signature.route.only_builds_and_reads
         self._space: tuple[Any, ...] = ()
+        # The module that joins the parts of an object.
+        self.arrays: Any = np
         self._whole_shape = signature.outputs[0] if len(signature.outputs) == 1 else (signature.output_size,)
 
     def __call__(self, rows: Array) -> Array:
@@ -50,7 +52,7 @@ class Call:
             arguments = map(_built, arguments, route.builders)
         if self._only_builds_and_reads:
             answer = self.function(*signature.leading, *arguments, *signature.trailing, **self._keywords)
-            return objects.read(route.read, answer) if route.read else answer
+            return objects.read(route.read, answer, self.arrays) if route.read else answer
         buffer = identity = None
         if route.has_buffer:
             buffer_dtype = np.result_type(signature.dtype, np.float32)
@@ -65,7 +67,7 @@ class Call:
             return buffer
         if route.output == "self":
             answer = (*own, *arranged)[0]
-        return objects.read(route.read, answer) if route.read else answer
+        return objects.read(route.read, answer, self.arrays) if route.read else answer
 
     def _own_object(self) -> tuple[Any, ...]:
         """Returns the object for a method of a space. One that the method fills is made anew for each call."""
@@ -114,37 +116,14 @@ def _built(argument: Any, builder: Builder | None) -> Any:
     return objects.building(builder)(argument) if builder else argument
 
 
-class _TorchCall(Call):
+class TorchCall(Call):
     def converted(self, rows: Array) -> Any:
         import torch
 
         return torch.from_numpy(rows)
 
 
-class _TorchGradient(Call):
-    def __call__(self, rows: Array) -> Array:
-        import torch
-
-        leaf, batch = torch.from_numpy(rows).requires_grad_(), rows.shape[:-1]
-        with torch.enable_grad():
-            handed = leaf.clone()
-            answer = self.function(*self.signature.split(handed), **self._keywords)
-            if not isinstance(answer, torch.Tensor):
-                raise WrongShapeError(f"returned a {type(answer).__name__}, which PyTorch can't differentiate")
-            values = flattened(answer, self.signature.outputs[0], batch)
-            parts = [values]
-            # Reverse mode, as in training: a NaN from an unused branch shows there, and not in forward mode.
-            for k in range(values.shape[-1]):
-                gradient = None
-                if values.requires_grad:
-                    (gradient,) = torch.autograd.grad(values[..., k].sum(), leaf, retain_graph=True, allow_unused=True)
-                parts.append(torch.zeros_like(leaf) if gradient is None else gradient)
-        result = np.concatenate([part.detach().numpy() for part in parts], axis=-1)
-        rows[...] = handed.detach().numpy()
-        return result.astype(values.detach().numpy().dtype)
-
-
-class _JaxCall(Call):
+class JaxCall(Call):
     def __call__(self, rows: Array) -> Array:
         if rows.ndim == 1:
             return self.evaluate(rows)
@@ -164,44 +143,11 @@ class _JaxCall(Call):
         return jnp.asarray(rows)
 
 
-class _JaxGradient(_JaxCall):
-    def __init__(self, function: Function, signature: Signature) -> None:
-        import jax
-
-        super().__init__(function, signature)
-        self._compiled: Function | None = jax.jit(self._with_jacobian)
-
-    def evaluate(self, rows: Array) -> Array:
-        import jax.numpy as jnp
-
-        if self._compiled:
-            try:
-                return np.asarray(self._compiled(rows))
-            except Exception:
-                # Code that branches in Python can be differentiated, but not compiled.
-                self._compiled = None
-        return np.asarray(self._with_jacobian(jnp.asarray(rows)))
-
-    def _with_jacobian(self, rows: Any) -> Any:
-        import jax
-        import jax.numpy as jnp
-
-        def flat(given: Any) -> Any:
-            answer = jnp.asarray(self.function(*self.signature.split(given), **self._keywords))
-            return flattened(answer, self.signature.outputs[0], rows.shape[:-1])
-
-        values, pull_back = jax.vjp(flat, rows)
-        units = jnp.eye(values.shape[-1], dtype=values.dtype)
-        gradients = jax.vmap(lambda unit: pull_back(jnp.broadcast_to(unit, values.shape))[0], out_axes=-2)(units)
-        return jnp.concatenate([values, gradients.reshape((*rows.shape[:-1], -1)).astype(values.dtype)], axis=-1)
-
-
-_CALLS = {"numpy": Call, "torch": _TorchCall, "jax": _JaxCall}
-_GRADIENTS = {"torch": _TorchGradient, "jax": _JaxGradient}
+_CALLS = {"numpy": Call, "torch": TorchCall, "jax": JaxCall}
 
 
 def call_for(function: Function, signature: Signature) -> Call:
-    return (_GRADIENTS if signature.differentiate else _CALLS)[signature.framework](function, signature)
+    return _CALLS[signature.framework](function, signature)
 
 
 def loaded_frameworks() -> list[str]:

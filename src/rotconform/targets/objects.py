@@ -70,11 +70,13 @@ def made(space: Space) -> Any:
     return _class_of(space.kind)(*space.arguments, **dict(space.keywords))
 
 
-def read(reader: Reader, answer: Any) -> Any:
+def read(reader: Reader, answer: Any, arrays: Any = np) -> Any:
+    """Returns the answer's numbers. `arrays` is NumPy, or a framework's module where a gradient must get through."""
+    convert = np.asarray if arrays is np else lambda part: part
     if reader.items:
-        return np.concatenate(answer[: reader.items], axis=None)
+        return arrays.concatenate([convert(item).reshape(-1) for item in answer[: reader.items]])
     parts = [_part(answer, name) for name in reader.names]
-    return parts[0] if len(parts) == 1 else np.stack([np.asarray(part) for part in parts], axis=-1)
+    return parts[0] if len(parts) == 1 else arrays.stack([convert(part) for part in parts], axis=-1)
 
 
 def _part(answer: Any, name: str) -> Any:

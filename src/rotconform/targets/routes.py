@@ -9,31 +9,37 @@ import dataclasses
 import functools
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from msgspec.structs import replace
 
 from ..basics.geometry import bordered, largest_entry, norm
 from ..basics.grades import LIMIT
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
-from ..basics.protocol import Signature
+from ..basics.protocol import Answers, Derivatives, Signature
 from ..basics.route import Builder, Reader, Route
 from ..calls.source import code_names, round_trip_lines
 from ..forms.conventions import Framework, Setup
 from ..forms.form import Form
 from ..forms.motions import PoseForm
 from ..operations.checks import off_diagonal
-from ..operations.registry import OF_A_POSE_MATRIX, OF_A_ROTATION_MATRIX, OPERATIONS, regimes_of, usual_setup
-from ..operations.trial import Trial
+from ..operations.jets import answer_jet, differences, input_jet, paths_of
+from ..operations.registry import OF_A_POSE_MATRIX, OF_A_ROTATION_MATRIX, OPERATIONS, regimes_of, usual_setup, value_of
+from ..operations.trial import Trial, check
 from ..oracles.fast import DD
+from .child import ChildLostError
 from .connection import Connection
 from .first_answers import KnownClasses
 from .scripts import Script
+from .trips import through_a_route
 
 # A route is at fault where its own ratio is above this, and within this factor of the failure's.
 SOUND_UP_TO, _EXPLAINS_WITHIN = LIMIT / 8, 16.0
 _ORDINARY_CASES, _CASES_A_REGIME = 3, 3
 _RETURNED_WITHIN = 1e-4
+_MOST_TRIPS = 3
 # The operations whose arguments are the values that classes hold.
 _HOLDING = (OF_A_ROTATION_MATRIX, OF_A_POSE_MATRIX)
 
@@ -102,18 +108,23 @@ def ends_of(setup: Setup) -> tuple[Builder | None, Reader | None]:
 
 def pair_for(target: Connection, route: Builder | Reader, form: Form, function: str) -> RoutePair | None:
     """The best that has this builder or reader in this form, and doesn't pass through the function itself."""
-    if ":" not in route.kind:
-        return None
-    for pair in survey(target, route.kind).pairs:
+    return next(_pairs_with(target, route, form, function), None)
+
+
+def _pairs_with(target: Connection, route: Builder | Reader, form: Form, function: str) -> Iterator[RoutePair]:
+    for pair in survey(target, route.kind).pairs if ":" in route.kind else ():
         ends = ((pair.build, pair.built_from.shapes), (pair.read, pair.read_as.shapes))
         if (route, form.shapes) in ends and not (pair.build.is_(function) or pair.read.is_(function)):
-            return pair
-    return None
+            yield pair
 
 
 def caused_by_the_route(target: Connection, trial: Trial, severity: Array) -> Array:
     """Which cases fail by no more than the route does, when it is given their rotations and nothing is computed."""
     setup, failing = trial.cases.setup, np.flatnonzero(severity > LIMIT)
+    if not len(failing):
+        return np.zeros(len(trial), dtype=bool)
+    if OPERATIONS[setup.operation].order:
+        return _derivative_fails_in_the_route(target, trial, failing)
     gating, own = trial.severity()[failing] > LIMIT, np.zeros(len(failing))
     taken, given = _held_in_objects(trial)
     builder, reader = ends_of(setup)
@@ -134,6 +145,55 @@ def caused_by_the_route(target: Connection, trial: Trial, severity: Array) -> Ar
         own * _EXPLAINS_WITHIN >= np.minimum(severity[failing], setup.precision.no_digits)
     )
     return caused
+
+
+def _derivative_fails_in_the_route(target: Connection, trial: Trial, failing: Array) -> Array:
+    """Returns True for each failing case at which every round trip through its builder, or its reader, fails too.
+
+    One that is sound clears that end. With a single trip, a fault at its other end would excuse the function.
+    """
+    setup = trial.cases.setup
+    operation = OPERATIONS[setup.operation]
+    of = replace(setup, operation=value_of(setup.operation))
+    values = trial.answers[failing, : OPERATIONS[of.operation].answer_size(of)]
+    of_values = check(dataclasses.replace(trial.cases.only(failing), setup=of), Answers(values))
+    caused = np.zeros(len(trial), dtype=bool)
+    caused[failing] = caused_by_the_route(target, of_values, of_values.severity())
+    taken, given = _held_in_objects(of_values)
+    builder, reader = ends_of(setup)
+    for route, form, held in [*((builder, *end) for end in taken), *((reader, *end) for end in given)]:
+        pairs = itertools.islice(_pairs_with(target, route, form, target.reference), _MOST_TRIPS) if route else ()
+        trips = [_fails_in_a_trip(target, pair, setup, held, operation.order) for pair in pairs]
+        if tried := [one for one in trips if one is not None]:
+            caused[failing] |= np.all(tried, axis=0)
+    return caused
+
+
+def _fails_in_a_trip(target: Connection, pair: RoutePair, setup: Setup, values: Array, order: int) -> Array | None:
+    """Returns True for each value whose round trip has a wrong derivative. None if no gradient gets through at all."""
+    form = pair.built_from
+    rows = setup.precision.round(form.encode(_as_held_by(form, values)))
+    paths = paths_of((("R", form),), order)
+    signature = dataclasses.replace(
+        _signature(form, setup.dtype, setup.conventions.framework),
+        outputs=pair.read_as.shapes,
+        answer_size=pair.read_as.size * (1 + form.size + len(paths) * (order - 1)),
+        route=Route((pair.build,), pair.read),
+        derivatives=Derivatives.of(order, paths),
+    )
+    try:
+        answers = target.call(through_a_route, signature, rows)
+    except ChildLostError:
+        return None
+    if answers.lost or not answers.rows[:, pair.read_as.size :].any():
+        return None
+    given = input_jet(rows, paths, order)
+    answer = answer_jet(answers.rows, pair.read_as.size, given)
+    with np.errstate(all="ignore"):
+        sides = differences(lambda _, x, y: (pair.read_as.decode(y), form.decode(x)), given, answer, np.ones(len(rows)))
+    actual, expected = sides[-1]
+    ratios = largest_entry(actual.minus(expected)) / np.maximum(1, largest_entry(rows)) / setup.precision.epsilon
+    return np.asarray(~(ratios <= LIMIT).reshape(len(values), -1).all(axis=1))
 
 
 def route_holds_in(target: Connection, trial: Trial, leading: tuple[int, ...]) -> bool:

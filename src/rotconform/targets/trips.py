@@ -1,11 +1,12 @@
 """Round trips through a library's class: values are made into objects, and read back."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 from ..basics.precision import Array
-from ..basics.protocol import Signature
+from ..basics.protocol import Answers, Signature
 from ..basics.route import LISTED, Builder, Reader, Route
 from . import objects
 from .callee import Callee
@@ -40,6 +41,17 @@ def round_trips(callee: Callee, kind: str, signature: Signature, rows: Array, on
                 for reader in readers:
                     found[builder][reader].append(numbers_by(call, reader, made))
     return found
+
+
+def through_a_route(callee: Callee, signature: Signature, rows: Array) -> Answers:
+    """Returns the answers of a function that does nothing, when it is called by the signature's route."""
+    return _doing_nothing(callee).run(signature, rows, "single")
+
+
+@functools.lru_cache(maxsize=1)
+def _doing_nothing(callee: Callee) -> Callee:
+    """It is kept, since it holds what JAX has compiled."""
+    return Callee(lambda made: made, starting=callee.starting)
 
 
 def _readers_of_what_it_makes(call: Call, kind: str, row: Array) -> list[Reader] | None:
