@@ -16,7 +16,7 @@ Real: TypeAlias = Any  # mpmath.mpf
 MOST_DIGITS = 100_000
 LARGEST_GENERAL_NORM = 10_000
 _GUARD_BITS = 32
-_FARTHEST_FROM_ORTHOGONAL = 0.01
+_FARTHEST_FROM_ORTHOGONAL = 0.07  # a few ε of bfloat16
 
 
 def rational(value: Any) -> Fraction:

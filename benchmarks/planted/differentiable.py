@@ -110,7 +110,7 @@ class Sound:
 
         from rotconform import reference
 
-        start = torch.from_numpy(reference.log(R.detach().double().numpy()))
+        start = torch.from_numpy(reference.log(reference.project(R.detach().double().numpy())))
         angles, V = torch.linalg.eigh(-1j * start)
         spans = angles[..., :, None] - angles[..., None, :]
         # A skew matrix has no part that joins a plane with itself.

@@ -20,7 +20,7 @@ from numpy.typing import DTypeLike
 from . import regimes
 from .basics.errors import GradingError, did_you_mean
 from .basics.geometry import skew_from_entries
-from .basics.precision import Array, Values, precision_of
+from .basics.precision import PRECISIONS, Array, Values, precision_of
 from .forms.conventions import Setup
 from .operations.coordinates import OF_A_SKEW
 from .operations.plainly import as_arguments, first_setup
@@ -190,7 +190,7 @@ def _checked_angle(max_angle: float) -> float:
 def _setup(op: str, dim: int, dtype: DTypeLike, **conventions: Any) -> Setup:
     precision = precision_of(dtype)
     if precision is None:
-        raise InvalidArgument(f"dtype must be float64 or float32, not {dtype!r}")
+        raise InvalidArgument(f"dtype must be one of {', '.join(PRECISIONS)}, not {dtype!r}")
     try:
         return first_setup(op, _checked(dim), precision.name, conventions)
     except GradingError as error:

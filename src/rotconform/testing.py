@@ -12,13 +12,13 @@ from numpy.typing import DTypeLike
 
 from . import strategies
 from .basics.errors import GradingError
-from .basics.grades import LIMIT
 from .operations.plainly import as_arguments, first_setup
 from .operations.registry import OPERATIONS
 from .operations.special import special_rows
 from .options.options import parse_options
 from .reports import phrases
-from .runs.assertion import AssertionOptions, WorstCheck, as_array, dtype_of, example_line, judged
+from .runs.assertion import AssertionOptions, WorstCheck, as_array, dtype_of, judged
+from .runs.example_line import example_line
 from .runs.run import plan_for
 from .runs.suite import Suite
 
@@ -38,7 +38,7 @@ def assert_conforms(
     op: str,
     *arguments: Any,
     answer: Any,
-    max_ratio: float = LIMIT,
+    max_ratio: float | None = None,
     strict: bool = False,
     dim: int | None = None,
     dtype: DTypeLike | None = None,
@@ -48,12 +48,13 @@ def assert_conforms(
 
     The dimension, the dtype and the plainest forms follow from the arrays. Other conventions are keywords, named as
     the flags are. `strict` adds the checks that an A needs. Raises GradingError if there is nothing to judge.
-    For `sample`, the answer is a stack of draws.
+    For `sample`, the answer is a stack of draws. For a derivative it is the function itself, or its value and
+    derivatives. `max_ratio` is the limit of the dtype unless it is given.
 
     >>> assert_conforms("exp", 0.5, answer=[[math.cos(0.5), -math.sin(0.5)], [math.sin(0.5), math.cos(0.5)]])
     """
     __tracebackhide__ = True
-    if not (isinstance(max_ratio, numbers.Real) and 0 < max_ratio < math.inf):
+    if max_ratio is not None and not (isinstance(max_ratio, numbers.Real) and 0 < max_ratio < math.inf):
         raise GradingError(f"max_ratio must be positive and finite, not {max_ratio!r}.")
     verdict = _steering(AssertionOptions(op, dim, dtype, conventions, strict, max_ratio), arguments, answer)
     if verdict.complaint:
@@ -75,7 +76,7 @@ def ratio(
     >>> round(ratio("distance", [[1, 0], [0, 1]], answer=100 * 2.0**-52))
     100
     """
-    return _steering(AssertionOptions(op, dim, dtype, conventions, strict, LIMIT), arguments, answer).ratio
+    return _steering(AssertionOptions(op, dim, dtype, conventions, strict, None), arguments, answer).ratio
 
 
 def special_cases(
@@ -102,7 +103,7 @@ def special_cases(
 
 def _steering(terms: AssertionOptions, arguments: Sequence[Any], answer: Any) -> WorstCheck:
     """The verdict. Inside a Hypothesis test, it also leads the search towards larger ratios."""
-    verdict = judged(terms, [as_array(argument, "An argument") for argument in arguments], answer)
+    verdict = judged(terms, arguments, answer)
     if hypothesis.currently_in_test_context() and verdict.ratio > _ROUNDING:
         score = math.log10(1 + min(verdict.ratio, _LARGEST_RATIO))
         for number in range(1, _MOST_LABELS + 1):

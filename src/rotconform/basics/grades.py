@@ -3,18 +3,17 @@
 from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
+from .precision import LIMIT as LIMIT
 from .precision import Precision
 
 Grade: TypeAlias = Literal["A", "B", "C", "F"]
 Gate: TypeAlias = Literal["A", "B", "C"]
 
-LIMIT = 32.0
-
 
 def grade_of(gating: float, strict: float, precision: Precision) -> Grade:
     """The grade for the largest gating and strict ratios. A fault counts as an infinite gating ratio."""
-    if gating <= LIMIT:
-        return "A" if strict <= LIMIT else "B"
+    if gating <= precision.limit:
+        return "A" if strict <= precision.limit else "B"
     return "C" if gating <= precision.half_the_digits else "F"
 
 

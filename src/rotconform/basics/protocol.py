@@ -93,6 +93,11 @@ class Signature(Reused):
     buffer_shape: tuple[int, ...] = ()
     route: Route = Route()  # noqa: RUF009
 
+    @property
+    def numpy_dtype(self) -> str:
+        """That of the rows before they become the framework's, since NumPy has no bfloat16."""
+        return "float32" if self.dtype == "bfloat16" else self.dtype
+
     @functools.cached_property
     def output_size(self) -> int:
         return sum(map(math.prod, self.outputs))

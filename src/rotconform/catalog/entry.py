@@ -3,12 +3,13 @@
 import importlib.util
 from dataclasses import dataclass, field
 from importlib import metadata
-from typing import Any
+from typing import Any, get_args
 
 from ..basics.precision import Dtype
 from ..options.options import Options
 
 BOTH: tuple[Dtype, ...] = ("float64", "float32")
+_EVERY_DTYPE: tuple[Dtype, ...] = get_args(Dtype)
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,12 @@ def offer(ops: str, function: str, tangent: str | None = None, dims: tuple[int, 
 
 
 def in_torch(package: str, module: str, *offers: Options) -> CatalogEntry:
-    return CatalogEntry((package,), module, [one.but(framework="torch", batch=True) for one in offers], BOTH)
+    return CatalogEntry((package,), module, [one.but(framework="torch", batch=True) for one in offers], _EVERY_DTYPE)
 
 
 def in_jax(package: str, module: str, *offers: Options) -> CatalogEntry:
     batched = [one.but(framework="jax", batch=True) for one in offers]
-    return CatalogEntry((package,), module, batched, BOTH, {"JAX_ENABLE_X64": "1"})
+    return CatalogEntry((package,), module, batched, _EVERY_DTYPE, {"JAX_ENABLE_X64": "1"})
 
 
 def in_numpy(package: str, module: str, *offers: Options) -> CatalogEntry:

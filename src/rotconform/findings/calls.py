@@ -11,7 +11,6 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.geometry import generic_skews
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..basics.protocol import FATAL
 from ..operations.registry import OPERATIONS, regimes_of
@@ -197,7 +196,7 @@ def _showing(trial: Trial, symptom: Symptom) -> Array:
     kinds = np.array([trial.faults[k].kind if k in trial.faults else "" for k in range(len(trial))])
     checks = OPERATIONS[trial.cases.setup.operation].check_names
     ratios = np.stack([trial.ratios[check] for check in checks], axis=1)
-    return np.asarray(symptom.ratios(ratios, kinds) > LIMIT)
+    return np.asarray(symptom.ratios(ratios, kinds) > trial.limit)
 
 
 def _shows(trial: Trial, symptom: Symptom) -> bool:

@@ -8,11 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.grades import LIMIT
-from ..basics.precision import Array, Values
+from ..basics.precision import Array, Precision, Values
 from ..operations.cases import Cases
 from ..operations.places import NEAR, ZERO
-from ..operations.trial import WRONG
 from ..regimes.everyday import ROUND
 from ..results.finding import Reach, Window, inside, position
 from ..search.failures import digits_in
@@ -38,9 +36,9 @@ class Candidate:
     index: int | None
 
 
-def harm_starts_at(error: float) -> float:
+def harm_starts_at(error: float, precision: Precision) -> float:
     """The least error that does the same harm."""
-    return WRONG if error >= WRONG else 0.0
+    return precision.wrong if error >= precision.wrong else 0.0
 
 
 def examples(
@@ -51,7 +49,7 @@ def examples(
     # What a strict check costs shows in its ratio, and not in its error.
     sizes = pool.failures.severities[:, level] if level else pool.sizes(group.symptom)
     largest = float(sizes[group.members].max())
-    same_harm = 0.0 if level else harm_starts_at(largest)
+    same_harm = 0.0 if level else harm_starts_at(largest, pool.setup.precision)
     near_its_place = []
     if place := group.site.place:
         farthest = max([NEAR, place.span[1], *(step.window.high for step in reach)])
@@ -112,8 +110,8 @@ def _simplified(fresh: FreshInputs, group: Group, conditions: list[str], own: Ca
     if group.symptom.level:
         # It must fail this check alone, or it would show a graver finding.
         gating = outcomes.ratios[:, : len(fresh.harness.operation.gating)].max(axis=1)
-        sizes = ratios = np.where(gating > LIMIT, 0.0, ratios)
-    return rows[ratios > LIMIT], sizes[ratios > LIMIT]
+        sizes = ratios = np.where(gating > setup.limit, 0.0, ratios)
+    return rows[ratios > setup.limit], sizes[ratios > setup.limit]
 
 
 def _round_inputs_at(fresh: FreshInputs, group: Group, positions: Array) -> Values:

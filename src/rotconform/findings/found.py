@@ -10,7 +10,6 @@ from ..basics.precision import Array
 from ..basics.protocol import FATAL
 from ..operations.coordinates import NEGATIVE_ZERO
 from ..operations.registry import OPERATIONS, regimes_of
-from ..operations.trial import WRONG
 from ..regimes.everyday import INTEGER_ARRAYS, LOSS_SCALING, RANDOM, ROUND
 from ..results.finding import Case, Finding, Harm, Window
 from ..results.result import Spec
@@ -141,7 +140,7 @@ class _FindingMaker:
         regimes = pool.failures.regimes[group.members]
         names = [name for name in dict.fromkeys([*self._regimes, *sorted(set(regimes))]) if name in regimes]
         sizes = pool.sizes(group.symptom)[group.members]
-        harmful = regimes[sizes >= harm_starts_at(float(sizes.max()))]
+        harmful = regimes[sizes >= harm_starts_at(float(sizes.max()), self._setup.precision)]
         ratio = float(pool.failures.severities[group.members, level].max())
         conditions = conditions_of(pool, group)
         return Finding(
@@ -167,7 +166,12 @@ class _FindingMaker:
     def _with_its_harm(self, finding: Finding, group: Group, evidence: CaseBuilder) -> Finding:
         case = finding.largest or finding.worst
         error = evidence.error_of(case)
-        return replace(finding, harm=_harm(group.symptom, error), error=error, angle=angle_off(case, self._setup))
+        return replace(
+            finding,
+            harm=_harm(group.symptom, error, self._setup.precision.wrong),
+            error=error,
+            angle=angle_off(case, self._setup),
+        )
 
     def _with_experiments(self, finding: Finding, group: Group, fresh: FreshInputs) -> Finding:
         reach, jump, profile = measured(group.site, group.symptom, finding.conditions, finding.error)
@@ -197,11 +201,11 @@ class _FindingMaker:
         return Window(gauge.quantity, gauge.centre, low, float(seen.max()))
 
 
-def _harm(symptom: Symptom, error: float | None) -> Harm:
+def _harm(symptom: Symptom, error: float | None, wrong: float) -> Harm:
     if symptom.fault == "mutation":
         return "side-effect"
     # An answer that fails only a strict check conforms, so it is never wrong.
-    return "wrong" if not symptom.level and (error is None or error >= WRONG) else "imprecise"
+    return "wrong" if not symptom.level and (error is None or error >= wrong) else "imprecise"
 
 
 def _place(site: Site, conditions: list[str]) -> str | None:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..operations.coordinates import NEGATIVE_ZERO, quaternion_signs
 from ..operations.registry import OPERATIONS
@@ -42,8 +41,8 @@ _FIRST_OTHER_INPUT = 16
 _FEWEST_CASES = 10
 # An experiment is made on so many cases, and shows something if this share of them then pass.
 _TRIED, _NEARLY_ALL = 16, 0.9
-# A case that fails by less than this may pass by another rounding, whatever is changed.
-_CLEAR = 10 * LIMIT
+# A case that fails by less than so many times the limit may pass by another rounding, whatever is changed.
+_CLEAR = 10
 # Another angle about the same axis is this share longer.
 _NUDGE = 1e-3
 
@@ -68,7 +67,8 @@ def measured(site: Site, symptom: Symptom, conditions: Sequence[str], error: flo
         del claims[1]
     if not claims or claims[-1][0] is not None:
         return Extent([], None, ruler.profile())
-    limit = None if symptom.fault else LIMIT * site.survey.fresh.setup.precision.epsilon
+    precision = site.survey.fresh.setup.precision
+    limit = None if symptom.fault else precision.limit * precision.epsilon
     reach = [Reach(size or limit, window) for size, window in claims]
     return Extent(reach, ruler.jump(claims[0][0]), ruler.profile())
 
@@ -102,7 +102,7 @@ class _Ruler:
         if error is None or self._symptom.level:
             return []
         reached = min(error, self._least_errors()[self._is_own()].max(initial=0.0))
-        limit = math.ceil(math.log10(LIMIT * self._fresh.setup.precision.epsilon))
+        limit = math.ceil(math.log10(self._fresh.setup.limit * self._fresh.setup.precision.epsilon))
         top = math.floor(math.log10(reached / 2)) if reached else limit
         middle = (top + limit) // 2
         powers = [top, top - 1] if top - middle <= _DECADES_APART else [top, top - 1, middle]
@@ -187,7 +187,7 @@ class _Ruler:
         return quantile_over(self._survey.outcomes.sizes_for(self._symptom), self._lines, _MAY_FALL_SHORT)
 
     def _are_above(self, outcomes: FreshRows, size: float | None) -> Array:
-        fails = outcomes.ratios_for(self._symptom) > LIMIT
+        fails = outcomes.ratios_for(self._symptom) > self._fresh.setup.limit
         return np.asarray(fails if size is None else fails & (outcomes.sizes_for(self._symptom) > size))
 
     def _stretch(self, size: float | None) -> tuple[int, int] | None:
@@ -250,7 +250,7 @@ def needs_negative_zeros(pool: FailurePool, group: Group, fresh: FreshInputs) ->
     if not pool.meets(NEGATIVE_ZERO.name)[group.members].all():
         return False
     rows = pool.failures.rows[_clearest(pool, group)]
-    return _pass(fresh.of_rows(rows + 0.0), group)
+    return _pass(fresh.of_rows(rows + 0.0), group, pool.setup.limit)
 
 
 def dependences(
@@ -276,14 +276,16 @@ def _signs(pool: FailurePool) -> list[str]:
 
 def _clearest(pool: FailurePool, group: Group) -> Array:
     """Some of its cases that fail clearly, from all through the search."""
-    clear = np.flatnonzero(group.members & (pool.failures.severities[:, group.symptom.level] > _CLEAR))
+    clear = np.flatnonzero(
+        group.members & (pool.failures.severities[:, group.symptom.level] > _CLEAR * pool.setup.limit)
+    )
     return np.asarray(clear[:: len(clear) // _TRIED + 1])
 
 
-def _pass(outcomes: FreshRows, group: Group) -> bool:
+def _pass(outcomes: FreshRows, group: Group, limit: float) -> bool:
     """Whether nearly all do. To fail in another way is not to pass."""
     gating = len(outcomes.ratios[0]) if group.symptom.level else max(group.symptom.checks, default=0) + 1
-    passes = (outcomes.ratios[:, :gating].max(axis=1) <= LIMIT) & (outcomes.kinds == "")
+    passes = (outcomes.ratios[:, :gating].max(axis=1) <= limit) & (outcomes.kinds == "")
     return bool(outcomes.exist.any() and passes[outcomes.exist].mean() >= _NEARLY_ALL)
 
 
@@ -296,10 +298,10 @@ def _depends_on_the_direction(pool: FailurePool, group: Group, tried: Array, fre
     cases = pool.cases.only(tried)
     generic = turn.of(fresh.generic(len(tried)))
     other_axes = generic * (cases.theta / np.linalg.norm(generic, 2, axis=(1, 2)))[:, None, None]
-    if not _pass(fresh.of_rows(fresh.harness.encode(turn.put(cases.plain, other_axes))), group):
+    if not _pass(fresh.of_rows(fresh.harness.encode(turn.put(cases.plain, other_axes))), group, setup.limit):
         return False
     own_axes = fresh.of_rows(fresh.harness.encode(turn.put(cases.plain, turn.of(cases.plain) * (1 - _NUDGE))))
-    failing = (own_axes.ratios_for(group.symptom) > LIMIT).reshape(len(tried), -1).any(axis=1)
+    failing = (own_axes.ratios_for(group.symptom) > setup.limit).reshape(len(tried), -1).any(axis=1)
     return bool(2 * failing.sum() >= len(tried))
 
 
@@ -308,7 +310,7 @@ def _depends_on_the_sign(pool: FailurePool, group: Group, tried: Array, fresh: F
     rows = fresh.harness.encode(pool.cases.only(tried).plain)
     cases = fresh.harness.operation.cases(pool.setup, rows)
     failing_sign = next(sign for sign in _signs(pool) if pool.meets(sign)[group.members].all())
-    return _pass(fresh.of_rows(rows, ~meets(cases, failing_sign)), group)
+    return _pass(fresh.of_rows(rows, ~meets(cases, failing_sign)), group, pool.setup.limit)
 
 
 def _depends_on_the_batch(pool: FailurePool, group: Group, tried: Array, fresh: FreshInputs) -> bool:
@@ -317,4 +319,4 @@ def _depends_on_the_batch(pool: FailurePool, group: Group, tried: Array, fresh: 
     if pool.setup.conventions.calls != "both" or batched.any() != batched.all():
         return False
     other_way = FreshInputs(fresh.harness, batched=not batched[0], extended=True)
-    return _pass(other_way.of_rows(pool.failures.rows[tried]), group)
+    return _pass(other_way.of_rows(pool.failures.rows[tried]), group, pool.setup.limit)

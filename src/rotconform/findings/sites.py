@@ -25,7 +25,6 @@ import numpy as np
 from ..basics.precision import Array
 from ..operations.coordinates import quaternion_signs
 from ..operations.places import NEAR, THETA, ZERO, Gauge, Place, place_named, places_of, ranges_of
-from ..operations.trial import WRONG
 from .fresh import FreshInputs
 from .pool import STEP, FailurePool, Symptom
 from .survey import Stretch, Survey
@@ -200,7 +199,7 @@ def grouped(
             group.members |= taken_by(group.site.surroundings())
     for group in groups:
         group.members |= taken_by(group.site.surroundings(NEAR))
-    for ceiling in _ceilings(sizes[waiting]):
+    for ceiling in _ceilings(sizes[waiting], pool.setup.precision.wrong):
         for site in _places_seen(pool, waiting & (sizes <= ceiling), sizes):
             assign(dataclasses.replace(site, ceiling=min(site.ceiling, ceiling)))
         assign(Site(ceiling=ceiling))
@@ -268,9 +267,9 @@ def _sizes(pool: FailurePool, symptom: Symptom) -> Array:
     return np.zeros(len(pool)) if symptom.level else pool.sizes(symptom)
 
 
-def _ceilings(sizes: Array) -> list[float]:
+def _ceilings(sizes: Array, wrong: float) -> list[float]:
     """Wrong answers are parted from imprecise ones where a step lies between them."""
-    slight, gross = sizes[sizes < WRONG], sizes[sizes >= WRONG]
+    slight, gross = sizes[sizes < wrong], sizes[sizes >= wrong]
     if len(slight) and len(gross) and gross.min() >= STEP * slight.max():
         return [float(slight.max()), math.inf]
     return [math.inf]

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..operations.places import NEAR, THETA, Gauge
 from ..regimes import CORE_THETA
@@ -25,7 +24,6 @@ _PER_FAR_DECADE = 0.08
 # A position is in a run if this share of its lines have a ratio above half the limit, so that a run has its ragged
 # edges. On an absolute gauge half the lines are tiny turns, and some of those must be among them.
 _SOME, _SOME_OF_EACH_SIZE = 0.25, 0.7
-_RAISED = LIMIT / 2
 # A line shows the gauge's doing only where its error is this many times that of its own generic input.
 _APART = 10.0
 # Passing positions part two runs if they span this factor: among ordinary values, and nearer to the centre.
@@ -119,7 +117,7 @@ class Survey:
         gap_near_the_centre = math.inf if symptom.fault or symptom.level else _WIDE_GAP
         is_parted = has_gap & (factors > np.where(positions[1:] > NEAR, _GAP, gap_near_the_centre))
         is_parted |= self._steps(symptom, lines, raised) & (has_gap | (factors <= _WIDEST_STEP))
-        fails = lines & (self.outcomes.ratios_for(symptom) > LIMIT)
+        fails = lines & (self.outcomes.ratios_for(symptom) > self.fresh.setup.limit)
         peaks, _ = self._typical_and_largest(self.outcomes.sizes_for(symptom), lines)
         by_check = {k: self._typical_and_largest(self.outcomes.errors[..., k], lines)[0] for k in symptom.checks}
         neighbours = np.concatenate([[-np.inf], self.positions, [np.inf]])
@@ -140,7 +138,7 @@ class Survey:
 
     def _raised(self, symptom: Symptom, lines: Array) -> Array:
         """True for each position at which enough of these lines show the symptom."""
-        shows = lines & (self.outcomes.ratios_for(symptom) > _RAISED)
+        shows = lines & (self.outcomes.ratios_for(symptom) > self.fresh.setup.limit / 2)
         if self._unmoved:
             shows &= self.outcomes.sizes_for(symptom) > _APART * self._unmoved.sizes_for(symptom)
         share = shows.sum(axis=1) / np.maximum(1, lines.sum(axis=1))

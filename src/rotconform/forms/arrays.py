@@ -47,7 +47,7 @@ class ArrayForm(Form):
 class Direction(ArrayForm):
     noun = "a vector that isn't zero"
 
-    def holds(self, values: Array) -> Array:
+    def holds(self, values: Array, drift: float) -> Array:
         return np.asarray(values.any(axis=1))
 
     def paths(self, symbol: str) -> list[Path]:

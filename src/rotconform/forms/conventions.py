@@ -135,7 +135,13 @@ class Setup(msgspec.Struct, frozen=True):
         """The dtype of the arrays that the target gets."""
         if self.as_integers:
             return "int64"
-        return "float64" if self.conventions.widened else self.dtype
+        if self.conventions.widened:
+            return "float64"
+        return self.precision.held_in if self.conventions.framework == "numpy" else self.dtype
+
+    @property
+    def limit(self) -> float:
+        return self.precision.limit
 
     @property
     def precision(self) -> Precision:

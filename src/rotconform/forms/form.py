@@ -21,9 +21,6 @@ from .paths import Path, straight, turning, turns_of
 
 Shapes: TypeAlias = tuple[tuple[int, ...], ...]
 
-# Inputs from outside may be as far from orthogonal as the regime `noisy`, in any dimension.
-_ORTHOGONAL_WITHIN = 5e-3
-
 
 class Form(ABC):
     """Values come in stacks, with the cases first, and are written as flat rows."""
@@ -93,8 +90,8 @@ class Form(ABC):
         """The form in which an answer is differentiated."""
         return self
 
-    def holds(self, values: Array) -> Array:
-        """True for each value that is of this kind. The values are finite, and come from outside."""
+    def holds(self, values: Array, drift: float) -> Array:
+        """True for each value that is of this kind, if a rotation may have drifted so far. The values are finite."""
         return np.ones(len(values), dtype=bool)
 
 
@@ -140,8 +137,8 @@ class RotationForm(Form):
     def decode(self, rows: DD) -> DD:
         return self._read(rows).T if self.transposed else self._read(rows)
 
-    def holds(self, values: Array) -> Array:
-        orthogonal = largest_entry(values.swapaxes(1, 2) @ values - np.eye(self.dim)) < _ORTHOGONAL_WITHIN
+    def holds(self, values: Array, drift: float) -> Array:
+        orthogonal = largest_entry(values.swapaxes(1, 2) @ values - np.eye(self.dim)) < drift
         return np.asarray(orthogonal & (np.linalg.det(np.where(orthogonal[:, None, None], values, 0)) > 0))
 
     def source(self) -> list[str]:

@@ -62,8 +62,8 @@ class TwistForm(Form):
         spin, v = self._places
         return _bordered(self._spin.decode(rows[:, spin]), rows[:, v], 0.0)
 
-    def holds(self, values: Array) -> Array:
-        return np.asarray(self._spin.holds(values[:, :-1, :-1]) & _has_last_row(values, 0))
+    def holds(self, values: Array, drift: float) -> Array:
+        return np.asarray(self._spin.holds(values[:, :-1, :-1], drift) & _has_last_row(values, 0))
 
     def labels(self, symbol: str) -> list[str]:
         if self.name == "skew":
@@ -148,8 +148,8 @@ class PoseForm(Form):
         M = M.T if self.rotation.transposed else M
         return M if self.layout == "homogeneous" else _bordered(M[:, :, :-1], M[:, :, -1], 1.0)
 
-    def holds(self, values: Array) -> Array:
-        return np.asarray(self.rotation.holds(values[:, :-1, :-1]) & _has_last_row(values, 1))
+    def holds(self, values: Array, drift: float) -> Array:
+        return np.asarray(self.rotation.holds(values[:, :-1, :-1], drift) & _has_last_row(values, 1))
 
     def labels(self, symbol: str) -> list[str]:
         if self._is_a_matrix:

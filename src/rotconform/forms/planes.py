@@ -148,7 +148,7 @@ class PlanesForm(Form):
             phrases.append(f"plane {odd[0]} has the other sign from the rest{remark}")
         return phrases
 
-    def holds(self, values: Array) -> Array:
+    def holds(self, values: Array, drift: float) -> Array:
         return np.asarray((values == -values.swapaxes(1, 2)).all(axis=(1, 2)))
 
     def source(self) -> list[str]:

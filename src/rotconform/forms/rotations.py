@@ -110,7 +110,7 @@ class Quaternion(AsQuaternion):
     def decode(self, rows: DD) -> DD:
         return rows.map(self.to_wxyz)
 
-    def holds(self, values: Array) -> Array:
+    def holds(self, values: Array, drift: float) -> Array:
         return np.asarray(values.any(axis=1))
 
     def paths(self, symbol: str) -> list[Path]:

@@ -107,7 +107,7 @@ class TangentForm(Form):
     def smooth(self) -> "TangentForm":
         return replace(self, name="rotvec") if self.has_axis else self
 
-    def holds(self, values: Array) -> Array:
+    def holds(self, values: Array, drift: float) -> Array:
         return np.asarray((values == -values.swapaxes(1, 2)).all(axis=(1, 2)))
 
     def source(self) -> list[str]:

@@ -150,7 +150,8 @@ def _is_input(matrix: Matrix, entry: Entry) -> bool:
     operation = OPERATIONS[entry.operation]
     for setup in operation.setups(usual_setup(entry.operation, entry.dim, entry.dtype), {}):
         if not operation.objection(setup) and (values := values_of(matrix, setup)):
-            return all(form.holds(value)[0] for form, value in zip(operation.inputs(setup), values, strict=True))
+            pairs = zip(operation.inputs(setup), values, strict=True)
+            return all(form.holds(value, setup.precision.not_unit)[0] for form, value in pairs)
     return False
 
 

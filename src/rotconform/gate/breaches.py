@@ -9,7 +9,6 @@ from ..basics.precision import Array
 from ..basics.protocol import FAULT_KINDS
 from ..basics.text import rough
 from ..operations.cases import Rows
-from ..operations.trial import WRONG
 from ..results.result import Spec
 from ..search.failures import Searched
 from .ceilings import Ceilings, axes_of, positions
@@ -51,7 +50,7 @@ def breaches_of(searched: Searched, spec: Spec, entry: Entry | None) -> Breaches
     if entry and len(seen):
         allowed = _allowed(entry, seen, searched, spec)
     if entry and entry.has_ceilings_for(searched.regime.name):
-        places = wrong_rounds(seen, spec.setup, WRONG)
+        places = wrong_rounds(seen, spec.setup, spec.setup.precision.wrong)
         known = rounds_from_text(entry.wrong)
         newly_wrong = ~np.isin(places, [NOT_WRONG, *known])
         # Which inputs meet a known fault, such as the arccosine of more than 1, often turns on the last bit.

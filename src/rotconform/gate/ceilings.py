@@ -16,7 +16,6 @@ from dataclasses import replace
 import numpy as np
 from msgspec import Struct
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..basics.protocol import FAULT_KINDS
 from ..forms.conventions import Setup
@@ -214,7 +213,7 @@ class Ceilings:
             here = self._of(symptom, seen.regimes, cells)
             ceilings = np.where(seen.symptoms == symptom, np.maximum(ceilings, here), ceilings)
             if symptom == ERROR:
-                ceilings = np.where((seen.symptoms == STRICT) & (here > LIMIT), np.inf, ceilings)
+                ceilings = np.where((seen.symptoms == STRICT) & (here > setup.limit), np.inf, ceilings)
         return ceilings
 
     def stored(self) -> list[StoredCeilings]:

@@ -60,12 +60,12 @@ def _changes_of(old: Result, new: Result) -> list[str]:
     was, is_now = _ceilings_of(old), _ceilings_of(new)
     for finding in new.findings:
         if (ceiling := _exceeded(finding, new, was, old)) is not None:
-            lines.append(f"  {'worse' if ceiling > LIMIT else 'new':8}{finding.grade}  {finding.text}")
+            lines.append(f"  {'worse' if ceiling > new.limit else 'new':8}{finding.grade}  {finding.text}")
     if not lines:
         lines += [f"  wider   it now fails {span}" for span in _newly_failing(old, new)]
     for finding in old.findings:
         if (ceiling := _exceeded(finding, old, is_now, new)) is not None:
-            lines.append(f"  {'better' if ceiling > LIMIT else 'gone':8}{finding.grade}  {finding.text}")
+            lines.append(f"  {'better' if ceiling > old.limit else 'gone':8}{finding.grade}  {finding.text}")
     before, after = ([regime.name for regime in result.regimes] for result in (old, new))
     for which, names, others in (("new", after, before), ("old", before, after)):
         if only := [name for name in names if name not in others]:
@@ -124,7 +124,7 @@ def _exceeded(finding: Finding, result: Result, ceilings: Ceilings, other: Resul
     seen = joined([of_one_symptom(rows, symptom, np.array([ratio]), name, 0) for name in shared], result)
     ceiling = float(here.over(seen, result.setup).max())
     largest = max((_own_ratio(result, name, symptom) for name in shared), default=ratio)
-    return ceiling if min(ratio, largest) > max(LIMIT, WOBBLE * ceiling) else None
+    return ceiling if min(ratio, largest) > max(result.limit, WOBBLE * ceiling) else None
 
 
 def _own_ratio(result: Result, name: str, symptom: str) -> float:
@@ -151,7 +151,7 @@ def _newly_failing(old: Result, new: Result) -> list[str]:
     name = next((name for name in after if name in before), None)
     if name is None:
         return []
-    is_new = (before[name] > 0) & (after[name] > np.maximum(LIMIT, WOBBLE * with_neighbours(before[name])))
+    is_new = (before[name] > 0) & (after[name] > np.maximum(new.limit, WOBBLE * with_neighbours(before[name])))
     edges = np.flatnonzero(np.diff(np.pad(is_new, 1).astype(int))).reshape(-1, 2)
     symbol = axes_of(new.setup)[name].symbol
     return [f"somewhere with {symbol} {HALF_DECADES.span_text(start, stop)}" for start, stop in edges.tolist()]

@@ -129,9 +129,11 @@ def _typical(
 
 def _nudge(rows: Array, nudge: int, spec: Spec) -> Array:
     """Numbers of one size move alike, and 0 and ±1 stay, so that a skew matrix or a pose is still one."""
-    sizes = np.abs(rows).astype(spec.dtype)
+    precision = spec.setup.precision
+    sizes = np.abs(rows)
     hashed = (np.abs(rows).view(np.uint64) + np.uint64(nudge)) * _HASH
     way = ((hashed ^ (hashed >> np.uint64(32))) * _HASH >> np.uint64(62)).astype(int) - 1
-    towards = np.where(way > 0, spec.setup.precision.largest, 0).astype(spec.dtype)
-    stays = (way == 0) | (sizes == 1) | (sizes <= spec.setup.precision.smallest_normal)
-    return np.asarray(np.copysign(np.where(stays, sizes, np.nextafter(sizes, towards)), rows), dtype=float)
+    # Below a power of two the numbers are twice as close.
+    steps = precision.spacing(np.where(way > 0, sizes, np.nextafter(sizes, 0))) * np.sign(way)
+    stays = (sizes == 1) | (sizes <= precision.smallest_normal)
+    return np.asarray(np.copysign(np.where(stays, sizes, np.minimum(sizes + steps, precision.largest)), rows))

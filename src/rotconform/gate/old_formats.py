@@ -8,7 +8,7 @@ from importlib import metadata
 
 import numpy as np
 
-from ..basics.grades import LIMIT, conforms, meets
+from ..basics.grades import conforms, meets
 from ..basics.precision import Array
 from ..operations.cases import Cases
 from ..operations.registry import OPERATIONS, regimes_of
@@ -80,7 +80,7 @@ def allowed_by_window(entry: Entry, seen: Sightings, spec: Spec) -> Array:
         allowed = np.maximum(allowed, np.where(_inside(known, cases), within, 0.0))
         if not known.sharp:
             strays = own & has_a_size & _inside(known, cases, _STRAYING)
-            allowed = np.maximum(allowed, strays * WOBBLE * max(LIMIT, spec.largest_ratio))
+            allowed = np.maximum(allowed, strays * WOBBLE * max(spec.limit, spec.largest_ratio))
     return np.asarray(allowed)
 
 

@@ -7,7 +7,6 @@ from msgspec.structs import replace
 
 from ..basics.stored import compact
 from ..findings.found import Found
-from ..operations.trial import WRONG
 from ..regimes import EDITIONS
 from ..results.result import Spec
 from ..search.allotment import default_cases
@@ -116,7 +115,7 @@ def merged_into(earlier: Entry, part: Entry, regimes: Sequence[str]) -> Entry:
 
 def _wrong(seen: Sightings, spec: Spec) -> str:
     """Returns the round inputs that are wrong, and those that other rounding errors could carry over."""
-    return rounds_as_text(set(wrong_rounds(seen, spec.setup, WRONG / WOBBLE).tolist()))
+    return rounds_as_text(set(wrong_rounds(seen, spec.setup, spec.setup.precision.wrong / WOBBLE).tolist()))
 
 
 def _worst_input(found: Found) -> WorstInput:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..forms.conventions import Setup
 from ..operations.cases import Rows
@@ -57,7 +56,7 @@ def joined(parts: Sequence[Sightings], spec: Spec) -> Sightings:
 
 def threshold_of(spec: Spec) -> float:
     """The ratio above which a case fails the limit or the gate, whichever is lower."""
-    return min(LIMIT, spec.largest_ratio)
+    return min(spec.limit, spec.largest_ratio)
 
 
 def floor_of(spec: Spec) -> float:
@@ -93,7 +92,7 @@ def sightings_of(failures: Failures, spec: Spec, origin: str) -> Sightings:
 
     floor = floor_of(spec)
     # Where a gating check fails, the strict ones only say the same again.
-    is_only_strict = (strict > floor) & (gating <= (spec.max_ratio or LIMIT))
+    is_only_strict = (strict > floor) & (gating <= (spec.max_ratio or spec.limit))
     return joined([of_gating.only(gating > floor), of_strict.only(is_only_strict)], spec)
 
 
@@ -126,7 +125,7 @@ def _peaks(regime: RegimeResult, spec: Spec) -> list[Sightings]:
     operation = OPERATIONS[spec.operation]
     gating = largest_ratio(regime, operation.gating)
     peaks = [(ERROR, gating, regime.worst)]
-    if gating <= (spec.max_ratio or LIMIT):
+    if gating <= (spec.max_ratio or spec.limit):
         peaks.append((STRICT, largest_ratio(regime, operation.strict), regime.strict or regime.worst))
     cap = spec.setup.precision.no_digits
     edition = edition_of_regime(regime.name, spec)

@@ -79,7 +79,7 @@ def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
     setup = reading.setup
     tally = Tally(regime.name)
     profiler = Profiler()
-    collector = Collector(regime.name)
+    collector = Collector(regime.name, setup.limit)
     if not len(cases):
         absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="outside")
         if regime.name in reading.matching.expected or not setup.conventions.max_angle:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..basics.precision import Array
+from ..basics.precision import Array, Precision
 from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes import EDITIONS
@@ -44,9 +44,8 @@ def to_digits(digits: int | None) -> Key:
     return tuple if digits is None else lambda row: tuple(f"{x + 0.0:.{digits - 1}e}" for x in row)
 
 
-def to_float32(row: list[float]) -> tuple[object, ...]:
-    with np.errstate(over="ignore", under="ignore"):
-        return tuple(np.array(row, dtype=np.float32).tolist())
+def to_precision(precision: Precision) -> Key:
+    return lambda row: tuple(precision.read(np.array(row)).tolist())
 
 
 def match_stored(rows: Array, key: Key, stored: Vectors) -> Matching:

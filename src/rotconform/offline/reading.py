@@ -19,7 +19,7 @@ from ..operations.registry import DEFAULT_OPERATION, OPERATIONS, PLAIN_OPERATION
 from ..operations.trial import check
 from ..options.options import Options
 from .columns import HOW_TO_DECLARE, arrangements, as_exported, assumed_layouts
-from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_float32
+from .matching import OTHER, Key, Matching, match_generated, match_in_order, match_stored, to_digits, to_precision
 from .table import Table
 from .vectors import Vectors, open_setups
 
@@ -183,8 +183,8 @@ def _reading(table: Table, setup: Setup, size: int, options: Options, stored: Ve
     inputs, outputs = ([word for cells in sample for word in cells[part]] for part in (slice(size), slice(size, None)))
     answers = table.numbers[:, size:]
     notes = [f"Its columns are read by their labels, as {', '.join(table.labels)}."] if table.is_reordered else []
-    narrow = setup.dtype == "float32" or (not options.dtype and _all_float32(table, size))
-    precision = PRECISIONS["float32" if narrow else "float64"]
+    narrow = setup.dtype == "float32" or (setup.dtype == "float64" and not options.dtype and _all_float32(table, size))
+    precision = PRECISIONS["float32"] if narrow else setup.precision
     matching = _matching(table, setup, size, inputs, options, stored, narrow=narrow)
     remarks = {part: printing_remark(words, precision) for part, words in (("outputs", outputs), ("inputs", inputs))}
     for part, remark in remarks.items():
@@ -197,8 +197,9 @@ def _reading(table: Table, setup: Setup, size: int, options: Options, stored: Ve
         if setup.dtype != "float32" and not are_float32(matching.rows):
             notes.append("Every output is a float32, so it is graded as float32; --dtype float64 overrides that.")
         setup, matching = replace(setup, dtype="float32"), _in_float32(matching)
-        with np.errstate(over="ignore"):
-            answers = answers.astype(np.float32).astype(np.float64)
+    elif precision.is_narrow:
+        matching = dataclasses.replace(matching, rows=precision.read(matching.rows))
+    answers = precision.read(answers)
     strays = np.flatnonzero(np.array(matching.regimes) == OTHER)
     for k in strays[~OPERATIONS[setup.operation].are_inputs(setup, matching.rows[strays])][:1]:
         kind = OPERATIONS[setup.operation].nouns(setup)
@@ -230,8 +231,10 @@ def _matching(
     rows, digits = table.numbers[:, :size], most_digits(inputs)
     # A program that computes in float32 may write its inputs back as it read them.
     as_float32 = narrow and (are_float32(rows) or printed_as_float32(inputs))
-    if as_float32 or (setup.dtype == "float32" and (digits is None or digits >= setup.precision.digits_to_print)):
-        key: Key = to_float32
+    if setup.precision.is_narrow:
+        key: Key = to_precision(setup.precision)
+    elif as_float32 or (setup.dtype == "float32" and (digits is None or digits >= setup.precision.digits_to_print)):
+        key = to_precision(PRECISIONS["float32"])
     else:
         key = to_digits(digits if digits and digits < PRECISIONS["float64"].digits_to_print else None)
     if stored:

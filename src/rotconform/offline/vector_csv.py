@@ -10,7 +10,6 @@ import numpy as np
 
 from ..basics.errors import GradingError
 from ..basics.files import read_text
-from ..basics.grades import LIMIT
 from ..basics.numbers import most_digits, parse_number
 from ..basics.precision import Dtype
 from ..basics.text import plain
@@ -132,7 +131,7 @@ def _fits(setup: Setup, vectors: list[Vector]) -> bool:
     if not operation.are_inputs(setup, rows).all():
         return False
     errors = truths(operation.cases(setup, rows), FAST)
-    expected, limits = errors.expected.hi.reshape(len(rows), -1), LIMIT * errors.by_check[operation.gating[0]][1]
+    expected, limits = errors.expected.hi.reshape(len(rows), -1), setup.limit * errors.by_check[operation.gating[0]][1]
     return expected.shape[1] == len(vectors[0].expected or ()) and bool(
         np.allclose(expected, np.array([vector.expected for vector in vectors]), rtol=0, atol=_AGREES_WITHIN)
         and np.allclose(limits, np.array([vector.tolerance for vector in vectors]), rtol=0.01, atol=0)

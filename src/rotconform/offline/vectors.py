@@ -10,7 +10,6 @@ from msgspec import Struct
 
 from ..basics.errors import GradingError
 from ..basics.files import PathLike
-from ..basics.grades import LIMIT
 from ..basics.precision import Array, Dtype
 from ..basics.stored import load_stored, one_a_line
 from ..forms.conventions import LAID_OUT, Conventions, Setup
@@ -120,9 +119,7 @@ def sweep_rows(setup: Setup, seed: int, cases: int, edition: int = EDITIONS[0]) 
     for regime, count in zip(regimes, share_out(regimes, cases), strict=True):
         points = regime.sweep(seed, setup.dim, 0, count)
         _, rows = inputs_at(operation, setup, regime, points)
-        if setup.conventions.max_angle is not None:
-            rows = rows[operation.cases(setup, rows).theta <= setup.conventions.max_angle]
-        yield regime, rows
+        yield regime, rows[operation.are_graded(operation.cases(setup, rows))]
 
 
 def make_vectors(options: Options) -> Vectors:
@@ -145,7 +142,7 @@ def make_vectors(options: Options) -> Vectors:
             continue
         block = operation.cases(setup, rows, regime.quality)
         errors = truths(block, EXACT)
-        limits = LIMIT * np.broadcast_to(errors.by_check[operation.gating[0]][1], len(rows))
+        limits = setup.limit * np.broadcast_to(errors.by_check[operation.gating[0]][1], len(rows))
         for k, decidable in enumerate(operation.has_truth(block)):
             high, low = (part[k].ravel() + 0.0 for part in (errors.expected.hi, errors.expected.lo))
             truth = (high.tolist(), low.tolist(), float(limits[k])) if decidable else (None, None, None)

@@ -36,7 +36,7 @@ from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
 from .smoothness import Conditioning, Smoothness, side_by_side
 
-_NOT_UNIT = 1e-3
+_NOT_UNIT = 1e-2
 # Beyond this angle, a failure is told by its distance from opposite.
 _NEARLY_OPPOSITE = 2.9
 _OTHER_LENGTHS = (0.43, 2.9)

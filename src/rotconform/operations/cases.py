@@ -8,7 +8,6 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from ..basics.geometry import norm, quantities
-from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
 from ..forms.form import Form, decoded
@@ -86,7 +85,7 @@ class Cases:
     @functools.cached_property
     def decidable(self) -> Array:
         """Once the limit on accuracy reaches 1, any rotation is as right as another."""
-        return np.asarray(LIMIT * self.unit < 1)
+        return np.asarray(self.setup.limit * self.unit < 1)
 
     def only(self, chosen: Array) -> "Cases":
         values = tuple(value[chosen] for value in self.values)

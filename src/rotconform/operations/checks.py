@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..basics.geometry import largest_entry, norm
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..forms.conventions import Setup
 from ..forms.form import Form
@@ -132,8 +131,6 @@ UNIT_AXIS = Check(
     turns_the_answer=False,
 )
 
-# Beyond this, | |q|² − 1 | is no rounding error, and so excuses nothing.
-NOT_UNIT = 5e-3
 _AXIS_PLACES = {"axis-angle": slice(0, 3), "angle-axis": slice(1, 4)}
 
 
@@ -156,7 +153,7 @@ def accuracy(cases: Cases, error: Array, actual: DD) -> tuple[Array, Array]:
     largest, applies = largest_entry(error), cases.decidable
     if not applies.all():
         excess = largest_entry(actual.hi) - 1
-        largest = np.where(applies, largest, np.where(excess > LIMIT * cases.unit, excess, NOT_APPLICABLE))
+        largest = np.where(applies, largest, np.where(excess > cases.setup.limit * cases.unit, excess, NOT_APPLICABLE))
     return largest, cases.unit
 
 
@@ -203,7 +200,7 @@ def drift(cases: Cases, forms: Sequence[Form]) -> Array:
             # A quaternion q stands for |q|² times a rotation.
             R = value[:, :n, :n] if value.hi.ndim == 3 else fast.squared_length(value)[:, None, None]
             defect = largest_entry(gram_defect(R, FAST))
-            u = np.maximum(u, np.where(defect < 2 * NOT_UNIT, defect, 0.0))
+            u = np.maximum(u, np.where(defect < 2 * cases.setup.precision.not_unit, defect, 0.0))
     return u
 
 

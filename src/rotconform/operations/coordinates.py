@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import reference
-from ..basics.geometry import entries_of, generic_skews, norm, skew_from_entries
+from ..basics.geometry import entries_of, generic_skews, largest_entry, norm, skew_from_entries
 from ..basics.precision import Array, Values
 from ..forms.form import Form
 from ..oracles import fast
@@ -28,6 +28,7 @@ _CHOICES, _TURNS = 1024, 4
 _Angles: TypeAlias = Callable[[Array, Array], Array]
 
 _A_FEW = 8
+_TIDY_FROM = 9e-4
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,15 @@ def generic_rotations(dim: int, angles: Array) -> Array:
     return rounded_exp(generic_skews(dim, angles)[:, ::-1, ::-1])
 
 
+def tidied(R: Array) -> Array:
+    """Returns the rotations, each replaced by the nearest true one if the reference would refuse it, as in 16 bits."""
+    is_far = largest_entry(R.swapaxes(1, 2) @ R - np.eye(R.shape[-1])) > _TIDY_FROM
+    return np.where(is_far[:, None, None], reference.project(R), R) if is_far.any() else R
+
+
 def rough_log(R: Array) -> Array:
-    with contextlib.suppress(ValueError):  # too noisy for it
-        return reference.log(R)
+    with contextlib.suppress(ValueError):  # no rotation at all
+        return reference.log(tidied(R))
     angles, P = reference.factor((R - R.swapaxes(1, 2)) / 2)
     U = P[..., 0 : 2 * angles.shape[-1] : 2]
     return from_factors(np.arctan2(angles, (U * (R @ U)).sum(axis=1)), P)

@@ -38,6 +38,8 @@ class Domain:
     rotations: Callable[[Setup, Values], Values] | None = None
     # True for each case to which an exception is a right answer.
     may_refuse: Callable[[Cases], Array] | None = None
+    # The length of each case's longest vector, or the scale of its matrix, where those range widely.
+    lengths: Callable[[Cases], Array] | None = None
     # A quaternion of any length is an input.
     has_any_length: bool = False
 

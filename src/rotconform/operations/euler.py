@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import oracles, reference
 from ..basics.geometry import largest_entry, norm
-from ..basics.precision import Array, Dtype, Values
+from ..basics.precision import PRECISIONS, Array, Dtype, Values
 from ..forms.arrays import EULER_ANGLES
 from ..forms.conventions import Setup
 from ..forms.rotations import ANY_ROTATION
@@ -42,7 +42,7 @@ from .checks import (
     the_input,
     unit_axis,
 )
-from .coordinates import OF_A_ROTATION, Coordinate, Turn, angle_coordinates, condition
+from .coordinates import OF_A_ROTATION, Coordinate, Turn, angle_coordinates, condition, tidied
 from .domains import ON_ROTATIONS, Domain
 from .hints import ELEMENT_TERMS, Hints, Term
 from .operation import Operation, Wording
@@ -135,12 +135,12 @@ def of_angles(sequence: str) -> tuple[Coordinate, ...]:
 @functools.cache
 def of_a_rotation(sequence: str, dtype: Dtype) -> tuple[Coordinate, ...]:
     def angles_of(values: Values) -> Array:
-        return reference.to_euler(sequence, values[0])
+        return reference.to_euler(sequence, tidied(values[0]))
 
     def made(e: Array) -> Values:
         # From a quaternion, as programs do: in a correctly rounded matrix even the tiny entries are exact.
         q = fast.matrix_to_quaternion(fast.from_euler(sequence, DD(np.nan_to_num(e)))).rounded()
-        return (matrix_of(q.T.astype(dtype)),)
+        return (matrix_of(q.T.astype(PRECISIONS[dtype].drawn_in.name)),)
 
     lock, *sides = _lock_coordinates(sequence, angles_of, made)
     each = [_one_angle(k, angles_of, made, math.pi) for k in range(3)]
@@ -227,6 +227,7 @@ FROM_EULER = Operation(
     checks=(ACCURACY, SMALL_ANGLE, DRIFT, UNIT_AXIS),
     truth=_rotation_of_the_angles,
     errors=_errors_from_angles,
+    smoothness=Smoothness(conditioning=lambda cases, order: Conditioning(np.maximum(1, cases.theta))),
     wording=Wording("R", axes=None),
     hints=Hints(converts=((Term.EULER,), (*ELEMENT_TERMS, Term.TURN)), only_if_mentioned=_MENTIONS),
 )

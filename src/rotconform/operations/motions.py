@@ -37,6 +37,7 @@ from .checks import (
     off_diagonal_entries,
     the_input,
     translation_entries,
+    translation_length,
 )
 from .coordinates import OF_A_ROTATION, OF_A_SKEW, Coordinate, Turn, angle_coordinates
 from .directions import axes
@@ -219,6 +220,7 @@ def on_motions(turn: Turn, corner: float, translation: str, **fields: Any) -> Do
     domain = Domain(
         turn=turn,
         coordinates=lambda setup: motion_coordinates(turn, setup.dim, translation),
+        lengths=translation_length,
         ordinary=lambda dim, angles: generic_motions(turn, dim, angles, corner),
         **fields,
     )

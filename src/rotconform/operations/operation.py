@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..basics.geometry import norm
-from ..basics.precision import Array, Values
+from ..basics.precision import NARROW_RANGE, Array, Values
 from ..forms.conventions import LAID_OUT, Setup
 from ..forms.form import Form, Kind, decoded
 from ..forms.paths import Path
@@ -52,6 +52,10 @@ class Wording:
     hides_quaternion_order: Callable[[Setup], bool] = lambda setup: False
 
 
+def _has_a_nan(cases: Cases, answers: Array) -> Array:
+    return np.asarray(~np.isfinite(answers).all(axis=1))
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Operation:
     name: str
@@ -78,7 +82,7 @@ class Operation:
     # True for each case on which the first check can fail.
     has_truth: Callable[[Cases], Array] = lambda cases: cases.decidable
     # True for each row of answers that is a fault, because of a NaN or an infinity.
-    not_finite: Callable[[Cases, Array], Array] = lambda cases, answers: ~np.isfinite(answers).all(axis=1)
+    not_finite: Callable[[Cases, Array], Array] = _has_a_nan
     # It is None for one whose derivatives aren't graded.
     smoothness: Smoothness | None = field(default_factory=Smoothness)
     # The conformance suite checks these too.
@@ -135,6 +139,8 @@ class Operation:
         """Why this can't be graded, if it can't."""
         if objection := self.own_objection(setup):
             return objection
+        if setup.precision.is_narrow and (self.is_random or self.order > 1):
+            return f"{self.name} isn't graded in {setup.dtype}"
         if setup.dim not in self.dims:
             span = f"{self.dims[0]}D" + (f" to {self.dims[-1]}D" if len(self.dims) > 1 else "")
             return f"{self.name} is graded in {span}, not in {setup.dim}D"
@@ -218,8 +224,18 @@ class Operation:
             valid = np.asarray((np.abs(rows) <= setup.precision.largest).all(axis=1))
             for form, value in zip(forms, decoded(forms, DD(np.where(valid[:, None], rows, 0.0))), strict=True):
                 valid &= np.isfinite(value.hi).all(axis=tuple(range(1, value.hi.ndim)))
-                valid &= form.holds(value.hi)
+                valid &= form.holds(value.hi, setup.precision.not_unit)
         return valid
+
+    def are_graded(self, cases: Cases) -> Array:
+        """True for each case within --max-angle, whose lengths are also within the range of its dtype."""
+        setup = cases.setup
+        is_graded = ~(cases.theta > (setup.conventions.max_angle or math.inf))
+        measure = self.domain_of(setup).lengths
+        if measure and setup.precision.is_narrow:
+            lengths = measure(cases)
+            is_graded &= (lengths == 0) | ((lengths >= 1 / NARROW_RANGE) & (lengths <= NARROW_RANGE))
+        return np.asarray(is_graded)
 
     # Where its inputs lie.
 

@@ -58,7 +58,9 @@ def as_arguments(setup: Setup, row: Array) -> tuple[Array, ...]:
     """One row, as the arrays that a function takes."""
     shapes = shapes_taken(setup)
     parts = np.split(row, np.cumsum([math.prod(shape) for shape in shapes[:-1]], dtype=int))
-    return tuple(np.array(part.reshape(shape), setup.dtype) for part, shape in zip(parts, shapes, strict=True))
+    return tuple(
+        np.array(part.reshape(shape), setup.precision.held_in) for part, shape in zip(parts, shapes, strict=True)
+    )
 
 
 def _check_convention(op: str, name: str, value: Any) -> None:

@@ -36,7 +36,6 @@ from .checks import (
     EXPECTED,
     GRAM,
     LAST_ROW,
-    NOT_UNIT,
     TRANSLATION,
     UNIT_AXIS,
     Pasted,
@@ -96,6 +95,7 @@ def _on_elements(
 ) -> Domain:
     """Returns a domain of rotations, from which that of poses follows."""
     domain = Domain(regimes=lambda setup: regimes(setup.dim), ordinary=ordinary, rotations=_rotations, **fields)
+    domain = domain.but(lengths=translation_length)
     return domain.probed_at(*_PROBED_AT)
 
 
@@ -223,7 +223,7 @@ def _stretch(setup: Setup, value: DD) -> DD:
     if not _has_any_length(setup):
         return ones
     rough = norm(value.hi[:, 0].T)
-    is_stretched = (np.abs(rough - 1) >= NOT_UNIT) & (rough > 0)
+    is_stretched = (np.abs(rough - 1) >= setup.precision.not_unit) & (rough > 0)
     if is_stretched.any():
         ones[is_stretched] = fast.squared_length(value[is_stretched][:, 0]).sqrt()[:, None, None]
     return ones

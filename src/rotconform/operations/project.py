@@ -162,6 +162,7 @@ _ON_MATRICES = Domain(
     coordinates=lambda setup: _coordinates(setup.dim),
     ordinary=_ordinary,
     may_refuse=_is_singular,
+    lengths=_largest_singular_value,
 )
 PROJECT = Operation(
     name="project",

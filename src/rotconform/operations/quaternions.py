@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import oracles
 from ..basics.geometry import largest_entry, norm
-from ..basics.precision import Array, Values
+from ..basics.precision import PRECISIONS, Array, Values
 from ..forms.conventions import LAID_OUT, Setup
 from ..forms.rotations import QUATERNION, ROTATION_MATRIX, UNIT_QUATERNION
 from ..oracles import fast
@@ -21,7 +21,6 @@ from .checks import (
     ACCURACY,
     BACKWARD_ERROR,
     DRIFT,
-    NOT_UNIT,
     SMALL_ANGLE,
     gram_defect,
     is_rounded,
@@ -37,6 +36,7 @@ from .operation import Operation, Wording
 from .oracle import Oracle, case_by_case
 
 _OTHER_LENGTH = 0.63
+_NOT_UNIT = PRECISIONS["float64"].not_unit
 
 
 def _errors_to_quaternion(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
@@ -76,17 +76,17 @@ def _rotation_and_u(cases: Cases, oracle: Oracle) -> tuple[DD, Array]:
     epsilon = cases.setup.precision.epsilon
     defect = np.abs(fast.squared_length(given).minus(DD(np.ones(1))))
     R = oracle.either(fast.from_quat, case_by_case(oracles.from_quat, 3, 3))(given)
-    return R, np.where(defect < NOT_UNIT, np.maximum(epsilon, defect), epsilon)
+    return R, np.where(defect < cases.setup.precision.not_unit, np.maximum(epsilon, defect), epsilon)
 
 
 def _is_not_unit(cases: Cases) -> Array:
-    return np.asarray(~(np.abs(norm(cases.plain[0].T) ** 2 - 1) < NOT_UNIT))
+    return np.asarray(~(np.abs(norm(cases.plain[0].T) ** 2 - 1) < cases.setup.precision.not_unit))
 
 
 def _with_turn(values: Values, S: Array) -> Values:
     q = fast.matrix_to_quaternion(DD(rounded_exp(S))).rounded()
     length = norm(values[0].T)[:, None] if values else np.ones(1)
-    return (q * np.where(np.abs(length**2 - 1) < NOT_UNIT, 1.0, length),)
+    return (q * np.where(np.abs(length**2 - 1) < _NOT_UNIT, 1.0, length),)
 
 
 def _with_length(values: Values, other: Array) -> Values:

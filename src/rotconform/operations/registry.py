@@ -243,11 +243,11 @@ def regimes_of(setup: Setup) -> tuple[Regime, ...]:
         found.append(everyday.long_quaternion_regime(near_the_identity))
     if operation.order == 1:
         found.append(everyday.loss_scaling_regime(inputs))
-    if (
-        setup.conventions.framework == "numpy"
-        and not operation.order
-        and (whole := _whole_numbers(operation, setup, inputs))
-    ):
+    # The extended regimes are about ranges that 16 bits don't have.
+    if setup.precision.is_narrow:
+        return tuple(regime for regime in found if regime.core)
+    takes_integers = setup.conventions.framework == "numpy" and not operation.order
+    if takes_integers and (whole := _whole_numbers(operation, setup, inputs)):
         found.append(everyday.integer_regime(whole))
     return tuple(sorted(found, key=lambda regime: not regime.core))
 

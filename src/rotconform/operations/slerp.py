@@ -11,7 +11,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..basics.geometry import generic_skews, largest_entry, norm
-from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..forms.arrays import NUMBER
 from ..forms.form import Form
@@ -53,8 +52,6 @@ from .smoothness import Conditioning, Smoothness
 # Values of t that are inside [0, 1] and outside it, and far from anything special.
 _INSIDE = 0.37
 _OUTSIDE = 2.6
-# An answer that is farther from orthogonal has no distance from anything. The check `rotation` tells of it.
-_HAS_A_DISTANCE = 5e-3
 _EITHER_WAY = (DECODED, EXPECTED, "right = [expected{other_ways}]")
 _DISTANCES = (
     DECODED,
@@ -77,10 +74,7 @@ class _Winding:
     # min(1, 2π − φ₁ − φ₂).
     divisor: Array
     unit: Array
-
-    @property
-    def have_truth(self) -> Array:
-        return np.asarray((LIMIT * self.unit < 1) & (self.is_tied.sum(axis=0) < 2))
+    has_truth: Array
 
 
 def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
@@ -92,9 +86,10 @@ def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
     is_excused = (winding.divisor < 1) & ~winding.is_long
     off_rotation = np.full(len(cases), NOT_APPLICABLE)
     off_rotation[is_excused] = np.maximum(defect[is_excused], mirrors(actual[is_excused]))
-    has_distances = is_excused & (off_rotation < _HAS_A_DISTANCE) & ~_is_outside(cases)
+    # An answer that is farther from orthogonal has no distance from anything. The check `rotation` tells of it.
+    has_distances = is_excused & (off_rotation < cases.setup.precision.not_unit) & ~_is_outside(cases)
     errors: ByCheck = {
-        "accuracy": (np.where(winding.have_truth, largest_entry(actual.minus(expected)), NOT_APPLICABLE), winding.unit),
+        "accuracy": (np.where(winding.has_truth, largest_entry(actual.minus(expected)), NOT_APPLICABLE), winding.unit),
         "rotation": (off_rotation, cases.setup.dim * stretched_u),
         "geodesic": (
             _off_geodesic(cases, winding, actual, has_distances, oracle),
@@ -109,15 +104,15 @@ def _errors(cases: Cases, answer: Answered, oracle: Oracle) -> Errors:
 def _winding(cases: Cases, oracle: Oracle) -> _Winding:
     u = off_orthogonal(cases, oracle, 0, 1)
     agreement = _sign_agreement(cases, ANY_ROTATION.form(cases.setup))
-    is_tied = math.pi - cases.angles <= LIMIT * math.pi * u
+    is_tied = math.pi - cases.angles <= cases.setup.limit * math.pi * u
     # Near −I, the signs of two pairs may be lost in rounding well before a plane is that near to a half turn.
-    is_tied[-1] |= np.abs(agreement) <= LIMIT * u
-    is_long = agreement <= LIMIT * u
+    is_tied[-1] |= np.abs(agreement) <= cases.setup.limit * u
+    is_long = agreement <= cases.setup.limit * u
     angles = cases.angles.copy()
     angles[-1] = np.where(is_long, math.tau - angles[-1], angles[-1])
     divisor = np.clip(math.tau - angles[-2:].sum(axis=0), u, 1)
     unit = u * np.maximum(1, norm(angles)) * np.maximum(1, np.abs(cases.plain[2])) / divisor
-    return _Winding(u, is_long, is_tied, divisor, unit)
+    return _Winding(u, is_long, is_tied, divisor, unit, (cases.setup.limit * unit < 1) & (is_tied.sum(axis=0) < 2))
 
 
 def _truth(cases: Cases, oracle: Oracle) -> DD:
@@ -263,7 +258,7 @@ SLERP = Operation(
     truth=_truth,
     errors=_errors,
     smoothness=Smoothness(conditioning=_conditioning, sides=_sides),
-    has_truth=lambda cases: _winding(cases, FAST).have_truth,
+    has_truth=lambda cases: _winding(cases, FAST).has_truth,
     wording=Wording(
         "R",
         about_signs="If it is meant to follow the signs, --any-branch declares that.",

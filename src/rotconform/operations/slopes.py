@@ -53,8 +53,10 @@ def wrong_slope(setup: Setup, row: Array, answer: Array, check: str) -> Slope | 
     motion = input_jet(cases.rows, paths, operation.order)
     slopes = _slopes(answer, size, motion)
     has_a_nan = [~np.isfinite(one).all(axis=1) for one in slopes]
-    order = operation.order - operation.gating.index(check) if check in operation.gating else 2 - has_a_nan[0].any()
-    order = min(order, operation.order)
+    if check in operation.gating:
+        order = operation.order - operation.gating.index(check)
+    else:
+        order = 1 if has_a_nan[0].any() else operation.order
     tolerance = tolerance_of(of, cases, order, answer[None, :size])
     tame = [np.where(np.abs(one) < _WILD * tolerance.scale, one, 0.0) for one in slopes[:order]]
 
@@ -62,7 +64,7 @@ def wrong_slope(setup: Setup, row: Array, answer: Array, check: str) -> Slope | 
         moved = Jet(cases.rows, tuple(one[:, chosen] for one in motion.derivatives[:order]))
         jet = Jet(answer[None, :size], tuple(DD(one[None]) for one in answered))
         actual, expected = residual_derivatives(of, cases, moved, jet, tolerance.reach, FAST)[-1]
-        return actual.minus(expected)[0]
+        return np.asarray(actual.minus(expected)[0])
 
     if not tolerance.exists[0]:
         k = int(has_a_nan[order - 1].argmax())

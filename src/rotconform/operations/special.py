@@ -45,7 +45,7 @@ def special_rows(setup: Setup, max_angle: float | None) -> Array:
     rows = rows[operation.are_inputs(setup, rows)]
     # By their bytes, so that a negative zero counts.
     rows = np.array(list({row.tobytes(): row for row in rows}.values()))
-    return rows if max_angle is None else rows[operation.cases(setup, rows).theta <= max_angle]
+    return np.asarray(rows[operation.are_graded(operation.cases(setup.but(max_angle=max_angle), rows))])
 
 
 def _swept(setup: Setup, regime: Regime, share: int) -> Array:

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..basics.grades import LIMIT
-from ..basics.precision import Array, Values
+from ..basics.precision import PRECISIONS, Array, Values
 from ..basics.protocol import FATAL, Answers, Fault
 from .cases import NOT_APPLICABLE, Cases, Errors
 from .oracle import FAST, Oracle
@@ -38,6 +37,10 @@ class Trial:
 
     def __len__(self) -> int:
         return len(self.cases)
+
+    @property
+    def limit(self) -> float:
+        return self.cases.setup.limit
 
     def one(self, k: int) -> "Trial":
         """A copy of one case, which keeps nothing of its block alive."""
@@ -121,8 +124,8 @@ def _is_a_refusal(fault: Fault) -> bool:
     return fault.kind == "exception" and not fault.is_accident
 
 
-# From this error on, which is about a twentieth of a degree, an answer is wrong and not merely imprecise.
-WRONG = 1e-3
+# For the checks that aren't made in 16 bits.
+WRONG = PRECISIONS["float64"].wrong
 _SMALLEST_ERROR = float(np.finfo(float).smallest_subnormal)
 _LARGEST_ERROR = 1e300
 
@@ -150,5 +153,5 @@ def errors_of(trial: Trial) -> Array:
 def failing_errors_of(trial: Trial) -> Array:
     """The same, with zero for each check that passes."""
     checks = OPERATIONS[trial.cases.setup.operation].check_names
-    fails = np.stack([trial.ratios[check] > LIMIT for check in checks], axis=1)
+    fails = np.stack([trial.ratios[check] > trial.limit for check in checks], axis=1)
     return np.where(fails, np.maximum(errors_of(trial), _SMALLEST_ERROR), 0.0)

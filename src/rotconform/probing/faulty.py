@@ -89,5 +89,5 @@ def _by_entries(setup: Setup, rows: Array, answers: Array) -> Evidence:
     if size == _SHORTEST_ANSWER or has_an_axis or not answers[:, wrong].any():
         return Evidence.NEAR
     with np.errstate(all="ignore"):
-        is_still_valid = form.has_objects and form.holds(form.decode(tamed(answers)).hi).all()
+        is_still_valid = form.has_objects and form.holds(form.decode(tamed(answers)).hi, setup.precision.not_unit).all()
     return Evidence.NEAR if is_still_valid else Evidence.PARTLY_RIGHT

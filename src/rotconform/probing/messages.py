@@ -17,7 +17,7 @@ ROUNDS_ITS_INPUT = Caveat(
     "it rounds its input to float32",
     "It rounds its input to float32, so it is graded as float32; --dtype float64 overrides that.",
 )
-FLOAT16 = "It computes in float16, which isn't graded. Only float64 and float32 are."
+FLOAT16 = "It computes in float16, which is graded only on request: pass --dtype float16."
 A_GUESS = Caveat(
     "its conventions are a guess",
     "It answered no ordinary input, so its conventions are a guess. If they are wrong, pass the right ones.",
@@ -41,6 +41,10 @@ MIXED_UP = Caveat(
 _MOST_LINES = 12
 # Answers that are off by this much, relative to their turn, are near nothing.
 _FAR = 1.5
+
+
+def is_about_float32(remark: Remark) -> bool:
+    return "float32" in str(remark)
 
 
 def narrowed(returned: str, graded: str) -> Caveat:

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
-from ..basics.precision import Dtype
+from ..basics.precision import PRECISIONS, Dtype
 from ..basics.route import parse_keyword
-from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, usual_setup
+from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS, usual_setup, value_of
 from ..options.options import Options
 from ..oracles._sequences import SEQUENCES
 from ..targets.child import ChildLostError
 from ..targets.connection import Connection
 from . import messages
 from .claims import named_like
+from .comparing import ANGLES, rows_at
 from .dimensions import dimensions, raises_by_a_fault
 from .evidence import Question
 from .guesses import Guess, Guesser, other_sequences
@@ -32,6 +33,33 @@ class OtherOperationError(GradingError):
 
 def probe(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
     """A setup for each dimension to grade. Also the smoke test: raises GradingError if no grade would be fair."""
+    if dtype and PRECISIONS[dtype].is_narrow:
+        return _in_sixteen_bits(target, name, op, dtype, pins)
+    return _probed(target, name, op, dtype, pins)
+
+
+def _in_sixteen_bits(target: Connection, name: str, op: str, dtype: Dtype, pins: Options) -> list[Probed]:
+    """Two or three digits can't tell conventions apart, so it is recognised in a wider type if it takes one."""
+    try:
+        probed = _probed(target, name, op, None, pins)
+    except OtherOperationError:
+        raise
+    except GradingError:
+        probed = _probed(target, name, op, dtype, pins)
+    for one in probed:
+        one.setup = replace(one.setup, dtype=dtype).but(widened=False)
+        one.fits_as = one.fits_as and replace(one.fits_as, dtype=dtype).but(widened=False)
+        one.notes = [note for note in one.notes if not messages.is_about_float32(note)]
+        if objection := OPERATIONS[op].objection(one.setup):
+            raise GradingError(f"{objection}.")
+    setup = replace(probed[0].setup, operation=value_of(op))
+    answers = target.run(setup, rows_at(setup, ANGLES), setup.conventions.call_modes[0])
+    if len(answers.lost) == len(answers.rows):
+        raise GradingError(f"{name} gives no answer in {dtype}: it {answers.faults[0].message}")
+    return probed
+
+
+def _probed(target: Connection, name: str, op: str, dtype: Dtype | None, pins: Options) -> list[Probed]:
     computed = OPERATIONS[op].differentiates
     if computed and (not target.takes_arguments or pins.framework == "numpy"):
         raise GradingError(f"{op} needs a Python function that PyTorch or JAX can differentiate.")
@@ -111,6 +139,7 @@ def _about_wrong(target: Connection, question: Question, guess: Guess) -> str:
 
 
 def _recognised(target: Connection, ops: Sequence[str], dtype: Dtype | None, pins: Options) -> list[Guess]:
+    dtype = None if dtype and PRECISIONS[dtype].is_narrow else dtype
     try:
         return Recogniser(target, Question(tuple(ops), pins, dtype, named=named_like(target.reference))).recognised()
     except ChildLostError:

@@ -9,7 +9,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
-from ..basics.precision import Array, Dtype
+from ..basics.precision import PRECISIONS, Array, Dtype
 from ..basics.protocol import Answers
 from ..basics.route import Reader
 from ..forms.conventions import Setup, with_role
@@ -89,6 +89,8 @@ class Sampler:
 
 def samplers_of(target: Connection, name: str, dtype: Dtype | None, pins: Options) -> list[Sampler]:
     """One for each dimension to grade. Raises GradingError if there is none."""
+    if dtype and PRECISIONS[dtype].is_narrow:
+        raise GradingError(f"A sampler isn't graded in {dtype}.")
     found = list(_found(target, name, dtype, pins))
     # A sampler has a dtype of its own. If that is asked for too, it is graded then, and only once.
     found = [sampler for sampler in found if sampler.setup.dtype == dtype or sampler.setup.dtype not in pins.dtype]

@@ -25,6 +25,8 @@ from .patterns import patterns, pinned_for
 # An error below this is no float32's.
 _ROUNDING = 1e-12
 
+# In 16 bits, an answer within so many times the limit is taken for one of the same conventions.
+_ROUGHLY = 4
 _ANGLES = np.linspace(0.4, 2.6, 7)
 _SAMPLES_A_REGIME = 4
 
@@ -60,8 +62,10 @@ class Settler:
     def in_its_dtype(self, guesses: list[Guess]) -> tuple[list[Guess], list[Remark]]:
         """Returns the guesses in float32 if that is all that it takes or gives, with a note that says so."""
         first, asked = guesses[0], self._question.dtype
-        if first.answers.dtype == "float16":
+        if first.answers.dtype == "float16" and not any(PRECISIONS[one].is_narrow for one in self._pins.dtype):
             raise GradingError(messages.FLOAT16)
+        if first.setup.precision.is_narrow:
+            return guesses, []
         if first.setup.dtype == "float32":
             return guesses, [] if asked else [messages.TAKES_FLOAT32]
         if asked is None and self._rounds_its_input(first):
@@ -232,7 +236,7 @@ def is_right(target: Connection, setup: Setup, *, batched: bool) -> bool:
     # Changing its input is a fault, but says nothing of its conventions.
     answers.faults = {k: fault for k, fault in answers.faults.items() if fault.kind != "mutation"}
     trial = check(operation.cases(setup, rows[: len(answers.rows)]), answers)
-    return bool((trial.severity() * setup.precision.epsilon < NEARLY).all())
+    return bool((trial.severity() < max(NEARLY / setup.precision.epsilon, _ROUGHLY * setup.limit)).all())
 
 
 def best_reading(target: Connection, guess: Guess) -> Setup:

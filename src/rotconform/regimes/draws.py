@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.geometry import norm
-from ..basics.precision import Array, Precision
+from ..basics.precision import NARROW_RANGE, Array, Precision
 
 NEAR = 0.1
 
@@ -30,7 +30,8 @@ class Draws:
 
     def __init__(self, points: Array, dim: int, precision: Precision) -> None:
         self.dim = dim
-        self.precision = precision
+        self.precision = precision.drawn_in
+        self._is_narrow = precision.is_narrow
         self.count = len(points)
         self._coordinates = np.ascontiguousarray(points.T)
         self.used = 0
@@ -79,6 +80,12 @@ class Draws:
         chosen = values[self._round_cases].tolist()
         values[self._round_cases] = [float(f"{x:.{d}e}") for x, d in zip(chosen, self._round_digits, strict=True)]
         return np.asarray(np.clip(values, low[which], high[which]))
+
+    def lengths(self, low: float, high: float, share: float = 1.0) -> Span:
+        """Returns a logarithmic span, cut to what 16 bits can hold if those are graded."""
+        if self._is_narrow:
+            low, high = max(low, 2 / NARROW_RANGE), min(high, NARROW_RANGE / 2)
+        return Span(low, high, logarithmic=True, share=share)
 
     def distance(self) -> Array:
         """Returns a distance to a singular set: exactly 0, or log-uniform from below ε up to NEAR."""

@@ -99,7 +99,7 @@ def _near_overflow(draw: Draws) -> Span:
 
 @functools.cache
 def matrix_regimes() -> tuple[Regime, ...]:
-    usual_scales = _scaled(lambda draw: Span(LEAST_SCALE, LARGEST_SCALE / 2, logarithmic=True))
+    usual_scales = _scaled(lambda draw: draw.lengths(LEAST_SCALE, LARGEST_SCALE / 2))
     extreme_scales = _scaled(_near_underflow, _near_overflow)
     return since_edition(2, [
         Regime("near-rotation", "rotations with noise of every size, from none", _with_noise(_rotation), 8),

@@ -23,7 +23,7 @@ _BEYOND_A_HALF_TURN = ("full-turn", "many-turns", "large", "huge")
 
 def _translation(draw: Draws, axis: Callable[[], Array]) -> Array:
     """(N, n). `axis` gives the 3D axes, of any length."""
-    length = draw.number(Span(0.1, 10, share=4), Span(SHORTEST, LONGEST, logarithmic=True, share=7), Span(0, 0))
+    length = draw.number(Span(0.1, 10, share=4), draw.lengths(SHORTEST, LONGEST, share=7), Span(0, 0))
     bearing, way = draw.direction(draw.dim), draw.integer(10)
     if draw.dim == 3:
         along = normalised(axis())

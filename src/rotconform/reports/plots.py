@@ -12,7 +12,7 @@ from ..basics.text import rough
 from ..operations.coordinates import Coordinate
 from ..operations.registry import OPERATIONS
 from ..results.finding import Finding, Window
-from ..results.profile import CELLS, FAULT, LIMIT_LEVEL, Axis
+from ..results.profile import CELLS, FAULT, Axis, levels_of
 from ..results.result import Result
 
 _PLANE = "α and β"
@@ -51,26 +51,30 @@ def plots(result: Result) -> list[tuple[str, str]]:
     found = [
         (
             f"Error ratio against {coordinate.symbol}",
-            plot(coordinate, result.profile[coordinate.name], _bands(result, coordinate)),
+            plot(coordinate, result.profile[coordinate.name], _bands(result, coordinate), limit=result.limit),
         )
         for coordinate in OPERATIONS[result.operation].coordinates(result.setup)
         if coordinate.decades and result.profile.get(coordinate.name)
     ]
     if result.profile.get("plane"):
-        found.append(
-            (f"Error ratio against {_PLANE}", _svg(_PLANE, _HEIGHT_OF_THE_PLANE, _plane(result.profile["plane"])))
-        )
+        shapes = _plane(result.profile["plane"], result.limit)
+        found.append((f"Error ratio against {_PLANE}", _svg(_PLANE, _HEIGHT_OF_THE_PLANE, shapes)))
     return found
 
 
 def plot(
-    coordinate: Coordinate, pairs: list[tuple[int, int]], bands: Sequence[Band] = (), *, standalone: bool = False
+    coordinate: Coordinate,
+    pairs: list[tuple[int, int]],
+    bands: Sequence[Band] = (),
+    *,
+    limit: float = LIMIT,
+    standalone: bool = False,
 ) -> str:
     assert coordinate.decades
     return _svg(
         coordinate.symbol,
         _HEIGHT,
-        _against(coordinate.symbol, Axis(*coordinate.decades), pairs, bands),
+        _against(coordinate.symbol, Axis(*coordinate.decades), pairs, bands, limit),
         standalone=standalone,
     )
 
@@ -91,7 +95,7 @@ def finding_plot(result: Result, finding: Finding) -> str | None:
     return _svg(
         label,
         _HEIGHT,
-        _against(label, axis, pairs, [Band(result.findings.index(finding) + 1, window.low, window.high)]),
+        _against(label, axis, pairs, [Band(result.findings.index(finding) + 1, window.low, window.high)], result.limit),
     )
 
 
@@ -118,7 +122,7 @@ def _svg(label: str, height: int, shapes: list[str], *, standalone: bool = False
     return f"{head}>{''.join(shapes)}</svg>"
 
 
-def _against(label: str, axis: Axis, pairs: list[tuple[int, int]], bands: Sequence[Band]) -> list[str]:
+def _against(label: str, axis: Axis, pairs: list[tuple[int, int]], bands: Sequence[Band], limit: float) -> list[str]:
     highest = max([4, *(math.ceil(level / 20) * 2 for _, level in pairs if level != FAULT)])
 
     def x_of(bins: float) -> float:
@@ -145,16 +149,16 @@ def _against(label: str, axis: Axis, pairs: list[tuple[int, int]], bands: Sequen
     return [
         f'<path class="grid" d="{grid}M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}"/>',
         *shapes,
-        *_marks(points, 2.2),
-        f'<path class="limit" d="M{_LEFT} {y_of(LIMIT_LEVEL):.1f}H{_RIGHT}"/>',
-        _text(_LEFT + 4, y_of(LIMIT_LEVEL) - 5, f"limit {LIMIT:g}", "start"),
+        *_marks(points, 2.2, limit),
+        f'<path class="limit" d="M{_LEFT} {y_of(_level_of(limit)):.1f}H{_RIGHT}"/>',
+        _text(_LEFT + 4, y_of(_level_of(limit)) - 5, f"limit {limit:g}", "start"),
         _text((_LEFT + _RIGHT) / 2, _BOTTOM + 36, label),
         _text(_LEFT, _BOTTOM + 16, f"≤{_power(axis.first_decade)}"),
         *_legend(),
     ]
 
 
-def _plane(pairs: list[tuple[int, int]]) -> list[str]:
+def _plane(pairs: list[tuple[int, int]], limit: float) -> list[str]:
     side = 342
     size = side / CELLS
     left = 62
@@ -170,28 +174,32 @@ def _plane(pairs: list[tuple[int, int]]) -> list[str]:
         ]
     shapes += [_text(left + side / 2, bottom + 36, "β"), _text(left - 36, _TOP + side / 2 + 4, "α")]
     # The limit is the boundary between the cells that are within it and those that are above.
-    above = {k for k, level in pairs if level > LIMIT_LEVEL}
+    above = {k for k, level in pairs if level > _level_of(limit)}
     boundary = ""
     for k in above:
         x = left + k % CELLS * size
         y = bottom - (k // CELLS + 1) * size
         edges = {k - 1: (x, y, "v"), k + 1: (x + size, y, "v"), k + CELLS: (x, y, "h"), k - CELLS: (x, y + size, "h")}
         boundary += "".join(f"M{a:g} {b:g}{way}{size:g}" for other, (a, b, way) in edges.items() if other not in above)
-    caption = f"dashed: the limit, {LIMIT:g}" if above else f"all within the limit, {LIMIT:g}"
+    caption = f"dashed: the limit, {limit:g}" if above else f"all within the limit, {limit:g}"
     shapes += [
-        *_marks(points, 2.8),
+        *_marks(points, 2.8, limit),
         f'<path class="limit" d="{boundary}"/>',
         _text(left + 8, _TOP + 18, caption, "start"),
     ]
     return [*shapes, *_legend()]
 
 
-def _marks(points: list[tuple[float, float, int]], r: float) -> list[str]:
+def _level_of(ratio: float) -> int:
+    return int(levels_of(np.array(ratio)))
+
+
+def _marks(points: list[tuple[float, float, int]], r: float, limit: float) -> list[str]:
     paths = {"within": "", "above": "", "fault": ""}
     for x, y, level in points:
         if level == FAULT:
             paths["fault"] += f"M{x:.1f} {y - r - 1:.1f}l{r + 1:g} {2 * r + 2:g}h{-2 * r - 2:g}z"
-        elif level > LIMIT_LEVEL:
+        elif level > _level_of(limit):
             paths["above"] += f"M{x - r:.1f} {y - r:.1f}l{2 * r:g} {2 * r:g}m0 {-2 * r:g}l{-2 * r:g} {2 * r:g}"
         else:
             paths["within"] += f"M{x:.1f} {y:.1f}h0"
@@ -205,7 +213,7 @@ def _legend() -> list[str]:
         (_LEFT + 212, FAULT, "NaN or other fault"),
     )
     return [
-        *_marks([(x, 14, level) for x, level, _ in entries], 3),
+        *_marks([(x, 14, level) for x, level, _ in entries], 3, LIMIT),
         *(_text(x + 9, 18, text, "start") for x, _, text in entries),
     ]
 

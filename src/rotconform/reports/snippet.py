@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.grades import LIMIT
 from ..basics.protocol import Signature
 from ..basics.text import exact_list
 from ..calls.source import CONVERTED, code_names, keyword_arguments
@@ -59,10 +58,11 @@ def pasted_test(result: Result, case: Case, regime: str) -> str | None:
         assert pasted
         lines, error = pasted
         body += [line.format(**_facts(result, case)) for line in ["answer = exact(answer)", *lines]]
-        body.append(f"assert {error} <= {LIMIT * case.comparison.units[check]!r}  # {check}: {LIMIT:g} times rounding")
+        allowed = result.limit * case.comparison.units[check]
+        body.append(f"assert {error} <= {allowed!r}  # {check}: {result.limit:g} times rounding")
         helpers = [parts.EXACT, *_helpers(result, "\n".join(body))]
     elif case.ratio is not None:
-        body.append(f"assert np.abs(answer).max() <= {1 + LIMIT * case.comparison.units[check]!r}")
+        body.append(f"assert np.abs(answer).max() <= {1 + result.limit * case.comparison.units[check]!r}")
     name = _name_of_a_test(result, regime)
     imports, definition = function_source(result)
     imports = [*(["from decimal import Decimal"] if helpers else []), "import numpy as np", *imports]
@@ -147,12 +147,16 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
     is_last_of_a_batch = batched and bool(case.before)
     count = len(case.before or []) + 1 if is_last_of_a_batch else case.batch_length or 2
     numbers, place = _numbers(case, batched=batched)
-    lines = [f"given = np.array({numbers}, dtype=np.{signature.dtype})", "x = given.copy()"]
+    lines = [f"given = np.array({numbers}, dtype=np.{signature.numpy_dtype})", "x = given.copy()"]
     lines += ["x = x[None]"] if signature.stacked else []
     lead, first = (f"{count}, ", f"[{place}]") if batched else ("", "")
     array = CONVERTED[framework].format("x")
     call = _call_text(signature, batched=batched)
+    if signature.dtype == "bfloat16":
+        array = f"{array}.bfloat16()" if framework == "torch" else f"{array}.astype('bfloat16')"
     call = call if framework == "numpy" else f"(lambda x: {call})({array})"
+    if signature.dtype == "bfloat16" and framework == "torch":
+        call = f"(lambda y: y.float() if torch.is_tensor(y) else [part.float() for part in y])({call})"
     if case.before and not is_last_of_a_batch:
         earlier = "".join(f"    [{exact_list(row)}],\n" for row in case.before)
         if result.target.command is not None:
@@ -160,7 +164,7 @@ def _call(result: Result, signature: Signature, case: Case) -> list[str]:
         else:
             shaped = "[:, None]" if signature.stacked else ""
             lines[:0] = [
-                f"for x in np.array([\n{earlier}], dtype=np.{signature.dtype}){shaped}:  # it needs these calls",
+                f"for x in np.array([\n{earlier}], dtype=np.{signature.numpy_dtype}){shaped}:  # it needs these calls",
                 f"    {call}",
             ]
     if len(signature.outputs) > 1 and result.target.command is None:

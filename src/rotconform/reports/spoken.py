@@ -79,6 +79,9 @@ def rotation_text(R: Array, setup: Setup) -> str:
 
 def number_text(number: float, setup: Setup) -> str:
     """The shortest text that reads back as the same number of the graded dtype."""
+    if setup.precision.is_narrow and setup.precision.nearest(np.array(number)) == number:
+        shorter = (float(f"{number:.{digits}g}") for digits in range(1, setup.precision.digits_to_print + 1))
+        number = next((one for one in shorter if setup.precision.nearest(np.array(one)) == number), number)
     if setup.dtype == "float32" and np.float32(number) == number:
         number = float(str(np.float32(number)))
     return exact(number).replace("e-0", "e-")

@@ -57,6 +57,13 @@ def of_conventions(setup: Setup) -> Iterator[Caveat]:
             yield Caveat(f"{convention.caveat} (--{name.replace('_', '-')})")
     if conventions.max_angle:
         yield Caveat(f"only θ up to {conventions.max_angle:g} (--max-angle)")
+    if setup.precision.is_narrow:
+        passing = setup.limit * setup.precision.epsilon
+        yield Caveat(
+            f"errors of {passing:.2g} pass, or {math.degrees(passing):.2g}°",
+            f"In {setup.dtype} the limit is a ratio of {setup.limit:g}, and there is no C. The extended regimes, the "
+            "other ways of calling and round trips are tried only in wider types.",
+        )
     taken = operation.inputs(setup)
     given = operation.outputs(setup)
     for form in (*taken, *given):

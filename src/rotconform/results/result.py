@@ -5,7 +5,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from msgspec import Meta, Struct
 
-from ..basics.grades import LIMIT, Gate, Grade, worst_grade
+from ..basics.grades import Gate, Grade, worst_grade
 from ..basics.precision import Dtype
 from ..basics.protocol import FaultKind
 from ..basics.text import rough
@@ -160,6 +160,10 @@ class Spec:
         return Setup(self.operation, self.dim, self.dtype, self.conventions)
 
     @property
+    def limit(self) -> float:
+        return self.setup.limit
+
+    @property
     def key(self) -> tuple[str, str, int, str]:
         return self.target.name, with_variant(self.operation, self.conventions.euler, self.form), self.dim, self.dtype
 
@@ -187,13 +191,14 @@ class Spec:
     @property
     def largest_ratio(self) -> float:
         """The largest ratio that meets the gate."""
-        return self.max_ratio or (self.setup.precision.half_the_digits if self.min_grade == "C" else LIMIT)
+        return self.max_ratio or (self.setup.precision.half_the_digits if self.min_grade == "C" else self.setup.limit)
 
     @property
     def can_be_called_otherwise(self) -> bool:
-        """True if it is a Python function of inputs, and its values are graded, so that the regime `calls` applies."""
+        """True if it is a Python function of inputs, and its values are graded in 32 bits or more."""
         operation = OPERATIONS[self.operation]
-        return self.target.function is not None and not (operation.is_random or operation.differentiates)
+        is_left_out = operation.is_random or operation.order or self.setup.precision.is_narrow
+        return self.target.function is not None and not is_left_out
 
     def planned_regimes(self) -> list[Regime]:
         """Returns the regimes that its run tries. Only a Python function can be handed an array of integers."""

@@ -1,37 +1,37 @@
-"""One answer, judged in the caller's own process by the checks of `grade`, and the `@example` line that repeats it."""
+"""Judges the answers that a user's own test hands over."""
 
+import dataclasses
 import functools
-import inspect
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from .. import reference
 from ..basics.errors import GradingError
-from ..basics.precision import Array, Dtype, precision_of
+from ..basics.precision import PRECISIONS, Array, Dtype, precision_of
 from ..basics.protocol import Answers, Fault
 from ..basics.text import rough
 from ..forms.conventions import Setup
 from ..forms.form import Shapes
 from ..operations.cases import Cases
+from ..operations.jets import input_jet
 from ..operations.oracle import EXACT
 from ..operations.plainly import first_setup, setups_for, shapes_taken
-from ..operations.registry import OPERATIONS, SAMPLING
+from ..operations.registry import OPERATIONS, SAMPLING, value_of
+from ..operations.slopes import derivative_text
 from ..operations.trial import Trial, check
 from ..operations.uniformity import bias_of
+from ..targets.connection import InProcess
 
 # The fast oracle is far nearer to mpmath than this, so mpmath is asked only about a ratio this close to the limit.
 _TOO_CLOSE_TO_CALL = 0.1
 _NEAR = 0.1
 # With fewer, the bound on a sound sampler is so wide that hardly any bias could show.
 _FEWEST_DRAWS = 100
-
-# Hypothesis has no public way to ask what it drew. This function of its own holds that, by name, while the test runs.
-_CALLER = ("hypothesis.core", "run")
-_DRAWN = "kw"
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,15 @@ class AssertionOptions:
     dtype: Any
     conventions: Mapping[str, Any]
     strict: bool
-    limit: float
+    # It is None for the limit of the dtype.
+    limit: float | None
 
 
 def as_array(value: Any, name: str) -> Array:
     """Returns the value as an array, even if it is a tensor that is part of a graph."""
     try:
+        if is_bfloat16(value):
+            value = value.float() if hasattr(value, "detach") else value.astype(np.float32)
         array = np.asarray(value.detach().cpu() if hasattr(value, "detach") else value)
     except (TypeError, ValueError):
         array = np.asarray(None)
@@ -66,25 +69,102 @@ def as_array(value: Any, name: str) -> Array:
     return array
 
 
+def is_bfloat16(value: Any) -> bool:
+    return str(getattr(value, "dtype", "")).endswith("bfloat16")
+
+
 def dtype_of(arrays: Sequence[Array], asked: Any) -> Dtype:
-    """float32 if any of them is."""
+    """Returns the one that was asked for, or else the narrowest of theirs."""
     names = {array.dtype.name for array in arrays}
-    if asked is None and "float16" in names:
-        raise GradingError("float16 isn't graded.")
-    precision = precision_of(asked or ("float32" if "float32" in names else "float64"))
+    precision = precision_of(asked or next((name for name in ("float16", "float32") if name in names), "float64"))
     if precision is None:
-        raise GradingError(f"dtype must be float64 or float32, not {asked!r}.")
+        raise GradingError(f"dtype must be one of {', '.join(PRECISIONS)}, not {asked!r}.")
     return precision.name
 
 
-def judged(terms: AssertionOptions, arguments: Sequence[Array], answer: Any) -> WorstCheck:
+def judged(terms: AssertionOptions, given: Sequence[Any], answer: Any) -> WorstCheck:
+    parts = answer if isinstance(answer, tuple) else (answer,)
+    if terms.dtype is None and any(map(is_bfloat16, (*given, *parts))):
+        terms = dataclasses.replace(terms, dtype="bfloat16")
     if terms.op == SAMPLING:
         return _of_draws(terms, as_array(answer, "The answer"))
-    parts = answer if isinstance(answer, tuple) else (answer,)
+    arguments = [as_array(argument, "An argument") for argument in given]
+    if terms.op != value_of(terms.op) and (callable(answer) or len(parts) > 1):
+        terms, parts = _with_derivatives(terms, given, arguments, answer)
     pieces = [as_array(part, "The answer") for part in parts]
     if not _is_one_case(terms, arguments, pieces) and (stack := _stack_of(terms, arguments, pieces)):
         return _of_a_stack(terms, stack)
     return _of_one_case(terms, arguments, pieces)
+
+
+def _with_derivatives(
+    terms: AssertionOptions, given: Sequence[Any], arguments: Sequence[Array], answer: Any
+) -> tuple[AssertionOptions, tuple[Array]]:
+    """Returns the terms with the forms that the value has, and the answer as a row for each case.
+
+    `answer` is the function, or else its value, its Jacobian and maybe its Hessian.
+    """
+    value = answer(*given) if callable(answer) else answer[0]
+    pieces = [as_array(part, "The answer") for part in (value if isinstance(value, tuple) else (value,))]
+    of = dataclasses.replace(terms, op=value_of(terms.op))
+    stack = None if _is_one_case(of, arguments, pieces) else _stack_of(of, arguments, pieces)
+    shape, arguments, pieces = stack or _Stack((), [one[None] for one in arguments], [one[None] for one in pieces])
+    setup = replace(_setup(of, [one[0] for one in arguments], [one[0] for one in pieces]), operation=terms.op)
+    operation = OPERATIONS[terms.op]
+    if objection := operation.objection(setup):
+        raise GradingError(f"{objection}.")
+    rows, values = (np.hstack([one.reshape(len(one), -1) for one in own]) for own in (arguments, pieces))
+    if callable(answer):
+        numbers = _taken(answer, setup.but(framework=_framework_of(given)), rows, batched=bool(stack))
+    else:
+        numbers = _laid_out(setup, rows, values, answer[1:])
+    forms = {name: getattr(setup.conventions, name) for name in operation.open_conventions}
+    pinned = {name: form for name, form in forms.items() if form is not None}
+    terms = dataclasses.replace(terms, dim=setup.dim, dtype=setup.dtype, conventions={**terms.conventions, **pinned})
+    return terms, (numbers.reshape(*shape, -1),)
+
+
+def _framework_of(given: Sequence[Any]) -> str:
+    packages = {type(argument).__module__.partition(".")[0] for argument in given}
+    if packages != {"torch"} and not packages <= {"jax", "jaxlib"}:
+        raise GradingError("To have a function differentiated, give every argument as PyTorch's or JAX's array.")
+    return "torch" if "torch" in packages else "jax"
+
+
+def _taken(function: Any, setup: Setup, rows: Array, *, batched: bool) -> Array:
+    connection = _connection_to(function)
+    answers = connection.run_whole(setup, rows) if batched else connection.run(setup, rows, False)
+    for fault in answers.faults.values():
+        raise AssertionError(f"{_title(setup)}: when it was differentiated, it {fault.message}.")
+    return answers.rows
+
+
+@functools.lru_cache(maxsize=8)
+def _connection_to(function: Any) -> InProcess:
+    """It is kept, since it holds what JAX has compiled."""
+    return InProcess(function)
+
+
+def _laid_out(setup: Setup, rows: Array, values: Array, derivatives: Sequence[Any]) -> Array:
+    """Returns the rows of answers. A Jacobian may come as a tuple, with a part for each argument."""
+    operation = OPERATIONS[setup.operation]
+    (count, size), inputs = values.shape, rows.shape[1]
+    wanted = [(count, size, *[inputs] * order) for order in range(1, operation.order + 1)]
+    try:
+        arrays = []
+        for derivative, shape in zip(derivatives, wanted, strict=True):
+            parts = derivative if isinstance(derivative, tuple) else (derivative,)
+            blocks = [as_array(part, "A derivative").reshape(count, size, -1) for part in parts]
+            arrays.append(np.concatenate(blocks, axis=-1).reshape(shape))
+    except ValueError:
+        shapes = " and ".join(str(shape[1:]) for shape in wanted)
+        raise GradingError(
+            f"The answer for {operation.name} is the function, or its value and derivatives of the shapes {shapes}."
+        ) from None
+    jacobians, *hessians = arrays
+    velocities = input_jet(rows, operation.paths(setup, operation.order), 1).derivatives[0].hi
+    terms = [np.einsum("nkij,nmi,nmj->nmk", one, velocities, velocities) for one in hessians]
+    return np.hstack([one.reshape(count, -1) for one in (values, jacobians, *terms)])
 
 
 class _Stack(NamedTuple):
@@ -148,13 +228,18 @@ def _of_one_case(terms: AssertionOptions, arguments: Sequence[Array], pieces: Se
     cases = operation.cases(setup, _row(arguments))
     checks = operation.check_names if terms.strict else operation.gating
     trial = check(cases, answers)
-    if any(abs(trial.ratios[name][0] - terms.limit) < _TOO_CLOSE_TO_CALL for name in checks):
+    limit = terms.limit or setup.limit
+    if any(abs(trial.ratios[name][0] - limit) < _TOO_CLOSE_TO_CALL for name in checks):
         trial = check(cases, answers, EXACT)
     worst = max(checks, key=lambda name: trial.ratios[name][0])
     ratio = math.inf if trial.faults else max(0.0, float(trial.ratios[worst][0]))
-    if ratio <= terms.limit:
+    if ratio <= limit:
         return WorstCheck(ratio)
-    return WorstCheck(ratio, "\n".join([_problem(trial, worst, terms.limit), *_whereabouts(cases)]))
+    lines = [_problem(trial, worst, limit), *_whereabouts(cases)]
+    if operation.order and not faults:
+        words = derivative_text(setup, cases.rows[0], answers.rows[0], "nan" if trial.faults else worst)
+        lines.insert(1, f"There, {words}.")
+    return WorstCheck(ratio, "\n".join(lines))
 
 
 def _of_draws(terms: AssertionOptions, draws: Array) -> WorstCheck:
@@ -176,8 +261,9 @@ def _of_draws(terms: AssertionOptions, draws: Array) -> WorstCheck:
     trial = check(cases, Answers(draws.reshape(len(draws), -1).astype(np.float64)))
     worst = int(trial.severity().argmax())
     ratio = float(trial.severity()[worst])
-    if ratio > terms.limit:
-        return WorstCheck(ratio, f"Draw {worst}: {_problem(trial.one(worst), 'draw', terms.limit)}")
+    limit = terms.limit or setup.limit
+    if ratio > limit:
+        return WorstCheck(ratio, f"Draw {worst}: {_problem(trial.one(worst), 'draw', limit)}")
     bias = bias_of(trial.errors.actual.hi)
     if not bias.is_proved:
         return WorstCheck(ratio)
@@ -284,45 +370,3 @@ def _places_in_4d(delta: float, rho: float) -> list[str]:
         return []
     side, sign = ("left", "") if delta > 0 else ("right", "−")
     return [f"ρ = 0 (rho-zero-{side}, the paper's §4.2.2): {side}-isoclinic, with (a, b, c) = {sign}(f, −e, d)"]
-
-
-class _NoLiteralError(Exception):
-    pass
-
-
-def example_line(arguments: Sequence[Any]) -> str:
-    """Returns the line, with what was drawn for the test that is running.
-
-    Where that can't be had, it has these arguments.
-    """
-    try:
-        written = [f"{name}={_literal(value)}" for name, value in _drawn().items()]
-    except _NoLiteralError:
-        written = []
-    return f"@example({', '.join(written or map(_literal, arguments))})"
-
-
-def _drawn() -> dict[str, Any]:
-    frame = inspect.currentframe()
-    while frame:
-        if (frame.f_globals.get("__name__"), frame.f_code.co_name) == _CALLER:
-            return dict(frame.f_locals.get(_DRAWN, {}))
-        frame = frame.f_back
-    return {}
-
-
-def _literal(value: Any) -> str:
-    if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
-        dtype = "" if value.dtype == np.float64 else f", dtype={value.dtype.name!r}"
-        return f"np.array({_literal(value.tolist())}{dtype})"
-    if isinstance(value, np.floating | np.integer):
-        return f"np.{type(value).__name__}({_literal(value.item())})"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_literal, value))}]"
-    if isinstance(value, tuple):
-        return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
-    if isinstance(value, float) and not np.isfinite(value):
-        return f"float('{value}')"
-    if value is None or type(value) in (bool, int, float, str):
-        return repr(value)
-    raise _NoLiteralError

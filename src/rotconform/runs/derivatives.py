@@ -37,7 +37,8 @@ def derivative_setups(
         if not orders or operation.order or not operation.smoothness or one.stuck or one.only_raises:
             continue
         setups = [_of_order(one.setup, order) for order in range(1, orders + 1)]
-        if OPERATIONS[setups[0].operation].objection(setups[0]):
+        setups = [setup for setup in setups if not OPERATIONS[setup.operation].objection(setup)]
+        if not setups:
             continue
         if one.setup.conventions.framework == "numpy":
             one.notes += [Caveat(NO_DERIVATIVES, _NUMPY)] if are_asked else []
@@ -48,8 +49,8 @@ def derivative_setups(
         if reasons[forms]:
             one.notes.append(Caveat(NO_DERIVATIVES, reasons[forms]))
             continue
-        fits_as = [one.fits_as and _of_order(one.fits_as, order) for order in range(1, orders + 1)]
-        derived += [Probed(setup, fits_as=other) for setup, other in zip(setups, fits_as, strict=True)]
+        for order, setup in enumerate(setups, 1):
+            derived.append(Probed(setup, fits_as=one.fits_as and _of_order(one.fits_as, order)))
     return derived
 
 

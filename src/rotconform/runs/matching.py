@@ -164,6 +164,7 @@ class BaselineMatcher:
         # Where a function computes in float64, float32 is graded only if it is asked for.
         in_float64 = (*entry.key[:3], "float64")
         is_a_second_dtype = entry.dtype == "float32" and any(one.key == in_float64 for one in target.jobs)
+        is_a_second_dtype |= PRECISIONS[entry.dtype].is_narrow
         has_its_dtype = entry.dtype in asked.dtype if asked.dtype else not is_a_second_dtype
         return has_its_dim and has_its_dtype and self._has_its_operation(target, entry)
 

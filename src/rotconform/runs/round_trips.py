@@ -135,7 +135,7 @@ def _partners_of(job: Job, others: Sequence[Job]) -> Iterator[Job]:
     """Yields the jobs that are named as its inverse, take its answers, and give what it takes."""
     # One sequence stands for all, where a function offers many.
     first_of_its_family = next((one for one in others if one.family == job.family), job)
-    if job.operation not in _WAYS_BACK or first_of_its_family.key != job.key:
+    if job.operation not in _WAYS_BACK or job.setup.precision.is_narrow or first_of_its_family.key != job.key:
         return
     for other in others:
         is_the_way_back = (other.operation, other.dim, other.dtype) == (

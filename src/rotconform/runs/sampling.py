@@ -120,7 +120,7 @@ def _of_the_draws(trial: Trial) -> Found | None:
     else:
         assert case.comparison
         text = f"is off orthogonal by up to {rough(case.comparison.error or 0.0)}, in {share}"
-    return Found(_finding(case, "draw", trial, text), 0, failures.thinned())
+    return Found(_finding(case, "draw", trial, text), 0, failures.thinned(trial.limit))
 
 
 def _of_the_bias(trial: Trial, bias: Bias) -> Found | None:

@@ -110,7 +110,7 @@ class LocateLineTask(JobTask):
 
 def recipe_for(failing: Failing, reference: str, library: str, copies: int | None, beside: Array | None) -> CallRecipe:
     signature = signature_of(failing.setup.handing(failing.quality))
-    return CallRecipe(reference, library, signature, failing.setup.dtype, copies, beside)
+    return CallRecipe(reference, library, signature, failing.setup.precision.held_in, copies, beside)
 
 
 def _may_have_a_line(job: Job, finding: Finding) -> bool:

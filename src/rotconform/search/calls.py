@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from ..basics.grades import LIMIT, Grade, grade_of
+from ..basics.grades import Grade, grade_of
 from ..basics.precision import Array
 from ..basics.protocol import Answers, Fault
 from ..calls.source import CallWriter, Shape, cases_of, code_names
@@ -150,10 +150,10 @@ class CallTester:
             return None
         trial, places = self._judged(handover, result)
         severity = trial.severity()
-        if severity.max() <= LIMIT:
+        if severity.max() <= self._setup.limit:
             self._passing.add(trial)
         for k in np.argsort(-severity, kind="stable")[:_MOST_CONFIRMED].tolist():
-            usual = self._as_usual(trial.cases.rows[k]) if severity[k] > LIMIT else None
+            usual = self._as_usual(trial.cases.rows[k]) if severity[k] > self._setup.limit else None
             if usual and severity[k] > _CLEAR_OF * usual.severity()[0] and self._is_its_own(handover, trial):
                 own = replace(handover, place=int(places[k]), alone=usual.answers[0].tolist())
                 return _failure(own, trial.one(k))
@@ -182,7 +182,7 @@ class CallTester:
                 handover = replace(handover, by_component=True)
             elif result.error or result.misshapen:
                 return False
-            if not way.screens_by_shape and self._judged(handover, result)[0].severity().max() > LIMIT:
+            if not way.screens_by_shape and self._judged(handover, result)[0].severity().max() > self._setup.limit:
                 return False
         return True
 
@@ -278,7 +278,7 @@ class CallTester:
         if way.control:
             script = Script(tuple(way.control(self._writer(handover))), _whole_shape(handover))
             (result,) = self._target.run_scripts(self._signature, code_names(self._signature), [script])
-            return not result.error and self._judged(handover, result)[0].severity().max() <= LIMIT
+            return not result.error and self._judged(handover, result)[0].severity().max() <= self._setup.limit
         shapes = {tuple(shape) for shape in handover.shapes if shape and all(shape)}
         return all(route_holds_in(self._target, trial, shape) for shape in shapes)
 
@@ -290,7 +290,7 @@ class CallTester:
             # A function that remembers its last input must not have this one in mind.
             self._harness.run_rows(self._generic[-2:], modes[-1])
             trials = [self._harness.run_alone(row, placement) for placement in placements]
-            is_right = all(trial and trial.severity()[0] <= LIMIT for trial in trials)
+            is_right = all(trial and trial.severity()[0] <= self._setup.limit for trial in trials)
             self._usual[row.tobytes()] = trials[-1] if is_right else None
         return self._usual[row.tobytes()]
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..basics.protocol import Answers
 from ..forms.conventions import Setup
@@ -47,10 +46,10 @@ class Failures(Rows):
     thetas: Array
 
     @classmethod
-    def of(cls, trial: Trial, regime: str, floor: float = LIMIT) -> "Failures | None":
-        """The cases with a fault, or a ratio above `floor`."""
+    def of(cls, trial: Trial, regime: str, floor: float | None = None) -> "Failures | None":
+        """The cases with a fault, or a ratio above `floor`, which is the limit unless it is given."""
         severities = severities_of(trial)
-        chosen = np.flatnonzero((severities > floor).any(axis=1))
+        chosen = np.flatnonzero((severities > (floor or trial.limit)).any(axis=1))
         if not len(chosen):
             return None
         faults = np.empty(len(trial), dtype=object)
@@ -78,11 +77,11 @@ class Failures(Rows):
     def room(self) -> int:
         return max(_FEWEST_CASES, min(_MOST_CASES, _MOST_NUMBERS // self.rows.shape[1]))
 
-    def thinned(self) -> "Failures":
+    def thinned(self, limit: float) -> "Failures":
         """The worst few of each cell of θ and of severity, so that a small fault isn't crowded out by a large one."""
         if len(self) <= self.room:
             return self
-        level = (self.severities > LIMIT).argmax(axis=1)
+        level = (self.severities > limit).argmax(axis=1)
         severity = np.minimum(self.severities[np.arange(len(self)), level], np.finfo(float).max)
         decades = np.log10(np.maximum(self.thetas, np.finfo(float).smallest_subnormal))
         cell = np.floor(np.where(self.thetas > _TINY, decades * _CELLS_A_DECADE, decades - 1000))
@@ -107,19 +106,20 @@ def severities_of(trial: Trial) -> Array:
 
 
 class Collector:
-    def __init__(self, regime: str) -> None:
+    def __init__(self, regime: str, limit: float) -> None:
         self._regime = regime
+        self._limit = limit
         self._parts: list[Failures] = []
 
     def add(self, trial: Trial) -> None:
-        fails = trial.faults or any(ratios.max() > LIMIT for ratios in trial.ratios.values())
+        fails = trial.faults or any(ratios.max() > trial.limit for ratios in trial.ratios.values())
         if fails and (found := Failures.of(trial, self._regime)):
             self._parts.append(found)
             if sum(map(len, self._parts)) > 2 * found.room:
-                self._parts = [Failures.joined(self._parts).thinned()]
+                self._parts = [Failures.joined(self._parts).thinned(self._limit)]
 
     def failures(self) -> Failures | None:
-        return Failures.joined(self._parts).thinned() if self._parts else None
+        return Failures.joined(self._parts).thinned(self._limit) if self._parts else None
 
 
 class Searched(NamedTuple):
@@ -150,7 +150,7 @@ def simplest(failures: Failures | None, deciding: Trial, *, strict: bool) -> Tri
     if failures is None:
         return deciding
     severities = failures.severities[:, 1:] if strict else failures.severities[:, :1]
-    failing = np.flatnonzero((severities > LIMIT).any(axis=1))
+    failing = np.flatnonzero((severities > deciding.limit).any(axis=1))
     if not len(failing):
         return deciding
     k = int(failing[digits_in(failures.rows[failing]).argmin()])

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..forms.conventions import Setup
 from ..operations.operation import Operation
@@ -68,9 +67,9 @@ class Harness:
         )
 
     def run_rows(self, rows: Array, batched: bool) -> Trial | None:
-        cases, source = self.operation.cases(self.setup, rows, self.quality), np.arange(len(rows))
-        if self.setup.conventions.max_angle is not None:
-            source = np.flatnonzero(cases.theta <= self.setup.conventions.max_angle)
+        cases = self.operation.cases(self.setup, rows, self.quality)
+        source = np.flatnonzero(self.operation.are_graded(cases))
+        if len(source) < len(rows):
             cases = cases.only(source)
         if not len(source):
             return None
@@ -90,11 +89,13 @@ class Harness:
         answers = self.target.run(self.setup, trial.cases.rows, trial.batched)
         if len(answers.rows) < len(trial):
             return np.ones(len(trial), dtype=bool)
-        return np.asarray((severity > LIMIT) & (check(trial.cases, answers).severity() > LIMIT / 2))
+        return np.asarray(
+            (severity > self.setup.limit) & (check(trial.cases, answers).severity() > self.setup.limit / 2)
+        )
 
     def _without(self, trial: Trial, is_excused: Callable[[Trial, Array], Array]) -> Trial | None:
         severity = np.maximum(trial.severity(), trial.severity(strict=True))
-        if not (severity > LIMIT).any():
+        if not (severity > self.setup.limit).any():
             return trial
         kept = np.flatnonzero(~is_excused(trial, severity))
         return trial.only(kept) if len(kept) else None

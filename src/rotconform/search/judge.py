@@ -7,19 +7,20 @@ import math
 
 import numpy as np
 
-from ..basics.grades import LIMIT, conforms, grade_of
+from ..basics.grades import conforms, grade_of
 from ..basics.precision import Array, Values
 from ..basics.protocol import FATAL, FAULT_KINDS, Answers
 from ..forms.conventions import Setup
 from ..operations.oracle import EXACT
 from ..operations.registry import OPERATIONS
-from ..operations.trial import WRONG, Trial, check, errors_of
+from ..operations.trial import Trial, check, errors_of
 from ..regimes import Quality, Regime
 from ..regimes.everyday import RANDOM, ROUND
 from ..results.finding import Case, Comparison
 from ..results.result import RegimeResult, Tried
 
-_FAR_UNDER = LIMIT / 4
+# A share of the limit.
+_FAR_UNDER = 1 / 4
 _AGREEING = 1e-3
 _NOT_APPLICABLE = "not applicable: it can't fail here"
 
@@ -55,7 +56,7 @@ class Tally:
         for k, fault in sorted(trial.faults.items()):
             if fault.kind not in self.by_fault:
                 self.by_fault[fault.kind] = trial.one(k)
-        self.failures += int((trial.severity() > LIMIT).sum())
+        self.failures += int((trial.severity() > trial.limit).sum())
         for strict in (False, True):
             ratios = trial.largest(strict=strict)
             k = int(ratios.argmax())
@@ -67,7 +68,7 @@ def _with_trial(tried: Tried, trial: Trial) -> Tried:
     gating = len(OPERATIONS[trial.cases.setup.operation].gating)
     errors = errors_of(trial)[:, :gating].max(axis=1)
     unanswered = sum(fault.kind != "mutation" for fault in trial.faults.values())
-    wrong = unanswered + int(((errors >= WRONG) & (trial.largest() > LIMIT)).sum())
+    wrong = unanswered + int(((errors >= trial.cases.setup.precision.wrong) & (trial.largest() > trial.limit)).sum())
     largest = tried.error
     if len(trial.faults) < len(trial):
         largest = max(largest or 0.0, float(errors.max()))
@@ -145,13 +146,13 @@ class Judge:
         for strict in (False, True):
             worst = max(kept, key=lambda one: one.largest(strict=strict)[0], default=None)
             fast = 0.0 if worst is None else float(worst.largest(strict=strict)[0])
-            if worst is None or fast <= _FAR_UNDER:
+            if worst is None or fast <= _FAR_UNDER * worst.limit:
                 continue
             self._measure([worst])
             trial, k = self._trials[worst]
             if not math.isclose(trial.largest(strict=strict)[k], fast, rel_tol=_AGREEING):
                 return False
-            if fast > LIMIT:
+            if fast > trial.limit:
                 break
         return True
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array, Values
 from ..operations.registry import inputs_at
 from ..operations.trial import Trial
@@ -60,7 +59,7 @@ class RegimeSearch:
         self._fixed = FixedSweep(seed=0, cases=0)
         self.tally = Tally(regime.name)
         self.profiler = Profiler()
-        self.collector = Collector(regime.name)
+        self.collector = Collector(regime.name, harness.setup.limit)
 
     def run_fixed(self, sweep: FixedSweep, floor: float) -> Failures | None:
         """Gives those above this ratio. They come first, and the sweep is shorter by as many."""
@@ -148,7 +147,7 @@ class RegimeSearch:
         """The worst points so far. A failure that doesn't decide between C and F gains nothing by growing."""
         starts = []
         for strict, (ratio, mode, point) in self.tally.leaders.items():
-            is_settled = ratio > LIMIT and (strict or not self._regime.core)
+            is_settled = ratio > self._setup.limit and (strict or not self._regime.core)
             if mode == batched and ratio > _FLAT and not is_settled:
                 starts.append(point)
         return starts

@@ -25,7 +25,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..basics.grades import LIMIT
 from ..basics.precision import Array
 from ..basics.protocol import Answers
 from ..forms.conventions import Setup
@@ -86,6 +85,7 @@ class _Effects(NamedTuple):
     ratios: Array
     severities: Array
     reached: Array
+    limit: float
 
 
 class _NoAnswerError(Exception):
@@ -103,6 +103,7 @@ def source_of(failing: Failing, ask: Ask) -> Source | None:
 class _LineLocator:
     def __init__(self, failing: Failing, ask: Ask) -> None:
         self._failing = failing
+        self._limit = failing.setup.limit
         self._ask_instrumented = ask
         self._operation = OPERATIONS[failing.setup.operation]
         self._rows, self._answers = self._witnesses()
@@ -131,7 +132,7 @@ class _LineLocator:
         trial = self._checked(self._failing.rows, self._ask("answers", self._failing.rows))
         ratios = self._ratios_of(trial)
         kinds = np.array([trial.faults[k].kind if k in trial.faults else "" for k in range(len(trial))])
-        alike = (kinds == "") & (ratios > LIMIT) if symptom in self._operation.check_names else kinds == symptom
+        alike = (kinds == "") & (ratios > self._limit) if symptom in self._operation.check_names else kinds == symptom
         while alike.any():
             chosen = _spread(np.flatnonzero(alike)[np.argsort(-ratios[alike], kind="stable")])
             answers, are_its_own = self._ask("interpreted_answers", self._failing.rows[chosen])
@@ -150,7 +151,7 @@ class _LineLocator:
         if not callers:
             return birth.span
         fills = self._effects([Change(birth, "fill", constant=fill) for fill in _STAND_INS], [witness])
-        return birth.span if (fills.severities <= LIMIT).any() else callers[0]
+        return birth.span if (fills.severities <= self._limit).any() else callers[0]
 
     def _led_by(self, lead: int) -> Source | None:
         remedies, magnifiers = self._ask("suspects", self._rows[lead])
@@ -168,7 +169,7 @@ class _LineLocator:
     def _would_do_if_moved(self, effects: _Effects, cured: Array) -> Array:
         """Whether each cures the worst witnesses, and the better of its two sides leaves no witness nearly as bad."""
         left = np.minimum(effects.severities, self._severities).max(axis=1)
-        is_enough = left <= max(self._severities.max() / _FALL, LIMIT)
+        is_enough = left <= max(self._severities.max() / _FALL, self._limit)
         return np.asarray(cured[:, :_WORST_WITNESSES].all(axis=1) & is_enough)
 
     def _wrong_sign(self, remedy: Suspect, lead: int) -> Suspect | None:
@@ -196,7 +197,7 @@ class _LineLocator:
         remedies, _ = self._ask("suspects", self._rows[lead])
         promising, effects, _ = self._tried([one for one in remedies if one.change.kind == "reverse"], lead)
         heard = effects.reached & np.isfinite(effects.severities)
-        passing = effects.severities <= LIMIT
+        passing = effects.severities <= self._limit
         remedy = _best_remedy(promising, effects, _borne_out(passing, heard) & (passing | ~heard).all(axis=1))
         return self._named(remedy) if remedy else None
 
@@ -213,10 +214,12 @@ class _LineLocator:
     def _cured(self, effects: _Effects, witnesses: slice | list[int], at_any_cost: bool) -> Array:
         before = self._ratios[witnesses]
         enough = np.where(
-            np.isfinite(before), np.maximum(before / _FALL, np.minimum(LIMIT, before / _LEAST_FALL)), LIMIT
+            np.isfinite(before),
+            np.maximum(before / _FALL, np.minimum(self._limit, before / _LEAST_FALL)),
+            self._limit,
         )
         # One check can be met at the cost of another, as by returning the identity.
-        no_worse = effects.severities <= np.maximum(self._severities[witnesses], LIMIT)
+        no_worse = effects.severities <= np.maximum(self._severities[witnesses], self._limit)
         return np.asarray((effects.ratios <= enough) & (no_worse | at_any_cost))
 
     def _magnifier(self, suspects: Sequence[Suspect], lead: int) -> Suspect | None:
@@ -294,7 +297,7 @@ class _LineLocator:
     def _effects(self, changes: Sequence[Change], witnesses: Sequence[int]) -> _Effects:
         shape = (len(changes), len(witnesses))
         if not changes:
-            return _Effects(np.empty(shape), np.empty(shape), np.empty(shape, dtype=bool))
+            return _Effects(np.empty(shape), np.empty(shape), np.empty(shape, dtype=bool), self._limit)
         experiments = [(self._rows[k], change) for change in changes for k in witnesses]
         answers, reached = self._ask("perform", experiments)
         trial = self._checked(np.array([row for row, _ in experiments]), answers)
@@ -305,7 +308,9 @@ class _LineLocator:
         # Vectorised code comes to both sides of a `where`, and throws one away.
         answered = answers.rows.reshape((*shape, -1))
         is_used = (answered != self._answers.rows[list(witnesses)]).any(axis=2)
-        return _Effects(ratios.reshape(shape), severities.reshape(shape), np.reshape(reached, shape) & is_used)
+        return _Effects(
+            ratios.reshape(shape), severities.reshape(shape), np.reshape(reached, shape) & is_used, self._limit
+        )
 
     def _checked(self, rows: Array, answers: Answers) -> Trial:
         return check(self._operation.cases(self._failing.setup, rows, self._failing.quality), answers)
@@ -354,7 +359,7 @@ def _borne_out(shown: Array, reached: Array) -> Array:
 
 def _best_remedy(remedies: Sequence[Suspect], effects: _Effects, eligible: Array) -> Suspect | None:
     """Returns the one of the highest standing; then the one that makes most witnesses pass; then the last."""
-    passing = (effects.severities <= LIMIT).sum(axis=1)
+    passing = (effects.severities <= effects.limit).sum(axis=1)
     ranks = [(remedy.standing, passing[k], k) for k, remedy in enumerate(remedies)]
     best = max(np.flatnonzero(eligible).tolist(), key=ranks.__getitem__, default=None)
     return None if best is None else remedies[best]

@@ -66,7 +66,7 @@ class Callee:
 class _Batch:
     def __init__(self, call: Call, rows: Array, starting: Starting) -> None:
         self._call, self._starting = call, starting
-        self._original = np.ascontiguousarray(rows, call.signature.dtype)
+        self._original = np.ascontiguousarray(rows, call.signature.numpy_dtype)
         self._handed = self._original.copy()
         self.answers = Answers(np.full((len(rows), call.signature.answer_size), np.nan))
         self._dtypes: set[np.dtype[np.generic]] = set()

@@ -68,9 +68,7 @@ class Command(Connection):
                 answers.rows[k] = numbers
             else:
                 answers.faults[k] = Fault("shape", f"wrote {len(numbers)} numbers on a line, not {size}")
-        if setup.dtype == "float32":
-            with np.errstate(over="ignore"):
-                answers.rows = answers.rows.astype(np.float32).astype(np.float64)
+        answers.rows = setup.precision.read(answers.rows)
         sample = [word for k, line in enumerate(words[:16]) if k not in answers.faults for word in line]
         answers.remark = printing_remark(sample, setup.precision)
         if len(rows) <= _LONGEST_PROBE:

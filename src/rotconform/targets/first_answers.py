@@ -106,7 +106,7 @@ class _FirstCaller:
     def _answer(self, call: Call, row: Array) -> tuple[Any, FirstAnswer | None]:
         """Returns (answer, None), or (None, the refusal) if the call raised."""
         try:
-            return call.unread(row.astype(call.signature.dtype)), None
+            return call.unread(row.astype(call.signature.numpy_dtype)), None
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -152,7 +152,7 @@ class _FirstCaller:
 
         # Code that can't be traced is simply called.
         with contextlib.suppress(Exception):
-            jax.eval_shape(trace, row.astype(call.signature.dtype))
+            jax.eval_shape(trace, row.astype(call.signature.numpy_dtype))
         return any(verdicts)
 
     def _only_echoes(self, call: Call, row: Array, answer: Any, second_row: Array | None) -> bool:

@@ -55,11 +55,11 @@ class Call:
             return objects.read(route.read, answer, self.arrays) if route.read else answer
         buffer = identity = None
         if route.has_buffer:
-            buffer_dtype = np.result_type(signature.dtype, np.float32)
+            buffer_dtype = "float64" if signature.dtype == "int64" else signature.numpy_dtype
             buffer = self.converted(np.full((*batch, *signature.buffer_shape), np.nan, buffer_dtype))
         if route.base:
             stack = (1,) if signature.stacked else batch
-            identity = self.converted(np.tile(np.eye(route.base_size, dtype=signature.dtype), (*stack, 1, 1)))
+            identity = self.converted(np.tile(np.eye(route.base_size, dtype=signature.numpy_dtype), (*stack, 1, 1)))
         own = self._own_object()
         arranged = route.arranged([*signature.leading, *arguments, *signature.trailing], buffer, identity)
         answer = self.function(*own, *arranged, **self._keywords)
@@ -101,10 +101,13 @@ class Call:
             self.returned_objects |= objects.is_object(piece)
             if hasattr(piece, "detach"):
                 piece, self.returned = piece.detach().cpu(), "torch"
+                piece = piece.float() if str(piece.dtype) == "torch.bfloat16" else piece
             elif type(piece).__module__.startswith("jax"):
                 self.returned = "jax"
         with contextlib.suppress(TypeError, ValueError):
             array = np.ma.filled(piece, np.nan) if isinstance(piece, np.ma.MaskedArray) else np.asarray(piece)
+            if array.dtype.name == "bfloat16":
+                return array.astype(np.float32)
             if array.dtype.kind in "fiuc":
                 return array
             if array.dtype.kind == "O" and array.ndim:
@@ -120,7 +123,8 @@ class TorchCall(Call):
     def converted(self, rows: Array) -> Any:
         import torch
 
-        return torch.from_numpy(rows)
+        tensor = torch.from_numpy(rows)
+        return tensor.bfloat16() if self.signature.dtype == "bfloat16" else tensor
 
 
 class JaxCall(Call):
@@ -132,15 +136,13 @@ class JaxCall(Call):
         return np.concatenate([np.array(self.evaluate(part)) for part in parts])[: len(rows)]
 
     def evaluate(self, rows: Array) -> Array:
-        import jax.numpy as jnp
-
         batch = rows.shape[:-1]
-        return self.joined(self.called(map(jnp.asarray, self.signature.split(rows)), batch), batch)
+        return self.joined(self.called(map(self.converted, self.signature.split(rows)), batch), batch)
 
     def converted(self, rows: Array) -> Any:
         import jax.numpy as jnp
 
-        return jnp.asarray(rows)
+        return jnp.asarray(rows, jnp.bfloat16 if self.signature.dtype == "bfloat16" else None)
 
 
 _CALLS = {"numpy": Call, "torch": TorchCall, "jax": JaxCall}

@@ -120,12 +120,12 @@ def _pairs_with(target: Connection, route: Builder | Reader, form: Form, functio
 
 def caused_by_the_route(target: Connection, trial: Trial, severity: Array) -> Array:
     """Which cases fail by no more than the route does, when it is given their rotations and nothing is computed."""
-    setup, failing = trial.cases.setup, np.flatnonzero(severity > LIMIT)
+    setup, failing = trial.cases.setup, np.flatnonzero(severity > trial.limit)
     if not len(failing):
         return np.zeros(len(trial), dtype=bool)
     if OPERATIONS[setup.operation].order:
         return _derivative_fails_in_the_route(target, trial, failing)
-    gating, own = trial.severity()[failing] > LIMIT, np.zeros(len(failing))
+    gating, own = trial.severity()[failing] > trial.limit, np.zeros(len(failing))
     taken, given = _held_in_objects(trial)
     builder, reader = ends_of(setup)
     ends = [*((builder, *end) for end in taken), *((reader, *end) for end in given)]
@@ -193,7 +193,7 @@ def _fails_in_a_trip(target: Connection, pair: RoutePair, setup: Setup, values: 
         sides = differences(lambda _, x, y: (pair.read_as.decode(y), form.decode(x)), given, answer, np.ones(len(rows)))
     actual, expected = sides[-1]
     ratios = largest_entry(actual.minus(expected)) / np.maximum(1, largest_entry(rows)) / setup.precision.epsilon
-    return np.asarray(~(ratios <= LIMIT).reshape(len(values), -1).all(axis=1))
+    return np.asarray(~(ratios <= setup.limit).reshape(len(values), -1).all(axis=1))
 
 
 def route_holds_in(target: Connection, trial: Trial, leading: tuple[int, ...]) -> bool:

@@ -64,6 +64,6 @@ def _readers_of_what_it_makes(call: Call, kind: str, row: Array) -> list[Reader]
 
 def _made(call: Call, row: Array) -> Any:
     try:
-        return call.unread(row.astype(call.signature.dtype))
+        return call.unread(row.astype(call.signature.numpy_dtype))
     except Exception:
         return None
