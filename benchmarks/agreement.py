@@ -14,11 +14,11 @@ from rotconform.operations.trial import check
 from rotconform.regimes import share_out
 from rotconform.targets.connection import InProcess
 
-_BY_TRUE_VALUES = ("exp", "jacobian", "exp-grad", "log-grad", "distance")
+_BY_TRUE_VALUES = ("exp", "jacobian", "distance")
 # The share of the cases for each operation and dimension.
 SHARES = {
     ("exp", 2): 0.1, ("exp", 3): 0.25, ("exp", 4): 0.5, ("exp", 5): 0.03, ("exp", 8): 0.01,
-    ("jacobian", 3): 0.05, ("exp-grad", 3): 0.01, ("exp-grad", 4): 0.005, ("log-grad", 3): 0.045,
+    ("jacobian", 3): 0.05,
     **{(op, 3): 0.02 for op in PLAIN_OPERATIONS if op not in ("exp", "log", "factor", "jacobian")},
     ("se-exp", 2): 0.01, ("se-log", 2): 0.01, ("project", 2): 0.01, ("project", 6): 0.003,
     **{(op, 4): 0.01 for op in ("slerp", "distance", "cayley")},

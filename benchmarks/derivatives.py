@@ -1,4 +1,4 @@
-"""Derivatives, and sixteen bits. Run: python benchmarks/derivatives.py [sound] [faults] [narrow] [time]"""
+"""The checks of derivatives. Run: python benchmarks/derivatives.py [sound] [faults] [time]"""
 
 import argparse
 import multiprocessing
@@ -13,7 +13,10 @@ from planted.differentiable import SUBJECTS, Sound
 
 import rotconform
 from rotconform.basics.precision import PRECISIONS
+from rotconform.basics.protocol import Answers
+from rotconform.operations.oracle import EXACT
 from rotconform.operations.registry import OPERATIONS, inputs_at, regimes_of, usual_setup
+from rotconform.operations.trial import check
 from rotconform.search.harness import Harness
 from rotconform.targets.connection import InProcess
 
@@ -24,27 +27,30 @@ _AGREES_WITHIN = 1.5
 _MOST_ADDED = 2.0
 
 
-def swept(setup, function, seeds, count):
-    """Yields a trial for each core regime: the start of its sweep for each seed, or its whole list."""
+def rows_of(setup, seeds, count, longest_list=None):
+    """Yields the rows of each core regime: the start of its sweep for each seed, or its list."""
     operation = OPERATIONS[setup.operation]
     for regime in (one for one in regimes_of(setup) if one.core):
         counts = [regime.most_cases] if regime.most_cases else [count] * seeds
         points = np.vstack([regime.sweep(seed, setup.dim, 0, own) for seed, own in enumerate(counts)])
-        rows = inputs_at(operation, setup, regime, points)[1]
-        yield Harness(setup, InProcess(function), regime.quality).run_rows(rows, True)
+        yield inputs_at(operation, setup, regime, points[:longest_list])[1]
 
 
 def _sound(job):
-    """The largest ratio, and Arb's at the same case."""
+    """Whether the largest ratio is within the limit, and mpmath and Arb agree with it."""
     (op, dim, method, conventions), suffix, dtype = job
     setup = usual_setup(f"{op}-{suffix}", dim, dtype, **conventions).but(framework="torch")
-    trials = swept(setup, getattr(Sound("torch"), method), _SEEDS, _CASES[dim])
+    harness = Harness(setup, InProcess(getattr(Sound("torch"), method)))
+    trials = (harness.run_rows(rows, True) for rows in rows_of(setup, _SEEDS, _CASES[dim]))
     trial = max(filter(None, trials), key=lambda one: one.severity().max())
     k = trial.severity().argmax()
     ratio = trial.severity()[k]
     by_arb = witness.worst(setup, trial.cases.rows[k].tolist(), np.nan_to_num(trial.answers[k]).tolist())[0]
-    is_right = max(ratio, by_arb) <= setup.precision.limit and abs(ratio - by_arb) < _AGREES_WITHIN
-    print("     " if is_right else "WRONG", method, dim, suffix, dtype, f"{ratio:.1f}, by Arb {by_arb:.1f}", flush=True)
+    worst = trial.one(k)
+    by_mpmath = check(worst.cases, Answers(worst.answers), EXACT).severity()[0]
+    is_right = max(ratio, by_arb) <= setup.limit and max(abs(ratio - by_arb), abs(ratio - by_mpmath)) < _AGREES_WITHIN
+    figures = f"{ratio:.2f}, by mpmath {by_mpmath:.2f}, by Arb {by_arb:.2f}"
+    print("     " if is_right else "WRONG", method, dim, suffix, dtype, figures, flush=True)
     return is_right
 
 

@@ -13,12 +13,13 @@ import rotconform
 from rotconform.basics.grades import LIMIT, conforms
 from rotconform.basics.text import rough
 from rotconform.catalog.entries import CATALOG
-from rotconform.operations.registry import is_of_a_branch
+from rotconform.operations.registry import is_of_a_branch, value_of
 from rotconform.options.options import Options
 from rotconform.reports import phrases
 from rotconform.reports.examples import example_text
 from rotconform.reports.families import families
 from rotconform.results.finding import OWN_WORDS, size_text
+from rotconform.runs.derivatives import TOLD_THERE
 from rotconform.targets.scheduler import Connections
 
 from .libraries import opened
@@ -83,7 +84,8 @@ def _row(library, family, targets, doubts, to_reproduce):
             doubts.append(_doubt(told.result, told.finding, false))
         if not conforms(told.finding.grade) and (told.finding.example or told.finding.worst.handover):
             to_reproduce.append((told.result, told.finding, findings[-1]))
-    if family.grade and not conforms(family.grade) and not any(one["grade"] == family.grade for one in findings):
+    is_told = any(one["grade"] == family.grade for one in findings) or TOLD_THERE.format("value") in family.caveats
+    if family.grade and not conforms(family.grade) and not is_told:
         doubts.append(f"{result.target.name} {family.title}: no finding accounts for its {family.grade}")
     is_plotted = (result.target.name, result.operation, result.dim, result.dtype) == _PLOTTED
     return {
@@ -184,7 +186,7 @@ def _rerun(family):
 def _by_arb(result, case, false):
     if case.ratio is None:
         # A missing answer has no error to measure. Any matrix has a nearest rotation, and any quaternion a rotation.
-        if result.operation not in ("project", "from-quat"):
+        if value_of(result.operation) not in ("project", "from-quat"):
             try:
                 witness.assert_is_input(result.setup, case.arguments)
             except AssertionError:

@@ -14,6 +14,7 @@ import adapters
 import scanning
 
 from rotconform.catalog.entries import CATALOG
+from rotconform.catalog.entry import BOTH
 
 # The project's own, which are shown as the paper's listing and the reference.
 OURS = "rotconform"
@@ -134,7 +135,7 @@ def _runs_of(target):
         # JAX compiles each Euler sequence anew, so float32 gets only one.
         return [run, run | {"dtype": "float32", "euler": "ZYX"}]
     if any(one.framework in _FRAMEWORKS for one in entry.offers):
-        run["dtype"] = list(entry.dtypes)
+        run["dtype"] = list(BOTH)
     return [run]
 
 

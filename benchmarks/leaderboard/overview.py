@@ -17,7 +17,7 @@ _GROUPS = {
     "Euler": ("to-euler", "from-euler"),
     "slerp, distance": ("slerp", "distance"),
     "align, project": ("align", "project"),
-    "derivatives": ("jacobian", "jacobian-inverse", "exp-grad", "log-grad"),
+    "derivatives": ("jacobian", "jacobian-inverse", *(name for name, one in OPERATIONS.items() if one.order)),
     "poses": ("se-exp", "se-log", "se-jacobian", "se-jacobian-inverse"),
 }
 # The last column has every other operation.

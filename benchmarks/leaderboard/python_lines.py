@@ -73,7 +73,7 @@ def remark(result, case, subject="It"):
 def _of_an_adapter(result, adapter, signature, names):
     imports, definition = function_source(result)
     is_compiled = "jax.jit" in definition
-    if signature.differentiate or is_compiled or not _is_straight(adapter):
+    if is_compiled or not _is_straight(adapter):
         call = _call("function", _plain_arguments(signature, names), signature)
         return _Call(imports, [f"answer = {call}"], definition)
     statements = [f"{one.arg} = {text!r}" for one, text in zip(adapter.args.args, signature.leading, strict=False)]
@@ -120,13 +120,7 @@ def _plain_arguments(signature, names):
 
 
 def _call(function, arguments, signature):
-    """For a derivative it gives the value, and then the Jacobian."""
-    listed = ", ".join([*arguments, *keyword_arguments(signature)])
-    if not signature.differentiate:
-        return f"{function}({listed})"
-    if signature.framework == "torch":
-        return f"{function}({listed}), torch.autograd.functional.jacobian({function}, {listed})"
-    return f"{function}({listed}), jax.jacrev({function})({listed})"
+    return f"{function}({', '.join([*arguments, *keyword_arguments(signature)])})"
 
 
 def _names(result, adapter, signature, count):

@@ -45,13 +45,15 @@ def _single(result, finding):
     case = finding.shown
     if result.target.command:
         return [_by_a_command(result, case)]
-    if result.conventions.calls == "batch" or case.before or case.handover:
+    if result.conventions.calls == "batch" or case.before or case.handover or OPERATIONS[result.operation].order:
         return []
     return python_lines(result, case, np.array(case.arguments))
 
 
 def _in_a_batch(result, finding):
     case = finding.shown
+    if OPERATIONS[result.operation].order:
+        return []
     if result.target.command or not case.batched or case.batch_length or case.handover:
         return []
     if case.before:
@@ -61,6 +63,8 @@ def _in_a_batch(result, finding):
 
 def _as_a_test(result, finding):
     test = pasted_test(result, finding.shown, finding.shown.regime)
+    if test is None:
+        return []
     (name,) = re.findall(r"^def (test_\w+)", test, re.MULTILINE)
     return [Lines(f"{test}\n\n{name}()", is_a_test=True)]
 

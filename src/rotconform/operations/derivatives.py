@@ -77,6 +77,7 @@ def name_of_derivative(name: str, order: int) -> str:
     return f"{name}-{SUFFIXES[order]}"
 
 
+@np.errstate(all="ignore")
 def tolerance_of(of: Operation, cases: Cases, order: int, values: Array | None) -> Tolerance:
     """`values` are those that were answered, if they are known."""
     assert of.smoothness

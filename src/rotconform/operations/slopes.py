@@ -100,7 +100,9 @@ def derivative_text(setup: Setup, row: Array, answer: Array, check: str) -> str:
     is_straight = not slope.path.turn.any() and len(set(np.abs(slope.path.shift))) <= 2
     speed = np.abs(slope.path.shift).max() ** slope.order if is_straight else 1.0
     subject = f"the {NOUNS[slope.order]} of {labels[k]} with respect to {slope.path.words}"
-    given, wanted = (rough(float(number / speed), _DIGITS) for number in (slope.given[k], right[k]))
+    given, wanted = (
+        f"{number / speed + 0.0:.{_DIGITS}g}".replace("e-0", "e-") for number in (slope.given[k], right[k])
+    )
     if not is_finite[k]:
         given = "infinite" if np.isinf(slope.given[k]) else "NaN"
     if slope.right is None:

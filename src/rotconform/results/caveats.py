@@ -60,7 +60,7 @@ def of_conventions(setup: Setup) -> Iterator[Caveat]:
     if setup.precision.is_narrow:
         passing = setup.limit * setup.precision.epsilon
         yield Caveat(
-            f"errors of {passing:.2g} pass, or {math.degrees(passing):.2g}°",
+            f"an error of {passing:.2g}, or {math.degrees(passing):.2g}°, passes",
             f"In {setup.dtype} the limit is a ratio of {setup.limit:g}, and there is no C. The extended regimes, the "
             "other ways of calling and round trips are tried only in wider types.",
         )

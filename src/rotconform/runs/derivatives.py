@@ -22,7 +22,7 @@ from ..targets.connection import Connection
 
 TANGENT_GRADIENTS = "Its library defines the gradient of a group element on the tangent space, so that isn't graded."
 _NUMPY = "It was graded in NumPy, which takes no derivatives. If it takes PyTorch's or JAX's arrays, pass --framework."
-_TOLD_THERE = "it fails where its {} does, which is told there"
+TOLD_THERE = "it fails where its {} does, which is told there"
 
 
 def derivative_setups(
@@ -85,26 +85,27 @@ def told_once(results: Sequence[Result]) -> list[Result]:
             lower = by_place.get(
                 (result.target.name, name, result.dim, result.dtype, result.form, result.conventions.euler)
             )
-            own = [one for one in result.findings if not (lower and _is_told_by(one, result, lower))]
+            own = [one for one in result.findings if not (lower and _is_told_by(one, lower))]
             is_of_the_core = any(one.core for one in result.findings if one not in own)
-            caveats = [_TOLD_THERE.format(noun)] if is_of_the_core else []
+            caveats = [TOLD_THERE.format(noun)] if is_of_the_core else []
             result = replace(result, findings=own, caveats=[*result.caveats, *caveats])
         told.append(result)
     return told
 
 
-def _is_told_by(finding: Finding, result: Result, lower: Result) -> bool:
+def _is_told_by(finding: Finding, lower: Result) -> bool:
     alike = [one for one in lower.findings if one.verdict == finding.verdict and not conforms(one.grade)]
     if finding.worst.answer is None:
         return any(one.check == finding.check for one in alike)
-    return bool(alike) and all(_fails_already(case, result, lower.setup) for case in (finding.worst, finding.shown))
+    return bool(alike) and all(_fails_already(case, lower.setup) for case in (finding.worst, finding.shown))
 
 
-def _fails_already(case: Case, result: Result, lower: Setup) -> bool:
-    """True if the part of its answer that is of a lower order fails, and with a NaN if it has one."""
+def _fails_already(case: Case, lower: Setup) -> bool:
+    """True if the part of its answer that is of a lower order fails. To explain a NaN, that must be an F."""
     operation = OPERATIONS[lower.operation]
     answer = np.array([case.answer or []], dtype=float)[:, : operation.answer_size(lower)]
     if not answer.size:
         return False
     trial = check(operation.cases(lower, np.array([case.arguments])), Answers(answer))
-    return bool(trial.faults) if case.check == "nan" else bool(trial.severity()[0] > result.setup.precision.limit)
+    precision = lower.precision
+    return bool(trial.severity()[0] > (precision.half_the_digits if case.check == "nan" else precision.limit))
