@@ -103,7 +103,7 @@ def test_a_scan_goes_through_objects_and_an_older_baseline_still_passes(tmp_path
     cli(*gated, "--derivatives", 0, "--update-baseline", cwd=tmp_path, env=environment)
     cli(*gated, cwd=tmp_path, env=environment, status=1)
     baseline = json.loads((tmp_path / "b.json").read_text())
-    baseline["coverage"][0]["edition"] = 3
+    baseline["targets"][0]["edition"] = 3
     (tmp_path / "b.json").write_text(json.dumps(baseline))
     assert "newer than the baseline" in cli(*gated, cwd=tmp_path, env=environment).stdout
 

@@ -25,7 +25,7 @@ PLACES = [
     ("se-log", "round", lambda cases: np.pi - cases.theta < 1e-15, False),
     ("align", "round", lambda cases: np.pi - cases.theta < 1e-15, False),
     ("to-euler", "round", lambda cases: np.hypot(*cases.plain[0][:, 2, 1:].T) < 1e-15, False),
-    ("project", "round", lambda cases: np.isclose(np.linalg.det(cases.plain[0]), -1), False),
+    ("project", "reflection", lambda cases: np.linalg.cond(cases.plain[0]) < 1 + 1e-15, False),
 ]
 
 

@@ -26,8 +26,10 @@ def rounding(op, dtype):
     function = getattr(reference, op.replace("-", "_"))
 
     def tidied(x):
-        if op in _TAKES_ROTATIONS and x.ndim > 1 and x.shape[-2] == x.shape[-1] in (3, 4):
-            x[..., :3, :3] = reference.project(x[..., :3, :3])
+        if op in _TAKES_ROTATIONS and x.ndim == 3:
+            for _ in range(2):
+                R = x[:, :3, :3]
+                R -= R @ (R.swapaxes(1, 2) @ R - np.eye(3, dtype=x.dtype)) / 2
         return x
 
     def rounded(*arguments):
