@@ -1,11 +1,9 @@
 """The rotation between two directions."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_direction, direction
-from ._exp import exp
-from ._skew import from_rotvec
+from ._arrays import Array, as_direction, as_matrix, components
+from .formulas.so3 import matrix_from_quaternion, quaternion_aligning
 
 
 def align(a: ArrayLike, b: ArrayLike) -> Array:
@@ -15,9 +13,4 @@ def align(a: ArrayLike, b: ArrayLike) -> Array:
     [[0.0, -1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]]
     """
     start, goal = as_direction(a, "a", 3), as_direction(b, "b", 3)
-    # Near opposite, a × b is noise that points anywhere. An axis built in a frame across a is across a regardless.
-    p = direction(np.cross(start, np.eye(3)[np.abs(start).argmin(axis=-1)]))
-    q = np.cross(start, p)
-    x, y, z = ((goal * axis).sum(axis=-1, keepdims=True) for axis in (p, q, start))
-    bearing, angle = np.arctan2(y, x), np.arctan2(np.hypot(x, y), z)
-    return exp(from_rotvec(angle * (np.cos(bearing) * q - np.sin(bearing) * p)))
+    return as_matrix(matrix_from_quaternion(quaternion_aligning(components(start), components(goal))))

@@ -1,5 +1,7 @@
 """Input checks, and array helpers that are safe from overflow and underflow."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -55,6 +57,22 @@ def as_skew(values: ArrayLike) -> Array:
     if (asymmetry > 8 * S.shape[-1] * epsilon * largest(S)).any():
         raise ValueError(f"S must be skew-symmetric, but (S + Sᵀ)/2 has an entry of size {asymmetry.max():.3g}")
     return S / 2 - transpose(S) / 2
+
+
+def components(values: Array, axes: int = 1) -> Any:
+    """Returns the numbers of the last axes as the flat tuple that a formula takes, each with the stack's shape."""
+    stack = values.shape[:-axes]
+    return tuple(np.moveaxis(values.reshape(*stack, math.prod(values.shape[-axes:])), -1, 0))
+
+
+def as_vector(numbers: Sequence[Array]) -> Array:
+    """Returns a formula's tuple along the last axis, with no −0."""
+    return np.asarray(np.stack(numbers, axis=-1) + 0.0)
+
+
+def as_matrix(numbers: Sequence[Array]) -> Array:
+    n = math.isqrt(len(numbers))
+    return as_vector(numbers).reshape(*np.shape(numbers[0]), n, n)
 
 
 def transpose(M: Array) -> Array:

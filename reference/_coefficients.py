@@ -1,4 +1,4 @@
-"""The coefficients of every closed form in 3D. Each is a tail of the series of the sine or the cosine."""
+"""The coefficients of the closed forms in 3D. Each is a tail of the series of the sine or the cosine."""
 
 import math
 

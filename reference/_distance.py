@@ -1,11 +1,10 @@
 """The angle between two rotations."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, length, reorthogonalised, transpose
+from ._arrays import Array, reorthogonalised, transpose
 from ._log import as_rotation, log
-from ._skew import angle, to_entries
+from ._skew import angle
 
 
 def distance(R0: ArrayLike, R1: ArrayLike | None = None) -> Array:
@@ -17,12 +16,7 @@ def distance(R0: ArrayLike, R1: ArrayLike | None = None) -> Array:
     1.5708
     """
     between = as_rotation(R0)
-    n = between.shape[-1]
     if R1 is not None:
-        between = transpose(between) @ as_rotation(R1, dim=n)
-    if n > 3:
-        # Two defects that are each within the limit on orthogonality may add up to one that isn't.
-        return angle(log(reorthogonalised(between)))
-    # The cosine alone loses half its digits near 0 and π, and the sine alone near π/2.
-    twice_sine = length(to_entries(between - transpose(between)))
-    return np.asarray(np.arctan2(twice_sine, np.trace(between, axis1=-2, axis2=-1) - (n - 2)))
+        between = transpose(between) @ as_rotation(R1, dim=between.shape[-1])
+    # Two defects that are each within the limit on orthogonality may add up to one that isn't.
+    return angle(log(reorthogonalised(between)))

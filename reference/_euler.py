@@ -5,13 +5,11 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_vectors, per_matrix, transpose
+from ._arrays import Array, as_matrix, as_vector, as_vectors, components
 from ._log import as_rotation
-from ._skew import from_rotvec
-
-_AXES = np.eye(3)
-# For each axis, the matrix that takes x to axis × x.
-_ACROSS = from_rotvec(_AXES)
+from .formulas.euler import about_x, about_y, about_z, xyx_angles, xyz_angles
+from .formulas.quaternions import product
+from .formulas.so3 import matrix_from_quaternion
 
 
 def from_euler(sequence: str, angles: ArrayLike) -> Array:
@@ -21,8 +19,8 @@ def from_euler(sequence: str, angles: ArrayLike) -> Array:
     [[0.0, -1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]]
     """
     e = as_vectors(angles, "the angles", 3)
-    first, middle, last = (_about(axis, e[..., place]) for axis, place in _factors(sequence))
-    return np.asarray(first @ middle @ last)
+    first, middle, last = ((about_x, about_y, about_z)[axis](e[..., place]) for axis, place in _factors(sequence))
+    return as_matrix(matrix_from_quaternion(product(product(first, middle), last)))
 
 
 def to_euler(sequence: str, R: ArrayLike) -> Array:
@@ -33,12 +31,17 @@ def to_euler(sequence: str, R: ArrayLike) -> Array:
     """
     rotation = as_rotation(R, dim=3)
     i, j, k = (axis for axis, _ in _factors(sequence))
-    first = _angle(i, _ACROSS[j] @ _AXES[i] if i == k else _AXES[k], rotation[..., k])
-    # Near gimbal lock the first angle is mostly noise. The others come from what it leaves, and so make up for that.
-    rest = transpose(_about(i, first)) @ rotation
-    middle, last = _angle(j, _AXES[k], rest[..., k]), 0.0 - _angle(k, _AXES[j], rest[..., j, :])
-    angles = np.stack([first, middle, last], axis=-1)
+    axes, signs = np.transpose(renamed_axes(i, j))
+    renamed = components(rotation[..., axes[:, None], axes] * np.outer(signs, signs), 2)
+    first, middle, last = xyx_angles(renamed) if i == k else xyz_angles(renamed)
+    angles = as_vector([first, middle, last if i == k else signs[-1] * last])
     return angles if sequence.isupper() else angles[..., ::-1]
+
+
+def renamed_axes(first: int, middle: int) -> list[tuple[int, int]]:
+    """Returns the right-handed axes, each with its sign, in which a sequence that starts so is XYZ or XYX."""
+    is_cyclic = (middle - first) % 3 == 1
+    return [(first, 1), (middle, 1), (3 - first - middle, 1 if is_cyclic else -1)]
 
 
 def _factors(sequence: str) -> list[tuple[int, int]]:
@@ -48,13 +51,3 @@ def _factors(sequence: str) -> list[tuple[int, int]]:
         raise ValueError(f"the sequence must be one of the 24 such as 'ZYX', 'ZXZ' and 'xyz', not {sequence!r}")
     factors = [("xyz".index(letter), place) for place, letter in enumerate(sequence.lower())]
     return factors if sequence.isupper() else factors[::-1]
-
-
-def _about(axis: int, angle: Array) -> Array:
-    along, turn = np.diag(_AXES[axis]), per_matrix(angle)
-    return np.asarray(along + np.cos(turn) * (_AXES - along) + np.sin(turn) * _ACROSS[axis])
-
-
-def _angle(axis: int, start: Array, vectors: Array) -> Array:
-    """About the axis, from `start` to each vector."""
-    return np.asarray(np.arctan2(vectors @ (_ACROSS[axis] @ start) + 0.0, vectors @ start + 0.0))

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import LARGEST, Array, as_skew, direction, length, per_matrix, reorthogonalised, transpose
+from ._arrays import LARGEST, Array, as_matrix, as_skew, components, per_matrix, reorthogonalised, transpose
 from ._factor import factor
-from ._skew import from_entries, isoclinic, isoclinic_halves, to_entries
+from ._skew import to_entries, to_rotvec
+from .formulas import so2, so3, so4
 
 
 def exp(S: ArrayLike) -> Array:
@@ -20,36 +21,24 @@ def exp(S: ArrayLike) -> Array:
 
 
 def _exp2(S: Array) -> Array:
-    """(40)."""
-    a = S[..., 0, 1]
-    return np.asarray(per_matrix(np.cos(a)) * np.eye(2) + from_entries(np.sin(a)[..., None]))
+    return as_matrix(so2.matrix_from_angle(S[..., 1, 0]))
 
 
 def _exp3(S: Array) -> Array:
-    """Rodrigues' formula, (54)."""
-    entries = to_entries(S)
-    K = from_entries(direction(entries))
-    # 1 − cos θ cancels for small θ and the half-angle form doesn't. Nor can θ/2 overflow.
-    half = per_matrix(length(entries / 2))
-    sine = np.sin(half)
-    return np.asarray(np.eye(3) + 2 * sine * (np.cos(half) * K + sine * (K @ K)))
+    rotvec = components(to_rotvec(S))
+    return as_matrix(so3.matrix_from_quaternion(so3.quaternion_from_rotvec(rotvec)))
 
 
 def _exp4(S: Array) -> Array:
-    """The product of two isoclinic rotations. It equals (86), but has no special case at δ = 0 or ρ = 0."""
-    left, right = isoclinic_halves(S)
-    return np.asarray(_exp_isoclinic(left, +1) @ _exp_isoclinic(right, -1))
-
-
-def _exp_isoclinic(abc: Array, sign: int) -> Array:
-    turn = per_matrix(_finite(length(abc)))
-    return np.asarray(np.cos(turn) * np.eye(4) + np.sin(turn) * isoclinic(direction(abc), sign))
+    entries = components(to_entries(S))
+    return as_matrix(so4.matrix_from_pair(*so4.pair_from_entries(entries)))
 
 
 def _exp_by_planes(S: Array) -> Array:
     """(100), for any n."""
     angles, P = factor(S)
-    R = turn_planes(_finite(angles), P)
+    # Where an angle overflows, one ulp of S is countless turns, so any angle is as right as another.
+    R = turn_planes(np.minimum(angles, LARGEST), P)
     # The Newton step rounds at the size of 1, which would swamp the entries of a small rotation.
     return np.where(per_matrix(angles[..., -1] > 0.5), reorthogonalised(R), R)
 
@@ -61,8 +50,3 @@ def turn_planes(angles: Array, P: Array) -> Array:
     sine, versine = np.sin(angles)[..., None, :], 2 * np.sin(angles / 2)[..., None, :] ** 2
     change = (U * sine - V * versine) @ transpose(V) - (V * sine + U * versine) @ transpose(U)
     return np.asarray(np.eye(P.shape[-2]) + change)
-
-
-def _finite(angles: Array) -> Array:
-    # Where an angle overflows, one ulp of S is countless turns, so any angle is as right as another.
-    return np.asarray(np.minimum(angles, LARGEST))

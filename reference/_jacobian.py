@@ -5,19 +5,17 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import LARGEST, Array, as_skew, direction, length, per_matrix
-from ._coefficients import coefficient
-from ._skew import from_entries, to_entries
+from ._arrays import Array, as_matrix, as_skew, components, length
+from ._skew import angle, to_rotvec
+from .formulas.se3 import left_jacobian, left_jacobian_inverse
 
 Side = Literal["right", "left"]
 
 
 def jacobian(S: ArrayLike, side: Side = "right") -> Array:
     """The J for which exp(v + dv) ≈ exp(v)·exp(J·dv), or exp(J·dv)·exp(v) on the left. v is S's rotation vector."""
-    theta, K = _angle_and_axis(S, side)
-    # This is c₃θ², in a form that can't underflow for a huge θ.
-    bend = np.where(theta < 1, coefficient(3, theta) * np.minimum(theta, 1) ** 2, 1 - coefficient(1, theta))
-    return np.asarray(np.eye(3) + coefficient(2, theta) * theta * K + bend * (K @ K))
+    with np.errstate(over="ignore"):
+        return as_matrix(left_jacobian(components(_left_rotvec(S, side))))
 
 
 def jacobian_inverse(S: ArrayLike, side: Side = "right") -> Array:
@@ -26,12 +24,10 @@ def jacobian_inverse(S: ArrayLike, side: Side = "right") -> Array:
     >>> jacobian_inverse(np.zeros((3, 3))).tolist()
     [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
     """
-    theta, K = _angle_and_axis(S, side)
-    if (theta >= 2 * np.pi).any():
-        raise ValueError(f"the Jacobian's inverse is defined for θ < 2π, but θ is {theta.max():.6g}")
-    # This is 1 − (θ/2)·cot(θ/2), which as written cancels for small θ.
-    bend = theta**2 * (coefficient(3, theta) - 2 * coefficient(4, theta)) / (2 * coefficient(2, theta))
-    return np.asarray(np.eye(3) - theta / 2 * K + bend * (K @ K))
+    rotvec = _left_rotvec(S, side)
+    if (length(rotvec) >= 2 * np.pi).any():
+        raise ValueError(f"the Jacobian's inverse is defined for θ < 2π, but θ is {angle(S).max():.6g}")
+    return as_matrix(left_jacobian_inverse(components(rotvec)))
 
 
 def sign_of(side: Side) -> int:
@@ -41,10 +37,8 @@ def sign_of(side: Side) -> int:
     return -1 if side == "right" else 1
 
 
-def _angle_and_axis(S: ArrayLike, side: Side) -> tuple[Array, Array]:
+def _left_rotvec(S: ArrayLike, side: Side) -> Array:
     skew = as_skew(S)
     if skew.shape[-1] != 3:
         raise ValueError(f"the Jacobian is defined in 3D, but S is {skew.shape[-1]}D")
-    entries = to_entries(skew) * sign_of(side)
-    with np.errstate(over="ignore"):
-        return per_matrix(np.minimum(length(entries), LARGEST)), from_entries(direction(entries))
+    return np.asarray(to_rotvec(skew) * sign_of(side))

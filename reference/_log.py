@@ -3,15 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_square, direction, largest, length, transpose
+from ._arrays import Array, as_matrix, as_square, components, largest, transpose
 from ._log_by_planes import log_by_planes
-from ._skew import from_entries, isoclinic
+from .formulas import so2, so3, so4
 
 FARTHEST_FROM_ORTHOGONAL = 1e-3
-
-# A 4D rotation is Σ lᵢ·rⱼ·Lᵢ·Rⱼ for unit quaternions l and r, and the 16 products Lᵢ·Rⱼ are an orthogonal basis.
-_LEFT, _RIGHT = (np.concatenate([[np.eye(4)], isoclinic(np.eye(3), sign)]) for sign in (+1, -1))
-_PRODUCTS = _LEFT[:, None] @ _RIGHT[None, :]
 
 
 def log(R: ArrayLike) -> Array:
@@ -24,15 +20,12 @@ def log(R: ArrayLike) -> Array:
     n = rotation.shape[-1]
     if n > 4:
         return log_by_planes(rotation)
+    numbers = components(rotation, 2)
     if n == 2:
-        sine, cosine = rotation[..., 0, 1] - rotation[..., 1, 0], rotation[..., 0, 0] + rotation[..., 1, 1]
-        return from_entries(np.arctan2(sine, cosine)[..., None])
-    embedded = np.zeros((*rotation.shape[:-2], 4, 4)) + np.eye(4)
-    embedded[..., :n, :n] = rotation
-    left, right = _quaternions(embedded)
-    # (−l, −r) is the same rotation. The larger plane turns by the sum of the two angles, which must not pass π.
-    sign = np.where(_turn(left) + _turn(right) > np.pi, -1, 1)[..., None]
-    return np.asarray(_log_isoclinic(sign * left, +1) + _log_isoclinic(sign * right, -1))[..., :n, :n]
+        return as_matrix(so2.skew_from_angle(so2.angle_from_matrix(numbers)))
+    if n == 3:
+        return as_matrix(so3.skew_from_rotvec(so3.rotvec_from_quaternion(so3.quaternion_from_matrix(numbers))))
+    return as_matrix(so4.skew_from_entries(so4.entries_from_pair(*so4.pair_from_matrix(numbers))))
 
 
 def as_rotation(values: ArrayLike, *, dim: int | None = None) -> Array:
@@ -47,20 +40,3 @@ def as_rotation(values: ArrayLike, *, dim: int | None = None) -> Array:
     if (np.linalg.det(R) < 0).any():
         raise ValueError("R is a reflection, not a rotation: its determinant is −1")
     return R
-
-
-def _quaternions(R: Array) -> tuple[Array, Array]:
-    outer = np.einsum("ijab,...ab->...ij", _PRODUCTS, R) / 4
-    # The longest row of l·rᵀ is at least ½ long, so r is never read from rounding noise.
-    longest = np.asarray(length(outer).argmax(axis=-1))
-    row = np.take_along_axis(outer, longest[..., None, None], axis=-2)
-    left = direction((outer * row).sum(axis=-1))
-    return left, direction((outer * left[..., None]).sum(axis=-2))
-
-
-def _turn(quaternion: Array) -> Array:
-    return np.asarray(np.arctan2(length(quaternion[..., 1:]), quaternion[..., 0]))
-
-
-def _log_isoclinic(quaternion: Array, sign: int) -> Array:
-    return isoclinic(_turn(quaternion)[..., None] * direction(quaternion[..., 1:]), sign)

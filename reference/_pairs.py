@@ -7,19 +7,13 @@ right-isoclinic parts of the rotation. A rotor holds the same eight numbers, as 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, as_direction, as_real, direction, length
+from ._arrays import Array, as_direction, as_matrix, as_real, as_vector, components
 from ._log import as_rotation
+from .formulas.so4 import matrix_from_pair, pair_from_matrix
 
-
-def _multiplying(q: Array, side: int) -> Array:
-    """The matrix of x → q·x for side +1, and of x → x·q for −1."""
-    w, x, y, z = np.moveaxis(q, -1, 0)
-    rows = [[w, -x, -y, -z], [x, w, -side * z, side * y], [y, side * z, w, -side * x], [z, -side * y, side * x, w]]
-    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
-
-
-_LEFT = _multiplying(np.eye(4), +1)
-_RIGHT = _multiplying(np.eye(4), -1)
+# The matrices that multiply by 1, i, j and k, from the left and from the right.
+_LEFT = as_matrix(matrix_from_pair(components(np.eye(4)), (1, 0, 0, 0)))
+_RIGHT = as_matrix(matrix_from_pair((1, 0, 0, 0), components(np.eye(4))))
 _PLANES = np.triu_indices(4, 1)
 # Where the numbers of a 3D rotor stand among those of a 4D one.
 _IN_3D = [0, 1, 2, 4]
@@ -39,19 +33,13 @@ def from_quat_pair(pair: ArrayLike) -> Array:
     units = as_direction(pair, "each quaternion", 4)
     if units.shape[-2:] != (2, 4):
         raise ValueError(f"a pair of quaternions has the shape (2, 4), but the shape is {units.shape}")
-    return np.asarray(_multiplying(units[..., 0, :], +1) @ _multiplying(units[..., 1, :], -1))
+    return as_matrix(matrix_from_pair(components(units[..., 0, :]), components(units[..., 1, :])))
 
 
 def to_quat_pair(R: ArrayLike) -> Array:
     """The unit quaternions l and r of a 4D rotation, as the rows of a 2×4 array. Their two w sum to 0 or more."""
-    outer = np.einsum("iab,jbc,...ac->...ij", _LEFT, _RIGHT, as_rotation(R, dim=4)) / 4
-    # This is l·rᵀ. Its longest row is at least ½ long, so r is never read from rounding noise.
-    longest = np.asarray(length(outer).argmax(axis=-1))
-    row = np.take_along_axis(outer, longest[..., None, None], axis=-2)
-    left = direction((outer * row).sum(axis=-1))
-    right = direction((outer * left[..., None]).sum(axis=-2))
-    sign = np.where(left[..., 0] + right[..., 0] < 0, -1, 1)
-    return np.asarray(np.stack([left, right], axis=-2) * sign[..., None, None] + 0.0)
+    left, right = pair_from_matrix(components(as_rotation(R, dim=4), 2))
+    return np.stack([as_vector(left), as_vector(right)], axis=-2)
 
 
 def to_rotor(R: ArrayLike) -> Array:

@@ -20,6 +20,7 @@ from ..results.storage import load_report
 from ..results.storage import schema as report_schema
 from ..runs.requests import registered_names
 from . import shared
+from .listing import listing
 from .replay import replay
 from .scan import scan
 
@@ -56,6 +57,7 @@ def rotconform() -> None:
 
 
 rotconform.add_command(list_targets)
+rotconform.add_command(listing)
 rotconform.add_command(replay)
 rotconform.add_command(scan)
 

@@ -55,16 +55,18 @@ _QUIET_SECONDS = 15
 _LINES_SPARED = 3
 
 
-def flags(names: Iterable[str]) -> Callable[[_F], _F]:
+def flags(names: Iterable[str], *, hidden: bool = False) -> Callable[[_F], _F]:
     def decorate(command: _F) -> _F:
         for name in reversed(list(names)):
             flag, spelled = FLAGS[name], name.replace("_", "-")
             if flag.kind is bool:
-                option = click.option(f"--{spelled}/--no-{spelled}", default=None, help=flag.help)
+                option = click.option(f"--{spelled}/--no-{spelled}", default=None, help=flag.help, hidden=hidden)
             else:
                 metavar = flag.metavar or "|".join(flag.choices)
                 about = f"{flag.help} May be repeated." if flag.many else flag.help
-                option = click.option(f"--{spelled}", type=flag.kind, multiple=flag.many, metavar=metavar, help=about)
+                option = click.option(
+                    f"--{spelled}", type=flag.kind, multiple=flag.many, metavar=metavar, help=about, hidden=hidden
+                )
             command = option(command)
         return command
 
