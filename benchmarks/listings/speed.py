@@ -20,8 +20,8 @@ _RACES = {
     "log3": (usual_setup("log", 3, tangent="rotvec"), "Eigen", 1.5),
     "slerp3": (usual_setup("slerp", 3, rotation="quat-xyzw"), "Eigen", 1.5),
 }
-# The paper's formula is this far off on the worst of its ordinary inputs. More would mean two different functions.
-_AGREE_WITHIN = 1e-6
+# A larger difference would mean that two different functions were timed.
+_AGREE_WITHIN = 1e-9
 
 
 def main():

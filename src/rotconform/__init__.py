@@ -10,15 +10,14 @@ from .basics.errors import GradingError
 from .basics.version import VERSION
 
 if TYPE_CHECKING:
-    from .api import grade
-    from .reports.formats import render
+    from .api import grade, render
     from .results.report import Report
     from .results.storage import load_report
 
 __version__ = VERSION
 __all__ = ["GradingError", "Report", "grade", "load_report", "render"]
 
-_HOMES = {"grade": ".api", "Report": ".results.report", "load_report": ".results.storage", "render": ".reports.formats"}
+_HOMES = {"grade": ".api", "Report": ".results.report", "load_report": ".results.storage", "render": ".api"}
 
 
 def __getattr__(name: str) -> Any:

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
+from .listings.listing import listing
 from .options.options import parse_options
+from .reports import formats
 from .results.report import Report
 from .runs.run import run, settings_for
 
@@ -24,3 +26,8 @@ def grade(
     """
     asked = parse_options({"target": target, **options})
     return run(asked, settings_for(asked), update_baseline=update_baseline)
+
+
+def render(report: Report, format: str) -> str:
+    """The report as "json", "markdown", "html", "junit" (XML), "sarif" or "badge" (SVG)."""
+    return formats.render(report, format, listing)

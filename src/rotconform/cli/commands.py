@@ -21,6 +21,7 @@ from ..results.storage import schema as report_schema
 from ..runs.requests import registered_names
 from . import shared
 from .listing import listing
+from .manual import manual
 from .replay import replay
 from .scan import scan
 
@@ -58,6 +59,7 @@ def rotconform() -> None:
 
 rotconform.add_command(list_targets)
 rotconform.add_command(listing)
+rotconform.add_command(manual)
 rotconform.add_command(replay)
 rotconform.add_command(scan)
 

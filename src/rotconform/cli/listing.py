@@ -7,6 +7,7 @@ import click
 from ..basics.errors import GradingError
 from ..basics.files import send
 from ..forms.conventions import Setup, with_role
+from ..listings.listing import listing as source
 from ..operations.fixes import LANGUAGES, LISTED_CONVENTIONS, nearest_listed, refusal
 from ..operations.recipes import RECIPES
 from ..operations.registry import OPERATIONS, usual_setup
@@ -18,7 +19,7 @@ _REFUSED = tuple(name for name in with_role("form", "detail") if name not in LIS
 _USUAL_DIM = 3
 
 
-@click.command(epilog=f"OP is one of {', '.join(RECIPES)}.")
+@click.command()
 @click.argument("op")
 @click.option("--language", type=click.Choice(LANGUAGES), default=LANGUAGES[0], help="Default: numpy.")
 @click.option("--dim", type=int, default=_USUAL_DIM, metavar="2|3|4", help="Default: 3.")
@@ -30,17 +31,16 @@ def listing(language: str, program: bool, **values: Any) -> None:
     """Print rotation code to copy, which is right at every special case.
 
     It needs only its language's own mathematics, or that one array library. By default values are matrices.
+    `rotconform manual listings` tells of each OP and its forms.
     """
-    from ..listings.listing import listing as source
-
+    if values["op"] not in RECIPES:
+        raise GradingError(f"{values['op']!r} has no listing. These have one: {', '.join(RECIPES)}.")
     send("-", source(_listed_setup(parse_options(values)), language, program=program))
 
 
 def _listed_setup(options: Options) -> Setup:
     """Raises GradingError, which names the cause, unless there is a listing of just these options."""
     (name,), (dim,), (dtype,) = options.op, options.dim, options.dtype
-    if name not in RECIPES:
-        raise GradingError(f"{name} has no listing. These have one: {', '.join(RECIPES)}.")
     pins = {key: value for key, value in options.chosen().items() if key in (*LISTED_CONVENTIONS, *_REFUSED) and value}
     for key, value in pins.items():
         flag = Options(**{key: value}).flags()

@@ -14,6 +14,7 @@ from rich.text import Text
 from ..basics.errors import GradingError
 from ..basics.files import is_standard_output
 from ..basics.progress import Progress
+from ..listings.listing import listing
 from ..options.options import FLAGS
 from ..reports import terminal
 from ..reports.families import Family
@@ -87,7 +88,7 @@ def take_paths(values: dict[str, Any]) -> dict[str, str]:
 
 def deliver(report: Report, paths: dict[str, str], *, verbose: bool, closing: str = "") -> int:
     try:
-        write_all(report, paths)
+        write_all(report, paths, listing)
     finally:
         show(report, paths, verbose=verbose, closing=closing)
     if report.passed:

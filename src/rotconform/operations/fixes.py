@@ -14,11 +14,14 @@ _DTYPES = ("float64", "float32")
 LISTED_CONVENTIONS = ("tangent", "rotation", "pose", "euler", "side", "arity")
 # For a convention that no listing has: what is left to do.
 _LEFT_TO_DO = {
-    "transposed": "yours turns the other way, so transpose the matrix or conjugate the quaternion",
+    "transposed": "yours turns the other way, so invert the rotation: transpose a matrix, or conjugate a quaternion",
     "degrees": "yours has degrees, and the listing radians",
     "frobenius": "yours gives √2 times the listing's angle",
     "homogeneous": "yours has the listing's 3×3 matrix inside a 4×4 one",
     "any_branch": "yours may take the long way, and the listing takes the short one",
+    "base": "yours also takes a base point, and the listing starts from the identity",
+    "naming": "yours takes any sequence, and a listing has one",
+    "named_by": "yours takes any sequence, and a listing has one",
     "pair": "yours has its quaternions as {}, and the listing as left-right",
     "components": "yours has its components as {}, and the listing as wxyz",
     "packing": "yours has its pair packed as {}, and the listing as a 2×4 array",

@@ -123,6 +123,19 @@ _OWN = {
     ),
     "project": (Place(ZERO, "where the answer is near the identity", "where the answer is the identity", (THETA,)),),
 }
+_OF_ANGLES = ("exp", "se-exp", "jacobian", "se-jacobian", "from-euler")
+_FINDING_AN_ANGLE = ("log", "se-log", "slerp", "distance", "align")
+# The operations that a place's entry in the manual speaks of, where those aren't all that have the place.
+_ENTRY_IS_ABOUT = {
+    ZERO: (*_OF_ANGLES, *_FINDING_AN_ANGLE, "jacobian-inverse", "se-jacobian-inverse", "to-quat", "from-quat"),
+    "delta-zero": ("exp", "log", "factor"),
+    "rho-zero": ("exp", "log", "factor", "slerp"),
+    "gimbal-lock": ("to-euler",),
+    "half-turn": (*_FINDING_AN_ANGLE, "jacobian-inverse", "se-jacobian-inverse", "to-quat"),
+    "full-turn": _OF_ANGLES,
+    "quarter-turn": (*_OF_ANGLES, *_FINDING_AN_ANGLE, "to-euler"),
+    "paired-angles": ("log", "slerp", "distance", "to-quat"),
+}
 # A failure may also lie in a range of one of these, at no place.
 _RANGES = ("theta", "beta", "length", "scale", "spread", "t", "angle-1", "angle-2", "angle-3")
 NAMES = (*(place.name for place in _PLACES), *(side.name for side in _HANDS if side.name))
@@ -154,6 +167,13 @@ def place_named(setup: Setup, name: str) -> Place | None:
         if name == place.name or any(name == side.name for side in place.sides):
             return place
     return None
+
+
+def entry_about(setup: Setup, name: str) -> str | None:
+    """Returns the name of a place's entry in the manual, unless that says nothing of this operation."""
+    place = place_named(setup, name)
+    operation = OPERATIONS[setup.operation].differentiates or setup.operation
+    return place.name if place and operation in _ENTRY_IS_ABOUT.get(place.name, (operation,)) else None
 
 
 def as_seen_along(place: Place, quantity: str) -> Place:

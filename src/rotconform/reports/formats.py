@@ -3,11 +3,16 @@
 import importlib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
 
 from ..basics.errors import GradingError
 from ..basics.files import check_writable, is_stream, opening_of, send
+from ..forms.conventions import Setup
 from ..results.report import Report
+
+# Gives the text of a setup's listing in a language. The printer is handed in, so that no report imports it.
+ListingSource: TypeAlias = Callable[[Setup, str], str]
 
 # Each is imported when it is used, so that a plain run doesn't wait for a template engine.
 _MODULES = {
@@ -30,11 +35,12 @@ _OPENINGS = {
 }
 
 
-def render(report: Report, format: str) -> str:
-    """The report as "json", "markdown", "html", "junit" (XML), "sarif" or "badge" (SVG)."""
+def render(report: Report, format: str, listing: ListingSource) -> str:
+    """Returns the report in a format. Only the HTML holds listings."""
     if format not in FORMATS:
         raise GradingError(f"The format must be one of {', '.join(FORMATS)}, not {format!r}.")
-    return str(getattr(importlib.import_module(_MODULES[format], __package__), f"to_{format}")(report))
+    write = getattr(importlib.import_module(_MODULES[format], __package__), f"to_{format}")
+    return str(write(report, listing) if format == "html" else write(report))
 
 
 def check_paths(
@@ -60,12 +66,12 @@ def check_paths(
             )
 
 
-def write_all(report: Report, paths: Mapping[str, str]) -> None:
+def write_all(report: Report, paths: Mapping[str, str], listing: ListingSource) -> None:
     """One that can't be written doesn't keep the others from it."""
     errors = []
     for format, path in paths.items():
         try:
-            send(path, render(report, format))
+            send(path, render(report, format, listing))
         except GradingError as error:
             errors.append(error)
     if errors:

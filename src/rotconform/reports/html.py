@@ -5,13 +5,16 @@ import functools
 import jinja2
 
 from ..basics.grades import grade_text
+from ..basics.manual import passage
 from ..basics.text import exact, plain, rough
+from ..operations.fixes import nearest_listed
 from ..operations.registry import OPERATIONS
 from ..results.finding import Matrix
 from ..results.report import Report
 from ..results.result import ratio_text
 from . import distribution, outcome, phrases, plots
 from .families import families
+from .formats import ListingSource
 from .snippet import pasted_test
 
 BUDGET = 1_900_000
@@ -44,13 +47,27 @@ def templates() -> jinja2.Environment:
     return environment
 
 
-def to_html(report: Report) -> str:
+def to_html(report: Report, listing: ListingSource) -> str:
     several = len({result.target.name for result in report.results}) > 1
+    template = templates().get_template("report.jinja")
+    shown = [told for family in families(report) for told in family.told]
+    cited = dict.fromkeys(filter(None, (phrases.manual_entry(one.result, one.finding) for one in shown)))
+    entries = {reference: _paragraphs(passage(reference)) for reference in cited}
+    listings = {}
+    for told in shown:
+        nearest = nearest_listed(told.result.setup)
+        if nearest and told.finding.fix and told.finding.fix not in listings:
+            listings[told.finding.fix] = listing(nearest.setup, phrases.language_of(told.result))
     for detail in _DETAIL:
-        page = templates().get_template("report.jinja").render(report=report, several=several, detail=detail)
+        page = template.render(report=report, several=several, detail=detail, entries=entries, listings=listings)
         if len(page.encode(errors="replace")) <= BUDGET:
             break
     return page
+
+
+def _paragraphs(entry: str) -> list[list[str]]:
+    """Returns the paragraphs under an entry's heading, each as prose and code in turn."""
+    return [paragraph.split("`") for paragraph in entry.split("\n\n")[1:]]
 
 
 def _matrix(rows: Matrix) -> str:

@@ -1,6 +1,7 @@
 """The words that all formats share."""
 
 import itertools
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,8 @@ from ..calls.source import code_names
 from ..calls.ways import WAYS, lines_of
 from ..forms.conventions import RARE_CONVENTIONS
 from ..forms.rotations import QUATERNIONS
-from ..operations.places import place_named
+from ..operations.fixes import listing_command, nearest_listed
+from ..operations.places import entry_about
 from ..operations.registry import OPERATIONS, is_of_a_branch, signature_of
 from ..options.options import Options
 from ..regimes.everyday import RANDOM, ROUND
@@ -36,7 +38,14 @@ UNFINISHED = "The search for findings spent its budget, so the last may stand fo
 
 _MOST_NUMBERS = 36
 _MOST_CALLS = 4
-PLACES_PAGE = "docs/places.md"
+# What in a program's command line tells its language. Any other program, and a file of answers, is offered C.
+_LANGUAGE_SIGNS = {
+    "javascript": r"\b(node|deno|bun)\b|\.[cm]?[jt]s\b",
+    "numpy": r"\bpython[\d.]*\b|\.py\b",
+    "rust": r"\bcargo\b|\btarget/(debug|release)/",
+}
+# No formula has these faults.
+_NOT_OF_A_FORMULA = ("shape", "mutation", "crash", "hang")
 _FAULT_NAMES = {"nan": "NaN", "shape": "wrong shape", "complex": "complex numbers", "mutation": "changes its input"}
 
 _EXPLANATIONS = {
@@ -265,13 +274,14 @@ def _naming_options(result: Result) -> Options:
 
 
 def finding_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
-    """Labelled lines: on what input, at which line, where to read more, and how to see it again."""
+    """Labelled lines: on what input, at which line, where to read more, the fix, and how to see it again."""
     if finding.check in OWN_WORDS:
         return []
     number = result.findings.index(finding) + 1
     case = finding.example
     if case is None:
-        return case_facts(result, finding.worst, regime_of(result, finding), number, finding.simplest)
+        facts = case_facts(result, finding.worst, regime_of(result, finding), number, finding.simplest)
+        return facts + _fix_facts(result, finding)
     facts = _earlier_calls([call_text(row, result.setup) for row in case.before or []])
     facts.append(("example", example_text(case, result.setup)))
     if case.beside and case.beside != case.arguments:
@@ -280,10 +290,32 @@ def finding_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
     if source := finding.source:
         facts.append(("source", f"{source_location(source)}  `{plain(source.code)}`: {source_explanation(source)}"))
     if entry := manual_entry(result, finding):
-        facts.append(("manual", entry))
+        facts.append(("manual", f"rotconform manual {entry}"))
+    facts += _fix_facts(result, finding)
     if command := replay_command(result, case, case.regime or regime_of(result, finding), number):
         facts.append(("rerun", command))
     return facts
+
+
+def language_of(spec: Spec) -> str:
+    """Returns the language in which its fix is offered."""
+    if spec.target.function:
+        return spec.conventions.framework
+    return next((name for name, sign in _LANGUAGE_SIGNS.items() if re.search(sign, spec.target.command or "")), "c")
+
+
+def fix_command(spec: Spec) -> str | None:
+    """Returns the command that prints a listing to replace the function, or None if there is no such listing."""
+    nearest = nearest_listed(spec.setup)
+    return listing_command(nearest.setup, language_of(spec)) if nearest else None
+
+
+def _fix_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
+    if not finding.fix:
+        return []
+    nearest = nearest_listed(result.setup)
+    differences = nearest.differences.values() if nearest else ()
+    return [("fix", plain(finding.fix)), *(("but", f"{words}.") for words in differences)]
 
 
 def _earlier_calls(texts: list[str]) -> list[tuple[str, str]]:
@@ -307,9 +339,11 @@ def worst_facts(result: Result, finding: Finding) -> list[tuple[str, str]]:
 
 
 def manual_entry(result: Result, finding: Finding) -> str | None:
-    """Where the manual tells of its place."""
-    place = place_named(result.setup, finding.place or "")
-    return f"{PLACES_PAGE}#{place.name}" if place else None
+    """Returns the section of the manual that tells why formulas break at its place, if that bears on the fault."""
+    if finding.check in _NOT_OF_A_FORMULA or {"batch", "history"}.intersection(finding.depends_on):
+        return None
+    name = entry_about(result.setup, finding.place or "")
+    return f"places#{name}" if name else None
 
 
 def harm_text(finding: Finding) -> str:

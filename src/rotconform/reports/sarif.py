@@ -115,6 +115,8 @@ def _text(family: Family, told: SharedFinding) -> str:
         sentences.append(f"At `{finding.source.code}`, {source_explanation(finding.source)}.")
     case = finding.example or finding.worst
     sentences.append(f"It fails on {phrases.input_text(result, case.arguments)}.")
+    if finding.fix:
+        sentences.append(f"`{finding.fix}` prints code to replace it.")
     if finding.verdict == "known":
         sentences.append(_KNOWN)
     return " ".join(sentences)

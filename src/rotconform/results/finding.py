@@ -198,6 +198,8 @@ class Finding(Struct, frozen=True, kw_only=True):
     # For the plot: places along the extent's first window, and the level of the largest ratio at each.
     profile: list[tuple[float, int]] = []
     source: Source | None = None
+    # For one that gates: the command that prints a listing to replace the function, if there is such a listing.
+    fix: str | None = None
     verdict: Verdict = "failed"
     reason: str = ""
 

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from ..basics.grades import Grade
+from ..basics.grades import Grade, conforms
 from ..findings.found import Found
 from ..gate.verdicts import KNOWN, CallVerdicts, Ruling, Verdicts
 from ..probing.messages import MIXED_UP
 from ..regimes import EDITIONS
 from ..regimes.everyday import ROUND
-from ..reports.phrases import rerun_command
+from ..reports.phrases import fix_command, rerun_command
 from ..results.caveats import caveats_of, notes_of
 from ..results.finding import CALLS, NEWER, Finding, combined
 from ..results.profile import joined
@@ -110,10 +110,16 @@ def _findings(measured: Measured, explanation: Explanation, verdicts: Verdicts) 
         for finding in explanation.of_the_calls:
             own = [one for one in calls.failures if one.way.group in finding.depends_on]
             findings.append(_ruled(finding, CallVerdicts(job, calls, job.terms).ruling_on(own)))
-    findings = combined(findings, job.setup)
+    findings = [_with_its_fix(finding, job) for finding in combined(findings, job.setup)]
     if measured.broken_trip and explanation.of_the_trip:
         findings.insert(0, _ruled(explanation.of_the_trip, _ruling_on_a_trip(job, measured.broken_trip)))
     return sorted(findings, key=lambda finding: finding.rank)
+
+
+def _with_its_fix(finding: Finding, job: Job) -> Finding:
+    """A baseline that knows of a finding doesn't take its fix away."""
+    gates = finding.core and (job.min_grade == "A" or not conforms(finding.grade))
+    return replace(finding, fix=fix_command(job)) if gates else finding
 
 
 def _ruled(finding: Finding, ruling: Ruling) -> Finding:

@@ -48,7 +48,7 @@ def test_every_format_tells_the_same_fields(report, form):
     text = shown(report) if form == "terminal" else rotconform.render(report, form)
     assert "Wrong by up to 90° near a half turn" in text
     assert "exp([0, 0, 3.141592653589793]) gave 90° about z; right is 180° about z" in text
-    assert all(words in text for words in ("lib/so3.py:12", "docs/places.md#half-turn", "rotconform replay"))
+    assert all(words in text for words in ("lib/so3.py:12", "rotconform manual places#half-turn", "rotconform replay"))
 
 
 def test_junit_cases_carry_the_file_and_the_line(report):
