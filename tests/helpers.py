@@ -94,6 +94,6 @@ def scanned(module, folder=None, *, jobs=1, progress=silent):
 def copy_of_the_package(folder):
     """Laid out as it is installed, so that it can be changed and then imported from that folder."""
     copy = Path(shutil.copytree(ROOT / "src/rotconform", folder / "rotconform"))
-    for part in ("oracles", "reference", "tests/conformance"):
+    for part in ("oracles", "reference", "docs", "tests/conformance"):
         shutil.copytree(ROOT / part, copy / Path(part).name)
     return copy

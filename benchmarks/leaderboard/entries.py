@@ -113,6 +113,7 @@ def _published(family, told, false):
     has_a_case = not conforms(finding.grade) and finding.example is not None
     evidence = _by_arb(result, finding.worst, false) if has_a_case else None
     example = example_text(finding.shown, result.setup) if has_a_case else None
+    entry = phrases.manual_entry(result, finding)
     if finding.worst.handover:
         evidence = _call_by_arb(result, finding.worst, false)
         facts = dict(phrases.call_facts(result, finding.worst))
@@ -128,7 +129,8 @@ def _published(family, told, false):
         "documented": finding.documented,
         "text": "Fails on the input given." if false else phrases.sentence(finding),
         "detail": "" if false else family.detail(told),
-        "manual": phrases.manual_entry(result, finding),
+        "manual": entry and f"docs/{entry.replace('#', '.md#')}",
+        "fix": finding.fix,
         "example": example,
         "needs_other_inputs": _needs_other_inputs(finding.shown),
         "source": phrases.source_location(finding.source) if finding.source else None,

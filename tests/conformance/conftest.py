@@ -13,6 +13,7 @@ from rotconform.basics.errors import GradingError
 from rotconform.basics.grades import grade_text
 from rotconform.basics.text import plain, plain_lines, rough
 from rotconform.gate.merge import joined_results
+from rotconform.listings.listing import listing
 from rotconform.operations.registry import ALL, OPERATIONS, regimes_of
 from rotconform.options.options import FLAGS, parse_options
 from rotconform.regimes.everyday import ROUND
@@ -257,7 +258,7 @@ class _Reporter:
             self.lines = ["Not every regime was graded, so there is no grade and no report."]
             return
         report = self.plan.report([self._whole(parts) for parts in by_result])
-        write_all(report, {format: path for format, path in self.paths.items() if format != "junit"})
+        write_all(report, {format: path for format, path in self.paths.items() if format != "junit"}, listing)
         for family in families(report):
             self.lines.append(f"{grade_text(family.grade)}  {phrases.name_of(family.lead)}  {family.title}")
             self.lines += [f"   {family.caveats}"] if family.caveats else []
