@@ -50,6 +50,14 @@ def covering(setups, names=LISTED_CONVENTIONS):
     return sorted(chosen, key=setups.index)
 
 
+def one_of_each(setups):
+    """Returns the first setup of each operation and dimension."""
+    first = {}
+    for setup in setups:
+        first.setdefault((setup.operation, setup.dim), setup)
+    return list(first.values())
+
+
 def conventions_of(setup):
     uses = OPERATIONS[setup.operation].uses
     return {name: getattr(setup.conventions, name) for name in LISTED_CONVENTIONS if name in uses}

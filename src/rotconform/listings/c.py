@@ -2,7 +2,6 @@
 
 import ast
 import itertools
-import math
 from collections.abc import Collection, Sequence
 from string import Template
 
@@ -28,7 +27,8 @@ int main(void) {
         for (int k = 0; k < $outputs; k++) printf("%.17g%c", (double)out[k], k + 1 < $outputs ? ' ' : '\\n');
     }
 }""")
-_MOST_ON_A_LINE = 4
+# For the size of a matrix: how many of its entries are declared on a line.
+_ROW_LENGTHS = {8: 4, 9: 3, 16: 4}
 
 
 class CPrinter(Printer):
@@ -46,8 +46,8 @@ class CPrinter(Printer):
     def preamble(self, used: Collection[str]) -> list[str]:
         return ["#include <math.h>", "#include <stdio.h>"] if "main" in used else ["#include <math.h>"]
 
-    def polynomial(self) -> str:
-        return _POLYNOMIAL.substitute(real=self.real)
+    def support(self, used: Collection[str]) -> list[str]:
+        return [_POLYNOMIAL.substitute(real=self.real)] if "polynomial" in used else []
 
     def number(self, value: float) -> str:
         return f"{float(value)!r}{self.suffix}"
@@ -113,8 +113,7 @@ class CPrinter(Printer):
         return [f"{opening} = {self.expression(value)};"]
 
     def _unpacked(self, names: Sequence[str], array: str) -> list[str]:
-        is_a_matrix = len(names) > _MOST_ON_A_LINE and math.isqrt(len(names)) ** 2 == len(names)
-        width = math.isqrt(len(names)) if is_a_matrix else len(names)
+        width = _ROW_LENGTHS.get(len(names), len(names))
         copies = [(k // width, f"{name} = {array}[{k}]") for k, name in enumerate(names) if name != UNUSED]
         rows = itertools.groupby(copies, key=lambda copy: copy[0])
         return [f"const {self.real} {', '.join(text for _, text in row)};" for _, row in rows]

@@ -37,8 +37,8 @@ class JavascriptPrinter(Printer):
     def preamble(self, used: Collection[str]) -> list[str]:
         return ['import { createInterface } from "node:readline";'] if "main" in used else []
 
-    def polynomial(self) -> str:
-        return _POLYNOMIAL
+    def support(self, used: Collection[str]) -> list[str]:
+        return [_POLYNOMIAL] if "polynomial" in used else []
 
     def variable(self, name: str) -> str:
         return re.sub(r"(?<=[a-z\d])_([a-z])", lambda match: match[1].upper(), name)

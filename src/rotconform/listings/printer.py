@@ -63,8 +63,8 @@ class Printer(ABC):
         """Returns the imports of a listing that uses these names. A program has the name `main`."""
 
     @abstractmethod
-    def polynomial(self) -> str:
-        """Returns the definition of that primitive."""
+    def support(self, used: Collection[str]) -> list[str]:
+        """Returns the definitions of those of these primitives that the language lacks."""
 
     @abstractmethod
     def constant(self, definition: Statement) -> list[str]: ...
@@ -96,7 +96,7 @@ class Printer(ABC):
         tables = [line for one in constants for line in [*self.comments(one.comments), *self.constant(one)]]
         top = [self.comments(heading), self.preamble(used | {"main"} if program else used), tables]
         parts = ["\n\n".join("\n".join(lines) for lines in top if lines)]
-        parts += [self.polynomial()] if "polynomial" in used else []
+        parts += self.support(used)
         parts += ["\n".join(self.function(one)) for one in functions]
         parts += [self.main(public)] if program else []
         return self.gap.join(parts) + "\n"

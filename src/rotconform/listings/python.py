@@ -14,6 +14,12 @@ def _polynomial(x, coefficients):
     for coefficient in reversed(coefficients):
         total = total * x + coefficient
     return total'''
+_ONCE = '''\
+def _once(condition):
+    """Returns the condition, decided once for all its uses."""
+    # Under jit, XLA repeats cheap steps for each use, and the copies may round differently. At a tie, such as a half
+    # turn, one answer would then mix both sides. XLA doesn't repeat a square root.
+    return jnp.sqrt(1.0 * condition) > 0'''
 # It may be a plain number, and then takes the dtype of the rest.
 _SHARE = "t"
 
@@ -44,8 +50,8 @@ class NumpyPrinter(Printer):
     def preamble(self, used: Collection[str]) -> list[str]:
         return [self.imports]
 
-    def polynomial(self) -> str:
-        return _POLYNOMIAL
+    def support(self, used: Collection[str]) -> list[str]:
+        return [_POLYNOMIAL] if "polynomial" in used else []
 
     def helper(self, name: str) -> str:
         return f"_{name}"
@@ -116,3 +122,11 @@ class JaxPrinter(NumpyPrinter):
 
     def preamble(self, used: Collection[str]) -> list[str]:
         return [self.imports, "from jax.lax import stop_gradient"] if "detach" in used else [self.imports]
+
+    def support(self, used: Collection[str]) -> list[str]:
+        return [*super().support(used), *([_ONCE] if "where" in used else [])]
+
+    def expression(self, node: ast.expr, around: int = 0) -> str:
+        if isinstance(node, ast.Compare):
+            return f"_once({super().expression(node)})"
+        return super().expression(node, around)

@@ -42,8 +42,8 @@ class RustPrinter(Printer):
     def preamble(self, used: Collection[str]) -> list[str]:
         return ["use std::io::Write;"] if "main" in used else []
 
-    def polynomial(self) -> str:
-        return _POLYNOMIAL.substitute(real=self.real)
+    def support(self, used: Collection[str]) -> list[str]:
+        return [_POLYNOMIAL.substitute(real=self.real)] if "polynomial" in used else []
 
     def number(self, value: float) -> str:
         return repr(float(value))

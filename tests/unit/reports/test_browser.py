@@ -9,7 +9,7 @@ from pathlib import Path
 
 import fakes
 import pytest
-from helpers import ROOT
+from helpers import ROOT, cli
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
@@ -76,6 +76,22 @@ def test_the_report_in_light_and_dark_and_on_a_phone(browser, tmp_path):
     (link := browser.find_elements(By.CSS_SELECTOR, ".regimes td a")[-1]).click()
     failure = browser.find_element(By.ID, link.get_attribute("hash")[1:])
     assert all(words in failure.text for words in ("example", "worst", "expected R", "def test_"))
+
+
+def test_a_findings_links_unfold_its_listing_and_its_entry(browser, tmp_path):
+    report = rotconform.grade(paper.exp, dim=4, effort="quick", regime="rho-near-left", source=False)
+    (tmp_path / "report.html").write_text(rotconform.render(report, "html"), "utf-8")
+    opened(browser, tmp_path / "report.html", 360, "light")
+    (code,) = browser.find_elements(By.CSS_SELECTOR, ".listing pre")
+    assert not code.is_displayed()
+    browser.find_element(By.LINK_TEXT, "Copy it here.").click()
+    assert code.is_displayed()
+    assert code.get_property("textContent") == cli(*report.results[0].findings[0].fix.split()[1:]).stdout
+    picture(browser, "listing")
+    browser.find_element(By.LINK_TEXT, "Read it here.").click()
+    assert "Formula (86) divides by β² − α²" in browser.find_element(By.ID, "places-rho-zero").text
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    picture(browser, "entry")
 
 
 def test_markup_is_shown_and_not_run(browser, tmp_path):

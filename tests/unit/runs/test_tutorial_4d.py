@@ -12,8 +12,14 @@ ENVIRONMENT = {"PYTHONDONTWRITEBYTECODE": "1", "PYTEST_DISABLE_PLUGIN_AUTOLOAD":
 
 
 def run(program, *arguments, folder):
+    if ">" in arguments:
+        done = cli(*arguments[:-2], cwd=folder)
+        (folder / arguments[-1]).write_text(done.stdout, "utf-8")
+        return done
     if program == "rotconform":
-        return cli(*arguments, "--jobs", 1, "--no-source", cwd=folder, env=ENVIRONMENT)
+        return cli(*arguments, "--jobs", 1, "--no-source", "--cases", 3000, cwd=folder, env=ENVIRONMENT)
+    if program == "cc":
+        return subprocess.run([program, *arguments], cwd=folder, capture_output=True, text=True)
     command = [sys.executable, "-m", program, "--tb=short", *arguments]
     return subprocess.run(command, cwd=folder, env=environment() | ENVIRONMENT, capture_output=True, text=True)
 
@@ -27,4 +33,4 @@ def test_each_command_prints_what_the_tutorial_shows(tmp_path):
             done = run(*shlex.split(command), folder=tmp_path)
             assert all(line.removesuffix("...") in done.stdout for line in shown), done.stdout + done.stderr
             statuses.append(done.returncode)
-    assert statuses == [1, 1, 0, 0]
+    assert statuses == [1, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0]
