@@ -20,7 +20,8 @@ const answers = [];
 for await (const line of createInterface({ input: process.stdin })) {
     const numbers = line.trim().split(/\\s+/).map(Number);
     if (numbers.length !== $inputs) throw new Error(`A case has $inputs numbers, and not $${numbers.length}.`);
-    answers.push([$call].flat(2).join(" "));
+    const answer = [$call].flat(2);
+    answers.push(answer.map((number) => number.toPrecision(17)).join(" "));
 }
 console.log(answers.join("\\n"));""")
 

@@ -21,7 +21,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let x: [$real; $inputs] = numbers.as_slice().try_into()?;
         let $answers = $call;
         for number in [$slices].concat() {
-            write!(output, "{:e} ", $widened)?;
+            write!(output, "{:.16e} ", $widened)?;
         }
         writeln!(output)?;
     }
