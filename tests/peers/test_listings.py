@@ -22,7 +22,7 @@ FORMS = covering(every_setup(), ["tangent", "rotation", "pose"])
     ("javascript", usual_setup("se-exp", 3, pose="pair", rotation="quat-xyzw")),
     ("rust", usual_setup("slerp", 3, "float32", rotation="axis-angle")),
     ("rust", usual_setup("exp", 4)),
-    ("torch", usual_setup("align", 3, "float32")),
+    ("torch", usual_setup("slerp", 2)),
     ("jax", usual_setup("exp", 3, tangent="rotvec")),
 ], ids=lambda value: value if isinstance(value, str) else label(value))  # fmt: skip
 def test_a_sample_gets_an_a(language, setup, tmp_path):

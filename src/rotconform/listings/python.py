@@ -88,8 +88,7 @@ class NumpyPrinter(Printer):
 
     def _unpacked(self, parameter: Variable) -> list[str]:
         name = parameter.name
-        floats = self.as_floats.format(name) if name != _SHARE else name
-        lines = [f"{name} = {floats}"] if floats != name else []
+        lines = [] if name == _SHARE else [f"{name} = {self.as_floats.format(name)}"]
         if parameter.shape:
             flat = f"{name}.reshape(*{name}.shape[:-2], {parameter.size})" if len(parameter.shape) == 2 else name
             lines.append(f"{name} = {self.split.format(flat)}")
@@ -107,7 +106,7 @@ class TorchPrinter(NumpyPrinter):
     imports = "import torch"
     atan2 = "atan2"
     detach = "{receiver}.detach()"
-    as_floats = "{}"
+    as_floats = "{0} if {0}.is_floating_point() else {0}.double()"
     split = "{}.unbind(-1)"
     stack = "torch.stack({}, dim=-1)"
 
