@@ -100,7 +100,8 @@ def graded(setup, language, folder, suffix="", **options):
 
             jax.config.update("jax_enable_x64", True)
             function = jax.jit(function)
-        target = {"target": function, "framework": language, "batch": True}
+        # Derivatives of one case at a time are slow, and take the same steps as those of a stack.
+        target = {"target": function, "framework": language, "batch_only" if suffix else "batch": True}
     else:
         target = {"command": built(setup, language, folder)}
     pins = {"op": setup.operation + suffix, "dim": setup.dim, "dtype": setup.dtype, **conventions_of(setup)}
