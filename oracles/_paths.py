@@ -7,17 +7,27 @@ import mpmath
 
 from ._conversions import from_quat
 from ._derivatives import quaternion_products
-from ._exact import Matrix, Rationals, bits, log2, matrix, rational, real, rotation, vector
+from ._exact import Matrix, Rationals, Real, bits, log2, matrix, rational, real, rotation, vector
 from ._planes import spokes, working_bits
 
 
 def direction(v: Any, digits: int = 50) -> Matrix:
-    """A 3D vector over its length, as a column."""
-    components = vector(v, 3)
+    """A vector over its length, as a column."""
+    components = vector(v, len(v))
     if not components.any():
         raise ValueError("the vector must not be zero")
     with mpmath.workprec(bits(digits)):
         return matrix(components[:, None]) / mpmath.sqrt(real(Fraction(sum(components**2))))
+
+
+def angle_between(a: Any, b: Any, digits: int = 50) -> Real:
+    """The angle between two vectors of any dimension, from 0 to π."""
+    start, goal = vector(a, len(a)), vector(b, len(a))
+    if not (start.any() and goal.any()):
+        raise ValueError("the vectors must not be zero")
+    dot = Fraction(sum(start * goal))
+    with mpmath.workprec(bits(digits)):
+        return mpmath.atan2(mpmath.sqrt(real(Fraction(sum(start**2) * sum(goal**2)) - dot * dot)), real(dot))
 
 
 def slerp(R0: Any, R1: Any, t: Any, long_way: Any = False, digits: int = 50) -> Matrix:

@@ -5,8 +5,9 @@ import subprocess
 import sys
 
 import rotconform
+from rotconform.forms.conventions import RARE_FORMS
 from rotconform.listings.listing import function_name, listing
-from rotconform.operations.fixes import LISTED_CONVENTIONS, nearest_listed
+from rotconform.operations.fixes import LISTED_CONVENTIONS, listed_conventions, nearest_listed
 from rotconform.operations.recipes import RECIPES
 from rotconform.operations.registry import OPERATIONS, usual_setup
 
@@ -27,7 +28,7 @@ def every_setup(dtype="float64"):
             start = usual_setup(name, dim, dtype)
             variants = [{}, {"rotation": "quat-pair"}] if dim == 4 else [{}]
             for pins in variants:
-                for setup in OPERATIONS[name].setups(start, pins):
+                for setup in OPERATIONS[name].setups(start, pins, RARE_FORMS):
                     nearest = None if OPERATIONS[name].objection(setup) else nearest_listed(setup)
                     if nearest and not nearest.differences:
                         found.append(nearest.setup)
@@ -59,8 +60,7 @@ def one_of_each(setups):
 
 
 def conventions_of(setup):
-    uses = OPERATIONS[setup.operation].uses
-    return {name: getattr(setup.conventions, name) for name in LISTED_CONVENTIONS if name in uses}
+    return {name: value for name, value in listed_conventions(setup).items() if value}
 
 
 def label(setup):

@@ -224,6 +224,26 @@ class Sound:
         q = self.join(self.dot(a, half), self.cross(a, half))
         return q / xp.sqrt(self.dot(q, q))
 
+    def convert(self, p):
+        """From an MRP."""
+        return self.join(1 - self.dot(p, p), 2 * p) / (1 + self.dot(p, p))
+
+    def to_gibbs(self, q):
+        return q[..., 1:] / q[..., :1]
+
+    def frame(self, a, b):
+        x = a / self.xp.sqrt(self.dot(a, a))
+        y = self.cross(self.cross(x, b), x)
+        y = y / self.xp.sqrt(self.dot(y, y))
+        return self.xp.stack([x, y, self.cross(x, y)], -1)
+
+    def to_angles(self, pose):
+        return self.join(pose[..., 4:], self.to_euler(pose[..., :4]))
+
+    def angle(self, a, b):
+        across = self.cross(a, b)
+        return self.xp.arctan2(self.length(self.dot(across, across)), self.dot(a, b))[..., 0]
+
     def project(self, M):
         """The SVD gives the value, and each Newton step on the symmetry of RᵀM gives one more derivative."""
         xp = self.xp
@@ -269,12 +289,17 @@ CONVENTIONS = {
     "compose": _QUATERNIONS,
     "invert": _QUATERNIONS,
     "apply": _QUATERNIONS,
+    "convert": {"rotation": "mrp", "to": "quat-wxyz"},
+    "angle": {},
 }
 _MATRICES = {"rotation": "matrix"}
 # (operation, dimension, method, conventions).
 SUBJECTS = [
     *((op, 3, op.replace("-", "_"), conventions) for op, conventions in CONVENTIONS.items()),
     ("log", 3, "log_as_an_axis", _QUATERNIONS | {"tangent": "axis-angle"}),
+    ("convert", 3, "to_gibbs", _QUATERNIONS | {"to": "gibbs"}),
+    ("convert", 3, "frame", {"rotation": "two-axes", "axes": "apart", "to": "matrix"}),
+    ("convert", 3, "to_angles", _QUATERNIONS | {"pose": "quat-t", "to_pose": "t-euler", "euler": "ZYX"}),
     *(
         subject
         for dim in (2, 4, 5, 8)

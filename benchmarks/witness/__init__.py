@@ -6,10 +6,11 @@ import flint
 
 from rotconform.operations.registry import value_of
 
-from . import derivatives, everyday, exponentials, geodesics, motions, products
+from . import derivatives, everyday, exponentials, forms, geodesics, motions, products
 from .balls import EPSILON, defect, given_rotations, given_skew, largest, rotation
 
 _MEASURES = exponentials.MEASURES | everyday.MEASURES | motions.MEASURES | geodesics.MEASURES | products.MEASURES
+_MEASURES |= forms.MEASURES
 _BITS = 400
 # How many of their arguments are rotations.
 _ON_ROTATIONS = {"log": 1, "to-euler": 1, "slerp": 2}
@@ -42,8 +43,11 @@ def assert_is_input(setup, arguments):
             assert products.off_orthogonal(setup, numbers) < limit
         elif op == "se-log":
             assert defect(motions.block(motions.pose(setup, numbers), range(setup.dim), range(setup.dim))) < limit
-        elif op == "align":
-            assert all(abs(math.hypot(*v) - 1) < limit for v in (numbers[:3], numbers[3:]))
+        elif op in ("align", "angle"):
+            assert all(abs(math.hypot(*v) - 1) < limit for v in (numbers[: setup.dim], numbers[setup.dim :]))
+        elif op == "convert":
+            T = products.element(forms.sides(setup)[0], numbers)
+            assert defect(motions.block(T, range(setup.dim), range(setup.dim))) < limit
         elif op == "project":
             assert flint.arb_mat(setup.dim, setup.dim, numbers).det() > 0
         elif op in exponentials.MEASURES or op in ("jacobian-inverse", "cayley"):

@@ -93,7 +93,7 @@ def given_rotations(setup, arguments, count):
 
 
 def rotation_size(setup):
-    sizes = {"matrix": (setup.dim + setup.conventions.homogeneous) ** 2, "rotvec": 3, "quat-pair": 8}
+    sizes = {"matrix": (setup.dim + setup.conventions.homogeneous) ** 2, "rotvec": 3, "mrp": 3, "quat-pair": 8}
     return (sizes | {"rotor": 2 ** (setup.dim - 1)}).get(setup.conventions.rotation, 4)
 
 
@@ -101,10 +101,41 @@ def rotation(setup, numbers, form=None, *, may_transpose=True):
     form = form or setup.conventions.rotation
     if form in ("quat-pair", "rotor"):
         R = (of_a_rotor if form == "rotor" else of_a_pair)(setup, numbers)
+    elif form in ("mrp", "gibbs"):
+        K = hat(*map(arb, numbers))
+        cayley = (identity(3) - K).inv() * (identity(3) + K)
+        R = cayley * cayley if form == "mrp" else cayley
+    elif form == "two-axes":
+        R = _frame(setup, numbers)
     else:
         R = matrix(form, setup.dim, numbers)
         R = R if form == "matrix" or form.startswith("quat") else R.exp()
     return R.transpose() if setup.conventions.transposed and may_transpose else R
+
+
+def two_axes(setup, numbers):
+    places = ((0, 2, 4), (1, 3, 5)) if setup.conventions.axes == "3x2" else ((0, 1, 2), (3, 4, 5))
+    return [arb_mat(3, 1, [numbers[k] for k in own]) for own in places]
+
+
+def _frame(setup, numbers):
+    def unit(v):
+        return v / (v.transpose() * v)[0, 0].sqrt()
+
+    a, b = two_axes(setup, numbers)
+    x = unit(a)
+    y = unit(b - x * (x.transpose() * b))
+    rows = arb_mat([one.entries() for one in (x, y, hat(*x.entries()) * y)])
+    return rows if setup.conventions.axes in ("rows", "2x3", "rows-apart") else rows.transpose()
+
+
+def of_angles(setup, angles):
+    """The rotation, and the angles in radians."""
+    R, e = identity(3), [x * radian(setup) for x in angles]
+    for letter, angle in zip(setup.conventions.euler or "xyz", e, strict=True):
+        turn = (hat(*(int(axis == letter.lower()) for axis in "xyz")) * angle).exp()
+        R = R * turn if letter.isupper() else turn * R
+    return R, [float(x) for x in e]
 
 
 def defect(R):

@@ -10,8 +10,20 @@ from flint import arb, arb_mat
 
 from rotconform.operations.registry import OPERATIONS
 
-from . import everyday, geodesics, motions, products
-from .balls import EPSILON, LIMITS, floats, given_rotations, identity, radian, right_jacobian, rotation, skew
+from . import forms, geodesics, motions, products
+from .balls import (
+    EPSILON,
+    LIMITS,
+    floats,
+    given_rotations,
+    identity,
+    of_angles,
+    radian,
+    right_jacobian,
+    rotation,
+    skew,
+    two_axes,
+)
 
 _STEP = arb(2) ** -60
 _NOT_UNIT = 1e-2
@@ -71,7 +83,8 @@ def _distance(setup, x, y):
 
 
 def _align(setup, x, y):
-    a, b = (arb_mat(3, 1, v) / sum(one * one for one in v).sqrt() for v in (x[:3], x[3:]))
+    n = setup.dim
+    a, b = (arb_mat(n, 1, v) / sum(one * one for one in v).sqrt() for v in (x[:n], x[n:]))
     R = rotation(setup, y)
     return [R * a - b, R.transpose() * R]
 
@@ -120,8 +133,8 @@ _RESIDUALS = {
     "se-log": _se_log,
     "to-quat": lambda setup, x, y: [rotation(setup, y, may_transpose=False) - rotation(setup, x, "matrix")],
     "from-quat": _from_quat,
-    "to-euler": lambda setup, x, y: [everyday.of_angles(setup, y)[0] - rotation(setup, x)],
-    "from-euler": lambda setup, x, y: [rotation(setup, y) - everyday.of_angles(setup, x)[0]],
+    "to-euler": lambda setup, x, y: [of_angles(setup, y)[0] - rotation(setup, x)],
+    "from-euler": lambda setup, x, y: [rotation(setup, y) - of_angles(setup, x)[0]],
     "slerp": _slerp,
     "distance": _distance,
     "align": _align,
@@ -129,6 +142,8 @@ _RESIDUALS = {
     "compose": _compose,
     "invert": _invert,
     "apply": _apply,
+    "convert": lambda setup, x, y: [forms.difference(setup, x, y)],
+    "angle": lambda setup, x, y: [forms.angle_error(setup, x, y)],
 }
 
 
@@ -137,6 +152,8 @@ def _rotations_and_vectors(op, setup, x):
     n = setup.dim
     if op in ("log", "to-euler", "slerp", "distance"):
         return given_rotations(setup, x, setup.conventions.arity or (2 if op == "slerp" else 1))[0], []
+    if op == "convert":
+        return [motions.block(products.element(forms.sides(setup)[0], x), range(n), range(n))], []
     if op in ("to-quat", "from-quat"):
         return [rotation(setup, x, "matrix" if op == "to-quat" else None)], []
     if op in ("se-exp", "se-jacobian", "se-jacobian-inverse"):
@@ -149,6 +166,10 @@ def _rotations_and_vectors(op, setup, x):
 
 def _angles(op, setup, x, rotations):
     """Of the case's planes, descending, with a zero at the end."""
+    if op == "convert":
+        return [forms.theta_and_sine(setup, x)[0], 0.0]
+    if op == "angle":
+        return [float(forms.between(x[: setup.dim], x[setup.dim :])), 0.0]
     if op in ("from-euler", "align", "project"):
         return [math.hypot(*x) * float(radian(setup)), 0.0]
     if not rotations:
@@ -176,8 +197,17 @@ def _unit(op, setup, x, order):
         growth /= max(u, min(1, theta)) ** order * gap ** (order + 1)
         clearance = min(theta, math.pi - angles[0])
     elif op == "align":
-        clearance = np.linalg.norm(sum(np.array(v) / math.hypot(*v) for v in (x[:3], x[3:])))
+        clearance = np.linalg.norm(sum(np.array(v) / math.hypot(*v) for v in (x[: setup.dim], x[setup.dim :])))
         growth = 1 / max(u, min(1, clearance)) ** order
+    elif op == "angle":
+        clearance = min(theta, math.pi - theta)
+        growth = 1 / max(u, min(1, clearance)) ** order
+    elif op == "convert":
+        if setup.conventions.rotation == "two-axes":
+            growth /= forms.theta_and_sine(setup, x)[1] ** (order + 1)
+            scale = min(1, *(math.hypot(*floats(axis).ravel()) for axis in two_axes(setup, x))) ** -order
+        if setup.conventions.to in ("rotvec", "axis-angle", "angle-axis", "mrp", "gibbs"):
+            clearance = abs(theta % math.tau - math.pi)
     elif op == "to-euler":
         first, _, last = ("xyz".index(letter) for letter in setup.conventions.euler.lower())
         row = floats(rotations[0])[first] if setup.conventions.euler.isupper() else floats(rotations[0])[:, first]
@@ -190,6 +220,17 @@ def _unit(op, setup, x, order):
         growth, scale = setup.dim / max(u, min(1, clearance)) ** (order + 1), values[0] ** -order
     limit = LIMITS[setup.dtype]
     return (u * growth if clearance > limit * math.pi * u and limit * u * growth < 1 else None), scale
+
+
+def _clearance_of_the_answer(op, setup, value):
+    """How far it is from gimbal lock, or from an infinite vector, up to 1."""
+    conventions = (forms.sides(setup)[1] if op == "convert" else setup).conventions
+    if op in ("apply", "se-log", "distance", "to-euler"):
+        return 1.0
+    if conventions.pose == "t-euler":
+        first, _, last = conventions.euler or "xyz"
+        return abs((math.sin if first == last else math.cos)(value[4] * float(radian(setup))))
+    return 1 / max(1, math.hypot(*value)) if conventions.rotation in ("mrp", "gibbs") else 1.0
 
 
 def errors(setup, arguments, answer, measures):
@@ -208,7 +249,10 @@ def errors(setup, arguments, answer, measures):
             angle = abs(value[3 if operation.outputs(setup)[0].name == "axis-angle" else 0] * float(radian(setup)))
             has_an_axis = unit and angle > LIMITS[setup.dtype] * math.pi * EPSILON[setup.dtype]
             unit = unit / min(1, angle) ** (order - 1) if has_an_axis else None
-        if unit is None:
+        if unit:
+            clearance = max(EPSILON[setup.dtype], _clearance_of_the_answer(op, setup, value))
+            unit /= clearance ** (order + 1)
+        if unit is None or LIMITS[setup.dtype] * unit >= 1:
             continue
         worst = 0.0
         for k, path in enumerate(paths):

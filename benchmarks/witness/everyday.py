@@ -10,10 +10,8 @@ from .balls import (
     SMALLEST,
     defect,
     given_rotations,
-    hat,
-    identity,
     largest,
-    radian,
+    of_angles,
     rotation,
 )
 
@@ -40,15 +38,6 @@ def _from_quat(setup, arguments, answer):
     return {"accuracy": (error, max(EPSILON[setup.dtype], off if off < _NOT_UNIT else 0))}
 
 
-def of_angles(setup, angles):
-    """The rotation, and the angles in radians."""
-    R, e = identity(3), [x * radian(setup) for x in angles]
-    for letter, angle in zip(setup.conventions.euler, e, strict=True):
-        turn = (hat(*(int(axis == letter.lower()) for axis in "xyz")) * angle).exp()
-        R = R * turn if letter.isupper() else turn * R
-    return R, [float(x) for x in e]
-
-
 def _from_euler(setup, arguments, answer):
     R, e = of_angles(setup, arguments)
     return {"accuracy": (largest(rotation(setup, answer) - R), EPSILON[setup.dtype] * max(1, math.hypot(*e)))}
@@ -67,7 +56,8 @@ def _is_a_rotation(R, unit):
 
 
 def _align(setup, arguments, answer):
-    a, b = (arb_mat(3, 1, v) / sum(arb(x) * x for x in v).sqrt() for v in (arguments[:3], arguments[3:]))
+    n = setup.dim
+    a, b = (arb_mat(n, 1, v) / sum(arb(x) * x for x in v).sqrt() for v in (arguments[:n], arguments[n:]))
     R, epsilon = rotation(setup, answer), EPSILON[setup.dtype]
     return {"accuracy": (largest(R * a - b), epsilon), **_is_a_rotation(R, epsilon)}
 

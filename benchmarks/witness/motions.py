@@ -15,6 +15,8 @@ from .balls import (
     identity,
     largest,
     matrix,
+    of_angles,
+    radian,
     right_jacobian,
     rotation,
 )
@@ -40,6 +42,9 @@ def pose(setup, numbers):
         return T.transpose() if setup.conventions.transposed else T
     if layout == "top-rows":
         return arb_mat(n + 1, n + 1, [*numbers, *[0] * n, 1])
+    if layout in ("xy-angle", "t-euler"):
+        R = of_angles(setup, numbers[n:])[0] if n == 3 else (matrix("angle", 2, numbers[n:]) * radian(setup)).exp()
+        return bordered(R.transpose() if setup.conventions.transposed else R, numbers[:n], 1)
     own, t = (numbers[n:], numbers[:n]) if layout == "t-quat" else (numbers[:-n], numbers[-n:])
     return bordered(rotation(setup, own), t, 1)
 

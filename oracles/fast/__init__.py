@@ -24,6 +24,7 @@ from ._euler import from_euler
 from ._exp import LARGEST_THETA, exp
 from ._motions import jacobian_inverse, se_exp, se_jacobian, se_jacobian_inverse
 from ._nearest import largest_trace
+from ._parameters import angle_between, from_gibbs, from_mrp, from_two_axes
 from ._paths import direction, slerp
 from ._quaternions import (
     LEFT,
@@ -44,6 +45,7 @@ __all__ = [
     "PI",
     "RIGHT",
     "Array",
+    "angle_between",
     "cayley",
     "direction",
     "distance",
@@ -51,7 +53,10 @@ __all__ = [
     "exp",
     "exponents",
     "from_euler",
+    "from_gibbs",
+    "from_mrp",
     "from_quat",
+    "from_two_axes",
     "jacobian",
     "jacobian_inverse",
     "largest_trace",

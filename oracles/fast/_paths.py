@@ -15,7 +15,7 @@ _AT_THE_CUT = 1e-14
 
 
 def direction(vectors: DD) -> DD:
-    """(N, 3, 1)."""
+    """Returns unit columns, with shape (N, n, 1)."""
     return normalised(vectors)[:, :, None]
 
 

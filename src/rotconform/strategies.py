@@ -102,7 +102,7 @@ def arguments(
     [(3, 3), (3, 3), ()]
     """
     # Earlier releases took a sequence for every operation.
-    if op in OPERATIONS and "euler" not in OPERATIONS[op].uses:
+    if op in OPERATIONS and "euler" not in OPERATIONS[op].meaningful(conventions):
         conventions.pop("euler", None)
     setup = _setup(op, dim, dtype, **conventions)
     if OPERATIONS[op].is_random:

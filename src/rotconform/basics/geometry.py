@@ -5,7 +5,11 @@ import math
 
 import numpy as np
 
+from .. import reference
 from .precision import Array
+
+# The reference refuses a matrix that is a little further from orthogonal.
+_TIDY_FROM = 9e-4
 
 
 @functools.cache
@@ -42,6 +46,12 @@ def norm(components: Array) -> Array:
 def largest_entry(M: Array) -> Array:
     """|M| for each case."""
     return np.asarray(np.abs(M).max(axis=tuple(range(1, M.ndim)), initial=0.0))
+
+
+def tidied(R: Array) -> Array:
+    """Returns the rotations, each replaced by the nearest true one if the reference would refuse it, as in 16 bits."""
+    is_far = largest_entry(R.swapaxes(1, 2) @ R - np.eye(R.shape[-1])) > _TIDY_FROM
+    return np.where(is_far[:, None, None], reference.project(R), R) if is_far.any() else R
 
 
 def bordered(block: Array, column: Array, corner: float) -> Array:

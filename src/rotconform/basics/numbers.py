@@ -16,6 +16,7 @@ _OTHER_EXPONENT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:(?:[dq]|\*\^)([+-]?\
 _DECIMAL = re.compile(r"[+-]?(\d*)\.?(\d*)(.*)")
 
 TOO_FEW_DIGITS = "too few digits"
+FIXED_DECIMALS = "Numbers have a fixed"
 # With fewer digits than this, almost any number is the rounding of some float32.
 _DIGITS_THAT_SHOW_FLOAT32 = 8
 
@@ -68,6 +69,11 @@ def _is_rounded_float32(word: str) -> bool:
     return not math.isfinite(value) or value in (nearest, float(f"{nearest:.{digits - 1}e}"))
 
 
+def is_cut_short(words: Sequence[str], precision: Precision) -> bool:
+    """True if these numbers were printed with too few digits, or with a fixed number of decimals, for a fair grade."""
+    return printing_remark(words, precision).startswith((TOO_FEW_DIGITS, FIXED_DECIMALS))
+
+
 def printing_remark(words: Sequence[str], precision: Precision) -> str:
     """What the way of printing costs, if anything. It starts with TOO_FEW_DIGITS if no fair grade is possible."""
     digits, needed = most_digits(words), precision.digits_to_print
@@ -84,5 +90,5 @@ def printing_remark(words: Sequence[str], precision: Precision) -> str:
     fixed = len({len(match[2]) for match in parts}) == 1 and not any(match[3] for match in parts)
     padded = any(match[2].startswith("00") and match[2].strip("0") for match in parts)
     if fixed and padded and len(parts) > 5 and len(parts[0][2]) < 300:
-        return f"Numbers have a fixed {len(parts[0][2])} decimals, so small ones lose their digits. {cure}."
+        return f"{FIXED_DECIMALS} {len(parts[0][2])} decimals, so small ones lose their digits. {cure}."
     return ""

@@ -40,6 +40,10 @@ _PARTS: dict[tuple[str, Shapes], Shapes] = {
     ("twist-vw", ((6,),)): (_VECTOR, _VECTOR),
     ("twist-wv", ((3,),)): (_NUMBER, (2,)),
     ("twist-vw", ((3,),)): ((2,), _NUMBER),
+    ("xy-angle", ((3,),)): ((2,), _NUMBER),
+    ("t-euler", ((6,),)): (_VECTOR, _VECTOR),
+    ("t-quat with quat-wxyz", ((7,),)): (_VECTOR, (4,)),
+    ("t-quat with quat-xyzw", ((7,),)): (_VECTOR, (4,)),
 }
 
 

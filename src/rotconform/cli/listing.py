@@ -42,14 +42,11 @@ def _listed_setup(options: Options) -> Setup:
     """Raises GradingError, which names the cause, unless there is a listing of just these options."""
     (name,), (dim,), (dtype,) = options.op, options.dim, options.dtype
     pins = {key: value for key, value in options.chosen().items() if key in (*LISTED_CONVENTIONS, *_REFUSED) and value}
+    setup = usual_setup(name, dim, dtype, **pins)
     for key, value in pins.items():
         flag = Options(**{key: value}).flags()
-        if key in _REFUSED or key not in OPERATIONS[name].uses:
+        if key in _REFUSED or key not in (*OPERATIONS[name].uses, *OPERATIONS[name].details(setup)):
             raise GradingError(f"No listing of {name} has {flag}.")
-    # A pose's layout and its rotation's form go together, so either is enough.
-    start = usual_setup(name, dim, dtype, **pins)
-    fitting = OPERATIONS[name].setups(start, pins)
-    setup = next((one for one in fitting if not OPERATIONS[name].objection(one)), start)
     if reason := refusal(setup):
         raise GradingError(f"{reason}.")
     nearest = nearest_listed(setup)

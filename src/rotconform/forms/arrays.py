@@ -54,7 +54,7 @@ class Direction(ArrayForm):
         return turning(generators(self.size), symbol, self.size)
 
 
-DIRECTION = Kind(lambda setup: Direction("vector", (3,)))
+DIRECTION = Kind(lambda setup: Direction("vector", (setup.dim,)))
 EULER_ANGLES = Kind(lambda setup: ArrayForm("angles", (3,), degrees=setup.conventions.degrees))
 NUMBER = Kind(lambda setup: ArrayForm("number", ()))
 ANGLE = Kind(lambda setup: ArrayForm("angle", (), degrees=setup.conventions.degrees))

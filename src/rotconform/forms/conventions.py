@@ -13,14 +13,17 @@ Tangent: TypeAlias = Literal[
     "skew", "rotvec", "entries", "angle", "axis-angle", "angle-axis", "twist-wv", "twist-vw", "planes"
 ]
 Rotation: TypeAlias = Literal[
-    "matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axis-angle", "angle-axis", "quat-pair", "rotor"
-]
+    "matrix", "quat-xyzw", "quat-wxyz", "rotvec", "axis-angle", "angle-axis", "quat-pair", "rotor",
+    "mrp", "gibbs", "two-axes",
+]  # fmt: skip
+# How two axes are laid out: the first two columns or rows end to end, as a matrix, or as two arrays.
+Axes: TypeAlias = Literal["columns", "rows", "3x2", "2x3", "apart", "rows-apart"]
 # For x → l·x·r: which of l and r comes first, and whether r is written as its conjugate.
 Pair: TypeAlias = Literal["left-right", "right-left", "left-conjugate", "conjugate-left"]
 # The order in a pair's quaternions, and then in the point x, if that differs.
 Components: TypeAlias = Literal["wxyz", "xyzw", "xyzw-wxyz", "wxyz-xyzw"]
 Packing: TypeAlias = Literal["stacked", "apart", "row"]
-Pose: TypeAlias = Literal["homogeneous", "top-rows", "quat-t", "t-quat", "pair"]
+Pose: TypeAlias = Literal["homogeneous", "top-rows", "quat-t", "t-quat", "pair", "xy-angle", "t-euler"]
 # The order of the rows and columns of a twist's Jacobian.
 Blocks: TypeAlias = Literal["wv", "vw"]
 Calls: TypeAlias = Literal["single", "both", "batch"]
@@ -41,9 +44,17 @@ Side: TypeAlias = Literal["right", "left"]
 
 # The forms that have no standard layout. Probing finds theirs by calling, and doesn't try a list.
 LAID_OUT = ("planes", "quat-pair", "rotor")
+# Much else passes for these forms. So each is tried only under --op, or where a function's words match its pattern.
+RARE_FORMS = {
+    "mrp": r"mrp|modified.rodrigues",
+    "gibbs": r"gibbs|\bcrp|rodrigues.param",
+    "two-axes": r"6 ?d\b|\bsix|gram.?schmidt|two.(vec|ax|dir)|(first|second|[xy]).axis",
+    "xy-angle": r"planar|pose|\b2 ?d\b|se.?2|heading|xyt",
+    "t-euler": r"(xyz|pose|transl|posit).*(rpy|euler|roll)|(rpy|euler|roll).*(xyz|pose|transl|posit)",
+}
 # The conventions that probing looks for only where a plain call fails.
 RARE_CONVENTIONS = (
-    *("homogeneous", "planes", "halved", "blades", "pair", "components", "packing"),
+    *("homogeneous", "planes", "halved", "blades", "pair", "components", "packing", "axes"),
     *("output", "order", "base", "space", "vectors_by", "build", "read"),
 )
 
@@ -107,6 +118,14 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
     keywords: tuple[str, ...] = ()
     # One more, which names the Euler sequence to an optional parameter. The default sequence needs none.
     named_by: str | None = None
+    # The form that a conversion gives.
+    to: Rotation | None = None
+    to_pose: Pose | None = None
+    axes: Axes | None = None
+
+    @property
+    def rare_forms(self) -> frozenset[str]:
+        return frozenset(name for name in (self.rotation, self.pose, self.to, self.to_pose) if name in RARE_FORMS)
 
     @property
     def call_modes(self) -> tuple[bool, ...]:
@@ -199,6 +218,8 @@ CONVENTIONS = {
     "tangent": _one_of("form", Tangent, "How S or a twist is written."),
     "rotation": _one_of("form", Rotation, "How R is written."),
     "pose": _one_of("form", Pose, "How a rotation and a translation are written together."),
+    "to": _one_of("form", Rotation, "How a conversion writes the rotation that it gives."),
+    "to_pose": _one_of("form", Pose, "How a conversion writes the pose that it gives."),
     "blocks": _one_of("form", Blocks, "The order of the blocks of a twist's Jacobian."),
     "arity": Convention("form", int, "How many rotations it takes, where one may be left out.", (1, 2), "1|2"),
     "euler": Convention("form", str, "The sequence: ZYX is intrinsic, and zyx extrinsic.", SEQUENCES, "ZYX|zyx|..."),
@@ -239,6 +260,7 @@ CONVENTIONS = {
     "pair": _one_of("detail", Pair, "Which quaternion of a pair comes first, and if the right is conjugated."),
     "components": _one_of("detail", Components, "The order in a pair's quaternions, and then in a point."),
     "packing": _one_of("detail", Packing, "A pair is one 2×4 array, two arrays, or a row of 8."),
+    "axes": _one_of("detail", Axes, "The layout of --rotation two-axes."),
     "framework": _one_of("call", Framework, "The kind of array that it takes."),
     "arguments": _one_of("call", Arguments, "How its numbers are shared out among its arguments."),
     "output": _one_of("route", Output, "It writes its answer to this argument, or to its own object."),

@@ -67,6 +67,24 @@ class Form(ABC):
     def guessable(self) -> bool:
         return True
 
+    @property
+    def details(self) -> Mapping[str, tuple[Any, ...]]:
+        """The conventions that mean something only in this form, each with the values that are tried."""
+        return {}
+
+    @property
+    def has_a_long_way(self) -> bool:
+        """True if a value has other rows than those of `encode`, which programs may well hand over."""
+        return False
+
+    def the_long_way(self, rows: Array) -> Array:
+        """Returns such other rows for the same values."""
+        return rows
+
+    def clearance(self, rows: Array) -> Array:
+        """Returns how far each row is from where the form itself has no derivative, or 1 if that is further."""
+        return np.ones(len(rows))
+
     def quaternions(self, rows: Array) -> Array:
         """Returns the quaternions as wxyz, for a form whose copies are q and −q."""
         raise NotImplementedError

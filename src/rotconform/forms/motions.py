@@ -1,18 +1,23 @@
 """The forms of a twist and of a pose. Their values are the matrices [[S, v], [0, 0]] and [[R, t], [0, 1]]."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
 from ..basics.geometry import bordered
 from ..basics.precision import Array
 from ..oracles.fast import DD
+from .angles import AsAngles
 from .conventions import Blocks, Pose, Setup
 from .form import Form, Kind, RotationForm, Shapes
 from .paths import Path, generators, straight, turning, turns_of
 from .rotations import ANY_ROTATION, QUATERNIONS, ROTATION, rotation_form
 from .tangents import TangentForm
+
+POSE_LAYOUTS = get_args(Pose)
+_DIMS_WITH_ANGLES = {"xy-angle": 2, "t-euler": 3}
 
 
 def _bordered(block: DD, column: DD, corner: float) -> DD:
@@ -138,7 +143,7 @@ class PoseForm(Form):
             kept = values if self.layout == "homogeneous" else values[:, :-1]
             return (kept.swapaxes(1, 2) if self.rotation.transposed else kept).reshape(len(values), self.size)
         parts = [self.rotation.encode(values[:, :-1, :-1]), np.repeat(values[:, :-1, -1], self.copies, axis=0)]
-        return np.hstack(parts[::-1] if self.layout == "t-quat" else parts)
+        return np.hstack(parts[::-1] if self._starts_with_t else parts)
 
     def decode(self, rows: DD) -> DD:
         if not self._is_a_matrix:
@@ -155,7 +160,7 @@ class PoseForm(Form):
         if self._is_a_matrix:
             return super().labels(symbol)
         rotation, t = self.rotation.labels("R"), [f"t[{k}]" for k in range(self.rotation.dim)]
-        return t + rotation if self.layout == "t-quat" else rotation + t
+        return t + rotation if self._starts_with_t else rotation + t
 
     def paths(self, symbol: str) -> list[Path]:
         n = self.rotation.dim
@@ -177,7 +182,50 @@ class PoseForm(Form):
 
     @property
     def _places(self) -> tuple[slice, slice]:
-        return _places(self.rotation.size, self.rotation.dim, column_first=self.layout == "t-quat")
+        return _places(self.rotation.size, self.rotation.dim, column_first=self._starts_with_t)
+
+    @property
+    def _starts_with_t(self) -> bool:
+        return self.layout in ("t-quat", *_DIMS_WITH_ANGLES)
+
+
+@dataclass(frozen=True)
+class AnglePoseForm(PoseForm):
+    """A translation, and then a heading or three Euler angles."""
+
+    # What --rotation says, which is nothing here.
+    declared_rotation: str
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return self.layout
+
+    @property
+    def objection(self) -> str | None:
+        if self.declared_rotation != "matrix":
+            return f"--pose {self.layout} has no --rotation"
+        dim = _DIMS_WITH_ANGLES[self.layout]
+        return None if self.rotation.dim == dim else f"--pose {self.layout} is for {dim}D"
+
+    @property
+    def details(self) -> Mapping[str, tuple[Any, ...]]:
+        return self.rotation.details
+
+    @property
+    def has_a_long_way(self) -> bool:
+        return True
+
+    def the_long_way(self, rows: Array) -> Array:
+        angles, t = self._places
+        return np.hstack([rows[:, t], self.rotation.the_long_way(rows[:, angles])])
+
+    def clearance(self, rows: Array) -> Array:
+        return self.rotation.clearance(rows[:, self._places[0]])
+
+    def paths(self, symbol: str) -> list[Path]:
+        turns = [path.within(self._places[0], self.size) for path in self.rotation.paths(symbol)]
+        labels = [f"{symbol}'s {label}" for label in self.labels(symbol)]
+        return [*turns, *straight(np.eye(self.rotation.dim, self.size), labels)]
 
 
 @dataclass(frozen=True)
@@ -205,15 +253,18 @@ class BlocksForm(Form):
 
 
 def _pose_form(setup: Setup) -> PoseForm:
-    return PoseForm(setup.conventions.pose or "homogeneous", rotation_form(setup))
+    layout = setup.conventions.pose or "homogeneous"
+    if layout in _DIMS_WITH_ANGLES:
+        return AnglePoseForm(layout, AsAngles.of(setup), setup.conventions.rotation)
+    return PoseForm(layout, rotation_form(setup))
 
 
 TWIST = Kind(
     lambda setup: TwistForm(setup.conventions.tangent, setup.dim), {"tangent": ("twist-wv", "twist-vw", "skew")}
 )
-POSE = Kind(_pose_form, {"pose": get_args(Pose), **ROTATION.choices})
+POSE = Kind(_pose_form, {"pose": POSE_LAYOUTS, **ROTATION.choices})
 ROTATION_OR_POSE = Kind(
     lambda setup: _pose_form(setup) if setup.conventions.pose else rotation_form(setup),
-    {"pose": (None, *get_args(Pose)), **ANY_ROTATION.choices},
+    {"pose": (None, *POSE_LAYOUTS), **ANY_ROTATION.choices},
 )
 TWIST_JACOBIAN = Kind(lambda setup: BlocksForm(setup.conventions.blocks or "wv"), {"blocks": get_args(Blocks)})

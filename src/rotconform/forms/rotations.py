@@ -1,6 +1,7 @@
 """The forms of a rotation."""
 
 import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from ..oracles.fast import DD
 from .conventions import Setup
 from .form import Kind, RotationForm, Shapes
 from .paths import Path
+from .rodrigues import AsRodrigues
 from .rotors import PairForm, RotorForm
 from .tangents import HAT_SOURCE, TangentForm
+from .two_axes import AsTwoAxes
 
 # Far above any angle, and inside the fast oracle's domain.
 _WILD_ANGLE = 1e4
@@ -150,14 +153,20 @@ class AsTurn(RotationForm):
 
 
 _BUILT_OF_QUATERNIONS = {"quat-pair": PairForm.of, "rotor": RotorForm.of}
+_IN_OTHER_MODULES: dict[str, Callable[[Setup], RotationForm]] = {
+    **_BUILT_OF_QUATERNIONS,
+    "mrp": AsRodrigues.of,
+    "gibbs": AsRodrigues.of,
+    "two-axes": AsTwoAxes.of,
+}
 
 
 def rotation_form(setup: Setup) -> RotationForm:
     name = setup.conventions.rotation
     if name == "matrix":
         return _matrix_form(setup)
-    if name in _BUILT_OF_QUATERNIONS:
-        return _BUILT_OF_QUATERNIONS[name](setup)
+    if name in _IN_OTHER_MODULES:
+        return _IN_OTHER_MODULES[name](setup)
     return (AsQuaternion if name in QUATERNIONS else AsTurn)(name, setup.dim, setup.conventions.transposed)
 
 
@@ -177,7 +186,9 @@ def _converted_form(setup: Setup, plain: type[AsQuaternion]) -> RotationForm:
 QUATERNIONS = ("quat-xyzw", "quat-wxyz")
 ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS)})
 # For operations other than exp and log, where a rotation vector is one more way to write a rotation.
-ANY_ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS, "rotvec", "axis-angle", "angle-axis")})
+ANY_ROTATION = Kind(rotation_form, {"rotation": ("matrix", *QUATERNIONS, "rotvec", "axis-angle", "angle-axis", "mrp")})
+# The last two can't write every rotation, or stand for one only loosely, so only a conversion has them.
+EVERY_ROTATION = (*ANY_ROTATION.choices["rotation"], "gibbs", "two-axes")
 # For the conversions between the two, where `rotation` is the quaternion's order.
 ROTATION_MATRIX = Kind(_matrix_form)
 UNIT_QUATERNION = Kind(lambda setup: _converted_form(setup, AsQuaternion), {"rotation": QUATERNIONS})

@@ -18,6 +18,7 @@ from .entry import EDITION_OF_OLD_FORMATS
 
 # Up to edition 2, no higher dimension was graded unless it was asked for.
 LARGEST_USUAL_DIM = 4
+_EDITION_OF_RARE_FORMS = 4
 
 
 class Coverage(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -48,6 +49,8 @@ class Coverage(Struct, frozen=True, kw_only=True, omit_defaults=True):
         lowest, highest = self.operations.get(setup.operation, (0, 0))
         is_of_old = is_of_edition_2(setup) and (setup.dim <= LARGEST_USUAL_DIM or dim_was_asked)
         needed = EDITION_OF_OLD_FORMATS if is_of_old else EDITION_OF_OLD_FORMATS + 1
+        if setup.conventions.rare_forms:
+            needed = _EDITION_OF_RARE_FORMS
         return lowest <= setup.dim <= highest and needed <= self.edition
 
     def is_new(self, function: str, folder: str | None) -> bool:

@@ -4,11 +4,16 @@ The forms of one dimension make a tree. Each has the steps up to its parent, and
 up from one form and down to the other. In the names, an @ stands for the digit that tells two rotations apart.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
+
+import numpy as np
 
 from ..forms.form import Form
 from ..forms.motions import PoseForm, TwistForm
+from ..forms.two_axes import AsTwoAxes, AxisPair
 from ..operations.recipes import Value
+from ..oracles.fast import DD
 
 
 class Notation(NamedTuple):
@@ -67,6 +72,19 @@ _TREES = {
             "axis, angle = direction_and_length(rotvec)",
         ),
         "angle-axis": Notation((_ANGLE, _AXIS), "axis-angle"),
+        "mrp": Notation(
+            (Value("mrp@", "modified Rodrigues parameters, tan(θ/4) times the unit axis"),),
+            "quat-wxyz",
+            "q@ = quaternion_from_mrp(mrp@)",
+            "mrp = mrp_from_quaternion(q)",
+        ),
+        "gibbs": Notation(
+            (Value("gibbs", "a Gibbs vector, tan(θ/2) times the unit axis"),),
+            "quat-wxyz",
+            "q = quaternion_from_gibbs(gibbs)",
+            "gibbs = gibbs_from_quaternion(q)",
+        ),
+        "two-axes": Notation((), "matrix"),
     },
     4: {
         "two quaternions": Notation(()),
@@ -105,6 +123,8 @@ def notation_of(form: Form, dim: int) -> Notation:
         is_reversed = form.name == "twist-vw"
         words = f"{'(v, ω)' if is_reversed else '(ω, v)'}, where ω is a rotation vector"
         return _joined("twist", "rotvec", {"rotvec": 3, "v": 3}, words, is_reversed)
+    if isinstance(form, AxisPair | AsTwoAxes):
+        return _two_axes(form if isinstance(form, AxisPair) else form.pair)
     if not isinstance(form, PoseForm):
         return Notation(_TREES[dim][form.name].values, form.name)
     rotation = form.rotation.name
@@ -127,6 +147,28 @@ def steps_to(notation: Notation, goal: str, dim: int) -> list[str]:
 def steps_from(start: str, notation: Notation, dim: int) -> list[str]:
     """Returns the steps from the form that is named to an answer."""
     return [*_between(start, notation.parent, dim), notation.down]
+
+
+def _two_axes(pair: AxisPair) -> Notation:
+    which = "rows" if pair.are_rows else "columns"
+    entries = np.arange(9).reshape(3, 3)
+    places = pair.encode((entries if pair.are_rows else entries.T)[None, :2]).reshape(len(pair.shapes), -1)
+    if len(pair.shapes) > 1:
+        values = [Value(name, f"the {name} of the {which}, or a vector towards it") for name in ("first", "second")]
+        up = []
+    else:
+        layout = "end to end" if len(pair.shapes[0]) == 1 else "as a matrix"
+        values = [Value("axes", f"the first two {which}, {layout}. They needn't be orthonormal")]
+        own = pair.decode(DD(np.arange(pair.size)[None])).hi[0]
+        up = [f"{name} = {_picked('axes', row)}" for name, row in zip(("first", "second"), own, strict=True)]
+    up.append(f"{'columns' if pair.are_rows else 'R'} = matrix_from_two_axes(first, second)")
+    up += [f"R = {_picked('columns', entries.T.ravel())}"] if pair.are_rows else []
+    down = [f"{value.name} = {_picked('R', row)}" for value, row in zip(values, places, strict=True)]
+    return Notation(tuple(values), "two-axes", "\n".join(up), "\n".join(down))
+
+
+def _picked(name: str, places: Iterable[int]) -> str:
+    return f"({', '.join(f'{name}[{place}]' for place in places)})"
 
 
 def _joined(name: str, parent: str, sizes: dict[str, int], words: str, is_reversed: bool) -> Notation:

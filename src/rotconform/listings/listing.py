@@ -57,6 +57,8 @@ def listing(setup: Setup, language: str, *, program: bool = False) -> str:
 def function_name(setup: Setup) -> str:
     """Returns the name of the public function, such as so3_to_quat, se3_exp or so3_to_euler_intrinsic_zyx."""
     name = setup.operation.replace("-", "_")
+    if setup.conventions.to:
+        name = f"{setup.conventions.rotation}_to_{setup.conventions.to}".replace("-", "_")
     group, name = name.split("_", 1) if setup.conventions.pose else ("so", name)
     sequence = setup.conventions.euler or ""
     frame = sequence and ("intrinsic" if sequence.isupper() else "extrinsic")

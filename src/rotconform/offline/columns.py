@@ -37,7 +37,7 @@ def arrangements(table: Table, setup: Setup, *, has_inputs: bool) -> list[Table]
     choices = []
     start = 0
     for form in forms:
-        orders = _orders(table.labels[start : start + form.size], form, setup.conventions.euler)
+        orders = orders_of(table.labels[start : start + form.size], form, setup.conventions.euler)
         choices.append([[start + place for place in order] for order in orders])
         start += form.size
     return [_reordered(table, list(itertools.chain(*parts))) for parts in itertools.product(*choices)]
@@ -49,7 +49,7 @@ def _number_of(label: str) -> tuple[bool, int]:
     return not match[1], int(match[2])
 
 
-def _orders(labels: Sequence[str], form: Form, sequence: str | None) -> list[list[int]]:
+def orders_of(labels: Sequence[str], form: Form, sequence: str | None) -> list[list[int]]:
     """Returns, for one value, which column each of its numbers is in."""
     as_they_stand = list(range(len(labels)))
     if form.name == "angles" and sequence:

@@ -11,7 +11,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from ..basics.errors import GradingError
-from ..basics.numbers import TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
+from ..basics.numbers import FIXED_DECIMALS, TOO_FEW_DIGITS, most_digits, printed_as_float32, printing_remark
 from ..basics.precision import PRECISIONS, Array, Dtype, are_float32
 from ..basics.protocol import Answers
 from ..forms.conventions import Setup
@@ -32,6 +32,12 @@ _DIGITS_OF_A_FIT = 6
 _SAMPLED_ROWS = 2000
 # An ordinary answer that is read in the wrong layout is off by more than this.
 _MISREAD = 1e-3
+# Any export has a larger share of ordinary rows.
+_ORDINARY_SHARE = 0.02
+
+
+class ShortExportError(GradingError):
+    """The answers to our vectors were printed with too few digits, which their author can mend."""
 
 
 @dataclass(frozen=True)
@@ -139,7 +145,9 @@ def _best_reading(table: Table, options: Options, stored: Vectors | None) -> Rea
     if own_inputs := [reading for reading in readings if reading.setup.dtype == setups[0].dtype]:
         return min(own_inputs, key=_typical_ratio)
     if objections:
-        raise next((error for error in objections if TOO_FEW_DIGITS in str(error)), objections[0])
+        raise min(
+            objections, key=lambda error: (not isinstance(error, ShortExportError), TOO_FEW_DIGITS not in str(error))
+        )
     if not setups:
         raise GradingError("That --dim, --tangent and --rotation don't go together.")
     usual = next((setup for setup in setups if setup.dim == 3), setups[0])
@@ -183,16 +191,17 @@ def _reading(table: Table, setup: Setup, size: int, options: Options, stored: Ve
     inputs, outputs = ([word for cells in sample for word in cells[part]] for part in (slice(size), slice(size, None)))
     answers = table.numbers[:, size:]
     notes = [f"Its columns are read by their labels, as {', '.join(table.labels)}."] if table.is_reordered else []
-    narrow = setup.dtype == "float32" or (setup.dtype == "float64" and not options.dtype and _all_float32(table, size))
+    narrow = setup.dtype == "float32" or (setup.dtype == "float64" and not options.dtype and all_float32(table, size))
     precision = PRECISIONS["float32"] if narrow else setup.precision
     matching = _matching(table, setup, size, inputs, options, stored, narrow=narrow)
     remarks = {part: printing_remark(words, precision) for part, words in (("outputs", outputs), ("inputs", inputs))}
+    error = ShortExportError if stored or _is_an_export(matching) else GradingError
     for part, remark in remarks.items():
         # Short inputs that are none of ours may well be exact, as 0.5 is.
         if remark.startswith(TOO_FEW_DIGITS) and (part == "outputs" or matching.matched * 2 > len(answers)):
-            raise GradingError(f"The {part} in {table.path} have {remark}")
-        if remark.startswith("Numbers have a fixed"):
-            raise GradingError(f"The {part} in {table.path} have {TOO_FEW_DIGITS}. {remark}")
+            raise error(f"The {part} in {table.path} have {remark}")
+        if remark.startswith(FIXED_DECIMALS):
+            raise error(f"The {part} in {table.path} have {TOO_FEW_DIGITS}. {remark}")
     if narrow:
         if setup.dtype != "float32" and not are_float32(matching.rows):
             notes.append("Every output is a float32, so it is graded as float32; --dtype float64 overrides that.")
@@ -207,7 +216,13 @@ def _reading(table: Table, setup: Setup, size: int, options: Options, stored: Ve
     return Reading(setup, matching, answers, [note for note in (*notes, remarks["outputs"]) if note])
 
 
-def _all_float32(table: Table, size: int) -> bool:
+def _is_an_export(matching: Matching) -> bool:
+    """Round inputs of one's own are among our vectors too, but ordinary ones aren't."""
+    count = len(matching.regimes)
+    return matching.matched * 2 > count and matching.regimes.count("ordinary") > _ORDINARY_SHARE * count
+
+
+def all_float32(table: Table, size: int) -> bool:
     """Whether the outputs show that they were computed in float32. Zeros and ones alone show nothing."""
     answers = table.numbers[:, size:]
     if are_float32(answers):

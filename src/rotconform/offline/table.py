@@ -5,7 +5,7 @@ import math
 import os
 import re
 import tokenize
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,7 @@ MOST_NUMBERS = 12_000_000
 LONGEST_LINE = 2**20
 _NPY_MARK = b"\x93NUMPY"
 
+JSON_OBJECTS = re.compile(r'\s*(\[\s*)?\{\s*"[^"]*"\s*:')
 _COMMENT = re.compile(r"#(?![a-z/0]+[!a]\b)|%|//|sep=|```", re.IGNORECASE)
 _QUOTED_DECIMAL_COMMA = re.compile(r'"(\s*[+-]?\d*),(\d+(?:[eEdD][+-]?\d+)?\s*)"')
 _DECORATION = str.maketrans("\"'[]{}\x1a\ufeff", " " * 8)
@@ -47,11 +48,9 @@ class Table:
         return f"{self.path}, line {self.line_numbers[row]}" if self.line_numbers else f"{self.path}, row {row + 1}"
 
 
-def read_table(path: str, row_names: Collection[str]) -> Table:
-    """A first column of `row_names`, or of row numbers, is dropped."""
-    if _is_npy(path):
-        return Table(path, _read_npy(path), [], [])
-    lines = _lines(path)
+def read_table(path: str, text: Sequence[str], row_names: Collection[str]) -> Table:
+    """Returns the numbers in a file's lines. A first column of `row_names`, or of row numbers, is dropped."""
+    lines = _lines(path, text)
     separators = re.compile(r"[;|\s]+" if _has_decimal_commas([line for _, line in lines]) else r"[,;|\s]+")
     headers: set[str] = set()
     header: list[str] = []
@@ -90,22 +89,23 @@ def read_table(path: str, row_names: Collection[str]) -> Table:
     return Table(path, numbers, words, line_numbers, labels)
 
 
-def read_lines(path: str) -> list[str]:
+def read_lines(path: str, *, may_be_json: bool = False) -> list[str]:
     text = read_text(path, any_code_page=True)
     if "\0" in text:
         raise GradingError(f"{path} is not text. Save it as CSV or plain text.")
     if text.count("\n") > 2 * MOST_ROWS:
         raise GradingError(f"{path} has more than the limit of {MOST_ROWS:,} rows.")
     lines = text.split("\n")
+    is_json = may_be_json and JSON_OBJECTS.match(text)
     for number, line in enumerate(lines, 1):
-        if len(line) > LONGEST_LINE:
+        if len(line) > LONGEST_LINE and not is_json:
             raise GradingError(
                 f"{path}, line {number}: it is longer than the limit of {LONGEST_LINE >> 20} MB. Write one case a line."
             )
     return lines
 
 
-def _is_npy(path: str) -> bool:
+def is_npy(path: str) -> bool:
     if not os.path.isfile(path):  # a pipe can be read only once
         return False
     with contextlib.suppress(OSError), open(path, "rb") as file:
@@ -113,7 +113,7 @@ def _is_npy(path: str) -> bool:
     return False
 
 
-def _read_npy(path: str) -> Array:
+def read_npy(path: str) -> Array:
     try:
         # Mapped, so that a header that claims a huge shape costs nothing.
         array = np.load(path, mmap_mode="r", allow_pickle=False)
@@ -132,8 +132,8 @@ def _read_npy(path: str) -> Array:
         return np.array(array, dtype=np.float64).reshape(len(array), math.prod(array.shape[1:]))
 
 
-def _lines(path: str) -> list[tuple[int, str]]:
-    stripped = (_QUOTED_DECIMAL_COMMA.sub(r"\1.\2", line).translate(_DECORATION).strip() for line in read_lines(path))
+def _lines(path: str, text: Sequence[str]) -> list[tuple[int, str]]:
+    stripped = (_QUOTED_DECIMAL_COMMA.sub(r"\1.\2", line).translate(_DECORATION).strip() for line in text)
     lines = [(number, line) for number, line in enumerate(stripped, 1) if line and not _COMMENT.match(line)]
     if len(lines) > MOST_ROWS:
         raise GradingError(f"{path} has more than the limit of {MOST_ROWS:,} rows.")

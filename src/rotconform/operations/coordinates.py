@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import reference
-from ..basics.geometry import entries_of, generic_skews, largest_entry, norm, skew_from_entries
+from ..basics.geometry import entries_of, generic_skews, norm, skew_from_entries, tidied
 from ..basics.precision import Array, Values
 from ..forms.form import Form
 from ..oracles import fast
@@ -28,7 +28,7 @@ _CHOICES, _TURNS = 1024, 4
 _Angles: TypeAlias = Callable[[Array, Array], Array]
 
 _A_FEW = 8
-_TIDY_FROM = 9e-4
+LOCK = "the distance to gimbal lock"
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,6 @@ def rounded_exp(S: Array) -> Array:
 def generic_rotations(dim: int, angles: Array) -> Array:
     """Rotations by these θ, in other planes than those of `generic_skews`."""
     return rounded_exp(generic_skews(dim, angles)[:, ::-1, ::-1])
-
-
-def tidied(R: Array) -> Array:
-    """Returns the rotations, each replaced by the nearest true one if the reference would refuse it, as in 16 bits."""
-    is_far = largest_entry(R.swapaxes(1, 2) @ R - np.eye(R.shape[-1])) > _TIDY_FROM
-    return np.where(is_far[:, None, None], reference.project(R), R) if is_far.any() else R
 
 
 def rough_log(R: Array) -> Array:
@@ -239,6 +233,23 @@ def _with_delta(angles: Array, delta: Array) -> Array:
 
 def _with_rho(angles: Array, rho: Array) -> Array:
     return np.asarray(norm(angles) * np.sqrt(np.array([1 - np.minimum(rho, 1), 1 + rho]) / 2))
+
+
+@functools.cache
+def lock_of_the_answer(turn: Turn, sequence: str, sign: int) -> Coordinate:
+    """Returns the distance to gimbal lock, for an answer in Euler angles that turns by `sign` times the case's turn."""
+    first_lock = 0.0 if sequence[0] == sequence[2] else math.pi / 2
+
+    def beyond(values: Values) -> tuple[Array, Array]:
+        angles = reference.to_euler(sequence, rounded_exp(sign * turn.of(values)))
+        return angles, (angles[:, 1] - first_lock + math.pi / 2) % math.pi - math.pi / 2
+
+    def move(values: Values, distance: Array) -> Values:
+        angles, offset = beyond(values)
+        angles[:, 1] += np.copysign(distance, offset) - offset
+        return turn.put(values, sign * rough_log(fast.from_euler(sequence, DD(np.nan_to_num(angles))).hi))
+
+    return Coordinate("lock", LOCK, lambda cases: np.abs(beyond(cases.plain)[1]), move, 1.0, decades=(-17, 1))
 
 
 def _condition(name: str, words: str, holds: Callable[[Cases], Array]) -> Coordinate:

@@ -84,6 +84,8 @@ def tolerance_of(of: Operation, cases: Cases, order: int, values: Array | None) 
     conditioning = of.smoothness.conditioning(cases, order)
     if values is not None and axis_place(of.outputs(cases.setup)[0]):
         conditioning = _with_an_axis(conditioning, order, _answered_angles(of, cases.setup, values))
+    elif values is not None:
+        conditioning = _in_its_form(conditioning, order, of.outputs(cases.setup)[0].clearance(tamed(values).hi))
     growth, scale, clearance, reach = (np.broadcast_to(one, len(cases)) for one in conditioning)
     u = drift(cases, of.inputs(cases.setup))
     has_digits = cases.setup.precision.limit * u * growth < 1
@@ -172,6 +174,16 @@ def _answered_angles(of: Operation, setup: Setup, values: Array) -> Array:
 def _with_an_axis(conditioning: Conditioning, order: int, angles: Array) -> Conditioning:
     growth = conditioning.growth / np.minimum(1, angles) ** (order - 1)
     return conditioning._replace(growth=growth, clearance=np.minimum(conditioning.clearance, angles))
+
+
+def _in_its_form(conditioning: Conditioning, order: int, clearance: Array) -> Conditioning:
+    """An answer's numbers move ever faster near its form's own singularity, as Euler angles do near gimbal lock."""
+    return Conditioning(
+        conditioning.growth / clearance ** (order + 1),
+        conditioning.scale,
+        np.minimum(conditioning.clearance, clearance),
+        np.minimum(conditioning.reach, clearance),
+    )
 
 
 def _objection(setup: Setup) -> str | None:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import oracles, reference
-from ..basics.geometry import largest_entry, norm
+from ..basics.geometry import largest_entry, norm, tidied
 from ..basics.precision import PRECISIONS, Array, Dtype, Values
 from ..forms.arrays import EULER_ANGLES
 from ..forms.conventions import Setup
@@ -42,7 +42,7 @@ from .checks import (
     the_input,
     unit_axis,
 )
-from .coordinates import OF_A_ROTATION, Coordinate, Turn, angle_coordinates, condition, tidied
+from .coordinates import LOCK, OF_A_ROTATION, Coordinate, Turn, angle_coordinates, condition
 from .domains import ON_ROTATIONS, Domain
 from .hints import ELEMENT_TERMS, Hints, Term
 from .operation import Operation, Wording
@@ -60,7 +60,6 @@ _ROTATION_OF_E = (
     EXPECTED,
 )
 
-_LOCK = "the distance to gimbal lock"
 _DECADES = (-17, 1)
 _MULTIPLES = tuple(k * math.pi / 2 for k in range(5))
 
@@ -101,7 +100,7 @@ def _lock_coordinates(
         )
 
     one, other = locks(sequence)
-    distance = Coordinate("lock", _LOCK, lambda cases: place(cases.plain)[0], move, 1.0, decades=_DECADES)
+    distance = Coordinate("lock", LOCK, lambda cases: place(cases.plain)[0], move, 1.0, decades=_DECADES)
     return [distance, side("first-lock", True, one), side("second-lock", False, other)]
 
 

@@ -107,5 +107,5 @@ CAYLEY = Operation(
     truth=_cayley,
     errors=lambda cases, answer, oracle: rotation_errors(cases, answer.value, _cayley(cases, oracle), oracle),
     wording=Wording("R"),
-    hints=Hints(named="cayley", word="cayley", polynomial=_polynomial),
+    hints=Hints(named="cayley", word="cayley", converts=((Term.GIBBS,), ELEMENT_TERMS), polynomial=_polynomial),
 )

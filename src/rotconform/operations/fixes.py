@@ -11,7 +11,7 @@ from .registry import OPERATIONS
 LANGUAGES = ("numpy", "torch", "jax", "c", "javascript", "rust")
 _DTYPES = ("float64", "float32")
 # The conventions that choose a listing. Any other must be at its default.
-LISTED_CONVENTIONS = ("tangent", "rotation", "pose", "euler", "side", "arity")
+LISTED_CONVENTIONS = ("tangent", "rotation", "pose", "to", "axes", "euler", "side", "arity")
 # For a convention that no listing has: what is left to do.
 _LEFT_TO_DO = {
     "transposed": "yours turns the other way, so invert the rotation: transpose a matrix, or conjugate a quaternion",
@@ -42,6 +42,10 @@ def refusal(setup: Setup) -> str | None:
         return f"{name} has a listing in {', '.join(f'{one}D' for one in dims)}, and none in {dim}D"
     if objection := OPERATIONS[name].objection(setup):
         return objection
+    if conventions.pose in ("xy-angle", "t-euler") or conventions.to_pose:
+        return f"No listing of {name} has --pose {conventions.pose}"
+    if conventions.to and not conventions.rare_forms:
+        return "A listing of convert has mrp, gibbs or two-axes on one side"
     if conventions.rotation == "rotor":
         return "No listing has --rotation rotor"
     if conventions.tangent == "planes" or (conventions.tangent == "entries" and dim != 4):
@@ -53,7 +57,7 @@ def nearest_listed(setup: Setup) -> Nearest | None:
     """Returns the listing that can replace a function of this setup, if there is one. A derivative has its value's."""
     operation = OPERATIONS[OPERATIONS[setup.operation].differentiates or setup.operation]
     own = setup.conventions
-    chosen: dict[str, Any] = {name: getattr(own, name) for name in LISTED_CONVENTIONS if name in operation.uses}
+    chosen: dict[str, Any] = listed_conventions(setup) | {"to_pose": own.to_pose}
     differences = {
         f"--{name.replace('_', '-')}": words.format(value)
         for name, words in _LEFT_TO_DO.items()
@@ -74,9 +78,15 @@ def nearest_listed(setup: Setup) -> Nearest | None:
 
 def listed_flags(setup: Setup) -> str:
     """Returns the flags that choose a listing, and that pin its conventions when it is graded."""
-    uses = OPERATIONS[setup.operation].uses
-    chosen = [f"--{name} {getattr(setup.conventions, name)}" for name in LISTED_CONVENTIONS if name in uses]
+    chosen = [f"--{name} {value}" for name, value in listed_conventions(setup).items() if value]
     return " ".join([f"--dim {setup.dim}", *chosen])
+
+
+def listed_conventions(setup: Setup) -> dict[str, Any]:
+    """Returns those of its conventions that choose a listing."""
+    operation = OPERATIONS[setup.operation]
+    uses = (*operation.uses, *operation.details(setup))
+    return {name: getattr(setup.conventions, name) for name in LISTED_CONVENTIONS if name in uses}
 
 
 def listing_command(setup: Setup, language: str) -> str:

@@ -15,6 +15,8 @@ class Term(Enum):
     QUATERNION = auto()
     EULER = auto()
     TURN = auto()
+    MRP = auto()
+    GIBBS = auto()
     POSE = auto()
     TWIST = auto()
     VECTOR = auto()
@@ -38,6 +40,7 @@ class Term(Enum):
 
 MATRIX_TERMS = (Term.MATRIX, Term.ROTATION, Term.POSE)
 ELEMENT_TERMS = (*MATRIX_TERMS, Term.QUATERNION)
+PARAMETER_TERMS = (Term.MRP, Term.GIBBS)
 # Each of these words in a name has its opposite in the name of the inverse.
 OPPOSITE_WORDS = {"exp": "log", "expm": "logm", "expmap": "logmap", "exponential": "logarithm"}
 # A method of a class that holds rotations ignores its own, or replaces it, only if its name has one of these.
@@ -57,6 +60,7 @@ class Hints:
     operators: tuple[str, ...] = ()
     # The forms that a conversion may take, and those that it may give.
     converts: tuple[tuple[Term, ...], tuple[Term, ...]] | None = None
+    converts_both_ways: bool = False
 
     # Much else passes for it, so a scan tries it only if the name or the docstring's first word matches.
     only_if_named: str = ""

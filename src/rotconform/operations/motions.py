@@ -237,7 +237,7 @@ ON_TWISTS = on_motions(
     everyday=TWISTS,
     angles=lambda values: skew_angles(values[0][:, :-1, :-1]),
 )
-_ON_POSES = on_motions(
+ON_POSES = on_motions(
     OF_A_POSE,
     1.0,
     "t",
@@ -274,7 +274,7 @@ SE_EXP = Operation(
 )
 SE_LOG = Operation(
     name="se-log",
-    domain=_ON_POSES,
+    domain=ON_POSES,
     gives=(TWIST,),
     dims=range(2, 4),
     declarable=("transposed", "any_branch"),

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,14 +11,15 @@ import numpy as np
 
 from ..basics.geometry import norm
 from ..basics.precision import NARROW_RANGE, Array, Values
-from ..forms.conventions import LAID_OUT, Setup
+from ..forms.conventions import LAID_OUT, RARE_FORMS, Setup, with_role
 from ..forms.form import Form, Kind, decoded
+from ..forms.motions import PoseForm
 from ..forms.paths import Path
 from ..oracles.fast import DD
 from ..regimes import LARGEST_DIM, Quality
 from .cases import Answered, ByCheck, Cases, Errors, tamed
 from .checks import Check, accuracy, small_angle
-from .coordinates import NEGATIVE_ZERO, Coordinate, Turn, angle_coordinates, quaternion_signs
+from .coordinates import NEGATIVE_ZERO, Coordinate, Turn, angle_coordinates, lock_of_the_answer, quaternion_signs
 from .directions import direction_named
 from .domains import Domain
 from .hints import Hints
@@ -81,6 +82,10 @@ class Operation:
     by_residual: bool = False
     # True for each case on which the first check can fail.
     has_truth: Callable[[Cases], Array] = lambda cases: cases.decidable
+    # Its answer undoes the case's turn.
+    inverts: bool = False
+    # True for each case that has a right answer at all. No other is put to the target.
+    has_an_answer: Callable[[Cases], Array | bool] = lambda cases: True
     # True for each row of answers that is a fault, because of a NaN or an infinity.
     not_finite: Callable[[Cases, Array], Array] = _has_a_nan
     # It is None for one whose derivatives aren't graded.
@@ -121,19 +126,41 @@ class Operation:
         """The conventions that mean something here."""
         return (*self.open_conventions, *self.declarable)
 
+    def details(self, setup: Setup) -> dict[str, tuple[Any, ...]]:
+        """Returns the conventions that its forms in this setup add to those, with the values that are tried."""
+        forms = (*self.inputs(setup), *self.outputs(setup))
+        return {name: values for form in forms for name, values in form.details.items()}
+
+    def meaningful(self, pins: Mapping[str, Any]) -> tuple[str, ...]:
+        """Returns the names of the pins that say what its numbers mean."""
+        has_euler_poses = "t-euler" in (pins.get(name) for name in self.open_conventions)
+        return (*self.uses, *["euler"] * has_euler_poses, "degrees", "max_angle", *with_role("detail"))
+
+    def sequence(self, setup: Setup) -> str:
+        """Returns the Euler sequence of a setup that has one."""
+        return str(setup.conventions.euler or self.details(setup)["euler"][0])
+
     @property
     def telling_convention(self) -> str:
         """The one that a user pins to have wrong answers graded all the same."""
         return next((name for name in ("euler", "tangent", "rotation") if name in self.open_conventions), "dim")
 
-    def setups(self, setup: Setup, pins: Mapping[str, Any]) -> Iterator[Setup]:
-        """The setup under each mix of the open conventions that the pins allow. Some may have an `objection`."""
-        choices = {name: (pins[name],) if name in pins else values for name, values in self.open_conventions.items()}
-        for mix in itertools.product(*choices.values()):
-            candidate = setup.but(**dict(zip(choices, mix, strict=True)))
-            forms = () if self.objection(candidate) else (*self.inputs(candidate), *self.outputs(candidate))
-            if all(form.guessable or form.name in pins.values() for form in forms):
+    def setups(self, setup: Setup, pins: Mapping[str, Any], rare: Collection[str] = ()) -> Iterator[Setup]:
+        """Yields the setup under each mix of conventions that the pins allow. Some may have an `objection`.
+
+        A rare form is among them if it is pinned, or is one of `rare`.
+        """
+        choices = {
+            name: tuple(value for value in values if value in rare or value not in RARE_FORMS)
+            for name, values in self.open_conventions.items()
+        }
+        for candidate in _mixes(setup, choices, pins):
+            if self.objection(candidate):
                 yield candidate
+                continue
+            forms = (*self.inputs(candidate), *self.outputs(candidate))
+            if all(form.guessable or form.name in pins.values() for form in forms):
+                yield from _mixes(candidate, self.details(candidate), pins)
 
     def objection(self, setup: Setup) -> str | None:
         """Why this can't be graded, if it can't."""
@@ -147,8 +174,8 @@ class Operation:
         for name, values in self.open_conventions.items():
             value = getattr(setup.conventions, name)
             if value not in values and not self._is_laid_out(setup, value):
-                return f"{self.name} has no --{name} {value}"
-        if setup.conventions.degrees and "degrees" not in self.uses:
+                return f"{self.name} has no --{name.replace('_', '-')} {value}"
+        if setup.conventions.degrees and "degrees" not in (*self.uses, *self.details(setup)):
             return f"{self.name} can't be graded in degrees"
         if setup.conventions.halved and not (
             setup.conventions.tangent == "planes" and setup.conventions.rotation == "rotor"
@@ -228,9 +255,9 @@ class Operation:
         return valid
 
     def are_graded(self, cases: Cases) -> Array:
-        """True for each case within --max-angle, whose lengths are also within the range of its dtype."""
+        """True for each case that has an answer, is within --max-angle, and has lengths that its dtype can hold."""
         setup = cases.setup
-        is_graded = ~(cases.theta > (setup.conventions.max_angle or math.inf))
+        is_graded = ~(cases.theta > (setup.conventions.max_angle or math.inf)) & self.has_an_answer(cases)
         measure = self.domain_of(setup).lengths
         if measure and setup.precision.is_narrow:
             lengths = measure(cases)
@@ -256,7 +283,15 @@ class Operation:
 
     def coordinates(self, setup: Setup) -> tuple[Coordinate, ...]:
         domain = self.domain_of(setup)
-        return domain.coordinates(setup) if domain.coordinates else angle_coordinates(domain.turn, setup.dim)
+        own = domain.coordinates(setup) if domain.coordinates else angle_coordinates(domain.turn, setup.dim)
+        if "euler" not in self.outputs(setup)[0].details:
+            return own
+        return (*own, lock_of_the_answer(domain.turn, self.sequence(setup), self.sign_of_the_angles(setup)))
+
+    def sign_of_the_angles(self, setup: Setup) -> int:
+        """Returns −1 if the Euler angles of the pose that it gives turn against its domain's turn, and otherwise 1."""
+        form = self.outputs(setup)[0]
+        return -1 if self.inverts != (isinstance(form, PoseForm) and form.rotation.transposed) else 1
 
     def coordinate(self, setup: Setup, name: str) -> Coordinate:
         """Raises ValueError if there is none of that name."""
@@ -320,6 +355,11 @@ class Operation:
     def nouns(self, setup: Setup) -> str:
         """What `are_inputs` asks for."""
         return " and ".join(dict.fromkeys(form.noun for form in self.inputs(setup)))
+
+
+def _mixes(setup: Setup, choices: Mapping[str, tuple[Any, ...]], pins: Mapping[str, Any]) -> Iterator[Setup]:
+    allowed = [(pins[name],) if name in pins else values for name, values in choices.items()]
+    return (setup.but(**dict(zip(choices, mix, strict=True))) for mix in itertools.product(*allowed))
 
 
 @functools.lru_cache(_REMEMBERED_SETUPS)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..forms.conventions import Setup
 from ..regimes import CORE_THETA
-from .registry import OPERATIONS
+from .registry import OPERATIONS, value_of
 
 # A case this close to a place is near it.
 NEAR = 0.1
@@ -76,6 +76,7 @@ _PLACES = (
     _condition("mirrored", "where det M < 0", "mirrored"),
     _condition("not-unit", "where the input's length isn't 1", "not-unit"),
     _condition("extrapolation", "where t is outside [0, 1]", "outside"),
+    Place("parallel-axes", "for nearly parallel axes", "for parallel axes", (Gauge("sine"),)),
     Place(ZERO, "at small angles", "at θ = 0", (THETA,)),
     _place(
         "delta-zero",
@@ -114,17 +115,19 @@ _OF_MANY_PLANES = {
 }
 _ZERO_IN_THE_PAPER = _place(ZERO, "θ = 0 (the paper's §4.3)", THETA)
 _CLOSE_ROTATIONS = Place(ZERO, "between rotations that are close", "between equal rotations", (THETA,))
+_OF_VECTORS = (
+    Place(ZERO, "for nearly parallel vectors", "for parallel vectors", (THETA,)),
+    Place("half-turn", "for nearly opposite vectors", "for opposite vectors", (Gauge("half-turn"),)),
+)
 # By operation: the places that have other words there.
 _OWN = {
     "slerp": (_CLOSE_ROTATIONS,),
-    "align": (
-        Place(ZERO, "for nearly parallel vectors", "for parallel vectors", (THETA,)),
-        Place("half-turn", "for nearly opposite vectors", "for opposite vectors", (Gauge("half-turn"),)),
-    ),
+    "align": _OF_VECTORS,
+    "angle": _OF_VECTORS,
     "project": (Place(ZERO, "where the answer is near the identity", "where the answer is the identity", (THETA,)),),
 }
 _OF_ANGLES = ("exp", "se-exp", "jacobian", "se-jacobian", "from-euler")
-_FINDING_AN_ANGLE = ("log", "se-log", "slerp", "distance", "align")
+_FINDING_AN_ANGLE = ("log", "se-log", "slerp", "distance", "align", "angle")
 # The operations that a place's entry in the manual speaks of, where those aren't all that have the place.
 _ENTRY_IS_ABOUT = {
     ZERO: (*_OF_ANGLES, *_FINDING_AN_ANGLE, "jacobian-inverse", "se-jacobian-inverse", "to-quat", "from-quat"),
@@ -150,7 +153,7 @@ def places_of(setup: Setup) -> tuple[Place, ...]:
         declared |= _OF_MANY_PLANES
     if setup.conventions.arity == 2:
         declared[ZERO] = _CLOSE_ROTATIONS
-    declared |= {place.name: place for place in _OWN.get(setup.operation, ())}
+    declared |= {place.name: place for place in _OWN.get(value_of(setup.operation), ())}
     fitted = (_fitted(place, setup) for place in declared.values())
     return tuple(place for place in fitted if place.gauges)
 

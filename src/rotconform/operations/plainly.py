@@ -18,6 +18,8 @@ _UNNAMED: dict[str, tuple[Any, ...]] = {
     "tangent": ("skew", "rotvec", "angle", "entries", "axis-angle", "angle-axis", "twist-wv"),
     "rotation": ("matrix", "quat-wxyz", "quat-pair", "rotvec", "axis-angle", "angle-axis"),
     "pose": (None, "homogeneous", "top-rows", "quat-t", "pair"),
+    "to": ("matrix", "quat-wxyz", "rotvec", "axis-angle", "angle-axis"),
+    "to_pose": (None, "homogeneous", "top-rows", "quat-t", "pair"),
     "arity": (2, 1),
     "euler": ("ZYX",),
 }
@@ -31,7 +33,7 @@ def setups_for(op: str, dim: int, dtype: Dtype, conventions: Mapping[str, Any]) 
     if op not in OPERATIONS:
         raise GradingError(f"There is no operation {op!r}.{did_you_mean(str(op), OPERATIONS)}")
     for name, value in conventions.items():
-        _check_convention(op, name, value)
+        _check_convention(op, name, value, conventions)
     choices = OPERATIONS[op].open_conventions
     left_open = {
         name: [value for value in values if value in (*choices[name], *LAID_OUT)]
@@ -63,7 +65,7 @@ def as_arguments(setup: Setup, row: Array) -> tuple[Array, ...]:
     )
 
 
-def _check_convention(op: str, name: str, value: Any) -> None:
+def _check_convention(op: str, name: str, value: Any, others: Mapping[str, Any]) -> None:
     known = with_role("form", "detail")
     if name not in known:
         raise GradingError(f"There is no convention {name!r}.{did_you_mean(name, known)}")
@@ -72,5 +74,6 @@ def _check_convention(op: str, name: str, value: Any) -> None:
         raise GradingError(f"{name} must be one of {', '.join(map(str, convention.values))}, not {value!r}.")
     if not isinstance(value, convention.kind):
         raise GradingError(f"{name} must be a {convention.kind.__name__}, not {value!r}.")
-    if value and convention.role == "form" and name not in OPERATIONS[op].uses:
+    has_angles = "pose" in OPERATIONS[op].uses and not {"xy-angle", "t-euler"}.isdisjoint(others.values())
+    if value and convention.role == "form" and name not in OPERATIONS[op].uses + ("degrees", "euler") * has_angles:
         raise GradingError(f"{op} has no convention {name}.")

@@ -344,6 +344,7 @@ INVERT = Operation(
     checks=(*_GATING, UNIT_AXIS),
     truth=lambda cases, oracle: _inverse(_element(cases, 0, oracle), cases.setup, oracle),
     errors=_errors_of_an_inverse,
+    inverts=True,
     smoothness=Smoothness(conditioning=_conditioning),
     wording=Wording("R"),
     hints=Hints(

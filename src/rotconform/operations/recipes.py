@@ -108,6 +108,17 @@ def _align(setup: Setup) -> Recipe:
     return Recipe(summary, vectors, "quat-wxyz", "q = quaternion_aligning(a, b)")
 
 
+def _angle(setup: Setup) -> Recipe:
+    vectors = tuple(Value(name, "a vector of any length but 0") for name in "ab")
+    theta = Value("theta", "from 0 to π")
+    return Recipe("Returns the angle between two vectors.", vectors, theta, "theta = angle_between_vectors(a, b)")
+
+
+def _convert(setup: Setup) -> Recipe:
+    form = setup.conventions.to or "matrix"
+    return Recipe("Returns the same rotation in another form.", (form,), form)
+
+
 def _jacobian(summary: str, formula: str) -> Callable[[Setup], Recipe]:
     def recipe(setup: Setup) -> Recipe:
         side = setup.conventions.side
@@ -142,6 +153,8 @@ RECIPES: dict[str, tuple[tuple[int, ...], Callable[[Setup], Recipe]]] = {
     "to-euler": ((3,), _to_euler),
     "from-euler": ((3,), _from_euler),
     "align": ((3,), _align),
+    "angle": ((3,), _angle),
+    "convert": ((3,), _convert),
     "jacobian": ((3,), _jacobian("Returns {}.", "left_jacobian")),
     "jacobian-inverse": ((3,), _jacobian("Returns the inverse of {}. It needs θ < 2π.", "left_jacobian_inverse")),
     "se-exp": (

@@ -9,14 +9,16 @@ import numpy as np
 from ..basics.precision import Array, Dtype, Values
 from ..basics.protocol import Derivatives, Signature
 from ..basics.route import CUTS, Builder, Reader, Route, Shapes, Space, parse_keyword
-from ..forms.conventions import Conventions, Setup, with_role
+from ..forms.conventions import RARE_FORMS, Conventions, Setup
 from ..forms.form import Form, size_of
 from ..forms.motions import PoseForm
 from ..forms.rotations import QUATERNIONS
-from ..regimes import Regime, everyday
+from ..regimes import Regime, everyday, since_edition
 from ..regimes.draws import hashed
 from . import (
     align,
+    angle,
+    convert,
     distance,
     euler,
     exp,
@@ -31,6 +33,7 @@ from . import (
     slerp,
 )
 from .derivatives import SUFFIXES, derivative_of
+from .form_regimes import GIMBAL_LOCK, LONG_WAY, regimes_of_the_forms
 from .hints import Term
 from .operation import Operation
 
@@ -56,6 +59,8 @@ _DECLARED = (
     products.COMPOSE,
     products.INVERT,
     products.APPLY,
+    convert.CONVERT,
+    angle.ANGLE_BETWEEN,
     sample.SAMPLE,
 )
 
@@ -86,21 +91,22 @@ DIMS_IN_EDITION_2 = {
 ALL = "all"
 # A command isn't told these, since they are no choice that it offers.
 _FACTS_OF_A_PROGRAM = ("degrees", "transposed", "frobenius", "unhalved", "reverse")
-_LAYOUTS = ("planes", "blades", "pair", "components")
+_LAYOUTS = ("planes", "blades", "pair", "components", "axes")
 VECTOR_SHAPES = ((2,), (3,))
 # Regimes that hold the identity and turns near it. Every operation on rotations has one of them.
 _NEAR_THE_IDENTITY = ("mixed-batch", "tiny")
 
 
 def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> Setup:
-    """Returns a setup with these conventions, and for the rest the first that probing would try."""
+    """Returns a setup with these conventions, and for the rest the first that go with them, if any do."""
     operation = OPERATIONS[name]
     usual = {convention: values[0] for convention, values in operation.open_conventions.items()}
     if dim == 4 and usual.get("rotation") in QUATERNIONS:
         usual["rotation"] = "quat-pair"
-    meaningful = (*operation.uses, "degrees", "max_angle", *with_role("detail"))
-    meant = {key: value for key, value in pins.items() if key in meaningful}
-    return Setup(name, dim, dtype, Conventions(**(usual | meant)))
+    meant = {key: value for key, value in pins.items() if key in operation.meaningful(pins)}
+    start = Setup(name, dim, dtype, Conventions(**(usual | meant)))
+    mixes = operation.setups(start, usual | meant if not operation.objection(start) else meant, RARE_FORMS)
+    return next((setup for setup in mixes if not operation.objection(setup)), start)
 
 
 def value_of(name: str) -> str:
@@ -138,7 +144,8 @@ def input_outline(setup: Setup) -> tuple[object, ...]:
 
 def command_environment(setup: Setup) -> dict[str, str]:
     """The variables that tell a command what it is asked for."""
-    names = ["tangent", "rotation", *OPERATIONS[setup.operation].open_conventions]
+    operation = OPERATIONS[setup.operation]
+    names = ["tangent", "rotation", *operation.open_conventions, *operation.details(setup)]
     names = [name for name in names if name not in _FACTS_OF_A_PROGRAM]
     names += [name for name in _LAYOUTS if getattr(setup.conventions, name)]
     facts = {"op": setup.operation, "dim": setup.dim, "dtype": setup.dtype}
@@ -150,7 +157,9 @@ def command_environment(setup: Setup) -> dict[str, str]:
 def regime_names() -> frozenset[str]:
     """Returns the names in every operation and dimension. Above 5D there are no others."""
     setups = [usual_setup(operation.name, dim) for operation in _DECLARED for dim in operation.dims[:4]]
-    return frozenset([everyday.LOSS_SCALING, *(regime.name for setup in setups for regime in regimes_of(setup))])
+    setups += [usual_setup(convert.CONVERT.name, 3, rotation=form) for form in ("mrp", "two-axes")]
+    names = (regime.name for setup in setups for regime in regimes_of(setup))
+    return frozenset([everyday.LOSS_SCALING, GIMBAL_LOCK, LONG_WAY, *names])
 
 
 @functools.lru_cache(maxsize=1 << 14)
@@ -237,10 +246,12 @@ def regimes_of(setup: Setup) -> tuple[Regime, ...]:
     inputs = domain.everyday
     if inputs is None:
         return tuple(own.values())
-    found = [*own.values(), *_random_and_round(inputs, setup.dim)]
+    first_edition = min(regime.edition for regime in own.values())
+    found = [*own.values(), *since_edition(first_edition, _random_and_round(inputs, setup.dim))]
+    found += regimes_of_the_forms(operation, setup, inputs)
     if operation.copies(setup) > 1:
         near_the_identity = next(own[name] for name in _NEAR_THE_IDENTITY if name in own)
-        found.append(everyday.long_quaternion_regime(near_the_identity))
+        found += since_edition(first_edition, [everyday.long_quaternion_regime(near_the_identity)])
     if operation.order == 1:
         found.append(everyday.loss_scaling_regime(inputs))
     # The extended regimes are about ranges that 16 bits don't have.
@@ -248,7 +259,7 @@ def regimes_of(setup: Setup) -> tuple[Regime, ...]:
         return tuple(regime for regime in found if regime.core)
     takes_integers = setup.conventions.framework == "numpy" and not operation.order
     if takes_integers and (whole := _whole_numbers(operation, setup, inputs)):
-        found.append(everyday.integer_regime(whole))
+        found += since_edition(first_edition, [everyday.integer_regime(whole)])
     return tuple(sorted(found, key=lambda regime: not regime.core))
 
 
@@ -256,10 +267,13 @@ def inputs_at(operation: Operation, setup: Setup, regime: Regime, points: Array)
     """The cases at these points, and the rows that the target gets for them."""
     values = regime.values(points, setup.dim, setup.precision)
     rows = regime.signed(operation.encode(setup, values), points)
-    if regime.quaternion_length == "unit":
+    if regime.quaternion_length == "unit" and not regime.is_the_long_way:
         return values, rows
     forms = operation.inputs(setup)
     parts = operation.split(setup, rows)
+    if regime.is_the_long_way:
+        others = [form.the_long_way(part) for form, part in zip(forms, parts, strict=True)]
+        return values, setup.precision.round(np.hstack(others))
     if regime.quaternion_length == "any":
         factors = np.repeat(_any_lengths(points, len(forms)), len(rows) // len(points), axis=1)
     else:

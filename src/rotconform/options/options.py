@@ -19,6 +19,7 @@ from ..basics.route import parse_keyword
 from ..forms.conventions import (
     CONVENTIONS,
     Arguments,
+    Axes,
     Base,
     Blocks,
     Components,
@@ -54,6 +55,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     command: str | None = None
     answers: str | None = None
     vectors: str | None = None
+    columns: str | None = None
     op: tuple[str, ...] = ()
     derivatives: int | None = None
     dim: tuple[int, ...] = ()
@@ -61,6 +63,8 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     tangent: Tangent | None = None
     rotation: Rotation | None = None
     pose: Pose | None = None
+    to: Rotation | None = None
+    to_pose: Pose | None = None
     blocks: Blocks | None = None
     arity: int | None = None
     euler: str | None = None
@@ -82,6 +86,7 @@ class Options(msgspec.Struct, frozen=True, kw_only=True):
     pair: Pair | None = None
     components: Components | None = None
     packing: Packing | None = None
+    axes: Axes | None = None
     frobenius: bool | None = None
     unhalved: bool | None = None
     reverse: bool | None = None
@@ -156,6 +161,7 @@ FLAGS = {
         str, "Grade a file with an input and its output a row, or outputs alone with --vectors.", metavar="FILE"
     ),
     "vectors": Flag(str, "The JSON or CSV from `rotconform vectors` that --answers answers.", metavar="FILE"),
+    "columns": Flag(str, "The columns of --answers that hold the input, then the answer.", metavar="2-5,roll,..."),
     "op": Flag(
         str,
         "The operation to grade. Default: detected from the answers, or a listed name's usual ones. One of "

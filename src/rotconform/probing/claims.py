@@ -2,14 +2,15 @@
 
 A name is cut into terms: forms such as `quat` and `rpy`, verbs such as `mul` and `inv`, and the links `to` and `from`.
 It claims a conversion or a product only if every part of it is a known term, so `dual_quaternion_multiply` and
-`mrp_to_matrix` claim nothing. Where a name has a verb and no form, its class or its module must supply one.
+`screw_to_matrix` claim nothing. Where a name has a verb and no form, its class or its module must supply one.
 """
 
 import functools
 import re
 
 from ..basics.vocabulary import is_about_rotations
-from ..operations.hints import ELEMENT_TERMS, Term
+from ..forms.conventions import RARE_FORMS
+from ..operations.hints import ELEMENT_TERMS, PARAMETER_TERMS, Term
 from ..operations.registry import OPERATIONS, with_verb
 
 _REMEMBERED = 1 << 12
@@ -21,7 +22,9 @@ _SPELLINGS = {
     Term.QUATERNION: r"quat(ernion)?s?|versor|q",
     Term.EULER: r"eul(ers?)?(angles?)?|(rpy|ypr)(angles?)?|yawpitchroll|rollpitchyaw",
     Term.TURN: r"rot(ation)?vec(tors?)?|ax(is)?ang(les?)?(vectors?)?|ang(le)?(axis|vec)|rodrigues",
-    Term.POSE: r"trans(form(ation)?(matri(x|ces)|s)?)?|tr|poses?|rigid(motion)?"
+    Term.MRP: r"mrps?|modifiedrodrigues(param(eter)?s)?",
+    Term.GIBBS: r"gibbs(vec(tors?)?)?",
+    Term.POSE: r"planarposes?|trans(form(ation)?(matri(x|ces)|s)?)?|tr|poses?|rigid(motion)?"
     r"|se[23]|isometry|frames?|coord(inate)?s|pq",
     Term.TWIST: r"twists?|exponentialcoordinates",
     Term.VECTOR: r"vec(tor)?s?|directions?|normals?|v",
@@ -48,8 +51,8 @@ _OF_SOMETHING_ELSE = re.compile(
     r"\b(prime|deriv\w*|grad\w*|hess\w*|rates?|velocit\w*)\b|(eul|rpy).*jac|jac.*(eul|rpy)|^(exp|log)(2|10)$"
 )
 
-_FORMS = (*ELEMENT_TERMS, Term.EULER, Term.TURN, Term.TWIST)
-_MULTIPLIED = (*ELEMENT_TERMS, Term.TURN)
+_FORMS = (*ELEMENT_TERMS, Term.EULER, Term.TURN, Term.TWIST, *PARAMETER_TERMS)
+_MULTIPLIED = (*ELEMENT_TERMS, Term.TURN, Term.MRP)
 _VECTORS = (Term.VECTOR, Term.POINT)
 _HINTS = {name: operation.hints for name, operation in OPERATIONS.items()}
 _VERBS = {verb for hints in _HINTS.values() for verb in hints.verbs}
@@ -77,6 +80,12 @@ def named_like(reference: str) -> frozenset[str]:
     """Returns the operations for which a function's name lowers the evidence that is asked of its answers."""
     name = " ".join(words_of(own_name(reference)))
     return frozenset(op for op, hints in _HINTS.items() if hints.named and re.search(hints.named, name))
+
+
+def rare_forms_in(name: str, about: str = "") -> frozenset[str]:
+    """Returns the rare forms that a function's name speaks of, or the other words that are about it."""
+    text = " ".join([name, *words_of(name), *about.replace("_", " ").split()]).lower()
+    return frozenset(form for form, pattern in RARE_FORMS.items() if re.search(pattern, text))
 
 
 def own_name(reference: str) -> str:
@@ -171,8 +180,9 @@ def _as_a_conversion(terms: tuple[Term, ...], reference: str) -> list[str]:
         op
         for op, hints in _HINTS.items()
         if hints.converts
+        for taken, given in (hints.converts, hints.converts[::-1])[: 1 + hints.converts_both_ways]
         for source, goal in _sides(terms, reference)
-        if (source or goal) and _may_be(source, hints.converts[0]) and _may_be(goal, hints.converts[1])
+        if (source or goal) and _may_be(source, taken) and _may_be(goal, given)
     ]
 
 

@@ -276,6 +276,8 @@ def _is_a_matrix(form: Form) -> bool:
 def _may_be_of_poses(setup: Setup) -> bool:
     has_both = None in OPERATIONS[setup.operation].open_conventions.get("pose", ())
     conventions = setup.conventions
+    # A conversion's answer says by its form whether poses are meant.
+    has_both &= not conventions.to
     return has_both and setup.dim == 3 and conventions.rotation == "matrix" and conventions.pose in (None, _AS_A_POSE)
 
 

@@ -52,6 +52,8 @@ class Question:
     needs_gradients: bool = False
     # Whether pairs of quaternions and rotors are worth trying.
     may_be_of_4d: bool = True
+    # The rare forms that its name or its docstring speaks of.
+    rare_forms: frozenset[str] = frozenset()
 
     @functools.cached_property
     def claimed(self) -> frozenset[str]:

@@ -7,9 +7,11 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..forms.conventions import Setup
+from ..forms.motions import AnglePoseForm
 from ..operations.cases import tamed
 from ..operations.registry import OPERATIONS
-from .comparing import embedded_rows, relative_errors, right_answers, simple_rows, wide_rows
+from .claims import claimed_by, speaks_of_poses
+from .comparing import differences, embedded_rows, relative_errors, right_answers, simple_rows, wide_rows
 from .evidence import NEARLY, Evidence, Question, passes_every_check, undeclared
 from .guesses import Guess, Guesser
 
@@ -28,12 +30,24 @@ def look_closer(guesser: Guesser, guess: Guess, question: Question) -> None:
     for changes in undeclared(guess.setup):
         reading = guess.setup.but(**changes)
         evidence = _by_entries(reading, guess.rows, guess.answers.rows) if guess.answered else Evidence.NONE
+        if _is_wrong_in_its_translation(guess, reading, guesser.target.reference):
+            evidence = Evidence.PARTLY_RIGHT
         if any(_is_often_right(guesser, guess, reading, rows) for rows in _more_rows(guess, changes, question)):
             evidence = Evidence.PARTLY_RIGHT
         if evidence > guess.evidence:
             guess.fit = replace(guess.fit, evidence=evidence, changes=changes)
         if evidence == Evidence.PARTLY_RIGHT:
             return
+
+
+def _is_wrong_in_its_translation(guess: Guess, reading: Setup, reference: str) -> bool:
+    """True for a translation and angles of which only the angles are right, where the name claims just that."""
+    (form, *_) = OPERATIONS[reading.operation].outputs(reading)
+    is_claimed = reading.operation in claimed_by(reference) and speaks_of_poses(reference)
+    if not (isinstance(form, AnglePoseForm) and is_claimed and np.isfinite(guess.answers.rows).all()):
+        return False
+    difference, _ = differences(reading, guess.rows, guess.answers.rows)
+    return guess.answered and bool(np.abs(difference[:, :-1, :-1]).max() < NEARLY)
 
 
 def _more_rows(guess: Guess, changes: dict[str, object], question: Question) -> Iterator[Array]:

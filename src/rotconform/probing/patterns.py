@@ -8,7 +8,7 @@ from typing import Any, get_args
 from ..basics.errors import GradingError
 from ..basics.precision import Dtype
 from ..basics.route import CUTS, Shapes
-from ..forms.conventions import Arguments, Conventions, Packing, Setup, with_role
+from ..forms.conventions import RARE_FORMS, Arguments, Conventions, Packing, Setup
 from ..forms.form import Form
 from ..forms.rotations import AsHomogeneous
 from ..operations.registry import OPERATIONS
@@ -16,6 +16,8 @@ from ..options.options import Options
 
 USUAL_DIMS: tuple[int, ...] = (3, 2, 4)
 RARER_DIMS: tuple[int, ...] = (5, 6, 7, 8)
+
+ALL_RARE = frozenset(RARE_FORMS)
 
 Pinned = tuple[tuple[str, Any], ...]
 
@@ -74,16 +76,19 @@ def cut_alike(pattern: Pattern, arguments: Arguments) -> list[Pattern]:
 
 def pinned_for(op: str, chosen: Mapping[str, Any]) -> Pinned:
     """Returns those of the user's pins that say what this operation's numbers mean."""
-    meant = (*OPERATIONS[op].uses, "degrees", "max_angle", *with_role("detail"))
+    meant = OPERATIONS[op].meaningful(chosen)
     return tuple((name, value) for name, value in chosen.items() if name in meant)
 
 
 @functools.cache
-def patterns(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinned) -> list[Pattern]:
-    """Plain matrices come before those inside a 4×4 one."""
+def patterns(
+    op: str, dims: tuple[int, ...], dtype: Dtype, pinned: Pinned, rare: frozenset[str] = frozenset()
+) -> list[Pattern]:
+    """Plain matrices come before those inside a 4×4 one, and the `rare` forms come last."""
     operation = OPERATIONS[op]
     found: dict[object, list[Setup]] = {}
-    for setup in [*_setups(op, dims, dtype, dict(pinned)), *_inside_a_4x4(op, dims, dtype, dict(pinned))]:
+    setups = [*_setups(op, dims, dtype, dict(pinned), rare), *_inside_a_4x4(op, dims, dtype, dict(pinned))]
+    for setup in sorted(setups, key=lambda setup: len(setup.conventions.rare_forms)):
         # A call in one order of a quaternion's numbers is a valid call in the other.
         group = found.setdefault((setup.dim, *((type(form), form.shapes) for form in operation.inputs(setup))), [])
         group.append(setup)
@@ -111,17 +116,17 @@ def _inside_a_4x4(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str
     ]
 
 
-def _setups(op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str, Any]) -> list[Setup]:
+def _setups(
+    op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str, Any], rare: frozenset[str] = frozenset()
+) -> list[Setup]:
     operation = OPERATIONS[op]
     possible = [dim for dim in dims if dim in operation.dims]
-    every = [setup for dim in possible for setup in _every_setup(op, dim, dtype, pinned)]
+    every = [setup for dim in possible for setup in _every_setup(op, dim, dtype, pinned, rare)]
     return [setup for setup in every if not operation.objection(setup)]
 
 
-def _every_setup(op: str, dim: int, dtype: Dtype, pinned: dict[str, Any]) -> list[Setup]:
-    operation = OPERATIONS[op]
-    forms = {name: value for name, value in pinned.items() if name in operation.open_conventions}
-    setups = list(operation.setups(Setup(op, dim, dtype, Conventions(**pinned)), forms))
+def _every_setup(op: str, dim: int, dtype: Dtype, pinned: dict[str, Any], rare: frozenset[str]) -> list[Setup]:
+    setups = list(OPERATIONS[op].setups(Setup(op, dim, dtype, Conventions(**pinned)), pinned, rare))
     if pinned.get("rotation") == "quat-pair" and "packing" not in pinned:
         return [setup.but(packing=packing) for packing in get_args(Packing) for setup in setups]
     return setups
@@ -132,7 +137,7 @@ def refuse_the_impossible(op: str, pins: Options) -> None:
     pinned = pinned_for(op, pins.chosen())
     groups: list[tuple[int, ...]] = [(dim,) for dim in pins.dim]
     for dims in groups or [USUAL_DIMS]:
-        if not patterns(op, dims, "float64", pinned) and not laid_out_patterns(op, dims, "float64", pinned):
-            setups = _every_setup(op, dims[0], "float64", dict(pinned))
+        if not patterns(op, dims, "float64", pinned, ALL_RARE) and not laid_out_patterns(op, dims, "float64", pinned):
+            setups = _every_setup(op, dims[0], "float64", dict(pinned), frozenset())
             objection = OPERATIONS[op].objection(setups[0]) if setups else f"{op} has no such form in {dims[0]}D"
             raise GradingError(f"{objection}.")

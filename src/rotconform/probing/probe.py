@@ -13,7 +13,7 @@ from ..oracles._sequences import SEQUENCES
 from ..targets.child import ChildLostError
 from ..targets.connection import Connection
 from . import messages
-from .claims import named_like
+from .claims import named_like, own_name, rare_forms_in
 from .comparing import ANGLES, rows_at
 from .dimensions import dimensions, raises_by_a_fault
 from .evidence import Question
@@ -141,7 +141,10 @@ def _about_wrong(target: Connection, question: Question, guess: Guess) -> str:
 def _recognised(target: Connection, ops: Sequence[str], dtype: Dtype | None, pins: Options) -> list[Guess]:
     dtype = None if dtype and PRECISIONS[dtype].is_narrow else dtype
     try:
-        return Recogniser(target, Question(tuple(ops), pins, dtype, named=named_like(target.reference))).recognised()
+        reference = target.reference
+        rare_forms = rare_forms_in(own_name(reference))
+        question = Question(tuple(ops), pins, dtype, named=named_like(reference), rare_forms=rare_forms)
+        return Recogniser(target, question).recognised()
     except ChildLostError:
         return []
 

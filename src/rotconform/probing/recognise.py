@@ -195,7 +195,7 @@ class Recogniser:
         if guess.evidence < self.question.needs(guess.setup):
             return False
         if guess.evidence >= Evidence.PARTLY_RIGHT:
-            return True
+            return guess.fit.right == len(guess.rows) or not lookalike(guess)
         # Two guesses, at a fault and at a convention, are one too many unless the user has named the operation.
         return (self.question.is_asked or not guess.fit.changes) and not lookalike(guess)
 

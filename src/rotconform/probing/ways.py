@@ -20,7 +20,17 @@ from .attempts import Attempt, AttemptGroup, CallStyle, Limits, attempts_of
 from .claims import words_of
 from .evidence import Question
 from .first_calls import holds_only_another_form
-from .patterns import RARER_DIMS, USUAL_DIMS, Pattern, Patterns, Pinned, laid_out_patterns, patterns, pinned_for
+from .patterns import (
+    ALL_RARE,
+    RARER_DIMS,
+    USUAL_DIMS,
+    Pattern,
+    Patterns,
+    Pinned,
+    laid_out_patterns,
+    patterns,
+    pinned_for,
+)
 
 _MOST_BUILDERS = 3
 _COMMON_CUTS = tuple(name for name, cut in CUTS.items() if not cut.is_rare)
@@ -131,7 +141,16 @@ class Enumerator:
         yield from (framework for framework in others if framework in loaded)
 
     def _patterns(self, ops: tuple[str, ...], dims: tuple[int, ...], dtype: Dtype) -> Patterns:
-        return tuple(pattern for op in ops for pattern in patterns(op, dims, dtype, pinned_for(op, self._chosen)))
+        found: list[Pattern] = []
+        for op in ops:
+            found += patterns(op, dims, dtype, pinned_for(op, self._chosen), self._rare_forms(op))
+        return tuple(found)
+
+    def _rare_forms(self, op: str) -> frozenset[str]:
+        """Each guess starts a program anew, so one is told of a rare form only by an operation that is about forms."""
+        values = {value for own in OPERATIONS[op].open_conventions.values() for value in own}
+        tries_all = self._question.is_asked and (self._target.takes_arguments or "to" in OPERATIONS[op].uses)
+        return (ALL_RARE if tries_all else self._question.rare_forms) & values
 
     def _plain(self, own: Patterns, way: CallStyle) -> Iterator[AttemptGroup]:
         yield AttemptGroup(own, way, _COMMON_CUTS, self._modes())

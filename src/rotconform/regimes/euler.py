@@ -45,7 +45,7 @@ def _common(draw: Draws) -> Array:
     return np.asarray(np.rint(draw.signed(3) * math.pi / step) * step + 0.0)
 
 
-def _near_lock(lock: float) -> Callable[[Draws], Array]:
+def near_lock(lock: float) -> Callable[[Draws], Array]:
     def build(draw: Draws) -> Array:
         middle = lock + draw.offset()
         first, _, last = np.where(draw.chance(0.25), _common(draw), _ordinary(draw))
@@ -68,7 +68,7 @@ def _large(draw: Draws) -> Array:
 
 
 def _shared(sequence: str) -> list[Regime]:
-    first, second = map(_near_lock, locks(sequence))
+    first, second = map(near_lock, locks(sequence))
     return [
         Regime("ordinary", "each angle from −π to π", _ordinary, 4),
         Regime("first-lock", "the middle angle at and near π/2, or 0 where the first axis is the last", first, 3),

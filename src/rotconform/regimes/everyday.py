@@ -101,7 +101,7 @@ def _random_pair(draw: Draws) -> Values:
 
 
 def _random_vector(draw: Draws) -> Array:
-    return normalised(gaussian(draw, 3)).T
+    return normalised(gaussian(draw, draw.dim)).T
 
 
 def _random_matrix(draw: Draws) -> Array:
@@ -134,8 +134,8 @@ PAIRS = Everyday(_random_pair, rounds.pairs)
 PATHS = Everyday(lambda draw: (*_random_pair(draw), draw.unit()), rounds.paths)
 VECTORS = Everyday(
     lambda draw: (_random_vector(draw), _random_vector(draw)),
-    lambda dim: rounds.unit_vectors(),
-    lambda dim: rounds.integer_vectors(),
+    rounds.unit_vectors,
+    rounds.integer_vectors,
 )
 MATRICES = Everyday(_random_matrix, lambda dim: (rounds.matrices(dim),))
 ANGLES = Everyday(lambda draw: math.pi * draw.signed(3).T, lambda dim: (rounds.euler_angles(),))

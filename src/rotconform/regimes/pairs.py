@@ -99,20 +99,30 @@ def path_regimes(dim: int) -> tuple[Regime, ...]:
 
 
 def apart(a: Array, towards: Array, theta: Array) -> Array:
-    """Unit vectors (3, N) at these angles from a, on the side of `towards`. At 0 and π they are exactly ±a."""
-    across = np.cross(a, towards, axis=0)
-    other = np.cross(a, np.eye(3)[:, np.abs(a).argmin(axis=0)], axis=0)
-    side = normalised(np.cross(np.where(norm(across) > NEAR, across, other), a, axis=0))
-    return np.asarray(np.cos(theta) * a + np.sin(np.minimum(theta, math.pi - theta)) * side)
+    """Unit vectors (n, N) at these angles from a, on the side of `towards`. At 0 and π they are exactly ±a."""
+    least = np.eye(len(a))[:, np.abs(a).argmin(axis=0)]
+    if len(a) == 3:
+        across, other = (np.cross(a, vector, axis=0) for vector in (towards, least))
+        side = np.cross(np.where(norm(across) > NEAR, across, other), a, axis=0)
+    else:
+        across = _across(a, normalised(_across(a, towards)))
+        side = _across(a, np.where(norm(across) > NEAR, across, least))
+    return np.asarray(np.cos(theta) * a + np.sin(np.minimum(theta, math.pi - theta)) * normalised(side))
 
 
-def _exact(draw: Draws) -> Array:
+def _across(a: Array, vector: Array) -> Array:
+    return np.asarray(vector - a * (a * vector).sum(axis=0) / (a * a).sum(axis=0))
+
+
+def exact_vectors(draw: Draws) -> Array:
     """Returns vectors on an axis, in a coordinate plane, on a diagonal, or of small integers."""
-    return np.asarray(unit_in_dtype(draw, np.where(draw.chance(0.4), draw.small_integers(3), pattern(draw, 3))), float)
+    vectors = np.where(draw.chance(0.4), draw.small_integers(draw.dim), pattern(draw, draw.dim))
+    vectors[0] += ~vectors.any(axis=0)
+    return np.asarray(unit_in_dtype(draw, vectors), float)
 
 
 def _any(draw: Draws) -> Array:
-    return np.where(draw.chance(0.25), _exact(draw), draw.direction(3))
+    return np.where(draw.chance(0.25), exact_vectors(draw), draw.direction(draw.dim))
 
 
 def _by_angle(theta: Callable[[Draws], Array]) -> Callable[[Draws], Values]:
@@ -124,14 +134,14 @@ def _by_angle(theta: Callable[[Draws], Array]) -> Callable[[Draws], Values]:
 
 
 def _both_exact(draw: Draws) -> Values:
-    a = _exact(draw).T
-    return a, one_of(draw, [_exact(draw).T, _exact(draw).T, a, 0.0 - a])
+    a = exact_vectors(draw).T
+    return a, one_of(draw, [exact_vectors(draw).T, exact_vectors(draw).T, a, 0.0 - a])
 
 
 def _ulps_apart(draw: Draws) -> Values:
     """Returns vectors a few ulps apart, as when one has been normalised again, or turned and turned back."""
     a = draw.precision.round(_any(draw))
-    steps = np.rint(draw.signed(3) * _MOST_ULPS) * (draw.precision.epsilon / 2)
+    steps = np.rint(draw.signed(draw.dim) * _MOST_ULPS) * (draw.precision.epsilon / 2)
     b = a * -draw.sign() + steps * np.where(draw.chance(0.5), 1.0, np.abs(a))
     swapped = draw.chance(0.5)
     return np.where(swapped, b, a).T, np.where(swapped, a, b).T
@@ -139,7 +149,7 @@ def _ulps_apart(draw: Draws) -> Values:
 
 def _near_an_axis(draw: Draws) -> Values:
     """Where code changes the axis that it falls back on."""
-    a = normalised(_exact(draw) + draw.distance() * draw.direction(3))
+    a = normalised(exact_vectors(draw) + draw.distance() * draw.direction(draw.dim))
     gap = draw.distance()
     return a.T, apart(a, _any(draw), np.where(draw.chance(0.7), math.pi - gap, gap)).T
 
@@ -151,8 +161,8 @@ def _other_lengths(draw: Draws) -> Values:
 
 
 @functools.cache
-def vector_regimes() -> tuple[Regime, ...]:
-    return since_edition(2, [
+def vector_regimes(dim: int) -> tuple[Regime, ...]:
+    return since_edition(2 if dim == 3 else 4, [
         Regime("ordinary", "any angle", _by_angle(lambda draw: draw.number(Span(0, math.pi))), 4),
         Regime("parallel", "at and near b = a", _by_angle(Draws.distance), 3),
         Regime("opposite", "at and near b = −a", _by_angle(lambda draw: math.pi - draw.distance()), 4),

@@ -52,6 +52,8 @@ class Regime:
     # False where its cases must stay typical ones.
     is_climbed: bool = True
     quaternion_length: Literal["unit", "an ulp more", "any"] = "unit"
+    # Its values are written in their forms' long way, as an MRP's shadow is.
+    is_the_long_way: bool = False
 
     def values(self, points: Array, dim: int, precision: Precision) -> Values:
         """Each in float64, and a value of the given precision."""

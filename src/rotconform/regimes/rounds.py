@@ -27,6 +27,8 @@ _SMALL_VECTORS = ((1, 2, 3), (1, 3, 5), (3, 4, 0), (2, -1, 2), (-3, 1, 2), (2, 3
 _DOUBLE_DEGREES = ((90, 90), (90, -90), (180, 180), (45, 45), (30, 60), (90, 45), (180, 90), (120, -120), (360, 90))
 _TRANSLATIONS = ((1, 2, 3), (0, 0, 1), (1, 0, 0), (0, 0, 0), (10, -20, 5))
 _SHARES = (0.5, 0.0, 1.0, 0.25)
+# Nobody types a longer Gibbs vector: it is a half turn's, but for rounding.
+LONGEST_TYPED = 1e3
 # Above this dimension each case is expensive, so only one in so many is kept.
 _LARGEST_FULL_DIM = 8
 _KEPT_ABOVE = 6
@@ -49,7 +51,7 @@ def rotations(dim: int) -> Array:
     computed = fast.exp(DD(skews(dim))).hi
     typed = _as_typed(computed)
     permutations = _signed_permutations(dim)
-    return _distinct(np.concatenate([typed, permutations, computed]))
+    return distinct(np.concatenate([typed, permutations, computed]))
 
 
 @functools.cache
@@ -76,9 +78,13 @@ def paths(dim: int) -> Values:
 
 
 @functools.cache
-def integer_vectors() -> Values:
+def integer_vectors(dim: int) -> Values:
     """A vector with its negative, with itself, with a multiple of either, and with another."""
     a = np.array([*_AXES, *_DIAGONALS, *_SMALL_VECTORS], dtype=float)
+    if dim == 2:
+        a = distinct(a[a[:, :2].any(axis=1), :2])
+    elif dim > 3:
+        a = np.concatenate([np.pad(a[::2], ((0, 0), (0, dim - 3))), np.tile(a[1::2], dim)[:, :dim], np.eye(dim)[-1:]])
     others = [-a, a, np.roll(a, 1, axis=0), np.roll(a, 4, axis=0), -3 * a, -5 * a, 3 * a]
     first = np.tile(a, (len(others), 1))
     second = np.concatenate(others)
@@ -86,10 +92,10 @@ def integer_vectors() -> Values:
 
 
 @functools.cache
-def unit_vectors() -> Values:
+def unit_vectors(dim: int) -> Values:
     """Returns the integer vectors, each divided by its length."""
-    both = np.hstack([vectors / norm(vectors.T)[:, None] for vectors in integer_vectors()])
-    return tuple(np.hsplit(_distinct(both), 2))
+    both = np.hstack([vectors / norm(vectors.T)[:, None] for vectors in integer_vectors(dim)])
+    return tuple(np.hsplit(distinct(both), 2))
 
 
 @functools.cache
@@ -118,7 +124,7 @@ def euler_angles() -> Array:
 @functools.cache
 def euler_rotations(sequence: str) -> Array:
     computed = fast.from_euler(sequence, DD(euler_angles())).hi
-    return _distinct(np.concatenate([_as_typed(computed), computed]))
+    return distinct(np.concatenate([_as_typed(computed), computed]))
 
 
 def with_translations(blocks: Array, corner: float, first: int = 0) -> Array:
@@ -194,7 +200,7 @@ def _signed_permutations(dim: int) -> Array:
     return np.array(found if dim <= _LARGEST_FULL_DIM else found[::_KEPT_ABOVE])
 
 
-def _distinct(values: Array) -> Array:
+def distinct(values: Array) -> Array:
     """Returns each value once, in their order."""
     first_places = {(value + 0.0).tobytes(): place for place, value in reversed(list(enumerate(values)))}
     return np.asarray(values[sorted(first_places.values())])

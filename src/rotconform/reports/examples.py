@@ -4,14 +4,14 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..basics.text import plain, rough
-from ..forms.arrays import DIRECTION, MATRIX
+from ..forms.arrays import MATRIX
 from ..forms.conventions import Setup
 from ..forms.form import Form
 from ..operations.registry import OPERATIONS, is_of_a_branch, is_of_the_rotation, value_of
 from ..operations.slopes import derivative_text
 from ..operations.trial import WRONG
 from ..results.finding import Case, Comparison, degrees_text
-from ..results.rotations import angle_off, answered_matrix, compared_rotations
+from ..results.rotations import aligns, angle_off, answered_matrix, compared_rotations
 from .spoken import number_text, rotation_text, value_text
 
 
@@ -65,7 +65,7 @@ def _as_rotations(case: Case, answer: str, setup: Setup) -> str | None:
     """Returns the two rotations in words, for an answer that is wrong enough for words to show it."""
     angle = angle_off(case, setup)
     operation = OPERATIONS[setup.operation]
-    if operation.takes_just(DIRECTION, DIRECTION) and angle and angle >= WRONG:
+    if aligns(setup) and angle and angle >= WRONG:
         words = rotation_text(answered_matrix(case, setup), setup)
         return f"gave {words}, which misses b by {degrees_text(angle)}"
     pair = compared_rotations(case, setup)

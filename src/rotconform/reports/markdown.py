@@ -57,7 +57,8 @@ def to_markdown(report: Report) -> str:
         [code(one.function), "", outcome.MARKS[one.outcome], escaped(outcome.standing_of(one)), ""]
         for one in outcome.with_a_row(report.ungraded)
     ]
-    parts = [_Part(_ALWAYS, f"{title}\n\n**{escaped(outcome.verdict(report))}**\n")]
+    opening = "".join(f"{escaped(text)}\n\n" for text in outcome.opening(report))
+    parts = [_Part(_ALWAYS, f"{title}\n\n{opening}**{escaped(outcome.verdict(report))}**\n")]
     parts += [
         _Part(_SUMMARY, line)
         for line in table(["target", "result", "grade", "worst harm and caveats", "cases"], summary)[:-1]

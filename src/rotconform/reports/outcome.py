@@ -4,15 +4,41 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import get_args
 
-from ..basics.text import plain
+from ..basics.text import plain, rough
 from ..results.finding import NEWER, UNSURE
 from ..results.report import WITH_A_ROW, NameOutcome, Report, Ungraded
+from ..results.result import TRIES_WITHIN, CheckedRows
 from .families import families
 from .phrases import gone_from, source_location
 
 PARTIAL = {"max-time": "Partial: --max-time ran out.", "interrupt": "Partial: it was interrupted."}
+_MOST_NAMED_ROWS = 8
 # What stands in a row in place of a grade.
 MARKS = {"broken": "!", "suspect": "?", "not-imported": "-"}
+
+
+def opening(report: Report) -> list[str]:
+    """Returns the sentences that a report starts with: those on each table of the user's own."""
+    return [plain(text) for one in report.results if one.checked_rows for text in _of_a_table(one.checked_rows)]
+
+
+def _of_a_table(table: CheckedRows) -> list[str]:
+    wrong = table.rows - table.right
+    share = f"{table.right:,} of {table.rows:,} rows {'is' if table.right == 1 else 'are'}"
+    if not wrong:
+        share = f"All {table.rows:,} rows are" if table.rows > 1 else "The one row is"
+    text = f"{share} right" + (f", to {rough(table.error)}" if table.error else ", exactly" * bool(table.right))
+    if wrong:
+        named = [str(number) for number in table.wrong[:_MOST_NAMED_ROWS]]
+        named += [f"{wrong - len(named):,} more"] if wrong > len(named) else []
+        text += f"; {table.counted_in}{'s' * (wrong > 1)} {_listed(named, 'and')} {'are' if wrong > 1 else 'is'} wrong"
+    if not table.lacking:
+        return [f"{text}."]
+    return [f"{text}.", f"To within {TRIES_WITHIN:g}, it has no row {_listed(table.lacking, 'or')}."]
+
+
+def _listed(texts: Sequence[str], link: str) -> str:
+    return f"{', '.join(texts[:-1])} {link} {texts[-1]}" if len(texts) > 1 else texts[0]
 
 
 def verdict(report: Report) -> str:

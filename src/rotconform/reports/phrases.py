@@ -69,7 +69,8 @@ def name_of(spec: Spec) -> str:
 def pinned(spec: Spec) -> Options:
     """The options that pin what probing found."""
     conventions = spec.conventions
-    uses = OPERATIONS[spec.operation].uses
+    operation = OPERATIONS[spec.operation]
+    uses = (*operation.uses, *operation.details(spec.setup))
     python = spec.target.function is not None
     # --no-batch would keep the regime `calls` from trying a stack that fails.
     has_a_failing_stack = isinstance(spec, Result) and any(

@@ -146,7 +146,7 @@ def _axis_text(axis: Array, setup: Setup) -> str:
     for scale in range(1, _LARGEST_AXIS_ENTRY + 1):
         whole = np.rint(axis * scale)
         if np.abs(axis * scale - whole).max() <= _ROUNDING * setup.precision.epsilon * scale:
-            if np.count_nonzero(whole) == 1:
+            if np.count_nonzero(whole) == 1 and len(axis) <= 3:
                 return ("−" if whole.sum() < 0 else "") + "xyz"[int(np.abs(whole).argmax())]
             return f"({', '.join(str(int(x)) for x in whole)})".replace("-", "−")
     return f"({', '.join(f'{x:.3g}' for x in axis / math.hypot(*axis) + 0.0)})".replace("(-", "(−").replace(" -", " −")

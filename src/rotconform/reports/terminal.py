@@ -28,6 +28,7 @@ def show(report: Report, console: Console, *, verbose: bool = False, closing: st
         lines = [line for family in found for line in _family(report, family, verbose=verbose)]
         lines += _card(found, ()) if len(found) > 1 or any(family.caveats for family in found) else []
         lines += _reasons(report.ungraded)
+    lines[:0] = [[(text, "bold")] for text in outcome.opening(report)]
     lines += [[(f"{kind}: ", "bold red"), plain(text)] for kind, text in report.objections]
     lines += [[("stale in the baseline: ", "bold yellow"), plain(entry)] for entry in report.stale]
     lines.append([(outcome.verdict(report), "bold green" if report.passed else "bold red")])

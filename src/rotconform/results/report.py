@@ -11,6 +11,7 @@ from .result import Result
 
 FORMAT = 1
 NOT_GRADED = "not graded"
+_ONES_OWN = "is a table of your own. A grade takes the answers to `rotconform vectors`, which try every special place."
 
 # What has become of a public name that has no result.
 NameOutcome: TypeAlias = Literal["broken", "suspect", "not-imported", "not-recognised", "not-tried"]
@@ -74,6 +75,11 @@ class Report(Struct, frozen=True, kw_only=True):
             *(("changed", text) for text in self.changed),
             *(("not imported", text) for text in self.unimported),
             *((NOT_GRADED, f"{one.function} {one.reason}") for one in self.ungraded if one.gates),
+            *(
+                (NOT_GRADED, f"{one.target.name} {_ONES_OWN}")
+                for one in self.results
+                if one.checked_rows and one.passed
+            ),
         ]
 
     @property

@@ -11,8 +11,12 @@ from ..basics.protocol import FaultKind
 from ..basics.text import rough
 from ..forms.conventions import Conventions, Setup
 from ..operations.registry import OPERATIONS, regimes_of
+from ..oracles._sequences import SEQUENCES
 from ..regimes import Regime
 from .finding import Case, Finding, Ratio, Verdict, Window
+
+# A row of a table that is this close to a special place tries it.
+TRIES_WITHIN = 1e-3
 
 Effort: TypeAlias = Literal["quick", "standard", "deep"]
 OperationName: TypeAlias = Annotated[str, Meta(extra_json_schema={"enum": list(OPERATIONS)})]
@@ -22,7 +26,8 @@ def check_operation(name: str, euler: str | None) -> None:
     """Raises ValueError for an unknown operation or sequence, in a struct that is being read from a file."""
     if name not in OPERATIONS:
         raise ValueError(f"there is no operation {name!r}; a newer rotconform may know it")
-    if euler not in OPERATIONS[name].choices.get("euler", [None]):
+    of_poses = SEQUENCES if "pose" in OPERATIONS[name].uses else ()
+    if euler not in OPERATIONS[name].choices.get("euler", [None, *of_poses]):
         raise ValueError(f"{name} has no Euler sequence {euler!r}")
 
 
@@ -136,6 +141,20 @@ class Distribution(Struct, frozen=True):
     bound: float
 
 
+class CheckedRows(Struct, frozen=True, kw_only=True):
+    """What became of a table of the user's own."""
+
+    rows: int
+    right: int
+    # The largest of the right rows.
+    error: float
+    # The first hundred, by the number of their line, or of their row in a file that has no lines.
+    wrong: list[int]
+    counted_in: Literal["line", "row"]
+    # Words for each special place that no row is near.
+    lacking: list[str]
+
+
 class Spec:
     """What is graded, how hard it is searched, and its gate: all that a job and its result have in common.
 
@@ -232,6 +251,7 @@ class Result(Struct, Spec, frozen=True, kw_only=True):
     everyday: dict[str, Tried] = {}
     documented: list[Documented] = []
     distribution: Distribution | None = None
+    checked_rows: CheckedRows | None = None
     # In an earlier release's report: the search for findings spent its budget.
     unfinished: bool = False
     # What the baseline records, and is no longer there.

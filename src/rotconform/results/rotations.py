@@ -40,9 +40,15 @@ def compared_rotations(case: Case, setup: Setup) -> tuple[Array, Array] | None:
     return actual[:n, :n], expected[:n, :n]
 
 
+def aligns(setup: Setup) -> bool:
+    """True if it takes two directions, and gives a rotation."""
+    operation = OPERATIONS[setup.operation]
+    return operation.takes_just(DIRECTION, DIRECTION) and operation.outputs(setup)[0].has_objects
+
+
 def angle_off(case: Case, setup: Setup) -> float | None:
     """The largest plane angle between the answer and the right one. None where the answer is no rotation."""
-    if OPERATIONS[setup.operation].takes_just(DIRECTION, DIRECTION):
+    if aligns(setup):
         return _angle_from_b(case, setup)
     pair = compared_rotations(case, setup)
     if pair is None or not is_a_rotation(pair[0]):

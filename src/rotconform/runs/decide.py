@@ -44,6 +44,7 @@ def decide(measured: Measured, explanation: Explanation) -> Result:
         everyday=everyday_of(regimes),
         documented=job.documented,
         distribution=measured.draws.distribution if measured.draws else None,
+        checked_rows=job.checked_rows,
         gone=[] if is_cut_short else [*verdicts.gone(), *_gone_ways(measured)],
         regimes=[_diagnosed(regime, explanation) for regime in regimes],
         profile=joined(measured.searched[name].profile for name in job.reported_searches),

@@ -74,8 +74,8 @@ def _discovered(request: Request, settings: Settings, scheduler: Scheduler) -> D
     options = request.options
     if options.answers is not None:
         return Discovered(request, [_job_of_answers(request.name or options.answers, options)])
-    if options.vectors is not None:
-        raise GradingError("--vectors goes with --answers.")
+    if options.vectors is not None or options.columns is not None:
+        raise GradingError(f"--{'columns' if options.columns else 'vectors'} goes with --answers.")
     if request.module:
         try:
             return _of_a_module(request, request.module, scheduler)
@@ -120,11 +120,11 @@ def _of_a_module(request: Request, module: str, scheduler: Scheduler) -> Discove
 def _job_of_answers(name: str, options: Options) -> Job:
     if options.keyword:
         raise GradingError("--keyword is for a Python function, and a file of answers has none.")
-    setup, search, notes, searched = graded_answers(options)
+    setup, search, notes, searched, checked_rows = graded_answers(options)
     job = _bare_job(Subject(name=name, answers=options.answers), setup, search, options)
     # Its rows are all that can be tried, so they are its fixed inputs.
     answered = {one.regime.name: one._replace(fixed=one.failures) for one in searched}
-    return replace(job, remarks=tuple(notes), answered=answered)
+    return replace(job, remarks=tuple(notes), answered=answered, checked_rows=checked_rows)
 
 
 def _probed_jobs(request: Request, connections: Connections) -> list[Job]:
@@ -142,7 +142,7 @@ def _probed_jobs(request: Request, connections: Connections) -> list[Job]:
                 probed = [Probed(setup, about_the_route(target, setup)) for setup in setups]
             else:
                 probed = _on_its_own(target, name, op, dtype, options)
-            if has_tangent_gradients(subject.library, probed[0].setup) and OPERATIONS[op].order:
+            if OPERATIONS[op].order and has_tangent_gradients(subject.library, probed[0].setup):
                 raise GradingError(f"{name} has no {op}. {TANGENT_GRADIENTS}")
             derived = derivative_setups(probed, subject, target, request.orders, are_asked=bool(options.derivatives))
             families = [(one.setup.operation, input_form(one.setup)) for one in (*probed, *derived)]

@@ -29,7 +29,7 @@ from ..regimes import Regime
 from ..results.caveats import Remark, with_documented
 from ..results.finding import CALLS, Case, Finding, Window
 from ..results.report import Report, Run, Ungraded
-from ..results.result import Distribution, Documented, Result, Search, Spec, Subject
+from ..results.result import CheckedRows, Distribution, Documented, Result, Search, Spec, Subject
 from ..search.allotment import Allotment
 from ..search.calls import TriedCalls
 from ..search.failures import Searched
@@ -75,6 +75,7 @@ class Job(Struct, Spec, frozen=True, kw_only=True):
     is_asked: bool = True
     # For a file of answers, which is searched as it is read: its regimes, by name.
     answered: dict[str, Searched] = {}
+    checked_rows: CheckedRows | None = None
 
     # What the baseline holds it to, and the inputs on which that was measured, or is to be.
     terms: Terms | None = None

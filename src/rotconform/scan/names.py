@@ -6,7 +6,7 @@ import re
 from ..basics.vocabulary import is_about_rotations
 from ..operations.hints import OPPOSITE_WORDS
 from ..operations.registry import OPERATIONS, PLAIN_OPERATIONS
-from ..probing.claims import claimed_by, is_around_a_form, speaks_of_poses, words_of
+from ..probing.claims import claimed_by, is_around_a_form, rare_forms_in, speaks_of_poses, words_of
 from ..probing.guesses import Guess
 from .members import Member
 
@@ -125,6 +125,10 @@ def operations_to_try(member: Member) -> list[str]:
 
 def may_be_of_4d(member: Member) -> bool:
     return bool(_OF_4D.search(" ".join([member.reference, *member.required, member.doc]).lower()))
+
+
+def rare_forms(member: Member) -> frozenset[str]:
+    return rare_forms_in(member.name, " ".join([*member.required, _summary(member)]))
 
 
 def meant(guesses: list[Guess]) -> list[Guess]:

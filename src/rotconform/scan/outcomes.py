@@ -155,6 +155,7 @@ def _recognised(target: Isolated, member: Member) -> Outcome:
         Options(),
         named=named_like(reference),
         may_be_of_4d=names.may_be_of_4d(member),
+        rare_forms=names.rare_forms(member),
     )
     recogniser = Recogniser(target, question)
     guesses = recogniser.recognised()
@@ -244,7 +245,9 @@ def declared(target: Connection, guess: Guess) -> tuple[Options, list[Remark]]:
         dim=(setup.dim,),
         framework="torch" if setup.conventions.framework == "torch" else None,
     )
-    names = [name for name in (*OPERATIONS[setup.operation].uses, *RARE_CONVENTIONS) if name != "euler"]
+    operation = OPERATIONS[setup.operation]
+    # A function of Euler angles alone may offer other sequences.
+    names = [*(name for name in operation.uses if name != "euler"), *operation.details(setup), *RARE_CONVENTIONS]
     pins = {name: getattr(setup.conventions, name) or None for name in names}
     return options.but(**pins), _notes(setup)
 

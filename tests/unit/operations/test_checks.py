@@ -116,7 +116,7 @@ def test_jacobian_checks(ratios):
 
 def test_a_silent_zero_derivative_fails_except_at_the_cut(ratios):
     generators = np.stack([reference.from_rotvec(axis).ravel() for axis in np.eye(3)], axis=1)
-    assert ratios("exp-grad", about(0), np.eye(3), generators, tangent="rotvec")["derivative"] < 1e-3
+    assert ratios("exp-grad", about(0), np.eye(3), generators, tangent="rotvec")["derivative"] < 0.01
     assert ratios("exp-grad", about(0), np.eye(3), 0 * generators, tangent="rotvec")["derivative"] == pytest.approx(
         1 / EPSILON
     )

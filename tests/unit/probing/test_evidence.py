@@ -116,8 +116,8 @@ def test_a_function_needs_no_op_where_its_answers_tell():
     assert quick(parts.log, regime="zero", cases=50).operation == "log"
 
 
-def test_float16_is_not_graded():
-    with pytest.raises(GradingError, match="float16, which isn't graded"):
+def test_float16_is_graded_only_on_request():
+    with pytest.raises(GradingError, match="float16, which is graded only on request"):
         quick(lambda v: parts.quaternion(v).astype(np.float16))
 
 

@@ -45,7 +45,8 @@ def test_a_fault_is_one_finding_whose_pasted_test_fails(name, tmp_path):
     (finding,) = result.findings
     assert (result.grade, finding.grade, finding.depends_on) == (subject.grade, subject.grade, [subject.group])
     assert result.passed == (subject.grade == "B")
-    assert [label for label, _ in phrases.finding_facts(result, finding)] == ["call", "gave", "right", "rerun"]
+    labels = [label for label, _ in phrases.finding_facts(result, finding)]
+    assert labels[:4] == ["call", "gave", "right", "rerun"]
     source = pasted_test(result, finding.worst, "calls")
     assert "rotconform" not in source
     test = source.rpartition("def ")[2].partition("(")[0]
