@@ -81,7 +81,7 @@ def to_markdown(report: Report) -> str:
         rows = [[code(one.function), escaped(outcome.standing_of(one))] for one in rest]
         parts.append(_Part(_REGIMES, _folded("Not graded", table(["name", "why"], rows))))
     facts = "".join(f"- {label}: {code(text)}\n" for label, text in outcome.provenance(report))
-    parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.EVIDENCE}\n"))
+    parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.evidence(report)}\n"))
     return _within_budget(parts)
 
 

@@ -30,10 +30,6 @@ MEANINGS = {
     "F": "loses more than half its digits, or gives no answer",
     None: "incomplete",
 }
-EVIDENCE = (
-    "A grade is evidence from a search, not a proof. "
-    f"A ratio is the error over what rounding explains, and the limit is {LIMIT:g}."
-)
 UNFINISHED = "The search for findings spent its budget, so the last may stand for several faults."
 
 _MOST_NUMBERS = 36
@@ -58,6 +54,14 @@ _EXPLANATIONS = {
     "path": "the check that fails is met when this line is skipped",
     "rounding": "this magnifies the rounding of what it takes",
 }
+
+
+def evidence(report: Report) -> str:
+    limits = " or ".join(f"{limit:g}" for limit in sorted({result.limit for result in report.results} or [LIMIT]))
+    return (
+        "A grade is evidence from a search, not a proof. "
+        f"A ratio is the error over what rounding explains, and the limit is {limits}."
+    )
 
 
 def name_of(spec: Spec) -> str:

@@ -42,7 +42,11 @@ def show(report: Report, console: Console, *, verbose: bool = False, closing: st
     facts = dict(outcome.provenance(report))
     lines += [
         [(text, "dim")]
-        for text in (" ".join(advice), f"{facts['cases']} cases, seed {facts['seed']}. {phrases.EVIDENCE}", closing)
+        for text in (
+            " ".join(advice),
+            f"{facts['cases']} cases, seed {facts['seed']}. {phrases.evidence(report)}",
+            closing,
+        )
         if text
     ]
     for line in lines:

@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..basics.grades import LIMIT
 from ..basics.text import rough
 from ..calls.ways import STACK
 from ..findings.found import Found, findings_of
@@ -26,7 +25,7 @@ def explain(batch: Sequence[Measured], scheduler: Scheduler) -> list[Explanation
     met = set()
     for measured in batch:
         for role, failures in _failures_by_role(measured):
-            failing_levels = tuple(failures.severities.max(axis=0) > LIMIT)
+            failing_levels = tuple(failures.severities.max(axis=0) > measured.job.limit)
             manner = (measured.job.family, role, failing_levels, frozenset(failures.kinds))
             tasks.append(ExplainTask(measured.job, role, failures, brief=manner in met))
             met.add(manner)

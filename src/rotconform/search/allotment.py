@@ -17,6 +17,8 @@ _FEWEST_CLIMBERS = 8
 # However slow a case is taken to be, the single calls and the climbers are cut by no more than this.
 _MOST_CUT_OF_SINGLES = 8
 _MOST_CUT_OF_CLIMBERS = 4
+# A case by itself takes a backward pass for each number of its answer, where a stack takes as many for all its cases.
+_CUT_OF_SINGLE_DERIVATIVES = 16
 # Of one regime, for all the Euler sequences that share a run.
 _FEWEST_SINGLES = 8
 _FEWEST_SWEPT = 16
@@ -67,7 +69,7 @@ BUDGETS: dict[Effort, Budget] = {
 def slowness(setup: Setup, batched: bool) -> int:
     """Roughly how much more a case costs than a plain one. It is not measured, so that runs repeat exactly."""
     by_size = 1 if setup.dim <= 4 else min(60, setup.dim**2 // 8)
-    by_gradient = 6 if OPERATIONS[setup.operation].differentiates else 1
+    by_gradient = 12 if OPERATIONS[setup.operation].differentiates else 1
     by_framework = 1 if batched or setup.conventions.framework == "numpy" else 4
     return by_size * by_gradient * by_framework
 
@@ -146,15 +148,17 @@ def _fewest_swept(spec: Spec) -> int:
 def _usual(spec: Spec, regime: Regime, sweep: int, thinning: int = 1) -> Allotment:
     setup, shared_by = spec.setup, spec.search.shared_by
     budget = BUDGETS[spec.search.effort]
+    is_a_derivative = bool(OPERATIONS[setup.operation].order)
     singles = 0
     if len(setup.conventions.call_modes) > 1:
         sample = budget.singles * regime.weight // min(_MOST_CUT_OF_SINGLES, slowness(setup, False)) // many_rows(setup)
         wanted = sweep if regime.is_listed else max(_FEWEST_SINGLES, sample // thinning)
-        singles = min(sweep, math.ceil(wanted / shared_by))
+        singles = min(sweep, math.ceil(wanted / shared_by / (_CUT_OF_SINGLE_DERIVATIVES if is_a_derivative else 1)))
     if regime.most_cases is not None or not regime.is_climbed:
         return Allotment(sweep, singles)
     cut = min(_MOST_CUT_OF_CLIMBERS, slowness(setup, setup.conventions.call_modes[0]) * many_rows(setup))
     drawn = budget.drawn if shared_by == 1 else 0
+    drawn = min(1, drawn) if is_a_derivative else drawn
     return Allotment(sweep, singles, drawn, math.ceil(budget.climbs / shared_by), _CLIMBERS // cut)
 
 
