@@ -14,7 +14,8 @@ from rotconform.operations.trial import check
 from rotconform.regimes import share_out
 from rotconform.targets.connection import InProcess
 
-_BY_TRUE_VALUES = ("exp", "jacobian", "distance")
+_BY_TRUE_VALUES = ("exp", "jacobian", "distance", "angle", "convert")
+_ROTATIONS = {"to-quat": "quat-wxyz", "from-quat": "quat-wxyz", "convert": "mrp"}
 # The share of the cases for each operation and dimension.
 SHARES = {
     ("exp", 2): 0.1, ("exp", 3): 0.25, ("exp", 4): 0.5, ("exp", 5): 0.03, ("exp", 8): 0.01,
@@ -39,7 +40,7 @@ def _of_the_ratios(given):
 def disagreement(op, dim, regime_name, count):
     """The largest, in the unit of the first check, and off the diagonal in the unit of the small-angle check."""
     operation = OPERATIONS[op]
-    setup = usual_setup(op, dim, tangent="skew", rotation="quat-wxyz" if "quat" in op else "matrix")
+    setup = usual_setup(op, dim, tangent="skew", rotation=_ROTATIONS.get(op, "matrix"))
     (regime,) = (regime for regime in regimes_of(setup) if regime.name == regime_name)
     values = regime.values(regime.sweep(0, dim, 0, count), dim, setup.precision)
     given = operation.cases(setup, operation.encode(setup, values), regime.quality)
@@ -56,7 +57,9 @@ def disagreement(op, dim, regime_name, count):
 
 def jobs(total):
     for (op, dim), share in SHARES.items():
-        regimes = [regime for regime in regimes_of(usual_setup(op, dim)) if regime.core]
+        regimes = [
+            regime for regime in regimes_of(usual_setup(op, dim, rotation=_ROTATIONS.get(op, "matrix"))) if regime.core
+        ]
         for regime, count in zip(regimes, share_out(regimes, round(total * share)), strict=True):
             yield op, dim, regime.name, count
 

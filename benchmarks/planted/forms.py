@@ -166,6 +166,10 @@ def _inverse(T):
     return _pose(T[:3, :3].T, -T[:3, :3].T @ T[:3, 3])
 
 
+def invert_rpy(pose):
+    return _to_rpy(_inverse(_from_rpy(pose)))
+
+
 def _from_clipped_rpy(pose):
     *_, roll, pitch, yaw = pose
     return _from_rpy([*pose[:3], roll, pitch, np.clip(yaw, -math.pi, math.pi)])
@@ -252,7 +256,7 @@ def _align_by_the_cosine(a, b, dim=4):
 def _align_with_a_shortcut(cosine, answer, dim):
     def align(a, b):
         a, b = _vectors(a, b, dim)
-        return answer if cosine * (a @ b) > 1 - 1e-10 else align_by_two_mirrors(a, b, dim)
+        return answer.copy() if cosine * (a @ b) > 1 - 1e-10 else align_by_two_mirrors(a, b, dim)
 
     return align
 

@@ -41,6 +41,7 @@ def pose(setup, numbers):
         T = arb_mat(n + 1, n + 1, numbers)
         return T.transpose() if setup.conventions.transposed else T
     if layout == "top-rows":
+        numbers = arb_mat(n + 1, n, numbers).transpose().entries() if setup.conventions.transposed else numbers
         return arb_mat(n + 1, n + 1, [*numbers, *[0] * n, 1])
     if layout in ("xy-angle", "t-euler"):
         R = of_angles(setup, numbers[n:])[0] if n == 3 else (matrix("angle", 2, numbers[n:]) * radian(setup)).exp()

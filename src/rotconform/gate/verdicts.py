@@ -220,7 +220,9 @@ def excuses_anything(entry: Entry | None, spec: Spec) -> bool:
 def _ruling_alone(regime: RegimeResult, spec: Spec, entry: Entry | None) -> Ruling:
     gates = regime.core or spec.extended
     if regime.absence == "outside":
-        return "skipped", "outside --max-angle" if spec.conventions.max_angle else "its route fails on every case"
+        has_a_route = spec.conventions.build or spec.conventions.read
+        cause = "its route fails on every case" if has_a_route else "none of its cases has a right answer"
+        return "skipped", "outside --max-angle" if spec.conventions.max_angle else cause
     if regime.absence == "missing":
         return "failed" if gates else "skipped", regime.reason
     if regime.absence:

@@ -13,7 +13,7 @@ from ..basics.numbers import TOO_FEW_DIGITS
 from ..basics.precision import Array
 from ..basics.protocol import Answers
 from ..forms.conventions import Setup
-from ..operations.registry import ALL, OPERATIONS, SAMPLING, regime_names, regimes_of
+from ..operations.registry import ALL, OPERATIONS, SAMPLING, inputs_at, regime_names, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
 from ..operations.trial import check
 from ..options.options import TIMEOUT, Options
@@ -106,13 +106,15 @@ def _as_ones_own(
     path: str, lines: list[str] | None, tables: list[Table], options: Options, error: GradingError
 ) -> OwnReading:
     """Raises `error`, which is why it is no export, unless something better can be said."""
+    is_a_sheet = False
     if lines is not None and not options.columns:
         with contextlib.suppress(GradingError):
             sheet = read_sheet(path, lines)
+            is_a_sheet = bool(sheet.labels) and not (tables and tables[0].labels)
             tables = [*tables, sheet] if sheet.labels else tables
     if reading := own_reading(tables, options):
         return reading
-    if TOO_FEW_DIGITS in str(error) or any(table.labels for table in tables[-1:] if table is not tables[0]):
+    if TOO_FEW_DIGITS in str(error) or is_a_sheet:
         raise GradingError(f"{error}\n{_AS_ONES_OWN}")
     raise error
 
@@ -185,7 +187,7 @@ def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
     collector = Collector(regime.name, setup.limit)
     if not len(cases):
         absent = RegimeResult(name=regime.name, core=regime.core, grade=None, cases=0, worst=None, absence="outside")
-        if regime.name in reading.matching.expected or not setup.conventions.max_angle:
+        if regime.name in reading.matching.expected or _is_always_exported(regime, setup):
             absent = replace(absent, absence="missing", reason="missing: no row is of this regime")
         return Searched(absent, {}, None)
     for block in np.array_split(cases, len(cases) // _BLOCK + 1):
@@ -204,6 +206,13 @@ def _graded(regime: Regime, reading: Reading, cases: Array) -> Searched:
     if lacking := reading.matching.unanswered[regime.name]:
         result = replace(result, absence="missing", reason=f"missing rows: it has none for {lacking} of its vectors")
     return Searched(result, profiler.profile(), failures)
+
+
+def _is_always_exported(regime: Regime, setup: Setup) -> bool:
+    """False if an export may have no row of it, as under --max-angle, or where some of its cases have no answer."""
+    operation = OPERATIONS[setup.operation]
+    _, rows = inputs_at(operation, setup, regime, regime.sweep(0, setup.dim, 0, _TRIED))
+    return not setup.conventions.max_angle and bool(np.all(operation.has_an_answer(operation.cases(setup, rows))))
 
 
 def misplaced(reading: Reading) -> tuple[int, int] | None:

@@ -31,8 +31,8 @@ _BLOCK = 4096
 _LARGEST_USUAL_DIM = 6
 # Readings whose errors are within this factor fit alike, and the plainest of them is taken.
 _ALIKE_WITHIN = 4
-# Inputs that have this many digits fewer than the outputs were typed, and not rounded.
-_FEWER_IF_TYPED = 3
+# Inputs were typed, and not rounded, if they have at most this many digits and the answers as many more.
+_TYPED_DIGITS = 3
 _DIGITS_OF_FLOAT32 = 9
 _MOST_NAMED_ROWS = 100
 _TUM_COLUMNS, _KITTI_COLUMNS = 8, 12
@@ -142,7 +142,7 @@ def _checked(setup: Setup, table: Table) -> OwnReading:
     of_the_outputs = rounding * (np.arange(rounding.shape[1]) >= size)
     inputs = table.numbers[:, :size]
     are_whole = bool((inputs == np.rint(inputs)).all())
-    if are_whole or not rounding[:, :size].any() or given + _FEWER_IF_TYPED <= answered:
+    if are_whole or not rounding[:, :size].any() or given <= min(_TYPED_DIGITS, answered - _TYPED_DIGITS):
         is_wrong = wrong_rows(of_the_outputs)
         if are_whole or not rounding[:, :size].any() or is_wrong.mean() <= 1 / 2:
             notes = [f"Its answers are checked to the {answered} digits that they have."] * bool(of_the_outputs.any())

@@ -100,6 +100,9 @@ def _setups(options: Options, stored: Vectors | None) -> Iterator[Setup]:
         # How the inputs were written is settled. How the outputs are is not.
         settled = [name for kind in operation.takes.values() for name in kind.choices]
         declared = {name: getattr(stored.conventions, name) for name in (*operation.declarable, "max_angle")}
+        # An export says which conversion it is for, and how the angles of its poses are written.
+        own = ("to", "to_pose", *operation.details(stored.setup))
+        declared |= {name: getattr(stored.conventions, name) for name in own}
         options = as_exported(options, stored.setup).over(Options(**declared))
         options = options.but(**{name: getattr(stored.conventions, name) for name in (*settled, *operation.choices)})
     for dim, dtype in itertools.product(dims, dtypes):

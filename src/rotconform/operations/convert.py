@@ -105,8 +105,12 @@ def _objection(setup: Setup) -> str | None:
     if bool(conventions.pose) != bool(conventions.to_pose):
         return "convert needs both --pose and --to-pose, or neither"
     layouts = {conventions.pose, conventions.to_pose}
-    # A quaternion and a translation are the same numbers in one array as in two, so any echo would pass.
-    if start == goal and (len(layouts) == 1 or layouts == {"quat-t", "pair"}):
+    # Any echo would pass for the first of these, and any slice for the second.
+    is_the_same = layouts == {"quat-t", "pair"} or (conventions.pose, conventions.to_pose) == (
+        "homogeneous",
+        "top-rows",
+    )
+    if start == goal and (len(layouts) == 1 or is_the_same):
         return "convert needs two different forms, as in --rotation mrp --to matrix"
     if conventions.pose:
         return None

@@ -200,5 +200,5 @@ def _fitted(place: Place, setup: Setup) -> Place:
             return False
         return not gauge.centre or any(math.isclose(gauge.centre, centre) for centre in coordinate.centres)
 
-    has_sides = setup.dim == 4 or place.sides != _HANDS
+    has_sides = setup.dim == 4 if place.sides == _HANDS else all(side.condition in coordinates for side in place.sides)
     return dataclasses.replace(place, gauges=tuple(filter(applies, place.gauges)), sides=place.sides * has_sides)

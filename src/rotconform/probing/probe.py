@@ -69,7 +69,7 @@ def _probed(target: Connection, name: str, op: str, dtype: Dtype | None, pins: O
     if twice := next((one for one in names if names.count(one) > 1), None):
         raise GradingError(f"--keyword gives {twice} twice.")
     refuse_the_impossible(op, pins)
-    if pins.euler and "euler" in OPERATIONS[op].uses:
+    if pins.euler and "euler" in OPERATIONS[op].meaningful(pins.chosen()):
         named = _named_by_a_keyword(target, name, op, dtype, pins)
         if named:
             return named

@@ -14,6 +14,7 @@ from ..operations.jets import split_answers
 from ..operations.registry import OPERATIONS
 from ..operations.trial import check
 from ..probing.comparing import ANGLES, rows_at
+from ..probing.guesses import COMMONEST
 from ..probing.settle import Probed
 from ..results.caveats import NO_DERIVATIVES, Caveat
 from ..results.finding import Case, Finding
@@ -22,6 +23,7 @@ from ..targets.connection import Connection
 
 TANGENT_GRADIENTS = "Its library defines the gradient of a group element on the tangent space, so that isn't graded."
 _NUMPY = "It was graded in NumPy, which takes no derivatives. If it takes PyTorch's or JAX's arrays, pass --framework."
+_SOME_SEQUENCES = f"Its derivatives are graded in the sequences {', '.join(COMMONEST)}. --op {{}} grades every one."
 TOLD_THERE = "it fails where its {} does, which is told there"
 
 
@@ -32,6 +34,8 @@ def derivative_setups(
     derived = []
     # By the form of the input, so that Euler sequences share one try.
     reasons: dict[object, str] = {}
+    # A function's sequences share their code, and a derivative costs many calls.
+    has_many_sequences = {one.setup.conventions.euler for one in probed} > set(COMMONEST)
     for one in probed:
         operation = OPERATIONS[one.setup.operation]
         if not orders or operation.order or not operation.smoothness or one.stuck or one.only_raises:
@@ -43,6 +47,11 @@ def derivative_setups(
         if one.setup.conventions.framework == "numpy":
             one.notes += [Caveat(NO_DERIVATIVES, _NUMPY)] if are_asked else []
             continue
+        sequence = one.setup.conventions.euler
+        if has_many_sequences:
+            one.notes.append(_SOME_SEQUENCES.format(name_of_derivative(operation.name, 1)))
+            if sequence not in COMMONEST:
+                continue
         forms = operation.inputs(one.setup)
         if forms not in reasons:
             reasons[forms] = _why_not(setups[0], subject, target, are_asked=are_asked)

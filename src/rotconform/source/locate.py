@@ -47,6 +47,8 @@ _FEWEST_SATURATED = 3
 # The share of the witnesses that come to a step which must bear it out. At least half of them must come to it.
 _AGREEING = 0.75
 _MOST_SUSPECTS = 120
+# Each experiment on a derivative takes a backward pass for every number of the answer.
+_MOST_SUSPECTS_OF_A_DERIVATIVE = 20
 _MOST_CONFIRMED = 4
 # A remedy divides the error by this. A small error need only come under the limit, though not by mere chance.
 _FALL, _LEAST_FALL = 100.0, 4.0
@@ -105,6 +107,9 @@ class _LineLocator:
         self._failing = failing
         self._limit = failing.setup.limit
         self._ask_instrumented = ask
+        self._most_suspects = (
+            _MOST_SUSPECTS_OF_A_DERIVATIVE if OPERATIONS[failing.setup.operation].order else _MOST_SUSPECTS
+        )
         self._operation = OPERATIONS[failing.setup.operation]
         self._rows, self._answers = self._witnesses()
         trial = self._checked(self._rows, self._answers)
@@ -122,6 +127,8 @@ class _LineLocator:
             return _source(line, "nan")
         if len(self._rows) < _FEWEST_WITNESSES:
             return None
+        if self._operation.order:
+            return self._led_by(0)
         # The worst may lie in a corner with code of its own, so a middling one gets a turn too.
         middling = max(len(self._rows) // 2, int(self._is_saturated.argmin()))
         return self._led_by(0) or self._led_by(middling) or self._wrong_line() or self._needed_branch()
@@ -159,7 +166,7 @@ class _LineLocator:
         remedy = _best_remedy(promising, effects, _borne_out(cured, effects.reached))
         # The other side of a guard against zero can be right by luck, as when the answer is nearly zero.
         may_be_rounding = self._failing.symptom != "nan" and (remedy is None or remedy.is_a_guard)
-        if may_be_rounding and (magnifier := self._magnifier(magnifiers[-_MOST_SUSPECTS:], lead)):
+        if may_be_rounding and (magnifier := self._magnifier(magnifiers[-self._most_suspects :], lead)):
             return None if magnifier.is_opaque else self._named(magnifier)
         if remedy:
             return self._named(self._wrong_sign(remedy, lead) or remedy)
@@ -205,7 +212,7 @@ class _LineLocator:
         self, remedies: Sequence[Suspect], lead: int, *, at_any_cost: bool = False
     ) -> tuple[list[Suspect], _Effects, Array]:
         """The last few that cure the lead, their effects on all the witnesses, and which of those they cure."""
-        remedies = remedies[-_MOST_SUSPECTS:]
+        remedies = remedies[-self._most_suspects :]
         cured = self._cured(self._effects([one.change for one in remedies], [lead]), [lead], at_any_cost)
         promising = [remedy for remedy, cures in zip(remedies, cured[:, 0], strict=True) if cures][-_MOST_CONFIRMED:]
         effects = self._effects([one.change for one in promising], range(len(self._rows)))
