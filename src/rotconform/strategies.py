@@ -18,6 +18,7 @@ from hypothesis.errors import InvalidArgument
 from numpy.typing import DTypeLike
 
 from . import regimes
+from .basics.drawn import remembered
 from .basics.errors import GradingError, did_you_mean
 from .basics.geometry import skew_from_entries
 from .basics.precision import PRECISIONS, Array, Values, precision_of
@@ -113,7 +114,9 @@ def arguments(
     if OPERATIONS[op].turn(setup) is OF_A_SKEW and regime is None:
         cases = _whole_skews(setup) | cases
     copies = st.integers(0, OPERATIONS[op].copies(setup) - 1)
-    return st.builds(lambda rows, copy: as_arguments(setup, rows[copy]), _within(setup, cases, max_angle), copies)
+    return st.builds(
+        lambda rows, copy: remembered(as_arguments(setup, rows[copy])), _within(setup, cases, max_angle), copies
+    )
 
 
 def regime_names(op: str, dim: int = 3, *, extended: bool = False) -> list[str]:

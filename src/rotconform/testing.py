@@ -11,6 +11,7 @@ from hypothesis.errors import InvalidArgument
 from numpy.typing import DTypeLike
 
 from . import strategies
+from .basics.drawn import remembered
 from .basics.errors import GradingError
 from .operations.plainly import as_arguments, first_setup
 from .operations.registry import OPERATIONS
@@ -95,7 +96,7 @@ def special_cases(
     def decorate(test: _Test) -> _Test:
         # Hypothesis runs the example that was added last first.
         for row in special_rows(setup, max_angle)[::-1]:
-            test = hypothesis.example(as_arguments(setup, row))(test)
+            test = hypothesis.example(remembered(as_arguments(setup, row)))(test)
         return test
 
     return decorate

@@ -323,6 +323,8 @@ _AMBIGUOUS = (
 
 # By the function that is graded, and its operation.
 _DOCUMENTED = {
+    ("roma:rotvec_to_rotmat", "exp"): ["zero up to 1e-12: the docstring's first-order formula below epsilon, 1e-6"],
+    ("roma:rotmat_to_euler", "to-euler"): ["gimbal-lock up to 4e-7: the docstring's threshold epsilon, 1e-7"],
     ("modern_robotics:ProjectToSO3", "project"): [f"mirrored: {_NEAR_A_ROTATION}", f"singular: {_NEAR_A_ROTATION}"],
     ("rotconform.catalog.numpy_libraries:scipy_project", "project"): [
         f"mirrored: {_RIGHT_HANDED}",

@@ -9,6 +9,7 @@ Nothing is merged, split or moved afterwards.
     symptoms    what went wrong with a case
     fresh       puts fresh inputs to the target
     survey      how they fare along one gauge, and the runs in which they fail
+    controls    whether the same inputs fare better away from a place
     sites       the rule
 
 The rest only measure a finding, and never change its cases.

@@ -112,7 +112,12 @@ class Reproducer:
         lengths = np.array([1, 1 + _ULPS_APART * setup.precision.epsilon])[:, None, None]
         rows = harness.encode(turn.put(twins, turn.of(twins) * lengths))[:: harness.operation.copies(setup)]
         answers = harness.target.run(setup, rows, setup.conventions.call_modes[-1]).rows
-        return len(answers) == 2 and bool((answers[0] == answers[1]).all())
+        if len(answers) < 2 or (answers[0] == answers[1]).all() or not harness.target.restarts_cheaply:
+            return len(answers) == 2 and bool((answers[0] == answers[1]).all())
+        # It may keep only a part of its answer, such as a coefficient. Then the second twin's differs when it is first.
+        harness.target.restart()
+        swapped = harness.target.run(setup, rows[::-1], setup.conventions.call_modes[-1]).rows[::-1]
+        return not np.array_equal(answers, swapped, equal_nan=True)
 
     def _earlier_calls(self, k: int) -> Array:
         """Rows like those that the search sent before the case: its regime's, and ever nearer ones, as in a climb."""
@@ -255,7 +260,7 @@ class CaseBuilder:
         if self._caller is None:
             return None
         if candidate.index is None:
-            return self._caller.alone(candidate.row, self._pool.has_batches, "rounded", self._symptom)
+            return self._caller.alone(candidate.row, candidate.batched, "rounded", self._symptom)
         alone = self._caller.case_alone(candidate.index, self._symptom)
         return alone or self._caller.with_other_calls(candidate.index, self._symptom)
 

@@ -2,6 +2,7 @@
 
 The candidates are the finding's own cases, those same cases with fewer digits, and round inputs moved to its place.
 The fresh ones are tried in one call. A candidate must lie at the site, and have an error near the largest.
+Then each of the best is tried as it would be printed, and away from its place.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,9 @@ from ..operations.cases import Cases
 from ..operations.places import NEAR, ZERO
 from ..regimes.everyday import ROUND
 from ..results.finding import Reach, Window, inside, position
+from ..results.spoken import as_read
 from ..search.failures import digits_in
+from .controls import absence_away
 from .fresh import FreshInputs, repeated
 from .pool import FailurePool, meets
 from .sites import Group
@@ -25,6 +28,7 @@ _ORDINARY_SIZE = (0.05, 10.0)
 _MANY_DECADES = 20
 _DIGITS_TO_KEEP = (1, 2, 3, 6, 10, 13)
 _OWN_CASES = 6
+_CONTROLLED = 16
 _ROUND_INPUTS = 12
 _POSITIONS = 4
 
@@ -34,6 +38,8 @@ class Candidate:
     row: Array
     # Its place in the pool, if it is one of the search's cases.
     index: int | None
+    # For a fresh one: it failed in a batch.
+    batched: bool = False
 
 
 def harm_starts_at(error: float, precision: Precision) -> float:
@@ -44,7 +50,41 @@ def harm_starts_at(error: float, precision: Precision) -> float:
 def examples(
     pool: FailurePool, group: Group, conditions: list[str], reach: list[Reach], fresh: FreshInputs | None
 ) -> list[Candidate]:
-    """The plainest first. Those that bear out its place and its `reach` come before those that don't."""
+    """Returns the plainest first. Those that bear out its place and its `reach` come before those that don't."""
+    found = _plainest_first(pool, group, conditions, reach, fresh)
+    if fresh is None:
+        return found
+    best = found[:_CONTROLLED]
+    printed, is_short = _as_printed(fresh, pool, group, conditions, best)
+    fails_elsewhere = np.zeros(len(best), dtype=bool)
+    if place := group.site.place:
+        rows = np.array([one.row for one in printed])
+        fails_elsewhere = absence_away(fresh, group.symptom, place, group.site.gauge, rows) < 1
+    # One that is far down the list is no better for being short.
+    order = np.lexsort([~is_short | (np.arange(len(best)) >= _OWN_CASES), fails_elsewhere])
+    return [*(printed[k] for k in order.tolist()), *found[_CONTROLLED:]]
+
+
+def _as_printed(
+    fresh: FreshInputs, pool: FailurePool, group: Group, conditions: list[str], candidates: list[Candidate]
+) -> tuple[list[Candidate], Array]:
+    """Returns each as a reader would build it from its short form, if that fails alike. And True for those that do."""
+    rows = np.array([one.row for one in candidates])
+    read = np.array([as_read(pool.setup, row) for row in rows])
+    is_as_read = (read == rows).all(axis=1)
+    if is_as_read.all():
+        return candidates, is_as_read
+    _, own = _sizes_at_the_site(fresh, group, conditions, rows)
+    fails, sizes = _sizes_at_the_site(fresh, group, conditions, read)
+    least = 0.0 if group.symptom.level else harm_starts_at(float(own.max()), pool.setup.precision)
+    is_alike = fails & ~is_as_read & (sizes >= np.maximum(least, own / _NEARLY_AS_BAD))
+    shortened = [Candidate(read[k], None, fresh.batched) if is_alike[k] else one for k, one in enumerate(candidates)]
+    return shortened, is_as_read | is_alike
+
+
+def _plainest_first(
+    pool: FailurePool, group: Group, conditions: list[str], reach: list[Reach], fresh: FreshInputs | None
+) -> list[Candidate]:
     level = group.symptom.level
     # What a strict check costs shows in its ratio, and not in its error.
     sizes = pool.failures.severities[:, level] if level else pool.sizes(group.symptom)
@@ -80,7 +120,7 @@ def examples(
         return found
     rows, fresh_sizes = _simplified(fresh, group, conditions, pool.cases.only(own[:_OWN_CASES]))
     kept = (fresh_sizes >= same_harm) & (fresh_sizes <= largest)
-    best = [*found[:_OWN_CASES], *(Candidate(row, None) for row in rows[kept])]
+    best = [*found[:_OWN_CASES], *(Candidate(row, None, fresh.batched) for row in rows[kept])]
     order = plainest_first(
         fresh.harness.operation.cases(pool.setup, np.array([one.row for one in best])),
         np.concatenate([sizes[own[:_OWN_CASES]], fresh_sizes[kept]]),
@@ -91,7 +131,7 @@ def examples(
 
 def _simplified(fresh: FreshInputs, group: Group, conditions: list[str], own: Cases) -> tuple[Array, Array]:
     """Fresh rows at the site that have the symptom, and their sizes."""
-    site, setup = group.site, fresh.setup
+    site = group.site
     starts = own.plain
     if site.place or site.run:
         seen = position(own, site.gauge.quantity, site.gauge.centre)
@@ -99,6 +139,13 @@ def _simplified(fresh: FreshInputs, group: Group, conditions: list[str], own: Ca
         starts = tuple(map(np.concatenate, zip(starts, moved, strict=True)))
     versions = [starts, *(_with_digits(fresh, starts, digits) for digits in _DIGITS_TO_KEEP)]
     rows = np.unique(np.vstack([fresh.harness.encode(values) for values in versions]), axis=0)
+    fails, sizes = _sizes_at_the_site(fresh, group, conditions, rows)
+    return rows[fails], sizes[fails]
+
+
+def _sizes_at_the_site(fresh: FreshInputs, group: Group, conditions: list[str], rows: Array) -> tuple[Array, Array]:
+    """Returns True for each row that lies at the site and has the symptom, and the size of that."""
+    site, setup = group.site, fresh.setup
     cases = fresh.harness.operation.cases(setup, rows)
     positions = position(cases, site.gauge.quantity, site.gauge.centre)
     wanted = (positions >= site.low) & (positions <= site.high) & fresh.harness.operation.are_inputs(setup, rows)
@@ -111,7 +158,7 @@ def _simplified(fresh: FreshInputs, group: Group, conditions: list[str], own: Ca
         # It must fail this check alone, or it would show a graver finding.
         gating = outcomes.ratios[:, : len(fresh.harness.operation.gating)].max(axis=1)
         sizes = ratios = np.where(gating > setup.limit, 0.0, ratios)
-    return rows[ratios > setup.limit], sizes[ratios > setup.limit]
+    return ratios > setup.limit, sizes
 
 
 def _round_inputs_at(fresh: FreshInputs, group: Group, positions: Array) -> Values:

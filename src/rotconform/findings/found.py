@@ -1,5 +1,6 @@
 """From the failing cases of some regimes to their findings."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -132,6 +133,8 @@ class _FindingMaker:
         # Each try at a fault of history costs many fresh processes.
         if not is_fleeting and "history" not in finding.depends_on:
             finding = self._with_examples(finding, group, evidence, fresh, repeated)
+        if (evidence.error_of(finding.shown) or 0.0) > (finding.error or math.inf):
+            finding = self._with_its_harm(replace(finding, largest=finding.shown), group, evidence)
         return finding, not is_fleeting
 
     def _from_its_cases(self, group: Group, worst: Case) -> Finding:
@@ -185,6 +188,7 @@ class _FindingMaker:
         self, finding: Finding, group: Group, evidence: CaseBuilder, fresh: FreshInputs | None, worst: Repeated | None
     ) -> Finding:
         """The example must need the same other calls as the `worst` case. Failing that, the worst is the example."""
+        fresh = fresh and fresh.called(batched=finding.worst.batched)
         candidates = examples(self._pool, group, finding.conditions, finding.reach, fresh)
         if worst is None:
             example = evidence.as_seen(next(one.index for one in candidates if one.index is not None))

@@ -65,6 +65,11 @@ class FreshInputs:
         # Each crash costs a process, and each hang a timeout. So after one, nothing more is asked.
         self._halted = False
 
+    def called(self, *, batched: bool) -> "FreshInputs":
+        """Returns the same, for calls of that kind."""
+        is_the_same = batched == self.batched or self._halted
+        return self if is_the_same else FreshInputs(self.harness, batched=batched, extended=self._extended)
+
     def coordinate(self, gauge: Gauge) -> Coordinate:
         return self.harness.operation.coordinate(self.setup, gauge.quantity)
 

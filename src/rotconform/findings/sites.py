@@ -9,8 +9,9 @@ For each symptom, the sites are tried in this order:
 4. The one or two places at which nearly all the other cases were seen.
 5. Anywhere.
 
+A site at a place is passed over unless its cases fare far better when they are moved away from there.
 A run never holds a case whose error is a step above its own. Sites at one place share a finding, unless a step or a
-wide gap parts them. So do runs at no place, unless a step parts them.
+wide gap parts them. Runs at no place are findings of their own, unless there are many alike.
 """
 
 import dataclasses
@@ -25,6 +26,7 @@ import numpy as np
 from ..basics.precision import Array
 from ..operations.coordinates import quaternion_signs
 from ..operations.places import NEAR, THETA, ZERO, Gauge, Place, place_named, places_of, ranges_of
+from .controls import absence_away
 from .fresh import FreshInputs
 from .pool import STEP, FailurePool, Symptom
 from .survey import Stretch, Survey
@@ -48,8 +50,10 @@ _ROUNDING = 256
 _AT = 0.01
 # This many cases make a shell, if their distances from a place are within this factor.
 _FEWEST_IN_A_SHELL, _THIN = 4, 1.2
-# So many tiny turns are tried again at an ordinary size.
-_SCALED_UP = 32
+# So many cases are moved away from a place, as its control.
+_MOVED_AWAY = 16
+# With this many runs along one gauge, an error comes back again and again, as that of scaling and squaring does.
+_MANY_RUNS = 4
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,7 @@ class Site:
     run: Stretch | None = None
     # Ceilings for single checks. They tell apart the two sides of a step that is in one check alone.
     ceilings: tuple[tuple[int, float], ...] = ()
+    is_one_of_many: bool = False
 
     def holds(self, pool: FailurePool, sizes: Array) -> Array:
         positions = pool.positions(self.gauge)
@@ -109,22 +114,39 @@ class Surveyor:
             self._sites[gauge, symptom] = self._surveyed(place, gauge, symptom, seen)
         return self._sites[gauge, symptom]
 
-    def underflow(self, pool: FailurePool, symptom: Symptom, waiting: Array) -> Site | None:
-        """The turns whose fourth powers underflow, if some that fail there pass at an ordinary size.
+    def confirms(self, pool: FailurePool, symptom: Symptom, site: Site, held: Array) -> bool:
+        """True unless the site names a place, and its cases fail away from there too. Then it isn't offered again."""
+        # A run along θ has shown that already, by its upper edge.
+        if site.place is None or not held.any() or (site.run and site.gauge == THETA):
+            return True
+        cases = np.flatnonzero(held)
+        cases = cases[:: len(cases) // _MOVED_AWAY + 1]
+        fresh = self._fresh.called(batched=bool(pool.failures.batched[cases].mean() > 1 / 2))
+        absence = absence_away(fresh, symptom, site.place, site.gauge, pool.failures.rows[cases])
+        if not (np.nanmean(np.append(absence, 1 / 2)) < 1 / 2):
+            return True
+        for sites in self._sites.values():
+            sites[:] = [one for one in sites if one is not site]
+        return False
+
+    def underflow(self, pool: FailurePool, symptom: Symptom, waiting: Array) -> tuple[Site, Array]:
+        """Returns the site where θ⁴ underflows, and True for its cases that pass at an ordinary size.
 
         δ and ρ don't change with the size of a turn, so their runs would hold these cases for the wrong reason.
         """
         setup, fresh = pool.setup, self._fresh
         site = Site(place_named(setup, ZERO), high=setup.precision.smallest_normal**0.25)
         tiny = np.flatnonzero(waiting & (pool.cases.theta > 0) & (pool.cases.theta <= site.high))
+        underflows = np.zeros_like(waiting)
         if not symptom.fault or len(pool.cases.angles) == 1 or not len(tiny):
-            return None
-        cases = pool.cases.only(tiny[:: len(tiny) // _SCALED_UP + 1])
+            return site, underflows
+        cases = pool.cases.only(tiny)
         turn = fresh.harness.operation.turn(setup)
         # A power of two keeps every tie and every zero.
         larger = np.ldexp(turn.of(cases.plain), -np.frexp(cases.theta)[1][:, None, None])
         outcomes = fresh.of_rows(fresh.harness.encode(turn.put(cases.plain, larger)))
-        return site if (outcomes.exist & (outcomes.sizes_for(symptom) == 0)).mean() >= 1 - _MOST else None
+        underflows[tiny] = outcomes.exist & (outcomes.sizes_for(symptom) == 0)
+        return site, underflows & (underflows[tiny].mean() >= 1 - _MOST)
 
     def _surveyed(self, place: Place | None, gauge: Gauge, symptom: Symptom, seen: Array) -> list[Site]:
         sides = [side.condition for side in place.sides] if place else []
@@ -138,7 +160,9 @@ class Surveyor:
             runs = [run for run in runs if run.low < NEAR and run.fades and not _is_a_shell(run, seen)]
         elif not place:
             runs = [run for run in runs if not self._surrounds_a_place(gauge, run)]
-        return [self._site(place, survey, run, is_alone=len(runs) == 1 or bool(symptom.level)) for run in runs]
+        sites = [self._site(place, survey, run, is_alone=len(runs) == 1 or bool(symptom.level)) for run in runs]
+        is_one_of_many = len(runs) >= _MANY_RUNS or bool(symptom.level)
+        return [dataclasses.replace(site, is_one_of_many=is_one_of_many) for site in sites]
 
     def _surrounds_a_place(self, gauge: Gauge, run: Stretch) -> bool:
         """Whether a run along a range lies close around a place, whose own gauge then measures it far better."""
@@ -176,6 +200,9 @@ def grouped(
         waiting[held] = False
         return np.asarray(held)
 
+    def is_confirmed(site: Site) -> bool:
+        return not surveyor or surveyor.confirms(pool, symptom, site, waiting & site.holds(pool, sizes))
+
     def assign(site: Site) -> None:
         held = taken_by(site)
         if not held.any():
@@ -190,19 +217,31 @@ def grouped(
         for group in graver:
             if not group.symptom.fault:
                 group.fringe |= taken_by(group.site.surroundings(max(NEAR, group.site.high * _SURROUNDINGS)))
-    if surveyor and (site := surveyor.underflow(pool, symptom, waiting)):
-        assign(site)
+    # These cases are known one by one, so their group takes in no surroundings.
+    underflowing = []
+    if surveyor:
+        site, underflows = surveyor.underflow(pool, symptom, waiting)
+        waiting &= ~underflows
+        underflowing += [Group(symptom, site, underflows, np.zeros_like(own))] if underflows.any() else []
     while surveyor and (runs := _fullest_runs(pool, symptom, waiting, surveyor)):
-        for site in runs:
+        for site in filter(is_confirmed, runs):
             assign(site)
         for group in (group for group in groups if group.site.place):
             group.members |= taken_by(group.site.surroundings())
     for group in groups:
         group.members |= taken_by(group.site.surroundings(NEAR))
     for ceiling in _ceilings(sizes[waiting], pool.setup.precision.wrong):
-        for site in _places_seen(pool, waiting & (sizes <= ceiling), sizes):
-            assign(dataclasses.replace(site, ceiling=min(site.ceiling, ceiling)))
+        seen = _places_seen(pool, waiting & (sizes <= ceiling), sizes)
+        seen = [dataclasses.replace(site, ceiling=min(site.ceiling, ceiling)) for site in seen]
+        # They hold nearly all the cases only together, so one that fails its control speaks against the other too.
+        for site in seen if all(map(is_confirmed, seen)) else []:
+            assign(site)
         assign(Site(ceiling=ceiling))
+    for group in underflowing:
+        if same := next((one for one in groups if one.site.place == group.site.place), None):
+            same.members |= group.members
+        else:
+            groups.insert(0, group)
     return groups
 
 
@@ -211,8 +250,10 @@ def _share_a_finding(first: Site, its_error: float, second: Site, error: float) 
     if first.place != second.place:
         return False
     if first.place is None:
-        # An error that comes back again and again along θ, as that of scaling and squaring does, is one fault.
-        return bool(first.run and second.run) and max(error, its_error) < STEP * min(error, its_error)
+        # Runs along two gauges may be two views of one fault. Along one gauge, passing inputs lie between them.
+        are_apart = first.survey is second.survey and first.condition == second.condition and not first.is_one_of_many
+        are_alike = max(error, its_error) < STEP * min(error, its_error)
+        return bool(first.run and second.run) and are_alike and not are_apart
     are_parted = first.survey is not None and first.survey is second.survey
     return not are_parted and error <= STEP * its_error
 

@@ -117,6 +117,10 @@ class Survey:
         gap_near_the_centre = math.inf if symptom.fault or symptom.level else _WIDE_GAP
         is_parted = has_gap & (factors > np.where(positions[1:] > NEAR, _GAP, gap_near_the_centre))
         is_parted |= self._steps(symptom, lines, raised) & (has_gap | (factors <= _WIDEST_STEP))
+        # Between two plain failures even a short stretch of passing inputs is no noise.
+        ratios = quantile_over(self.outcomes.ratios_for(symptom), lines, 1 / 2)[raised]
+        is_plain = (ratios > STEP * self.fresh.setup.limit) & (positions > NEAR) & (not symptom.level)
+        is_parted |= has_gap & is_plain[:-1] & is_plain[1:]
         fails = lines & (self.outcomes.ratios_for(symptom) > self.fresh.setup.limit)
         peaks, _ = self._typical_and_largest(self.outcomes.sizes_for(symptom), lines)
         by_check = {k: self._typical_and_largest(self.outcomes.errors[..., k], lines)[0] for k in symptom.checks}

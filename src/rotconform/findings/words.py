@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from ..basics.grades import conforms
-from ..basics.text import rough
+from ..basics.text import exact, rough
 from ..forms.conventions import Setup
 from ..operations.coordinates import NEGATIVE_ZERO
 from ..operations.derivatives import NOUNS
@@ -41,7 +41,15 @@ def headline(finding: Finding, setup: Setup, *, repeats: bool) -> str:
         return f"{_harm(finding, setup)} now and then: the same input passed when it was tried again"
     clauses = [f"{_harm(finding, setup)} {_where(finding, setup)}".strip()]
     clauses += [_condition(finding, setup, name) for name in finding.conditions]
-    return ", ".join(filter(None, [*clauses, _calls(finding)]))
+    return ", ".join(filter(None, [*clauses, _calls(finding), _extended_inputs(finding, setup)]))
+
+
+def _extended_inputs(finding: Finding, setup: Setup) -> str:
+    """Returns what makes its inputs extended, such as a huge θ, which its size means nothing without."""
+    if finding.core or finding.place == "huge" or finding.regimes == [INTEGER_ARRAYS]:
+        return ""
+    regimes = (regime for regime in regimes_of(setup) if regime.name in finding.regimes)
+    return "given " + ", or ".join(regime.about.partition(";")[0] for regime in regimes)
 
 
 def detail(finding: Finding, setup: Setup) -> str:
@@ -57,7 +65,9 @@ def detail(finding: Finding, setup: Setup) -> str:
     if "direction" in finding.depends_on:
         others = "about other axes" if operation.wording.axes == "axes" else f"for other {operation.wording.axes}"
         sentences.append(f"The same angle passes {others}.")
-    if len(finding.regimes) == 1 and not finding.reach:
+    if not finding.core and finding.harm == "wrong" and finding.grade != "F":
+        sentences.append("Rounding explains large errors on such inputs, so its letter is milder than its size.")
+    if len(finding.regimes) == 1 and not finding.reach and finding.core:
         regimes = (regime for regime in regimes_of(setup) if regime.name in finding.regimes)
         sentences += [f"It was seen in the regime {regime.name}: {regime.about}." for regime in regimes]
     return " ".join(filter(None, sentences))
@@ -204,7 +214,7 @@ def _bounds(window: Window, setup: Setup) -> str:
     if is_open_above:
         return f"{name} > {rough(window.low)}"
     if window.low == window.high:
-        return f"{name} = {rough(window.high, 6)}"
+        return f"{name} = {exact(window.high)}"
     # Enough digits to tell the edges apart.
     digits = 2 + round(-math.log10(1 - window.low / window.high))
     return f"{name} from {rough(window.low, digits)} to {rough(window.high, digits)}"

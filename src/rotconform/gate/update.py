@@ -54,8 +54,10 @@ def change_told(earlier: Entry | None, entry: Entry, regression: str | None) -> 
     before = Ceilings(earlier.ceilings)
     higher = [symptom for symptom in ceilings.symptoms if ceilings.highest(symptom) > before.highest(symptom)]
     lower = [symptom for symptom in before.symptoms if ceilings.highest(symptom) < before.highest(symptom)]
-    sizes = [f"{_size(symptom, before)} has become {_size(symptom, ceilings)}" for symptom in higher + lower]
-    if higher or rounds_from_text(entry.wrong) - rounds_from_text(earlier.wrong):
+    sizes = [_change_text(symptom, before, ceilings) for symptom in lower + higher]
+    # An error that has been mended may leave a strict failure, which it hid.
+    is_mended = higher == [STRICT] and bool(lower)
+    if not is_mended and (higher or rounds_from_text(entry.wrong) - rounds_from_text(earlier.wrong)):
         return f"loosened {entry.label}: {'; '.join(sizes) or 'more round inputs are nearly wrong'}"
     sizes += [f"it no longer has {text}" for text in _ways_text(mark for mark in ways_before if mark not in ways_now)]
     if sizes:
@@ -67,11 +69,18 @@ def _ways_text(marks: Iterable[str]) -> list[str]:
     return [f"a failure in the way of calling {mark!r}" for mark in marks]
 
 
+def _change_text(symptom: str, before: Ceilings, after: Ceilings) -> str:
+    if not after.highest(symptom):
+        return f"it no longer has {_size(symptom, before)}"
+    if not before.highest(symptom):
+        return f"it now has {_size(symptom, after)}"
+    return f"{_size(symptom, before)} has become {_size(symptom, after)}"
+
+
 def _size(symptom: str, ceilings: Ceilings) -> str:
-    highest = ceilings.highest(symptom)
     if symptom not in _SIZES:
-        return f"a fault ({symptom})" if highest else "none"
-    return f"a {_SIZES[symptom]} of up to {rough(highest)}" if highest else f"a {_SIZES[symptom]} within the limit"
+        return f"a fault ({symptom})"
+    return f"a {_SIZES[symptom]} of up to {rough(ceilings.highest(symptom))}"
 
 
 def _reapplied(loaded: Mapping[_K, _V], updated: Mapping[_K, _V], current: Mapping[_K, _V], path: str) -> dict[_K, _V]:

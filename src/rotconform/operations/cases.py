@@ -21,7 +21,7 @@ ByCheck: TypeAlias = dict[str, tuple[Array, Array | float]]
 NOT_APPLICABLE = -1.0
 _LARGEST_RATIO = 1e300
 # Far above any right answer, and low enough that products in double-double don't overflow.
-_WILD = 1e30
+WILD = 1e30
 
 
 @dataclass(frozen=True)
@@ -139,4 +139,4 @@ class Errors:
 
 
 def tamed(answers: Array) -> DD:
-    return DD(np.clip(answers, -_WILD, _WILD))
+    return DD(np.clip(answers, -WILD, WILD))

@@ -107,5 +107,10 @@ CAYLEY = Operation(
     truth=_cayley,
     errors=lambda cases, answer, oracle: rotation_errors(cases, answer.value, _cayley(cases, oracle), oracle),
     wording=Wording("R"),
-    hints=Hints(named="cayley", word="cayley", converts=((Term.GIBBS,), ELEMENT_TERMS), polynomial=_polynomial),
+    hints=Hints(
+        named=r"cayley|gibbs\w* ?(to|2)|from ?gibbs",
+        word="cayley",
+        converts=((Term.GIBBS,), ELEMENT_TERMS),
+        polynomial=_polynomial,
+    ),
 )

@@ -49,7 +49,7 @@ def skews(dim: int) -> Array:
 def rotations(dim: int) -> Array:
     """Each turn as it is typed, with exact zeros and ones, and then as a program computes it, where that differs."""
     computed = fast.exp(DD(skews(dim))).hi
-    typed = _as_typed(computed)
+    typed = as_typed(computed)
     permutations = _signed_permutations(dim)
     return distinct(np.concatenate([typed, permutations, computed]))
 
@@ -124,7 +124,7 @@ def euler_angles() -> Array:
 @functools.cache
 def euler_rotations(sequence: str) -> Array:
     computed = fast.from_euler(sequence, DD(euler_angles())).hi
-    return distinct(np.concatenate([_as_typed(computed), computed]))
+    return distinct(np.concatenate([as_typed(computed), computed]))
 
 
 def with_translations(blocks: Array, corner: float, first: int = 0) -> Array:
@@ -179,10 +179,10 @@ def _about(vectors: Iterable[Sequence[int]]) -> Array:
 
 
 def _turned(turns: Sequence[Array]) -> Array:
-    return _as_typed(fast.exp(DD(np.array(turns))).hi)
+    return as_typed(fast.exp(DD(np.array(turns))).hi)
 
 
-def _as_typed(R: Array) -> Array:
+def as_typed(R: Array) -> Array:
     whole = np.rint(R)
     return np.where(np.abs(R - whole) < _WHOLE_WITHIN, whole, R) + 0.0
 

@@ -7,12 +7,13 @@ from ..basics.text import plain, rough
 from ..forms.arrays import MATRIX
 from ..forms.conventions import Setup
 from ..forms.form import Form
+from ..operations.cases import WILD
 from ..operations.registry import OPERATIONS, is_of_a_branch, is_of_the_rotation, value_of
 from ..operations.slopes import derivative_text
 from ..operations.trial import WRONG
 from ..results.finding import Case, Comparison, degrees_text
 from ..results.rotations import aligns, angle_off, answered_matrix, compared_rotations
-from .spoken import number_text, rotation_text, value_text
+from ..results.spoken import number_text, rotation_text, value_text
 
 
 def call_text(arguments: list[float], setup: Setup) -> str:
@@ -56,6 +57,8 @@ def _outcome(case: Case, setup: Setup) -> str:
     # The trace, which project compares, means nothing to a reader.
     if case.check == "trace":
         return f"gave {answer}, which isn't the nearest rotation"
+    if max(map(abs, filter(None, case.answer or [])), default=0) >= WILD:
+        return f"gave {answer}"
     if comparison.expected and operation.entries(case.check, np.shape(comparison.expected)) is not None:
         return _by_an_entry(comparison, setup)
     return f"gave {answer}, whose {case.check} error is {rough(comparison.error)}"

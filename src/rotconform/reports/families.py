@@ -3,13 +3,18 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from msgspec.structs import replace
+
 from ..basics.grades import Grade, conforms, grade_text, worst_grade
 from ..basics.text import plain
+from ..operations.places import THETA
 from ..results.caveats import of_conventions
-from ..results.finding import Finding
+from ..results.finding import Finding, lies_in
 from ..results.report import Report
 from ..results.result import Result, with_variant
 from . import phrases
+
+TINY_TURN = 1e-100
 
 
 @dataclass
@@ -19,11 +24,27 @@ class SharedFinding:
     result: Result
     finding: Finding
     others: list[str] = field(default_factory=list)
+    # The other functions that have this symptom from this line. Theirs `is_told_elsewhere`.
+    functions: list[str] = field(default_factory=list)
+    is_told_elsewhere: bool = False
+
+    @property
+    def is_extended(self) -> bool:
+        return not self.finding.core and not self.result.extended
+
+    @property
+    def needs_a_tiny_turn(self) -> bool:
+        """True if every input that shows it turns by far less than any program means to, but by more than 0."""
+        seen = self.finding.extent[:1]
+        if not seen or (seen[0].quantity, seen[0].centre) != THETA[:2] or seen[0].high >= TINY_TURN:
+            return False
+        return not lies_in(self.finding.shown, self.result.setup, [replace(seen[0], low=0.0, high=0.0)])
 
 
 @dataclass
 class Family:
     results: list[Result]
+    has_a_baseline: bool = False
 
     @cached_property
     def lead(self) -> Result:
@@ -84,6 +105,38 @@ class Family:
                     twin.others.append(sequence)
         return sorted(told, key=lambda one: one.finding.rank)
 
+    def numbered(self, *, verbose: bool = False) -> list[tuple[int, SharedFinding]]:
+        """Returns the findings to show under it, with their numbers. The slight ones need `verbose`."""
+        own = [(number, one) for number, one in enumerate(self.told, 1) if not one.is_told_elsewhere]
+        return [(number, one) for number, one in own if verbose or not self._is_only_counted(one)]
+
+    def _is_only_counted(self, told: SharedFinding) -> bool:
+        if told.is_extended or not told.needs_a_tiny_turn:
+            return told.is_extended
+        others = [one.finding for one in self.told if not (one.is_extended or one.needs_a_tiny_turn)]
+        return any(one.grade >= told.finding.grade and one.verdict == told.finding.verdict for one in others)
+
+    @property
+    def counted(self) -> str:
+        """How many findings aren't shown, in words such as "2 extended findings"."""
+        hidden = [one for one in self.told if self._is_only_counted(one)]
+        extended = sum(one.is_extended for one in hidden)
+        counts = {"extended finding{}": extended, f"finding{{}} at 0 < θ < {TINY_TURN:g}": len(hidden) - extended}
+        return " and ".join(f"{count} {noun.format('s' * (count > 1))}" for noun, count in counts.items() if count)
+
+    @property
+    def standing(self) -> str:
+        """Under a baseline: new, known or fixed. It is empty where there is nothing to say."""
+        if not self.has_a_baseline:
+            return ""
+        if not self.passed:
+            return "new"
+        verdicts = {regime.verdict for result in self.results for regime in result.regimes}
+        has_gone = "fixed" in verdicts or any(result.gone for result in self.results)
+        if "known" in verdicts:
+            return "known, and partly fixed" if has_gone else "known"
+        return "fixed" if has_gone else ""
+
     def sequences(self, told: SharedFinding) -> str:
         """A sentence on which have the finding, where there are several."""
         own = told.result.conventions.euler
@@ -97,7 +150,8 @@ class Family:
 
     def detail(self, told: SharedFinding) -> str:
         documented = f"That is documented: {told.finding.documented}." if told.finding.documented else ""
-        return plain(" ".join(filter(None, [told.finding.detail, documented, self.sequences(told)])))
+        shared = f"The same line does the same in {', '.join(told.functions)}." if told.functions else ""
+        return plain(" ".join(filter(None, [told.finding.detail, documented, self.sequences(told), shared])))
 
     @property
     def worst(self) -> Finding | None:
@@ -131,11 +185,33 @@ class Family:
 
 
 def families(report: Report, *, apart: bool = False) -> list[Family]:
-    """Returns the families in the report's order, but for a whole module, where the worst come first."""
+    """Returns the families in the report's order, but for a whole module, where the worst come first.
+
+    Under a baseline, what is new comes before all else.
+    """
+    has_a_baseline = bool(report.run.baseline)
     found: dict[object, Family] = {}
     for result in report.results:
-        found.setdefault(result.key if apart else result.family, Family([])).results.append(result)
-    return sorted(found.values(), key=_rank) if report.is_module_report else list(found.values())
+        found.setdefault(result.key if apart else result.family, Family([], has_a_baseline)).results.append(result)
+    in_order = sorted(found.values(), key=_rank) if report.is_module_report else list(found.values())
+    in_order.sort(key=lambda family: family.standing != "new")
+    if not apart:
+        _join_shared_lines(in_order)
+    return in_order
+
+
+def _join_shared_lines(found: list[Family]) -> None:
+    """One line and one symptom are told once, with the first function that has them."""
+    first: dict[object, SharedFinding] = {}
+    for told in (one for family in found for one in family.told):
+        finding, result = told.finding, told.result
+        if not finding.source:
+            continue
+        key = (finding.source.file, finding.source.line, _kind(finding), finding.harm, finding.place, result.dtype)
+        lead = first.setdefault(key, told)
+        if lead.result.target.name != result.target.name:
+            told.is_told_elsewhere = True
+            lead.functions += [] if result.target.name in lead.functions else [result.target.name]
 
 
 def _rank(family: Family) -> tuple[object, ...]:

@@ -15,7 +15,7 @@ _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error"}
 
 def to_junit(report: Report) -> str:
     root = Element("testsuites", name="rotconform")
-    for result in report.results:
+    for result in sorted(report.results, key=lambda result: bool(report.run.baseline) and result.passed):
         name = plain(f"{result.target.name}.{result.key[1].replace(' ', '-')}.{result.dim}D.{result.dtype}")
         suite = SubElement(root, "testsuite", name=name)
         properties = SubElement(suite, "properties")
@@ -30,7 +30,7 @@ def to_junit(report: Report) -> str:
             if regime.verdict == "failed":
                 failing = [one for one in phrases.findings_in(result, regime) if one.verdict == "failed"]
                 cases = (phrases.case_to_paste(result, finding) for finding in failing[:1])
-                tests = [pasted_test(result, *case) for case in cases if case]
+                tests = [pasted_test(result, *case) for case in cases if case and result.target.function]
                 if source := next((one.source for one in failing if one.source), None):
                     test.attrib |= {"file": plain(source.file), "line": str(source.line)}
                 texts = [phrases.failure_text(result, regime), *tests]

@@ -1,6 +1,7 @@
 """The report as Markdown, small enough for a GitHub job summary."""
 
 import re
+from collections import Counter
 from typing import NamedTuple
 
 from ..basics.grades import grade_text
@@ -14,6 +15,7 @@ from .snippet import pasted_test
 # GitHub drops a job summary of over 1 MiB.
 BUDGET = 900_000
 _MOST_OBJECTIONS = 200
+_MOST_ROWS_OF_A_PASS = 15
 # What is kept when not everything fits, the most wanted first.
 _ALWAYS, _SUMMARY, _OF_A_FAILURE, _OF_A_PASS, _DETAIL, _REGIMES = range(6)
 
@@ -43,15 +45,16 @@ def table(header: list[str], rows: list[list[str]]) -> list[str]:
 def to_markdown(report: Report) -> str:
     title = f"# rotconform: grade {grade_text(report.grade)}"
     found = families(report)
+    shown = sorted(found, key=_is_plain)[:_MOST_ROWS_OF_A_PASS] if report.passed else found
     summary = [
         [
             code(phrases.name_of(f.lead)),
             escaped(f.title),
             grade_text(f.grade),
-            escaped("; ".join(filter(None, [f.harm, f.caveats]))),
+            escaped("; ".join(filter(None, [f.standing, f.harm, f.caveats]))),
             f"{f.cases:,}",
         ]
-        for f in found
+        for f in shown
     ]
     summary += [
         [code(one.function), "", outcome.MARKS[one.outcome], escaped(outcome.standing_of(one)), ""]
@@ -63,26 +66,44 @@ def to_markdown(report: Report) -> str:
         _Part(_SUMMARY, line)
         for line in table(["target", "result", "grade", "worst harm and caveats", "cases"], summary)[:-1]
     ]
+    if left_out := [family for family in found if not any(family is one for one in shown)]:
+        parts.append(_Part(_ALWAYS, f"\n{_left_out_text(left_out)}"))
     parts.append(_Part(_ALWAYS, "" if report.public_names is None else f"\n{outcome.tally(report.outcomes)}\n"))
     parts += [_Part(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
     parts += [
         _Part(_ALWAYS, f"**{kind.capitalize()}:** {code(text)}\n")
         for kind, text in report.objections[:_MOST_OBJECTIONS]
     ]
+    parts += [] if report.passed else _details(report, found)
+    facts = "".join(f"- {label}: {code(text)}\n" for label, text in outcome.provenance(report))
+    parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.evidence(report)}\n"))
+    return _within_budget(parts)
+
+
+def _is_plain(family: Family) -> bool:
+    return not (family.harm or family.caveats or family.standing)
+
+
+def _left_out_text(left_out: list[Family]) -> str:
+    grades = Counter(grade_text(family.grade) for family in left_out)
+    counts = ", ".join(f"{count} {grade}" for grade, count in sorted(grades.items()))
+    with_caveats = sum(bool(family.caveats) for family in left_out)
+    return (
+        f"And {len(left_out)} more rows ({counts}), {with_caveats} of them with caveats. The HTML report has them all."
+    )
+
+
+def _details(report: Report, found: list[Family]) -> list[_Part]:
+    parts = []
     for family in found:
         parts.append(_Part(_OF_A_PASS if family.passed else _OF_A_FAILURE, _family(report, family)))
-        parts += [
-            _Part(_DETAIL, _finding(told, number))
-            for number, told in enumerate(family.told, 1)
-            if told.finding.verdict != "advisory"
-        ]
+        shown = [(number, told) for number, told in family.numbered() if told.finding.verdict != "advisory"]
+        parts += [_Part(_DETAIL, _finding(told, number)) for number, told in shown]
         parts.append(_Part(_REGIMES, _regimes(family.lead)))
     if rest := outcome.without_a_row(report.ungraded):
         rows = [[code(one.function), escaped(outcome.standing_of(one))] for one in rest]
         parts.append(_Part(_REGIMES, _folded("Not graded", table(["name", "why"], rows))))
-    facts = "".join(f"- {label}: {code(text)}\n" for label, text in outcome.provenance(report))
-    parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.evidence(report)}\n"))
-    return _within_budget(parts)
+    return parts
 
 
 def _within_budget(parts: list[_Part]) -> str:
@@ -106,10 +127,10 @@ def _family(report: Report, family: Family) -> str:
         *(f"> {escaped(note)}\n" for note in family.notes),
     ]
     lines += [
-        f"{k}. {escaped(phrases.summary(told.finding))} {escaped(family.detail(told))}"
-        for k, told in enumerate(family.told, 1)
+        f"{k}. {escaped(phrases.summary(told.finding))} {escaped(family.detail(told))}" for k, told in family.numbered()
     ]
-    others = [phrases.untold_text(regime) for result in family.results for regime in phrases.untold(result)]
+    others = [f"The JSON and HTML reports add {family.counted}."] if family.counted else []
+    others += [phrases.untold_text(regime) for result in family.results for regime in phrases.untold(result)]
     others += [phrases.gone_text(text) for result in family.results for text in phrases.gone_from(report, result)]
     return "\n".join([*lines, *(f"\n{escaped(text)}" for text in others), ""])
 
@@ -135,7 +156,7 @@ def _finding(told: SharedFinding, number: int) -> str:
     lines = [f"### Finding {number}", ""]
     lines += [f"- {label}: {code(text)}" for label, text in phrases.finding_facts(result, finding)]
     case = phrases.case_to_paste(result, finding)
-    if test := case and pasted_test(result, *case):
+    if test := case and result.target.function and pasted_test(result, *case):
         fence = "`" * max(3, 1 + max(map(len, re.findall("`+", test)), default=0))
         lines += ["", _folded("A test to paste", [f"{fence}python", test + fence, ""])]
     return "\n".join([*lines, ""])

@@ -42,7 +42,7 @@ def _listed(texts: Sequence[str], link: str) -> str:
 
 
 def verdict(report: Report) -> str:
-    findings = [one.finding for family in families(report) for one in family.told]
+    findings = [one.finding for family in families(report) for one in family.told if not one.is_told_elsewhere]
     failed, known = (sum(finding.verdict == kind for finding in findings) for kind in ("failed", "known"))
     gates = " or ".join(sorted({result.gate for result in report.results}))
     gate = f"the gate of {gates}" if gates else "the gate"

@@ -32,6 +32,9 @@ MEANINGS = {
 }
 UNFINISHED = "The search for findings spent its budget, so the last may stand for several faults."
 
+# In a command, it stands for the run's JSON report.
+SOME_REPORT = "REPORT.json"
+
 _MOST_NUMBERS = 36
 _MOST_CALLS = 4
 # What in a program's command line tells its language. Any other program, and a file of answers, is offered C.
@@ -48,9 +51,9 @@ _EXPLANATIONS = {
     "exception": "this raises it",
     "nan": "this is the first value that isn't finite",
     "mutation": "this changes the input",
-    "branch": "the other branch does far better",
-    "bypass": "the answer is far better without this step",
-    "sign": "the answer is far better with a sign here reversed",
+    "branch": "on the failing inputs, the other branch does far better",
+    "bypass": "on the failing inputs, the error is far smaller without this step",
+    "sign": "on the failing inputs, the error is far smaller with a sign here reversed",
     "path": "the check that fails is met when this line is skipped",
     "rounding": "this magnifies the rounding of what it takes",
 }
@@ -135,7 +138,7 @@ def replay_command(result: Result, case: Case, regime: str, number: int | None =
     rows = [*(case.before or []), case.arguments]
     if len(case.arguments) > _MOST_NUMBERS or len(rows) > _MOST_CALLS:
         chosen = gate.over(which.but(command=target.command, regime=() if number else (regime,))).flags()
-        return plain(f"rotconform replay REPORT.json {chosen}" + (f" --finding {number}" if number else ""))
+        return plain(f"rotconform replay {SOME_REPORT} {chosen}" + (f" --finding {number}" if number else ""))
     options = gate.over(_naming_options(result).but(regime=(regime,)))
     flags = ["--after"] * (len(rows) - 1) + ["--input"]
     numbers = shell.join(f"{flag}={','.join(map(exact, row))}" for flag, row in zip(flags, rows, strict=True))

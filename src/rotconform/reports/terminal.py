@@ -6,6 +6,7 @@ from typing import TypeAlias
 from rich.console import Console
 from rich.text import Text
 
+from ..basics import shell
 from ..basics.grades import Grade, grade_text
 from ..basics.text import plain
 from ..results.report import Report, Ungraded
@@ -18,27 +19,26 @@ _STYLES = {"A": "bold green", "B": "bold cyan", "C": "bold yellow", "F": "bold r
 _Line: TypeAlias = Sequence[str | tuple[str, str]]
 
 
-def show(report: Report, console: Console, *, verbose: bool = False, closing: str = "") -> None:
+def show(report: Report, console: Console, *, verbose: bool = False, closing: str = "", stored: str = "") -> None:
+    """`stored` is where the run's JSON report was written, if it was."""
     found = families(report, apart=verbose)
     if report.is_module_report:
-        told = [family for family in found if verbose or family.worst_text or not family.passed]
+        told = [family for family in found if verbose or _has_a_story(family)]
         lines = [*_card(found, report.ungraded), [], *_tally(report, verbose=verbose), []]
         lines += [line for family in told for line in _family(report, family, verbose=verbose)]
     else:
         lines = [line for family in found for line in _family(report, family, verbose=verbose)]
-        lines += _card(found, ()) if len(found) > 1 or any(family.caveats for family in found) else []
+        lines += _card(found, ()) if len(found) > 1 or any(one.caveats or one.standing for one in found) else []
         lines += _reasons(report.ungraded)
     lines[:0] = [[(text, "bold")] for text in outcome.opening(report)]
     lines += [[(f"{kind}: ", "bold red"), plain(text)] for kind, text in report.objections]
     lines += [[("stale in the baseline: ", "bold yellow"), plain(entry)] for entry in report.stale]
     lines.append([(outcome.verdict(report), "bold green" if report.passed else "bold red")])
-    advice = [] if verbose else ["-v shows every regime."]
-    if not report.partial and any(
-        finding.verdict == "failed" for result in report.results for finding in result.findings
-    ):
-        advice.append(
-            "--html or --markdown gives each finding a test to paste. --update-baseline accepts them as known."
-        )
+    advice = [] if verbose else ["-v shows every regime and finding."]
+    if not report.partial and any(one.verdict == "failed" for result in report.results for one in result.findings):
+        has_tests = any(result.target.function for result in report.results)
+        advice += ["--html or --markdown gives each finding a test to paste."] if has_tests else []
+        advice.append("--update-baseline accepts them as known.")
     facts = dict(outcome.provenance(report))
     lines += [
         [(text, "dim")]
@@ -50,7 +50,23 @@ def show(report: Report, console: Console, *, verbose: bool = False, closing: st
         if text
     ]
     for line in lines:
-        console.print(Text.assemble(*line), soft_wrap=True)
+        console.print(Text.assemble(*(_with_its_report(part, stored) for part in line)), soft_wrap=True)
+
+
+def _has_a_story(family: Family) -> bool:
+    if any(told.finding.core for _, told in family.numbered()):
+        return True
+    return not family.passed and not any(told.is_told_elsewhere for told in family.told)
+
+
+def _with_its_report(part: str | tuple[str, str], stored: str) -> str | tuple[str, str]:
+    """Returns a command that replays a report, with that report's name, or else with the way to get one."""
+    start = f"rotconform replay {phrases.SOME_REPORT}"
+    if not isinstance(part, str) or not part.startswith(start):
+        return part
+    if stored:
+        return plain(shell.join(["rotconform", "replay", stored])) + part.removeprefix(start)
+    return f"{part}  # after a run with --json {phrases.SOME_REPORT}"
 
 
 def _graded(grade: Grade | None) -> tuple[str, str]:
@@ -74,7 +90,8 @@ def _card(found: list[Family], ungraded: Sequence[Ungraded]) -> Iterator[_Line]:
 
 
 def _row(family: Family, name_width: int, title_width: int) -> _Line:
-    text = f"  {plain(family.lead.target.name):{name_width}}  {family.title:{title_width}}  {family.harm}"
+    standing = f"[{family.standing}] " if family.standing else ""
+    text = f"  {plain(family.lead.target.name):{name_width}}  {family.title:{title_width}}  {standing}{family.harm}"
     if not family.caveats:
         return ["  ", _graded(family.grade), text.rstrip()]
     return ["  ", _graded(family.grade), text, "; " if family.harm else "", (family.caveats, "yellow")]
@@ -102,12 +119,14 @@ def _family(report: Report, family: Family, *, verbose: bool) -> Iterator[_Line]
     if family.everyday:
         yield [(f"  {family.everyday}", "dim")]
     spaced = True
-    for number, told in enumerate(family.told, 1):
+    for number, told in family.numbered(verbose=verbose):
         detailed = verbose or told.finding.verdict == "failed"
         if detailed or spaced:
             yield []
         yield from _finding(family, told, number, verbose=verbose)
         spaced = detailed
+    if family.counted and not verbose:
+        yield [(f"  -v adds {family.counted}.", "dim")]
     for result in family.results:
         for regime in phrases.untold(result):
             yield ["  ", phrases.untold_text(regime)]

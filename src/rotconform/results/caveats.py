@@ -120,7 +120,9 @@ def _where(finding: Finding, result: Result, limits: Iterable[Documented]) -> st
     whole_place = place_named(result.setup, finding.place or "")
     places = (None, finding.place, whole_place.name if whole_place else None)
     error = math.inf if finding.error is None else finding.error
-    holding = (limit for limit in limits if limit.place in places and error <= (limit.error or math.inf))
+    # To exclude a place says that there is no usable answer there, and nothing of lost digits around it.
+    is_excluded = finding.harm != "imprecise"
+    holding = (one for one in limits if one.place in places and (error <= one.error if one.error else is_excluded))
     return next((limit.where for limit in holding), None)
 
 

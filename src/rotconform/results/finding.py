@@ -14,9 +14,9 @@ from ..basics.protocol import FAULT_KINDS
 from ..basics.stored import compact
 from ..basics.text import rough
 from ..forms.conventions import Setup
-from ..operations.cases import Cases
+from ..operations.cases import WILD, Cases
 from ..operations.registry import OPERATIONS, is_of_the_rotation
-from ..regimes.everyday import INTEGER_ARRAYS
+from ..regimes.everyday import INTEGER_ARRAYS, RANDOM
 
 # The reasons why a failure is advisory: it is told, and doesn't gate.
 EXTENDED = "extended, so it doesn't gate"
@@ -205,7 +205,7 @@ class Finding(Struct, frozen=True, kw_only=True):
 
     @property
     def rank(self) -> tuple[object, ...]:
-        """Sorts the worst first: by harm, then by whether an everyday input shows it, and then by error."""
+        """Sorts what fails the gate first, then by harm, by how often users meet it, and by error."""
         if self.harm:
             harm = _GRAVEST_FIRST.index(self.harm)
             size = self.error
@@ -214,7 +214,8 @@ class Finding(Struct, frozen=True, kw_only=True):
             size = self.worst.ratio
         if size is None:
             size = math.inf
-        return not self.core, conforms(self.grade), bool(self.documented), harm, not self.everyday, -size, self.text
+        kind = not self.core, self.verdict != "failed", conforms(self.grade), bool(self.documented)
+        return *kind, harm, not self.everyday, not (self.everyday and RANDOM in self.regimes), -size, self.text
 
     @property
     def shown(self) -> Case:
@@ -236,7 +237,8 @@ def size_text(finding: Finding) -> str:
     is_turned = finding.harm == "wrong" and is_of_the_rotation(finding.check)
     if is_turned and finding.angle and finding.angle >= _ACCOUNTS_FOR * min(finding.error, 1):
         return degrees_text(finding.angle)
-    return rough(finding.error)
+    # Larger answers are cut to this before they are measured.
+    return f"{rough(WILD)} and beyond" if finding.error >= WILD else rough(finding.error)
 
 
 def position(cases: Cases, quantity: str, centre: float) -> Array:

@@ -227,8 +227,15 @@ def _as_asked_or_recognised(
     target: Connection, name: str, op: str, dtype: Dtype | None, options: Options
 ) -> list[Probed]:
     """A function whose answers say what it computes needs no --op."""
-    if options.op or not target.calls_are_cheap:
+    if not target.calls_are_cheap:
         return probe(target, name, op, dtype, options)
+    if options.op:
+        probed = probe(target, name, op, dtype, options)
+        is_unexplained = not any(one.is_right or one.fits_as or one.stuck for one in probed)
+        if other := is_unexplained and right_as_another(target, value_of(op), dtype, options):
+            for one in probed:
+                one.notes.append(f"It answers like {other}. If that is what it is meant as, pass --op {other}.")
+        return probed
     try:
         probed = probe(target, name, op, dtype, options)
     except OtherOperationError as error:

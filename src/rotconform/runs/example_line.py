@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..basics.drawn import as_drawn
+
 # Hypothesis has no public way to ask what it drew. This function of its own holds that, by name, while the test runs.
 _CALLER = ("hypothesis.core", "run")
 _DRAWN = "kw"
@@ -39,7 +41,7 @@ def _drawn() -> dict[str, Any]:
 def _literal(value: Any) -> str:
     if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
         dtype = "" if value.dtype == np.float64 else f", dtype={value.dtype.name!r}"
-        return f"np.array({_literal(value.tolist())}{dtype})"
+        return f"np.array({_literal(as_drawn(value).tolist())}{dtype})"
     if isinstance(value, np.floating | np.integer):
         return f"np.{type(value).__name__}({_literal(value.item())})"
     if isinstance(value, list):

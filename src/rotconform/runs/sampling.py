@@ -23,6 +23,8 @@ from ..targets.samplers import Claim
 from ..targets.scheduler import Connections
 from .job import DrawnSample, JobTask
 
+# The determinant of a singular matrix has either sign, and is no reflection's.
+_OF_A_REFLECTION = -0.5
 # The statistics need all the draws at once, so their number is limited.
 MOST_DRAWS = 1_000_000
 # A bias belongs to all the draws. So many stand for it, since a baseline takes several failing cases as evidence.
@@ -112,7 +114,7 @@ def _of_the_draws(trial: Trial) -> Found | None:
         return None
     case = _worst_draw(trial)
     share = f"{len(failures):,} of {len(trial):,} draws"
-    reflections = int((np.linalg.det(trial.errors.actual.hi) < 0).sum())
+    reflections = int((np.linalg.det(trial.errors.actual.hi) < _OF_A_REFLECTION).sum())
     if trial.faults:
         text = f"gives no rotation in {share}: it {case.message}"
     elif reflections:

@@ -43,7 +43,6 @@ Ask = Callable[..., Any]
 _WORST_WITNESSES = 3
 _OTHER_WITNESSES = 4
 _FEWEST_WITNESSES = 2
-_FEWEST_SATURATED = 3
 # The share of the witnesses that come to a step which must bear it out. At least half of them must come to it.
 _AGREEING = 0.75
 _MOST_SUSPECTS = 120
@@ -273,17 +272,15 @@ class _LineLocator:
         is_borne_out = _borne_out(explained[:, heard], reached[:, heard])[0]
         # A line that accounts only for the lesser errors isn't that of the error which the finding states.
         is_borne_out &= explained[0, :_WORST_WITNESSES].any() | self._is_saturated[0]
-        return bool(is_borne_out and self._are_enough(close[0], suspect) and self._is_fair(suspect, lead))
+        return bool(is_borne_out and self._are_enough(close[0]) and self._is_fair(suspect, lead))
 
-    def _are_enough(self, close: Array, suspect: Suspect) -> bool:
-        """True if the nudge moves enough of the witnesses by about their error.
+    def _are_enough(self, close: Array) -> bool:
+        """True if the nudge moves enough of the witnesses by about their error, and one of those has right digits.
 
-        Those with no right digit are easily moved, so more are needed. And alone they speak only for a call, such as
-        an arccos. A sum that is exactly zero, or an angle of (0, 0), sways the answer whatever is at fault.
+        Rounding gives errors of every size. An answer with no right digit is as easily moved by a nudge that breaks
+        a tie, or that turns an angle of (0, 0), whatever is at fault.
         """
-        if (close & ~self._is_saturated).any():
-            return bool(close.sum() >= _FEWEST_WITNESSES)
-        return bool(close.sum() >= _FEWEST_SATURATED) and suspect.is_a_call
+        return bool((close & ~self._is_saturated).any() and close.sum() >= _FEWEST_WITNESSES)
 
     def _is_fair(self, suspect: Suspect, lead: int) -> bool:
         """A nudge hands over a copy. That alone changes the answer, if the step writes to its operand."""

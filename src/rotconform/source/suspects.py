@@ -25,7 +25,7 @@ _COPIES = {
     "broadcast_to", "cat", "clone", "concat", "concatenate", "contiguous", "copy", "empty_like", "expand",
     "expand_dims", "flatten", "float", "hstack", "list", "moveaxis", "ones_like", "ravel", "reshape", "squeeze",
     "stack", "swapaxes", "tensor", "to", "transpose", "tuple", "unbind", "unsqueeze", "view", "vstack", "where",
-    "zeros_like",
+    "zeros_like", "diag", "diagonal", "flip", "gather", "permute", "roll", "split", "take", "tile", "tril", "triu",
 }  # fmt: skip
 # The operators that can magnify a relative error. In a derivative, products and quotients turn into sums.
 _SUMS = {"Add", "Sub", "MatMult", "Mod"}
@@ -41,7 +41,6 @@ class Suspect:
     order: int
     # It calls compiled code of the target's own, where the fault would really lie.
     is_opaque: bool = False
-    is_a_call: bool = False
     makes_an_angle: bool = False
     # It is a comparison with zero, which has no threshold to move.
     is_a_guard: bool = False
@@ -102,11 +101,11 @@ def magnifiers(steps: Sequence[Step], package: str, dtype: str, *, of_derivative
         is_a_leaf = not step.has_inner_steps and bool(operands) and (is_opaque or bool(floats_in(step.value)))
         if is_a_leaf and (is_a_call or step.site.operator in operators):
             origin = _origin(step, makers.get(id(step.operands[operands[0]])))
-            found.append(Suspect(nudge(operands), step.index, is_opaque, is_a_call, origin=origin))
+            found.append(Suspect(nudge(operands), step.index, is_opaque, origin=origin))
         if is_a_leaf and _name(step) in _ANGLES:
             found.append(Suspect(nudge(operands, floor=1.0), step.index, makes_an_angle=True))
         if is_a_leaf and 0 in operands and _divides_by_little(step):
-            found.append(Suspect(nudge((0,), floor=1.0), step.index, is_a_call=is_a_call))
+            found.append(Suspect(nudge((0,), floor=1.0), step.index))
         if _name(step) not in _COPIES | _CLAMPS:
             makers.setdefault(id(step.value), step)
     return _last_of_each(found)

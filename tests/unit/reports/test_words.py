@@ -17,9 +17,9 @@ from rotconform.operations.places import NAMES
 from rotconform.operations.registry import OPERATIONS, usual_setup
 from rotconform.reports import phrases, terminal
 from rotconform.reports.examples import call_text
-from rotconform.reports.spoken import rotation_text
 from rotconform.results.finding import Source
 from rotconform.results.report import Ungraded
+from rotconform.results.spoken import rotation_text
 
 
 def shown(report, **options):
