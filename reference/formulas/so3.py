@@ -103,16 +103,16 @@ def quaternion_aligning(a: Vector, b: Vector) -> Quaternion:
     hy = y + goal[1]
     hz = z + goal[2]
     h2 = hx * hx + hy * hy + hz * hz
-    cross = (y * hz - z * hy, z * hx - x * hz, x * hy - y * hx)
-    cross2 = cross[0] * cross[0] + cross[1] * cross[1] + cross[2] * cross[2]
+    normal = (y * hz - z * hy, z * hx - x * hz, x * hy - y * hx)
+    normal2 = normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2]
     # A short h lies across a, unless it is only the rounding of the two lengths. Then any half turn across a will do.
-    opposite = (h2 < 1) & (4 * cross2 < h2 + NEGLIGIBLE_SQUARE)
+    opposite = (h2 < 1) & (4 * normal2 < h2 + NEGLIGIBLE_SQUARE)
     across = perpendicular(start)
     q = (
         where(opposite, 0, h2 / 2),
-        where(opposite, across[0], cross[0]),
-        where(opposite, across[1], cross[1]),
-        where(opposite, across[2], cross[2]),
+        where(opposite, across[0], normal[0]),
+        where(opposite, across[1], normal[1]),
+        where(opposite, across[2], normal[2]),
     )
     return normalised(q)
 

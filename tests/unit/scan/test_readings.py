@@ -140,7 +140,7 @@ def test_a_layout_is_in_the_notes_too_and_the_papers_goes_unremarked():
         ("lib.vectors:multiply", set()),
         ("lib:Vector3.__mul__", set()),
         ("lib:dual_quaternion_multiply", set()),
-        ("lib:mrp_to_matrix", set()),
+        ("lib:mrp_to_matrix", {"convert"}),
         ("lib:transpose", set()),
         ("lib:rpy2jac", set()),
         ("lib:slerp_prime", set()),
