@@ -33,6 +33,8 @@ OF_EACH_PART = 0.25
 BESIDE_A_JUMP = 7
 # A case is near its place within this distance.
 FARTHEST = 2.0
+# Away from its place, an error is smaller by this factor.
+FAR_BETTER = 5.0
 ULPS_OF_DRIFT = 2
 # All errors above this are as good as equal.
 HUGE = 1e30
@@ -104,6 +106,8 @@ class Checker:
             yield "angle", angle is not None and math.isclose(angle, finding.angle, rel_tol=0.1, abs_tol=1e-6)
         yield "harm", finding.harm == self.harm(largest)
         yield "the example's harm", finding.harm == self.harm(again["example"])
+        if finding.error is not None and not conforms(finding.grade):
+            yield "the example's error", min(self.errors(again["example"])[0], HUGE) <= 1.1 * finding.error + slack
 
     def of_its_place(self):
         finding = self.finding
@@ -117,6 +121,21 @@ class Checker:
             distances = np.min([position(cases, gauge.quantity, gauge.centre) for gauge in place.gauges], axis=0)
             low, high = place.span
             yield "place", bool(((distances >= low / 10) & (distances <= max(high, FARTHEST))).all())
+            if not finding.depends_on and finding.place != "huge":
+                yield "absent away from its place", self.is_absent_away(place.gauges[0])
+
+    def is_absent_away(self, gauge):
+        """Its example is moved along the place's gauge, with all else the same. It must mostly fare far better."""
+        coordinate = self.operation.coordinate(self.setup, gauge.quantity)
+        top = min(coordinate.top, gauge.centre or 3.0 if gauge.quantity == THETA.quantity else 1.0)
+        positions = np.ones(INPUTS_A_PART) if coordinate.discrete else self.rng.uniform(0.3, 0.8, INPUTS_A_PART) * top
+        example = self.again(self.finding.shown)
+        starts = tuple(np.repeat(value, INPUTS_A_PART, axis=0) for value in example.cases.plain)
+        trial = self.run(coordinate.move(starts, np.abs(gauge.centre - positions)))
+        if trial is None:
+            return True
+        is_slight = FAR_BETTER * self.errors(trial) < self.errors(example)[0]
+        return (~self.failing(trial) | is_slight).mean() >= OF_ALL
 
     def again(self, case):
         """Called as the case says."""

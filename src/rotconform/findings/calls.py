@@ -31,6 +31,8 @@ _ULPS_APART = 1000
 _EARLIER_CALLS = 2048
 _SUSPECTS = 3
 _LONGEST_SHORT_BATCH = 4
+# The search has few batches of any one length. Turns by these angles show what such a batch does to ordinary inputs.
+_ORDINARY_ANGLES = np.array([0.8, 1.6, 2.6])
 
 # So many candidates are tried until one fails again.
 _RERUNS = 3
@@ -97,6 +99,13 @@ class Reproducer:
                 if _shows(rerun.trial, symptom):
                     return rerun
         return _History(harness, symptom).find(failures.rows[k], failures.previous[k], self._earlier_calls(k))
+
+    def ordinary_in_batches(self, length: int, symptom: Symptom) -> list[Rerun]:
+        """Returns the failures of a few ordinary inputs, each in a batch of so many of its own copies."""
+        harness = self._harness
+        rows = harness.encode(harness.operation.ordinary(harness.setup, _ORDINARY_ANGLES))
+        reruns = (rerun for row in rows for rerun in _in_each(harness, row, [BatchPlacement(True, length=length)]))
+        return [rerun for rerun in reruns if _shows(rerun.trial, symptom)]
 
     def _quality(self, k: int) -> Quality:
         return self._regimes[self._pool.failures.regimes[k]].quality
@@ -233,6 +242,15 @@ class CaseBuilder:
             if rerun := self._rerun(candidate):
                 return Repeated(self._with_its_calls(rerun, candidate), rerun.depends_on)
         return None
+
+    def largest_in_a_batch_like(self, worst: Case) -> Case | None:
+        """Returns an ordinary input with a larger error in a batch of the same length, if there is one."""
+        if self._caller is None or not worst.batch_length or worst.is_fault:
+            return None
+        reruns = self._caller.ordinary_in_batches(worst.batch_length, self._symptom)
+        cases = [self._with_its_calls(rerun, Candidate(rerun.trial.cases.rows[0], None)) for rerun in reruns]
+        largest = max([worst, *cases], key=lambda case: self.error_of(case) or 0.0)
+        return None if largest is worst else largest
 
     def as_seen(self, index: int) -> Case:
         """A case of the pool, with the answer that the search got."""

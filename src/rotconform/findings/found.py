@@ -121,7 +121,9 @@ class _FindingMaker:
         worst = repeated.case if repeated else evidence.as_seen(by_ratio[0])
         finding = self._from_its_cases(group, worst)
         if repeated and repeated.depends_on:
-            finding = replace(finding, depends_on=[repeated.depends_on])
+            finding = replace(
+                finding, depends_on=[repeated.depends_on], largest=evidence.largest_in_a_batch_like(worst)
+            )
         else:
             finding = replace(finding, largest=self._largest(group, by_ratio[0], evidence))
         finding = self._with_its_harm(finding, group, evidence)
