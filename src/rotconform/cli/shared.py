@@ -102,7 +102,8 @@ def deliver(report: Report, paths: dict[str, str], *, verbose: bool, closing: st
 def show(report: Report, paths: dict[str, str], *, verbose: bool, closing: str = "") -> None:
     """Prints the report on standard output, unless one of the files is to go there."""
     taken = any(map(is_standard_output, paths.values()))
-    terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose, closing=closing)
+    stored = "" if is_standard_output(paths.get("json", "-")) else paths["json"]
+    terminal.show(report, Console(stderr=taken, highlight=False), verbose=verbose, closing=closing, stored=stored)
 
 
 def parse_shard(text: str | None) -> tuple[int, int] | None:
@@ -116,9 +117,9 @@ def parse_shard(text: str | None) -> tuple[int, int] | None:
 
 @contextlib.contextmanager
 def listener() -> Iterator[Listener]:
-    """Yields a listener that prints lines on stderr, or in a terminal, the finished rows above a bar."""
+    """Yields a listener that prints lines on stderr. In a terminal it shows the finished rows until the report does."""
     if not sys.stderr.isatty():
-        yield Listener(_now_and_then(), _say, lambda results: _say(terminal.row(Family(results)).plain))
+        yield Listener(_now_and_then(), _say)
         return
     from rich import progress as bars
     from rich.live import Live

@@ -89,7 +89,7 @@ def test_a_rerun_that_needs_the_report_names_the_file_that_was_written(tmp_path)
     (tmp_path / "mine.py").write_text(
         "from rotconform import reference\ndef exp(S):\n    return reference.exp(1.01 * S)\n"
     )
-    flags = ("--op", "exp", "--dim", 5, "--regime", "ordinary", "--cases", 50, "-v", "--json", "a.json")
+    flags = ("--op", "exp", "--dim", 7, "--regime", "ordinary", "--cases", 50, "--json", "a.json")
     text = cli("grade", "mine:exp", *BRIEF, *flags, cwd=tmp_path, status=1).stdout
     assert "rotconform replay a.json" in text
     assert "REPORT.json" not in text
