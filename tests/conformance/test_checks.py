@@ -10,8 +10,8 @@ from rotconform.results.finding import CALLS
 from rotconform.runs.round_trips import ROUND_TRIP
 
 
-def test_check(part, check):
-    result, (regime,) = part, part.regimes
+def test_check(result, name, check):
+    (regime,) = (regime for regime in result.regimes if regime.name == name)
     if regime.verdict == "skipped":
         pytest.skip(regime.reason)
     if check == ROUND_TRIP:

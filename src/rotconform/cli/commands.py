@@ -1,13 +1,9 @@
 """The commands. Each imports what only it needs, so that all start quickly."""
 
-import os
-import sys
-from importlib import resources, util
 from typing import Any
 
 import click
 
-from ..basics.errors import GradingError
 from ..basics.files import send
 from ..basics.text import plain
 from ..basics.version import VERSION
@@ -20,6 +16,7 @@ from ..results.storage import load_report
 from ..results.storage import schema as report_schema
 from ..runs.requests import registered_names
 from . import shared
+from .conformance import conformance
 from .listing import listing
 from .manual import manual
 from .replay import replay
@@ -57,6 +54,7 @@ def rotconform() -> None:
     """
 
 
+rotconform.add_command(conformance)
 rotconform.add_command(list_targets)
 rotconform.add_command(listing)
 rotconform.add_command(manual)
@@ -171,23 +169,3 @@ def explain(numbers: tuple[str, ...], form: str | None, digits: int) -> None:
     from .explain import explanation, numbers_in, skew_from
 
     click.echo(explanation(skew_from(numbers_in(" ".join(numbers)), form or None), digits))
-
-
-@rotconform.command(context_settings={"ignore_unknown_options": True, "help_option_names": []})
-@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
-def conformance(arguments: tuple[str, ...]) -> int:
-    """Run the pytest suite: a test for each regime and property. It takes --target, grade's flags and pytest's."""
-    if not util.find_spec("pytest"):
-        raise GradingError("The suite needs pytest: pip install pytest pytest-xdist")
-    import pytest
-
-    # Other plugins have flags of the same names, such as --timeout and --html.
-    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
-    for variable in ("PYTEST_ADDOPTS", "PYTEST_PLUGINS"):  # they are meant for the user's own suite
-        os.environ.pop(variable, None)
-    sys.dont_write_bytecode = True
-    suite = str(resources.files("rotconform.conformance"))
-    # Until pytest knows our flags it takes their values for paths, and would load the conftest.py above them.
-    own_plugin_only = ["--noconftest", "-p", "rotconform.conformance.conftest"]
-    status = pytest.main([suite, "-c", os.path.join(suite, "pytest.ini"), *own_plugin_only, *arguments])
-    return min(int(status), 2)

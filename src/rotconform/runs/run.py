@@ -57,13 +57,12 @@ def run(
 ) -> Report:
     """Returns the report, which is partial if --max-time ran out. Raises Interrupted on Ctrl-C."""
     runner = _Runner(Invocation.of(asked, settings, updating=update_baseline, shard=shard), listener or Listener())
-    try:
-        with contextlib.closing(runner.scheduler), runner.deadline.enforced():
-            return runner.run()
-    except OutOfTime:
-        return runner.report_so_far("max-time")
-    except KeyboardInterrupt:
-        raise Interrupted(runner.report_so_far("interrupt")) from None
+    return runner.run()
+
+
+def run_plan(plan: Plan, listener: Listener) -> Report:
+    """Returns the report of a plan that `plan_for` made. It is cut short in the same ways as `run`."""
+    return _Runner(plan.invocation, listener).run(plan)
 
 
 def plan_for(asked: Options, settings: Settings | None = None) -> Plan:
@@ -100,12 +99,23 @@ class _Runner:
         # Once every verdict is in.
         self._report: Report | None = None
 
-    def run(self) -> Report:
+    def run(self, plan: Plan | None = None) -> Report:
+        try:
+            with contextlib.closing(self.scheduler), self.deadline.enforced():
+                return self._take_steps(plan)
+        except OutOfTime:
+            return self.report_so_far("max-time")
+        except KeyboardInterrupt:
+            raise Interrupted(self.report_so_far("interrupt")) from None
+
+    def _take_steps(self, plan: Plan | None) -> Report:
         invocation = self._invocation
         scheduler = self.scheduler
         self._start_workers()
-        targets = discover(invocation.asked, invocation.settings, scheduler)
-        self._plan = pin(targets, invocation, scheduler.connections)
+        if plan is None:
+            targets = discover(invocation.asked, invocation.settings, scheduler)
+            plan = pin(targets, invocation, scheduler.connections)
+        self._plan = plan
         preview_if_slow(self._plan.jobs, scheduler, self._listener.notice, self.deadline.left)
         for batch in measure(self._plan.jobs, scheduler):
             for measured, explanation in zip(batch, explain(batch, scheduler), strict=True):

@@ -1,6 +1,8 @@
-"""A plan whose regimes are graded on demand, as pytest asks for them."""
+"""A plan as pytest takes it: its cases by name, their grades, and the target's exp for property tests."""
 
 import atexit
+import dataclasses
+from collections.abc import Collection, Hashable
 
 import hypothesis
 import numpy as np
@@ -47,6 +49,7 @@ class PlainExp:
         self._job = job
         self._harness = Harness(job.setup, target)
         self._failing: list[Failures] = []
+        self._fault_text = ""
         self._last_words = ""
 
     def __call__(self, S: Array) -> Array:
@@ -62,7 +65,7 @@ class PlainExp:
         if not trial.faults:
             return np.asarray(trial.errors.actual.hi[0])
         fault = next(iter(trial.faults.values()))
-        hypothesis.note(f"It {fault.message}.")
+        self._fault_text = f". It {fault.message}."
         if fault.kind in FATAL:
             # Each further call might cost a process or a timeout.
             self._last_words = f"It {fault.message} for S = {S.tolist()}."
@@ -72,7 +75,9 @@ class PlainExp:
         """An assertion on its calls since the last one, which passes if the baseline knows of their failures."""
         __tracebackhide__ = True
         failing = self._failing
+        complaint += self._fault_text
         self._failing = []
+        self._fault_text = ""
         if holds:
             return
         if not (failing and self._is_known(Failures.joined(failing))):
@@ -106,13 +111,24 @@ class Suite:
 
     def cases(self) -> dict[str, tuple[Job, str]]:
         """Returns each job and regime, by the name of its test."""
+        return {f"{label}-{name}": (job, name) for label, job in self.jobs().items() for name in job.reported}
+
+    def jobs(self) -> dict[str, Job]:
+        """Returns each job, by the words that the names of its tests start with."""
         several = len({job.target.name for job in self.plan.jobs}) > 1
-        found: dict[str, tuple[Job, str]] = {}
+        found = {}
         for job in self.plan.jobs:
             words = [job.target.name] if several else []
-            words += [*job.key[1].split(), f"{job.dim}D", job.dtype]
-            found |= {"-".join([*words, name]): (job, name) for name in job.reported}
+            found["-".join([*words, *job.key[1].split(), f"{job.dim}D", job.dtype])] = job
         return found
+
+    def plan_of(self, wanted: Collection[tuple[Hashable, str]]) -> Plan:
+        """Returns the plan with only those regimes, each of which is given with its job's key."""
+        jobs = [
+            replace(job, reported=tuple(name for name in job.reported if (job.key, name) in wanted))
+            for job in self.plan.jobs
+        ]
+        return dataclasses.replace(self.plan, jobs=[job for job in jobs if job.reported])
 
     @property
     def objections(self) -> str:

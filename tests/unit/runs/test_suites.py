@@ -8,7 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
-from helpers import ROOT, cli, cli_report, environment
+from helpers import ROOT, cli, environment
 
 from rotconform.testing import regime_tests
 
@@ -23,20 +23,63 @@ from rotconform import reference
 def exp(S):
     return reference.exp(S) * (1 + 1e-11) + float(os.environ.get("TILT", 0)) * np.tri(4)
 """
+# The search never follows an input with its negative, as one of the laws does.
+WRONG_FOR_A_NEGATED_INPUT = """
+import numpy as np
+from rotconform import reference
+
+last = None
+
+def exp(S):
+    global last
+    is_negated, last = S.any() and np.array_equal(-S, last), S.copy()
+    return reference.exp(S) + 1e-6 * is_negated
+"""
+MOST_LINES = 80
+LINES_OF_TOX = 15
 
 
 def test_the_suite_fails_bad_code_and_reports_as_the_command_line_does(tmp_path):
-    flags = ("--target", FAULTY, *NARROW, "--jobs", 2, "--reports", "out/local")
+    flags = ("--target", FAULTY, *NARROW, "--jobs", 1, "--reports", "out/local")
     output = cli("conformance", *flags, cwd=tmp_path, status=1).stdout
-    assert "test_check[exp-3D-float64-small-accuracy]" in output
-    assert "many-turns-accuracy" not in output
     (ours,) = json.loads((tmp_path / "out/local/report.json").read_text())["results"]
-    (theirs,) = cli_report(FAULTY, *NARROW, "--jobs", 1, "--no-source")["results"]
+    graded = cli("grade", FAULTY, *NARROW, "--jobs", 1, "--json", "grade.json", cwd=tmp_path).stdout
+    (theirs,) = json.loads((tmp_path / "grade.json").read_text())["results"]
     assert any("exp(−S) = exp(S)ᵀ" in note for note in ours["notes"])
     assert ours | {"notes": theirs["notes"]} == theirs
+    counts, *told, advice, wrote = [line for line in output.strip().splitlines() if "These laws" not in line]
+    assert told == graded.splitlines()
+    assert re.fullmatch(r"\d+ failed, \d+ passed.*", counts)
+    assert ("--tb=short" in advice, wrote.startswith("Wrote out/local/report.json")) == (True, True)
     tests = [test.get("name") for test in ElementTree.parse(tmp_path / "out/local/junit.xml").iter("testcase")]
-    assert [sum(name.startswith(kind) for name in tests) for kind in ("test_check", "test_law")] == [10, 12]
-    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+    assert [sum(name.startswith(kind) for name in tests) for kind in ("test_check", "test_law")] == [10, 6]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["grade.json", "out"]
+
+
+def test_the_tutorials_file_is_told_on_two_screens(tmp_path):
+    library = re.search(r"```py\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)[1]
+    (tmp_path / "mylib.py").write_text(library)
+    done = cli("conformance", "--target", "mylib", "--effort", "quick", "--cases", 1000, cwd=tmp_path, status=1)
+    assert len((done.stdout + done.stderr).splitlines()) <= MOST_LINES - LINES_OF_TOX
+    assert all(f"  {label}  " in done.stdout for label in ("example", "source", "fix", "rerun"))
+    assert "Fails the gate of B" in done.stdout
+
+
+def test_tracebacks_come_on_request_and_from_xdists_workers_too():
+    output = cli("conformance", "--target", FAULTY, *NARROW, "--no-source", "-n", 1, "--tb=short", status=1).stdout
+    assert re.search(r"^FAILED .*test_check\[exp-3D-float64-small-accuracy\]", output, re.MULTILINE)
+    assert "many-turns-accuracy" not in output
+    assert output.index("= FAILURES =") < output.index("These laws") < output.index("Fails the gate")
+    assert "Falsifying example" not in output
+
+
+def test_a_broken_law_is_told_where_the_grade_passes(tmp_path):
+    (tmp_path / "hidden.py").write_text(WRONG_FOR_A_NEGATED_INPUT)
+    flags = ("--op", "exp", "--dim", 3, "--tangent", "skew", "--no-batch", "--regime", "ordinary", "--cases", 40)
+    output = cli("conformance", "--target", "hidden:exp", *flags, "--jobs", 1, cwd=tmp_path, status=1).stdout
+    assert "Passes the gate" in output
+    assert re.search(r"^FAILED test_law\[exp-3D-float64-inverse\]: .* is broken: .* for S = \[\[", output, re.MULTILINE)
+    assert output.endswith("The suite fails on these tests, which no finding accounts for.\n")
 
 
 def test_a_known_failure_excuses_only_the_laws_that_it_breaks(tmp_path):
@@ -64,12 +107,19 @@ def test_the_papers_tests_tell_its_listing_from_the_reference():
     flags = ("--op", "exp", "--dim", 4, "--effort", "quick", "--jobs", 1, "-k", "delta_is_zero or rho_is or abc_is")
     assert "4 passed" in cli("conformance", *flags, status=0).stdout
     output = cli("conformance", "--target", "paper", *flags[:-1], "rho_is", status=1).stdout
-    assert re.search(r"FAILED .*test_rho_is_zero_or_nearly\[exp-4D-float64\]", output)
+    assert re.search(r"FAILED test_rho_is_zero_or_nearly\[exp-4D-float64\]: .* for S = \[\[", output)
+    assert output.endswith("so there is no grade and no report.\n")
 
 
-def test_the_suite_has_its_help_without_xdist():
+def test_the_suites_help_is_one_screen():
+    lines = cli("conformance", "--target", "absent", "-h", status=0).stdout.splitlines()
+    assert lines[0] == "Usage: rotconform conformance [OPTIONS]"
+    assert len(lines) <= 24
+
+
+def test_the_suite_lists_every_flag_without_xdist():
     program = "import sys; sys.modules['xdist'] = None; from rotconform.cli import main; main()"
-    done = subprocess.run([sys.executable, "-c", program, "conformance", "--help"], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", program, "conformance", "--help-all"], capture_output=True, text=True)
     assert (done.returncode, "--jobs" in done.stdout, "--numprocesses" in done.stdout) == (0, True, False)
 
 

@@ -30,6 +30,7 @@ def test_tox_grades_a_local_library_as_it_is_now(tmp_path):
     second = run()
     assert second.returncode == 1
     assert "Fails the gate" in second.stdout
+    assert len((second.stdout + second.stderr).splitlines()) <= 80
 
 
 @pytest.mark.parametrize(("origin", "arguments"), [
