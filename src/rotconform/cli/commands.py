@@ -17,6 +17,7 @@ from ..results.storage import schema as report_schema
 from ..runs.requests import registered_names
 from . import shared
 from .conformance import conformance
+from .help import GroupedCommand, help_all
 from .listing import listing
 from .manual import manual
 from .replay import replay
@@ -62,12 +63,13 @@ rotconform.add_command(replay)
 rotconform.add_command(scan)
 
 
-@rotconform.command()
+@rotconform.command(cls=GroupedCommand)
 @click.argument("target", required=False)
 @shared.flags(FLAGS)
 @click.option("--update-baseline", is_flag=True, help="Write this run's results to the baseline.")
 @click.option("--shard", metavar="I/N", help="Do one of N parts of the run; `merge` joins their reports.")
 @shared.outputs
+@help_all
 def grade(update_baseline: bool, shard: str | None, verbose: bool, **values: Any) -> int:
     """Grade a module, a function, a program or a file of answers.
 
