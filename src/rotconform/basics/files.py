@@ -91,11 +91,18 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 def is_stream(path: str) -> bool:
-    return path == "-" or descriptor_of(path) is not None
+    return path == "-" or is_null_device(path) or descriptor_of(path) is not None
+
+
+def is_null_device(path: str) -> bool:
+    """Returns True for /dev/null, or on Windows for NUL in either case."""
+    return os.path.normcase(path) == os.devnull
 
 
 def send(path: str, text: str) -> None:
     """Writes to wherever a flag points: a file, `-`, or a stream that is open already."""
+    if is_null_device(path):
+        return
     try:
         if is_standard_output(path):
             write_out(text)
@@ -168,7 +175,13 @@ def forgiving(stream: TextIO) -> TextIO:
         stream.reconfigure(errors="backslashreplace")
         return stream
     raw = _Forgiving(stream.fileno(), "w", closefd=False)
-    return io.TextIOWrapper(io.BufferedWriter(raw), stream.encoding, "backslashreplace", line_buffering=True)
+    return io.TextIOWrapper(io.BufferedWriter(raw), _pipe_encoding(stream), "backslashreplace", line_buffering=True)
+
+
+def _pipe_encoding(stream: TextIO) -> str:
+    """Windows gives a pipe a legacy code page, which has no θ, while a CI log is read as UTF-8."""
+    is_chosen = bool(os.environ.get("PYTHONIOENCODING", "").partition(":")[0])
+    return "utf-8" if sys.platform == "win32" and not is_chosen else stream.encoding
 
 
 def write_out(text: str) -> None:
@@ -184,9 +197,13 @@ def descriptor_of(path: str) -> int | None:
     """Which of our open descriptors a path stands for. To open it anew would empty a log that `>>` appends to."""
     if match := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d+)", path):
         return int(match[1])
+    if is_null_device(path):
+        return None
     for descriptor in (1, 2):
         with contextlib.suppress(OSError):
-            if path != os.devnull and os.path.samestat(os.stat(path), os.fstat(descriptor)):
+            status = os.stat(path)
+            # On Windows every pipe and device has the number 0, so all would seem the same.
+            if status.st_ino and os.path.samestat(status, os.fstat(descriptor)):
                 return descriptor
     return None
 

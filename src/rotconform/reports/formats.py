@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
 from ..basics.errors import GradingError
-from ..basics.files import check_writable, is_stream, opening_of, send
+from ..basics.files import check_writable, is_null_device, is_stream, opening_of, send
 from ..forms.conventions import Setup
 from ..results.report import Report
 
@@ -52,6 +52,8 @@ def check_paths(
     """
     taken = {os.path.realpath(path) for path in sparing if path}
     for format, path in paths.items():
+        if is_null_device(path):
+            continue
         if not is_stream(path):
             check_writable(path)
         place = path if is_stream(path) else os.path.realpath(path)

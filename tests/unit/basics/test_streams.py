@@ -1,5 +1,7 @@
 """Pipes, logs and encodings."""
 
+import io
+import ntpath
 import os
 import subprocess
 import sys
@@ -7,6 +9,9 @@ from xml.etree import ElementTree
 
 import pytest
 from helpers import BRIEF, environment
+
+from rotconform.basics import files
+from rotconform.reports.formats import check_paths
 
 GRADE = [sys.executable, "-m", "rotconform", "grade", *BRIEF, "--regime", "small"]
 
@@ -52,3 +57,26 @@ def test_a_report_on_standard_output_is_utf_8():
     command = [*GRADE, "planted.exps:short_quaternion", "--junit", "-"]
     done = subprocess.run(command, env=environment() | {"PYTHONIOENCODING": "cp1252"}, capture_output=True)
     assert all(sign in ElementTree.fromstring(done.stdout).find(".//failure").text for sign in "θ·")
+
+
+@pytest.mark.parametrize(("chosen", "written"), [("", "θ".encode()), (":strict", "θ".encode()), ("cp1252", rb"\u03b8")])
+def test_a_pipe_on_windows_is_utf_8_unless_the_user_chose(monkeypatch, chosen, written):
+    reading, writing = os.pipe()
+    with open(reading, "rb") as reader:
+        with open(writing, "w", encoding="cp1252") as pipe, monkeypatch.context() as patch:
+            patch.setattr(sys, "platform", "win32")
+            patch.setenv("PYTHONIOENCODING", chosen)
+            print("θ", end="", file=files.forgiving(pipe), flush=True)
+        assert reader.read() == written
+
+
+def test_reports_to_windows_null_device_go_nowhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "devnull", ntpath.devnull)
+        patch.setattr(os.path, "normcase", ntpath.normcase)
+        patch.setattr(sys, "stdout", printed := io.StringIO())
+        check_paths({"json": "NUL", "html": "NUL"}, sparing=[])
+        files.send("NUL", "{}")
+        assert not files.is_standard_output("NUL")
+    assert (printed.getvalue(), list(tmp_path.iterdir())) == ("", [])
