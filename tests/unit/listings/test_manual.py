@@ -15,6 +15,7 @@ from helpers import ROOT, cli, quick, refusal
 from planted import exps
 
 from rotconform.basics.manual import pages, passage, sections
+from rotconform.basics.version import VERSION
 from rotconform.operations.places import entry_about
 from rotconform.operations.registry import usual_setup
 from rotconform.reports import phrases
@@ -81,14 +82,16 @@ def test_the_sdist_and_its_wheel_hold_the_manual_and_print_a_listing(tmp_path):
         return tmp_path / done.stdout.splitlines()[-1]
 
     checkout = tmp_path / "checkout"
-    for part in ("src/rotconform", "reference", "oracles", "docs", "tests/conformance"):
+    for part in ("src/rotconform", "reference", "oracles", "docs", "tests"):
         shutil.copytree(ROOT / part, checkout / part, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
+    for name in ("pyproject.toml", "README.md", "LICENSE", "MANIFEST.in", "tox.ini"):
         shutil.copy(ROOT / name, checkout)
     with tarfile.open(build("sdist", checkout)) as sdist:
         sdist.extractall(tmp_path / "sdist", filter="data")
     (unpacked,) = (tmp_path / "sdist").iterdir()
     assert sorted(path.name for path in (unpacked / "docs").glob("*.md")) == PAGES
+    assert unpacked.name == f"rotconform-{VERSION}"
+    assert all((unpacked / name).is_file() for name in ("tox.ini", "tests/reinstall_target.py", "tests/helpers.py"))
     with zipfile.ZipFile(build("wheel", unpacked)) as wheel:
         wheel.extractall(tmp_path / "site")
     installed = tmp_path / "site/rotconform/docs"
