@@ -10,8 +10,9 @@ from rotconform import strategies
 from rotconform.basics.protocol import FATAL
 from rotconform.basics.text import rough
 from rotconform.operations.registry import OPERATIONS
-from rotconform.search.allotment import BUDGETS
 
+# For each law in each regime, by --effort. There are some twenty regimes.
+_EXAMPLES = {"quick": 4, "standard": 5, "deep": 200}
 _FRACTIONS = st.integers(-64, 64).map(lambda k: k / 128)
 
 
@@ -32,7 +33,7 @@ def try_law(law, exp, job, regime_name, ratios):
     """Raises AssertionError if the law is broken in that regime. Adds each ratio that it measures to `ratios`."""
 
     @hypothesis.seed(job.search.seed)
-    @hypothesis.settings(max_examples=BUDGETS[job.search.effort].explored)
+    @hypothesis.settings(max_examples=_EXAMPLES[job.search.effort])
     @hypothesis.given(strategies.skews(job.dim, regime=regime_name, dtype=job.dtype), _FRACTIONS, _FRACTIONS)
     def holds(S, s, t):
         ratio = law.ratio(exp, job.setup.precision, S.astype(float), s, t)
