@@ -13,9 +13,9 @@ from .libraries import OLD_RELEASES, OURS
 _GROUPS = {
     "exp": ("exp", "cayley"),
     "log": ("log", "factor"),
-    "quaternions": ("to-quat", "from-quat"),
+    "conversions": ("to-quat", "from-quat", "convert"),
     "Euler": ("to-euler", "from-euler"),
-    "slerp, distance": ("slerp", "distance"),
+    "slerp, angles": ("slerp", "distance", "angle"),
     "align, project": ("align", "project"),
     "derivatives": ("jacobian", "jacobian-inverse", *(name for name, one in OPERATIONS.items() if one.order)),
     "poses": ("se-exp", "se-log", "se-jacobian", "se-jacobian-inverse"),

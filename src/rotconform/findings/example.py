@@ -77,7 +77,8 @@ def _as_printed(
     _, own = _sizes_at_the_site(fresh, group, conditions, rows)
     fails, sizes = _sizes_at_the_site(fresh, group, conditions, read)
     least = 0.0 if group.symptom.level else harm_starts_at(float(own.max()), pool.setup.precision)
-    is_alike = fails & ~is_as_read & (sizes >= np.maximum(least, own / _NEARLY_AS_BAD))
+    # A short form that errs far more has come to another fault.
+    is_alike = fails & ~is_as_read & (sizes >= np.maximum(least, own / _NEARLY_AS_BAD)) & (sizes <= 2 * own.max())
     shortened = [Candidate(read[k], None, fresh.batched) if is_alike[k] else one for k, one in enumerate(candidates)]
     return shortened, is_as_read | is_alike
 

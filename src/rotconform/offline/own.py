@@ -50,7 +50,7 @@ class OwnReading(NamedTuple):
     notes: list[str]
 
 
-class _Candidate(NamedTuple):
+class _ColumnChoice(NamedTuple):
     setup: Setup
     source: Table
     # Those of the source that hold the input and the answer.
@@ -81,7 +81,7 @@ def own_reading(tables: Sequence[Table], options: Options) -> OwnReading | None:
     return reading if is_pinned or reading.is_wrong.mean() <= 1 / 2 else None
 
 
-def _oddness(candidate: _Candidate) -> tuple[bool, int]:
+def _oddness(candidate: _ColumnChoice) -> tuple[bool, int]:
     """A log fits a conversion and its inverse alike, and people write the answer last.
 
     A turned vector also fits the operation that finds the turn, which has many right answers, and so checks less.
@@ -97,7 +97,7 @@ def _setups(options: Options) -> Iterator[Setup]:
             yield from open_setups(options, op, dim, (*options.dtype, "float64")[0])
 
 
-def _candidates(table: Table, options: Options) -> Iterator[_Candidate]:
+def _candidates(table: Table, options: Options) -> Iterator[_ColumnChoice]:
     """Yields the plainest first. Columns that --columns has picked stay as they are."""
     groups = [] if options.columns else groups_of(table.labels)
     sampled = np.unique(np.linspace(0, len(table.numbers) - 1, _SAMPLED_ROWS).astype(int))
@@ -115,7 +115,7 @@ def _candidates(table: Table, options: Options) -> Iterator[_Candidate]:
             valid = operation.are_inputs(setup, numbers[:, : operation.input_size(setup)])
             if valid.mean() > 1 / 2:
                 error = float(np.sort(largest_errors(trial_of(setup, numbers[valid])))[valid.sum() // 2])
-                yield _Candidate(setup, table, columns, error)
+                yield _ColumnChoice(setup, table, columns, error)
 
 
 def _checked(setup: Setup, table: Table) -> OwnReading:

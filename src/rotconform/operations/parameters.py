@@ -38,7 +38,7 @@ _ORDINARY_AXES = np.array([[1.3, 0.0, 0.0], [0.5, 0.8, 0.0]])
 _LONGEST_AXIS = 1e2
 
 
-class Source(NamedTuple):
+class Parameterisation(NamedTuple):
     domain: Domain
     rotation: Callable[[Cases, Oracle], DD]
 
@@ -53,7 +53,7 @@ def axis_lengths(cases: Cases) -> Array:
     return np.array([norm(axis) for axis in cases.plain[0].transpose(1, 2, 0)])
 
 
-def source_of(setup: Setup) -> Source | None:
+def source_of(setup: Setup) -> Parameterisation | None:
     """Returns None for an input that is a rotation or a pose, and no more."""
     name = setup.conventions.rotation
     if name in ANGLE_FACTORS:
@@ -63,7 +63,7 @@ def source_of(setup: Setup) -> Source | None:
     return _OF_TURNS if name in ("rotvec", "axis-angle", "angle-axis") else None
 
 
-_OF_TURNS = Source(
+_OF_TURNS = Parameterisation(
     ON_SKEWS.but(
         takes={"S": Kind(lambda setup: TangentForm(setup.conventions.rotation, setup.dim))},
         regimes=lambda setup: since_edition(_EDITION, ON_SKEWS.regimes(setup)),
@@ -73,7 +73,7 @@ _OF_TURNS = Source(
 
 
 @functools.cache
-def _of_tangents(name: str) -> Source:
+def _of_tangents(name: str) -> Parameterisation:
     factor = ANGLE_FACTORS[name]
     widest = factor * math.pi / 2
 
@@ -98,7 +98,9 @@ def _of_tangents(name: str) -> Source:
         lengths=lambda cases: np.maximum(1, norm(cases.plain[0].T)),
     )
     quick, exact = (fast.from_mrp, oracles.from_mrp) if name == "mrp" else (fast.from_gibbs, oracles.from_gibbs)
-    return Source(domain, lambda cases, oracle: oracle.either(quick, case_by_case(exact, 3, 3))(cases.values[0]))
+    return Parameterisation(
+        domain, lambda cases, oracle: oracle.either(quick, case_by_case(exact, 3, 3))(cases.values[0])
+    )
 
 
 def _with_sine(values: Values, sine: Array) -> Values:
@@ -123,7 +125,7 @@ _LENGTH = Coordinate(
 
 
 @functools.cache
-def _of_axes(are_rows: bool) -> Source:
+def _of_axes(are_rows: bool) -> Parameterisation:
     def as_answered(frames: DD) -> DD:
         return frames.T if are_rows else frames
 
@@ -151,4 +153,6 @@ def _of_axes(are_rows: bool) -> Source:
         lengths=farthest_from_unit,
     )
     exact = case_by_case(lambda axes, digits: oracles.from_two_axes(axes[0], axes[1], digits), 3, 3)
-    return Source(domain, lambda cases, oracle: as_answered(oracle.either(fast.from_two_axes, exact)(cases.values[0])))
+    return Parameterisation(
+        domain, lambda cases, oracle: as_answered(oracle.either(fast.from_two_axes, exact)(cases.values[0]))
+    )

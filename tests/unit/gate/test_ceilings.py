@@ -36,7 +36,7 @@ def test_a_far_smaller_fault_in_the_same_regime_fails(against):
 
 def test_only_the_finding_that_holds_the_new_cases_fails(against):
     result = against(off_by(1e6), off_by(200, 1e-11, 1e-10, base=off_by(1e6)), seed=1)
-    assert [finding.verdict for finding in result.findings] == ["known", "failed"]
+    assert [finding.verdict for finding in result.findings] == ["failed", "known"]
 
 
 @pytest.mark.parametrize(("before", "after", "passes"), [(28, 36, True), (150, 500, True), (150, 900, False)])

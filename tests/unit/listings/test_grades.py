@@ -28,6 +28,9 @@ GRADED = [
     usual_setup("log", 3, tangent="axis-angle", rotation="quat-xyzw"),
     usual_setup("exp", 3, tangent="angle-axis", rotation="quat-wxyz"),
     usual_setup("to-euler", 3, euler="zxz", rotation="quat-wxyz"),
+    usual_setup("convert", 3, rotation="mrp", to="gibbs"),
+    usual_setup("convert", 3, rotation="gibbs", to="matrix"),
+    usual_setup("convert", 3, rotation="two-axes", to="matrix"),
 ]
 
 

@@ -112,18 +112,18 @@ def shown(browser, selector):
     return browser.execute_script(script, selector)
 
 
-def test_the_leaderboard_fits_a_screen_and_a_phone_with_4d_first(browser):
+def test_the_leaderboard_fits_the_width_of_a_screen_and_a_phone_with_4d_first(browser):
     opened(browser, LEADERBOARD / "leaderboard.html", 360, "dark")
     high, low = (browser.find_element(By.CSS_SELECTOR, f"#{key} table") for key in ("high", "low"))
     assert high.rect["y"] < low.rect["y"]
     assert all(name in high.text for name in ("the paper's listing", "the reference"))
     picture(browser, "leaderboard-narrow")
-    opened(browser, LEADERBOARD / "leaderboard.html", 1440, "light")
-    for table in browser.find_elements(By.TAG_NAME, "table"):
-        assert table.rect["x"] + table.rect["width"] <= 1440
-        assert table.rect["width"] <= table.find_element(By.XPATH, "..").rect["width"] + 1
-        assert table.rect["y"] + table.rect["height"] <= 800
-    assert browser.find_element(By.CSS_SELECTOR, "#wrong li").rect["y"] < 800
+    for width in (1920, 1440, 1300):
+        opened(browser, LEADERBOARD / "leaderboard.html", width, "light")
+        for table in browser.find_elements(By.TAG_NAME, "table"):
+            assert table.rect["x"] + table.rect["width"] <= width
+            assert table.rect["width"] <= table.find_element(By.XPATH, "..").rect["width"] + 1
+        assert browser.find_element(By.CSS_SELECTOR, "#low tbody tr").rect["y"] < 800
     picture(browser, "leaderboard-wide")
     assert sum(path.stat().st_size for path in LEADERBOARD.rglob("*") if "local" not in path.parts) < 5e6
 

@@ -112,7 +112,7 @@ def test_every_place_has_an_entry_in_the_manual():
 
 
 @pytest.mark.parametrize(("limit", "where"), [
-    ("zero: the docstring.", "the docstring"), ("zero up to 1e-8: the docstring", "the docstring"),
+    ("zero: the docstring", None), ("zero up to 1e-8: the docstring.", "the docstring"),
     ("zero up to 1e-13: the docstring", None), ("half-turn: the docstring", None),
 ])  # fmt: skip
 def test_a_documented_limit_marks_only_the_findings_within_it_and_they_still_gate(limit, where):
