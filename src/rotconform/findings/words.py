@@ -13,6 +13,7 @@ from ..operations.derivatives import NOUNS
 from ..operations.places import THETA, Gauge, as_seen_along, place_named
 from ..operations.registry import OPERATIONS, regimes_of
 from ..regimes.everyday import INTEGER_ARRAYS, LOSS_SCALING
+from ..regimes.regime import CORE_THETA
 from ..results.finding import Finding, Window, lies_in, resolution, size_text
 from ..results.rotations import answered_matrix
 from .fresh import GENERIC_ANGLES
@@ -169,7 +170,7 @@ def _calls(finding: Finding) -> str:
     if case.beside and case.beside != case.arguments and not case.batch_length:
         return "depending on what else is in the batch"
     if case.batch_length:
-        return f"in a batch of {case.batch_length}"
+        return f"in a batch of {case.batch_length} copies"
     return "in batches only" if case.batched else "on single calls only"
 
 
@@ -211,6 +212,9 @@ def _bounds(window: Window, setup: Setup) -> str:
         return f"{name} = 0"
     if window.low <= resolution(setup, window.quantity, window.centre):
         return f"any {name}" if is_open_above else f"{name} < {rough(window.high)}"
+    if is_open_above and window.quantity == THETA.quantity and top == CORE_THETA >= window.high:
+        # θ itself has no end, and nothing is known of it beyond the search's.
+        return f"{name} from {rough(window.low)} to {CORE_THETA:g}"
     if is_open_above:
         return f"{name} > {rough(window.low)}"
     if window.low == window.high:

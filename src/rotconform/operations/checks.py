@@ -38,7 +38,7 @@ class Check:
     # It decides between A and B, and doesn't gate.
     is_strict: bool = False
     # A finding's headline. It may have the fields {harm}, {size}, {lost} and {digits}.
-    words: str = "{harm} by up to {size}"
+    words: str = "{harm} by as much as {size}"
     # From the shape of the compared matrices to a mask of the entries that it looks at, if it looks at them.
     entries: Callable[[tuple[int, ...]], Array] | None = None
     # Where its errors grow with the input: what a finding divides them by.
@@ -89,7 +89,7 @@ GRAM = "np.abs(actual.T @ actual - np.eye(len(actual), dtype=int)).max()"
 ACCURACY = Check("accuracy", Pasted((DECODED, EXPECTED), EVERYWHERE), entries=every_entry)
 BACKWARD_ERROR = ACCURACY.but(name="backward-error")
 ORTHOGONALITY = Check(
-    "orthogonality", Pasted((DECODED,), GRAM), words="{harm}: up to {size} from orthogonal", turns_the_answer=False
+    "orthogonality", Pasted((DECODED,), GRAM), words="{harm}: as much as {size} from orthogonal", turns_the_answer=False
 )
 NO_MIRROR = Check(
     "determinant", Pasted((DECODED,), "int(det(actual) <= 0)"), words="gives a reflection or a singular matrix"
@@ -97,7 +97,7 @@ NO_MIRROR = Check(
 TRANSLATION = Check(
     "translation",
     Pasted((DECODED, EXPECTED), "np.abs(actual - expected)[:-1, -1].max()"),
-    words="{harm} by up to {size} of the translation's length",
+    words="{harm} by as much as {size} of the translation's length",
     entries=translation_entries,
     relative_to=translation_length,
     turns_the_answer=False,
@@ -105,7 +105,7 @@ TRANSLATION = Check(
 LAST_ROW = Check(
     "last-row",
     Pasted((DECODED, EXPECTED), "np.abs(actual - expected)[-1].max()"),
-    words="{harm} by up to {size} in the last row",
+    words="{harm} by as much as {size} in the last row",
     entries=last_row_entries,
     turns_the_answer=False,
 )
@@ -113,21 +113,21 @@ SMALL_ANGLE = Check(
     "small-angle",
     Pasted((DECODED, EXPECTED), OFF_DIAGONAL),
     is_strict=True,
-    words="loses up to {lost} of {digits} digits off the diagonal",
+    words="loses as many as {lost} of {digits} digits off the diagonal",
     entries=off_diagonal_entries,
 )
-DRIFT = ORTHOGONALITY.but(is_strict=True, words="drifts from orthogonal by up to {size}")
+DRIFT = ORTHOGONALITY.but(is_strict=True, words="drifts from orthogonal by as much as {size}")
 UNIT_DETERMINANT = Check(
     "determinant",
     Pasted((DECODED,), "abs(det(actual) - 1)"),
     is_strict=True,
-    words="has a determinant that is off by up to {size}",
+    words="has a determinant that is off by as much as {size}",
 )
 UNIT_AXIS = Check(
     "unit-axis",
     Pasted(("axis = answer[{axis}]",), "abs((axis @ axis).sqrt() - 1)"),
     is_strict=True,
-    words="gives an axis whose length is off by up to {size}",
+    words="gives an axis whose length is off by as much as {size}",
     turns_the_answer=False,
 )
 

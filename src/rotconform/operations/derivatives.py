@@ -30,12 +30,12 @@ SUFFIXES = {1: "grad", 2: "hessian"}
 NOUNS = {1: "gradient", 2: "second derivative"}
 _LARGEST_DIM = 8
 _OF_ORDER = {
-    1: Check("derivative", None, words="its gradient is {harm} by up to {size}", turns_the_answer=False),
+    1: Check("derivative", None, words="its gradient is {harm} by as much as {size}", turns_the_answer=False),
     2: Check(
-        "second-derivative", None, words="its second derivative is {harm} by up to {size}", turns_the_answer=False
+        "second-derivative", None, words="its second derivative is {harm} by as much as {size}", turns_the_answer=False
     ),
 }
-VALUE = Check("value", None, words="its value is {harm} by up to {size}", turns_the_answer=False, edition=4)
+VALUE = Check("value", None, words="its value is {harm} by as much as {size}", turns_the_answer=False, edition=4)
 _FINITE = Check("finite", None, is_strict=True, words="has no gradient, and gives NaN for it", turns_the_answer=False)
 
 

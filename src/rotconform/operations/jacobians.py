@@ -37,7 +37,7 @@ _CHECKS_BY_BLOCKS = (
     Check(
         "coupling",
         Pasted(_BY_BLOCKS, "errors[3:, :3].max()"),
-        words="{harm} by up to {size} in the coupling block",
+        words="{harm} by as much as {size} in the coupling block",
         entries=lambda shape: _COUPLING,
         relative_to=translation_length,
     ),

@@ -45,7 +45,7 @@ LOG_WORD = r"(q|tr)?log(m|map|arithm)?\d*"
 SKEWNESS = Check(
     "skewness",
     Pasted(("S = decode(answer)",), "np.abs(S + S.T).max() / 2"),
-    words="{harm}: up to {size} from skew-symmetric",
+    words="{harm}: as much as {size} from skew-symmetric",
     turns_the_answer=False,
 )
 BRANCH = Check(

@@ -250,7 +250,7 @@ SLERP = Operation(
         Check(
             "geodesic",
             Pasted(_DISTANCES, "max(*(shortest - distances), *(distances - longest))"),
-            words="{harm}: up to {size} off the shortest path",
+            words="{harm}: as much as {size} off the shortest path",
         ),
         DRIFT,
         UNIT_AXIS,

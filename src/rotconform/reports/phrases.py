@@ -62,7 +62,7 @@ _EXPLANATIONS = {
 def evidence(report: Report) -> str:
     limits = " or ".join(f"{limit:g}" for limit in sorted({result.limit for result in report.results} or [LIMIT]))
     return (
-        "A grade is evidence from a search, not a proof. "
+        "A grade is evidence from a search, not a proof, and a size is the largest that was seen. "
         f"A ratio is the error over what rounding explains, and the limit is {limits}."
     )
 

@@ -238,7 +238,7 @@ def size_text(finding: Finding) -> str:
     if is_turned and finding.angle and finding.angle >= _ACCOUNTS_FOR * min(finding.error, 1):
         return degrees_text(finding.angle)
     # Larger answers are cut to this before they are measured.
-    return f"{rough(WILD)} and beyond" if finding.error >= WILD else rough(finding.error)
+    return f"{rough(WILD)} or more" if finding.error >= WILD else rough(finding.error)
 
 
 def position(cases: Cases, quantity: str, centre: float) -> Array:

@@ -121,7 +121,7 @@ def _of_the_draws(trial: Trial) -> Found | None:
         text = f"gives reflections, with det R < 0, in {reflections:,} of {len(trial):,} draws"
     else:
         assert case.comparison
-        text = f"is off orthogonal by up to {rough(case.comparison.error or 0.0)}, in {share}"
+        text = f"is off orthogonal by as much as {rough(case.comparison.error or 0.0)}, in {share}"
     return Found(_finding(case, "draw", trial, text), 0, failures.thinned(trial.limit))
 
 

@@ -189,7 +189,7 @@ def test_a_wild_answer_is_quoted_as_it_came_back():
 
     result = quick(exp, regime=["round"])
     (finding,) = gating(result)
-    assert "1.0e30 and beyond" in finding.text
+    assert "1.0e30 or more" in finding.text
     assert "e+36" in example_text(finding.example, result.setup)
 
 
@@ -248,3 +248,9 @@ def test_the_example_of_a_failed_assertion_is_the_input_as_it_was_drawn():
     with pytest.raises(AssertionError) as failure:
         test()
     assert repr(drawn[-1]) in str(failure.value).partition("@example")[2]
+
+
+def test_a_window_that_reaches_the_end_of_the_search_says_where_that_is():
+    result = quick(stretched_by(lambda theta: 1e-9 * (theta > 20)), regime=["many-turns"])
+    (finding,) = gating(result)
+    assert "θ from 20 to 100" in f"{finding.text} {finding.detail}"

@@ -48,7 +48,7 @@ def report():
 @pytest.mark.parametrize("form", ["terminal", "markdown", "html", "junit"])
 def test_every_format_tells_the_same_fields(report, form):
     text = shown(report) if form == "terminal" else rotconform.render(report, form)
-    assert "Wrong by up to 90° near a half turn" in text
+    assert "Wrong by as much as 90° near a half turn" in text
     assert "exp([0, 0, 3.141592653589793]) gave 90° about z; right is 180° about z" in text
     assert all(words in text for words in ("lib/so3.py:12", "rotconform manual places#full-turn", "rotconform replay"))
 
