@@ -59,7 +59,7 @@ def detail(finding: Finding, setup: Setup) -> str:
     if "sign" in finding.depends_on:
         sentences += [
             "The other sign of the quaternion passes.",
-            operation.wording.about_signs if finding.error else "",
+            operation.wording.about_signs if finding.error and not setup.conventions.any_branch else "",
         ]
     if finding.check == finding.shown.check == "branch":
         sentences.append("It stands for the right rotation. If any branch will do, --any-branch declares that.")
