@@ -23,7 +23,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
-RELEASE = "43f8734"
+RELEASE = "3998ed6"
 # The slowest first, so that the cores end together.
 LIBRARIES = {
     "rowan": (),
