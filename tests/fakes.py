@@ -25,6 +25,11 @@ def _when_near_pi(misbehave):
     return exp
 
 
+def _segfault():
+    # On Windows, ctypes turns a bad access inside a call into an OSError. This one is in no call.
+    return ctypes.c_int.from_address(8).value
+
+
 def _raise(v):
     raise ValueError(MARKUP)
 
@@ -37,7 +42,7 @@ def _hang_with_a_child(v):
 
 
 sound = _when_near_pi(lambda v: None)
-segfaults = _when_near_pi(lambda v: ctypes.string_at(0))
+segfaults = _when_near_pi(lambda v: _segfault())
 hangs = _when_near_pi(lambda v: time.sleep(600))
 hangs_with_a_child = _when_near_pi(_hang_with_a_child)
 exits = _when_near_pi(lambda v: sys.exit(0))
@@ -70,7 +75,7 @@ def always_hangs(v):
 
 
 def always_segfaults(v):
-    ctypes.string_at(0)
+    _segfault()
 
 
 def always_raises(v):
@@ -78,19 +83,19 @@ def always_raises(v):
 
 
 def segfaults_off_zero(v):
-    return ctypes.string_at(0) if v.any() else np.eye(3)
+    return _segfault() if v.any() else np.eye(3)
 
 
 def batch_segfaults(v):
     theta = np.linalg.norm(v, axis=1)
     if ((theta > 3) & (theta < 3.2)).any():
-        ctypes.string_at(0)
+        _segfault()
     return rodrigues(v)
 
 
 def segfaults_in_long_batches(v):
     if v.shape[1] == 3 and len(v) > 100:
-        ctypes.string_at(0)
+        _segfault()
     return rodrigues(v)
 
 
@@ -118,5 +123,5 @@ group = Group()
 
 def segfaults_without_a_batch(v):
     if v.ndim != 2:
-        ctypes.string_at(0)
+        _segfault()
     return rodrigues(v)

@@ -40,7 +40,7 @@ def cli(*arguments, cwd=None, status=None, env=None):
     """Runs the real command. No run may end in a traceback."""
     command = [sys.executable, "-P", "-m", "rotconform", *map(str, arguments)]
     done = subprocess.run(
-        command, cwd=cwd, env=environment() | (env or {}), capture_output=True, text=True, timeout=600
+        command, cwd=cwd, env=environment() | (env or {}), capture_output=True, encoding="utf-8", timeout=600
     )
     assert "Traceback" not in done.stderr, done.stderr
     assert status is None or done.returncode == status, done.stdout[-3000:] + done.stderr

@@ -10,7 +10,7 @@ from helpers import ROOT, cli
 
 def test_each_command_prints_what_the_tutorial_shows(tmp_path):
     library, ran = tmp_path / "mylib.py", 0
-    for language, text in re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL):
+    for language, text in re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text("utf-8"), re.DOTALL):
         if language == "py":
             (tmp_path / "test_mylib.py" if "def test_" in text else library).write_text(text)
         elif language == "diff":
@@ -31,7 +31,7 @@ def test_each_command_prints_what_the_tutorial_shows(tmp_path):
 
 
 def test_the_readmes_finding_is_real_and_ci_runs_its_other_commands():
-    readme = (ROOT / "README.md").read_text()
+    readme = (ROOT / "README.md").read_text("utf-8")
     (session,) = re.findall(r"```console\n\$ (.*?)```", readme, re.DOTALL)
     command, *shown = session.splitlines()
     printed = cli(*shlex.split(command)[1:], "--jobs", 1, status=1).stdout

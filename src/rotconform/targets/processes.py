@@ -14,6 +14,13 @@ from ..basics.text import plain
 _TAIL = 2000
 _MARK_WITHIN = 5.0
 _ON_WINDOWS = sys.platform == "win32"
+# Windows has no signals for these, and gives the exception's code as the exit status.
+_WINDOWS_CRASHES = {
+    0xC0000005: "an access violation",
+    0xC000001D: "an illegal instruction",
+    0xC0000094: "an integer division by zero",
+    0xC00000FD: "a stack overflow",
+}
 # The cores are shared out by process. Threads would only compete, and could make sums depend on --jobs.
 _ONE_THREAD = {
     "OMP_NUM_THREADS": "1",
@@ -127,6 +134,8 @@ def _watchdog_for(group: int, signal_name: str) -> subprocess.Popen[bytes] | Non
 
 
 def ending_of(status: int) -> str:
+    if status in _WINDOWS_CRASHES:
+        return f"crashed with {_WINDOWS_CRASHES[status]} (0x{status:08X})"
     with contextlib.suppress(ValueError):
         return f"was killed by {signal.Signals(-status).name}"
     return f"exited with status {status}"

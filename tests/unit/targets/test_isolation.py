@@ -1,7 +1,6 @@
 """Real child processes, misbehaving for real."""
 
 import math
-import shlex
 import signal
 import subprocess
 import sys
@@ -13,12 +12,14 @@ import pytest
 from helpers import BRIEF, FAKES, ROOT, as_in_a_terminal, cli_report, environment, quick, refusal, regime_of
 
 from rotconform import GradingError, grade
+from rotconform.basics import shell
 
 REGIMES = ["half-turn", "many-turns"]
+SEGFAULT = "crashed with an access violation" if sys.platform == "win32" else "was killed by SIGSEGV"
 
 
 def program(habit):
-    return shlex.join([sys.executable, "-S", str(ROOT / "tests/filter.py"), habit])
+    return shell.join([sys.executable, "-S", str(ROOT / "tests/filter.py"), habit])
 
 
 def assert_traced(result, kind, says):
@@ -30,7 +31,7 @@ def assert_traced(result, kind, says):
 
 
 @pytest.mark.parametrize(("name", "kind", "says"), [
-    ("segfaults", "crash", "SIGSEGV"), ("batch_segfaults", "crash", "SIGSEGV"), ("hangs", "hang", "no answer in 2 s"),
+    ("segfaults", "crash", SEGFAULT), ("batch_segfaults", "crash", SEGFAULT), ("hangs", "hang", "no answer in 2 s"),
     ("exits", "crash", "SystemExit"), ("exits_hard", "crash", "status 7"), ("raises", "exception", "ValueError"),
     ("overwrites", "mutation", "changed its input"),
 ])  # fmt: skip
@@ -66,7 +67,7 @@ def test_a_command_is_told_what_is_graded():
 @pytest.mark.parametrize(("command", "cause"), [
     (program("broken"), "cannot open libfoo.so"), (program("short"), "too few digits"),
     (program("nine-digits"), "too few digits"), ("./absent", "Can't start"),
-    ("'open", "split"), (" ", "empty"),
+    ('"open', "split"), (" ", "empty"),
 ])  # fmt: skip
 def test_a_broken_adapter_is_not_bad_code(command, cause):
     with pytest.raises(GradingError, match=cause):
@@ -86,9 +87,7 @@ def test_a_target_that_always_hangs_is_asked_only_a_few_times():
     assert [(regime.name, regime.cases) for regime in result.regimes if regime.cases] == [("ordinary", 1)]
 
 
-@pytest.mark.parametrize(
-    ("name", "cause"), [("always_segfaults", "SIGSEGV"), ("always_raises", "compiled for NumPy 1")]
-)
+@pytest.mark.parametrize(("name", "cause"), [("always_segfaults", SEGFAULT), ("always_raises", "compiled for NumPy 1")])
 def test_a_target_that_never_answers_is_broken_and_gets_no_grade(name, cause):
     message = refusal("grade", f"{FAKES}:{name}", "--dim", 3, "--tangent", "rotvec", "--arguments", "natural")
     assert cause in message
@@ -108,7 +107,7 @@ def test_a_crash_that_needs_a_batch_is_not_lost():
 def test_a_crash_on_a_shape_that_it_does_not_take_is_a_note():
     result = quick(f"{FAKES}:segfaults_without_a_batch", regime="tiny", tangent="rotvec", dim=3)
     assert (result.grade, result.conventions.calls) == ("A", "batch")
-    assert "SIGSEGV" in result.notes[0]
+    assert SEGFAULT in result.notes[0]
 
 
 def test_a_slow_batch_is_not_a_hang():
@@ -142,8 +141,8 @@ def test_a_file_whose_name_is_taken_or_has_a_dot(tmp_path, name):
 
 
 def test_a_crash_on_import(tmp_path):
-    (tmp_path / "bomb.py").write_text("import ctypes\nctypes.string_at(0)\n")
-    assert "While importing bomb:exp, Python was killed by SIGSEGV" in refusal("grade", "bomb:exp", cwd=tmp_path)
+    (tmp_path / "bomb.py").write_text("import ctypes\nctypes.c_int.from_address(8).value\n")
+    assert f"While importing bomb:exp, Python {SEGFAULT}" in refusal("grade", "bomb:exp", cwd=tmp_path)
 
 
 def test_a_refusal_leaves_no_worker_and_no_file(tmp_path, monkeypatch):
@@ -156,7 +155,8 @@ def test_a_refusal_leaves_no_worker_and_no_file(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
     target = f"{FAKES}:hangs_with_a_child"
     command = [
@@ -181,7 +181,7 @@ def test_an_interrupt_leaves_no_child_and_no_file(tmp_path, ending):
     children = process.children(recursive=True)
     # A worker and two targets with a watchdog each, a copy of each target where it can fork, and the two of those.
     assert len(children) == (10 if sys.platform == "linux" else 8)
-    process.send_signal(ending)
+    process.send_signal(signal.Signals[ending])
     errors = process.communicate(timeout=60)[1]
     assert (process.returncode, errors.splitlines()[-1]) == (130, "rotconform: interrupted")
     alive = psutil.wait_procs(children, timeout=2)[1]
