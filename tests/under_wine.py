@@ -9,7 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 PYTHON_VERSION = "3.12"
 # pip reads markers for the machine that it runs on, so it wouldn't see that click and pytest need colorama.
-PACKAGES = ("colorama", "jsonschema", "psutil", "pytest", "scipy")
+PACKAGES = ("colorama", "jsonschema", "psutil", "pytest", "pytest-xdist", "scipy")
 # No dialog offers Mono or Gecko, no debugger holds up a crash, and the C runtime is Microsoft's, from conda-forge.
 DLL_OVERRIDES = "mscoree,mshtml,winedbg.exe=;ucrtbase=n,b"
 

@@ -24,7 +24,7 @@ def rotvec_to_matrix(v):
     return parts.rodrigues(v)
 
 def quat_to_matrix(q):
-    ctypes.string_at(0)
+    ctypes.c_int.from_address(8).value
 """
 
 
