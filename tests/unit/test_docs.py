@@ -67,7 +67,7 @@ def test_every_regime_check_flag_and_budget_is_documented():
     assert all(f"--{name.replace('_', '-')}" in "".join(PAGES.values()) for name in FLAGS)
     for effort, budget in BUDGETS.items():
         assert (
-            f"| `{effort}` | {budget.sweep:,} | {budget.singles} | {budget.explored} | {budget.climbs} |"
+            f"| `{effort}` | {budget.sweep:,} | {budget.singles} | {budget.drawn} | {budget.climbs} |"
             in PAGES["grading.md"]
         )
 

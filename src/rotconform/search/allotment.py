@@ -37,14 +37,13 @@ class Budget:
     sweep: int
     # For each unit of a regime's weight, where a target that takes batches is also called one case at a time.
     singles: int
-    explored: int
+    # The first is the plainest point of its regime, and Hypothesis draws the rest.
+    drawn: int
     climbs: int
     # A regime gets its share of the sweep divided by this. Near a special case a fault spans decades, so few cases find
     # it. But one can hide in any narrow window of small or ordinary angles.
     thinning: int
     thinning_of_small: int
-    # Importing Hypothesis takes longer than a quick search does, so that goes without its examples.
-    with_hypothesis: bool = True
 
     def thinning_of(self, regime: Regime) -> int:
         if regime.name in _NEVER_THINNED or regime.most_cases is not None:
@@ -52,17 +51,15 @@ class Budget:
         return self.thinning_of_small if regime.name in _THINNED_LESS else self.thinning
 
     @property
-    def drawn(self) -> int:
-        """The first is the plainest point of its regime."""
-        return self.explored if self.with_hypothesis else 1
+    def with_hypothesis(self) -> bool:
+        return self.drawn > 1
 
 
 BUDGETS: dict[Effort, Budget] = {
-    "quick": Budget(
-        sweep=15_000, singles=16, explored=4, climbs=2, thinning=3, thinning_of_small=1, with_hypothesis=False
-    ),
-    "standard": Budget(sweep=120_000, singles=96, explored=12, climbs=3, thinning=6, thinning_of_small=3),
-    "deep": Budget(sweep=1_200_000, singles=960, explored=200, climbs=12, thinning=1, thinning_of_small=1),
+    # Importing Hypothesis takes longer than a quick search does, so that goes without its examples.
+    "quick": Budget(sweep=15_000, singles=16, drawn=1, climbs=2, thinning=3, thinning_of_small=1),
+    "standard": Budget(sweep=120_000, singles=96, drawn=12, climbs=3, thinning=6, thinning_of_small=3),
+    "deep": Budget(sweep=1_200_000, singles=960, drawn=200, climbs=12, thinning=1, thinning_of_small=1),
 }
 
 
