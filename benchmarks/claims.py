@@ -125,17 +125,26 @@ class Checker:
                 yield "absent away from its place", self.is_absent_away(place.gauges[0])
 
     def is_absent_away(self, gauge):
-        """Its example is moved along the place's gauge, with all else the same. It must mostly fare far better."""
+        """Its example is moved along the place's gauge, with all else the same. It must mostly fare far better.
+
+        Another fault may hold the middle of the gauge, so a few times its own distance will do as well.
+        """
         coordinate = self.operation.coordinate(self.setup, gauge.quantity)
         top = min(coordinate.top, gauge.centre or 3.0 if gauge.quantity == THETA.quantity else 1.0)
-        positions = np.ones(INPUTS_A_PART) if coordinate.discrete else self.rng.uniform(0.3, 0.8, INPUTS_A_PART) * top
         example = self.again(self.finding.shown)
+        (own,) = position(example.cases, gauge.quantity, gauge.centre)
+        middle = np.ones(INPUTS_A_PART) if coordinate.discrete else self.rng.uniform(0.3, 0.8, INPUTS_A_PART) * top
+        beyond = np.minimum(middle, own * self.rng.uniform(5, 30, INPUTS_A_PART))
         starts = tuple(np.repeat(value, INPUTS_A_PART, axis=0) for value in example.cases.plain)
-        trial = self.run(coordinate.move(starts, np.abs(gauge.centre - positions)))
-        if trial is None:
-            return True
-        is_slight = FAR_BETTER * self.errors(trial) < self.errors(example)[0]
-        return (~self.failing(trial) | is_slight).mean() >= OF_ALL
+
+        def fares_better(positions):
+            trial = self.run(coordinate.move(starts, np.abs(gauge.centre - positions)))
+            if trial is None:
+                return True
+            is_slight = FAR_BETTER * self.errors(trial) < self.errors(example)[0]
+            return (~self.failing(trial) | is_slight).mean() >= OF_ALL
+
+        return fares_better(middle) or fares_better(beyond)
 
     def again(self, case):
         """Called as the case says."""

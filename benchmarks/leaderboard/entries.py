@@ -13,7 +13,7 @@ import rotconform
 from rotconform.basics.grades import LIMIT, conforms
 from rotconform.basics.text import rough
 from rotconform.catalog.entries import CATALOG
-from rotconform.operations.registry import is_of_a_branch, value_of
+from rotconform.operations.registry import OPERATIONS, is_of_a_branch, value_of
 from rotconform.options.options import Options
 from rotconform.reports import phrases
 from rotconform.reports.examples import example_text
@@ -27,6 +27,8 @@ from .names import own_name
 from .reproductions import reproductions
 
 # Arb's ratio and mpmath's agree to this share.
+# A steeper derivative moves the answer far within one step of the grader's differences, which then understate it.
+_STEEPEST = 1e8
 _AGREES_WITHIN = 0.02
 # An error of this size that is no angle is told by a word.
 _GROSS = 0.5
@@ -195,7 +197,8 @@ def _by_arb(result, case, false):
                 false.append("by Arb, the input is valid")
         return {"text": "", "arb_ratio": None}
     ratio = witness.worst(result.setup, case.arguments, case.answer)[0]
-    if not (ratio > LIMIT and math.isclose(ratio, case.ratio, rel_tol=_AGREES_WITHIN)):
+    is_too_steep = bool(OPERATIONS[result.operation].order) and case.comparison.error > _STEEPEST and ratio > case.ratio
+    if not (ratio > LIMIT and (is_too_steep or math.isclose(ratio, case.ratio, rel_tol=_AGREES_WITHIN))):
         false.append(f"by Arb, the ratio is {ratio:.3g} and not {case.ratio:.3g}")
     return {"text": f"Arb confirms its worst input, whose error is {rough(ratio)} times rounding.", "arb_ratio": ratio}
 

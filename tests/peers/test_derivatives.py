@@ -121,6 +121,21 @@ def test_no_derivative_is_an_f_if_it_was_asked_for_or_the_baseline_has_one(tmp_p
     assert (report.passed, report.grade) == (False, "F")
 
 
+def test_the_second_derivative_of_project_is_judged_alike_at_every_scale():
+    setup = usual_setup("project-hessian", 2).but(framework="torch")
+    rows = np.array([-0.8, 0.4, -0.41, -0.83]) * 2.0 ** np.arange(-20, 21, 10)[:, None]
+    assert Harness(setup, InProcess(KIT.project)).run_rows(rows, True).severity().max() < 4
+
+
+def test_the_pasted_test_of_an_adapter_with_an_inner_function_runs():
+    flags = {"op": "slerp-grad", "regime": "zero", "dtype": "float64", "cases": 20}
+    (result,) = rotconform.grade("jax.rotation", **QUICK, **flags).results
+    names = {}
+    exec(pasted_test(result, result.findings[0].shown, "zero"), names)
+    with pytest.raises(AssertionError):
+        names["test_slerp_grad_3d_float64_zero"]()
+
+
 def test_a_module_and_a_tuple():
     class Log(torch.nn.Module):
         def forward(self, q):

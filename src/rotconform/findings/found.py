@@ -20,6 +20,7 @@ from ..search.failures import Failures
 from ..search.harness import Harness
 from . import words
 from .calls import CaseBuilder, Repeated, Reproducer
+from .controls import absence_away
 from .example import Candidate, examples, harm_starts_at
 from .fresh import FreshInputs
 from .pool import FailurePool, Symptom, symptoms_of
@@ -198,13 +199,22 @@ class _FindingMaker:
             repeated = evidence.first_to_repeat(candidates)
             example = repeated.case if repeated and repeated.depends_on == worst.depends_on else worst.case
         others = evidence.about_other_axes(candidates, example) if "direction" in finding.depends_on else []
-        return replace(finding, example=example, simplest=example, more_examples=others)
+        place = None if fresh and _fails_elsewhere(fresh, group, finding, example) else finding.place
+        return replace(finding, example=example, simplest=example, more_examples=others, place=place)
 
     def _extent(self, group: Group) -> Window:
         gauge = group.site.gauge
         seen = self._pool.positions(gauge)[group.members]
         low = 0.0 if seen.min() < self._setup.precision.epsilon else float(seen.min())
         return Window(gauge.quantity, gauge.centre, low, float(seen.max()))
+
+
+def _fails_elsewhere(fresh: FreshInputs, group: Group, finding: Finding, example: Case) -> bool:
+    """True if no window bears its place out, and even its best example mostly fails away from there too."""
+    site = group.site
+    if site.place is None or finding.reach:
+        return False
+    return bool(absence_away(fresh, group.symptom, site.place, site.gauge, np.array([example.arguments]))[0] <= 1 / 2)
 
 
 def _harm(symptom: Symptom, error: float | None, wrong: float) -> Harm:

@@ -185,7 +185,9 @@ def _conditioning(cases: Cases, order: int) -> Conditioning:
     may_jump = cases.setup.conventions.to in (*_TURNS, *ANGLE_FACTORS)
     clearance = _from_a_half_turn(cases) if may_jump else np.inf
     growth = np.maximum(1, cases.theta) / sine ** (order + 1)
-    return Conditioning(growth, scale=shortest**-order, clearance=clearance, reach=sine * shortest)
+    # The rotation turns this many times as fast as an MRP or a Gibbs vector moves.
+    speed = ANGLE_FACTORS.get(cases.setup.conventions.rotation or "", 1) / shortest
+    return Conditioning(growth, scale=speed**order, clearance=clearance, reach=sine / speed)
 
 
 CONVERT = Operation(

@@ -182,7 +182,8 @@ def _in_its_form(conditioning: Conditioning, order: int, clearance: Array) -> Co
         conditioning.growth / clearance ** (order + 1),
         conditioning.scale,
         np.minimum(conditioning.clearance, clearance),
-        np.minimum(conditioning.reach, clearance),
+        # A reach above 1 is a large matrix's, and stays in proportion.
+        np.minimum(conditioning.reach, clearance * np.maximum(1, conditioning.reach)),
     )
 
 

@@ -112,10 +112,12 @@ def _standing_alone(adapter: ast.FunctionDef) -> str:
     """Returns its source without annotations, and with `jax.jit` in place of the catalog's decorator."""
     decorators = [node for node in adapter.decorator_list if isinstance(node, ast.Call)]
     adapter.name = "function"
-    adapter.returns = None
     adapter.decorator_list = []
-    for argument in adapter.args.args:
-        argument.annotation = None
+    for node in ast.walk(adapter):
+        if isinstance(node, ast.FunctionDef):
+            node.returns = None
+        elif isinstance(node, ast.arg):
+            node.annotation = None
     parts = [ast.unparse(adapter)]
     for decorator in decorators:
         arguments = ", ".join(["function", *map(ast.unparse, decorator.keywords)])

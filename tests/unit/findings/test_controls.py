@@ -254,3 +254,9 @@ def test_a_window_that_reaches_the_end_of_the_search_says_where_that_is():
     result = quick(stretched_by(lambda theta: 1e-9 * (theta > 20)), regime=["many-turns"])
     (finding,) = gating(result)
     assert "θ from 20 to 100" in f"{finding.text} {finding.detail}"
+
+
+def test_a_fault_that_is_the_same_at_every_scale_is_not_put_at_zero():
+    result = quick(paper.factor, op="factor", dim=4)
+    assert gating(result)
+    assert [false_claims(paper.factor, result, one) for one in gating(result) if one.place == "zero"] == []
