@@ -139,7 +139,8 @@ class Checker:
 
         def fares_better(positions):
             trial = self.run(coordinate.move(starts, np.abs(gauge.centre - positions)))
-            if trial is None:
+            # A matrix of low rank is still singular when its last singular value has been raised.
+            if trial is None or not (position(trial.cases, gauge.quantity, gauge.centre) > positions.min() / 2).any():
                 return True
             is_slight = FAR_BETTER * self.errors(trial) < self.errors(example)[0]
             return (~self.failing(trial) | is_slight).mean() >= OF_ALL

@@ -23,7 +23,8 @@ from rotconform.targets.connection import InProcess
 _SEEDS = 20
 # Of each regime, for each seed.
 _CASES = {2: 8, 3: 8, 4: 2, 5: 1, 8: 1}
-_AGREES_WITHIN = 1.5
+# The fast oracle has fewer spare digits for the Jacobians of poses than for the rest.
+_AGREES_WITHIN = 3.0
 _MOST_ADDED = 2.0
 
 

@@ -177,7 +177,9 @@ class Recogniser:
                 self._settled.add((setup.operation, setup.dim))
                 if call := _call_on_vectors(attempt):
                     self._explained[call] = setup.operation
-                return
+                # Some answers fit two readings, as a half turn fits either way round. Another may fit them all.
+                if guess.fit.right == len(guess.rows):
+                    return
 
     def _chosen(self) -> list[Guess]:
         best: dict[tuple[str, int], Guess] = {}

@@ -253,3 +253,15 @@ def test_a_command_is_told_both_forms(tmp_path):
     flags = "--op convert --dim 3 --pose homogeneous --to-pose t-euler --euler ZXZ --regime gimbal-lock --effort quick"
     done = cli("grade", "--command", f"{sys.executable} pose.py", *flags.split(), "--json", "-", cwd=tmp_path, status=0)
     assert [result["grade"] for result in json.loads(done.stdout)["results"]] == ["A"]
+
+
+def test_a_reading_that_fits_most_probes_gives_way_to_one_that_fits_them_all():
+    def b_onto_a(a, b):
+        """Mostly by a half turn about the bisector, which takes a to b as well."""
+        middle = np.reshape(a, 3) / np.linalg.norm(a) + np.reshape(b, 3) / np.linalg.norm(b)
+        if a[0] > 0.6 or middle @ middle < 1:
+            return reference.align(b, a)
+        return 2 * np.outer(middle, middle) / (middle @ middle) - np.eye(3)
+
+    result = quick(b_onto_a, op="align", regime=["random"])
+    assert (result.conventions.transposed, result.grade) == (True, "B")
