@@ -40,6 +40,8 @@ def _coefficients_4d(S: Array, theta: Array) -> list[Array | int]:
 
 def factor(S: Array) -> tuple[Array, Array]:
     """Section 5.4.5, for 4D."""
+    # The paper has floats alone, and the frame is given the dtype of S.
+    S = 1.0 * S
     theta = sqrt((np.triu(S) ** 2).sum())
     if theta == 0:
         return np.zeros(2, S.dtype), np.eye(4, dtype=S.dtype)
