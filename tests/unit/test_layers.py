@@ -38,8 +38,8 @@ def operations_named_in(source):
     """Every string that is an operation's name, wherever it stands, and every name that follows --op in a text."""
     strings = [node.value for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Constant)]
     words = [word for text in strings if isinstance(text, str) for word in (text, *re.findall(r"--op ([\w-]+)", text))]
-    # The contract gives this name to a form too.
-    return set(words) & set(OPERATIONS) - {"angle"}
+    # These also name a form, and a word in the names of functions.
+    return set(words) & set(OPERATIONS) - {"angle", "convert"}
 
 
 @pytest.mark.parametrize("source", ['x == "log"', 'TABLE = {"log": 1}', 'f(("log", 3))', 'f"Pass --op log, {x}."'])

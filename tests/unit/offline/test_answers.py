@@ -139,7 +139,7 @@ def test_a_nan_answer_is_an_f(graded, text):
     (lambda text: text.replace(" ", ",").replace(".", ","), "semicolons"),
     (lambda text: text + "nan 0 0 1 0 0 0\n", "line 151: its input"),
     (lambda text: text.replace("\n", " 1 2 3 4\n"), "fits no input and output"),
-    (lambda text: "".join(" ".join(line.split()[::-1]) + "\n" for line in text.splitlines()), "order of the columns"),
+    (lambda text: re.sub(r"(?m)^(\S+) (\S+) (\S+) (.*)", r"\4 \2 \1 \3", text), "order of the columns"),
     (lambda text: "x y z\n", "no rows"),
     (lambda text: b"PK\3\4\0\0", "not text"),
 ])  # fmt: skip

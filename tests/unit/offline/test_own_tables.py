@@ -84,7 +84,8 @@ def test_whole_degrees_are_exact(step, tmp_path):
 def objects():
     quaternions = ROTATIONS.as_quat().round(6)
     turned = ROTATIONS.apply(VECTORS).round(6)
-    turned[4, 0] += 1e-3
+    # The vectors have three decimals, which explain an error of 1e-3.
+    turned[4, 0] += 1e-2
     parts = zip(VECTORS.tolist(), quaternions.tolist(), turned.tolist(), strict=True)
     return [{"name": "a, b", "v": v, "q": dict(zip("xyzw", q, strict=True)), "expected": y} for v, q, y in parts]
 

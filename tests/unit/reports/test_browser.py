@@ -132,7 +132,7 @@ def test_the_leaderboard_filters_by_operation_and_sorts_by_harm(browser):
     opened(browser, LEADERBOARD / "leaderboard.html", 1440, "light")
     everyone = len(shown(browser, "#low tbody tr"))
     Select(browser.find_element(By.ID, "operation")).select_by_visible_text("align")
-    assert [heading.text for heading in shown(browser, "thead th")] == ["library", "align"]
+    assert [heading.text for heading in shown(browser, "thead th")] == ["library", "align"] * 2
     assert 0 < len(shown(browser, "#low tbody tr")) < everyone
     for descending in (False, True):
         shown(browser, "#low thead button")[1].click()

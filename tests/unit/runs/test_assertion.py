@@ -21,7 +21,7 @@ S = reference.from_entries([1, 2, 3, 4, 5, 6])
 
 
 def answer_of(op, dim, arguments):
-    name = op.replace("-", "_") + "_pair" * ("quat" in op and dim == 4)
+    name = {"angle": "angle_between"}.get(op, op).replace("-", "_") + "_pair" * ("quat" in op and dim == 4)
     return getattr(reference, name)(*["ZYX"] * ("euler" in op), *arguments)
 
 
@@ -29,7 +29,8 @@ def off_by(answer, error):
     return tuple(part + error for part in answer) if isinstance(answer, tuple) else answer + error
 
 
-@pytest.mark.parametrize("op", PLAIN_OPERATIONS)
+# A conversion has no usual forms, so its assertions are tested with the further forms.
+@pytest.mark.parametrize("op", [op for op in PLAIN_OPERATIONS if op != "convert"])
 @quickly(4)
 @given(st.data())
 def test_the_reference_conforms_on_whatever_is_drawn_and_a_wrong_answer_doesnt(op, data):

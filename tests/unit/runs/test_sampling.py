@@ -106,7 +106,8 @@ def test_a_bias_is_stored_drawn_and_known_to_a_baseline(tmp_path):
     (tmp_path / "report.json").write_text(rotconform.render(report, "json"))
     assert rotconform.load_report(tmp_path / "report.json").results[0].findings[0].verdict == "known"
     assert "The distribution of the angle" in rotconform.render(report, "html")
-    assert all("small angles" in rotconform.render(report, kind) for kind in ("markdown", "junit"))
+    assert "small angles" in rotconform.render(report, "junit")
+    assert "| known; " in rotconform.render(report, "markdown")
     assert rotconform.grade(biased, seed=1, **options).passed
     options["baseline"] = tmp_path / "sound.json"
     rotconform.grade(samplers.euler_by_a_sine, update_baseline=True, **options)

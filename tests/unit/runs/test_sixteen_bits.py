@@ -23,7 +23,7 @@ _TAKES_ROTATIONS = ("log", "to-quat", "to-euler", "slerp", "distance", "se-log",
 
 def rounding(op, dtype):
     """The reference, in float32, which refuses a matrix as far from orthogonal as these are."""
-    function = getattr(reference, op.replace("-", "_"))
+    function = getattr(reference, {"angle": "angle_between", "convert": "from_mrp"}.get(op, op).replace("-", "_"))
 
     def tidied(x):
         if op in _TAKES_ROTATIONS and x.ndim == 3:
@@ -57,6 +57,7 @@ def test_bfloat16_is_the_upper_half_of_a_float32_rounded_to_even(number):
 @pytest.mark.parametrize("op", PLAIN_OPERATIONS)
 def test_code_that_works_in_float32_and_rounds_gets_an_a(op, dtype):
     pins = {"euler": "ZYX"} if "euler" in op else {}
+    pins |= {"rotation": "mrp", "to": "matrix"} if op == "convert" else {}
     pins |= {"tangent": "skew"} if "tangent" in OPERATIONS[op].uses else {}
     report = rotconform.grade(rounding(op, dtype), op=op, dtype=dtype, batch_only=True, **FEW, **pins)
     assert {(result.grade, result.dtype) for result in report.results} == {("A", dtype)}

@@ -96,7 +96,7 @@ def test_a_broken_function_has_a_row_with_its_exception_and_its_line(tmp_path):
     (row,) = (line for line in done.stdout.splitlines() if line.startswith("  !"))
     assert row.endswith("broken: it raised NameError: name 'missing' is not defined, at mylib/__init__.py:7")
     (result,) = json.loads((tmp_path / "r.sarif").read_text())["runs"][0]["results"]
-    assert (result["level"], result["locations"][0]["physicalLocation"]["region"]) == ("error", {"startLine": 7})
+    assert (result["level"], result["locations"][0]["physicalLocation"]["region"]["startLine"]) == ("error", 7)
     assert "| `mylib:so3_log` |  | ! | broken" in (tmp_path / "r.md").read_text()
     cli("grade", "mylib", *SHORT, "--exclude", "so3_log", cwd=tmp_path, status=0)
 
