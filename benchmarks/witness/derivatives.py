@@ -206,6 +206,7 @@ def _unit(op, setup, x, order):
         if setup.conventions.rotation == "two-axes":
             growth /= forms.theta_and_sine(setup, x)[1] ** (order + 1)
             scale = min(1, *(math.hypot(*floats(axis).ravel()) for axis in two_axes(setup, x))) ** -order
+        scale *= {"mrp": 4, "gibbs": 2}.get(setup.conventions.rotation, 1) ** order
         if setup.conventions.to in ("rotvec", "axis-angle", "angle-axis", "mrp", "gibbs"):
             clearance = abs(theta % math.tau - math.pi)
     elif op == "to-euler":

@@ -28,9 +28,9 @@ def test_each_adapter_has_the_right_conventions(name):
     plan = plan_for(
         parse_options({"target": name, "op": "all", "euler": sequence, "dim": None if len(offered) > 2 else 3})
     )
-    assert {job.operation for job in plan.jobs} == offered
+    assert offered <= {job.operation for job in plan.jobs} <= offered | {f"{op}-grad" for op in offered}
     for job in plan.jobs:
-        notes = [note for note in notes_of(job.remarks) if "derivatives" not in note]
+        notes = [note for note in notes_of(job.remarks) if "derivatives" not in note and "gradient" not in note]
         if job.operation == "sample":  # its route is found, and not pinned
             notes = [note for note in notes if not note.startswith("Its answers are read by")]
         assert not notes, job.title
