@@ -36,6 +36,11 @@ def test_derivatives_conform(setup, suffix, tmp_path):
     assert graded(setup, "torch", tmp_path, suffix, **BRIEF).grade == "A"
 
 
+def test_second_derivatives_conform_far_beyond_the_ends_of_a_path(tmp_path):
+    options = {"regime": "extrapolation", "extended": True, "effort": "quick", "cases": 300}
+    assert graded(usual_setup("slerp", 2), "torch", tmp_path, "-hessian", **options).passed
+
+
 def test_every_form_is_rust_and_cpp_without_a_warning(tmp_path):
     modules = [f"pub mod listing_{number} {{\n{listing(setup, 'rust')}}}" for number, setup in enumerate(FORMS)]
     (tmp_path / "all.rs").write_text("\n".join(modules), "utf-8")

@@ -165,8 +165,10 @@ def _paths(cases: Cases, chosen: Array, is_long: Array, oracle: Oracle) -> DD:
 
 def _conditioning(cases: Cases, order: int) -> Conditioning:
     gap = gap_to_the_cut(cases)
-    stretch = np.maximum(1, cases.theta) * np.maximum(1, np.abs(cases.plain[2])) / gap
-    return Conditioning(stretch ** (order + 1), clearance=math.pi - cases.angles[-1], reach=gap)
+    # Beyond its ends, the answer moves t times as fast as an end does.
+    lever = np.maximum(1, np.abs(cases.plain[2]))
+    stretch = np.maximum(1, cases.theta) * lever / gap
+    return Conditioning(stretch ** (order + 1), clearance=math.pi - cases.angles[-1], reach=gap / lever)
 
 
 def _sides(start: Cases, moved: Cases, answer: Answered, oracle: Oracle) -> tuple[DD, DD]:
