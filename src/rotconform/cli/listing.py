@@ -40,7 +40,9 @@ def listing(language: str, program: bool, **values: Any) -> None:
 
 def _listed_setup(options: Options) -> Setup:
     """Raises GradingError, which names the cause, unless there is a listing of just these options."""
-    (name,), (dim,), (dtype,) = options.op, options.dim, options.dtype
+    (name,) = options.op
+    (dim,) = options.dim
+    (dtype,) = options.dtype
     pins = {key: value for key, value in options.chosen().items() if key in (*LISTED_CONVENTIONS, *_REFUSED) and value}
     setup = usual_setup(name, dim, dtype, **pins)
     for key, value in pins.items():

@@ -121,8 +121,9 @@ class Reproducer:
         lengths = np.array([1, 1 + _ULPS_APART * setup.precision.epsilon])[:, None, None]
         rows = harness.encode(turn.put(twins, turn.of(twins) * lengths))[:: harness.operation.copies(setup)]
         answers = harness.target.run(setup, rows, setup.conventions.call_modes[-1]).rows
-        if len(answers) < 2 or (answers[0] == answers[1]).all() or not harness.target.restarts_cheaply:
-            return len(answers) == 2 and bool((answers[0] == answers[1]).all())
+        are_the_same = len(answers) == 2 and bool((answers[0] == answers[1]).all())
+        if len(answers) < 2 or are_the_same or not harness.target.restarts_cheaply:
+            return are_the_same
         # It may keep only a part of its answer, such as a coefficient. Then the second twin's differs when it is first.
         harness.target.restart()
         swapped = harness.target.run(setup, rows[::-1], setup.conventions.call_modes[-1]).rows[::-1]

@@ -123,7 +123,8 @@ class Surveyor:
         cases = cases[:: len(cases) // _MOVED_AWAY + 1]
         fresh = self._fresh.called(batched=bool(pool.failures.batched[cases].mean() > 1 / 2))
         absence = absence_away(fresh, symptom, site.place, site.gauge, pool.failures.rows[cases])
-        if not (np.nanmean(np.append(absence, 1 / 2)) < 1 / 2):
+        known = absence[~np.isnan(absence)]
+        if not len(known) or known.mean() >= 1 / 2:
             return True
         for sites in self._sites.values():
             sites[:] = [one for one in sites if one is not site]
@@ -222,7 +223,8 @@ def grouped(
     if surveyor:
         site, underflows = surveyor.underflow(pool, symptom, waiting)
         waiting &= ~underflows
-        underflowing += [Group(symptom, site, underflows, np.zeros_like(own))] if underflows.any() else []
+        if underflows.any():
+            underflowing.append(Group(symptom, site, underflows, np.zeros_like(own)))
     while surveyor and (runs := _fullest_runs(pool, symptom, waiting, surveyor)):
         for site in filter(is_confirmed, runs):
             assign(site)
@@ -234,8 +236,9 @@ def grouped(
         seen = _places_seen(pool, waiting & (sizes <= ceiling), sizes)
         seen = [dataclasses.replace(site, ceiling=min(site.ceiling, ceiling)) for site in seen]
         # They hold nearly all the cases only together, so one that fails its control speaks against the other too.
-        for site in seen if all(map(is_confirmed, seen)) else []:
-            assign(site)
+        if all(map(is_confirmed, seen)):
+            for site in seen:
+                assign(site)
         assign(Site(ceiling=ceiling))
     for group in underflowing:
         if same := next((one for one in groups if one.site.place == group.site.place), None):

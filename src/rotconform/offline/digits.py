@@ -59,11 +59,13 @@ def largest_errors(trial: Trial) -> Array:
 def are_wrong(setup: Setup, numbers: Array, rounding: Array, *, may_be_float32: bool) -> Array:
     """True for each row that fails a gating check by more than `rounding` in its numbers explains."""
     trial = trial_of(setup, numbers)
-    failing = np.flatnonzero(trial.severity() > setup.limit)
     is_wrong = np.asarray(trial.severity() > setup.limit)
+    failing = np.flatnonzero(is_wrong)
     if not (len(failing) and rounding.any()):
         return is_wrong
-    trial, numbers, rounding = trial.only(failing), numbers[failing], rounding[failing]
+    trial = trial.only(failing)
+    numbers = numbers[failing]
+    rounding = rounding[failing]
     gating = OPERATIONS[setup.operation].gating
 
     def gating_errors(of: Trial) -> Array:

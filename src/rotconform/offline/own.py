@@ -152,7 +152,9 @@ def _checked(setup: Setup, table: Table) -> OwnReading:
 
 
 def summary_of(reading: OwnReading) -> CheckedRows:
-    setup, table, is_wrong = reading.setup, reading.table, reading.is_wrong
+    setup = reading.setup
+    table = reading.table
+    is_wrong = reading.is_wrong
     places = [place for place in places_of(setup) if place.span[0] == 0 < place.span[1]]
     error = 0.0
     for block in np.array_split(np.arange(len(is_wrong)), len(is_wrong) // _BLOCK + 1):

@@ -45,7 +45,9 @@ def picked(sheet: Table, columns: Sequence[int]) -> Table:
     """Returns those columns, in that order. Raises GradingError for a cell of theirs that is no number."""
     words = [[cells[column] for column in columns] for cells in sheet.words]
     numbers = sheet.numbers[:, list(columns)]
-    for row, column in np.argwhere(np.isnan(numbers)).tolist() if words else ():
+    # A table of bare numbers has no words, and its NaNs are meant.
+    unread = np.argwhere(np.isnan(numbers)).tolist() if words else []
+    for row, column in unread:
         if not words[row][column]:
             raise GradingError(f"{sheet.at(row)}: a cell is empty. If it stands for NaN, write NaN.")
         if _number(words[row][column]) is None:
@@ -148,7 +150,8 @@ def _of_json(path: str, text: str) -> tuple[list[str], _Rows]:
 
 def _flattened(value: Any, keys: tuple[str, ...]) -> Iterator[tuple[str, str]]:
     if isinstance(value, dict | list) and len(keys) < _DEEPEST:
-        for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+        members = value.items() if isinstance(value, dict) else enumerate(value)
+        for key, inner in members:
             yield from _flattened(inner, (*keys, str(key)))
     else:
         yield ".".join(keys), value if isinstance(value, str) else json.dumps(value)

@@ -36,7 +36,9 @@ class Nearest(NamedTuple):
 
 def refusal(setup: Setup) -> str | None:
     """Returns why an operation that has listings has none in this dimension and these forms, or else None."""
-    name, dim, conventions = setup.operation, setup.dim, setup.conventions
+    name = setup.operation
+    dim = setup.dim
+    conventions = setup.conventions
     dims = RECIPES[name][0]
     if dim not in dims:
         return f"{name} has a listing in {', '.join(f'{one}D' for one in dims)}, and none in {dim}D"

@@ -211,7 +211,8 @@ def _join_shared_lines(found: list[Family]) -> None:
         lead = first.setdefault(key, told)
         if lead.result.target.name != result.target.name:
             told.is_told_elsewhere = True
-            lead.functions += [] if result.target.name in lead.functions else [result.target.name]
+            if result.target.name not in lead.functions:
+                lead.functions.append(result.target.name)
 
 
 def _rank(family: Family) -> tuple[object, ...]:
