@@ -153,7 +153,8 @@ def near_one(values: DD) -> DD:
 
 
 def squared_length(vectors: DD) -> DD:
-    first, *others = (vectors[:, k] * vectors[:, k] for k in range(vectors.hi.shape[1]))
+    squares = vectors * vectors
+    first, *others = (squares[:, k] for k in range(vectors.hi.shape[1]))
     return sum(others, first)
 
 
@@ -203,7 +204,7 @@ def orthogonalised(M: DD) -> DD:
 
 def _sliced(M: Array, bits: int) -> tuple[Array, Array]:
     """M as a head of `bits` bits, on one grid for each matrix, and the exact rest."""
-    exponent = np.frexp(np.abs(M).max(axis=(-2, -1), keepdims=True))[1]
+    exponent = np.frexp(np.maximum.reduce(np.abs(M), axis=(-2, -1), keepdims=True))[1]
     shift = np.ldexp(1.5, exponent + (52 - bits))
     head = M + shift
     head -= shift

@@ -6,15 +6,15 @@ from .._sequences import factors_of
 from ._arithmetic import DD
 from ._trigonometry import sin_cos
 
+_SIGNS = np.array([1.0, -1.0])[:, None, None]
+
 
 def from_euler(sequence: str, angles: DD) -> DD:
-    sines, cosines = sin_cos(angles)
-    R = DD(np.tile(np.eye(3), (len(angles), 1, 1)))
+    """Each factor turns a pair of the columns into each other. The cases come last meanwhile, which is quickest."""
+    sines, cosines = sin_cos(angles.T.map(np.ascontiguousarray))
+    columns = DD(np.repeat(np.eye(3)[:, :, None], len(angles), axis=2))
     for axis, place in factors_of(sequence):
-        i, j = (axis + 1) % 3, (axis + 2) % 3
-        sine = sines[:, place, None]
-        cosine = cosines[:, place, None]
-        first = R[:, :, i]
-        second = R[:, :, j]
-        R[:, :, i], R[:, :, j] = cosine * first + sine * second, cosine * second - sine * first
-    return R
+        places = [(axis + 1) % 3, (axis + 2) % 3]
+        pair = columns[places]
+        columns[places] = cosines[place] * pair + (sines[place] * pair)[::-1].scaled(_SIGNS)
+    return columns.map(np.transpose)

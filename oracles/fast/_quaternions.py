@@ -15,6 +15,14 @@ _TERMS = np.array([[10, 7, 8, 7, 10, 9, 8, 9, 12], [11, 6, 5, 6, 11, 4, 5, 4, 13
 _SIGNS_OF_TERMS = np.array([1.0, -1, 1, 1, -1, -1, -1, 1, -1])[:, None]
 _SHORT_STACK = 1000
 
+# The same ten products, from a matrix. A square is 1 plus the diagonal's entries, with signs. Each of the others is an
+# entry plus or minus its mirror image.
+_DIAGONAL_TERMS = np.array([[0, 0, 1, 2], [1, 1, 0, 0], [2, 2, 2, 1]])
+_SIGNS_OF_THE_DIAGONAL = np.array([1.0, -1, -1, -1])[:, None]
+_ROWS, _COLUMNS = np.array([[2, 0, 1, 0, 0, 1], [1, 2, 0, 1, 2, 2]])
+_SIGNS_OF_MIRRORED = np.array([-1.0, -1, -1, 1, 1, 1])[:, None]
+_PLACES = np.array([[0, 4, 5, 6], [4, 1, 7, 8], [5, 7, 2, 9], [6, 8, 9, 3]])
+
 # The product of the units i and j is the unit i ^ j, with this sign.
 _SIGNS = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, -1, -1, 1], [1, 1, -1, -1]])
 _OPPOSITE = 2 - 1e-12
@@ -77,22 +85,12 @@ def matrix_to_quaternion(R: DD) -> DD:
 
 def quaternion_products(R: DD) -> DD:
     """4·q·qᵀ."""
-    xx = R[:, 0, 0]
-    yy = R[:, 1, 1]
-    zz = R[:, 2, 2]
-    wx = R[:, 2, 1] - R[:, 1, 2]
-    wy = R[:, 0, 2] - R[:, 2, 0]
-    wz = R[:, 1, 0] - R[:, 0, 1]
-    xy = R[:, 0, 1] + R[:, 1, 0]
-    xz = R[:, 0, 2] + R[:, 2, 0]
-    yz = R[:, 1, 2] + R[:, 2, 1]
-    rows = [
-        [xx + yy + zz + 1.0, wx, wy, wz],
-        [wx, xx - yy - zz + 1.0, xy, xz],
-        [wy, xy, yy - xx - zz + 1.0, yz],
-        [wz, xz, yz, zz - xx - yy + 1.0],
-    ]
-    return stack([entry for row in rows for entry in row], 4, 4)
+    entries = R.map(lambda part: part.transpose(1, 2, 0))
+    first, second, third = (entries[place, place] for place in _DIAGONAL_TERMS)
+    squares = first + second.scaled(_SIGNS_OF_THE_DIAGONAL) + third.scaled(_SIGNS_OF_THE_DIAGONAL) + 1.0
+    mixed = entries[_ROWS, _COLUMNS] + entries[_COLUMNS, _ROWS].scaled(_SIGNS_OF_MIRRORED)
+    products = DD(np.concatenate([squares.hi, mixed.hi]), np.concatenate([squares.lo, mixed.lo]))
+    return products[_PLACES].map(lambda part: part.transpose(2, 0, 1))
 
 
 def signed_sums(numbers: DD, table: Array) -> DD:

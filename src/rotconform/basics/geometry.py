@@ -2,6 +2,7 @@
 
 import functools
 import math
+import sys
 
 import numpy as np
 
@@ -40,12 +41,13 @@ def norm(components: Array) -> Array:
         risky = ~((size > 1e-140) & (size < 1e140))
         if risky.any():
             size[risky] = np.hypot.reduce(components[:, risky], axis=0, initial=0.0)
-    return np.minimum(size, np.finfo(float).max)
+    return np.minimum(size, sys.float_info.max)
 
 
 def largest_entry(M: Array) -> Array:
     """|M| for each case."""
-    return np.asarray(np.abs(M).max(axis=tuple(range(1, M.ndim)), initial=0.0))
+    # With the cases last, NumPy runs along them, and not along each case's few entries.
+    return np.asarray(np.maximum.reduce(np.abs(M.T, order="C"), axis=tuple(range(M.ndim - 1)), initial=0.0))
 
 
 def tidied(R: Array) -> Array:

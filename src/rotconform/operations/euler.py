@@ -131,10 +131,16 @@ def of_angles(sequence: str) -> tuple[Coordinate, ...]:
     return (size, *_lock_coordinates(sequence, angles_of, made), *each)
 
 
+@functools.lru_cache(maxsize=2)
+def _angles_of_rotations(sequence: str, matrices: bytes) -> Array:
+    """Returns their angles, which each coordinate asks for in turn."""
+    return reference.to_euler(sequence, tidied(np.frombuffer(matrices).reshape(-1, 3, 3)))
+
+
 @functools.cache
 def of_a_rotation(sequence: str, dtype: Dtype) -> tuple[Coordinate, ...]:
     def angles_of(values: Values) -> Array:
-        return reference.to_euler(sequence, tidied(values[0]))
+        return _angles_of_rotations(sequence, values[0].tobytes())
 
     def made(e: Array) -> Values:
         # From a quaternion, as programs do: in a correctly rounded matrix even the tiny entries are exact.

@@ -3,8 +3,9 @@
 A coordinate of 0 always gives the simplest choice, which is what makes shrinking work.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, Sequence
+from typing import Concatenate, NamedTuple, ParamSpec
 
 import numpy as np
 
@@ -16,6 +17,9 @@ NEAR = 0.1
 _OWN_COORDINATES = 6
 _LARGEST_INTEGER = 5
 _ROUND_SHARE = 1 / 32
+_REMEMBERED_SPANS = 1024
+
+_P = ParamSpec("_P")
 
 
 class Span(NamedTuple):
@@ -25,10 +29,35 @@ class Span(NamedTuple):
     share: float = 1.0
 
 
+class _SpanTable(NamedTuple):
+    """Some spans, laid end to end along a coordinate. Each array has an entry for each span."""
+
+    # The stretch of the coordinate that is the span's.
+    edge: Array
+    share: Array
+    # Its bounds, and its start and length on its own scale.
+    low: Array
+    high: Array
+    start: Array
+    length: Array
+    logarithmic: Array
+
+
+@functools.lru_cache(_REMEMBERED_SPANS)
+def _table_of(spans: tuple[Span, ...]) -> _SpanTable:
+    shares = np.array([span.share for span in spans])
+    edges = np.concatenate([[0], np.cumsum(shares)]) / shares.sum()
+    low, high, logarithmic = np.array([span[:3] for span in spans]).T
+    start, stop = (np.where(logarithmic, np.log(np.where(logarithmic, end, 1)), end) for end in (low, high))
+    return _SpanTable(edges[:-1], np.diff(edges), low, high, start, stop - start, logarithmic > 0)
+
+
 class Draws:
     """Arrays come with the cases last: (N,) for a number, and (m, N) for a vector."""
 
-    def __init__(self, points: Array, dim: int, precision: Precision) -> None:
+    def __init__(self, points: Array, dim: int, precision: Precision, *, is_dry_run: bool = False) -> None:
+        """A dry run only counts the coordinates that are used."""
+        self.is_dry_run = is_dry_run
         self.dim = dim
         self.precision = precision.drawn_in
         self._is_narrow = precision.is_narrow
@@ -68,18 +97,15 @@ class Draws:
 
     def number(self, *spans: Span) -> Array:
         """A number from one of the spans. Zero is allowed as a span of its own."""
-        shares = np.array([span.share for span in spans])
-        edges = np.concatenate([[0], np.cumsum(shares)]) / shares.sum()
+        table = _table_of(spans)
         position = self.unit()
-        which = np.searchsorted(edges[1:-1], position, side="right")
-        within = (position - edges[which]) / np.diff(edges)[which]
-        low, high, logarithmic = np.array([span[:3] for span in spans]).T
-        start, stop = (np.where(logarithmic, np.log(np.where(logarithmic, end, 1)), end) for end in (low, high))
-        values = start[which] + within * (stop - start)[which]
-        np.exp(values, out=values, where=(logarithmic > 0)[which])
+        which = table.edge[1:].searchsorted(position, side="right")
+        within = (position - table.edge[which]) / table.share[which]
+        values = table.start[which] + within * table.length[which]
+        np.exp(values, out=values, where=table.logarithmic[which])
         chosen = values[self._round_cases].tolist()
         values[self._round_cases] = [float(f"{x:.{d}e}") for x, d in zip(chosen, self._round_digits, strict=True)]
-        return np.asarray(np.clip(values, low[which], high[which]))
+        return np.asarray(values.clip(table.low[which], table.high[which]))
 
     def lengths(self, low: float, high: float, share: float = 1.0) -> Span:
         """Returns a logarithmic span, cut to what 16 bits can hold if those are graded."""
@@ -116,6 +142,25 @@ class Draws:
     def permutation(self) -> Array:
         """(N, n) orders of the axes."""
         return np.argsort(self.units(self.dim), axis=0, kind="stable").T
+
+
+def counted_once(build: Callable[Concatenate[Draws, _P], Array]) -> Callable[Concatenate[Draws, _P], Array]:
+    """Decorates a step that many regimes share, so that their dry runs make it only once in each dimension."""
+    dry_runs: dict[int, tuple[int, Array]] = {}
+
+    @functools.wraps(build)
+    def step(draw: Draws, /, *arguments: _P.args, **options: _P.kwargs) -> Array:
+        if not draw.is_dry_run:
+            return build(draw, *arguments, **options)
+        before = draw.used
+        if draw.dim not in dry_runs:
+            value = build(draw, *arguments, **options)
+            dry_runs[draw.dim] = (draw.used - before, value)
+        count, value = dry_runs[draw.dim]
+        draw.used = before + count
+        return value.copy()
+
+    return step
 
 
 def hashed(coordinate: Array, count: int) -> Array:

@@ -11,7 +11,7 @@ from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
 from . import angles
-from .draws import Draws, Span
+from .draws import Draws, Span, counted_once
 from .pairs import as_programs_make, made_rotation_regimes
 from .regime import CORE_THETA, Regime, since_edition
 
@@ -94,13 +94,15 @@ def _cases_first(regime: Regime) -> Regime:
     return dataclasses.replace(regime, build=lambda draw: regime.build(draw).T)
 
 
+@counted_once
+def _rotation_of(draw: Draws, sequence: str, e: Array) -> Array:
+    return as_programs_make(draw, fast.from_euler(sequence, DD(e.T)).hi)
+
+
 @functools.cache
 def matrix_regimes(sequence: str) -> tuple[Regime, ...]:
     def of_angles(regime: Regime) -> Regime:
-        def build(draw: Draws) -> Array:
-            return as_programs_make(draw, fast.from_euler(sequence, DD(regime.build(draw).T)).hi)
-
-        return dataclasses.replace(regime, build=build)
+        return dataclasses.replace(regime, build=lambda draw: _rotation_of(draw, sequence, regime.build(draw)))
 
     exact = [one for one in made_rotation_regimes(3) if one.name in _OF_LOG]
     return since_edition(2, [*map(of_angles, _shared(sequence)), *exact])

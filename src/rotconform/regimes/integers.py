@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..basics.precision import Array
-from .draws import Draws, permuted
+from .draws import Draws, counted_once, permuted
 
 
+@counted_once
 def from_small_integers(draw: Draws) -> Array:
     ways = [in_planes(draw), _by_two_reflections(draw)]
     if draw.dim > 2:

@@ -11,7 +11,7 @@ from ..basics.geometry import bordered, entries_of, norm
 from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
-from .draws import Draws, Span, normalised
+from .draws import Draws, Span, counted_once, normalised
 from .pairs import made_rotation_regimes
 from .regime import Regime, since_edition
 from .rotations import rotation_regimes
@@ -21,6 +21,7 @@ SHORTEST, LONGEST = 1e-12, 1e9
 _BEYOND_A_HALF_TURN = ("full-turn", "many-turns", "large", "huge")
 
 
+@counted_once
 def _translation(draw: Draws, axis: Callable[[], Array]) -> Array:
     """(N, n). `axis` gives the 3D axes, of any length."""
     length = draw.number(Span(0.1, 10, share=4), draw.lengths(SHORTEST, LONGEST, share=7), Span(0, 0))

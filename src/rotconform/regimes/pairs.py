@@ -11,7 +11,7 @@ from ..basics.geometry import norm
 from ..basics.precision import Array, Values
 from ..oracles import fast
 from ..oracles.fast import DD
-from .draws import NEAR, Draws, Span, normalised
+from .draws import NEAR, Draws, Span, counted_once, normalised
 from .integers import from_small_integers, matrix_of, one_of, unit_in_dtype
 from .regime import Quality, Regime, since_edition
 from .rotations import rotation_regimes, rounded_product, turned_by
@@ -20,6 +20,7 @@ from .skews import pattern
 _MOST_ULPS = 2
 
 
+@counted_once
 def as_programs_make(draw: Draws, R: Array) -> Array:
     """Half stay correctly rounded. The rest are products in the graded dtype, or in 3D come from a quaternion."""
     Q = any_rotation(draw)
@@ -36,6 +37,7 @@ def any_rotation(draw: Draws) -> Array:
     return fast.quaternion_to_matrix(DD(normalised(draw.signed(4)).T)).hi
 
 
+@counted_once
 def any_start(draw: Draws) -> Array:
     """Exact starts keep a special turn exact: q₁·q₀ = 0, or an angle far below ε."""
     identity, generic = np.tile(np.eye(draw.dim), (draw.count, 1, 1)), as_programs_make(draw, any_rotation(draw))

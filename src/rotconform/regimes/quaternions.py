@@ -9,7 +9,7 @@ from ..basics.geometry import norm
 from ..basics.precision import Array
 from ..oracles import fast
 from ..oracles.fast import DD
-from .draws import Draws, Span, normalised
+from .draws import Draws, Span, counted_once, normalised
 from .integers import one_of
 from .pairs import as_programs_make, made_rotation_regimes
 from .regime import Regime, since_edition
@@ -49,8 +49,13 @@ def _not_unit(draw: Draws) -> Array:
     return np.asarray((draw.direction(4) * length).T)
 
 
+@counted_once
+def _quaternion_of(draw: Draws, R: Array) -> Array:
+    return fast.matrix_to_quaternion(DD(R)).rounded()
+
+
 def _as_quaternions(regime: Regime) -> Regime:
-    return dataclasses.replace(regime, build=lambda draw: fast.matrix_to_quaternion(DD(regime.build(draw))).rounded())
+    return dataclasses.replace(regime, build=lambda draw: _quaternion_of(draw, regime.build(draw)))
 
 
 _BOUNDARY = Regime("branch-boundary", "at and near each boundary between Shepperd's branches", _near_a_boundary, 3)

@@ -107,7 +107,7 @@ def unit_interval(raw: Array) -> Array:
 
 @functools.cache
 def _width(build: Callable[[Draws], Any], dim: int) -> int:
-    draws = Draws(np.zeros((1, _WIDEST_POINT)), dim, PRECISIONS["float64"])
+    draws = Draws(np.zeros((1, _WIDEST_POINT)), dim, PRECISIONS["float64"], is_dry_run=True)
     with np.errstate(under="ignore"):
         build(draws)
     return max(2, draws.used)

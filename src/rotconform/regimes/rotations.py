@@ -11,7 +11,7 @@ from ..basics.geometry import skew_from_entries
 from ..basics.precision import Array
 from ..oracles import fast
 from . import angles
-from .draws import NEAR, Draws, Span, normalised, permuted
+from .draws import NEAR, Draws, Span, counted_once, normalised, permuted
 from .four import double_rotation
 from .higher import from_angles
 from .integers import from_small_integers, in_planes, one_of
@@ -19,14 +19,16 @@ from .regime import Regime
 from .skews import pattern, skew_regimes
 
 
-def _exp(S: Array) -> Array:
+@counted_once
+def _exp(draw: Draws, S: Array) -> Array:
     return fast.exp(fast.DD(S)).hi
 
 
 def _rounded_exp(regime: Regime) -> Regime:
-    return dataclasses.replace(regime, build=lambda draw: _exp(draw.precision.round(regime.build(draw))))
+    return dataclasses.replace(regime, build=lambda draw: _exp(draw, draw.precision.round(regime.build(draw))))
 
 
+@counted_once
 def _turning(draw: Draws, largest: Array, other: Array) -> Array:
     """S with one plane at `largest`. From 4D on, some of the remaining planes are at `other`."""
     n = draw.dim
@@ -41,14 +43,15 @@ def _turning(draw: Draws, largest: Array, other: Array) -> Array:
 
 def turned_by(draw: Draws, largest: Array) -> Array:
     """A rotation whose largest angle is this."""
-    return _exp(_turning(draw, largest, largest * draw.unit()))
+    return _exp(draw, _turning(draw, largest, largest * draw.unit()))
 
 
 def _below_half_turn(draw: Draws) -> Array:
     gap = draw.number(Span(draw.precision.epsilon, NEAR, logarithmic=True), Span(0, NEAR))
-    return _exp(_turning(draw, math.pi - gap, draw.number(Span(0, 0), Span(0, 3, share=3))))
+    return _exp(draw, _turning(draw, math.pi - gap, draw.number(Span(0, 0), Span(0, 3, share=3))))
 
 
+@counted_once
 def symmetric_half_turn(draw: Draws) -> Array:
     if draw.dim == 3:
         S = skew_from_entries(math.pi * normalised(pattern(draw, 3) * (1 - draw.units(3) * draw.chance(0.7))))
@@ -108,8 +111,8 @@ def _drifted(goal: Callable[[Draws], Array]) -> Callable[[Draws], Array]:
 
     def build(draw: Draws) -> Array:
         turn = goal(draw)
-        R = _exp(_turning(draw, turn, turn * draw.unit()))
-        Q = draw.precision.round(_exp(_turning(draw, draw.number(Span(0.1, 3)), draw.number(Span(0.1, 3)))))
+        R = _exp(draw, _turning(draw, turn, turn * draw.unit()))
+        Q = draw.precision.round(_exp(draw, _turning(draw, draw.number(Span(0.1, 3)), draw.number(Span(0.1, 3)))))
         for factor in (Q, Q.swapaxes(1, 2)):
             R = rounded_product(draw, factor, R)
         return R
@@ -122,7 +125,7 @@ def _noisy(draw: Draws) -> Array:
     turn = np.where(draw.chance(0.4), math.pi - draw.distance(), draw.number(Span(0, 0), Span(1e-9, 3, True, 5)))
     noise = draw.signed(draw.dim**2) - 2.0**-10
     noise *= level / np.abs(noise).max(axis=0)
-    return np.asarray(_exp(_turning(draw, turn, turn * draw.unit())) + noise.T.reshape(-1, draw.dim, draw.dim))
+    return np.asarray(_exp(draw, _turning(draw, turn, turn * draw.unit())) + noise.T.reshape(-1, draw.dim, draw.dim))
 
 
 _OWN = (

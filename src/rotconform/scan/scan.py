@@ -24,7 +24,6 @@ from ..targets import serve
 from ..targets.child import ChildLostError
 from ..targets.isolated import START_UP, Isolated
 from ..targets.loading import MissingPackageError
-from ..targets.routes import survey_samples
 from ..targets.scheduler import Connections, InternalError, Scheduler, Task
 from . import names
 from .members import Member, imported, listed, of_a_factory
@@ -81,7 +80,6 @@ def scan(module: str, asked: Options, folder: str | None, scheduler: Scheduler) 
         with ThreadPoolExecutor(1) as thread:
             # While the module is imported, this process has nothing else to do.
             thread.submit(prepare_first_rows)
-            thread.submit(survey_samples)
             members = _members(target, module, asked, scanned, lambda: expect_two_halves(module, child, scheduler))
         chosen = []
         for member in members:

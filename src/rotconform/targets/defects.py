@@ -1,6 +1,7 @@
 """What an exception says of the code that raised it. This runs in the child process."""
 
 import linecache
+import os
 import sys
 import traceback
 from pathlib import Path
@@ -63,9 +64,10 @@ def _is_own(frame: FrameType, package: str) -> bool:
     top = str(frame.f_globals.get("__name__", "")).partition(".")[0]
     if top == package:
         return True
+    if top == "rotconform" or top in sys.stdlib_module_names:
+        return False
     path = frame.f_code.co_filename
-    is_a_file = Path(path).is_absolute()
-    return is_a_file and top != "rotconform" and top not in sys.stdlib_module_names and not is_installed(path)
+    return os.path.isabs(path) and not is_installed(path)
 
 
 def _place_of(error: BaseException, package: str) -> RaisingLine | None:
