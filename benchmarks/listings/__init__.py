@@ -29,7 +29,7 @@ def every_setup(dtype="float64"):
             variants = [{}, {"rotation": "quat-pair"}] if dim == 4 else [{}]
             for pins in variants:
                 for setup in OPERATIONS[name].setups(start, pins, RARE_FORMS):
-                    nearest = None if OPERATIONS[name].objection(setup) else nearest_listed(setup)
+                    nearest = nearest_listed(setup)
                     if nearest and not nearest.differences:
                         found.append(nearest.setup)
                         if "side" in OPERATIONS[name].declarable:

@@ -92,7 +92,8 @@ class DD:
         error += a * d
         error += b * c
         error += b * d
-        error += self.hi * factor.lo
+        if factor is other:
+            error += self.hi * factor.lo
         error += self.lo * factor.hi
         return DD(product, error)
 

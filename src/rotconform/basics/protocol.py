@@ -184,6 +184,15 @@ class Answers:
         return [k for k, fault in self.faults.items() if fault.kind not in ("mutation", "complex")]
 
     @property
+    def halted(self) -> bool:
+        """Whether the target crashed or hung."""
+        return any(fault.kind in FATAL for fault in self.faults.values())
+
+    def followed_by(self, later: "Answers") -> "Answers":
+        faults = self.faults | {len(self.rows) + k: fault for k, fault in later.faults.items()}
+        return dataclasses.replace(self, rows=np.vstack([self.rows, later.rows]), faults=faults)
+
+    @property
     def only_float32(self) -> bool:
         return self.printed_as_float32 or are_float32(self.rows)
 

@@ -204,7 +204,7 @@ class _History:
         trial = self._harness.run_after(calls, row)
         if trial is None or not _shows(trial, self._symptom):
             return None
-        return Rerun(trial, BatchPlacement(trial.batched), before=calls, depends_on="history")
+        return Rerun(trial, BatchPlacement(bool(trial.batched[0])), before=calls, depends_on="history")
 
 
 def _showing(trial: Trial, symptom: Symptom) -> Array:

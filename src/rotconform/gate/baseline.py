@@ -149,7 +149,7 @@ def _problem(entry: Entry) -> str | None:
 def _is_input(matrix: Matrix, entry: Entry) -> bool:
     operation = OPERATIONS[entry.operation]
     for setup in operation.setups(usual_setup(entry.operation, entry.dim, entry.dtype), {}):
-        if not operation.objection(setup) and (values := values_of(matrix, setup)):
+        if values := values_of(matrix, setup):
             pairs = zip(operation.inputs(setup), values, strict=True)
             return all(form.holds(value, setup.precision.not_unit)[0] for form, value in pairs)
     return False

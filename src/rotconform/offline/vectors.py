@@ -92,7 +92,7 @@ def open_setups(options: Options, op: str, dim: int, dtype: Dtype) -> list[Setup
     pins = options.chosen()
     if usual.conventions.rotation in LAID_OUT:
         pins["rotation"] = usual.conventions.rotation
-    return [setup for setup in operation.setups(usual, pins) if not operation.objection(setup)]
+    return list(operation.setups(usual, pins))
 
 
 def truths(cases: Cases, oracle: Oracle) -> Errors:

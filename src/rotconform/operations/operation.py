@@ -146,21 +146,25 @@ class Operation:
         return next((name for name in ("euler", "tangent", "rotation") if name in self.open_conventions), "dim")
 
     def setups(self, setup: Setup, pins: Mapping[str, Any], rare: Collection[str] = ()) -> Iterator[Setup]:
-        """Yields the setup under each mix of conventions that the pins allow. Some may have an `objection`.
+        """Yields the setup under each mix of conventions that the pins allow, and that can be graded.
 
         A rare form is among them if it is pinned, or is one of `rare`.
         """
+        for candidate in self.mixes(setup, pins, rare):
+            if self.objection(candidate):
+                continue
+            forms = (*self.inputs(candidate), *self.outputs(candidate))
+            if all(form.guessable or form.name in pins.values() for form in forms):
+                detailed = _mixes(candidate, self.details(candidate), pins)
+                yield from (one for one in detailed if one == candidate or not self.objection(one))
+
+    def mixes(self, setup: Setup, pins: Mapping[str, Any], rare: Collection[str] = ()) -> Iterator[Setup]:
+        """Yields the setup under each mix of the open conventions alone. Some may have an `objection`."""
         choices = {
             name: tuple(value for value in values if value in rare or value not in RARE_FORMS)
             for name, values in self.open_conventions.items()
         }
-        for candidate in _mixes(setup, choices, pins):
-            if self.objection(candidate):
-                yield candidate
-                continue
-            forms = (*self.inputs(candidate), *self.outputs(candidate))
-            if all(form.guessable or form.name in pins.values() for form in forms):
-                yield from _mixes(candidate, self.details(candidate), pins)
+        return _mixes(setup, choices, pins)
 
     def objection(self, setup: Setup) -> str | None:
         """Why this can't be graded, if it can't."""
@@ -226,8 +230,8 @@ class Operation:
 
     def split(self, setup: Setup, rows: Array) -> list[Array]:
         """Returns the columns of each argument."""
-        sizes = [form.size for form in self.inputs(setup)]
-        return np.split(rows, np.cumsum(sizes[:-1], dtype=int), axis=1)
+        edges = itertools.accumulate((form.size for form in self.inputs(setup)), initial=0)
+        return [rows[:, start:stop] for start, stop in itertools.pairwise(edges)]
 
     def cases(self, setup: Setup, rows: Array, quality: Quality = "rounded") -> Cases:
         domain = self.domain_of(setup)

@@ -105,8 +105,7 @@ def usual_setup(name: str, dim: int, dtype: Dtype = "float64", **pins: Any) -> S
         usual["rotation"] = "quat-pair"
     meant = {key: value for key, value in pins.items() if key in operation.meaningful(pins)}
     start = Setup(name, dim, dtype, Conventions(**(usual | meant)))
-    mixes = operation.setups(start, usual | meant if not operation.objection(start) else meant, RARE_FORMS)
-    return next((setup for setup in mixes if not operation.objection(setup)), start)
+    return next(operation.setups(start, meant if operation.objection(start) else usual | meant, RARE_FORMS), start)
 
 
 def value_of(name: str) -> str:

@@ -26,8 +26,9 @@ class Trial:
     faults: dict[int, Fault]
     errors: Errors
     ratios: dict[str, Array]
-    batched: bool
-    # For each case: its values before they were written as a row, and its place in the block that was asked for.
+    # For each case: whether it was in a batch, its values before they were written as a row, and its place in the
+    # block that was asked for.
+    batched: Array
     made: Values
     source: Array
     # Where in their regime they came from, if they did.
@@ -51,7 +52,7 @@ class Trial:
             {0: self.faults[k]} if k in self.faults else {},
             self.errors.only(at),
             {check: ratios[at] for check, ratios in self.ratios.items()},
-            self.batched,
+            self.batched[at],
             tuple(value[at] for value in self.made),
             np.zeros(1, dtype=int),
             None if self.points is None else self.points[self.source[at]],
@@ -65,6 +66,7 @@ class Trial:
             faults={new: self.faults[old] for new, old in enumerate(chosen.tolist()) if old in self.faults},
             errors=self.errors.only(chosen),
             ratios={check: ratios[chosen] for check, ratios in self.ratios.items()},
+            batched=self.batched[chosen],
             made=tuple(value[chosen] for value in self.made),
             source=self.source[chosen],
         )
@@ -78,17 +80,20 @@ class Trial:
         """The largest ratio of each case, over the gating checks or over the strict ones."""
         operation = OPERATIONS[self.cases.setup.operation]
         checks = operation.strict if strict else operation.gating
-        ratios = [self.ratios[check] for check in checks] or [np.full(len(self), NOT_APPLICABLE)]
-        return np.asarray(np.max(ratios, axis=0))
+        largest = np.full(len(self), NOT_APPLICABLE)
+        for check in checks:
+            np.maximum(largest, self.ratios[check], out=largest)
+        return largest
 
     def severity(self, *, strict: bool = False) -> Array:
         """The same, with infinity for a fault."""
         severity = self.largest(strict=strict)
-        severity[list(self.faults)] = np.inf
+        if self.faults:
+            severity[list(self.faults)] = np.inf
         return severity
 
 
-def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: bool = False) -> Trial:
+def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: Array | bool = False) -> Trial:
     faults, rows = dict(answers.faults), answers.rows
     if not np.isfinite(rows).all():
         with np.errstate(all="ignore"):
@@ -97,12 +102,13 @@ def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: boo
             faults.setdefault(k, _NOT_FINITE)
     # The fast oracle runs along the cases for small n, so that is how they should lie in memory.
     sound = np.array(rows, order="F" if cases.setup.dim <= 4 else "C")
-    sound[list(faults)] = 0
+    faulty = np.array(list(faults), dtype=int)
+    sound[faulty] = 0
     with np.errstate(all="ignore"):
         errors = OPERATIONS[cases.setup.operation].measure(cases, sound, oracle)
         ratios = errors.ratios()
     for values in ratios.values():
-        values[list(faults)] = NOT_APPLICABLE
+        values[faulty] = NOT_APPLICABLE
     all_faults = len(faults)
     if any(fault.kind == "exception" for fault in faults.values()):
         refusable = OPERATIONS[cases.setup.operation].may_refuse(cases)
@@ -113,7 +119,7 @@ def check(cases: Cases, answers: Answers, oracle: Oracle = FAST, *, batched: boo
         faults,
         errors,
         ratios,
-        batched,
+        np.full(len(rows), batched),
         cases.plain,
         np.arange(len(rows)),
         refused=all_faults - len(faults),

@@ -120,12 +120,10 @@ def _setups(
     op: str, dims: tuple[int, ...], dtype: Dtype, pinned: dict[str, Any], rare: frozenset[str] = frozenset()
 ) -> list[Setup]:
     operation = OPERATIONS[op]
-    possible = [dim for dim in dims if dim in operation.dims]
-    every = [setup for dim in possible for setup in _every_setup(op, dim, dtype, pinned, rare)]
-    return [setup for setup in every if not operation.objection(setup)]
+    return [setup for dim in dims if dim in operation.dims for setup in _setups_in(op, dim, dtype, pinned, rare)]
 
 
-def _every_setup(op: str, dim: int, dtype: Dtype, pinned: dict[str, Any], rare: frozenset[str]) -> list[Setup]:
+def _setups_in(op: str, dim: int, dtype: Dtype, pinned: dict[str, Any], rare: frozenset[str]) -> list[Setup]:
     setups = list(OPERATIONS[op].setups(Setup(op, dim, dtype, Conventions(**pinned)), pinned, rare))
     if pinned.get("rotation") == "quat-pair" and "packing" not in pinned:
         return [setup.but(packing=packing) for packing in get_args(Packing) for setup in setups]
@@ -138,6 +136,6 @@ def refuse_the_impossible(op: str, pins: Options) -> None:
     groups: list[tuple[int, ...]] = [(dim,) for dim in pins.dim]
     for dims in groups or [USUAL_DIMS]:
         if not patterns(op, dims, "float64", pinned, ALL_RARE) and not laid_out_patterns(op, dims, "float64", pinned):
-            setups = _every_setup(op, dims[0], "float64", dict(pinned), frozenset())
-            objection = OPERATIONS[op].objection(setups[0]) if setups else f"{op} has no such form in {dims[0]}D"
-            raise GradingError(f"{objection}.")
+            mixes = OPERATIONS[op].mixes(Setup(op, dims[0], "float64", Conventions(**dict(pinned))), dict(pinned))
+            objections = filter(None, map(OPERATIONS[op].objection, mixes))
+            raise GradingError(f"{next(objections, f'{op} has no such form in {dims[0]}D')}.")

@@ -77,10 +77,11 @@ class Profiler:
             self._raise("plane", CELLS**2, alpha * CELLS + beta, levels[inside])
 
     def profile(self) -> Profile:
-        return {
-            name: [(slot // 2, int(level)) for slot, level in enumerate(levels.tolist()) if level != _EMPTY]
-            for name, levels in self._levels.items()
-        }
+        profile = {}
+        for name, levels in self._levels.items():
+            slots = np.flatnonzero(levels != _EMPTY)
+            profile[name] = list(zip((slots // 2).tolist(), levels[slots].astype(int).tolist(), strict=True))
+        return profile
 
     def _raise(self, name: str, size: int, bins: Array, levels: Array) -> None:
         if name not in self._levels:

@@ -19,6 +19,7 @@ from ..basics.precision import Array
 from ..basics.protocol import Answers, Fault
 from ..calls.source import CallWriter, Shape, cases_of, code_names
 from ..calls.ways import COLUMNS, LONG_STACK, ONE_FOR_MANY, READ_ONLY, STACK, TELLING_STACKS, WAYS, Way
+from ..forms.conventions import Setup
 from ..operations.registry import OPERATIONS, signature_of
 from ..operations.trial import Trial, check, errors_of
 from ..results.caveats import Caveat, Remark
@@ -93,6 +94,26 @@ class TriedCalls:
         return {one.mark: one.grade for one in self.failures if not one.is_drawn}
 
 
+class _Answered(NamedTuple):
+    """The cases of one try that are judged."""
+
+    setup: Setup
+    # In the flattened stack.
+    places: Array
+    inputs: Array
+    answers: Answers
+    batched: bool
+
+    def pairs(self) -> set[tuple[str, bytes, bytes]]:
+        """Returns all that each case's verdict depends on: the dtype, the input and the answer."""
+        pairs = zip(self.inputs, self.answers.rows, strict=True)
+        return {(self.setup.dtype, given.tobytes(), answer.tobytes()) for given, answer in pairs}
+
+    def trial(self) -> Trial:
+        cases = OPERATIONS[self.setup.operation].cases(self.setup, self.inputs, "drifted")
+        return check(cases, self.answers, batched=self.batched)
+
+
 class CallTester:
     def __init__(self, spec: Spec, target: Connection) -> None:
         self._spec = spec
@@ -104,6 +125,8 @@ class CallTester:
         self._habits = target.habits()
         self._results: dict[Script, ScriptResult] = {}
         self._usual: dict[bytes, Trial | None] = {}
+        # Each input with an answer that has passed. Most ways give the very same answers.
+        self._passed: set[tuple[str, bytes, bytes]] = set()
         self._ways: list[str] = []
         self._passing = Tally()
         # Only a stack of 5 or 7 shows this, since a tuple of four arrays of 4 can be read either way.
@@ -141,17 +164,23 @@ class CallTester:
 
     def failure_of(self, handover: Handover) -> WayFailure | None:
         """Returns the confirmed failure of one try, if it has one."""
-        way = WAYS[handover.way]
         (result,) = self._run([handover])
+        return self._failure_in(handover, result)
+
+    def _failure_in(self, handover: Handover, result: ScriptResult) -> WayFailure | None:
         if result.error:
             return None
-        self._ways.append(way.name)
+        self._ways.append(handover.way)
         if (rows := _rows_of(handover, result)) is not None and not rows.size:
             return None
-        trial, places = self._judged(handover, result)
+        answered = self._answered(handover, result)
+        if answered.pairs() <= self._passed:
+            return None
+        trial, places = answered.trial(), answered.places
         severity = trial.severity()
         if severity.max() <= self._setup.limit:
             self._passing.add(trial)
+            self._passed |= answered.pairs()
         for k in np.argsort(-severity, kind="stable")[:_MOST_CONFIRMED].tolist():
             usual = self._as_usual(trial.cases.rows[k]) if severity[k] > self._setup.limit else None
             if usual and severity[k] > _CLEAR_OF * usual.severity()[0] and self._is_its_own(handover, trial):
@@ -182,15 +211,14 @@ class CallTester:
                 handover = replace(handover, by_component=True)
             elif result.error or result.misshapen:
                 return False
-            if not way.screens_by_shape and self._judged(handover, result)[0].severity().max() > self._setup.limit:
+            if not (way.screens_by_shape or self._passes(handover, result)):
                 return False
         return True
 
     def _failures(self, way: Way, *, takes_stacks: bool, avoiding: Collection[int]) -> list[WayFailure]:
         handovers = [one for one in self._handovers(way, takes_stacks) if way.applies(self._writer(one))]
         handovers = [one for one in handovers if not (way.shapes and set(_whole_shape(one)) & set(avoiding))]
-        self._run(handovers)
-        found = filter(None, map(self.failure_of, handovers))
+        found = filter(None, map(self._failure_in, handovers, self._run(handovers)))
         if not way.shapes:
             return [failure] if (failure := next(found, None)) else []
         return list(found) or self._drawn_failures(way, avoiding)
@@ -278,7 +306,7 @@ class CallTester:
         if way.control:
             script = Script(tuple(way.control(self._writer(handover))), _whole_shape(handover))
             (result,) = self._target.run_scripts(self._signature, code_names(self._signature), [script])
-            return not result.error and self._judged(handover, result)[0].severity().max() <= self._setup.limit
+            return not result.error and self._passes(handover, result)
         shapes = {tuple(shape) for shape in handover.shapes if shape and all(shape)}
         return all(route_holds_in(self._target, trial, shape) for shape in shapes)
 
@@ -294,8 +322,11 @@ class CallTester:
             self._usual[row.tobytes()] = trials[-1] if is_right else None
         return self._usual[row.tobytes()]
 
-    def _judged(self, handover: Handover, result: ScriptResult) -> tuple[Trial, Array]:
-        """Returns the trial of the answer, and the places in the stack that it is of."""
+    def _passes(self, handover: Handover, result: ScriptResult) -> bool:
+        answered = self._answered(handover, result)
+        return answered.pairs() <= self._passed or answered.trial().severity().max() <= self._setup.limit
+
+    def _answered(self, handover: Handover, result: ScriptResult) -> _Answered:
         if not all(_whole_shape(handover)):
             handover = replace(handover, shapes=[[]] * len(handover.shapes))
         rows = _rows_of(handover, result)
@@ -307,8 +338,8 @@ class CallTester:
         is_narrow = WAYS[handover.way].inputs == "whole" and rows.dtype == np.float32
         setup = replace(self._setup, dtype="float32") if is_narrow else self._setup
         places = _telling_places(rows, len(handover.rows)) if len(rows) >= LONG_STACK[0] else np.arange(len(rows))
-        cases = self._operation.cases(setup, cases_of(handover, setup, places), "drifted")
-        return check(cases, Answers(rows[places].astype(float), faults), batched=any(handover.shapes)), places
+        answers = Answers(rows[places].astype(float), faults)
+        return _Answered(setup, places, cases_of(handover, setup, places), answers, any(handover.shapes))
 
     def _run(self, handovers: Sequence[Handover]) -> list[ScriptResult]:
         scripts = [self._script(handover) for handover in handovers]

@@ -62,7 +62,7 @@ class Failures(Rows):
             severities[chosen],
             failing_errors_of(trial)[chosen],
             faults[chosen],
-            np.full(len(chosen), trial.batched),
+            trial.batched[chosen],
             rows[np.maximum(chosen - 1, 0)],
             np.full(len(chosen), regime, dtype=object),
             trial.cases.theta[chosen],

@@ -2,13 +2,14 @@
 
 import dataclasses
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ..basics.precision import Array, Values
+from ..basics.protocol import Answers
 from ..forms.conventions import Setup
 from ..operations.operation import Operation
 from ..operations.registry import OPERATIONS
@@ -41,6 +42,13 @@ class Witness(NamedTuple):
     before: Array = np.empty(0)
 
 
+class Part(NamedTuple):
+    """The next so many cases of a block. They go to the target by themselves, as one batch or one at a time."""
+
+    length: int
+    batched: bool
+
+
 @dataclass(frozen=True)
 class Harness:
     setup: Setup
@@ -54,39 +62,62 @@ class Harness:
     def encode(self, values: Values) -> Array:
         return self.operation.encode(self.setup, values)
 
-    def run(self, values: Values, batched: bool, rows: Array | None = None) -> Trial | None:
-        """None if every input is outside --max-angle, or fails by its route. `rows` are the values, written out."""
-        rows = self.encode(values) if rows is None else rows
-        trial = self.run_rows(rows, batched)
+    def run(self, values: Values, batched: bool) -> Trial | None:
+        """None if every input is outside --max-angle, or fails by its route."""
+        return self.run_parts(values, self.encode(values), [Part(len(values[0]), batched)])
+
+    def run_parts(self, values: Values, rows: Array, parts: Sequence[Part]) -> Trial | None:
+        """Returns one trial of all the parts, which is far quicker to check than one of each.
+
+        `rows` are the values, written out.
+        """
+        copies = self.operation.copies(self.setup)
+        trial = self._trial(rows, [Part(part.length * copies, part.batched) for part in parts])
         if trial is None:
             return None
-        source = trial.source // self.operation.copies(self.setup)
+        source = trial.source // copies
         unchanged = len(trial) == len(rows) == len(values[0])
         return dataclasses.replace(
             trial, made=values if unchanged else tuple(value[source] for value in values), source=source
         )
 
     def run_rows(self, rows: Array, batched: bool) -> Trial | None:
+        return self._trial(rows, [Part(len(rows), batched)])
+
+    def _trial(self, rows: Array, parts: Sequence[Part]) -> Trial | None:
         cases = self.operation.cases(self.setup, rows, self.quality)
         source = np.flatnonzero(self.operation.are_graded(cases))
         if len(source) < len(rows):
             cases = cases.only(source)
+            parts = _with_only(parts, source)
         if not len(source):
             return None
-        answers = self.target.run(self.setup.handing(self.quality), cases.rows, batched)
+        answers = self._answers(self.setup.handing(self.quality), cases.rows, parts)
         if len(answers.rows) < len(source):
             source, cases = source[: len(answers.rows)], cases.only(np.arange(len(answers.rows)))
+        batched = np.repeat([part.batched for part in parts], [part.length for part in parts])[: len(source)]
         trial = dataclasses.replace(check(cases, answers, batched=batched), source=source)
-        if trial.halted:
+        if answers.halted:
             return trial
         if self.quality == "scaled":
-            return self._without(trial, self._fails_unscaled)
+            return self._without(trial, functools.partial(self._fails_unscaled, parts))
         has_route = self.setup.conventions.build or self.setup.conventions.read
         return self._without(trial, functools.partial(caused_by_the_route, self.target)) if has_route else trial
 
-    def _fails_unscaled(self, trial: Trial, severity: Array) -> Array:
+    def _answers(self, setup: Setup, rows: Array, parts: Sequence[Part]) -> Answers:
+        """Returns those of each part in turn, up to a crash or a hang."""
+        first, *others = (part for part in parts if part.length)
+        answers = self.target.run(setup, rows[: first.length], first.batched)
+        for part in others:
+            if answers.halted:
+                break
+            start = len(answers.rows)
+            answers = answers.followed_by(self.target.run(setup, rows[start : start + part.length], part.batched))
+        return answers
+
+    def _fails_unscaled(self, parts: Sequence[Part], trial: Trial, severity: Array) -> Array:
         """Such a failure isn't the doing of the incoming gradient, and the other regimes tell of it."""
-        answers = self.target.run(self.setup, trial.cases.rows, trial.batched)
+        answers = self._answers(self.setup, trial.cases.rows, parts)
         if len(answers.rows) < len(trial):
             return np.ones(len(trial), dtype=bool)
         return np.asarray(
@@ -147,3 +178,10 @@ class Harness:
                 yield trial
                 if trial.halted:
                     return
+
+
+def _with_only(parts: Sequence[Part], kept: Array) -> list[Part]:
+    """Returns the parts of the rows with these numbers, which ascend."""
+    ends = kept.searchsorted(np.cumsum([part.length for part in parts]))
+    lengths = np.diff(ends, prepend=0).tolist()
+    return [Part(length, part.batched) for length, part in zip(lengths, parts, strict=True)]

@@ -61,7 +61,7 @@ class Tally:
             ratios = trial.largest(strict=strict)
             k = int(ratios.argmax())
             if trial.points is not None and ratios[k] > self.leaders.get(strict, (0.0,))[0]:
-                self.leaders[strict] = float(ratios[k]), trial.batched, trial.points[trial.source[k]].copy()
+                self.leaders[strict] = float(ratios[k]), bool(trial.batched[k]), trial.points[trial.source[k]].copy()
 
 
 def _with_trial(tried: Tried, trial: Trial) -> Tried:
@@ -131,7 +131,7 @@ class Judge:
             ratio=None if fault or ratio < 0 else ratio,
             input=as_rows(one.made),
             arguments=one.cases.rows[0].tolist(),
-            batched=one.batched,
+            batched=bool(one.batched[0]),
             answer=answer if detailed and answered else None,
             message=fault.message if fault else remark,
             comparison=self._comparison(one, name) if detailed else None,

@@ -6,11 +6,10 @@ Making and checking a block of cases costs about as much as a few hundred cases 
 import dataclasses
 import functools
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.precision import Array, Values
+from ..basics.precision import Array
 from ..operations.registry import inputs_at
 from ..operations.trial import Trial
 from ..oracles._sequences import SEQUENCES
@@ -21,7 +20,7 @@ from ..results.result import Search
 from .allotment import Allotment, short_batches
 from .failures import Collector, Failures
 from .fixed import FixedSweep
-from .harness import Harness, Witness
+from .harness import Harness, Part, Witness
 from .judge import Tally
 
 _BLOCK = 4096
@@ -32,19 +31,6 @@ _FLAT = 4.0
 
 # Points are drawn once, with this many coordinates. A regime that has more goes round them again.
 _WIDTH = 37
-
-
-class _Block(NamedTuple):
-    points: Array
-    values: Values
-    # As many for each point, one after another.
-    rows: Array
-
-    def only(self, chosen: Array) -> "_Block":
-        rows = self.rows.reshape(len(self.points), -1, self.rows.shape[1])[chosen]
-        return _Block(
-            self.points[chosen], tuple(value[chosen] for value in self.values), rows.reshape(-1, rows.shape[2])
-        )
 
 
 class RegimeSearch:
@@ -64,7 +50,7 @@ class RegimeSearch:
     def run_fixed(self, sweep: FixedSweep, floor: float) -> Failures | None:
         """Gives those above this ratio. They come first, and the sweep is shorter by as many."""
         self._fixed = sweep
-        trials = (self._run(self._at(points), batched) for points, batched in sweep.blocks(self._regime, self._setup))
+        trials = (self._run(block) for block in sweep.blocks(self._regime, self._setup))
         found = [failures for trial in trials if trial and (failures := Failures.of(trial, self._regime.name, floor))]
         return Failures.joined(found) if found else None
 
@@ -72,22 +58,22 @@ class RegimeSearch:
         for witness in known:
             self._replay(witness)
         self._sweep(allotment)
-        if self._harness.target.takes_arguments:
-            for size in short_batches(self._regime, self._setup):
-                self._run(self._at(self._swept(size * 8, size * 9)), True)
+        sizes = short_batches(self._regime, self._setup)
+        if sizes and self._harness.target.takes_arguments:
+            self._run(*((self._swept(size * 8, size * 9), True) for size in sizes))
         self._climb(allotment)
 
     def _swept(self, start: int, stop: int) -> Array:
         return self._regime.sweep(self._seed, self._setup.dim, start, stop)
 
-    def _at(self, points: Array) -> _Block:
-        return _Block(points, *inputs_at(self._harness.operation, self._setup, self._regime, points))
-
-    def _run(self, block: _Block, batched: bool) -> Trial | None:
+    def _run(self, *parts: tuple[Array, bool]) -> Trial | None:
+        """Returns the trial of one block. Each of its parts is some points, and whether they go as a batch."""
         if self.tally.halted:
             return None
-        trial = self._harness.run(block.values, batched, block.rows)
-        trial = dataclasses.replace(trial, points=block.points) if trial else None
+        points = np.vstack([own for own, _ in parts])
+        values, rows = inputs_at(self._harness.operation, self._setup, self._regime, points)
+        trial = self._harness.run_parts(values, rows, [Part(len(own), batched) for own, batched in parts])
+        trial = dataclasses.replace(trial, points=points) if trial else None
         self._count(trial)
         return trial
 
@@ -121,17 +107,14 @@ class RegimeSearch:
                 return
 
     def _run_swept(self, swept: Array, drawn: Array, alone: Array) -> Trial | None:
-        """Gives the trial of the swept points. Those numbered in `alone` are tried one at a time too."""
-        block = self._at(np.vstack([swept, drawn]))
-        if not self._modes[0] or not (len(drawn) or len(alone)):
-            return self._run(block, self._modes[0])
+        """Returns their trial. The swept points that are numbered in `alone` are tried one at a time too."""
+        if not self._modes[0]:
+            return self._run((np.vstack([swept, drawn]), False))
         # A batch may take one branch for all its cases, so the drawn ones, which are often zeros, stay apart.
-        trial = self._run(block.only(np.arange(len(swept))), True)
-        of_drawn = np.arange(len(swept), len(block.points))
+        parts = [(swept, True)]
         if len(drawn) > 1 and len(self._modes) > 1:
-            self._run(block.only(of_drawn), True)
-        self._run(block.only(np.concatenate([alone, of_drawn])), self._modes[-1])
-        return trial
+            parts.append((drawn, True))
+        return self._run(*parts, (np.vstack([swept[alone], drawn]), self._modes[-1]))
 
     def _climb(self, allotment: Allotment) -> None:
         stream = np.random.PCG64(self._regime.seed(self._seed, "climb"))
@@ -141,7 +124,7 @@ class RegimeSearch:
             for batched in self._modes:
                 if starts := self._starts(batched):
                     centres = np.array(starts)[np.arange(allotment.climbers) % len(starts)]
-                    self._run(self._at(_neighbours(centres, stream, widest=0.3 ** (1 + step % 3))), batched)
+                    self._run((_neighbours(centres, stream, widest=0.3 ** (1 + step % 3)), batched))
 
     def _starts(self, batched: bool) -> list[Array]:
         """The worst points so far. A failure that doesn't decide between C and F gains nothing by growing."""

@@ -20,6 +20,7 @@ from .shared import Starting
 Mode: TypeAlias = Literal["single", "batch", "whole", "one-by-one"]
 
 _T = TypeVar("_T")
+_FLOAT64 = np.dtype(float)
 _NARROW = ("float32", "float16", "complex64")
 
 
@@ -93,13 +94,19 @@ class _Batch:
         except BaseException as error:  # a panic in a Rust extension is no Exception
             package = package_of(self._call.function)
             return Fault("exception", f"raised {describe(error)}", is_accident(error), is_unplanned(error, package))
+        if returned.dtype is not _FLOAT64:
+            returned = self._real_part(returned, first)
+        # Copied at once, because the target may use the same buffer for its next answer.
+        self.answers.rows[cases] = returned
+        return None
+
+    def _real_part(self, returned: Array, first: int) -> Array:
+        """Notes the dtype, and a fault for each case that isn't real."""
         self._dtypes.add(returned.dtype)
         if returned.dtype.kind == "c":
             for offset in np.flatnonzero(np.atleast_2d(returned.imag).any(axis=1)).tolist():
                 self.answers.faults[first + offset] = Fault("complex", "returned numbers that aren't real")
-        # Copied at once, because the target may use the same buffer for its next answer.
-        self.answers.rows[cases] = returned.real
-        return None
+        return returned.real
 
     def by_halves(self, start: int, stop: int) -> bool:
         """Halves a batch that fails, down to the rows that cause it. Tells whether it failed."""

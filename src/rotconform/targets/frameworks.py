@@ -1,15 +1,16 @@
 """Calls a function with NumPy, PyTorch or JAX arrays. A framework is imported only when a target needs it."""
 
 import contextlib
+import itertools
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..basics.precision import Array
 from ..basics.protocol import Signature, WrongShapeError, flattened
-from ..basics.route import Builder
+from ..basics.route import Builder, Route
 from . import objects
 from .shared import COMPILERS, FRAMEWORKS
 
@@ -17,6 +18,7 @@ Function = Callable[..., Any]
 # JAX compiles anew for each size of batch, so it is only ever given this one.
 _JAX_BATCH = 256
 _PLAIN = (np.ndarray, np.float64)
+_SEQUENCES = frozenset([tuple, list])
 
 
 class Call:
@@ -42,6 +44,9 @@ class Call:
         if self.signature.framework != "numpy":
             return lambda k: self(rows[k])
         each = self.signature.split_each(rows)
+        signature = self.signature
+        if signature.route == Route() and not (signature.as_lists or signature.leading or signature.trailing):
+            return lambda k: self.joined(self.function(*each[k], **self._keywords), ())
         return lambda k: self.joined(self.called(each[k], ()), ())
 
     def called(self, arguments: Iterable[Any], batch: tuple[int, ...]) -> Any:
@@ -85,12 +90,9 @@ class Call:
 
     def joined(self, answer: Any, batch: tuple[int, ...]) -> Array:
         # Most answers are of this kind, and checking them in full would take as long as a small function does.
-        if not batch and type(answer) is np.ndarray and answer.shape == self._whole_shape and answer.dtype.kind == "f":
-            return answer.ravel()
-        if not batch and type(answer) is tuple and all(isinstance(piece, float) for piece in answer):
-            numbers = np.array(answer)
-            if numbers.shape == self._whole_shape:
-                return numbers
+        whole = _as_array(answer) if not batch and type(answer) in _SEQUENCES else answer
+        if not batch and type(whole) is np.ndarray and whole.shape == self._whole_shape and whole.dtype.kind == "f":
+            return whole.ravel()
         parts = [flattened(self.numbers(piece), shape, batch) for piece, shape in self.signature.pieces(answer)]
         return np.asarray(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))
 
@@ -113,6 +115,14 @@ class Call:
             if array.dtype.kind == "O" and array.ndim:
                 return array.astype(np.float64)
         raise WrongShapeError(f"returned {'None' if piece is None else 'a ' + type(piece).__name__}, not an array")
+
+
+def _as_array(sequence: Sequence[Any]) -> Array | None:
+    """Returns one if the sequence holds floats, or rows of floats that are of one length."""
+    if objects.are_floats(sequence):
+        return np.array(sequence)
+    are_rows = _SEQUENCES.issuperset(map(type, sequence)) and len(set(map(len, sequence))) == 1
+    return np.array(sequence) if are_rows and objects.are_floats(itertools.chain(*sequence)) else None
 
 
 def _built(argument: Any, builder: Builder | None) -> Any:

@@ -3,7 +3,7 @@
 import functools
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ _COMPONENTS = ("w,x,y,z", "x,y,z,w", "qw,qx,qy,qz", "qx,qy,qz,qw")
 _OF_A_VECTOR = ("x", "y", "z")
 _ARRAYS = ("numpy", "torch", "jax", "jaxlib")
 _MADE_AT_RUN_TIME = 1 << 9
+_FLOATS = frozenset([float, np.float64])
 
 
 def is_plain(answer: Any) -> bool:
@@ -57,7 +58,7 @@ def building(builder: Builder) -> Callable[[Any], Any]:
         # What a builder does to its array isn't the function's doing.
         own = array.clone() if hasattr(array, "clone") else array.copy()
         if builder.manner == SPREAD:
-            return make(*(own[..., k][()] for k in range(own.shape[-1])))
+            return make(*own) if own.ndim == 1 else make(*(own[..., k] for k in range(own.shape[-1])))
         return make(own.tolist() if builder.manner == LISTED else own)
 
     return build
@@ -76,7 +77,16 @@ def read(reader: Reader, answer: Any, arrays: Any = np) -> Any:
     if reader.items:
         return arrays.concatenate([convert(item).reshape(-1) for item in answer[: reader.items]])
     parts = [_part(answer, name) for name in reader.names]
-    return parts[0] if len(parts) == 1 else arrays.stack([convert(part) for part in parts], axis=-1)
+    if len(parts) == 1:
+        return parts[0]
+    if arrays is np and are_floats(parts):
+        return np.array(parts)
+    return arrays.stack([convert(part) for part in parts], axis=-1)
+
+
+def are_floats(items: Iterable[Any]) -> bool:
+    """True if each is a single float64. Those make an array at a tenth of the cost of the general way."""
+    return _FLOATS.issuperset(map(type, items))
 
 
 def _part(answer: Any, name: str) -> Any:

@@ -287,8 +287,7 @@ def survey_samples() -> list[tuple[list[Form], Array]]:
     samples = []
     for name, dim in itertools.product(_HOLDING, (3, 2)):
         operation, usual = OPERATIONS[name], usual_setup(name, dim)
-        setups = [setup for setup in operation.setups(usual, {}) if not operation.objection(setup)]
-        forms = dict.fromkeys(operation.inputs(setup)[0] for setup in setups)
+        forms = dict.fromkeys(operation.inputs(setup)[0] for setup in operation.setups(usual, {}))
         blocks = [operation.probes(usual, np.linspace(0.7, 2.1, _ORDINARY_CASES))[0]]
         blocks += [
             regime.values(regime.sweep(0, dim, 0, _CASES_A_REGIME), dim, usual.precision)[0]

@@ -49,9 +49,8 @@ def conversions():
     found = {}
     for dim in (2, 3):
         for setup in CONVERT.setups(usual_setup("convert", dim).but(euler=None), {}, RARE_FORMS):
-            if not CONVERT.objection(setup):
-                for side, form in enumerate([*CONVERT.inputs(setup), *CONVERT.outputs(setup)]):
-                    found.setdefault((side, form), setup)
+            for side, form in enumerate([*CONVERT.inputs(setup), *CONVERT.outputs(setup)]):
+                found.setdefault((side, form), setup)
     return list(dict.fromkeys(found.values()))
 
 
