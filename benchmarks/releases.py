@@ -1,8 +1,10 @@
 """Whole libraries, from a process's start to its exit, beside an earlier release.
 
-Run: python benchmarks/releases.py [--effort quick] [--scans] [TARGET...]
+Run: python benchmarks/releases.py [--effort quick] [--rounds N] [--scans] [TARGET...]
 
-Each grading has --jobs 1 and a core of its own, and is timed in CPU seconds, children included. Linux only.
+Both releases are laid out and compiled as pip would install them. Each grading has --jobs 1 and a core of its own, and
+is timed in CPU seconds, children included. The releases run at the same time, since a machine's speed drifts. The time
+inside the library comes from one more run, so that its clock slows neither. Linux only.
 """
 
 import argparse
@@ -12,6 +14,7 @@ import ctypes
 import io
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -24,7 +27,6 @@ from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 RELEASE = "3998ed6"
-# The slowest first, so that the cores end together.
 LIBRARIES = {
     "rowan": (),
     "scipy.rotation": ("--op", "all"),
@@ -42,31 +44,42 @@ _IN_THE_LIBRARY = "SECONDS_IN_THE_LIBRARY"
 
 class Timing(NamedTuple):
     seconds: float
-    # Those in calls of the library's functions. Only this release's are measured.
+    # Those in calls of the library's functions, if they were clocked.
     inside: float
     functions: int
 
 
-def unpack_release(folder):
-    """Lays it out as it would be installed, and gives the folder to import it from."""
+class Releases(NamedTuple):
+    """The folders to import each from."""
+
+    earlier: Path
+    now: Path
+
+
+def install_both(folder):
     archive = subprocess.run(["git", "archive", RELEASE, *_PARTS], cwd=HERE.parent, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
         tar.extractall(folder / "tree", filter="data")
-    (folder / "release").mkdir()
+    return Releases(install(folder / "tree", folder / "earlier"), install(HERE.parent, folder / "now"))
+
+
+def install(tree, folder):
+    """Hypothesis parses every loaded module that is outside site-packages, which no user waits for."""
+    packages = folder / "site-packages"
     for part, place in _PARTS.items():
-        (folder / "tree" / part).rename(folder / "release" / "rotconform" / place)
-    compileall.compile_dir(folder / "release", quiet=1)
-    return folder / "release"
+        shutil.copytree(tree / part, packages / "rotconform" / place, dirs_exist_ok=True)
+    compileall.compile_dir(packages, quiet=1)
+    return packages
 
 
-def timed(arguments, release):
-    """One command, by the earlier release if its folder is given."""
+def timed(arguments, release, *, with_a_clock=False):
+    """One command, by the release in this folder."""
     with tempfile.TemporaryDirectory() as folder:
         report, inside = Path(folder, "report.json"), Path(folder, "inside")
         inside.touch()
-        start = ["-m", "rotconform"] if release else ["-c", "import releases; releases.main_with_a_clock()"]
+        start = ["-c", "import releases; releases.main_with_a_clock()"] if with_a_clock else ["-m", "rotconform"]
         more = ["--jobs", "1", "--json", str(report)]
-        environment = os.environ | {"PYTHONPATH": str(release or HERE), _IN_THE_LIBRARY: str(inside)}
+        environment = os.environ | {"PYTHONPATH": f"{release}{os.pathsep}{HERE}", _IN_THE_LIBRARY: str(inside)}
         command = [sys.executable, __file__, "--cpu-of", sys.executable, *start, *arguments, *more]
         seconds = float(subprocess.run(command, cwd=folder, env=environment, stdout=subprocess.PIPE, check=True).stdout)
         results = json.loads(report.read_text())["results"]
@@ -113,33 +126,35 @@ def clocked(function, *arguments):
             print(time.process_time() - start, file=file)
 
 
-def side_by_side(commands, release):
-    """For each command, its timing by the earlier release and by this one."""
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        pairs = [(pool.submit(timed, one, release), pool.submit(timed, one, None)) for one in commands]
-        for earlier, now in pairs:
-            yield earlier.result(), now.result()
+def share_of_the_earlier(command, releases, pool):
+    """Returns the time for each function now over that of the earlier release, and the two counts of functions."""
+    earlier, now = pool.map(lambda release: timed(command, release), releases)
+    return (now.seconds / now.functions) / (earlier.seconds / earlier.functions), earlier.functions, now.functions
 
 
-def grade(targets, efforts, release):
-    runs = [(effort, target) for effort in efforts for target in targets]
-    commands = [("grade", target, *LIBRARIES.get(target, ()), "--effort", effort) for effort, target in runs]
-    shares = {effort: [] for effort in efforts}
-    print(f"| effort | library | {RELEASE}: functions, s | now: functions, s | for each function | whole / library |")
-    print("|---" * 6 + "|")
-    for (effort, target), (earlier, now) in zip(runs, side_by_side(commands, release), strict=True):
-        share = (now.seconds / now.functions) / (earlier.seconds / earlier.functions)
-        shares[effort].append(share)
-        both = " | ".join(f"{one.functions}, {one.seconds:.1f}" for one in (earlier, now))
-        print(f"| {effort} | {target} | {both} | {share:.2f} | {now.seconds / now.inside:.1f} |", flush=True)
-    for effort, own in shares.items():
-        print(f"{effort}: each function takes {statistics.median(own):.2f} of its time at {RELEASE}, at the median")
+def grade(targets, effort, rounds, releases):
+    commands = [("grade", target, *LIBRARIES.get(target, ()), "--effort", effort) for target in targets]
+    print(f"| {effort} | functions at {RELEASE}, and now | time for each, over {RELEASE} | whole over inside |")
+    print("|---" * 4 + "|")
+    medians = []
+    with ThreadPoolExecutor(len(releases)) as pool:
+        clocked = list(pool.map(lambda command: timed(command, releases.now, with_a_clock=True), commands))
+        for target, command, timing in zip(targets, commands, clocked, strict=True):
+            shares, earlier, now = zip(
+                *(share_of_the_earlier(command, releases, pool) for _ in range(rounds)), strict=True
+            )
+            medians.append(statistics.median(shares))
+            spread = f"{medians[-1]:.2f} ({min(shares):.2f} to {max(shares):.2f})"
+            print(
+                f"| {target} | {earlier[0]}, {now[0]} | {spread} | {timing.seconds / timing.inside:.1f} |", flush=True
+            )
+    print(f"{effort}: each function takes {statistics.median(medians):.2f} of its time at {RELEASE}, at the median")
 
 
-def scan(targets, release):
+def scan(targets, releases):
     """By the clock on the wall, since a large scan uses a second core. The releases take turns, as speeds drift."""
     for target in targets:
-        rounds = [[seconds_of_a_scan(target, path) for path in (release, HERE)] for _ in range(_ROUNDS_OF_SCANS)]
+        rounds = [[seconds_of_a_scan(target, path) for path in releases] for _ in range(_ROUNDS_OF_SCANS)]
         earlier, now = map(statistics.median, zip(*rounds, strict=True))
         each = ", ".join(f"{after / before:.2f}" for before, after in rounds)
         print(f"scan {target}: {now:.1f} s, {now / earlier:.2f} of {earlier:.1f} s at {RELEASE} ({each})", flush=True)
@@ -157,14 +172,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("targets", nargs="*")
     parser.add_argument("--effort", action="append", help="default: standard and quick")
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--scans", action="store_true", help="time the scans of two large libraries instead")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        release = unpack_release(Path(folder))
+        releases = install_both(Path(folder))
         if arguments.scans:
-            scan(arguments.targets or SCANNED, release)
-        else:
-            grade(arguments.targets or LIBRARIES, arguments.effort or ["standard", "quick"], release)
+            scan(arguments.targets or SCANNED, releases)
+            return
+        for effort in arguments.effort or ["standard", "quick"]:
+            grade(arguments.targets or list(LIBRARIES), effort, arguments.rounds, releases)
 
 
 if __name__ == "__main__":

@@ -133,7 +133,7 @@ class Conventions(msgspec.Struct, frozen=True, kw_only=True):
         return {"single": (False,), "both": (True, False), "batch": (True,)}[self.calls]
 
 
-class Setup(msgspec.Struct, frozen=True):
+class Setup(msgspec.Struct, frozen=True, cache_hash=True):
     """All that the checks need to know about one result."""
 
     operation: str

@@ -151,7 +151,7 @@ class CallTester:
             ambiguous = [one for one in found if self._is_another_input(one, other_inputs)]
             remarks += [_AMBIGUOUS.format(one.shape[0]) for one in ambiguous]
             failures += [one for one in found if one not in ambiguous]
-        worst = {name: pair for name, pair in self._passing.by_check.items() if name in self._operation.gating}
+        worst = {name: pair for name, pair in self._passing.worst_by_check().items() if name in self._operation.gating}
         return TriedCalls(
             answered=sum(not result.error for result in self._results.values()),
             ways=tuple(dict.fromkeys(self._ways)),

@@ -11,6 +11,7 @@ from ..basics.grades import conforms, grade_of
 from ..basics.precision import Array, Values
 from ..basics.protocol import FATAL, FAULT_KINDS, Answers
 from ..forms.conventions import Setup
+from ..operations.cases import NOT_APPLICABLE
 from ..operations.oracle import EXACT
 from ..operations.registry import OPERATIONS
 from ..operations.trial import Trial, check, errors_of
@@ -26,14 +27,15 @@ _NOT_APPLICABLE = "not applicable: it can't fail here"
 
 
 class Tally:
-    """The trials that it keeps have one case each."""
+    """The trials that it gives have one case each. It keeps at most one block alive for each check."""
 
     def __init__(self, regime: str = "") -> None:
         self.cases = self.failures = 0
         # Only for everyday inputs, since it takes time.
         self.tried = Tried(0, 0, None) if regime in (RANDOM, ROUND) else None
         self.first: Trial | None = None
-        self.by_check: dict[str, tuple[float, Trial]] = {}
+        # For each check: the largest ratio, and the trial and the case that have it.
+        self._worst: dict[str, tuple[float, Trial, int]] = {}
         self.by_fault: dict[str, Trial] = {}
         # Where to climb from, by whether the checks are the strict ones: a ratio, whether in a batch, and a point.
         self.leaders: dict[bool, tuple[float, bool, Array]] = {}
@@ -42,17 +44,20 @@ class Tally:
     def halted(self) -> bool:
         return any(kind in self.by_fault for kind in FATAL)
 
+    def worst_by_check(self) -> dict[str, tuple[float, Trial]]:
+        """Returns each check's largest ratio, and its case. Checks with the same case have the same trial."""
+        cases = {(trial, k): trial.one(k) for trial, k in {(trial, k) for _, trial, k in self._worst.values()}}
+        return {name: (ratio, cases[trial, k]) for name, (ratio, trial, k) in self._worst.items()}
+
     def add(self, trial: Trial) -> None:
         self.cases += len(trial)
         self.first = self.first or trial.one(0)
         if self.tried:
             self.tried = _with_trial(self.tried, trial)
-        kept: dict[int, Trial] = {}
         for name, ratios in trial.ratios.items():
             k = int(ratios.argmax())
-            if ratios[k] > self.by_check.get(name, (-0.5,))[0]:
-                kept[k] = kept.get(k) or trial.one(k)
-                self.by_check[name] = float(ratios[k]), kept[k]
+            if ratios[k] > self._worst.get(name, (NOT_APPLICABLE,))[0]:
+                self._worst[name] = float(ratios[k]), trial, k
         for k, fault in sorted(trial.faults.items()):
             if fault.kind not in self.by_fault:
                 self.by_fault[fault.kind] = trial.one(k)
@@ -84,7 +89,7 @@ class Judge:
 
     def result(self, regime: Regime, tally: Tally, *, detailed: bool = False) -> tuple[RegimeResult, Trial | None]:
         """The regime's result, and the case that decides a grade below A."""
-        kept = list(dict.fromkeys(one for _, one in tally.by_check.values()))
+        kept = list(dict.fromkeys(one for _, one in tally.worst_by_check().values()))
         if not detailed and self._confirms(kept):
             self.trust([one for one in [*kept, tally.first, *tally.by_fault.values()] if one])
         self._measure(kept)

@@ -1,8 +1,7 @@
 """Runs a Python function on a block of rows, and pins each misbehaviour on its input."""
 
 import warnings
-from collections.abc import Callable
-from typing import Literal, TypeAlias, TypeVar
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -19,8 +18,6 @@ from .shared import Starting
 # that brings the process down.
 Mode: TypeAlias = Literal["single", "batch", "whole", "one-by-one"]
 
-_T = TypeVar("_T")
-_FLOAT64 = np.dtype(float)
 _NARROW = ("float32", "float16", "complex64")
 
 
@@ -59,8 +56,10 @@ class Callee:
             elif mode == "whole":
                 if fault := batch.together(0, len(rows)):
                     batch.answers.faults = dict.fromkeys(range(len(rows)), fault)
+            elif mode == "one-by-one":
+                batch.each_as_a_batch()
             else:
-                batch.each(as_batches=mode == "one-by-one")
+                batch.each()
         return batch.finished()
 
 
@@ -72,41 +71,50 @@ class _Batch:
         self.answers = Answers(np.full((len(rows), call.signature.answer_size), np.nan))
         self._dtypes: set[np.dtype[np.generic]] = set()
 
-    def each(self, *, as_batches: bool) -> None:
-        alone = self._call.one_at_a_time(self._handed)
+    def each(self) -> None:
+        answer = self._call.one_at_a_time(self._handed, self.answers.rows)
         for k in range(len(self._handed)):
-            if fault := self.together(k, k + 1) if as_batches else self._attempt(k, k, alone, k):
+            self._starting(k)
+            try:
+                returned = answer(k)
+            except BaseException as error:
+                self.answers.faults[k] = self._fault_of(error)
+                continue
+            if returned is not None:
+                self._keep(returned, k, k + 1)
+
+    def each_as_a_batch(self) -> None:
+        for k in range(len(self._handed)):
+            if fault := self.together(k, k + 1):
                 self.answers.faults[k] = fault
 
     def together(self, start: int, stop: int) -> Fault | None:
-        return self._attempt(start, slice(start, stop), self._call, self._handed[start:stop])
-
-    def _attempt(self, first: int, cases: int | slice, call: Callable[[_T], Array], given: _T) -> Fault | None:
-        self._starting(first)
+        self._starting(start)
         try:
-            returned = call(given)
-        except WrongShapeError as error:
-            return Fault("shape", str(error))
-        except SystemExit as error:
-            return Fault("crash", f"tried to end the process with {describe(error)}")
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:  # a panic in a Rust extension is no Exception
-            package = package_of(self._call.function)
-            return Fault("exception", f"raised {describe(error)}", is_accident(error), is_unplanned(error, package))
-        if returned.dtype is not _FLOAT64:
-            returned = self._real_part(returned, first)
-        # Copied at once, because the target may use the same buffer for its next answer.
-        self.answers.rows[cases] = returned
+            returned = self._call(self._handed[start:stop])
+        except BaseException as error:
+            return self._fault_of(error)
+        self._keep(returned, start, stop)
         return None
 
-    def _real_part(self, returned: Array, first: int) -> Array:
-        """Notes the dtype, and a fault for each case that isn't real."""
+    def _fault_of(self, error: BaseException) -> Fault:
+        """Anything but Ctrl-C is the function's doing. A panic in a Rust extension is no Exception."""
+        if isinstance(error, KeyboardInterrupt):
+            raise error
+        if isinstance(error, WrongShapeError):
+            return Fault("shape", str(error))
+        if isinstance(error, SystemExit):
+            return Fault("crash", f"tried to end the process with {describe(error)}")
+        package = package_of(self._call.function)
+        return Fault("exception", f"raised {describe(error)}", is_accident(error), is_unplanned(error, package))
+
+    def _keep(self, returned: Array, start: int, stop: int) -> None:
         self._dtypes.add(returned.dtype)
         if returned.dtype.kind == "c":
             for offset in np.flatnonzero(np.atleast_2d(returned.imag).any(axis=1)).tolist():
-                self.answers.faults[first + offset] = Fault("complex", "returned numbers that aren't real")
-        return returned.real
+                self.answers.faults[start + offset] = Fault("complex", "returned numbers that aren't real")
+        # Copied at once, because the target may use the same buffer for its next answer.
+        self.answers.rows[start:stop] = returned.real
 
     def by_halves(self, start: int, stop: int) -> bool:
         """Halves a batch that fails, down to the rows that cause it. Tells whether it failed."""

@@ -1,9 +1,8 @@
 """Calls a function with NumPy, PyTorch or JAX arrays. A framework is imported only when a target needs it."""
 
 import contextlib
-import itertools
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -12,13 +11,13 @@ from ..basics.precision import Array
 from ..basics.protocol import Signature, WrongShapeError, flattened
 from ..basics.route import Builder, Route
 from . import objects
+from .plain_answers import writer_to
 from .shared import COMPILERS, FRAMEWORKS
 
 Function = Callable[..., Any]
 # JAX compiles anew for each size of batch, so it is only ever given this one.
 _JAX_BATCH = 256
 _PLAIN = (np.ndarray, np.float64)
-_SEQUENCES = frozenset([tuple, list])
 
 
 class Call:
@@ -33,21 +32,30 @@ class Call:
         self._space: tuple[Any, ...] = ()
         # The module that joins the parts of an object.
         self.arrays: Any = np
-        self._whole_shape = signature.outputs[0] if len(signature.outputs) == 1 else (signature.output_size,)
 
     def __call__(self, rows: Array) -> Array:
         batch = rows.shape[:-1]
         return self.joined(self.called(self.signature.split(self.converted(rows)), batch), batch)
 
-    def one_at_a_time(self, rows: Array) -> Callable[[int], Array]:
-        """Gives a function that takes the number of a row, and answers that row alone."""
-        if self.signature.framework != "numpy":
-            return lambda k: self(rows[k])
-        each = self.signature.split_each(rows)
+    def one_at_a_time(self, rows: Array, answers: Array) -> Callable[[int], Array | None]:
+        """Returns a function that takes the number of a row, and answers that row alone.
+
+        An answer that is plainly float64 and of the right shape goes straight into `answers`, and None comes back.
+        Most are such, and reading them in full would take as long as a small function does.
+        """
         signature = self.signature
-        if signature.route == Route() and not (signature.as_lists or signature.leading or signature.trailing):
-            return lambda k: self.joined(self.function(*each[k], **self._keywords), ())
-        return lambda k: self.joined(self.called(each[k], ()), ())
+        if signature.framework != "numpy":
+            return lambda k: self(rows[k])
+        each = signature.split_each(rows)
+        is_routed = signature.route != Route() or signature.as_lists or signature.keywords
+        function, leading, trailing = self.function, signature.leading, signature.trailing
+        write = writer_to(answers, signature.outputs)
+
+        def answer(k: int) -> Array | None:
+            returned = self.called(each[k], ()) if is_routed else function(*leading, *each[k], *trailing)
+            return None if write(k, returned) else self.joined(returned, ())
+
+        return answer
 
     def called(self, arguments: Iterable[Any], batch: tuple[int, ...]) -> Any:
         signature, route = self.signature, self.signature.route
@@ -89,10 +97,6 @@ class Call:
         return rows
 
     def joined(self, answer: Any, batch: tuple[int, ...]) -> Array:
-        # Most answers are of this kind, and checking them in full would take as long as a small function does.
-        whole = _as_array(answer) if not batch and type(answer) in _SEQUENCES else answer
-        if not batch and type(whole) is np.ndarray and whole.shape == self._whole_shape and whole.dtype.kind == "f":
-            return whole.ravel()
         parts = [flattened(self.numbers(piece), shape, batch) for piece, shape in self.signature.pieces(answer)]
         return np.asarray(parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1))
 
@@ -115,14 +119,6 @@ class Call:
             if array.dtype.kind == "O" and array.ndim:
                 return array.astype(np.float64)
         raise WrongShapeError(f"returned {'None' if piece is None else 'a ' + type(piece).__name__}, not an array")
-
-
-def _as_array(sequence: Sequence[Any]) -> Array | None:
-    """Returns one if the sequence holds floats, or rows of floats that are of one length."""
-    if objects.are_floats(sequence):
-        return np.array(sequence)
-    are_rows = _SEQUENCES.issuperset(map(type, sequence)) and len(set(map(len, sequence))) == 1
-    return np.array(sequence) if are_rows and objects.are_floats(itertools.chain(*sequence)) else None
 
 
 def _built(argument: Any, builder: Builder | None) -> Any:

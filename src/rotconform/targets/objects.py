@@ -3,13 +3,14 @@
 import functools
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..basics.route import LISTED, MANNERS, SLICED, SPREAD, Builder, Reader, Space
 from .loading import load
+from .plain_answers import are_floats
 
 # Only members with such names are tried as routes.
 _FORMS = "matrix|mat|rotmat|dcm|quaternion|quat|array|ndarray|numpy|list|tuple|wxyz|xyzw|homogeneous"
@@ -22,7 +23,6 @@ _COMPONENTS = ("w,x,y,z", "x,y,z,w", "qw,qx,qy,qz", "qx,qy,qz,qw")
 _OF_A_VECTOR = ("x", "y", "z")
 _ARRAYS = ("numpy", "torch", "jax", "jaxlib")
 _MADE_AT_RUN_TIME = 1 << 9
-_FLOATS = frozenset([float, np.float64])
 
 
 def is_plain(answer: Any) -> bool:
@@ -82,11 +82,6 @@ def read(reader: Reader, answer: Any, arrays: Any = np) -> Any:
     if arrays is np and are_floats(parts):
         return np.array(parts)
     return arrays.stack([convert(part) for part in parts], axis=-1)
-
-
-def are_floats(items: Iterable[Any]) -> bool:
-    """True if each is a single float64. Those make an array at a tenth of the cost of the general way."""
-    return _FLOATS.issuperset(map(type, items))
 
 
 def _part(answer: Any, name: str) -> Any:
