@@ -74,6 +74,24 @@ def test_default_settings_find_pytorchs_fault_and_its_edge():
     assert "on single calls only" in finding.text
 
 
+def test_the_fault_of_matrix_exp_in_theta_is_put_at_no_place_of_4d():
+    regimes = ["small", "round", "delta-zero", "rho-zero-left"]
+    places = {finding.place for finding in quick("torch.matrix_exp", op="exp", dim=4, regime=regimes).findings}
+    assert "zero" in places
+    assert places <= {"zero", None}
+
+
+@pytest.mark.parametrize(
+    ("options", "place"),
+    [({"op": "exp", "regime": "tiny"}, "zero"), ({"op": "to-euler", "euler": "ZYX", "cases": 3000}, "gimbal-lock")],
+)
+def test_romas_thresholds_are_marked_as_documented(options, place):
+    result = quick("roma", dim=3, **options)
+    finding = next(one for one in result.findings if one.place == place and one.grade in "CF")
+    assert "epsilon" in finding.documented
+    assert not result.passed
+
+
 def test_distances():
     assert quick("scipy.rotation", op="distance").grade == "A"
     assert quick("roma:rotmat_geodesic_distance", op="distance", dim=3, regime="half-turn").grade in "CF"

@@ -177,6 +177,13 @@ def test_a_fault_that_the_value_has_is_told_once():
     assert rotconform.grade(exp, op="exp-grad", **options).results[0].findings
 
 
+def test_an_assertion_on_a_gradient_fails_for_a_wrong_value():
+    v = torch.tensor([0.3, -1.0, 2.0], dtype=torch.float64)
+    assert_conforms("exp-grad", v, answer=KIT.exp)
+    with pytest.raises(AssertionError, match="value"):
+        assert_conforms("exp-grad", v, answer=lambda v: KIT.exp(v) - KIT.exp(v).detach())
+
+
 def test_a_fault_of_the_route_is_not_the_functions(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import torch\n"

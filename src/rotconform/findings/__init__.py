@@ -6,7 +6,7 @@ comes first. After the runs come the places where nearly all the other cases wer
 A finding is the cases of one symptom at one place, unless a step in the error or a wide gap parts them.
 Nothing is merged, split or moved afterwards.
 
-    symptoms    what went wrong with a case
+    pool        the failing cases, and what went wrong with each
     fresh       puts fresh inputs to the target
     survey      how they fare along one gauge, and the runs in which they fail
     controls    whether the same inputs fare better away from a place
@@ -14,11 +14,9 @@ Nothing is merged, split or moved afterwards.
 
 The rest only measure a finding, and never change its cases.
 
-    reach       how far from its place the error stays above each of a few sizes
+    reach       how far from its place the error stays above each of a few sizes, and what else it depends on
     example     the plainest input that does the same harm
-    calls       how the target must be called for a case to fail again
-    evidence    the cases that it carries, as mpmath judges them
-    dependence  whether the sign, the direction or the batch matters
+    calls       how the target must be called for a case to fail again, and the case as mpmath judges it
     words       its sentences, from its fields
     found       all of these in turn
 """

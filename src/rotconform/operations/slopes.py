@@ -78,6 +78,8 @@ def wrong_slope(setup: Setup, row: Array, answer: Array, check: str) -> Slope | 
     tries[-1][1:] += step * np.eye(size)
     at_the_start, *others = residuals(np.full(size + 1, k), tries)
     inverse = np.linalg.pinv((others - at_the_start).T / step, rcond=_FREE_BELOW)
+    if not inverse.any():  # no derivative would mend it, as where the value is a quaternion of zeros
+        return None
     right = tame[-1][k] - inverse @ at_the_start
     unit = float(tolerance.unit[0]) * step * np.abs(inverse).sum(axis=1).max()
     own_motion = [one.hi[0, k] for one in motion.derivatives[:order]]

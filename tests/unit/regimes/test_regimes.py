@@ -11,7 +11,9 @@ from hypothesis.errors import InvalidArgument
 from rotconform import reference, strategies
 from rotconform.basics.geometry import entries_of, rotation_angles
 from rotconform.basics.precision import PRECISIONS
+from rotconform.operations.registry import OPERATIONS, regimes_of, usual_setup
 from rotconform.regimes import rotation_regimes, share_out, skew_regimes
+from rotconform.regimes.draws import Draws
 
 both_dtypes = pytest.mark.parametrize("dtype", ["float64", "float32"])
 with_tiny = pytest.mark.parametrize("suffix", ["", "-tiny"])
@@ -33,6 +35,19 @@ def delta(entries):
 def assert_each_decade(distances, dtype):
     decades = {math.floor(math.log10(x)) for x in distances if x > 0}
     assert decades >= set(range(math.floor(math.log10(PRECISIONS[dtype].epsilon)), -1))
+
+
+@pytest.mark.parametrize("dim", [2, 3, 4, 7])
+def test_a_regime_uses_as_many_coordinates_as_its_dry_run_counted(dim):
+    setups = [usual_setup(name, dim) for name, operation in OPERATIONS.items() if not operation.order]
+    setups = [setup for setup in setups if not OPERATIONS[setup.operation].objection(setup)]
+    regimes = {regime for setup in setups for regime in regimes_of(setup)}
+    assert regimes
+    for regime in regimes:
+        draws = Draws(regime.sweep(0, dim, 0, 5), dim, PRECISIONS["float64"])
+        with np.errstate(over="ignore", under="ignore"):
+            regime.build(draws)
+        assert max(2, draws.used) + regime.signed_zeros == regime.width(dim), regime.name
 
 
 @both_dtypes
