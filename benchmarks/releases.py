@@ -103,13 +103,15 @@ def main_with_a_clock():
     from rotconform.cli import main
 
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from rotconform.targets import serve
+    from rotconform.targets import samplers, scripts, serve
     from rotconform.targets.callee import Callee
     from rotconform.targets.child import Child
     from rotconform.targets.first_answers import first_answers
 
+    calls_of_the_library = (Callee.run, first_answers, samplers.drawn, scripts.run_scripts)
+
     def call(child, function, *arguments, plain=Child.call, **options):
-        if function is serve.on_callee and arguments[1] in (Callee.run, first_answers):
+        if function is serve.on_callee and arguments[1] in calls_of_the_library:
             return plain(child, clocked, function, *arguments, **options)
         return plain(child, function, *arguments, **options)
 

@@ -1,5 +1,6 @@
 """Polynomials over the rationals, as lists of coefficients from the constant term up."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
@@ -20,12 +21,14 @@ def characteristic_polynomial(M: Any) -> Polynomial:
     """
     A = square(M)
     n = len(A)
-    # The Faddeev-LeVerrier recurrence.
-    descending, product = [Fraction(1)], 0 * A
+    # The Faddeev-LeVerrier recurrence. On integers each of its divisions is exact, and they are quicker than fractions.
+    scale = math.lcm(*(entry.denominator for entry in A.flat))
+    whole = np.array([[int(entry * scale) for entry in row] for row in A], dtype=object)
+    descending, product = [1], 0 * whole
     for k in range(1, n + 1):
-        product = A @ (product + descending[-1] * identity(n))
-        descending.append(-np.trace(product) / k)
-    return [(-1) ** n * p for p in reversed(descending)]
+        product = whole @ product + descending[-1] * whole
+        descending.append(-np.trace(product) // k)
+    return [Fraction((-1) ** n * p, scale**k) for k, p in enumerate(descending)][::-1]
 
 
 def evaluate(p: Polynomial, M: Rationals) -> Rationals:

@@ -117,9 +117,9 @@ class RegimeSearch:
         return self._run(*parts, (np.vstack([swept[alone], drawn]), self._modes[-1]))
 
     def _climb(self, allotment: Allotment) -> None:
-        stream = np.random.PCG64(self._regime.seed(self._seed, "climb"))
-        if not allotment.climbers:
+        if not allotment.climbers or not any(map(self._starts, self._modes)):
             return
+        stream = np.random.PCG64(self._regime.seed(self._seed, "climb"))
         for step in range(allotment.rounds):
             for batched in self._modes:
                 if starts := self._starts(batched):

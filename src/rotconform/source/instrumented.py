@@ -126,7 +126,8 @@ class InstrumentedTarget:
         self._paths = frozenset(code.co_filename for code in self._codes)
         _make_twins(self._codes)
         with self._rewritten():
-            return all(_are_the_same(self._survey(row).answer, self._observed(row, _IDLE)) for row in rows)
+            answers = self._each_observed(list(rows), [_IDLE] * len(rows))
+        return all(_are_the_same(survey.answer, answer) for survey, answer in zip(surveys, answers, strict=True))
 
     def births(self, rows: Array) -> list[Spot | None]:
         with self._rewritten():
@@ -162,8 +163,9 @@ class InstrumentedTarget:
 
     def perform(self, experiments: Sequence[tuple[Array, Change]]) -> ExperimentAnswers:
         changers = [Changer(self._paths, change) for _, change in experiments]
+        rows = [row for row, _ in experiments]
         with self._rewritten():
-            answers = [self._observed(row, changer) for (row, _), changer in zip(experiments, changers, strict=True)]
+            answers = self._each_observed(rows, changers)
         return ExperimentAnswers(_joined(answers), [changer.reached for changer in changers])
 
     def line(self, span: CodeRange | None) -> Line | None:
@@ -214,7 +216,15 @@ class InstrumentedTarget:
             _assign((function, code) for code, _, functions in swaps for function in functions)
 
     def _observed(self, row: Array, observer: Observer) -> Answers:
-        return without_writing(lambda: self._call(row, lambda arguments: _observing(observer)))
+        return self._each_observed([row], [observer])[0]
+
+    def _each_observed(self, rows: Sequence[Array], observers: Sequence[Observer]) -> list[Answers]:
+        """They share one guarded thread, which takes longer to start than a call does."""
+
+        def observed(row: Array, observer: Observer) -> Answers:
+            return self._call(row, lambda arguments: _observing(observer))
+
+        return without_writing(lambda: list(map(observed, rows, observers)))
 
     def _call(self, row: Array, watch: _Watch = nullcontext) -> Answers:
         with interpreted():

@@ -110,8 +110,10 @@ class Call:
                 piece = piece.float() if str(piece.dtype) == "torch.bfloat16" else piece
             elif type(piece).__module__.startswith("jax"):
                 self.returned = "jax"
+        # NumPy would load that module just for the question.
+        is_masked = "numpy.ma" in sys.modules and isinstance(piece, np.ma.MaskedArray)
         with contextlib.suppress(TypeError, ValueError):
-            array = np.ma.filled(piece, np.nan) if isinstance(piece, np.ma.MaskedArray) else np.asarray(piece)
+            array = np.ma.filled(piece, np.nan) if is_masked else np.asarray(piece)
             if array.dtype.name == "bfloat16":
                 return array.astype(np.float32)
             if array.dtype.kind in "fiuc":

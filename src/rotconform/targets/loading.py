@@ -149,8 +149,6 @@ def _why_not_imported(where: str, error: BaseException) -> GradingError:
 
 def library_of(reference: str) -> tuple[str, str]:
     """The top-level package of a loaded reference and its version, or blanks where it has none."""
-    from importlib import metadata
-
     where = reference.rpartition(":")[0]
     if where.endswith(".py"):
         return "", ""
@@ -159,8 +157,12 @@ def library_of(reference: str) -> tuple[str, str]:
     # A module's `__getattr__` may work it out, and may raise anything.
     with contextlib.suppress(Exception):
         version = sys.modules[top].__version__
+    if isinstance(version, str):
+        return top, version
+    from importlib import metadata
+
     try:
-        return top, version if isinstance(version, str) else metadata.version(top)
+        return top, metadata.version(top)
     except (metadata.PackageNotFoundError, ValueError):
         return "", ""
 
