@@ -1,5 +1,6 @@
 """Speed and memory, as ratios within one run. Run: python benchmarks/speed.py"""
 
+import functools
 import json
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from planted.exps import split
 
 from rotconform import reference
 from rotconform.oracles import fast
+from rotconform.testing import assert_conforms
 
 HERE = Path(__file__).parent
 FOUR_D = ["planted.exps:split", "--dim", "4", "--jobs", "1"]
@@ -60,6 +62,17 @@ def oracles():
             seconds(lambda: [M.exp() for M in balls], 5) / len(balls),
             seconds(lambda: [mpmath.expm(M) for M in matrices], 5) / len(matrices),
         )
+
+
+def assertions():
+    """Seconds for `assert_conforms` on one 4D case, by operation."""
+    S, other = reference.from_entries(np.random.default_rng(0).uniform(-1, 1, (2, 6)))
+    R = reference.exp(S)
+    cases = {"exp": (S,), "log": (R,), "slerp": (R, reference.exp(other), 0.3)}
+    return {
+        op: seconds(functools.partial(assert_conforms, op, *case, answer=getattr(reference, op)(*case)), 50)
+        for op, case in cases.items()
+    }
 
 
 def home_made():
@@ -114,6 +127,7 @@ def grading_of(copies):
 def main():
     ours, arb, expm = oracles()
     print(f"fast oracle: {ours * 1e6:.2f} µs a case, {arb / ours:.0f}× Arb's speed, {expm / ours:,.0f}× mpmath's")
+    print("one assertion, over mpmath.expm:", ", ".join(f"{op} {own / expm:.2f}" for op, own in assertions().items()))
     usual = home_made()
     print(f"home-made check: {1000 / usual:.0f} cases a second")
     elapsed, cases, _ = whole_process("scipy.rotation", "--op", "exp")
