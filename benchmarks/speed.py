@@ -1,7 +1,8 @@
 """Speed and memory, as ratios within one run. Run: python benchmarks/speed.py"""
 
-import functools
+import itertools
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -26,6 +27,7 @@ MOTIONS = {
     f"reference {op}": ("reference", "--op", op, "--dim", "3")
     for op in ("se-exp", "se-log", "jacobian-inverse", "se-jacobian", "se-jacobian-inverse")
 }
+_ASSERTIONS = 200
 _IMPORTS = "import numpy as np\nfrom rotconform import reference\n"
 # Nine of them speak of rotations, and not all of those can be graded.
 _TEN_NAMES = """
@@ -65,14 +67,20 @@ def oracles():
 
 
 def assertions():
-    """Seconds for `assert_conforms` on one 4D case, by operation."""
-    S, other = reference.from_entries(np.random.default_rng(0).uniform(-1, 1, (2, 6)))
-    R = reference.exp(S)
-    cases = {"exp": (S,), "log": (R,), "slerp": (R, reference.exp(other), 0.3)}
-    return {
-        op: seconds(functools.partial(assert_conforms, op, *case, answer=getattr(reference, op)(*case)), 50)
-        for op, case in cases.items()
+    """Seconds for `assert_conforms` on one 4D case, by operation. No case comes twice, since oracles remember some."""
+    skews = reference.from_entries(np.random.default_rng(0).uniform(-1, 1, (_ASSERTIONS, 6)))
+    rotations = reference.exp(skews)
+    cases = {
+        "exp": [(S,) for S in skews],
+        "log": [(R,) for R in rotations],
+        "slerp": [(start, end, 0.3) for start, end in itertools.pairwise(rotations)],
     }
+    return {op: statistics.median(assertion(op, case) for case in own) for op, own in cases.items()}
+
+
+def assertion(op, case):
+    answer = getattr(reference, op)(*case)
+    return seconds(lambda: assert_conforms(op, *case, answer=answer), 1)
 
 
 def home_made():
