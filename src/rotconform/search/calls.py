@@ -51,13 +51,18 @@ WRONG_ON_STACKS = Caveat(
 
 
 class WayFailure(NamedTuple):
-    way: Way
     case: Case
     grade: Grade
     # The absolute error. There is none where the answer has no numbers to compare.
     error: float | None
     # Hypothesis drew its shape, so another seed may not try it.
     is_drawn: bool = False
+
+    @property
+    def way(self) -> Way:
+        """It isn't a field, since a way's functions can't be sent from a worker."""
+        assert self.case.handover
+        return WAYS[self.case.handover.way]
 
     @property
     def shape(self) -> Shape:
@@ -435,4 +440,4 @@ def _failure(handover: Handover, one: Trial) -> WayFailure:
         case = replace(case, check="mutation", ratio=None, message="changed an object that it was given")
     ratio = math.inf if case.ratio is None else case.ratio
     grade = "B" if way.is_strict else grade_of(ratio, 0.0, one.cases.setup.precision)
-    return WayFailure(way, case, grade, None if one.faults else float(errors_of(one).max()))
+    return WayFailure(case, grade, None if one.faults else float(errors_of(one).max()))

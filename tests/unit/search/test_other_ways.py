@@ -54,6 +54,16 @@ def test_a_fault_is_one_finding_whose_pasted_test_fails(name, tmp_path):
     assert done.stderr.splitlines()[-1] == "AssertionError"
 
 
+def test_workers_give_the_same_findings(tmp_path):
+    """There are enough functions that a worker has started before they are all done."""
+    names = [name for name, subject in calls.FAULTY.items() if subject.grade == "F"][::3]
+    tables = [f"'{name}' = {{ target = 'planted.calls:{name}', op = '{calls.FAULTY[name].op}' }}" for name in names]
+    (tmp_path / "pyproject.toml").write_text("\n".join(["[tool.rotconform.targets]", *tables]))
+    flags = ("--dim", 3, "--regime", "calls", "--effort", "quick")
+    alone, together = (cli_report(*flags, "--jobs", jobs, cwd=tmp_path, status=1) for jobs in (1, 3))
+    assert together == alone
+
+
 @pytest.mark.parametrize("name", calls.SOUND)
 def test_an_innocent_habit_gets_an_a(name):
     result = graded(name, calls.SOUND[name].op)
