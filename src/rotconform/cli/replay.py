@@ -5,7 +5,7 @@ import dataclasses
 import math
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 from msgspec.structs import replace
@@ -14,12 +14,12 @@ from ..basics.errors import GradingError
 from ..basics.files import send
 from ..basics.numbers import parse_number
 from ..basics.text import plain, rough
-from ..operations.registry import ALL
+from ..operations.registry import ALL, OPERATIONS
 from ..options.options import FLAGS, Options, parse_options
 from ..options.settings import find_settings
 from ..reports import phrases
 from ..reports.snippet import pasted_tests
-from ..results.finding import CALLS, Case
+from ..results.finding import CALLS, OWN_WORDS, Case
 from ..results.report import Report
 from ..results.result import RegimeResult, Result, Spec
 from ..results.storage import load_report
@@ -27,6 +27,8 @@ from ..runs import replay as replaying
 from ..targets.scheduler import Connections
 from . import shared
 
+_NOT_KNOWN = 2
+_NO_ONE_CALL = "{name} fails the check {check}, which no one input shows. Grade it again, with the same --seed."
 _OF_A_SEARCH = (
     "documented",
     "source",
@@ -41,6 +43,13 @@ _OF_A_SEARCH = (
     "include",
     "exclude",
 )
+
+
+class _Chosen(NamedTuple):
+    # Each with the name of its regime.
+    cases: list[tuple[Result, str, Case]]
+    # A sentence for each finding that no one call shows: a sampler's, or that of a round trip.
+    left_out: list[str]
 
 
 @click.command()
@@ -59,16 +68,24 @@ def replay(
     the report names.
     """
     if numbers is not None:
-        replayed = [_of_input(parse_options(values | {"target": named}), numbers, after)]
-    elif named is None or after:
+        return _show([_of_input(parse_options(values | {"target": named}), numbers, after)])
+    if named is None or after:
         raise GradingError("Name a JSON report, or a target and an --input.")
-    else:
-        asked = parse_options(values)
-        chosen = _chosen(load_report(named), asked, finding)
-        if test:
-            send("-", pasted_tests([(result, case, name) for result, name, case in chosen]))
-            return 0
-        replayed = list(_again(chosen, asked))
+    asked = parse_options(values)
+    cases, left_out = _chosen(load_report(named), asked, finding)
+    if not cases:
+        no_such = "The report has no such failure. --regime NAME replays the worst case of any regime."
+        raise GradingError("\n".join(left_out) or no_such)
+    for sentence in left_out:
+        shared.say(sentence)
+    if test:
+        send("-", pasted_tests([(result, case, name) for result, name, case in cases]))
+        return 0
+    return _show(list(_again(cases, asked))) or (_NOT_KNOWN if left_out else 0)
+
+
+def _show(replayed: Sequence[tuple[Spec, RegimeResult]]) -> int:
+    """Prints them, and returns 1 if one fails the gate."""
     for result, regime in replayed:
         click.echo(_account(result, regime))
     return int(any(regime.verdict == "failed" for _, regime in replayed))
@@ -96,9 +113,8 @@ def _of_input(asked: Options, numbers: str, after: Sequence[str]) -> tuple[Spec,
         return job, replaying.replay(job, (*asked.regime, "ordinary")[0], arguments, before, connections)
 
 
-def _chosen(report: Report, asked: Options, number: int | None) -> list[tuple[Result, str, Case]]:
-    """Cases, each with the name of its regime."""
-    chosen = []
+def _chosen(report: Report, asked: Options, number: int | None) -> _Chosen:
+    chosen = _Chosen([], [])
     for result in report.results:
         wanted: list[tuple[object, tuple[object, ...]]] = [(result.dim, asked.dim), (result.dtype, asked.dtype)]
         wanted += [] if ALL in asked.op else [(result.operation, asked.op)]
@@ -108,15 +124,19 @@ def _chosen(report: Report, asked: Options, number: int | None) -> list[tuple[Re
         findings = [one for one in result.findings if one.verdict in ("failed", "known")]
         if number or not asked.regime:
             findings = result.findings[number - 1 : number] if number else findings
-            chosen += [(result, phrases.regime_of(result, finding), finding.worst) for finding in findings]
+            for finding in findings:
+                if finding.check in OWN_WORDS or OPERATIONS[result.operation].is_random:
+                    chosen.left_out.append(
+                        _NO_ONE_CALL.format(name=phrases.name_of(result), check=plain(finding.check))
+                    )
+                else:
+                    chosen.cases.append((result, phrases.regime_of(result, finding), finding.worst))
         if number:
             continue
         for regime in result.regimes:
             named = regime.name in asked.regime if asked.regime else regime in phrases.untold(result)
             if named and (case := regime.failure or regime.worst):
-                chosen.append((result, regime.name, case))
-    if not chosen:
-        raise GradingError("The report has no such failure. --regime NAME replays the worst case of any regime.")
+                chosen.cases.append((result, regime.name, case))
     return chosen
 
 

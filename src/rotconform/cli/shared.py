@@ -119,7 +119,7 @@ def parse_shard(text: str | None) -> tuple[int, int] | None:
 def listener() -> Iterator[Listener]:
     """Yields a listener that prints lines on stderr. In a terminal it shows the finished rows until the report does."""
     if not sys.stderr.isatty():
-        yield Listener(_now_and_then(), _say)
+        yield Listener(_now_and_then(), say)
         return
     from rich import progress as bars
     from rich.live import Live
@@ -151,11 +151,11 @@ def _now_and_then() -> Progress:
     def line(done: int, total: int, label: str) -> None:
         nonlocal last
         if time.monotonic() - last > _QUIET_SECONDS and done < total:
-            _say(f"{done} of {total}: {label}")
+            say(f"{done} of {total}: {label}")
             last = time.monotonic()
 
     return line
 
 
-def _say(text: str) -> None:
+def say(text: str) -> None:
     print(f"rotconform: {text}", file=sys.stderr)

@@ -8,7 +8,7 @@ from ..basics.grades import LIMIT, conforms, grade_text
 from ..basics.precision import Array
 from ..basics.text import plain
 from ..operations.registry import OPERATIONS
-from ..results.finding import Case, Finding
+from ..results.finding import CALLS, Case, Finding
 from ..results.profile import FAULT, LIMIT_LEVEL, Axis
 from ..results.report import Report
 from ..results.result import Result
@@ -112,6 +112,8 @@ def _exceeded(finding: Finding, result: Result, ceilings: Ceilings, other: Resul
     shared = [name for name in finding.regimes if any(regime.name == name for regime in other.regimes)]
     if not shared:
         return None
+    if shared == [CALLS]:
+        return _exceeded_in_its_way(finding, other)
     symptom = _symptom(finding.worst, finding)
     ratio = math.inf if finding.worst.ratio is None else min(finding.worst.ratio, result.setup.precision.no_digits)
     here = Ceilings(ceilings.stored())
@@ -125,6 +127,14 @@ def _exceeded(finding: Finding, result: Result, ceilings: Ceilings, other: Resul
     ceiling = float(here.over(seen, result.setup).max())
     largest = max((_own_ratio(result, name, symptom) for name in shared), default=ratio)
     return ceiling if min(ratio, largest) > max(result.limit, WOBBLE * ceiling) else None
+
+
+def _exceeded_in_its_way(finding: Finding, other: Result) -> float | None:
+    """The same for a way of calling, which has a grade and no cells. Its ceiling is 0 if it passes in the other."""
+    grades = [one.grade for one in other.findings if (one.regimes, one.depends_on) == ([CALLS], finding.depends_on)]
+    if not grades:
+        return 0.0
+    return math.inf if finding.grade > max(grades) else None
 
 
 def _own_ratio(result: Result, name: str, symptom: str) -> float:

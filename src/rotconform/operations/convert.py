@@ -215,7 +215,8 @@ CONVERT = Operation(
         named=r"(to|2|as|from) ?(mrp|gibbs)|(mrp|gibbs)\w* ?(to|2|from)|6 ?d\b",
         converts=(PARAMETER_TERMS, (*ELEMENT_TERMS, Term.TURN, *PARAMETER_TERMS)),
         converts_both_ways=True,
-        only_if_named=r"(\b|[a-z])2[a-z ]|\b(to|from|as)\b|gram|6 ?d|compact|mrp|gibbs|frame|basis",
+        # `apply_to_vector` may well multiply an axis by an angle, and is no conversion for that.
+        only_if_named=r"(\b|[a-z])2[a-z ]|(?<!apply )\b(to|from|as)\b|gram|6 ?d|compact|mrp|gibbs|frame|basis",
         only_if_mentioned=r"mrp|gibbs|rodrigues|6 ?d|six|gram|two|axis|wxyz|xyz|pq|pose|transf|transl|frame|basis",
         rearranges=True,
     ),

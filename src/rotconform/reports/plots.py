@@ -100,12 +100,13 @@ def finding_plot(result: Result, finding: Finding) -> str | None:
 
 
 def _bands(result: Result, coordinate: Coordinate) -> list[Band]:
-    bands = []
-    for number, finding in enumerate(result.findings, 1):
-        window = finding.extent[0]
-        if finding.core and _lies_along(window, coordinate):
-            bands.append(Band(number, window.low, window.high))
-    return bands
+    """A finding of another way of calling has no extent, and so no band."""
+    return [
+        Band(number, window.low, window.high)
+        for number, finding in enumerate(result.findings, 1)
+        for window in finding.extent[:1]
+        if finding.core and _lies_along(window, coordinate)
+    ]
 
 
 def _lies_along(window: Window, coordinate: Coordinate) -> bool:

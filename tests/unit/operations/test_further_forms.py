@@ -193,6 +193,13 @@ def test_the_scan_tries_a_rare_form_only_where_it_is_named(tmp_path):
     assert cli("grade", "further", *flags, cwd=tmp_path, status=1).stdout.split()[0] == "F"
 
 
+def test_a_function_that_applies_a_rotation_is_no_conversion(tmp_path):
+    source = 'import numpy as np\ndef apply_to_vector(R, v):\n    "Apply a rotation, or a translation."\n'
+    source += "    return np.dot(v, R)\n"
+    (tmp_path / "turns.py").write_text(source)
+    assert {one.op[0] for one, _ in scanned(str(tmp_path / "turns.py")).found} == {"apply"}
+
+
 def test_an_earlier_releases_baseline_could_not_grade_a_rare_form():
     now = of_this_release("lib", None, [])
     planar = usual_setup("invert", 2, pose="xy-angle")

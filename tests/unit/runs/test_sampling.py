@@ -2,10 +2,11 @@
 
 import shlex
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, quick
+from helpers import BRIEF, ROOT, cli, quick, refusal
 from hypothesis import given
 from hypothesis import strategies as st
 from planted import samplers
@@ -137,6 +138,21 @@ def test_in_a_scan_uniformity_gates_only_where_it_is_claimed():
         "random_quaternions": ("A", True),
         "sample_rotations": ("A", False),
     }
+
+
+def test_replay_names_what_no_one_input_shows_and_runs_the_rest(tmp_path):
+    mutating = "\n\ndef quat_conjugate(q):\n    q[..., 1:] *= -1\n    return q\n"
+    (tmp_path / "mine.py").write_text(Path(LIBRARY).read_text() + mutating)
+    flags = ("--include", "*_to_*", "--include", "rand_rotations", "--include", "quat_conjugate", "--cases", 3000)
+    cli("grade", "mine", *flags, *BRIEF, "--json", "report.json", cwd=tmp_path, status=1)
+    done = cli("replay", "report.json", cwd=tmp_path, status=1)
+    assert "changed its input" in done.stdout
+    assert "check uniformity" in done.stderr
+    assert "check round-trip" in done.stderr
+    assert cli("replay", "report.json", "--test", cwd=tmp_path, status=0).stdout.count("def test_") == 1
+    assert "no one input" in refusal("replay", "report.json", "--op", "sample", "--test", cwd=tmp_path)
+    (tmp_path / "mine.py").write_text(Path(LIBRARY).read_text() + mutating.replace("(q):", "(q):\n    q = q.copy()"))
+    cli("replay", "report.json", cwd=tmp_path, status=2)
 
 
 def test_two_conversions_that_conform_fail_as_a_module_unless_they_agree(tmp_path, monkeypatch):

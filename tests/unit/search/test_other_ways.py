@@ -12,6 +12,7 @@ from planted import calls, parts
 import rotconform
 from rotconform.calls.ways import WAYS
 from rotconform.gate.baseline import load_baseline
+from rotconform.gate.compare import changes
 from rotconform.operations.registry import OPERATIONS
 from rotconform.reports import phrases
 from rotconform.reports.snippet import pasted_test
@@ -52,6 +53,28 @@ def test_a_fault_is_one_finding_whose_pasted_test_fails(name, tmp_path):
     test = source.rpartition("def ")[2].partition("(")[0]
     done = subprocess.run([sys.executable, "-c", f"{source}\n{test}()"], capture_output=True, text=True)
     assert done.stderr.splitlines()[-1] == "AssertionError"
+
+
+def test_every_format_tells_of_it_beside_the_other_regimes():
+    name = "product_by_the_first_three"
+    options = {"op": "compose", "dim": 3, "regime": ["calls", "ordinary"], "effort": "quick", "jobs": 1}
+    report = rotconform.grade(f"planted.calls:{name}", **options)
+    (finding,) = report.results[0].findings
+    for kind in ("html", "markdown", "junit", "sarif", "json"):
+        assert finding.text.lower() in rotconform.render(report, kind).lower(), kind
+
+
+def test_compare_knows_a_failure_by_its_way():
+    def report_of(name):
+        options = {"op": "compose", "dim": 3, "regime": ["calls", "ordinary"], "effort": "quick", "jobs": 1}
+        return rotconform.grade(f"planted.calls:{name}", **options)
+
+    def said(old, new):
+        return [line.split()[0] for line in changes(old, new) if line.startswith("  ")]
+
+    in_stacks, of_a_buffer = report_of("product_by_the_first_three"), report_of("product_into_one_buffer")
+    assert said(in_stacks, in_stacks) == said(of_a_buffer, of_a_buffer) == []
+    assert said(in_stacks, of_a_buffer)[-2:] == ["new", "gone"]
 
 
 def test_workers_give_the_same_findings(tmp_path):
