@@ -70,10 +70,14 @@ class Tally:
 
 
 def _with_trial(tried: Tried, trial: Trial) -> Tried:
+    # A fault keeps a case from the checks. But a call that changed its input still gave an answer, right or wrong.
+    unanswered = {k: fault for k, fault in trial.faults.items() if fault.kind != "mutation"}
+    if len(unanswered) < len(trial.faults):
+        trial = check(trial.cases, Answers(trial.answers, unanswered))
     gating = len(OPERATIONS[trial.cases.setup.operation].gating)
     errors = errors_of(trial)[:, :gating].max(axis=1)
-    unanswered = sum(fault.kind != "mutation" for fault in trial.faults.values())
-    wrong = unanswered + int(((errors >= trial.cases.setup.precision.wrong) & (trial.largest() > trial.limit)).sum())
+    are_wrong = (errors >= trial.cases.setup.precision.wrong) & (trial.largest() > trial.limit)
+    wrong = len(trial.faults) + int(are_wrong.sum())
     largest = tried.error
     if len(trial.faults) < len(trial):
         largest = max(largest or 0.0, float(errors.max()))

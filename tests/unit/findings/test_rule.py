@@ -141,6 +141,21 @@ def test_a_changed_input_is_one_side_effect():
     assert (finding.harm, finding.error, finding.place) == ("side-effect", None, None)
 
 
+@pytest.mark.parametrize("stretch", [0.0, 0.1])
+def test_everyday_answers_are_measured_though_the_input_is_changed(stretch):
+    keeping = stretched((between(3.1, 3.2), stretch))
+
+    def changing(v):
+        R = keeping(v)
+        v += 1
+        return R
+
+    kept, changed = (quick(exp, regime=["round"]).everyday["round"] for exp in (keeping, changing))
+    assert changed == kept
+    assert changed.error > 0
+    assert bool(changed.wrong) == bool(stretch)
+
+
 def test_everyday_inputs_are_counted():
     result = quick(stretched((between(3.1, 3.2), 0.1)), regime=["random", "round"])
     random, listed = result.everyday["random"], result.everyday["round"]
