@@ -78,6 +78,21 @@ def test_the_report_in_light_and_dark_and_on_a_phone(browser, tmp_path):
     assert all(words in failure.text for words in ("example", "worst", "expected R", "def test_"))
 
 
+def test_the_summary_fits_a_screen_and_leaves_room_on_a_phone_though_a_name_is_long(browser, tmp_path):
+    def exp(S):
+        return paper.exp(S)
+
+    exp.__qualname__ = "create_from_skew_matrix_" * 5
+    report = rotconform.grade(exp, dim=[3, 4], effort="quick", regime="zero", source=False)
+    (tmp_path / "report.html").write_text(rotconform.render(report, "html"), "utf-8")
+    opened(browser, tmp_path / "report.html", 1300, "light")
+    table = browser.find_element(By.ID, "card")
+    assert exp.__qualname__ in table.text
+    assert table.rect["width"] <= table.find_element(By.XPATH, "..").rect["width"] + 1
+    opened(browser, tmp_path / "report.html", 360, "light")
+    assert browser.find_element(By.CSS_SELECTOR, "#card tbody th").rect["width"] < 360 / 2
+
+
 def test_a_findings_links_unfold_its_listing_and_its_entry(browser, tmp_path):
     report = rotconform.grade(paper.exp, dim=4, effort="quick", regime="rho-near-left", source=False)
     (tmp_path / "report.html").write_text(rotconform.render(report, "html"), "utf-8")
