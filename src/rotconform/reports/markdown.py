@@ -20,7 +20,7 @@ _MOST_ROWS_OF_A_PASS = 15
 _ALWAYS, _SUMMARY, _OF_A_FAILURE, _OF_A_PASS, _DETAIL, _REGIMES = range(6)
 
 
-class _Part(NamedTuple):
+class _Passage(NamedTuple):
     rank: int
     text: str
 
@@ -61,23 +61,23 @@ def to_markdown(report: Report) -> str:
         for one in outcome.with_a_row(report.ungraded)
     ]
     opening = "".join(f"{escaped(text)}\n\n" for text in outcome.opening(report))
-    parts = [_Part(_ALWAYS, f"{title}\n\n{opening}**{escaped(outcome.verdict(report))}**\n")]
-    parts += [
-        _Part(_SUMMARY, line)
+    passages = [_Passage(_ALWAYS, f"{title}\n\n{opening}**{escaped(outcome.verdict(report))}**\n")]
+    passages += [
+        _Passage(_SUMMARY, line)
         for line in table(["target", "result", "grade", "worst harm and caveats", "cases"], summary)[:-1]
     ]
     if left_out := [family for family in found if not any(family is one for one in shown)]:
-        parts.append(_Part(_ALWAYS, f"\n{_left_out_text(left_out)}"))
-    parts.append(_Part(_ALWAYS, "" if report.public_names is None else f"\n{outcome.tally(report.outcomes)}\n"))
-    parts += [_Part(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
-    parts += [
-        _Part(_ALWAYS, f"**{kind.capitalize()}:** {code(text)}\n")
+        passages.append(_Passage(_ALWAYS, f"\n{_left_out_text(left_out)}"))
+    passages.append(_Passage(_ALWAYS, "" if report.public_names is None else f"\n{outcome.tally(report.outcomes)}\n"))
+    passages += [_Passage(_OF_A_FAILURE, f"Stale in the baseline: {code(entry)}\n") for entry in report.stale]
+    passages += [
+        _Passage(_ALWAYS, f"**{kind.capitalize()}:** {code(text)}\n")
         for kind, text in report.objections[:_MOST_OBJECTIONS]
     ]
-    parts += [] if report.passed else _details(report, found)
+    passages += [] if report.passed else _details(report, found)
     facts = "".join(f"- {label}: {code(text)}\n" for label, text in outcome.provenance(report))
-    parts.append(_Part(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.evidence(report)}\n"))
-    return _within_budget(parts)
+    passages.append(_Passage(_ALWAYS, f"## How to repeat this\n\n{facts}\n{phrases.evidence(report)}\n"))
+    return _within_budget(passages)
 
 
 def _is_plain(family: Family) -> bool:
@@ -93,30 +93,30 @@ def _left_out_text(left_out: list[Family]) -> str:
     )
 
 
-def _details(report: Report, found: list[Family]) -> list[_Part]:
-    parts = []
+def _details(report: Report, found: list[Family]) -> list[_Passage]:
+    passages = []
     for family in found:
-        parts.append(_Part(_OF_A_PASS if family.passed else _OF_A_FAILURE, _family(report, family)))
+        passages.append(_Passage(_OF_A_PASS if family.passed else _OF_A_FAILURE, _family(report, family)))
         shown = [(number, told) for number, told in family.numbered() if told.finding.verdict != "advisory"]
-        parts += [_Part(_DETAIL, _finding(told, number)) for number, told in shown]
-        parts.append(_Part(_REGIMES, _regimes(family.lead)))
+        passages += [_Passage(_DETAIL, _finding(told, number)) for number, told in shown]
+        passages.append(_Passage(_REGIMES, _regimes(family.lead)))
     if rest := outcome.without_a_row(report.ungraded):
         rows = [[code(one.function), escaped(outcome.standing_of(one))] for one in rest]
-        parts.append(_Part(_REGIMES, _folded("Not graded", table(["name", "why"], rows))))
-    return parts
+        passages.append(_Passage(_REGIMES, _folded("Not graded", table(["name", "why"], rows))))
+    return passages
 
 
-def _within_budget(parts: list[_Part]) -> str:
-    """The parts in their order, but only as many as fit, taken by rank."""
+def _within_budget(passages: list[_Passage]) -> str:
+    """The passages in their order, but only as many as fit, taken by rank."""
     room = BUDGET
     kept = set()
-    for k in sorted(range(len(parts)), key=lambda k: parts[k].rank):
-        room -= len(parts[k].text.encode(errors="backslashreplace")) + 1
+    for k in sorted(range(len(passages)), key=lambda k: passages[k].rank):
+        room -= len(passages[k].text.encode(errors="backslashreplace")) + 1
         if room < 0:
             break
         kept.add(k)
-    text = "\n".join(part.text for k, part in enumerate(parts) if k in kept)
-    return text if len(kept) == len(parts) else f"{text}\nThis page is cut to size. The JSON report has the rest.\n"
+    text = "\n".join(passage.text for k, passage in enumerate(passages) if k in kept)
+    return text if len(kept) == len(passages) else f"{text}\nThis page is cut to size. The JSON report has the rest.\n"
 
 
 def _family(report: Report, family: Family) -> str:

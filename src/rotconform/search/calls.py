@@ -99,7 +99,7 @@ class TriedCalls:
         return {one.mark: one.grade for one in self.failures if not one.is_drawn}
 
 
-class _Answered(NamedTuple):
+class _ScriptAnswers(NamedTuple):
     """The cases of one try that are judged."""
 
     setup: Setup
@@ -331,7 +331,7 @@ class CallTester:
         answered = self._answered(handover, result)
         return answered.pairs() <= self._passed or answered.trial().severity().max() <= self._setup.limit
 
-    def _answered(self, handover: Handover, result: ScriptResult) -> _Answered:
+    def _answered(self, handover: Handover, result: ScriptResult) -> _ScriptAnswers:
         if not all(_whole_shape(handover)):
             handover = replace(handover, shapes=[[]] * len(handover.shapes))
         rows = _rows_of(handover, result)
@@ -344,7 +344,7 @@ class CallTester:
         setup = replace(self._setup, dtype="float32") if is_narrow else self._setup
         places = _telling_places(rows, len(handover.rows)) if len(rows) >= LONG_STACK[0] else np.arange(len(rows))
         answers = Answers(rows[places].astype(float), faults)
-        return _Answered(setup, places, cases_of(handover, setup, places), answers, any(handover.shapes))
+        return _ScriptAnswers(setup, places, cases_of(handover, setup, places), answers, any(handover.shapes))
 
     def _run(self, handovers: Sequence[Handover]) -> list[ScriptResult]:
         scripts = [self._script(handover) for handover in handovers]
