@@ -140,8 +140,8 @@ def grade(targets, effort, rounds, releases):
     print("|---" * 4 + "|")
     medians = []
     with ThreadPoolExecutor(len(releases)) as pool:
-        clocked = list(pool.map(lambda command: timed(command, releases.now, with_a_clock=True), commands))
-        for target, command, timing in zip(targets, commands, clocked, strict=True):
+        timings = list(pool.map(lambda command: timed(command, releases.now, with_a_clock=True), commands))
+        for target, command, timing in zip(targets, commands, timings, strict=True):
             shares, earlier, now = zip(
                 *(share_of_the_earlier(command, releases, pool) for _ in range(rounds)), strict=True
             )

@@ -28,7 +28,8 @@ def characteristic_polynomial(M: Any) -> Polynomial:
     for k in range(1, n + 1):
         product = whole @ product + descending[-1] * whole
         descending.append(-np.trace(product) // k)
-    return [Fraction((-1) ** n * p, scale**k) for k, p in enumerate(descending)][::-1]
+    unscaled = [Fraction(p, scale**k) for k, p in enumerate(descending)]
+    return [(-1) ** n * p for p in reversed(unscaled)]
 
 
 def evaluate(p: Polynomial, M: Rationals) -> Rationals:

@@ -3,6 +3,9 @@
 import difflib
 from collections.abc import Iterable
 
+# The exit status when it isn't known whether the target passes.
+NO_VERDICT = 2
+
 
 class GradingError(Exception):
     """No grade can be given, for a cause that the message names. The command line exits with status 2."""

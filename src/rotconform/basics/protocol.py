@@ -188,6 +188,11 @@ class Answers:
         """Whether the target crashed or hung."""
         return any(fault.kind in FATAL for fault in self.faults.values())
 
+    def without_mutations(self) -> "Answers":
+        """Returns the same, but that a changed input is no fault, so that the answer to it is checked."""
+        faults = {k: fault for k, fault in self.faults.items() if fault.kind != "mutation"}
+        return dataclasses.replace(self, faults=faults)
+
     def followed_by(self, later: "Answers") -> "Answers":
         faults = self.faults | {len(self.rows) + k: fault for k, fault in later.faults.items()}
         return dataclasses.replace(self, rows=np.vstack([self.rows, later.rows]), faults=faults)

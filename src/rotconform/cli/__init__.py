@@ -36,7 +36,7 @@ def main() -> NoReturn:
 def _run() -> int:
     import click
 
-    from ..basics.errors import GradingError
+    from ..basics.errors import NO_VERDICT, GradingError
     from ..basics.text import plain_lines
 
     try:
@@ -60,7 +60,7 @@ def _run() -> int:
         # Python's own status would be 1, which here accuses the target.
         traceback.print_exc()
         print("rotconform: this is a bug in rotconform, and says nothing of the target.", file=sys.stderr)
-    return 2
+    return NO_VERDICT
 
 
 def _interrupt(*_: Any) -> None:

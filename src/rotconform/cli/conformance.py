@@ -6,7 +6,7 @@ from importlib import resources, util
 
 import click
 
-from ..basics.errors import GradingError
+from ..basics.errors import NO_VERDICT, GradingError
 
 _HELP = """\
 Usage: rotconform conformance [OPTIONS]
@@ -32,8 +32,6 @@ It takes the flags of `rotconform grade --help` too, such as --op, --effort,
 --baseline and --jobs, but not --update-baseline or --shard.
 
 Exit status: 0 passes, 1 fails, 2 couldn't run to the end."""
-# pytest has further statuses, all of which mean that there is no verdict.
-_NO_VERDICT = 2
 
 
 # click would find its -h inside one of pytest's arguments, such as -korthogonal.
@@ -58,4 +56,5 @@ def conformance(arguments: tuple[str, ...]) -> int:
     own_plugin_only = ["--noconftest", "-p", "rotconform.conformance.conftest"]
     passed_on = ["--help" if argument == "--help-all" else argument for argument in arguments]
     status = pytest.main([suite, "-c", os.path.join(suite, "pytest.ini"), *own_plugin_only, *passed_on])
-    return min(int(status), _NO_VERDICT)
+    # pytest has further statuses, all of which mean that there is no verdict.
+    return min(int(status), NO_VERDICT)

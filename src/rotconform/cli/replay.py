@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import click
 from msgspec.structs import replace
 
-from ..basics.errors import GradingError
+from ..basics.errors import NO_VERDICT, GradingError
 from ..basics.files import send
 from ..basics.numbers import parse_number
 from ..basics.text import plain, rough
@@ -27,7 +27,6 @@ from ..runs import replay as replaying
 from ..targets.scheduler import Connections
 from . import shared
 
-_NOT_KNOWN = 2
 _NO_ONE_CALL = "{name} fails the check {check}, which no one input shows. Grade it again, with the same --seed."
 _OF_A_SEARCH = (
     "documented",
@@ -81,7 +80,8 @@ def replay(
     if test:
         send("-", pasted_tests([(result, case, name) for result, name, case in cases]))
         return 0
-    return _show(list(_again(cases, asked))) or (_NOT_KNOWN if left_out else 0)
+    status = _show(list(_again(cases, asked)))
+    return NO_VERDICT if status == 0 and left_out else status
 
 
 def _show(replayed: Sequence[tuple[Spec, RegimeResult]]) -> int:

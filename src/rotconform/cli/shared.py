@@ -11,7 +11,7 @@ import click
 from rich.console import Console, Group
 from rich.text import Text
 
-from ..basics.errors import GradingError
+from ..basics.errors import NO_VERDICT, GradingError
 from ..basics.files import is_standard_output
 from ..basics.progress import Progress
 from ..listings.listing import listing
@@ -96,7 +96,7 @@ def deliver(report: Report, paths: dict[str, str], *, verbose: bool, closing: st
         show(report, paths, verbose=verbose, closing=closing)
     if report.passed:
         return 0
-    return 2 if report.is_undecided else 1
+    return NO_VERDICT if report.is_undecided else 1
 
 
 def show(report: Report, paths: dict[str, str], *, verbose: bool, closing: str = "") -> None:

@@ -232,9 +232,8 @@ def fits(target: Connection, setup: Setup) -> bool:
 def is_right(target: Connection, setup: Setup, *, batched: bool) -> bool:
     operation = OPERATIONS[setup.operation]
     rows = operation.encode(setup, operation.ordinary(setup, _ANGLES))
-    answers = target.run(setup, rows, batched)
     # Changing its input is a fault, but says nothing of its conventions.
-    answers.faults = {k: fault for k, fault in answers.faults.items() if fault.kind != "mutation"}
+    answers = target.run(setup, rows, batched).without_mutations()
     trial = check(operation.cases(setup, rows[: len(answers.rows)]), answers)
     return bool((trial.severity() < max(NEARLY / setup.precision.epsilon, _ROUGHLY * setup.limit)).all())
 

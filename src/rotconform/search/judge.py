@@ -46,7 +46,8 @@ class Tally:
 
     def worst_by_check(self) -> dict[str, tuple[float, Trial]]:
         """Returns each check's largest ratio, and its case. Checks with the same case have the same trial."""
-        cases = {(trial, k): trial.one(k) for trial, k in {(trial, k) for _, trial, k in self._worst.values()}}
+        distinct = {(trial, k) for _, trial, k in self._worst.values()}
+        cases = {(trial, k): trial.one(k) for trial, k in distinct}
         return {name: (ratio, cases[trial, k]) for name, (ratio, trial, k) in self._worst.items()}
 
     def add(self, trial: Trial) -> None:
@@ -71,9 +72,9 @@ class Tally:
 
 def _with_trial(tried: Tried, trial: Trial) -> Tried:
     # A fault keeps a case from the checks. But a call that changed its input still gave an answer, right or wrong.
-    unanswered = {k: fault for k, fault in trial.faults.items() if fault.kind != "mutation"}
-    if len(unanswered) < len(trial.faults):
-        trial = check(trial.cases, Answers(trial.answers, unanswered))
+    answers = Answers(trial.answers, trial.faults).without_mutations()
+    if len(answers.faults) < len(trial.faults):
+        trial = check(trial.cases, answers)
     gating = len(OPERATIONS[trial.cases.setup.operation].gating)
     errors = errors_of(trial)[:, :gating].max(axis=1)
     are_wrong = (errors >= trial.cases.setup.precision.wrong) & (trial.largest() > trial.limit)

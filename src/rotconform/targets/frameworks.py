@@ -9,7 +9,7 @@ import numpy as np
 
 from ..basics.precision import Array
 from ..basics.protocol import Signature, WrongShapeError, flattened
-from ..basics.route import Builder, Route
+from ..basics.route import Builder
 from . import objects
 from .plain_answers import writer_to
 from .shared import COMPILERS, FRAMEWORKS
@@ -47,12 +47,14 @@ class Call:
         if signature.framework != "numpy":
             return lambda k: self(rows[k])
         each = signature.split_each(rows)
-        is_routed = signature.route != Route() or signature.as_lists or signature.keywords
-        function, leading, trailing = self.function, signature.leading, signature.trailing
+        is_direct = signature.route.is_plain and not signature.as_lists and not signature.keywords
         write = writer_to(answers, signature.outputs)
 
         def answer(k: int) -> Array | None:
-            returned = self.called(each[k], ()) if is_routed else function(*leading, *each[k], *trailing)
+            if is_direct:
+                returned = self.function(*signature.leading, *each[k], *signature.trailing)
+            else:
+                returned = self.called(each[k], ())
             return None if write(k, returned) else self.joined(returned, ())
 
         return answer

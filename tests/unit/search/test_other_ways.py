@@ -55,20 +55,19 @@ def test_a_fault_is_one_finding_whose_pasted_test_fails(name, tmp_path):
     assert done.stderr.splitlines()[-1] == "AssertionError"
 
 
-def test_every_format_tells_of_it_beside_the_other_regimes():
-    name = "product_by_the_first_three"
+def report_of(name):
     options = {"op": "compose", "dim": 3, "regime": ["calls", "ordinary"], "effort": "quick", "jobs": 1}
-    report = rotconform.grade(f"planted.calls:{name}", **options)
+    return rotconform.grade(f"planted.calls:{name}", **options)
+
+
+def test_every_format_tells_of_it_beside_the_other_regimes():
+    report = report_of("product_by_the_first_three")
     (finding,) = report.results[0].findings
     for kind in ("html", "markdown", "junit", "sarif", "json"):
         assert finding.text.lower() in rotconform.render(report, kind).lower(), kind
 
 
 def test_compare_knows_a_failure_by_its_way():
-    def report_of(name):
-        options = {"op": "compose", "dim": 3, "regime": ["calls", "ordinary"], "effort": "quick", "jobs": 1}
-        return rotconform.grade(f"planted.calls:{name}", **options)
-
     def said(old, new):
         return [line.split()[0] for line in changes(old, new) if line.startswith("  ")]
 
