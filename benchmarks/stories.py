@@ -17,7 +17,7 @@ from unseen import UNSEEN
 import rotconform
 from rotconform.basics.grades import conforms
 from rotconform.reports import phrases
-from rotconform.runs.replay import replay
+from rotconform.runs.replay import replay_case
 from rotconform.targets.scheduler import Connections
 
 HERE = Path(__file__).parent
@@ -67,7 +67,7 @@ def rerun_fails(result, finding):
     """In a fresh process, as its printed command would."""
     case = finding.shown
     with contextlib.closing(Connections()) as targets:
-        return replay(result, case.regime, case.arguments, case.before or [], targets).verdict == "failed"
+        return replay_case(result, case.regime, case, targets).verdict == "failed"
 
 
 def scores(names, seed, *, unseen):

@@ -157,11 +157,7 @@ def _again(chosen: list[tuple[Result, str, Case]], asked: Options) -> Iterator[t
                 min_grade=asked.min_grade or result.min_grade,
                 max_ratio=asked.max_ratio or result.max_ratio,
             )
-            if case.handover:
-                yield result, replaying.replay_call(result, case.handover, connections)
-            else:
-                name = "ordinary" if name == CALLS else name
-                yield result, replaying.replay(result, name, case.arguments, case.before or [], connections)
+            yield result, replaying.replay_case(result, name, case, connections)
 
 
 def _account(result: Spec, regime: RegimeResult) -> str:

@@ -10,7 +10,7 @@ from ..calls.ways import check_handover
 from ..gate.verdicts import CallVerdicts, judged_alone
 from ..operations.registry import OPERATIONS, regimes_of
 from ..operations.sample import WITHOUT_INPUTS
-from ..results.finding import CALLS, Handover
+from ..results.finding import CALLS, Case, Handover
 from ..results.result import RegimeResult, Spec
 from ..search.calls import CallTester, TriedCalls
 from ..search.harness import Harness, Witness
@@ -54,7 +54,15 @@ def replay(
     return judged_alone(replace(graded, core=True), spec)
 
 
-def replay_call(spec: Spec, handover: Handover, connections: Connections) -> RegimeResult:
+def replay_case(spec: Spec, regime_name: str, case: Case, connections: Connections) -> RegimeResult:
+    """Returns a regime of that one case of a report, which is called in the way that it was then."""
+    if case.handover:
+        return _replay_call(spec, case.handover, connections)
+    name = "ordinary" if regime_name == CALLS else regime_name
+    return replay(spec, name, case.arguments, case.before or [], connections)
+
+
+def _replay_call(spec: Spec, handover: Handover, connections: Connections) -> RegimeResult:
     """Returns the regime `calls`, with that one try."""
     check_handover(handover, spec.setup)
     failure = CallTester(spec, connections.to(spec)).failure_of(handover)

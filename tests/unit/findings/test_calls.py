@@ -73,3 +73,8 @@ def test_the_benchmark_scores_a_story():
     row = stories.score_story("nan-and-series")
     assert (row["findings"], row["false"], row["unsaid"]) == (2, [], [])
     assert max(row["misfits"]) < stories.EDGES_WITHIN
+
+
+def test_the_benchmark_reruns_a_finding_of_another_way_of_calling():
+    row = stories.score("planted.calls:product_by_the_first_three", {"op": "compose", "dim": 3, "regime": "calls"})
+    assert (row["findings"], row["false"]) == (1, [])
